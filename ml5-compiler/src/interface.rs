@@ -1,0 +1,137 @@
+//! What the ML5 half of the compiler and the Rust half know of each other.
+//!
+//! The Rust half (`embed`) finds the signatures of a block's imports and writes every token that
+//! mentions a user's Rust item. The ML5 half checks the block and writes its functions, which call
+//! these for the import with index `N`:
+//!
+//! - `fn __importN(m: &mut Machine, bindings: &Value, arguments: &mut [Value]) -> Step`
+//! - `fn __importN_path() -> &'static str`, the item's full path, the same in every build
+//!
+//! An exception has only the second, from which its identifier is derived.
+
+use proc_macro2::{Ident, Span, TokenStream};
+
+use crate::types::{Name, Scheme, Type, TypeDefs, World};
+
+/// One leaf of a `use` tree.
+#[derive(Clone, Debug)]
+pub struct Use {
+    /// The path as written, with its spans. It may start with `::` or `$crate`.
+    pub path: TokenStream,
+    /// The last segment.
+    pub name: Ident,
+    /// The name after `as`, else the last segment.
+    pub alias: Ident,
+}
+
+/// Everything that a block may refer to besides its own declarations and the prelude.
+#[derive(Clone, Debug, Default)]
+pub struct Environment {
+    /// A `use` may give several, as a function and a datatype can share a name.
+    pub imports: Vec<Import>,
+    /// Every type that the imports mention, at any depth.
+    pub types: TypeDefs,
+    /// Worlds known to exist besides `client` and `server`.
+    pub worlds: Vec<Name>,
+    /// The world of the enclosing `#[world]` function.
+    pub enclosing_world: Option<Name>,
+    /// The worlds whose code this build holds; `None` for all.
+    pub built_worlds: Option<Vec<Name>>,
+    /// Unique to this block. The keys of the types that it declares start with it.
+    pub block_key: Name,
+}
+
+#[derive(Clone, Debug)]
+pub struct Import {
+    pub alias: Ident,
+    pub item: Item,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Item {
+    Value(Callable),
+    /// A type, by its key, with its constructors.
+    Type(Name),
+    Exception(Option<Type>),
+    /// The import has an error that is reported elsewhere, so uses of it must not add more.
+    Broken,
+}
+
+/// A value that another block or a Rust function provides.
+///
+/// Its entry takes a shape for each of `shape_params`, an address for each of `address_params`,
+/// then the arguments.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Callable {
+    /// Its variables are numbered apart from those of any other signature.
+    pub scheme: Scheme,
+    /// Positions in `scheme.types`.
+    pub shape_params: Vec<usize>,
+    /// Positions in `scheme.worlds`.
+    pub address_params: Vec<usize>,
+    /// For each curried argument, how many values the entry takes: 1, or the width of a tuple that
+    /// is passed spread out. A Rust function of no parameters has `[1]`; a `pub val` may have none.
+    pub arguments: Vec<usize>,
+}
+
+/// The ML5 half's result.
+#[derive(Debug)]
+pub struct Compiled {
+    /// `compile_error!`-ready messages. If there are any, `items` is empty and no entry exists.
+    pub errors: Vec<syn::Error>,
+    /// Names used as worlds that the environment does not list. If Rust knows them, compile again.
+    pub unknown_worlds: Vec<Ident>,
+    /// Rust items, as text. They expect `__rt` to name the hidden module.
+    pub items: String,
+    /// Every type that `kind` and `externs` mention, including the environment's and the prelude's.
+    pub types: TypeDefs,
+    /// Their indices as imports follow those of the environment's.
+    pub externs: Vec<Extern>,
+    /// Each mention of an import, so that editors can be told what it refers to.
+    pub mentions: Vec<(usize, Span)>,
+    pub kind: CompiledKind,
+}
+
+#[derive(Debug)]
+pub enum CompiledKind {
+    /// Its entry is `__main`, with the signature of an import and the locals as arguments.
+    Expression {
+        world: World,
+        ty: Type,
+        locals: Vec<Local>,
+        /// ML5 variables near in spelling to a local, for rustc to suggest if it does not exist.
+        similar_names: Vec<Ident>,
+    },
+    Declarations(Vec<Export>),
+}
+
+/// A Rust variable that an expression block captures. Its type has no variables.
+#[derive(Debug)]
+pub struct Local {
+    pub name: Ident,
+    pub ty: Type,
+}
+
+/// `extern val`: a plain Rust function, whose type the block claims.
+#[derive(Debug)]
+pub struct Extern {
+    pub name: Ident,
+    pub path: TokenStream,
+    pub callable: Callable,
+}
+
+/// A `pub` declaration. The `N`th export, if it is a value, has the entry `__exportN`.
+#[derive(Debug)]
+pub struct Export {
+    pub name: Ident,
+    /// `pub` or `pub(...)`.
+    pub visibility: TokenStream,
+    /// Its `#[doc]` attributes.
+    pub docs: TokenStream,
+    /// The declaration's signature as ML5 text, for rustdoc.
+    pub signature: String,
+    /// The names of a function's parameters, where its patterns give them.
+    pub parameter_names: Vec<Option<Name>>,
+    /// An exception's path is `concat!(module_path!(), "::", name)` where the block stands.
+    pub item: Item,
+}

@@ -1,0 +1,1 @@
+//! The procedural macros of the `ml5` crate.

@@ -1,0 +1,52 @@
+//! What generated code says about each function that a message can name.
+
+use crate::machine::{Machine, Step};
+use crate::shape::StaticShape;
+use crate::value::Value;
+
+/// How a closure is called, given its captures.
+pub struct Entry {
+    pub call: fn(&mut Machine, &[Value], &Value) -> Step,
+    /// Spares the caller from building the pair that this closure would take apart.
+    pub call_pair: Option<PairEntry>,
+}
+
+pub type PairEntry = fn(&mut Machine, &[Value], &Value, &Value) -> Step;
+
+/// Runs a block, given the computation's bindings and the captures, which it may take.
+pub type BlockEntry = fn(&mut Machine, &Value, &mut [Value]) -> Step;
+
+pub enum Body {
+    /// The body of a `get`.
+    Block(BlockEntry),
+    /// A closure formed for another world, or a world abstraction.
+    Closure(Entry),
+}
+
+/// Code that can be named on the wire. Each is a `static`, submitted as a [`Registration`].
+pub struct Code {
+    /// In a build that leaves this code's world out, it fails when run.
+    pub body: Body,
+    pub module: &'static str,
+    /// A hash of the normalized code and of the ML5 code of the same block that it reaches.
+    pub digest: u128,
+    /// The full Rust paths of the imported items that it reaches, which the text alone does not settle.
+    pub imports: &'static [fn() -> &'static str],
+    pub file: &'static str,
+    pub line: u32,
+    pub column: u32,
+    /// The world whose code performs the `get` or forms the closure; `None` if that can be any.
+    pub sender: Option<&'static str>,
+    /// The world where it runs; `None` if that can be any.
+    pub world: Option<&'static str>,
+    /// How many of the first captures are shapes. They are the parameters of `signature`.
+    pub type_params: usize,
+    /// The names of the other captures.
+    pub captures: &'static [&'static str],
+    /// A tuple of the shapes of those captures, then of a block's result or of the closure itself.
+    pub signature: StaticShape,
+}
+
+pub struct Registration(pub &'static Code);
+
+inventory::collect!(Registration);

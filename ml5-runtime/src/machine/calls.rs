@@ -1,0 +1,138 @@
+//! The operations that depend on where the machine is: calls, references and `get`.
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use super::{Machine, Step, Stop};
+use crate::code::{Body, Code};
+use crate::context::{Address, Bindings};
+use crate::value::{Object, Value};
+use crate::{Error, ErrorKind};
+
+impl Machine {
+    #[inline]
+    pub fn call(&mut self, function: &Value, argument: &Value) -> Step {
+        match function.object() {
+            Some(Object::Closure { entry, captures }) => (entry.call)(self, captures, argument),
+            other => self.call_other(other, argument),
+        }
+    }
+
+    #[inline]
+    pub fn call_pair(&mut self, function: &Value, first: &Value, second: &Value) -> Step {
+        if let Some(Object::Closure { entry, captures }) = function.object()
+            && let Some(call_pair) = entry.call_pair
+        {
+            return call_pair(self, captures, first, second);
+        }
+        self.call_with_new_pair(function, first, second)
+    }
+
+    #[inline(never)]
+    fn call_with_new_pair(&mut self, function: &Value, first: &Value, second: &Value) -> Step {
+        self.call(function, &Value::pair(first.clone(), second.clone()))
+    }
+
+    fn call_other(&mut self, function: Option<&Object>, argument: &Value) -> Step {
+        match function {
+            Some(Object::Portable { code: code @ Code { body: Body::Closure(entry), .. }, captures }) => {
+                self.require_world(code.world)?;
+                (entry.call)(self, captures, argument)
+            }
+            Some(Object::Native(function)) => function(self, argument),
+            _ => Err(self.away_from_home("function")),
+        }
+    }
+
+    /// `v <w>`.
+    pub fn instantiate(&mut self, abstraction: &Value, address: &Value) -> Step {
+        match abstraction.fields().first() {
+            Some(constant) => Ok(constant.clone()),
+            None => self.call(abstraction, address),
+        }
+    }
+
+    /// Shapes erase worlds, so this is what stops a peer from running code in the wrong place.
+    pub fn require_world(&mut self, world: Option<&str>) -> Step<()> {
+        match world {
+            Some(world) if world != self.context.world() => {
+                let message = format!("code for `{world}` cannot run at `{}`", self.context.world());
+                Err(self.fail(Error::not_run(ErrorKind::Refused, message)))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub fn lock<'a>(&mut self, reference: &'a Value) -> Step<MutexGuard<'a, Value>> {
+        match reference.object() {
+            Some(Object::Cell(cell)) => Ok(Mutex::lock(cell).unwrap_or_else(PoisonError::into_inner)),
+            _ => Err(self.away_from_home("reference")),
+        }
+    }
+
+    #[cold]
+    fn away_from_home(&mut self, what: &str) -> Stop {
+        let message = format!("this {what} lives on another node, not on this `{}`", self.context.world());
+        self.fail(Error::interrupted(ErrorKind::BadHandle, message))
+    }
+
+    /// The hidden argument that a block's top level starts with.
+    pub fn bindings(&self) -> Value {
+        Object::Bindings(self.context.bindings().clone()).into()
+    }
+
+    pub fn bindings_of<'a>(&'a self, argument: &'a Value) -> &'a Bindings {
+        match argument.object() {
+            Some(Object::Bindings(bindings)) => bindings,
+            _ => self.context.bindings(),
+        }
+    }
+
+    pub fn address(&self, bindings: &Value, world: &'static str) -> Value {
+        Object::Address(self.bindings_of(bindings).address(world)).into()
+    }
+
+    pub fn here(&self) -> Value {
+        Object::Address(self.context.here()).into()
+    }
+
+    pub fn address_of(&self, address: &Value) -> Address {
+        match address.object() {
+            Some(Object::Address(address)) => address.clone(),
+            _ => crate::value::mistyped(self.context.here()),
+        }
+    }
+
+    /// `from address get ...`.
+    pub fn get(
+        &mut self,
+        code: &'static Code,
+        address: &Value,
+        bindings: &Value,
+        captures: &mut [Value],
+    ) -> Step {
+        self.get_at(code, &self.address_of(address), bindings, captures)
+    }
+
+    /// `from world get ...`, where the code names its world.
+    pub fn get_named(&mut self, code: &'static Code, bindings: &Value, captures: &mut [Value]) -> Step {
+        let address: Address = self.bindings_of(bindings).address(code.world.unwrap_or_default());
+        self.get_at(code, &address, bindings, captures)
+    }
+
+    fn get_at(
+        &mut self,
+        code: &'static Code,
+        address: &Address,
+        bindings: &Value,
+        captures: &mut [Value],
+    ) -> Step {
+        if let Body::Block(block) = code.body
+            && self.context.is_here(address)
+        {
+            self.require_world(code.world)?;
+            return block(self, bindings, captures);
+        }
+        let captures: Vec<Value> = captures.iter_mut().map(Value::take).collect();
+        self.wait(self.context.get(code, address, self.bindings_of(bindings), captures))
+    }
+}

@@ -1,0 +1,150 @@
+//! The state that compiled ML5 functions share while they run.
+//!
+//! Compiled functions are plain Rust functions. To wait, or when the native stack has grown deep,
+//! they return [`Stop`] and each saves its live variables on the way out; the driver resumes them
+//! later from the heap. A tail call saves nothing, which is why it takes constant stack.
+
+mod calls;
+mod driver;
+mod frames;
+
+pub use driver::run;
+pub use frames::{Fresh, Resume, Saved, Start};
+
+use crate::context::Context;
+use crate::exception::Exception;
+use crate::value::{UNIT, Value};
+use crate::{BoxFuture, Error};
+use frames::Frames;
+
+/// The function did not return a value. The machine holds the reason.
+pub struct Stop;
+
+pub type Step<T = Value> = Result<T, Stop>;
+
+/// The work between two looks at the stack, in calls of small functions.
+const FUEL: i32 = 200;
+/// How many refuellings pass before other tasks get a turn.
+const REFUELS_PER_TURN: u32 = 500;
+/// The native stack that ML5 code may use before its frames move to the heap.
+const NATIVE_STACK_BYTES: usize = 192 * 1024;
+
+enum Reason {
+    None,
+    Raised(Error),
+    Waiting(BoxFuture<Result<Value, Error>>),
+    DeepStack,
+    TurnOver,
+}
+
+pub struct Machine {
+    fuel: i32,
+    refuels: u32,
+    stack_base: usize,
+    reason: Reason,
+    /// The result of the call that the function being resumed was waiting for.
+    delivered: Value,
+    frames: Frames,
+    context: Context,
+}
+
+impl Machine {
+    fn new(context: Context) -> Machine {
+        Machine {
+            fuel: FUEL,
+            refuels: 0,
+            stack_base: stack_position(),
+            reason: Reason::None,
+            delivered: UNIT,
+            frames: Frames::default(),
+            context,
+        }
+    }
+
+    pub fn context(&self) -> &Context {
+        &self.context
+    }
+
+    /// Paid before a call or a loop's next turn. `cost` grows with the function's frame.
+    #[inline]
+    pub fn spend(&mut self, cost: i32) -> Step<()> {
+        self.fuel -= cost;
+        if self.fuel < 0 { self.refuel() } else { Ok(()) }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn refuel(&mut self) -> Step<()> {
+        self.fuel = FUEL;
+        self.refuels += 1;
+        if self.refuels >= REFUELS_PER_TURN {
+            self.refuels = 0;
+            return Err(self.stop(Reason::TurnOver));
+        }
+        // WebAssembly's call stack cannot be measured.
+        if cfg!(target_family = "wasm") || stack_position().abs_diff(self.stack_base) > NATIVE_STACK_BYTES {
+            return Err(self.stop(Reason::DeepStack));
+        }
+        Ok(())
+    }
+
+    fn stop(&mut self, reason: Reason) -> Stop {
+        self.reason = reason;
+        Stop
+    }
+
+    #[cold]
+    pub fn fail(&mut self, error: impl Into<Error>) -> Stop {
+        self.stop(Reason::Raised(error.into()))
+    }
+
+    #[cold]
+    pub fn raise(&mut self, exception: &Value) -> Stop {
+        match Exception::of(exception) {
+            Some(exception) => self.fail(exception.clone()),
+            None => crate::value::mistyped(Stop),
+        }
+    }
+
+    /// Turns an error into a raised exception.
+    pub fn check<T>(&mut self, result: Result<T, Error>) -> Step<T> {
+        result.map_err(|error| self.fail(error))
+    }
+
+    /// Stops, so that the future's output becomes the result of the current call.
+    pub fn wait(&mut self, future: BoxFuture<Result<Value, Error>>) -> Step {
+        Err(self.stop(Reason::Waiting(future)))
+    }
+
+    /// Whether the stop in progress is an exception, as opposed to a suspension.
+    #[inline]
+    pub fn is_raising(&self) -> bool {
+        matches!(self.reason, Reason::Raised(_))
+    }
+
+    /// Ends the exception in progress and gives it to a handler.
+    pub fn catch(&mut self) -> Value {
+        match std::mem::replace(&mut self.reason, Reason::None) {
+            Reason::Raised(error) => error.into_value(),
+            _ => crate::value::mistyped(UNIT),
+        }
+    }
+
+    /// The outcome of the call at which the running function was suspended.
+    pub fn resumed(&mut self) -> Step {
+        if self.is_raising() { Err(Stop) } else { Ok(self.delivered.take()) }
+    }
+
+    /// Records a suspended function: how to go on, from which point, and with which variables.
+    #[cold]
+    pub fn save(&mut self, resume: Resume, point: u32, variables: &mut [Value]) -> Stop {
+        self.frames.save(resume, point, variables);
+        Stop
+    }
+}
+
+#[inline(never)]
+fn stack_position() -> usize {
+    let marker: u8 = 0;
+    std::ptr::from_ref(std::hint::black_box(&marker)).addr()
+}

@@ -1,0 +1,1 @@
+//! Write a client and its servers as one type-checked program.
