@@ -13,7 +13,9 @@ pub mod machine;
 pub mod shape;
 #[doc(hidden)]
 pub mod value;
+mod world;
 
 pub use error::{Error, ErrorKind};
+pub use world::{Client, Server, World};
 
 type BoxFuture<T> = std::pin::Pin<Box<dyn Future<Output = T> + Send>>;
