@@ -10,12 +10,15 @@ pub mod exception;
 #[doc(hidden)]
 pub mod machine;
 #[doc(hidden)]
+pub mod rust;
+#[doc(hidden)]
 pub mod shape;
 #[doc(hidden)]
 pub mod value;
 mod world;
 
 pub use error::{Error, ErrorKind};
+pub use rust::Io;
 pub use world::{Client, Server, World};
 
 type BoxFuture<T> = std::pin::Pin<Box<dyn Future<Output = T> + Send>>;

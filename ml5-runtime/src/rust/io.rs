@@ -1,0 +1,102 @@
+//! The monad of computations at a world.
+
+use std::fmt;
+use std::marker::PhantomData;
+
+use super::chain::{Action, Chain, Erased, First};
+use crate::context::Context;
+use crate::{BoxFuture, Error, ErrorKind};
+
+/// A computation that runs at world `W` and gives a `T` or an [`Error`].
+///
+/// Nothing happens until a node of that world runs it, or a `#[world]` function of that world
+/// awaits it. It is not a `Future`, so that it cannot be awaited at the wrong world.
+#[must_use = "an `Io` does nothing until it is run or awaited"]
+pub struct Io<W, T> {
+    plan: Plan<T>,
+    world: PhantomData<fn() -> W>,
+}
+
+enum Plan<T> {
+    Action(Action<T>),
+    /// Its last step gives a `T`.
+    Chain(Chain),
+}
+
+impl<W, T: Send + 'static> Io<W, T> {
+    /// Gives `value` and does nothing else: the monad's return.
+    pub fn pure(value: T) -> Self {
+        Io::from_chain(Chain::new(First::Ready(Ok(Box::new(value)))))
+    }
+
+    /// Raises `error`.
+    pub fn fail(error: Error) -> Self {
+        Io::from_chain(Chain::new(First::Ready(Err(error))))
+    }
+
+    /// Waits for `future` at this world.
+    pub fn from_future(future: impl Future<Output = Result<T, Error>> + Send + 'static) -> Self {
+        Io::from_context(|_| Box::pin(future))
+    }
+
+    /// Goes on with `next` at the same world unless this fails: the monad's bind.
+    pub fn and_then<U: Send + 'static>(self, next: impl FnOnce(T) -> Io<W, U> + Send + 'static) -> Io<W, U> {
+        self.then(|outcome| outcome.map_or_else(Io::fail, next))
+    }
+
+    /// Applies `change` to the result.
+    pub fn map<U: Send + 'static>(self, change: impl FnOnce(T) -> U + Send + 'static) -> Io<W, U> {
+        self.and_then(|value| Io::pure(change(value)))
+    }
+
+    /// Goes on with `handler` if this fails.
+    pub fn or_else(self, handler: impl FnOnce(Error) -> Self + Send + 'static) -> Self {
+        self.then(|outcome| outcome.map_or_else(handler, Io::pure))
+    }
+
+    #[doc(hidden)]
+    pub fn from_context(
+        action: impl FnOnce(Context) -> BoxFuture<Result<T, Error>> + Send + 'static,
+    ) -> Self {
+        Io { plan: Plan::Action(Box::new(action)), world: PhantomData }
+    }
+
+    #[doc(hidden)]
+    pub fn start(self, context: Context) -> BoxFuture<Result<T, Error>> {
+        match self.plan {
+            Plan::Action(action) => action(context),
+            Plan::Chain(chain) => Box::pin(async move { recover(chain.run(context).await?) }),
+        }
+    }
+
+    fn then<U: Send + 'static>(
+        self,
+        next: impl FnOnce(Result<T, Error>) -> Io<W, U> + Send + 'static,
+    ) -> Io<W, U> {
+        Io::from_chain(self.into_chain().then(|outcome| next(outcome.and_then(recover)).into_chain()))
+    }
+
+    fn from_chain(chain: Chain) -> Self {
+        Io { plan: Plan::Chain(chain), world: PhantomData }
+    }
+
+    fn into_chain(self) -> Chain {
+        match self.plan {
+            Plan::Chain(chain) => chain,
+            Plan::Action(action) => Chain::new(First::Action(Box::new(|context| {
+                Box::pin(async move { Ok(Box::new(action(context).await?) as Erased) })
+            }))),
+        }
+    }
+}
+
+fn recover<T: 'static>(erased: Erased) -> Result<T, Error> {
+    let mistyped = |_| Error::interrupted(ErrorKind::Internal, "a step of an `Io` gave another type");
+    erased.downcast().map(|value| *value).map_err(mistyped)
+}
+
+impl<W, T> fmt::Debug for Io<W, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Io").finish_non_exhaustive()
+    }
+}
