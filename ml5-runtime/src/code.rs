@@ -23,7 +23,7 @@ pub enum Body {
     Closure(Entry),
 }
 
-/// Code that can be named on the wire. Each is a `static`, submitted as a [`Registration`].
+/// Code that can be named on the wire. Each is a `static`, submitted in a [`Registration`].
 pub struct Code {
     /// In a build that leaves this code's world out, it fails when run.
     pub body: Body,
@@ -35,8 +35,9 @@ pub struct Code {
     pub file: &'static str,
     pub line: u32,
     pub column: u32,
-    /// The world whose code performs the `get` or forms the closure; `None` if that can be any.
-    pub sender: Option<&'static str>,
+    /// The worlds whose code can perform the `get` or form the closure; `None` if any can. It depends
+    /// on the code's callers, so it is no part of the identifier.
+    pub senders: Option<&'static [&'static str]>,
     /// The world where it runs; `None` if that can be any.
     pub world: Option<&'static str>,
     /// How many of the first captures are shapes. They are the parameters of `signature`.
@@ -47,6 +48,6 @@ pub struct Code {
     pub signature: StaticShape,
 }
 
-pub struct Registration(pub &'static Code);
+pub struct Registration(pub &'static [&'static Code]);
 
 inventory::collect!(Registration);
