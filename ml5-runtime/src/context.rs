@@ -1,111 +1,129 @@
-//! What a running computation knows about its node. This one knows of no other node.
+//! What a running computation knows about its node.
 
 use std::any::Any;
 use std::sync::Arc;
 use std::time::Duration;
 
+use crate::bindings::Change;
+pub use crate::bindings::{Address, Bindings};
+pub use crate::caller::Caller;
 use crate::code::Code;
+pub use crate::handle::Remote;
+use crate::limits::LONGEST_TIME;
+use crate::node::{self, Core};
+use crate::platform::Instant;
 use crate::value::Value;
-use crate::{BoxFuture, Error, ErrorKind};
+use crate::{BoxFuture, Error};
 
-/// Which node is meant.
-#[derive(Clone, PartialEq)]
-pub struct Address(&'static str);
-
-/// Which node plays each world in one computation.
+/// It may be kept to start work later. It does not keep its node from stopping.
 #[derive(Clone)]
-pub struct Bindings;
-
-/// A handle to an object on another node.
-#[derive(PartialEq)]
-pub struct Remote;
-
-/// Who made the `get` that is running.
-#[derive(Clone)]
-pub struct Caller;
-
-#[derive(Clone)]
-pub struct Context(pub &'static str);
-
-impl Bindings {
-    /// The address of a named world. The node may be chosen later, on first use.
-    pub fn address(&self, world: &'static str) -> Address {
-        Address(world)
-    }
+pub struct Context {
+    pub(crate) core: Arc<Core>,
+    pub(crate) bindings: Bindings,
+    pub(crate) deadline: Option<Instant>,
+    pub(crate) caller: Option<Caller>,
+    /// Shared by every call of one computation, on every node.
+    pub(crate) trace: u64,
 }
 
 impl Context {
+    pub(crate) fn root(core: &Arc<Core>) -> Context {
+        let bindings = Bindings::new(vec![core.me.clone()]);
+        Context { core: core.clone(), bindings, deadline: None, caller: None, trace: core.new_number() }
+    }
+
+    /// A context for a new computation on the same node, with no caller and no other world bound.
+    pub fn fresh(&self) -> Context {
+        Context::root(&self.core)
+    }
+
     pub fn world(&self) -> &str {
-        self.0
+        &self.core.me.world
     }
 
     pub fn bindings(&self) -> &Bindings {
-        &Bindings
+        &self.bindings
     }
 
-    pub fn with_bindings(&self, _bindings: &Bindings) -> Context {
-        self.clone()
+    pub fn with_bindings(&self, bindings: &Bindings) -> Context {
+        Context { bindings: bindings.clone(), ..self.clone() }
     }
 
     /// A context whose `get`s carry a deadline no later than `limit` from now.
-    pub fn with_time_limit(&self, _limit: Duration) -> Context {
-        self.clone()
+    pub fn with_time_limit(&self, limit: Duration) -> Context {
+        let deadline: Instant = Instant::now() + limit.min(LONGEST_TIME);
+        Context {
+            deadline: Some(self.deadline.map_or(deadline, |outer| outer.min(deadline))),
+            ..self.clone()
+        }
+    }
+
+    /// The time until the deadline, if there is one.
+    pub fn time_left(&self) -> Option<Duration> {
+        self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
     }
 
     /// A context for background work: no deadline, and not cancelled with this call.
     pub fn detached(&self) -> Context {
-        self.clone()
+        Context { deadline: None, ..self.clone() }
     }
 
     pub fn here(&self) -> Address {
-        Address(self.0)
+        Address::Node(self.core.me.clone())
     }
 
     pub fn is_here(&self, address: &Address) -> bool {
-        address.0 == self.0
+        match address {
+            Address::Node(place) => *place == self.core.me,
+            Address::Named(_, world) if world != self.world() => false,
+            Address::Named(bindings, _) => {
+                bindings.bind(Change { place: self.core.me.clone(), replaces: None }) == self.core.me
+            }
+        }
     }
 
     /// The most calls that one computation may have pending before `StackOverflow`.
     pub fn max_recursion(&self) -> usize {
-        2_000_000
+        self.core.limits.max_recursion
     }
 
     pub fn state<T: Any + Send + Sync>(&self) -> Option<Arc<T>> {
-        None
+        self.core.state(std::any::TypeId::of::<T>())?.downcast().ok()
     }
 
     pub fn caller(&self) -> Option<Caller> {
-        None
+        self.caller.clone()
     }
 
-    /// Runs a block at another node.
+    /// Runs a block at another node. Dropping the future cancels it there.
     pub fn get(
         &self,
-        _code: &'static Code,
+        code: &'static Code,
         target: &Address,
-        _bindings: &Bindings,
-        _captures: Vec<Value>,
+        bindings: &Bindings,
+        captures: Vec<Value>,
     ) -> BoxFuture<Result<Value, Error>> {
-        let error = Error::not_run(ErrorKind::Unreachable, format!("no route to `{}`", target.0));
-        Box::pin(std::future::ready(Err(error)))
+        node::get(self, code, target.clone(), bindings, captures)
     }
 
     /// The live nodes of the world that `address` belongs to.
     pub fn replicas(&self, address: &Address) -> BoxFuture<Result<Vec<Address>, Error>> {
-        Box::pin(std::future::ready(Ok(vec![address.clone()])))
+        let (core, address): (Arc<Core>, Address) = (self.core.clone(), address.clone());
+        Box::pin(async move { Ok(core.replicas(&address).await?.into_iter().map(Address::Node).collect()) })
     }
 
     /// Completes once this node has lost the node at `address`.
-    pub fn gone(&self, _address: &Address) -> BoxFuture<()> {
-        Box::pin(std::future::pending())
+    pub fn gone(&self, address: &Address) -> BoxFuture<()> {
+        let (core, address): (Arc<Core>, Address) = (self.core.clone(), address.clone());
+        Box::pin(async move { core.gone(&address).await })
     }
 
     /// Runs work in a task of its own, which ends when the node does.
     pub fn spawn(&self, work: BoxFuture<()>) {
-        tokio::spawn(work);
+        self.core.spawn(work);
     }
 
     pub fn sleep(&self, duration: Duration) -> BoxFuture<()> {
-        Box::pin(tokio::time::sleep(duration))
+        self.core.executor.sleep(duration)
     }
 }

@@ -1,24 +1,47 @@
 //! The runtime behind the `ml5` crate. Depend on `ml5`, not on this crate.
 
+mod bindings;
+mod caller;
 #[doc(hidden)]
 pub mod code;
+mod codec;
 #[doc(hidden)]
 pub mod context;
 mod error;
 #[doc(hidden)]
 pub mod exception;
+mod handle;
+mod limits;
 #[doc(hidden)]
 pub mod machine;
+mod node;
+mod observe;
+mod place;
+mod platform;
+#[doc(hidden)]
+pub mod probe;
+mod protocol;
+mod registry;
 #[doc(hidden)]
 pub mod rust;
 #[doc(hidden)]
 pub mod shape;
+mod sync;
+#[doc(hidden)]
+pub mod transport;
 #[doc(hidden)]
 pub mod value;
+mod wire;
 mod world;
 
+pub use caller::Caller;
 pub use error::{Error, ErrorKind};
+pub use limits::Limits;
+pub use node::{Admission, Applicant, LocalNetwork, Node, NodeBuilder, local};
+pub use observe::{Block, Counters, Recorder, blocks};
 pub use rust::Io;
+#[cfg(feature = "tls")]
+pub use transport::Tls;
 pub use world::{Client, Server, World};
 
 type BoxFuture<T> = std::pin::Pin<Box<dyn Future<Output = T> + Send>>;

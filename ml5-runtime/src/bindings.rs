@@ -1,0 +1,100 @@
+//! Which node plays each world.
+
+use std::borrow::Cow;
+use std::sync::{Arc, Mutex};
+
+use crate::place::{NodeId, Place};
+use crate::sync::lock;
+
+/// The most worlds that a message may bind.
+pub(crate) const MAX_WORLDS: usize = 256;
+
+/// Which node plays each world in one computation. Clones see each other's changes.
+#[derive(Clone)]
+pub struct Bindings(Arc<Mutex<Table>>);
+
+struct Table {
+    places: Vec<Place>,
+    changes: Vec<Change>,
+}
+
+/// A choice of node made during a call, which the caller adopts.
+#[derive(Clone)]
+pub(crate) struct Change {
+    pub place: Place,
+    /// The lost node that it takes over from.
+    pub replaces: Option<NodeId>,
+}
+
+impl Bindings {
+    pub(crate) fn new(places: Vec<Place>) -> Bindings {
+        Bindings(Arc::new(Mutex::new(Table { places, changes: Vec::new() })))
+    }
+
+    /// The address of a named world. The node may be chosen later, on first use.
+    pub fn address(&self, world: &'static str) -> Address {
+        Address::Named(self.clone(), Cow::Borrowed(world))
+    }
+
+    pub(crate) fn get(&self, world: &str) -> Option<Place> {
+        lock(&self.0).places.iter().find(|place| *place.world == *world).cloned()
+    }
+
+    pub(crate) fn select(&self, wanted: impl Fn(&Place) -> bool) -> Vec<Place> {
+        lock(&self.0).places.iter().filter(|place| wanted(place)).cloned().collect()
+    }
+
+    /// Binds a world that is unbound, or bound to the node being replaced. Gives the binding that
+    /// holds afterwards, which is another if a concurrent part of the computation chose first.
+    pub(crate) fn bind(&self, change: Change) -> Place {
+        let table: &mut Table = &mut lock(&self.0);
+        let place: Place = change.place.clone();
+        match table.places.iter().position(|bound| bound.world == place.world) {
+            Some(at) if change.replaces == Some(table.places[at].id) => table.places[at] = place.clone(),
+            Some(at) => return table.places[at].clone(),
+            None if table.places.len() < MAX_WORLDS => table.places.push(place.clone()),
+            None => return place,
+        }
+        match table.changes.iter_mut().find(|earlier| earlier.place.world == place.world) {
+            Some(earlier) => earlier.place = change.place,
+            None => table.changes.push(change),
+        }
+        place
+    }
+
+    pub(crate) fn changes(&self) -> Vec<Change> {
+        lock(&self.0).changes.clone()
+    }
+}
+
+/// Which node is meant.
+#[derive(Clone)]
+pub enum Address {
+    /// One node, for good.
+    Node(Place),
+    /// Whichever node plays a world in a computation.
+    Named(Bindings, Cow<'static, str>),
+}
+
+impl Address {
+    pub fn world(&self) -> &str {
+        match self {
+            Address::Node(place) => &place.world,
+            Address::Named(_, world) => world,
+        }
+    }
+
+    /// The node, if it has been chosen.
+    pub(crate) fn place(&self) -> Option<Place> {
+        match self {
+            Address::Node(place) => Some(place.clone()),
+            Address::Named(bindings, world) => bindings.get(world),
+        }
+    }
+}
+
+impl PartialEq for Address {
+    fn eq(&self, other: &Address) -> bool {
+        self.world() == other.world() && self.place() == other.place()
+    }
+}

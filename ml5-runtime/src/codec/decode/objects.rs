@@ -1,0 +1,166 @@
+//! Decoding what is more than data: handles, code, addresses and exceptions.
+
+use std::sync::Arc;
+
+use super::{Begun, Build, Decoder, Frame, OBJECT_BYTES, Source};
+use crate::bindings::MAX_WORLDS;
+use crate::code::{Body, Code};
+use crate::codec::shapes::{Instance, MAX_SHAPE_TEXT, is_same_node, weight};
+use crate::codec::{PLAIN, PORTABLE, Shapes, UNBOUND, result_of, same_shape};
+use crate::context::{Address, Bindings, Remote};
+use crate::handle::{Handle, Tie};
+use crate::place::Place;
+use crate::shape::{Kind, NodeIndex, Shape};
+use crate::value::{Object, Value};
+use crate::wire::malformed;
+use crate::{Error, ErrorKind, registry};
+
+impl Decoder<'_> {
+    pub(super) fn begin_object(&mut self, shape: &Shape, index: NodeIndex) -> Result<Begun, Error> {
+        self.charge(2 * OBJECT_BYTES)?;
+        match &shape.nodes()[index].kind {
+            Kind::Addr => self.address().map(Begun::Whole),
+            Kind::Bindings => self.bindings().map(Begun::Whole),
+            Kind::Exn => self.begin_exception(),
+            Kind::Exists => {
+                let begun: Begun = self.node(0, index, 0, 1)?;
+                let address: Value = self.address()?;
+                self.parts.push(address);
+                Ok(begun)
+            }
+            kind @ (Kind::Function | Kind::Forall | Kind::Ref | Kind::Resource(_)) => {
+                match (kind, self.input.byte()?) {
+                    (Kind::Forall, PLAIN) => self.node(0, index, 0, 1),
+                    (_, PLAIN) => self.handle(shape.at(index)).map(Begun::Whole),
+                    (Kind::Function | Kind::Forall, PORTABLE) => self.begin_portable(shape.at(index)),
+                    _ => Err(malformed("a function or reference has an unknown form")),
+                }
+            }
+            _ => Err(malformed("its type has no such value")),
+        }
+    }
+
+    fn handle(&mut self, expected: Shape) -> Result<Value, Error> {
+        let handle: &Arc<Handle> = self.handles.next().ok_or_else(|| malformed("a handle is missing"))?;
+        let fault: &str = match &handle.tie {
+            Tie::Import(_) => {
+                self.charge(handle.home.footprint())?;
+                return Ok(Object::Remote(Remote(handle.clone())).into());
+            }
+            Tie::Home(export) if self.agree(export.shape.clone(), expected)? => {
+                return Ok(export.value.clone());
+            }
+            Tie::Home(_) => "gave this handle out at another type",
+            Tie::Invalid => {
+                "has no such handle for this peer; handles end with the connection that carried them"
+            }
+        };
+        Err(Error::not_run(ErrorKind::BadHandle, format!("`{}` {fault}", self.source.core.me.world)))
+    }
+
+    fn begin_portable(&mut self, expected: Shape) -> Result<Begun, Error> {
+        let Some(registered) = registry::find(self.input.id()?) else {
+            let Source { core, author, .. } = self.source;
+            let message: String = format!(
+                "`{}` sent a function that is not in this build of `{}`",
+                author.world, core.me.world
+            );
+            return Err(Error::not_run(ErrorKind::Version, message));
+        };
+        let (frame, signature): (Frame, Shape) = self.begin_captures(registered.code)?;
+        let is_closure: bool = matches!(registered.code.body, Body::Closure(_));
+        if !is_closure || !self.agree(signature.at(result_of(&signature)), expected)? {
+            return Err(malformed("a function has another type than the one expected"));
+        }
+        Ok(Begun::ShapedParts(frame, signature))
+    }
+
+    pub(super) fn begin_captures(&mut self, code: &'static Code) -> Result<(Frame, Shape), Error> {
+        let Instance { type_arguments, signature } = self.instance(code)?;
+        let count: usize = signature.nodes()[signature.root()].children.len().saturating_sub(1);
+        self.charge((type_arguments.len() + count) * size_of::<Value>())?;
+        let frame: Frame = self.frame(Build::Portable(code), Shapes::Children(signature.root(), 0), count);
+        self.parts.extend(type_arguments);
+        Ok((frame, signature))
+    }
+
+    fn instance(&mut self, code: &'static Code) -> Result<Instance, Error> {
+        if code.type_params == 0 {
+            return Ok(Instance { type_arguments: Vec::new(), signature: code.signature.get().clone() });
+        }
+        let start: &[u8] = self.input.rest();
+        let texts: Vec<&str> = (0..code.type_params).map(|_| self.input.text()).collect::<Result<_, _>>()?;
+        let key: &[u8] = &start[..start.len() - self.input.rest().len()];
+        if let Some(instance) = self.source.instances.find(code, key) {
+            return Ok(instance);
+        }
+        let shapes: Vec<Shape> = texts.into_iter().map(|text| self.shape(text)).collect::<Result<_, _>>()?;
+        let signature: Shape = code.signature.get().instantiate(&shapes.iter().collect::<Vec<&Shape>>());
+        self.charge(signature.nodes().iter().map(weight).sum())?;
+        let type_arguments: Vec<Value> =
+            shapes.into_iter().map(|shape| Object::Shape(shape).into()).collect();
+        let instance = Instance { type_arguments, signature };
+        self.source.instances.remember(code, key, &instance);
+        Ok(instance)
+    }
+
+    fn begin_exception(&mut self) -> Result<Begun, Error> {
+        let (id, name, text): (i64, &str, &str) =
+            (self.input.signed()?, self.input.name()?, self.input.text()?);
+        self.charge(name.len())?;
+        let shape: Shape = self.shape(text)?;
+        let frame: Frame =
+            self.frame(Build::Exception(Box::new((id, name.into()))), Shapes::Each(shape.root()), 1);
+        Ok(Begun::ShapedParts(frame, shape))
+    }
+
+    fn shape(&mut self, text: &str) -> Result<Shape, Error> {
+        let shape: Option<Shape> = if text.len() <= MAX_SHAPE_TEXT { Shape::parse(text) } else { None };
+        let is_closed = |shape: &Shape| !shape.nodes().iter().any(|node| matches!(node.kind, Kind::Param(_)));
+        let shape: Shape =
+            shape.filter(is_closed).ok_or_else(|| malformed("a type's description is not valid"))?;
+        self.charge(shape.nodes().iter().map(weight).sum())?;
+        Ok(shape)
+    }
+
+    fn agree(&mut self, found: Shape, expected: Shape) -> Result<bool, Error> {
+        if self.compared.as_ref().is_some_and(|(a, b)| is_same_node(a, &found) && is_same_node(b, &expected))
+        {
+            return Ok(true);
+        }
+        let same: bool = same_shape(&found, &expected, &mut self.budget).ok_or_else(|| self.over_budget())?;
+        self.compared = same.then_some((found, expected));
+        Ok(same)
+    }
+
+    fn place(&mut self) -> Result<Place, Error> {
+        let place: Place = Place::read(&mut self.input)?.learnt(&self.source.core.me, self.source.author);
+        self.charge(place.footprint())?;
+        Ok(place)
+    }
+
+    fn address(&mut self) -> Result<Value, Error> {
+        let address: Address = match self.input.byte()? {
+            PLAIN => Address::Node(self.place()?),
+            UNBOUND => Address::Named(self.source.bindings.clone(), self.input.name()?.to_owned().into()),
+            _ => return Err(malformed("an address has an unknown form")),
+        };
+        self.charge(address.world().len())?;
+        Ok(Object::Address(address).into())
+    }
+
+    fn bindings(&mut self) -> Result<Value, Error> {
+        let count: usize = self.input.count()?;
+        if count > MAX_WORLDS {
+            return Err(malformed("it binds too many worlds"));
+        }
+        let mut places: Vec<Place> = (0..count).map(|_| self.place()).collect::<Result<_, _>>()?;
+        let Source { core, author, names_any_client, bindings, .. } = self.source;
+        for place in places.iter_mut().filter(|place| place.is_client() && !names_any_client) {
+            if place != author && *place != core.me && bindings.get(&place.world).as_ref() != Some(place) {
+                *place = Place::barred();
+            }
+        }
+        Ok(Object::Bindings(Bindings::new(places)).into())
+    }
+}

@@ -1,0 +1,249 @@
+//! Values to bytes.
+
+use std::sync::Arc;
+
+use bytes::Bytes;
+
+use super::shapes::MAX_SHAPE_TEXT;
+use super::{PLAIN, PORTABLE, Payload, Shapes, UNBOUND, constructor_fields};
+use crate::code::Code;
+use crate::context::Address;
+use crate::handle::Handle;
+use crate::limits::exceeded;
+use crate::node::Core;
+use crate::place::Place;
+use crate::shape::{Kind, Node, NodeIndex, Shape};
+use crate::value::{Object, Value};
+use crate::wire::{SHARED_BYTES, Writer};
+use crate::{Error, ErrorKind, registry};
+
+pub struct Encoder<'a> {
+    core: &'a Arc<Core>,
+    pub payload: Payload,
+    /// Whether the bytes would differ once more worlds are bound.
+    pub shows_bindings: bool,
+}
+
+/// What is left to write of one value.
+enum Task<'v> {
+    Fields(&'v [Value], Shapes),
+    Items(&'v Value, NodeIndex),
+    /// Ends the values that were described by a shape of their own.
+    LeaveShape,
+}
+
+/// What must be written after the start of a value.
+enum Inside<'v> {
+    Nothing,
+    Same(Task<'v>),
+    Shaped(Task<'v>, Shape),
+}
+
+impl<'a> Encoder<'a> {
+    pub fn new(core: &'a Arc<Core>) -> Encoder<'a> {
+        let payload = Payload { bytes: Writer::with_capacity(64), handles: Vec::new() };
+        Encoder { core, payload, shows_bindings: false }
+    }
+
+    pub fn value(mut self, value: &Value, shape: &Shape, node: NodeIndex) -> Result<Payload, Error> {
+        self.run(Task::Fields(std::slice::from_ref(value), Shapes::Each(node)), shape)?;
+        Ok(self.payload)
+    }
+
+    /// Writes a block's captures, and gives its signature at their types.
+    pub fn captures(&mut self, code: &'static Code, captures: &[Value]) -> Result<Shape, Error> {
+        let (task, signature): (Task, Shape) = self.begin_captures(code, captures)?;
+        self.run(task, &signature)?;
+        Ok(signature)
+    }
+
+    fn run(&mut self, first: Task, outermost: &Shape) -> Result<(), Error> {
+        let limit: usize = self.core.limits.max_frame_bytes;
+        let (mut suspended, mut shapes): (Vec<Task>, Vec<Shape>) = (Vec::new(), Vec::new());
+        let mut task: Task = first;
+        loop {
+            let shape: &Shape = shapes.last().unwrap_or(outermost);
+            let next: Option<(&Value, NodeIndex)> = match &mut task {
+                Task::Fields(fields, nodes) => {
+                    fields.split_off_first().map(|field| (field, nodes.next(shape)))
+                }
+                Task::Items(list, node) => match list.fields() {
+                    [head, tail, ..] => {
+                        *list = tail;
+                        Some((head, *node))
+                    }
+                    _ => None,
+                },
+                Task::LeaveShape => None,
+            };
+            let Some((value, node)) = next else {
+                if matches!(task, Task::LeaveShape) {
+                    shapes.pop();
+                }
+                let Some(outer) = suspended.pop() else { return Ok(()) };
+                task = outer;
+                continue;
+            };
+            // Sharing can make a small value unfold without end. Short of that, the exact size is of use.
+            if self.payload.bytes.len() / 2 > limit {
+                let what: String =
+                    format!("a message of over {} bytes is too large", self.payload.bytes.len());
+                return Err(exceeded(&what, "max_frame_bytes", limit));
+            }
+            match self.begin(value, shape, node)? {
+                Inside::Nothing => {}
+                Inside::Same(inner) => suspended.push(std::mem::replace(&mut task, inner)),
+                Inside::Shaped(inner, shape) => {
+                    suspended.extend([std::mem::replace(&mut task, inner), Task::LeaveShape]);
+                    shapes.push(shape);
+                }
+            }
+        }
+    }
+
+    #[inline]
+    fn begin<'v>(&mut self, value: &'v Value, shape: &Shape, index: NodeIndex) -> Result<Inside<'v>, Error> {
+        let (node, out): (&Node, &mut Writer) = (&shape.nodes()[index], &mut self.payload.bytes);
+        let fields = |skipped: usize, first: usize, count: usize| {
+            let fields: &[Value] = value.fields().get(skipped..skipped + count).ok_or_else(mismatch)?;
+            Ok(Inside::Same(Task::Fields(fields, Shapes::Children(index, first))))
+        };
+        match (&node.kind, value, value.object()) {
+            (Kind::Unit, ..) => out.byte(0),
+            (Kind::Int, Value::Int(int), _) => out.signed(*int),
+            (Kind::Bool | Kind::Char, Value::Int(int), _) => out.number(*int as u64),
+            (Kind::Real, Value::Real(bits), _) => out.raw(&bits.to_le_bytes()),
+            (Kind::String, _, Some(Object::Text(text))) if text.len() < SHARED_BYTES => out.text(text),
+            (Kind::String, _, Some(Object::Text(text))) => {
+                out.count(text.len());
+                out.share(&Bytes::from_owner(SharedText(value.clone())));
+            }
+            (Kind::Bytes | Kind::Foreign(_), _, Some(Object::Bytes(bytes))) => {
+                out.count(bytes.len());
+                out.share(bytes);
+            }
+            (Kind::Tuple | Kind::Record(_), ..) => return fields(0, 0, node.children.len()),
+            (Kind::List, ..) => {
+                out.count(value.items().count());
+                return Ok(Inside::Same(Task::Items(value, node.children[0])));
+            }
+            (Kind::Data(_, constructors), ..) => {
+                let tag: u64 = value.tag() as u64;
+                let (first, count) = constructor_fields(constructors, tag).ok_or_else(mismatch)?;
+                out.number(tag);
+                if count > 0 {
+                    return fields(0, first, count);
+                }
+            }
+            (Kind::Exists, ..) => {
+                self.address(value.fields().first().and_then(Value::object))?;
+                return fields(1, 0, 1);
+            }
+            (Kind::Forall, ..) if !value.fields().is_empty() => {
+                out.byte(PLAIN);
+                return fields(0, 0, 1);
+            }
+            (_, _, Some(object)) => return self.begin_object(value, object, shape.at(index)),
+            _ => return Err(mismatch()),
+        }
+        Ok(Inside::Nothing)
+    }
+
+    /// The kinds that are more than data.
+    fn begin_object<'v>(
+        &mut self,
+        value: &Value,
+        object: &'v Object,
+        shape: Shape,
+    ) -> Result<Inside<'v>, Error> {
+        let out: &mut Writer = &mut self.payload.bytes;
+        match (&shape.nodes()[shape.root()].kind, object) {
+            (Kind::Addr, _) => self.address(Some(object))?,
+            (Kind::Bindings, Object::Bindings(bindings)) => {
+                self.shows_bindings = true;
+                let places: Vec<Place> = bindings.select(|_| true);
+                out.count(places.len());
+                places.iter().for_each(|place| place.write(out));
+            }
+            (Kind::Exn, Object::Exception(exception)) => {
+                out.signed(exception.id);
+                out.text(&exception.name);
+                self.shape(&exception.shape)?;
+                let payload: &[Value] = std::slice::from_ref(&exception.payload);
+                let task = Task::Fields(payload, Shapes::Each(exception.shape.root()));
+                return Ok(Inside::Shaped(task, exception.shape.clone()));
+            }
+            // A closure that has reached its own world keeps its captures there.
+            (kind @ (Kind::Function | Kind::Forall), Object::Portable { code, captures })
+                if *kind == Kind::Forall || code.world != Some(&self.core.me.world) =>
+            {
+                out.byte(PORTABLE);
+                out.id(registry::id_of(code));
+                let (task, signature): (Task, Shape) = self.begin_captures(code, captures)?;
+                return Ok(Inside::Shaped(task, signature));
+            }
+            (Kind::Function | Kind::Ref | Kind::Resource(_), _) => {
+                out.byte(PLAIN);
+                let limit: usize = self.core.limits.max_handles;
+                if self.payload.handles.len() >= limit {
+                    return Err(exceeded("a message holds too many handles", "max_handles", limit));
+                }
+                self.payload.handles.push(Handle::of(value, shape.clone(), self.core));
+            }
+            _ => return Err(mismatch()),
+        }
+        Ok(Inside::Nothing)
+    }
+
+    fn begin_captures<'v>(
+        &mut self,
+        code: &'static Code,
+        all: &'v [Value],
+    ) -> Result<(Task<'v>, Shape), Error> {
+        let (types, captures) = all.split_at_checked(code.type_params).ok_or_else(mismatch)?;
+        let types: Vec<&Shape> = types.iter().map(Shape::of).collect();
+        types.iter().try_for_each(|shape| self.shape(shape))?;
+        let signature: Shape = code.signature.get().instantiate(&types);
+        if signature.nodes()[signature.root()].children.len() != captures.len() + 1 {
+            return Err(mismatch());
+        }
+        Ok((Task::Fields(captures, Shapes::Children(signature.root(), 0)), signature))
+    }
+
+    fn shape(&mut self, shape: &Shape) -> Result<(), Error> {
+        let text: String = shape.to_text();
+        if text.len() > MAX_SHAPE_TEXT {
+            let message: String = format!("a type takes over {MAX_SHAPE_TEXT} bytes to describe");
+            return Err(Error::not_run(ErrorKind::Limit, message));
+        }
+        self.payload.bytes.text(&text);
+        Ok(())
+    }
+
+    fn address(&mut self, object: Option<&Object>) -> Result<(), Error> {
+        let Some(Object::Address(address)) = object else { return Err(mismatch()) };
+        self.shows_bindings |= matches!(address, Address::Named(..));
+        let out: &mut Writer = &mut self.payload.bytes;
+        if let Some(place) = address.place() {
+            out.byte(PLAIN);
+            place.write(out);
+        } else {
+            out.byte(UNBOUND);
+            out.text(address.world());
+        }
+        Ok(())
+    }
+}
+
+struct SharedText(Value);
+
+impl AsRef<[u8]> for SharedText {
+    fn as_ref(&self) -> &[u8] {
+        self.0.text().as_bytes()
+    }
+}
+
+#[cold]
+fn mismatch() -> Error {
+    Error::not_run(ErrorKind::Internal, "a value does not have the type that it is sent at")
+}

@@ -1,0 +1,152 @@
+//! Handles: objects that stay at home while their names travel.
+//!
+//! A handle is kept alive hop by hop. Each link counts the copies that it has sent and its peer gives
+//! them back one at a time, so a release cannot overtake a copy in flight.
+
+use std::collections::HashMap;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, Weak};
+
+use crate::codec::same_shape;
+use crate::node::{Core, Link};
+use crate::place::Place;
+use crate::shape::{Kind, Shape};
+use crate::sync::lock;
+use crate::value::{Object, Value};
+use crate::wire::{NumberMap, shrink_if_empty};
+
+/// Unguessable, and never reused.
+pub type Token = u128;
+
+/// The work spent on seeing whether a function already has a handle at the same type.
+const COMPARISON_BUDGET: usize = 64 * 1024;
+
+pub struct Handle {
+    pub home: Place,
+    pub token: Token,
+    pub tie: Tie,
+}
+
+/// What keeps a handle's object alive.
+pub enum Tie {
+    Home(Export),
+    /// The link that it came over, whose peer holds it until this is dropped.
+    Import(Arc<Link>),
+    /// Nothing: it names this node, which does not honour it.
+    Invalid,
+}
+
+pub struct Export {
+    pub value: Value,
+    pub shape: Shape,
+    /// Whether it has been given to a node other than a client, which may have passed it on.
+    pub circulating: AtomicBool,
+    core: Arc<Core>,
+}
+
+/// A handle to an object on another node.
+pub struct Remote(pub(crate) Arc<Handle>);
+
+impl PartialEq for Remote {
+    fn eq(&self, other: &Remote) -> bool {
+        self.0.token == other.0.token && self.0.home == other.0.home
+    }
+}
+
+/// The objects of one node that have handles.
+#[derive(Default)]
+pub struct Exports(Mutex<Tables>);
+
+#[derive(Default)]
+struct Tables {
+    by_token: HashMap<Token, Weak<Handle>>,
+    by_object: NumberMap<Weak<Handle>>,
+}
+
+impl Exports {
+    pub fn count(&self) -> usize {
+        lock(&self.0).by_token.len()
+    }
+
+    pub fn find(&self, token: Token) -> Option<Arc<Handle>> {
+        lock(&self.0).by_token.get(&token)?.upgrade()
+    }
+}
+
+impl Handle {
+    /// The handle for a value of this node, or the one that the value already is.
+    pub fn of(value: &Value, shape: Shape, core: &Arc<Core>) -> Arc<Handle> {
+        if let Some(Object::Remote(remote)) = value.object() {
+            return remote.0.clone();
+        }
+        // Declared before the guard, because dropping the last copy of a handle takes the lock.
+        let known: Option<Arc<Handle>>;
+        let mut tables = lock(&core.exports.0);
+        known = tables.by_object.get(&identity(value)).and_then(Weak::upgrade);
+        if let Some(known) = &known
+            && known.export().is_some_and(|export| export.serves(&shape))
+        {
+            return known.clone();
+        }
+        let export = Export { value: value.clone(), shape, circulating: false.into(), core: core.clone() };
+        let handle =
+            Arc::new(Handle { home: core.me.clone(), token: core.new_token(), tie: Tie::Home(export) });
+        tables.by_token.insert(handle.token, Arc::downgrade(&handle));
+        tables.by_object.insert(identity(value), Arc::downgrade(&handle));
+        handle
+    }
+
+    pub fn export(&self) -> Option<&Export> {
+        match &self.tie {
+            Tie::Home(export) => Some(export),
+            _ => None,
+        }
+    }
+
+    /// The link to its home, if it came straight from there.
+    pub fn link_home(&self) -> Option<&Arc<Link>> {
+        match &self.tie {
+            Tie::Import(link) if link.peer == self.home => Some(link),
+            _ => None,
+        }
+    }
+
+    pub fn is_circulating(&self) -> bool {
+        self.export().is_some_and(|export| export.circulating.load(Ordering::Relaxed))
+    }
+}
+
+impl Export {
+    /// Only a function can have several types, and it gets a handle for each.
+    fn serves(&self, shape: &Shape) -> bool {
+        shape.nodes()[shape.root()].kind != Kind::Function
+            || same_shape(&self.shape, shape, &mut { COMPARISON_BUDGET }) == Some(true)
+    }
+}
+
+impl Drop for Handle {
+    fn drop(&mut self) {
+        match &self.tie {
+            Tie::Home(export) => {
+                let tables: &mut Tables = &mut lock(&export.core.exports.0);
+                tables.by_token.remove(&self.token);
+                let object: u64 = identity(&export.value);
+                if tables.by_object.get(&object).is_some_and(|newest| newest.strong_count() == 0) {
+                    tables.by_object.remove(&object);
+                }
+                shrink_if_empty(&mut tables.by_token);
+                shrink_if_empty(&mut tables.by_object);
+            }
+            Tie::Import(link) => link.release(self.token),
+            Tie::Invalid => {}
+        }
+    }
+}
+
+/// One resource may be wrapped in several objects.
+fn identity(value: &Value) -> u64 {
+    match value.object() {
+        Some(Object::Resource(resource)) => Arc::as_ptr(resource).addr() as u64,
+        object => object.map_or(0, |object| std::ptr::from_ref(object).addr() as u64),
+    }
+}

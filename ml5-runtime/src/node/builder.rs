@@ -1,0 +1,177 @@
+//! Describing and starting a node.
+
+use std::any::{Any, TypeId};
+use std::fmt;
+use std::marker::PhantomData;
+use std::net::SocketAddr;
+use std::sync::Arc;
+
+use super::core::Settings;
+use super::dialer::{Addresses, Dialer};
+use super::{Admission, Applicant, Core, LocalNetwork, Node, Owner};
+use crate::transport::{Connector, Listener, Transports};
+use crate::{Error, ErrorKind, Limits, Recorder, World};
+
+/// Credentials must fit in the handshake beside the names of two worlds.
+const MAX_CREDENTIAL_BYTES: usize = 15 * 1024;
+
+/// The description of a node, begun by [`Node::builder`].
+#[must_use = "a node does nothing until it is started"]
+pub struct NodeBuilder<W> {
+    plan: Plan,
+    world: PhantomData<fn() -> W>,
+}
+
+#[derive(Default)]
+struct Plan {
+    settings: Settings,
+    transports: Transports,
+    listeners: Vec<String>,
+    peers: Vec<(&'static str, Endpoint)>,
+    credentials: Vec<(&'static str, Vec<u8>)>,
+    network: Option<LocalNetwork>,
+}
+
+enum Endpoint {
+    Address(String),
+    Custom(Box<dyn Connector>),
+}
+
+impl<W: World> NodeBuilder<W> {
+    pub(super) fn new() -> Self {
+        NodeBuilder { plan: Plan::default(), world: PhantomData }
+    }
+
+    /// Accepts peers at `host:port`, `tcp://host:port` or `tls://host:port`. Without a scheme it is TLS if
+    /// the node has a certificate. Unless configured otherwise, peers are admitted only as `client`.
+    pub fn listen(mut self, address: impl ToString) -> Self {
+        self.plan.listeners.push(address.to_string());
+        self
+    }
+
+    /// Says where world `P` is: `tcp://host:port` or `tls://host:port`. The node connects in the background
+    /// and reconnects when it must. Several addresses for one world are replicas, used in turn.
+    pub fn peer<P: World>(mut self, address: impl ToString) -> Self {
+        self.plan.peers.push((P::NAME, Endpoint::Address(address.to_string())));
+        self
+    }
+
+    /// Reaches world `P` over a transport of the caller's own.
+    #[doc(hidden)]
+    pub fn peer_over<P: World>(mut self, connector: impl Connector) -> Self {
+        self.plan.peers.push((P::NAME, Endpoint::Custom(Box::new(connector))));
+        self
+    }
+
+    /// What to show to the authentication hook of world `P`, such as a token.
+    pub fn credentials<P: World>(mut self, credentials: impl Into<Vec<u8>>) -> Self {
+        self.plan.credentials.push((P::NAME, credentials.into()));
+        self
+    }
+
+    /// Admits anyone who claims to play `P`, without asking the authentication hook. It replaces the default,
+    /// so name `Client` too if clients are still wanted. For any other world, the network must be private.
+    pub fn admit<P: World>(mut self) -> Self {
+        self.plan.settings.policy.open_worlds.push(P::NAME);
+        self
+    }
+
+    /// Decides who each new peer is and which world it may play. The text of a refusal is sent to the peer.
+    pub fn authenticate<F>(mut self, hook: impl Fn(Applicant) -> F + Send + Sync + 'static) -> Self
+    where
+        F: Future<Output = Result<Admission, String>> + Send + 'static,
+    {
+        self.plan.settings.policy.hook = Some(Arc::new(move |applicant| Box::pin(hook(applicant))));
+        self
+    }
+
+    /// The certificates for `tls://` addresses.
+    #[cfg(feature = "tls")]
+    pub fn tls(mut self, tls: crate::Tls) -> Self {
+        self.plan.transports.tls = Some(tls);
+        self
+    }
+
+    /// Gives the node a value that its `#[world]` functions can ask for by type.
+    pub fn state<T: Any + Send + Sync>(mut self, state: T) -> Self {
+        self.plan.settings.state.push((TypeId::of::<T>(), Arc::new(state)));
+        self
+    }
+
+    /// Changes some of the node's limits.
+    pub fn limits(mut self, change: impl FnOnce(&mut Limits)) -> Self {
+        change(&mut self.plan.settings.limits);
+        self
+    }
+
+    /// Notes the `get`s that this node makes and serves.
+    pub fn record(mut self, recorder: &Recorder) -> Self {
+        self.plan.settings.recorder = Some(recorder.clone());
+        self
+    }
+
+    /// Makes the node a member of an in-process network, through which it reaches every world that has
+    /// no [`peer`](NodeBuilder::peer).
+    pub fn join(mut self, network: &LocalNetwork) -> Self {
+        self.plan.network = Some(network.clone());
+        self
+    }
+
+    /// Starts the node. It does not wait for its peers, which may start later.
+    ///
+    /// # Errors
+    /// If a setting or address is not valid, or an address cannot be listened on.
+    pub async fn start(self) -> Result<Node<W>, Error> {
+        self.plan.start(W::NAME).await.map(Node::new)
+    }
+}
+
+impl Plan {
+    async fn start(self, world: &str) -> Result<Arc<Owner>, Error> {
+        let Plan { mut settings, transports, listeners, peers, credentials, network } = self;
+        crate::platform::Executor::current()?;
+        if credentials.iter().any(|(_, bytes)| bytes.len() > MAX_CREDENTIAL_BYTES) {
+            let message: String = format!("credentials may take at most {MAX_CREDENTIAL_BYTES} bytes");
+            return Err(Error::not_run(ErrorKind::Limit, message));
+        }
+        let mut by_world: Vec<(&'static str, Vec<Arc<Dialer>>)> = Vec::new();
+        for (peer, endpoint) in peers {
+            let connector: Box<dyn Connector> = match endpoint {
+                Endpoint::Address(address) => transports.connector(&address)?,
+                Endpoint::Custom(connector) => connector,
+            };
+            let dialer: Arc<Dialer> = Dialer::new(peer, connector, credentials_for(&credentials, peer), true);
+            match by_world.iter_mut().find(|(known, _)| *known == peer) {
+                Some((_, dialers)) => dialers.push(dialer),
+                None => by_world.push((peer, vec![dialer])),
+            }
+        }
+        for (peer, dialers) in &by_world {
+            settings
+                .directories
+                .push((Some(peer), Arc::new(Addresses { dialers: dialers.clone(), turn: 0.into() })));
+        }
+        let mut bound: Vec<Listener> = Vec::new();
+        for address in &listeners {
+            bound.push(transports.listen(address).await?);
+        }
+        let core: Arc<Core> = match &network {
+            Some(network) => network.enrol(world, settings, credentials)?,
+            None => Core::new(world, settings)?,
+        };
+        let local_addr: Option<SocketAddr> = bound.first().map(|listener| listener.local_addr);
+        bound.into_iter().for_each(|listener| core.serve(listener));
+        by_world.iter().flat_map(|(_, dialers)| dialers).for_each(|dialer| dialer.start(&core));
+        Ok(Arc::new(Owner { core, local_addr, _network: network }))
+    }
+}
+
+pub(super) fn credentials_for(all: &[(&'static str, Vec<u8>)], world: &str) -> Vec<u8> {
+    all.iter().rfind(|(wanted, _)| *wanted == world).map(|(_, bytes)| bytes.clone()).unwrap_or_default()
+}
+
+impl<W: World> fmt::Debug for NodeBuilder<W> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("NodeBuilder").field("world", &W::NAME).finish_non_exhaustive()
+    }
+}

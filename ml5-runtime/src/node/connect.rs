@@ -1,0 +1,174 @@
+//! From a raw connection to a link: both halves of the handshake.
+
+use std::io;
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::Core;
+use super::admission::{Applicant, Trust};
+use super::core::LINGER;
+use super::driver::Driver;
+use super::link::Peer;
+use crate::limits::exceeded;
+use crate::place::Place;
+use crate::protocol::{Hello, Terms, Welcome, id_from_proof, write_close};
+use crate::sync::unless;
+use crate::transport::{Connection, Connector, Evidence, Framed, Listener};
+use crate::wire::Writer;
+use crate::{BoxFuture, Error, ErrorKind, observe};
+
+const ACCEPT_RETRY: Duration = Duration::from_millis(20);
+
+/// Counts as an open connection until it is dropped.
+pub(super) struct Slot(Arc<Core>);
+
+impl Slot {
+    pub(super) fn take(core: &Arc<Core>) -> Slot {
+        core.connections.enter();
+        Slot(core.clone())
+    }
+}
+
+impl Drop for Slot {
+    fn drop(&mut self) {
+        self.0.connections.leave();
+    }
+}
+
+impl Core {
+    /// Accepts peers until the node drains. The listener counts as work, so a shutdown frees its port.
+    pub(super) fn serve(self: &Arc<Self>, mut listener: Listener) {
+        let core: Arc<Core> = self.clone();
+        core.work.enter();
+        self.executor.spawn(Box::pin(async move {
+            while let Some(accepted) = unless(core.draining.raised(), listener.next()).await {
+                match accepted {
+                    Ok(opening) => core.accept(opening),
+                    // Most likely the process is out of file descriptors, which takes time to pass.
+                    Err(error) => {
+                        observe::turned_away(&unreachable(error));
+                        core.executor.sleep(ACCEPT_RETRY).await;
+                    }
+                }
+            }
+            drop(listener);
+            core.work.leave();
+        }));
+    }
+
+    /// Serves a peer that has connected. `opening` is the transport's own handshake.
+    pub fn accept(self: &Arc<Self>, opening: BoxFuture<io::Result<Connection>>) {
+        // A few over the limit are told why they are refused. A flood is not worth that.
+        if self.connections.get() >= self.limits.max_connections.saturating_add(64) {
+            return;
+        }
+        let (slot, is_over) = (Slot::take(self), self.connections.get() > self.limits.max_connections);
+        self.executor.spawn(Box::pin(async move {
+            let core: &Arc<Core> = &slot.0;
+            // Boxed, so that an idle connection does not keep the handshake's memory.
+            let admitting = core.within(core.limits.handshake_time, core.admit(opening, is_over));
+            match Box::pin(unless(core.stopped.raised(), admitting)).await {
+                Some(Some(Ok(mut driver))) => driver.run().await,
+                Some(Some(Err(failure))) => observe::turned_away(&failure),
+                Some(None) => observe::turned_away(&core.handshake_too_slow()),
+                None => {}
+            }
+        }));
+    }
+
+    async fn admit(
+        self: &Arc<Self>,
+        opening: BoxFuture<io::Result<Connection>>,
+        is_over_limit: bool,
+    ) -> Result<Driver, Error> {
+        let Connection { stream, evidence } = opening.await.map_err(unreachable)?;
+        let (mut framed, mut answer) = (Framed::new(stream), Writer::default());
+        let verdict: Result<Peer, Error> = match framed.read_frame().await {
+            Ok(_) if is_over_limit => {
+                Err(exceeded("it has too many connections", "max_connections", self.limits.max_connections))
+            }
+            Ok(frame) => self.judge(&frame, evidence).await,
+            Err(failure) => Err(failure),
+        };
+        match verdict {
+            Ok(peer) => {
+                Welcome { name: self.me.name().clone(), terms: Terms::of(&self.limits) }.write(&mut answer);
+                framed.send(answer).await.map_err(unreachable)?;
+                // The peer would not be back if its old connection worked.
+                for stale in self.links_to(&peer.place).iter().filter(|link| !link.dialled) {
+                    stale.close(Error::not_run(ErrorKind::Disconnected, "the peer has connected again"));
+                }
+                Ok(Driver::new(self, peer, framed))
+            }
+            Err(refusal) => {
+                write_close(&mut answer, 0, &refusal);
+                framed.queue(answer);
+                framed.finish(&self.executor, LINGER).await;
+                Err(refusal)
+            }
+        }
+    }
+
+    async fn judge(&self, frame: &[u8], evidence: Evidence) -> Result<Peer, Error> {
+        let Hello { world, proof, wanted, terms, credentials } = Hello::read(frame)?;
+        if *wanted != *self.me.world {
+            return Err(Error::not_run(
+                ErrorKind::Refused,
+                format!("it plays `{}`, not `{wanted}`", self.me.world),
+            ));
+        }
+        let (place, remote_addr) = (Place::new(&world, id_from_proof(proof)), evidence.remote_addr);
+        let (identity, trust) = self.policy.judge(Applicant { world, credentials, evidence }).await?;
+        Ok(Peer { place, identity, remote_addr, trust, dialled: false, terms })
+    }
+
+    /// Connects to a node of `world`.
+    pub(super) async fn dial(
+        self: &Arc<Self>,
+        world: &str,
+        connector: &dyn Connector,
+        credentials: &[u8],
+    ) -> Result<Driver, Error> {
+        let handshake = async {
+            let Connection { stream, evidence } = connector.connect().await.map_err(unreachable)?;
+            let (mut framed, mut greeting) = (Framed::new(stream), Writer::default());
+            let hello = Hello {
+                world: self.me.world.to_string(),
+                proof: self.proof(),
+                wanted: world.into(),
+                terms: Terms::of(&self.limits),
+                credentials: credentials.into(),
+            };
+            hello.write(&mut greeting);
+            framed.send(greeting).await.map_err(unreachable)?;
+            let Welcome { name, terms } = Welcome::read(&framed.read_frame().await?)?;
+            if *name.world != *world {
+                return Err(Error::not_run(ErrorKind::Refused, format!("it plays `{}`", name.world)));
+            }
+            let (place, trust) = (Place::through(name, Vec::new()), Trust::by_default(world, true));
+            let peer = Peer {
+                place,
+                identity: None,
+                remote_addr: evidence.remote_addr,
+                trust,
+                dialled: true,
+                terms,
+            };
+            Ok(Driver::new(self, peer, framed))
+        };
+        let outcome: Option<Result<Driver, Error>> = self.within(self.limits.handshake_time, handshake).await;
+        outcome.unwrap_or_else(|| Err(self.handshake_too_slow())).map_err(|failure| {
+            Error::not_run(failure.kind(), format!("cannot connect to `{world}` at {connector}: {failure}"))
+        })
+    }
+
+    fn handshake_too_slow(&self) -> Error {
+        let message: String =
+            format!("no handshake within `handshake_time`, {:?}", self.limits.handshake_time);
+        Error::not_run(ErrorKind::Unreachable, message)
+    }
+}
+
+fn unreachable(error: io::Error) -> Error {
+    Error::not_run(ErrorKind::Unreachable, error.to_string())
+}

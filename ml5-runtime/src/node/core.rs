@@ -1,0 +1,221 @@
+//! What all of a node's tasks share, and how the node ends.
+
+use std::any::{Any, TypeId};
+use std::collections::HashMap;
+use std::sync::atomic::{AtomicU8, AtomicU64, Ordering};
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use hmac_sha256::Hash;
+
+use super::Link;
+use super::admission::Policy;
+use super::route::Directory;
+use crate::handle::{Exports, Token};
+use crate::observe::Totals;
+use crate::place::{NodeId, NodeName, Place};
+use crate::platform::{Executor, random_secret};
+use crate::protocol::id_from_proof;
+use crate::sync::{Gauge, Latch, lock, unless};
+use crate::wire::first_half;
+use crate::{BoxFuture, Error, ErrorKind, Limits, Recorder, registry};
+
+/// How long a closing connection may take to deliver its last frames, unless the node is draining.
+pub(super) const LINGER: Duration = Duration::from_secs(1);
+
+pub(super) type State = (TypeId, Arc<dyn Any + Send + Sync>);
+
+/// What a node is started with.
+#[derive(Default)]
+pub(super) struct Settings {
+    pub limits: Limits,
+    pub state: Vec<State>,
+    pub policy: Policy,
+    pub recorder: Option<Recorder>,
+    /// By world. One without a world serves every other.
+    pub directories: Vec<(Option<&'static str>, Arc<dyn Directory>)>,
+}
+
+pub struct Core {
+    pub me: Place,
+    pub limits: Arc<Limits>,
+    pub executor: Executor,
+    pub exports: Exports,
+    pub totals: Totals,
+    pub recorder: Option<Recorder>,
+    /// Computations and calls in progress.
+    pub work: Gauge,
+    pub(super) connections: Gauge,
+    pub(super) draining: Latch,
+    pub(super) stopped: Latch,
+    pub(super) policy: Policy,
+    pub(super) directories: Vec<(Option<&'static str>, Arc<dyn Directory>)>,
+    pub(super) links: Mutex<Links>,
+    /// For each registered block, how many times in a row it has lately been quick to return or wait.
+    pub(super) quick_runs: Box<[AtomicU8]>,
+    state: Mutex<Vec<State>>,
+    secret: [u8; 32],
+    next_token: AtomicU64,
+    next_number: AtomicU64,
+}
+
+#[derive(Default)]
+pub(super) struct Links {
+    /// Two nodes that have dialled each other have two.
+    pub by_node: HashMap<NodeId, Vec<Arc<Link>>>,
+    /// Those whose peers are not clients, and so may be chosen for a world.
+    pub services: Vec<Arc<Link>>,
+    pub turn: usize,
+}
+
+/// Keeps a draining node from stopping.
+pub(super) struct Work<'a>(&'a Core);
+
+impl Drop for Work<'_> {
+    fn drop(&mut self) {
+        self.0.work.leave();
+    }
+}
+
+const PROOF: u64 = 0;
+const NUMBER_SEED: u64 = 1;
+const FIRST_TOKEN: u64 = 2;
+
+fn derive(secret: &[u8; 32], index: u64) -> u128 {
+    let mut hash = Hash::new();
+    hash.update(secret);
+    hash.update(index.to_le_bytes());
+    first_half(hash.finalize())
+}
+
+impl Core {
+    pub(super) fn new(world: &str, settings: Settings) -> Result<Arc<Core>, Error> {
+        let Settings { limits, state, policy, recorder, directories } = settings;
+        limits.check()?;
+        let secret: [u8; 32] = random_secret()?;
+        let me = Place::new(world, id_from_proof(derive(&secret, PROOF)));
+        recorder.iter().for_each(|recorder| recorder.attach(&me));
+        Ok(Arc::new(Core {
+            me,
+            limits: Arc::new(limits),
+            executor: Executor::current()?,
+            exports: Exports::default(),
+            totals: Totals::default(),
+            recorder,
+            work: Gauge::default(),
+            connections: Gauge::default(),
+            draining: Latch::default(),
+            stopped: Latch::default(),
+            policy,
+            directories,
+            links: Mutex::default(),
+            quick_runs: registry::all().iter().map(|_| AtomicU8::new(0)).collect(),
+            state: Mutex::new(state),
+            secret,
+            next_token: FIRST_TOKEN.into(),
+            next_number: (derive(&secret, NUMBER_SEED) as u64).into(),
+        }))
+    }
+
+    pub(super) fn proof(&self) -> u128 {
+        derive(&self.secret, PROOF)
+    }
+
+    pub fn new_token(&self) -> Token {
+        derive(&self.secret, self.next_token.fetch_add(1, Ordering::Relaxed))
+    }
+
+    /// A number that is unlikely to recur on any node, but is no secret.
+    pub fn new_number(&self) -> u64 {
+        self.next_number.fetch_add(0x9e37_79b9_7f4a_7c15, Ordering::Relaxed)
+    }
+
+    pub fn state(&self, wanted: TypeId) -> Option<Arc<dyn Any + Send + Sync>> {
+        lock(&self.state).iter().rfind(|(id, _)| *id == wanted).map(|(_, state)| state.clone())
+    }
+
+    pub fn spawn(self: &Arc<Self>, work: BoxFuture<()>) {
+        let core: Arc<Core> = self.clone();
+        self.executor.spawn(Box::pin(async move { unless(core.stopped.raised(), work).await.unwrap_or(()) }));
+    }
+
+    /// The output of `work`, unless it takes longer than `limit`.
+    pub(super) async fn within<T>(&self, limit: Duration, work: impl Future<Output = T>) -> Option<T> {
+        unless(self.executor.sleep(limit), work).await
+    }
+
+    pub(super) fn begin_work(&self) -> Work<'_> {
+        self.work.enter();
+        Work(self)
+    }
+
+    pub fn all_links(&self) -> Vec<Arc<Link>> {
+        lock(&self.links).by_node.values().flatten().cloned().collect()
+    }
+
+    pub(super) fn links_to(&self, node: &NodeName) -> Vec<Arc<Link>> {
+        let links = lock(&self.links);
+        links
+            .by_node
+            .get(&node.id)
+            .into_iter()
+            .flatten()
+            .filter(|link| link.peer.name() == node)
+            .cloned()
+            .collect()
+    }
+
+    pub(super) fn link_to(&self, node: &NodeName) -> Option<Arc<Link>> {
+        lock(&self.links).by_node.get(&node.id)?.iter().rfind(|link| link.peer.name() == node).cloned()
+    }
+
+    pub(super) fn add_link(&self, link: &Arc<Link>) {
+        {
+            let mut links = lock(&self.links);
+            links.by_node.entry(link.peer.id).or_default().push(link.clone());
+            links.services.extend((!link.peer.is_client()).then(|| link.clone()));
+        }
+        if self.stopped.is_raised() {
+            link.close(self.shutting_down());
+        } else if self.draining.is_raised() {
+            link.with_session(|session| session.announce_draining());
+        }
+    }
+
+    pub(super) fn remove_link(&self, link: &Arc<Link>) {
+        let links: &mut Links = &mut lock(&self.links);
+        if !link.peer.is_client() {
+            links.services.retain(|other| !Arc::ptr_eq(other, link));
+        }
+        if let Some(same_node) = links.by_node.get_mut(&link.peer.id) {
+            same_node.retain(|other| !Arc::ptr_eq(other, link));
+            if same_node.is_empty() {
+                links.by_node.remove(&link.peer.id);
+            }
+        }
+    }
+
+    pub(super) fn shutting_down(&self) -> Error {
+        Error::not_run(ErrorKind::Refused, format!("`{}` is shutting down", self.me.world))
+    }
+
+    pub(super) async fn shutdown(&self) {
+        self.draining.raise();
+        self.all_links().iter().for_each(|link| link.with_session(|session| session.announce_draining()));
+        let mut patience: BoxFuture<()> = self.executor.sleep(self.limits.drain_time);
+        let drained: bool = unless(&mut patience, self.work.emptied()).await.is_some();
+        self.stop();
+        // The process may exit next, so the last replies must have left.
+        unless(if drained { patience } else { self.executor.sleep(LINGER) }, self.connections.emptied())
+            .await;
+    }
+
+    pub(super) fn stop(&self) {
+        self.draining.raise();
+        self.stopped.raise();
+        self.all_links().iter().for_each(|link| link.close(self.shutting_down()));
+        // State may hold contexts and handles, which lead back here.
+        let state: Vec<State> = std::mem::take(&mut lock(&self.state));
+        drop(state);
+    }
+}

@@ -1,0 +1,191 @@
+//! Keeping a connection to each configured peer.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use tokio::sync::{Notify, oneshot};
+
+use super::connect::Slot;
+use super::route::Directory;
+use super::{Core, Link};
+use crate::place::Place;
+use crate::platform::Instant;
+use crate::sync::{lock, unless};
+use crate::transport::Connector;
+use crate::{BoxFuture, Error, observe};
+
+/// The pause after a failure. A waiting call cuts any longer pause down to this.
+const FIRST_DELAY: Duration = Duration::from_millis(50);
+/// A connection that lasts this long resets the pause, and a failure this slow is not tried again at once.
+const SETTLED: Duration = Duration::from_secs(1);
+
+type Waiter = oneshot::Sender<Result<Arc<Link>, Error>>;
+
+/// Connects to one address, and again whenever the connection is lost.
+pub(super) struct Dialer {
+    world: Box<str>,
+    connector: Box<dyn Connector>,
+    credentials: Vec<u8>,
+    /// Whether it connects even when no call is waiting, so that the peer can call this node.
+    eager: bool,
+    status: Mutex<Status>,
+    wanted: Notify,
+}
+
+#[derive(Default)]
+struct Status {
+    link: Option<Arc<Link>>,
+    waiters: Vec<Waiter>,
+}
+
+impl Dialer {
+    pub(super) fn new(
+        world: &str,
+        connector: Box<dyn Connector>,
+        credentials: Vec<u8>,
+        eager: bool,
+    ) -> Arc<Dialer> {
+        let (status, wanted) = (Mutex::default(), Notify::new());
+        Arc::new(Dialer { world: world.into(), connector, credentials, eager, status, wanted })
+    }
+
+    pub(super) fn start(self: &Arc<Self>, core: &Arc<Core>) {
+        let (dialer, shared): (Arc<Dialer>, Arc<Core>) = (self.clone(), core.clone());
+        core.executor.spawn(Box::pin(async move {
+            dialer.maintain(&shared).await;
+            *lock(&dialer.status) = Status::default();
+        }));
+    }
+
+    fn live(&self) -> Option<Arc<Link>> {
+        lock(&self.status).link.clone().filter(|link| !link.ended.is_raised())
+    }
+
+    /// The link, or why the next attempt to make one failed. The request is made before it is awaited.
+    pub(super) fn link(&self, core: &Arc<Core>) -> impl Future<Output = Result<Arc<Link>, Error>> + use<> {
+        let (waiter, outcome) = oneshot::channel();
+        let mut status = lock(&self.status);
+        if let Some(link) = status.link.as_ref().filter(|link| !link.ended.is_raised()) {
+            let _ = waiter.send(Ok(link.clone()));
+        } else if !core.stopped.is_raised() {
+            status.waiters.push(waiter);
+            self.wanted.notify_one();
+        }
+        let core: Arc<Core> = core.clone();
+        async move { outcome.await.unwrap_or_else(|_| Err(core.shutting_down())) }
+    }
+
+    async fn maintain(&self, core: &Arc<Core>) -> Option<()> {
+        let mut delay: Duration = Duration::ZERO;
+        loop {
+            unless(core.stopped.raised(), self.pause(core, delay)).await?;
+            // Those who ask during a quick attempt get the next: the peer may have come up in between.
+            let (mut waiters, start) = (std::mem::take(&mut lock(&self.status).waiters), Instant::now());
+            let attempt = core.dial(&self.world, &*self.connector, &self.credentials);
+            match Box::pin(unless(core.stopped.raised(), attempt)).await? {
+                Ok(mut driver) => {
+                    let _slot = Slot::take(core);
+                    let status = Status { link: Some(driver.link.clone()), waiters: Vec::new() };
+                    waiters.extend(std::mem::replace(&mut *lock(&self.status), status).waiters);
+                    waiters.into_iter().for_each(|waiter| drop(waiter.send(Ok(driver.link.clone()))));
+                    driver.run().await;
+                    lock(&self.status).link = None;
+                    if start.elapsed() >= SETTLED {
+                        delay = Duration::ZERO;
+                    }
+                }
+                Err(failure) => {
+                    observe::cannot_connect(&failure);
+                    if start.elapsed() >= SETTLED {
+                        waiters.append(&mut lock(&self.status).waiters);
+                    }
+                    waiters.into_iter().for_each(|waiter| drop(waiter.send(Err(failure.clone()))));
+                }
+            }
+            delay = delay
+                .saturating_mul(2)
+                .max(FIRST_DELAY)
+                .min(core.limits.max_reconnect_delay.max(FIRST_DELAY));
+        }
+    }
+
+    async fn pause(&self, core: &Core, delay: Duration) {
+        let demand = async {
+            while lock(&self.status).waiters.is_empty() {
+                self.wanted.notified().await;
+            }
+        };
+        if delay.is_zero() {
+            return;
+        }
+        core.executor.sleep(FIRST_DELAY).await;
+        if !self.eager {
+            return demand.await;
+        }
+        // Jitter keeps the clients of a restarted server from all coming back at once.
+        let share: u32 = 128 + (core.new_number() >> 57) as u32;
+        core.within((delay - FIRST_DELAY) / 256 * share, demand).await;
+    }
+}
+
+/// The addresses configured for one world. New computations take turns among those that are up.
+pub(super) struct Addresses {
+    pub dialers: Vec<Arc<Dialer>>,
+    pub turn: AtomicUsize,
+}
+
+impl Addresses {
+    /// Waits for every dialer's next outcome, or just until `is_enough` accepts a link.
+    fn gather(
+        &self,
+        core: &Arc<Core>,
+        is_enough: impl Fn(&Link) -> bool + Send + 'static,
+    ) -> BoxFuture<Result<Vec<Arc<Link>>, Error>> {
+        let mut attempts: Vec<_> = self.dialers.iter().map(|dialer| Box::pin(dialer.link(core))).collect();
+        let (mut links, mut failure): (Vec<Arc<Link>>, Option<Error>) = (Vec::new(), None);
+        Box::pin(std::future::poll_fn(move |task| {
+            attempts.retain_mut(|attempt| {
+                let outcome = attempt.as_mut().poll(task);
+                outcome
+                    .map(|outcome| outcome.map(|link| links.push(link)).map_err(|e| failure = Some(e)))
+                    .is_pending()
+            });
+            if !attempts.is_empty() && !links.iter().any(|link| is_enough(link)) {
+                return std::task::Poll::Pending;
+            }
+            failure
+                .take()
+                .filter(|_| links.is_empty())
+                .map_or_else(|| Ok(std::mem::take(&mut links)), Err)
+                .into()
+        }))
+    }
+}
+
+impl Directory for Addresses {
+    fn ready(&self, _: &Arc<Core>, _: &str) -> Option<Arc<Link>> {
+        (0..self.dialers.len()).find_map(|_| {
+            let turn: usize = self.turn.fetch_add(1, Ordering::Relaxed);
+            self.dialers[turn % self.dialers.len()].live().filter(|link| !link.is_draining())
+        })
+    }
+
+    fn choose(&self, core: &Arc<Core>, world: &str) -> BoxFuture<Result<Arc<Link>, Error>> {
+        let (links, none) = (self.gather(core, |link| !link.is_draining()), core.no_peer(world));
+        Box::pin(async move { links.await?.into_iter().min_by_key(|link| link.is_draining()).ok_or(none) })
+    }
+
+    fn find(&self, core: &Arc<Core>, node: &Place) -> BoxFuture<Result<Option<Arc<Link>>, Error>> {
+        let (wanted, node): (Place, Place) = (node.clone(), node.clone());
+        let links = self.gather(core, move |link| link.peer == wanted);
+        Box::pin(async move { Ok(links.await?.into_iter().find(|link| link.peer == node)) })
+    }
+
+    fn replicas(&self, core: &Arc<Core>, _: &str) -> BoxFuture<Result<Vec<Place>, Error>> {
+        let links = self.gather(core, |_| false);
+        Box::pin(async move {
+            Ok(links.await?.iter().filter(|link| !link.is_draining()).map(|link| link.peer.clone()).collect())
+        })
+    }
+}

@@ -1,0 +1,216 @@
+//! One admitted connection, as the rest of the node uses it.
+
+use std::net::SocketAddr;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex};
+use std::task::Waker;
+
+use super::Core;
+use super::admission::Trust;
+use crate::codec::{Instances, Parcel, Payload};
+use crate::handle::{Handle, Tie, Token};
+use crate::limits::exceeded;
+use crate::place::Place;
+use crate::protocol::{Call, CallId, HandleRef, Home, Incoming, Reply, ReplyReceiver, Session, Terms, WATCH};
+use crate::sync::{Latch, lock, unless};
+use crate::{Error, ErrorKind};
+
+pub struct Link {
+    pub core: Arc<Core>,
+    pub peer: Place,
+    pub identity: Option<String>,
+    pub remote_addr: Option<SocketAddr>,
+    /// How many handles from the peer are alive here.
+    pub imported: AtomicUsize,
+    pub(super) trust: Trust,
+    pub(super) dialled: bool,
+    /// The peer's running calls, and the memory of their arguments.
+    pub(super) running: AtomicUsize,
+    pub(super) decoded: AtomicUsize,
+    /// Whether the peer has said that it is shutting down.
+    pub(super) draining: AtomicBool,
+    pub(super) ended: Latch,
+    pub(super) instances: Instances,
+    pub(super) shared: Mutex<Shared>,
+}
+
+pub(super) struct Shared {
+    pub session: Session,
+    /// The link's task, while it is asleep.
+    pub driver: Option<Waker>,
+}
+
+/// What a handshake has settled about a peer.
+pub(super) struct Peer {
+    pub place: Place,
+    pub identity: Option<String>,
+    pub remote_addr: Option<SocketAddr>,
+    pub trust: Trust,
+    pub dialled: bool,
+    pub terms: Terms,
+}
+
+/// A call that awaits its reply. Dropping it cancels the call.
+pub(super) struct Pending<'a> {
+    link: &'a Link,
+    id: Option<CallId>,
+    receiver: ReplyReceiver,
+}
+
+impl Link {
+    pub(super) fn new(core: &Arc<Core>, peer: Peer) -> Arc<Link> {
+        Arc::new(Link {
+            core: core.clone(),
+            peer: peer.place,
+            identity: peer.identity,
+            remote_addr: peer.remote_addr,
+            imported: 0.into(),
+            trust: peer.trust,
+            dialled: peer.dialled,
+            running: 0.into(),
+            decoded: 0.into(),
+            draining: false.into(),
+            ended: Latch::default(),
+            instances: Instances::default(),
+            shared: Mutex::new(Shared {
+                session: Session::new(core.limits.clone(), peer.terms),
+                driver: None,
+            }),
+        })
+    }
+
+    /// Acts on the session, and wakes the link's task if that gave it something to do.
+    pub fn with_session<T>(&self, act: impl FnOnce(&mut Session) -> T) -> T {
+        let mut shared = lock(&self.shared);
+        let result: T = act(&mut shared.session);
+        let driver: Option<Waker> =
+            if shared.session.needs_attention() { shared.driver.take() } else { None };
+        drop(shared);
+        driver.into_iter().for_each(Waker::wake);
+        result
+    }
+
+    pub(super) fn close(&self, reason: Error) {
+        self.with_session(|session| session.close(reason));
+    }
+
+    pub(super) fn is_draining(&self) -> bool {
+        self.draining.load(Ordering::Relaxed)
+    }
+
+    pub fn calls_running(&self) -> usize {
+        self.running.load(Ordering::Relaxed)
+    }
+
+    pub(super) fn call(self: &Arc<Self>, call: &Call, mut payload: Payload) -> Result<Pending<'_>, Error> {
+        let table: Vec<HandleRef> = self.describe(&payload.handles);
+        let (id, receiver) = self.with_session(|session| session.call(call, &mut payload, &table))?;
+        Ok(Pending { link: self, id: Some(id), receiver })
+    }
+
+    pub(super) fn reply(self: &Arc<Self>, id: CallId, mut reply: Reply<Payload>) {
+        let table: Vec<HandleRef> = self.describe(&reply.values.handles);
+        self.with_session(|session| session.reply(id, &mut reply, &table));
+    }
+
+    /// Gives an imported handle back.
+    pub fn release(&self, token: Token) {
+        self.imported.fetch_sub(1, Ordering::Relaxed);
+        self.with_session(|session| session.release(token));
+    }
+
+    fn describe(self: &Arc<Self>, handles: &[Arc<Handle>]) -> Vec<HandleRef> {
+        let describe = |handle: &Arc<Handle>| {
+            let home: Home = match handle.export() {
+                Some(export) => {
+                    export.circulating.fetch_or(self.trust != Trust::Nobody, Ordering::Relaxed);
+                    Home::Sender
+                }
+                None if handle.link_home().is_some_and(|link| Arc::ptr_eq(link, self)) => Home::Receiver,
+                None => Home::Other(handle.home.clone()),
+            };
+            HandleRef { home, token: handle.token }
+        };
+        handles.iter().map(describe).collect()
+    }
+
+    /// Takes charge of a message's handles. It must happen before the next frame, which may release one.
+    pub(super) fn unpack(self: &Arc<Self>, incoming: Incoming) -> Result<Parcel, Error> {
+        let Incoming { table, bytes } = incoming;
+        let (limit, counted) =
+            (self.core.limits.max_handles, table.iter().filter(|entry| entry.is_counted()));
+        if table.len() > limit || self.imported.load(Ordering::Relaxed) + counted.clone().count() > limit {
+            self.with_session(|session| counted.for_each(|entry| session.release(entry.token)));
+            return Err(exceeded("the peer has given too many handles", "max_handles", limit));
+        }
+        Ok(Parcel { bytes, handles: table.into_iter().map(|entry| self.resolve(entry)).collect() })
+    }
+
+    fn resolve(self: &Arc<Self>, entry: HandleRef) -> Arc<Handle> {
+        let (token, me): (Token, &Place) = (entry.token, &self.core.me);
+        let home: Place = match &entry.home {
+            Home::Sender => self.peer.clone(),
+            Home::Receiver => me.clone(),
+            Home::Other(place) => place.learnt(me, &self.peer),
+        };
+        if home != *me {
+            self.imported.fetch_add(1, Ordering::Relaxed);
+            return Arc::new(Handle { home, token, tie: Tie::Import(self.clone()) });
+        }
+        let own: Option<Arc<Handle>> = self.honour(token);
+        if entry.is_counted() {
+            self.with_session(|session| session.release(token));
+        }
+        own.unwrap_or_else(|| Arc::new(Handle { home, token, tie: Tie::Invalid }))
+    }
+
+    /// One of this node's handles, if the peer was given it or can have been passed it. What only clients
+    /// were ever given is of no use to another client.
+    fn honour(&self, token: Token) -> Option<Arc<Handle>> {
+        let given = |link: &Link| link.with_session(|session| session.given(token));
+        given(self).or_else(|| self.core.links_to(&self.peer).iter().find_map(|link| given(link))).or_else(
+            || {
+                self.core
+                    .exports
+                    .find(token)
+                    .filter(|handle| self.trust != Trust::Nobody || handle.is_circulating())
+            },
+        )
+    }
+
+    /// Completes when this link ends, or when its peer has lost the node `beyond` it.
+    pub async fn lost(self: &Arc<Self>, beyond: Option<Place>) {
+        let watch = Call { code: WATCH, target: beyond, ..Call::default() };
+        // A peer that cannot keep watch has not lost anything, so only this link is left to go by.
+        let relayed_loss = async {
+            if watch.target.is_none() || !self.watch(&watch).await {
+                std::future::pending::<()>().await;
+            }
+        };
+        unless(self.ended.raised(), relayed_loss).await;
+    }
+
+    async fn watch(self: &Arc<Self>, watch: &Call) -> bool {
+        let Ok(pending) = self.call(watch, Payload::default()) else { return false };
+        matches!(pending.reply().await.outcome, crate::protocol::Outcome::Returned)
+    }
+}
+
+impl Pending<'_> {
+    pub(super) async fn reply(mut self) -> Reply<Parcel> {
+        let reply: Result<Reply<Parcel>, _> = (&mut self.receiver).await;
+        self.id = None;
+        reply.unwrap_or_else(|_| {
+            Reply::failed(Error::interrupted(ErrorKind::Disconnected, "the node has stopped"))
+        })
+    }
+}
+
+impl Drop for Pending<'_> {
+    fn drop(&mut self) {
+        // The receiver outlives this, so no reply is dropped under the session's lock.
+        if let Some(id) = self.id {
+            self.link.with_session(|session| session.cancel(id));
+        }
+    }
+}

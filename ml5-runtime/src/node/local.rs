@@ -1,0 +1,225 @@
+//! Every world in one process, over the real protocol and codec.
+
+use std::any::{Any, TypeId};
+use std::sync::{Arc, Mutex, Weak};
+use std::{fmt, io};
+
+use super::builder::credentials_for;
+use super::core::{Settings, State};
+use super::dialer::Dialer;
+use super::route::Directory;
+use super::{Core, Link, Node, Owner};
+use crate::place::{NodeId, Place};
+use crate::sync::lock;
+use crate::transport::{Connection, Connector};
+use crate::{BoxFuture, Error, Io, Recorder, World};
+
+/// What an in-process connection buffers in each direction.
+const PIPE_BYTES: usize = 256 * 1024;
+
+/// Runs a computation with every world in this process. Values still cross the real codec.
+///
+/// The nodes last for this one computation. Use a [`LocalNetwork`] to give them state or to keep them.
+///
+/// # Errors
+/// If the computation raises an exception that it does not handle.
+pub async fn local<W: World, T: Send + 'static>(io: Io<W, T>) -> Result<T, Error> {
+    LocalNetwork::new().run(io).await
+}
+
+/// Nodes in one process, each able to reach every other: for tests and single-process tools.
+///
+/// A world gets a node when it is first needed, unless one has [joined](crate::NodeBuilder::join).
+/// Clones share one network.
+#[derive(Clone, Default)]
+pub struct LocalNetwork(Arc<Mutex<Members>>);
+
+#[derive(Default)]
+struct Members {
+    /// Including those that have stopped, so that their worlds are not quietly given new nodes.
+    all: Vec<Arc<Core>>,
+    made_on_demand: Vec<Arc<Owner>>,
+    state: Vec<State>,
+    recorder: Option<Recorder>,
+    turn: usize,
+}
+
+impl LocalNetwork {
+    /// A network with no nodes yet.
+    #[must_use]
+    pub fn new() -> LocalNetwork {
+        LocalNetwork::default()
+    }
+
+    /// Gives every node started from now on a value that `#[world]` functions can ask for by type.
+    #[must_use]
+    pub fn state<T: Any + Send + Sync>(self, state: T) -> LocalNetwork {
+        lock(&self.0).state.push((TypeId::of::<T>(), Arc::new(state)));
+        self
+    }
+
+    /// Notes the `get`s of every node started from now on.
+    #[must_use]
+    pub fn record(self, recorder: &Recorder) -> LocalNetwork {
+        lock(&self.0).recorder = Some(recorder.clone());
+        self
+    }
+
+    /// The network's own node for world `W`, which it starts if it has none.
+    ///
+    /// # Errors
+    /// Outside an async runtime.
+    pub fn node<W: World>(&self) -> Result<Node<W>, Error> {
+        let owner: Arc<Owner> = self.own_node(&mut lock(&self.0), W::NAME)?;
+        Ok(Node::new(owner))
+    }
+
+    /// Runs a computation on [`node`](LocalNetwork::node).
+    ///
+    /// # Errors
+    /// If the computation raises an exception that it does not handle.
+    pub async fn run<W: World, T: Send + 'static>(&self, io: Io<W, T>) -> Result<T, Error> {
+        self.node::<W>()?.run(io).await
+    }
+
+    pub(super) fn enrol(
+        &self,
+        world: &str,
+        settings: Settings,
+        credentials: Credentials,
+    ) -> Result<Arc<Core>, Error> {
+        self.add(&mut lock(&self.0), world, settings, credentials)
+    }
+
+    fn add(
+        &self,
+        members: &mut Members,
+        world: &str,
+        mut settings: Settings,
+        credentials: Credentials,
+    ) -> Result<Arc<Core>, Error> {
+        let mesh = Mesh { members: Arc::downgrade(&self.0), credentials, dialers: Mutex::default() };
+        settings.directories.push((None, Arc::new(mesh)));
+        settings.state.splice(..0, members.state.iter().cloned());
+        settings.recorder = settings.recorder.or_else(|| members.recorder.clone());
+        let core: Arc<Core> = Core::new(world, settings)?;
+        members.all.push(core.clone());
+        Ok(core)
+    }
+
+    fn own_node(&self, members: &mut Members, world: &str) -> Result<Arc<Owner>, Error> {
+        if let Some(owner) = members.made_on_demand.iter().find(|owner| *owner.core.me.world == *world) {
+            return Ok(owner.clone());
+        }
+        let core: Arc<Core> = self.add(members, world, Settings::default(), Vec::new())?;
+        let owner = Arc::new(Owner { core, local_addr: None, _network: None });
+        members.made_on_demand.push(owner.clone());
+        Ok(owner)
+    }
+
+    /// The nodes of a world that take new work, starting with the one whose turn it is.
+    fn serving(&self, world: &str) -> Result<Vec<Arc<Core>>, Error> {
+        let members: &mut Members = &mut lock(&self.0);
+        if !members.all.iter().any(|core| *core.me.world == *world) {
+            self.own_node(members, world)?;
+        }
+        let serves = |core: &&Arc<Core>| *core.me.world == *world && !core.draining.is_raised();
+        let mut serving: Vec<Arc<Core>> = members.all.iter().filter(serves).cloned().collect();
+        if let count @ 2.. = serving.len() {
+            serving.rotate_left(members.turn % count);
+            members.turn += 1;
+        }
+        Ok(serving)
+    }
+}
+
+impl fmt::Debug for LocalNetwork {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("LocalNetwork").finish_non_exhaustive()
+    }
+}
+
+type Credentials = Vec<(&'static str, Vec<u8>)>;
+
+/// One member's view of the network.
+struct Mesh {
+    members: Weak<Mutex<Members>>,
+    credentials: Credentials,
+    dialers: Mutex<Vec<(NodeId, Arc<Dialer>)>>,
+}
+
+impl Mesh {
+    fn serving(&self, world: &str) -> Result<Vec<Arc<Core>>, Error> {
+        self.members.upgrade().map_or(Ok(Vec::new()), |members| LocalNetwork(members).serving(world))
+    }
+
+    fn link(&self, core: &Arc<Core>, other: &Arc<Core>) -> BoxFuture<Result<Arc<Link>, Error>> {
+        if let Some(link) = core.link_to(&other.me) {
+            return Box::pin(std::future::ready(Ok(link)));
+        }
+        let mut dialers = lock(&self.dialers);
+        if let Some((_, dialer)) = dialers.iter().find(|(id, _)| *id == other.me.id) {
+            return Box::pin(dialer.link(core));
+        }
+        let credentials: Vec<u8> = credentials_for(&self.credentials, &other.me.world);
+        let dialer = Dialer::new(&other.me.world, Box::new(Pipe(Arc::downgrade(other))), credentials, false);
+        let link = dialer.link(core);
+        dialer.start(core);
+        dialers.push((other.me.id, dialer));
+        Box::pin(link)
+    }
+}
+
+impl Directory for Mesh {
+    fn ready(&self, _: &Arc<Core>, _: &str) -> Option<Arc<Link>> {
+        None
+    }
+
+    fn choose(&self, core: &Arc<Core>, world: &str) -> BoxFuture<Result<Arc<Link>, Error>> {
+        let chosen = self.serving(world).and_then(|serving| {
+            // As on a real network, no client is picked from among several.
+            let is_clear: bool = serving.len() == 1 || serving.iter().all(|node| !node.me.is_client());
+            serving.into_iter().next().filter(|_| is_clear).ok_or_else(|| core.no_peer(world))
+        });
+        chosen.map_or_else(
+            |error| Box::pin(std::future::ready(Err(error))) as _,
+            |other| self.link(core, &other),
+        )
+    }
+
+    fn find(&self, core: &Arc<Core>, node: &Place) -> BoxFuture<Result<Option<Arc<Link>>, Error>> {
+        let is_it = |other: &&Arc<Core>| other.me == *node && !other.stopped.is_raised();
+        let other = self.members.upgrade().and_then(|members| lock(&members).all.iter().find(is_it).cloned());
+        let link = other.map(|other| self.link(core, &other));
+        Box::pin(async move {
+            let Some(link) = link else { return Ok(None) };
+            link.await.map(Some)
+        })
+    }
+
+    fn replicas(&self, _: &Arc<Core>, world: &str) -> BoxFuture<Result<Vec<Place>, Error>> {
+        let places = self.serving(world).map(|serving| serving.iter().map(|node| node.me.clone()).collect());
+        Box::pin(std::future::ready(places))
+    }
+}
+
+struct Pipe(Weak<Core>);
+
+impl Connector for Pipe {
+    fn connect(&self) -> BoxFuture<io::Result<Connection>> {
+        let connection = self.0.upgrade().filter(|other| !other.stopped.is_raised()).map(|other| {
+            let (near, far) = tokio::io::duplex(PIPE_BYTES);
+            let mut far = Connection::new(far);
+            far.evidence.in_process = true;
+            other.accept(Box::pin(std::future::ready(Ok(far))));
+            Connection::new(near)
+        });
+        Box::pin(std::future::ready(connection.ok_or_else(|| io::Error::other("that node has stopped"))))
+    }
+}
+
+impl fmt::Display for Pipe {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("its place in this process")
+    }
+}

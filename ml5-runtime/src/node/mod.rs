@@ -1,0 +1,154 @@
+//! Nodes: processes that play a world, and the links between them.
+
+mod admission;
+mod builder;
+mod call;
+mod connect;
+mod core;
+mod dialer;
+mod driver;
+mod link;
+mod local;
+mod route;
+mod serve;
+
+use std::fmt;
+use std::marker::PhantomData;
+use std::net::SocketAddr;
+use std::sync::Arc;
+use std::time::Duration;
+
+pub(crate) use self::core::Core;
+pub use admission::{Admission, Applicant};
+pub use builder::NodeBuilder;
+pub(crate) use call::get;
+pub(crate) use link::Link;
+pub use local::{LocalNetwork, local};
+
+use self::core::Work;
+use crate::context::Context;
+use crate::observe::{Block, Counters};
+use crate::sync::unless;
+use crate::transport::Connection;
+use crate::{BoxFuture, Error, ErrorKind, Io, World};
+
+/// A process's part in a program: it runs computations of world `W` and serves its peers' `get`s.
+///
+/// Clones share one node, which stops when the last is dropped or [`shutdown`](Node::shutdown) is called.
+pub struct Node<W> {
+    owner: Arc<Owner>,
+    world: PhantomData<fn() -> W>,
+}
+
+/// Tasks and contexts hold the core too, but only this keeps it running.
+struct Owner {
+    core: Arc<Core>,
+    local_addr: Option<SocketAddr>,
+    _network: Option<LocalNetwork>,
+}
+
+impl Drop for Owner {
+    fn drop(&mut self) {
+        self.core.stop();
+    }
+}
+
+impl<W: World> Node<W> {
+    /// Starts to describe a node.
+    pub fn builder() -> NodeBuilder<W> {
+        NodeBuilder::new()
+    }
+
+    fn new(owner: Arc<Owner>) -> Node<W> {
+        Node { owner, world: PhantomData }
+    }
+
+    /// Runs a computation. Dropping the future cancels it, on every node that it has reached.
+    pub fn run<T: Send + 'static>(
+        &self,
+        io: Io<W, T>,
+    ) -> impl Future<Output = Result<T, Error>> + Send + 'static + use<W, T> {
+        self.owner.clone().run(io, None)
+    }
+
+    /// Like [`run`](Node::run), but fails with [`ErrorKind::Deadline`] after `limit`. Every `get` inside
+    /// carries what is left of that time.
+    pub fn run_within<T: Send + 'static>(
+        &self,
+        limit: Duration,
+        io: Io<W, T>,
+    ) -> impl Future<Output = Result<T, Error>> + Send + 'static + use<W, T> {
+        self.owner.clone().run(io, Some(limit))
+    }
+
+    /// The address of the first listener, with the port that the system chose.
+    pub fn local_addr(&self) -> Option<SocketAddr> {
+        self.owner.local_addr
+    }
+
+    /// Waits for a connection to world `P`, or for one attempt to fail. A `get` does this by itself.
+    pub async fn connect<P: World>(&self) -> Result<(), Error> {
+        self.owner.core.choose(P::NAME).await.map(drop)
+    }
+
+    /// Refuses new work, waits up to [`Limits::drain_time`](crate::Limits::drain_time) for what is running,
+    /// then closes every connection.
+    pub async fn shutdown(&self) {
+        self.owner.core.shutdown().await;
+    }
+
+    /// What this node has done and now holds.
+    pub fn counters(&self) -> Counters {
+        Counters::of(&self.owner.core)
+    }
+
+    /// Everything that a peer playing `P` can have this node run.
+    pub fn open_to<P: World>(&self) -> Vec<Block> {
+        crate::blocks().into_iter().filter(|block| block.is_open(P::NAME, W::NAME)).collect()
+    }
+
+    /// Serves a connection that another listener accepted, once its peer has been admitted.
+    #[doc(hidden)]
+    pub fn accept(&self, connection: Connection) {
+        self.owner.core.accept(Box::pin(std::future::ready(Ok(connection))));
+    }
+
+    /// A context for a new computation.
+    #[doc(hidden)]
+    pub fn context(&self) -> Context {
+        Context::root(&self.owner.core)
+    }
+}
+
+impl Owner {
+    async fn run<W, T: Send + 'static>(
+        self: Arc<Self>,
+        io: Io<W, T>,
+        limit: Option<Duration>,
+    ) -> Result<T, Error> {
+        let core: &Arc<Core> = &self.core;
+        let _work: Work = core.begin_work();
+        if core.draining.is_raised() {
+            return Err(core.shutting_down());
+        }
+        let context = Context::root(core);
+        let Some(limit) = limit else { return io.start(context).await };
+        let (computation, timer): (BoxFuture<_>, _) =
+            (io.start(context.with_time_limit(limit)), context.sleep(limit));
+        let late =
+            || Err(Error::interrupted(ErrorKind::Deadline, format!("the time limit of {limit:?} ran out")));
+        unless(timer, computation).await.unwrap_or_else(late)
+    }
+}
+
+impl<W> Clone for Node<W> {
+    fn clone(&self) -> Self {
+        Node { owner: self.owner.clone(), world: PhantomData }
+    }
+}
+
+impl<W: World> fmt::Debug for Node<W> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Node").field("world", &W::NAME).field("local_addr", &self.local_addr()).finish()
+    }
+}

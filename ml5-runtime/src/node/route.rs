@@ -1,0 +1,211 @@
+//! Choosing a node for a world, and a link for a node.
+
+use std::sync::Arc;
+
+use super::admission::Trust;
+use super::{Core, Link};
+use crate::bindings::Change;
+use crate::context::Address;
+use crate::handle::Handle;
+use crate::place::{NodeName, Place};
+use crate::sync::lock;
+use crate::{BoxFuture, Client, Error, ErrorKind, World};
+
+/// A way of finding the nodes of a world: a list of addresses, a bus, or this process.
+pub(super) trait Directory: Send + Sync {
+    /// A node for a new computation, if that takes no waiting.
+    fn ready(&self, core: &Arc<Core>, world: &str) -> Option<Arc<Link>>;
+    /// A node for a new computation.
+    fn choose(&self, core: &Arc<Core>, world: &str) -> BoxFuture<Result<Arc<Link>, Error>>;
+    /// A link to one node. `None` if the world can be reached but that node is no part of it.
+    fn find(&self, core: &Arc<Core>, node: &Place) -> BoxFuture<Result<Option<Arc<Link>>, Error>>;
+    /// The nodes that take new work.
+    fn replicas(&self, core: &Arc<Core>, world: &str) -> BoxFuture<Result<Vec<Place>, Error>>;
+}
+
+/// A node, and the link on which messages to it set out.
+pub(super) struct Route {
+    pub target: Place,
+    pub link: Arc<Link>,
+}
+
+impl Route {
+    /// The target, unless it is the link's own peer.
+    pub(super) fn beyond(&self) -> Option<Place> {
+        (self.target != self.link.peer).then(|| self.target.clone())
+    }
+}
+
+impl Core {
+    fn directory(&self, world: &str) -> Option<&dyn Directory> {
+        let found = self.directories.iter().find(|(serves, _)| serves.is_none_or(|serves| serves == world));
+        found.map(|(_, directory)| &**directory)
+    }
+
+    /// The usual case of [`Core::route`], in which nothing has to be waited for.
+    pub(super) fn ready_route(self: &Arc<Self>, address: &Address, shipped: &[Arc<Handle>]) -> Option<Route> {
+        let target: Place = match (address.place(), address) {
+            (Some(place), _) => place,
+            (None, Address::Named(bindings, world)) if shipped.is_empty() => {
+                let link: Arc<Link> = self.directory(world)?.ready(self, world)?;
+                let target: Place = bindings.bind(Change { place: link.peer.clone(), replaces: None });
+                if target == link.peer {
+                    return Some(Route { target, link });
+                }
+                target
+            }
+            (None, _) => return None,
+        };
+        Some(Route { link: self.link_to(&target)?, target })
+    }
+
+    /// The way to an address, or `None` if it turns out to be this node.
+    ///
+    /// A world is bound on first use, to the home of a `shipped` handle if that plays it. If its node
+    /// has been lost it is bound afresh, except for `client`: one client never stands in for another.
+    pub(super) async fn route(
+        self: &Arc<Self>,
+        address: &Address,
+        shipped: &[Arc<Handle>],
+    ) -> Result<Option<Route>, Error> {
+        let (bindings, world) = match address {
+            Address::Node(place) => return self.route_to(place.clone()).await,
+            Address::Named(bindings, world) => (bindings, &**world),
+        };
+        let bound: Option<Place> = bindings.get(world).or_else(|| {
+            let home: &Place =
+                shipped.iter().map(|handle| &handle.home).find(|home| *home.world == *world)?;
+            Some(bindings.bind(Change { place: home.clone(), replaces: None }))
+        });
+        if let Some(place) = &bound {
+            match self.reach(place).await? {
+                None if *place == self.me => return Ok(None),
+                None if place.is_client() => return Err(self.no_route(place)),
+                None => {}
+                Some(link) => return Ok(Some(Route { target: place.clone(), link })),
+            }
+        }
+        let place: Place = match &bound {
+            _ if *self.me.world == *world => self.me.clone(),
+            Some(lost) if !self.knows_any(world) => return Err(self.no_route(lost)),
+            _ => self.choose(world).await?.peer.clone(),
+        };
+        self.route_to(bindings.bind(Change { place, replaces: bound.map(|lost| lost.id) })).await
+    }
+
+    pub(super) async fn route_to(self: &Arc<Self>, target: Place) -> Result<Option<Route>, Error> {
+        match self.reach(&target).await? {
+            Some(link) => Ok(Some(Route { target, link })),
+            None if target == self.me => Ok(None),
+            None => Err(self.no_route(&target)),
+        }
+    }
+
+    /// A link to the node, or else to the furthest node on the way by which it was heard of.
+    async fn reach(self: &Arc<Self>, place: &Place) -> Result<Option<Arc<Link>>, Error> {
+        if place.is_barred() {
+            let message: &str =
+                "this computation's `client` was named by another client, which may not speak for it";
+            return Err(Error::not_run(ErrorKind::Refused, message));
+        } else if *place == self.me {
+            return Ok(None);
+        }
+        let mut failure: Option<Error> = None;
+        for hop in std::iter::once(place.name()).chain(place.path().iter().rev()) {
+            match self.connect_to(hop).await {
+                Ok(Some(link)) if hop == place.name() || self.may_carry(&link, &place.world) => {
+                    return Ok(Some(link));
+                }
+                Ok(_) => {}
+                Err(error) => failure = failure.or(Some(error)),
+            }
+        }
+        failure.map_or(Ok(None), Err)
+    }
+
+    async fn connect_to(self: &Arc<Self>, node: &NodeName) -> Result<Option<Arc<Link>>, Error> {
+        match (self.link_to(node), self.directory(&node.world)) {
+            (None, Some(directory)) => directory.find(self, &Place::through(node.clone(), Vec::new())).await,
+            (link, _) => Ok(link),
+        }
+    }
+
+    /// A relay sees what it carries and can forge the answer, so a client is never one, and a peer that
+    /// this node did not choose cannot put itself in front of a world that this node knows.
+    fn may_carry(&self, link: &Link, world: &str) -> bool {
+        link.trust.covers(world) || link.trust == Trust::Clients && !self.knows_any(world)
+    }
+
+    fn knows_any(&self, world: &str) -> bool {
+        self.directory(world).is_some()
+            || lock(&self.links).services.iter().any(|link| *link.peer.world == *world)
+    }
+
+    /// A node of `world` for a new computation: a configured one, or else one that has connected here.
+    pub(super) async fn choose(self: &Arc<Self>, world: &str) -> Result<Arc<Link>, Error> {
+        if let Some(directory) = self.directory(world) {
+            return match directory.ready(self, world) {
+                Some(link) => Ok(link),
+                None => directory.choose(self, world).await,
+            };
+        }
+        let mut links = lock(&self.links);
+        links.turn = links.turn.wrapping_add(1);
+        let candidates =
+            links.services.iter().filter(|link| *link.peer.world == *world && !link.is_draining());
+        let turn: Option<usize> = links.turn.checked_rem(candidates.clone().count());
+        turn.and_then(|turn| candidates.clone().nth(turn)).cloned().ok_or_else(|| self.no_peer(world))
+    }
+
+    pub async fn replicas(self: &Arc<Self>, address: &Address) -> Result<Vec<Place>, Error> {
+        let world: &str = address.world();
+        let mut places: Vec<Place> = match self.directory(world) {
+            Some(directory) => directory.replicas(self, world).await?,
+            None => Vec::new(),
+        };
+        let linked =
+            self.all_links().into_iter().filter(|link| *link.peer.world == *world && !link.is_draining());
+        places.extend(linked.map(|link| link.peer.clone()));
+        places.extend((*self.me.world == *world).then(|| self.me.clone()));
+        if places.is_empty()
+            && let Some(place) = address.place()
+            && matches!(self.reach(&place).await, Ok(Some(_)))
+        {
+            places.push(place);
+        }
+        places.sort_by_key(|place| place.id);
+        places.dedup();
+        Ok(places)
+    }
+
+    /// Completes once this node has lost the node at `address`, at once if it has no way there.
+    pub async fn gone(self: &Arc<Self>, address: &Address) {
+        let route = match address.place() {
+            Some(place) => self.route_to(place).await,
+            None => self.route(address, &[]).await,
+        };
+        match route {
+            Ok(Some(route)) => route.link.lost(route.beyond()).await,
+            Ok(None) => self.stopped.raised().await,
+            Err(_) => {}
+        }
+    }
+
+    pub(super) fn no_peer(&self, world: &str) -> Error {
+        let reason: &str = match world {
+            Client::NAME => {
+                "no client started this computation; use a client's address or a closure that it made"
+            }
+            _ => "none is connected, and none was named with `NodeBuilder::peer`",
+        };
+        Error::not_run(ErrorKind::Unreachable, format!("`{}` knows no `{world}`: {reason}", self.me.world))
+    }
+
+    fn no_route(&self, place: &Place) -> Error {
+        let message: String = format!(
+            "`{}` has no route to that `{}`: it has gone or restarted, or is known only through a client",
+            self.me.world, place.world
+        );
+        Error::not_run(ErrorKind::Unreachable, message)
+    }
+}

@@ -1,0 +1,40 @@
+//! What stands in for `traces.rs` without the `tracing` feature.
+
+use crate::code::Code;
+use crate::context::Context;
+use crate::node::Link;
+use crate::protocol::Outcome;
+use crate::{BoxFuture, Error};
+
+pub struct Span;
+
+impl Span {
+    pub fn get(_: &Context, _: &Code, _: &str) -> Span {
+        Span
+    }
+
+    pub fn serve(_: &Context, _: &Code, _: u64) -> Span {
+        Span
+    }
+
+    pub fn number(&self) -> u64 {
+        0
+    }
+
+    pub fn around<T>(self, future: BoxFuture<T>) -> BoxFuture<T> {
+        future
+    }
+}
+
+pub fn connected(_: &Link) {}
+
+pub fn disconnected(_: &Link, _: &str) {}
+
+pub fn cannot_connect(_: &Error) {}
+
+pub fn turned_away(_: &Error) {}
+
+pub fn refused(_: &Link, _: &Outcome) {}
+
+/// The panic hook has printed it already.
+pub fn panicked(_: &Code, _: &str) {}

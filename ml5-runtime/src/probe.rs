@@ -1,0 +1,63 @@
+//! Ways in for fuzzers and property tests. All need an async runtime with timers.
+
+use tokio::io::{AsyncReadExt, AsyncWriteExt};
+
+use crate::codec::{Decoder, Encoder, Instances, Parcel, Payload, Source};
+use crate::context::Context;
+use crate::protocol::{Hello, Terms};
+use crate::shape::Shape;
+use crate::sync::unless;
+use crate::transport::Connection;
+use crate::value::Value;
+use crate::wire::Writer;
+use crate::{Error, Node, World};
+
+/// The bytes of a value, without its handles.
+pub fn encode(context: &Context, value: &Value, shape: &Shape) -> Result<Vec<u8>, Error> {
+    Ok(Encoder::new(&context.core).value(value, shape, shape.root())?.bytes.into_vec())
+}
+
+/// Decodes bytes that came with no handles.
+pub fn decode(context: &Context, bytes: &[u8], shape: &Shape) -> Result<Value, Error> {
+    decode_parcel(context, &Parcel { bytes: bytes.to_vec().into(), handles: Vec::new() }, shape)
+}
+
+/// Encodes a value and decodes it at the same node, handles included.
+pub fn round_trip(context: &Context, value: &Value, shape: &Shape) -> Result<Value, Error> {
+    let Payload { bytes, handles } = Encoder::new(&context.core).value(value, shape, shape.root())?;
+    decode_parcel(context, &Parcel { bytes: bytes.into_vec().into(), handles }, shape)
+}
+
+fn decode_parcel(context: &Context, parcel: &Parcel, shape: &Shape) -> Result<Value, Error> {
+    let Context { core, bindings, .. } = context;
+    let (instances, allowance): (&Instances, usize) = (&Instances::default(), core.limits.max_decoded_bytes);
+    let source = Source { core, author: &core.me, names_any_client: false, bindings, instances, allowance };
+    Decoder::new(source, parcel).value(shape, shape.root())
+}
+
+/// A valid first frame from a peer playing `P` to a node playing `W`.
+pub fn hello<P: World, W: World>() -> Vec<u8> {
+    let (mut out, terms) = (Writer::default(), Terms::of(&crate::Limits::default()));
+    Hello { world: P::NAME.into(), proof: 1, wanted: W::NAME.into(), terms, credentials: Vec::new() }
+        .write(&mut out);
+    out.into_vec()
+}
+
+/// Plays `bytes` to the node as all that one connection sends, and gives all that the node answers.
+/// Start them with [`hello`] to get past the handshake.
+pub async fn feed<W: World>(node: &Node<W>, bytes: &[u8]) -> Vec<u8> {
+    let (near, far) = tokio::io::duplex(64 * 1024);
+    let ((mut reader, mut writer), mut answer) = (tokio::io::split(near), Vec::new());
+    node.accept(Connection::new(far));
+    let send = async {
+        let _ = writer.write_all(bytes).await;
+        // Calls that run in tasks of their own get to start before the connection ends.
+        for _ in 0..8 {
+            crate::platform::yield_now().await;
+        }
+        let _ = writer.shutdown().await;
+        std::future::pending::<()>().await;
+    };
+    unless(reader.read_to_end(&mut answer), send).await;
+    answer
+}

@@ -1,0 +1,55 @@
+//! Deciding when to probe a peer and when to give it up.
+
+use std::time::Duration;
+
+use super::Terms;
+use crate::limits::Limits;
+
+/// A peer cannot make this node wake more often than this.
+const SHORTEST_ASKED_INTERVAL: Duration = Duration::from_secs(1);
+
+/// It counts ticks rather than reading a clock, so a process that was paused does not blame its peers.
+pub struct Heartbeat {
+    pub interval: Duration,
+    /// Whether any byte has arrived since the last tick.
+    pub heard: bool,
+    /// Whether any byte has left since the last tick.
+    pub spoke: bool,
+    silence: Duration,
+    silence_time: Duration,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub enum Pulse {
+    Nothing,
+    /// Ask for a sign of life.
+    Ping,
+    /// Give one unasked: the peer's question may be stuck behind a long frame.
+    Pong,
+    Lost,
+}
+
+impl Heartbeat {
+    pub fn new(limits: &Limits, peer: Terms) -> Heartbeat {
+        let interval: Duration =
+            limits.heartbeat_interval.min(peer.heartbeat_interval.max(SHORTEST_ASKED_INTERVAL));
+        Heartbeat {
+            interval,
+            heard: false,
+            spoke: false,
+            silence: Duration::ZERO,
+            silence_time: limits.silence_time,
+        }
+    }
+
+    pub fn tick(&mut self) -> Pulse {
+        let (heard, spoke): (bool, bool) = (std::mem::take(&mut self.heard), std::mem::take(&mut self.spoke));
+        self.silence = if heard { Duration::ZERO } else { self.silence.saturating_add(self.interval) };
+        match (heard, spoke) {
+            _ if self.silence >= self.silence_time => Pulse::Lost,
+            (false, _) => Pulse::Ping,
+            (true, false) => Pulse::Pong,
+            (true, true) => Pulse::Nothing,
+        }
+    }
+}

@@ -1,0 +1,227 @@
+//! The state of one connection after its handshake: frames go in, events and bytes come out.
+//!
+//! It is kept under a lock, and dropping a handle can take that lock or run a user's destructor. So no
+//! method drops the last copy of a handle: each hands it back to its caller instead.
+
+mod receive;
+mod send;
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use tokio::sync::oneshot;
+
+pub use receive::{Event, Incoming};
+
+use super::frame::{CANCEL, DRAINING, PING, PONG, RELEASE, write_frame};
+use super::{CallId, Reply, Terms, write_close};
+use crate::codec::Parcel;
+use crate::handle::{Handle, Token};
+use crate::limits::Limits;
+use crate::place::NodeId;
+use crate::registry::{CodeId, Registered};
+use crate::wire::{NumberMap, Writer, shrink_if_empty};
+use crate::{Error, ErrorKind};
+
+/// How many blocks get a short number in each direction.
+const MAX_NUMBERED_CODES: usize = 4096;
+/// How a call says which block it means, unless it gives that block's number plus `FIRST_NUMBER`.
+const CODE_ONCE: u64 = 0;
+const CODE_TO_NUMBER: u64 = 1;
+const FIRST_NUMBER: u64 = 2;
+
+pub type ReplySender = oneshot::Sender<Reply<Parcel>>;
+pub type ReplyReceiver = oneshot::Receiver<Reply<Parcel>>;
+
+pub struct Session {
+    limits: Arc<Limits>,
+    max_frame_out: usize,
+    output: Writer,
+    /// How many bytes have ever been taken from `output`, and how many of those the transport has accepted.
+    taken: u64,
+    written: u64,
+    calls_sent: u64,
+    calls_received: u64,
+    waiting: NumberMap<Waiting>,
+    running: NumberMap<Running>,
+    code_numbers: HashMap<CodeId, u64>,
+    numbered_codes: Vec<(CodeId, Option<&'static Registered>)>,
+    /// The handles that the peer has, with the number of copies that it has not yet released.
+    held: HashMap<Token, (u64, Arc<Handle>)>,
+    /// Why this end wants to close.
+    closing: Option<Error>,
+    ended: bool,
+}
+
+/// A call to the peer.
+struct Waiting {
+    reply: ReplySender,
+    /// Where its frame ends in the stream.
+    end: u64,
+    trace: u64,
+    lent_client: Option<NodeId>,
+}
+
+/// A call from the peer. Dropping this cancels it.
+struct Running {
+    _alive: oneshot::Sender<()>,
+    trace: u64,
+}
+
+/// What an ended session held, to be dropped outside its lock.
+pub struct Remains {
+    waiting: NumberMap<Waiting>,
+    _running: NumberMap<Running>,
+    _held: HashMap<Token, (u64, Arc<Handle>)>,
+    delivered: u64,
+}
+
+impl Session {
+    pub fn new(limits: Arc<Limits>, peer: Terms) -> Session {
+        Session {
+            max_frame_out: limits.max_frame_bytes.min(peer.max_frame_bytes),
+            limits,
+            output: Writer::default(),
+            taken: 0,
+            written: 0,
+            calls_sent: 0,
+            calls_received: 0,
+            waiting: NumberMap::default(),
+            running: NumberMap::default(),
+            code_numbers: HashMap::new(),
+            numbered_codes: Vec::new(),
+            held: HashMap::new(),
+            closing: None,
+            ended: false,
+        }
+    }
+
+    /// Whether there is something to write, or the connection must close.
+    pub fn needs_attention(&self) -> bool {
+        !self.output.is_empty() || self.closing.is_some()
+    }
+
+    pub fn take_output(&mut self) -> Writer {
+        self.taken += self.output.len() as u64;
+        std::mem::take(&mut self.output)
+    }
+
+    pub fn confirm_written(&mut self, bytes: usize) {
+        self.written += bytes as u64;
+    }
+
+    fn queued(&self) -> usize {
+        (self.taken - self.written) as usize + self.output.len()
+    }
+
+    pub fn calls_waiting(&self) -> usize {
+        self.waiting.len()
+    }
+
+    /// One of this node's own handles, if the peer has it.
+    pub fn given(&self, token: Token) -> Option<Arc<Handle>> {
+        self.held.get(&token).map(|(_, handle)| handle).filter(|handle| handle.export().is_some()).cloned()
+    }
+
+    /// Whether an unanswered call to the peer runs on behalf of this client.
+    pub fn has_lent(&self, client: NodeId) -> bool {
+        self.waiting.values().any(|call| call.lent_client == Some(client))
+    }
+
+    /// Whether a call of this computation is unanswered in either direction.
+    pub fn is_part_of(&self, trace: u64) -> bool {
+        self.waiting.values().any(|call| call.trace == trace)
+            || self.running.values().any(|call| call.trace == trace)
+    }
+
+    /// Notes that a call did not finish at once. The receiver completes if it must be given up.
+    pub fn keep_running(&mut self, id: CallId, trace: u64) -> oneshot::Receiver<()> {
+        let (alive, cancelled) = oneshot::channel();
+        if !self.ended {
+            self.running.insert(id, Running { _alive: alive, trace });
+        }
+        cancelled
+    }
+
+    pub fn cancel(&mut self, id: CallId) {
+        if self.waiting.remove(&id).is_some() {
+            shrink_if_empty(&mut self.waiting);
+            self.control(CANCEL, |out| out.number(id));
+        }
+    }
+
+    pub fn release(&mut self, token: Token) {
+        self.control(RELEASE, |out| out.id(token));
+    }
+
+    pub fn ping(&mut self) {
+        self.control(PING, |_| {});
+    }
+
+    pub fn pong(&mut self) {
+        self.control(PONG, |_| {});
+    }
+
+    pub fn announce_draining(&mut self) {
+        self.control(DRAINING, |_| {});
+    }
+
+    fn control(&mut self, kind: u8, fields: impl FnOnce(&mut Writer)) {
+        if !self.ended {
+            write_frame(&mut self.output, kind, fields);
+            self.close_if_flooded();
+        }
+    }
+
+    /// Refusals and releases cannot themselves be refused. A peer that provokes more of them than its
+    /// limits can explain, and does not read them, is cut off.
+    fn close_if_flooded(&mut self) {
+        let Limits { max_queued_bytes, max_frame_bytes, max_handles, max_running_calls, .. } = *self.limits;
+        let slack: usize =
+            max_handles.saturating_mul(32).saturating_add(max_running_calls.saturating_mul(256));
+        if self.queued().saturating_sub(slack.max(1 << 20)) > max_queued_bytes.max(max_frame_bytes) {
+            self.close(self.queue_full());
+        }
+    }
+
+    fn queue_full(&self) -> Error {
+        let limit: usize = self.limits.max_queued_bytes;
+        crate::limits::exceeded("the peer is not reading fast enough", "max_queued_bytes", limit)
+    }
+
+    pub fn close(&mut self, reason: Error) {
+        self.closing.get_or_insert(reason);
+    }
+
+    pub fn closing(&self) -> Option<&Error> {
+        self.closing.as_ref()
+    }
+
+    /// Ends the session. With a farewell, what is queued will still be written, and then that.
+    pub fn end(&mut self, reason: &Error, farewell: bool) -> Remains {
+        self.close(reason.clone());
+        self.ended = true;
+        if farewell {
+            write_close(&mut self.output, self.calls_received, reason);
+        } else {
+            self.output = Writer::default();
+        }
+        Remains {
+            waiting: std::mem::take(&mut self.waiting),
+            _running: std::mem::take(&mut self.running),
+            _held: std::mem::take(&mut self.held),
+            delivered: if farewell { u64::MAX } else { self.written },
+        }
+    }
+}
+
+impl Remains {
+    /// Fails the unanswered calls. One did not run if it never left whole, or the peer says it came too late.
+    pub fn fail_calls(self, message: &str, calls_taken_by_peer: u64) {
+        for (id, call) in self.waiting {
+            let failure = Error::not_run(ErrorKind::Disconnected, message);
+            let arrived: bool = call.end <= self.delivered && id < calls_taken_by_peer;
+            let _ = call.reply.send(Reply::failed(if arrived { failure.after_starting() } else { failure }));
+        }
+    }
+}

@@ -1,0 +1,100 @@
+//! Taking frames in.
+
+use std::collections::hash_map::Entry;
+use std::sync::Arc;
+
+use bytes::Bytes;
+
+use super::{CODE_ONCE, CODE_TO_NUMBER, FIRST_NUMBER, MAX_NUMBERED_CODES, ReplySender, Session};
+use crate::Error;
+use crate::codec::Parcel;
+use crate::handle::Handle;
+use crate::protocol::frame::{CALL, CANCEL, CLOSE, DRAINING, PING, PONG, RELEASE, REPLY, read_close};
+use crate::protocol::{Call, CallId, HandleRef, Reply};
+use crate::registry::{self, CodeId, Registered};
+use crate::wire::{Reader, malformed, shrink_if_empty};
+
+pub enum Event {
+    Nothing,
+    Call(CallId, Call, Option<&'static Registered>, Incoming),
+    /// There is no sender if the call was cancelled meanwhile.
+    Reply(Option<ReplySender>, Reply<Parcel>, Incoming),
+    /// The peer has released its last copy.
+    Released(Arc<Handle>),
+    Draining,
+    /// How many calls the peer took in, and why it is closing.
+    Closed(u64, Error),
+}
+
+/// The values of a message, before its handles have been looked up.
+pub struct Incoming {
+    pub table: Vec<HandleRef>,
+    pub bytes: Bytes,
+}
+
+impl Session {
+    /// An error means that the peer has broken the protocol, and the connection must end.
+    pub fn receive(&mut self, frame: &Bytes) -> Result<Event, Error> {
+        let input: &mut Reader = &mut Reader::new(frame);
+        match input.byte()? {
+            CALL => {
+                let (code, registered) = self.read_code(input)?;
+                let (call, values): (Call, Incoming) = (Call::read(code, input)?, read_values(input, frame)?);
+                self.calls_received += 1;
+                return Ok(Event::Call(self.calls_received - 1, call, registered, values));
+            }
+            REPLY => {
+                let (id, reply, values) = (input.number()?, Reply::read(input)?, read_values(input, frame)?);
+                if id >= self.calls_sent {
+                    return Err(malformed("it answers a call that was never made"));
+                }
+                let sender: Option<ReplySender> = self.waiting.remove(&id).map(|call| call.reply);
+                shrink_if_empty(&mut self.waiting);
+                return Ok(Event::Reply(sender, reply, values));
+            }
+            CANCEL => {
+                self.running.remove(&input.number()?);
+                shrink_if_empty(&mut self.running);
+            }
+            RELEASE => {
+                let Entry::Occupied(mut held) = self.held.entry(input.id()?) else {
+                    return Err(malformed("it releases a handle that it does not hold"));
+                };
+                held.get_mut().0 -= 1;
+                if held.get().0 == 0 {
+                    let (_, handle) = held.remove();
+                    shrink_if_empty(&mut self.held);
+                    return Ok(Event::Released(handle));
+                }
+            }
+            PING => self.pong(),
+            PONG => {}
+            DRAINING => return Ok(Event::Draining),
+            CLOSE => return read_close(input).map(|(calls, reason)| Event::Closed(calls, reason)),
+            _ => return Err(malformed("a frame has an unknown kind")),
+        }
+        Ok(Event::Nothing)
+    }
+
+    fn read_code(&mut self, input: &mut Reader) -> Result<(CodeId, Option<&'static Registered>), Error> {
+        match input.number()? {
+            CODE_ONCE => input.id().map(|id| (id, registry::find(id))),
+            CODE_TO_NUMBER if self.numbered_codes.len() < MAX_NUMBERED_CODES => {
+                let code = input.id().map(|id| (id, registry::find(id)))?;
+                self.numbered_codes.push(code);
+                Ok(code)
+            }
+            form => {
+                let number: Option<usize> = form.checked_sub(FIRST_NUMBER).and_then(|n| n.try_into().ok());
+                let code = number.and_then(|number| self.numbered_codes.get(number));
+                code.copied().ok_or_else(|| malformed("a block's number is out of range"))
+            }
+        }
+    }
+}
+
+fn read_values(input: &mut Reader, frame: &Bytes) -> Result<Incoming, Error> {
+    let table: Vec<HandleRef> =
+        (0..input.count()?).map(|_| HandleRef::read(input)).collect::<Result<_, _>>()?;
+    Ok(Incoming { table, bytes: frame.slice(frame.len() - input.rest().len()..) })
+}

@@ -1,0 +1,121 @@
+//! Queueing calls and replies.
+
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use tokio::sync::oneshot;
+
+use super::{CODE_ONCE, CODE_TO_NUMBER, FIRST_NUMBER, MAX_NUMBERED_CODES, ReplyReceiver, Session, Waiting};
+use crate::codec::Payload;
+use crate::handle::{Handle, Token};
+use crate::limits::exceeded;
+use crate::protocol::frame::{CALL, REPLY, begin_frame, end_frame, write_frame};
+use crate::protocol::{Call, CallId, HandleRef, LENGTH_BYTES, Reply};
+use crate::wire::shrink_if_empty;
+use crate::{Error, ErrorKind};
+
+impl Session {
+    /// Queues a call, taking the payload's bytes. `table` describes its handles.
+    pub fn call(
+        &mut self,
+        call: &Call,
+        payload: &mut Payload,
+        table: &[HandleRef],
+    ) -> Result<(CallId, ReplyReceiver), Error> {
+        if let Some(reason) = &self.closing {
+            return Err(Error::not_run(
+                ErrorKind::Disconnected,
+                format!("the connection has ended: {reason}"),
+            ));
+        }
+        let mark: usize = begin_frame(&mut self.output, CALL);
+        let form: u64 = match self.code_numbers.get(&call.code) {
+            Some(number) => FIRST_NUMBER + number,
+            None if self.code_numbers.len() < MAX_NUMBERED_CODES => CODE_TO_NUMBER,
+            None => CODE_ONCE,
+        };
+        self.output.number(form);
+        if form < FIRST_NUMBER {
+            self.output.id(call.code);
+        }
+        call.write(&mut self.output);
+        self.finish_message(mark, payload, table)?;
+        if form == CODE_TO_NUMBER {
+            self.code_numbers.insert(call.code, self.code_numbers.len() as u64);
+        }
+        let (id, (reply, receiver)) = (self.calls_sent, oneshot::channel());
+        let end: u64 = self.taken + self.output.len() as u64;
+        let lent_client = call.client().map(|client| client.id);
+        self.waiting.insert(id, Waiting { reply, end, trace: call.trace, lent_client });
+        self.calls_sent += 1;
+        Ok((id, receiver))
+    }
+
+    /// Queues a reply, or a failure in its place if it is over a limit.
+    pub fn reply(&mut self, id: CallId, reply: &mut Reply<Payload>, table: &[HandleRef]) {
+        if !self.running.is_empty() {
+            self.running.remove(&id);
+            shrink_if_empty(&mut self.running);
+        }
+        if self.ended {
+            return;
+        }
+        let mark: usize = begin_frame(&mut self.output, REPLY);
+        self.output.number(id);
+        reply.write(&mut self.output);
+        if reply.values.bytes.is_empty() && reply.changes.is_empty() && table.is_empty() {
+            self.output.count(0);
+            end_frame(&mut self.output, mark, 0);
+        } else if let Err(failure) = self.finish_message(mark, &mut reply.values, table) {
+            write_frame(&mut self.output, REPLY, |out| {
+                out.number(id);
+                Reply::<()>::failed(failure.after_starting()).write(out);
+                out.count(0);
+            });
+        }
+        self.close_if_flooded();
+    }
+
+    /// Adds the handles and values to the frame begun at `mark`, or takes that frame back.
+    fn finish_message(
+        &mut self,
+        mark: usize,
+        payload: &mut Payload,
+        table: &[HandleRef],
+    ) -> Result<(), Error> {
+        self.output.count(table.len());
+        table.iter().for_each(|entry| entry.write(&mut self.output));
+        let size: usize = self.output.len() - mark + payload.bytes.len();
+        if let Err(refusal) = self.admit(size, self.queued() - (self.output.len() - mark), table) {
+            self.output.truncate(mark);
+            return Err(refusal);
+        }
+        end_frame(&mut self.output, mark, payload.bytes.len());
+        self.output.append(std::mem::take(&mut payload.bytes));
+        for (handle, _) in payload.handles.iter().zip(table).filter(|(_, entry)| entry.is_counted()) {
+            let (copies, _): &mut (u64, Arc<Handle>) =
+                self.held.entry(handle.token).or_insert_with(|| (0, handle.clone()));
+            *copies += 1;
+        }
+        Ok(())
+    }
+
+    fn admit(&self, size: usize, queued: usize, table: &[HandleRef]) -> Result<(), Error> {
+        if size - LENGTH_BYTES > self.max_frame_out {
+            let what: String = format!("a message of {} bytes is too large", size - LENGTH_BYTES);
+            return Err(exceeded(&what, "max_frame_bytes", self.max_frame_out));
+        }
+        if queued > 0 && queued + size > self.limits.max_queued_bytes {
+            return Err(self.queue_full());
+        }
+        let limit: usize = self.limits.max_handles;
+        if self.held.len() + table.len() > limit {
+            let is_new = |entry: &&HandleRef| entry.is_counted() && !self.held.contains_key(&entry.token);
+            let new: HashSet<Token> = table.iter().filter(is_new).map(|entry| entry.token).collect();
+            if self.held.len() + new.len() > limit {
+                return Err(exceeded("the peer holds too many handles", "max_handles", limit));
+            }
+        }
+        Ok(())
+    }
+}

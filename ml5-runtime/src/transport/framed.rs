@@ -1,0 +1,183 @@
+//! Cutting a stream into frames. An idle connection keeps no buffer.
+
+use std::cell::Cell;
+use std::collections::VecDeque;
+use std::future::poll_fn;
+use std::io::{self, IoSlice};
+use std::pin::{Pin, pin};
+use std::task::{Context as Task, Poll, ready};
+use std::time::Duration;
+
+use bytes::{Buf, BufMut, Bytes};
+use tokio::io::{AsyncRead, AsyncReadExt, AsyncWriteExt, ReadBuf};
+
+use super::Stream;
+use crate::limits::exceeded;
+use crate::platform::Executor;
+use crate::protocol::{LENGTH_BYTES, MAX_HANDSHAKE_BYTES};
+use crate::sync::unless;
+use crate::wire::{SHARED_BYTES, Writer};
+use crate::{Error, ErrorKind};
+
+const SCRATCH_BYTES: usize = 64 * 1024;
+/// The most that is set aside for a frame on the strength of its length alone.
+const RESERVED_BYTES: usize = 2 << 20;
+const SLICES_PER_WRITE: usize = 16;
+
+thread_local! {
+    /// Shared by all the connections of a thread.
+    static SCRATCH: Cell<Vec<u8>> = const { Cell::new(Vec::new()) };
+}
+
+pub struct Framed {
+    stream: Box<dyn Stream>,
+    /// `None` until the handshake is over.
+    pub max_frame_bytes: Option<usize>,
+    /// What was read last and has not been cut yet.
+    unread: Bytes,
+    /// The start of a frame, with its length, that one read did not complete.
+    partial: Vec<u8>,
+    unsent: VecDeque<Bytes>,
+    unflushed: bool,
+}
+
+impl Framed {
+    pub fn new(stream: Box<dyn Stream>) -> Framed {
+        let (unread, partial, unsent) = (Bytes::new(), Vec::new(), VecDeque::new());
+        Framed { stream, max_frame_bytes: None, unread, partial, unsent, unflushed: false }
+    }
+
+    /// The next frame that has arrived whole. After `None`, call [`Framed::poll_fill`].
+    pub fn next_frame(&mut self) -> Result<Option<Bytes>, Error> {
+        if self.partial.is_empty()
+            && let Some(size) = self.frame_size(&self.unread)?.filter(|&size| size <= self.unread.len())
+        {
+            self.unread.advance(LENGTH_BYTES);
+            return Ok(Some(self.unread.split_to(size - LENGTH_BYTES)));
+        }
+        loop {
+            let size: Option<usize> = self.frame_size(&self.partial)?;
+            if size == Some(self.partial.len()) {
+                return Ok(Some(Bytes::from(std::mem::take(&mut self.partial)).slice(LENGTH_BYTES..)));
+            } else if self.unread.is_empty() {
+                self.unread = Bytes::new();
+                return Ok(None);
+            }
+            let missing: usize = size.unwrap_or(LENGTH_BYTES) - self.partial.len();
+            self.make_room(missing);
+            self.partial.extend_from_slice(&self.unread.split_to(missing.min(self.unread.len())));
+        }
+    }
+
+    /// The size of the frame that `bytes` start, with its length, if that much has arrived.
+    fn frame_size(&self, bytes: &[u8]) -> Result<Option<usize>, Error> {
+        let limit: usize = self.max_frame_bytes.unwrap_or(MAX_HANDSHAKE_BYTES);
+        match bytes.first_chunk().map(|&length| u32::from_le_bytes(length) as usize) {
+            Some(length) if length <= limit => Ok(Some(LENGTH_BYTES + length)),
+            Some(_) if self.max_frame_bytes.is_none() => Err(Error::not_run(
+                ErrorKind::Refused,
+                "the other end does not speak ml5, or only one end uses TLS",
+            )),
+            Some(length) => {
+                let what: String = format!("a frame of {length} bytes is too large");
+                Err(exceeded(&what, "max_frame_bytes", limit))
+            }
+            None => Ok(None),
+        }
+    }
+
+    fn make_room(&mut self, missing: usize) {
+        if self.partial.capacity() - self.partial.len() < missing.min(SCRATCH_BYTES) {
+            self.partial.reserve_exact(missing.min(RESERVED_BYTES.max(self.partial.len())));
+        }
+    }
+
+    /// Reads once, and gives the number of bytes. The end of the stream is an error.
+    pub fn poll_fill(&mut self, task: &mut Task) -> Poll<io::Result<usize>> {
+        let missing: usize =
+            self.frame_size(&self.partial).ok().flatten().map_or(0, |size| size - self.partial.len());
+        let read: usize = if missing >= SHARED_BYTES {
+            // The bulk of a large frame goes straight to where it will stay.
+            self.make_room(missing);
+            ready!(pin!(self.stream.read_buf(&mut (&mut self.partial).limit(missing))).poll(task))?
+        } else {
+            let mut scratch: Vec<u8> = SCRATCH.take();
+            scratch.resize(SCRATCH_BYTES, 0);
+            let mut buffer = ReadBuf::new(&mut scratch);
+            let outcome: Poll<io::Result<()>> = Pin::new(&mut self.stream).poll_read(task, &mut buffer);
+            self.unread = Bytes::copy_from_slice(buffer.filled());
+            SCRATCH.set(scratch);
+            ready!(outcome)?;
+            self.unread.len()
+        };
+        let closed = || io::Error::new(io::ErrorKind::UnexpectedEof, "the other end closed it");
+        Poll::Ready(if read > 0 { Ok(read) } else { Err(closed()) })
+    }
+
+    pub fn queue(&mut self, output: Writer) {
+        self.unsent.extend(output.into_chunks());
+    }
+
+    pub fn is_sent(&self) -> bool {
+        self.unsent.is_empty()
+    }
+
+    /// Writes once, and gives the number of bytes. Zero means that everything has been flushed.
+    pub fn poll_write(&mut self, task: &mut Task) -> Poll<io::Result<usize>> {
+        let stream: Pin<&mut dyn Stream> = Pin::new(&mut *self.stream);
+        let written: usize = match self.unsent.len() {
+            0 => {
+                if self.unflushed {
+                    ready!(stream.poll_flush(task))?;
+                    self.unflushed = false;
+                }
+                self.unsent.shrink_to(SLICES_PER_WRITE);
+                return Poll::Ready(Ok(0));
+            }
+            1 => ready!(stream.poll_write(task, &self.unsent[0]))?,
+            count => {
+                let slices: [IoSlice; SLICES_PER_WRITE] = std::array::from_fn(|index| {
+                    IoSlice::new(self.unsent.get(index).map_or(&[], |chunk| chunk))
+                });
+                ready!(stream.poll_write_vectored(task, &slices[..count.min(SLICES_PER_WRITE)]))?
+            }
+        };
+        let mut left: usize = written;
+        while let Some(chunk) = self.unsent.front_mut() {
+            if left < chunk.len() {
+                chunk.advance(left);
+                break;
+            }
+            left -= chunk.len();
+            self.unsent.pop_front();
+        }
+        self.unflushed = true;
+        Poll::Ready(if written > 0 { Ok(written) } else { Err(io::ErrorKind::WriteZero.into()) })
+    }
+
+    pub async fn read_frame(&mut self) -> Result<Bytes, Error> {
+        loop {
+            if let Some(frame) = self.next_frame()? {
+                return Ok(frame);
+            }
+            let filled: io::Result<usize> = poll_fn(|task| self.poll_fill(task)).await;
+            filled.map_err(|error| Error::not_run(ErrorKind::Unreachable, error.to_string()))?;
+        }
+    }
+
+    pub async fn send(&mut self, output: Writer) -> io::Result<()> {
+        self.queue(output);
+        while poll_fn(|task| self.poll_write(task)).await? > 0 {}
+        Ok(())
+    }
+
+    /// Sends what is queued and closes. It then waits a little for the peer to do the same, because
+    /// closing a socket with unread data can destroy what the peer has yet to read.
+    pub async fn finish(&mut self, executor: &Executor, patience: Duration) {
+        self.partial = Vec::new();
+        if self.send(Writer::default()).await.is_ok() && self.stream.shutdown().await.is_ok() {
+            let discard = async { while poll_fn(|task| self.poll_fill(task)).await.is_ok() {} };
+            unless(executor.sleep(patience), discard).await;
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! Transports move bytes, in order, and know nothing of what they mean.
+
+mod framed;
+#[cfg(feature = "tcp")]
+mod tcp;
+#[cfg(feature = "tls")]
+mod tls;
+
+use std::any::Any;
+use std::net::SocketAddr;
+use std::task::{Context as Task, Poll};
+use std::{fmt, io};
+
+use tokio::io::{AsyncRead, AsyncWrite};
+
+pub(crate) use framed::Framed;
+#[cfg(feature = "tls")]
+pub use tls::Tls;
+
+use crate::{BoxFuture, Error, ErrorKind};
+
+/// A reliable byte stream. One that carries messages may cut the bytes wherever it likes.
+pub trait Stream: AsyncRead + AsyncWrite + Send + Unpin + 'static {}
+
+impl<S: AsyncRead + AsyncWrite + Send + Unpin + 'static> Stream for S {}
+
+pub struct Connection {
+    pub stream: Box<dyn Stream>,
+    pub evidence: Evidence,
+}
+
+/// What a transport can tell the authentication hook about a peer.
+#[derive(Default)]
+pub struct Evidence {
+    pub remote_addr: Option<SocketAddr>,
+    pub certificate: Option<Vec<u8>>,
+    pub attachment: Option<Box<dyn Any + Send + Sync>>,
+    pub(crate) in_process: bool,
+}
+
+impl Connection {
+    pub fn new(stream: impl Stream) -> Connection {
+        Connection { stream: Box::new(stream), evidence: Evidence::default() }
+    }
+}
+
+/// Makes connections to one address. It is displayed in errors, so it must not show a secret.
+pub trait Connector: fmt::Display + Send + Sync + 'static {
+    fn connect(&self) -> BoxFuture<io::Result<Connection>>;
+}
+
+/// An accepted connection whose transport may still have its own handshake to do.
+pub(crate) type Opening = BoxFuture<io::Result<Connection>>;
+
+type PollAccept = dyn FnMut(&mut Task) -> Poll<io::Result<Opening>> + Send;
+
+pub(crate) struct Listener {
+    pub local_addr: SocketAddr,
+    poll_accept: Box<PollAccept>,
+}
+
+impl Listener {
+    pub async fn next(&mut self) -> io::Result<Opening> {
+        std::future::poll_fn(&mut self.poll_accept).await
+    }
+}
+
+/// Picks a transport by an address's scheme.
+#[derive(Default)]
+pub(crate) struct Transports {
+    #[cfg(feature = "tls")]
+    pub tls: Option<Tls>,
+}
+
+impl Transports {
+    pub fn connector(&self, address: &str) -> Result<Box<dyn Connector>, Error> {
+        let connector: Result<Box<dyn Connector>, String> = match address.split_once("://") {
+            #[cfg(feature = "tcp")]
+            Some(("tcp", authority)) => tcp::Tcp::new(authority).map(|tcp| Box::new(tcp) as _),
+            #[cfg(feature = "tls")]
+            Some(("tls", authority)) => tls::connector(self.tls.as_ref(), authority),
+            Some((scheme, _)) => Err(unknown_scheme(scheme)),
+            None => Err("it needs a scheme, as in `tcp://host:port`".into()),
+        };
+        connector.map_err(|fault| {
+            Error::not_run(ErrorKind::Unreachable, format!("cannot use `{address}`: {fault}"))
+        })
+    }
+
+    pub async fn listen(&self, address: &str) -> Result<Listener, Error> {
+        let listener: Result<Listener, String> =
+            match address.split_once("://").unwrap_or((self.default_scheme(), address)) {
+                #[cfg(feature = "tcp")]
+                ("tcp", authority) => tcp::listen(authority, tcp::plain).await,
+                #[cfg(feature = "tls")]
+                ("tls", authority) => tls::listen(self.tls.as_ref(), authority).await,
+                (scheme, _) => Err(unknown_scheme(scheme)),
+            };
+        listener.map_err(|fault| {
+            Error::not_run(ErrorKind::Unreachable, format!("cannot listen on `{address}`: {fault}"))
+        })
+    }
+
+    /// A node with a certificate must not end up in plain text for want of a scheme.
+    fn default_scheme(&self) -> &'static str {
+        #[cfg(feature = "tls")]
+        if self.tls.as_ref().is_some_and(Tls::can_listen) {
+            return "tls";
+        }
+        "tcp"
+    }
+}
+
+fn unknown_scheme(scheme: &str) -> String {
+    match scheme {
+        "tcp" | "tls" => format!("turn on ml5's `{scheme}` feature"),
+        _ => format!("there is no transport for `{scheme}://`"),
+    }
+}

@@ -1,0 +1,90 @@
+//! TCP.
+
+use std::net::SocketAddr;
+use std::{fmt, io};
+
+use tokio::net::{TcpListener, TcpSocket, TcpStream, lookup_host};
+
+use super::{Connection, Connector, Listener, Opening};
+use crate::BoxFuture;
+
+/// Room for the clients that come back together after a restart.
+const BACKLOG: u32 = 4096;
+
+#[derive(Clone)]
+pub(super) struct Tcp {
+    pub host: String,
+    pub port: u16,
+}
+
+impl Tcp {
+    pub(super) fn new(authority: &str) -> Result<Tcp, String> {
+        let parts = authority.strip_suffix('/').unwrap_or(authority).rsplit_once(':');
+        let parts = parts.and_then(|(host, port)| Some((host.trim_matches(['[', ']']), port.parse().ok()?)));
+        let (host, port) = parts.filter(|(host, _)| !host.is_empty()).ok_or("it needs a host and a port")?;
+        Ok(Tcp { host: host.into(), port })
+    }
+
+    pub(super) async fn open(&self) -> io::Result<TcpStream> {
+        let stream: TcpStream = TcpStream::connect((self.host.as_str(), self.port)).await?;
+        // Retrying a free port of this host can, rarely, connect a socket to itself.
+        if stream.local_addr()? == stream.peer_addr()? {
+            return Err(io::ErrorKind::ConnectionRefused.into());
+        }
+        stream.set_nodelay(true)?;
+        Ok(stream)
+    }
+}
+
+impl Connector for Tcp {
+    fn connect(&self) -> BoxFuture<io::Result<Connection>> {
+        let tcp: Tcp = self.clone();
+        Box::pin(async move { plain(tcp.open().await?).await })
+    }
+}
+
+impl fmt::Display for Tcp {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Tcp { host, port } = self;
+        if host.contains(':') { write!(f, "[{host}]:{port}") } else { write!(f, "{host}:{port}") }
+    }
+}
+
+pub(super) fn plain(stream: TcpStream) -> Opening {
+    let remote_addr: Option<SocketAddr> = stream.peer_addr().ok();
+    let mut connection = Connection::new(stream);
+    connection.evidence.remote_addr = remote_addr;
+    Box::pin(std::future::ready(Ok(connection)))
+}
+
+pub(super) async fn listen(
+    authority: &str,
+    open: impl Fn(TcpStream) -> Opening + Send + 'static,
+) -> Result<Listener, String> {
+    let (listener, local_addr) = bind(&Tcp::new(authority)?).await.map_err(|error| error.to_string())?;
+    let poll_accept = move |task: &mut std::task::Context| {
+        listener.poll_accept(task).map_ok(|(stream, _)| {
+            // This fails only if the peer has already gone, which the handshake will find.
+            let _ = stream.set_nodelay(true);
+            open(stream)
+        })
+    };
+    Ok(Listener { local_addr, poll_accept: Box::new(poll_accept) })
+}
+
+async fn bind(tcp: &Tcp) -> io::Result<(TcpListener, SocketAddr)> {
+    let bind_one = |address: SocketAddr| {
+        let socket: TcpSocket = if address.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
+        // A restarted server needs its port back at once. On Windows this would let others take it.
+        socket.set_reuseaddr(!cfg!(windows))?;
+        socket.bind(address)?;
+        let local_addr: SocketAddr = socket.local_addr()?;
+        Ok((socket.listen(BACKLOG)?, local_addr))
+    };
+    let addresses = lookup_host((tcp.host.as_str(), tcp.port)).await?;
+    let mut outcome: io::Result<(TcpListener, SocketAddr)> = Err(io::ErrorKind::AddrNotAvailable.into());
+    for address in addresses {
+        outcome = outcome.or_else(|_| bind_one(address));
+    }
+    outcome
+}

@@ -1,0 +1,169 @@
+//! TLS over TCP, through rustls.
+
+use std::net::SocketAddr;
+use std::sync::Arc;
+use std::{fmt, io};
+
+use tokio::net::TcpStream;
+use tokio_rustls::rustls::crypto::{CryptoProvider, ring};
+use tokio_rustls::rustls::pki_types::pem::PemObject;
+use tokio_rustls::rustls::pki_types::{CertificateDer, PrivateKeyDer, ServerName};
+use tokio_rustls::rustls::server::WebPkiClientVerifier;
+use tokio_rustls::rustls::{ClientConfig, RootCertStore, ServerConfig};
+use tokio_rustls::{TlsAcceptor, TlsConnector, TlsStream};
+
+use super::tcp::{self, Tcp};
+use super::{Connection, Connector, Listener};
+use crate::BoxFuture;
+
+/// A node's certificates, all in PEM. They are checked when the node starts.
+#[derive(Clone, Default)]
+#[must_use]
+pub struct Tls {
+    identity: Option<(Vec<u8>, Vec<u8>)>,
+    server_roots: Vec<Vec<u8>>,
+    client_roots: Vec<Vec<u8>>,
+}
+
+impl Tls {
+    /// Has no certificate and trusts no one.
+    pub fn new() -> Tls {
+        Tls::default()
+    }
+
+    /// The chain and key that this node shows: always when it listens, and when it connects if asked.
+    pub fn identity(self, certificate_chain: impl Into<Vec<u8>>, private_key: impl Into<Vec<u8>>) -> Tls {
+        Tls { identity: Some((certificate_chain.into(), private_key.into())), ..self }
+    }
+
+    /// Accepts the nodes that this one connects to if one of these authorities vouches for their host name.
+    pub fn trust(mut self, authorities: impl Into<Vec<u8>>) -> Tls {
+        self.server_roots.push(authorities.into());
+        self
+    }
+
+    /// Mutual TLS: peers that connect must show a certificate from one of these authorities. The
+    /// authentication hook sees it as [`Applicant::certificate`](crate::Applicant::certificate).
+    pub fn require_peer_certificate(mut self, authorities: impl Into<Vec<u8>>) -> Tls {
+        self.client_roots.push(authorities.into());
+        self
+    }
+
+    pub(super) fn can_listen(&self) -> bool {
+        self.identity.is_some() || !self.client_roots.is_empty()
+    }
+
+    fn parsed_identity(
+        &self,
+    ) -> Result<Option<(Vec<CertificateDer<'static>>, PrivateKeyDer<'static>)>, String> {
+        let Some((chain, key)) = &self.identity else { return Ok(None) };
+        let key = PrivateKeyDer::from_pem_slice(key)
+            .map_err(|error| format!("the private key is not valid: {error}"))?;
+        Ok(Some((certificates(chain)?, key)))
+    }
+
+    pub(crate) fn client_config(&self) -> Result<ClientConfig, String> {
+        if self.server_roots.is_empty() {
+            return Err("no authority is trusted; give one to `Tls::trust`".into());
+        }
+        let builder = ClientConfig::builder_with_provider(provider()).with_safe_default_protocol_versions();
+        let builder = builder.map_err(text)?.with_root_certificates(roots(&self.server_roots)?);
+        match self.parsed_identity()? {
+            Some((chain, key)) => builder.with_client_auth_cert(chain, key).map_err(text),
+            None => Ok(builder.with_no_client_auth()),
+        }
+    }
+
+    fn server_config(&self) -> Result<ServerConfig, String> {
+        let (chain, key) =
+            self.parsed_identity()?.ok_or("it needs a certificate; give one to `Tls::identity`")?;
+        let verifier = if self.client_roots.is_empty() {
+            WebPkiClientVerifier::no_client_auth()
+        } else {
+            let roots: Arc<RootCertStore> = roots(&self.client_roots)?.into();
+            WebPkiClientVerifier::builder_with_provider(roots, provider()).build().map_err(text)?
+        };
+        let builder = ServerConfig::builder_with_provider(provider()).with_safe_default_protocol_versions();
+        builder.map_err(text)?.with_client_cert_verifier(verifier).with_single_cert(chain, key).map_err(text)
+    }
+}
+
+impl fmt::Debug for Tls {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Tls").finish_non_exhaustive()
+    }
+}
+
+/// The process's own provider if it has installed one. `ring` is deprecated for lacking post-quantum key
+/// exchange, but builds everywhere and quickly.
+#[allow(deprecated)]
+fn provider() -> Arc<CryptoProvider> {
+    CryptoProvider::get_default().cloned().unwrap_or_else(|| Arc::new(ring::default_provider()))
+}
+
+fn text(error: impl fmt::Display) -> String {
+    error.to_string()
+}
+
+fn certificates(pem: &[u8]) -> Result<Vec<CertificateDer<'static>>, String> {
+    match CertificateDer::pem_slice_iter(pem).collect::<Result<Vec<_>, _>>() {
+        Ok(certificates) if certificates.is_empty() => Err("a PEM text holds no certificate".into()),
+        other => other.map_err(|error| format!("a certificate is not valid: {error}")),
+    }
+}
+
+fn roots(pems: &[Vec<u8>]) -> Result<RootCertStore, String> {
+    let mut roots = RootCertStore::empty();
+    for pem in pems {
+        certificates(pem)?.into_iter().try_for_each(|certificate| roots.add(certificate)).map_err(text)?;
+    }
+    Ok(roots)
+}
+
+#[derive(Clone)]
+struct Secured {
+    tcp: Tcp,
+    name: ServerName<'static>,
+    connector: TlsConnector,
+}
+
+pub(super) fn connector(tls: Option<&Tls>, authority: &str) -> Result<Box<dyn Connector>, String> {
+    let tcp = Tcp::new(authority)?;
+    let config: ClientConfig = tls.ok_or(NO_SETTINGS)?.client_config()?;
+    let name = ServerName::try_from(tcp.host.clone()).map_err(text)?;
+    Ok(Box::new(Secured { tcp, name, connector: Arc::new(config).into() }))
+}
+
+const NO_SETTINGS: &str = "it needs certificates; give them to `NodeBuilder::tls`";
+
+impl Connector for Secured {
+    fn connect(&self) -> BoxFuture<io::Result<Connection>> {
+        let Secured { tcp, name, connector } = self.clone();
+        Box::pin(async move { Ok(connection(connector.connect(name, tcp.open().await?).await?.into())) })
+    }
+}
+
+impl fmt::Display for Secured {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "tls://{}", self.tcp)
+    }
+}
+
+pub(super) async fn listen(tls: Option<&Tls>, authority: &str) -> Result<Listener, String> {
+    let acceptor: TlsAcceptor = Arc::new(tls.ok_or(NO_SETTINGS)?.server_config()?).into();
+    tcp::listen(authority, move |stream| {
+        let accepting = acceptor.accept(stream);
+        Box::pin(async move { Ok(connection(accepting.await?.into())) })
+    })
+    .await
+}
+
+fn connection(stream: TlsStream<TcpStream>) -> Connection {
+    let (socket, session) = stream.get_ref();
+    let remote_addr: Option<SocketAddr> = socket.peer_addr().ok();
+    let certificate: Option<Vec<u8>> =
+        session.peer_certificates().and_then(<[_]>::first).map(|der| der.to_vec());
+    let mut connection = Connection::new(stream);
+    (connection.evidence.remote_addr, connection.evidence.certificate) = (remote_addr, certificate);
+    connection
+}
