@@ -20,6 +20,8 @@ use crate::{BoxFuture, Error, ErrorKind, platform};
 /// How much one peer may be served before the others get a turn.
 const FRAMES_PER_TURN: usize = 128;
 const BYTES_PER_TURN: usize = 1 << 20;
+/// Answering a long batch in parts lets the peer work on one while this node works on the next.
+const FRAMES_PER_WRITE: usize = 16;
 
 pub(super) struct Driver {
     pub link: Arc<Link>,
@@ -87,6 +89,9 @@ impl Driver {
             if let Some(frame) = self.framed.next_frame().map_err(Ending::Closing)? {
                 frames += 1;
                 self.receive(&frame)?;
+                if frames.is_multiple_of(FRAMES_PER_WRITE) {
+                    self.write(task)?;
+                }
                 continue;
             } else if bytes >= BYTES_PER_TURN {
                 break;
