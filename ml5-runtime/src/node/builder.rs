@@ -162,7 +162,7 @@ impl Plan {
         let local_addr: Option<SocketAddr> = bound.first().map(|listener| listener.local_addr);
         bound.into_iter().for_each(|listener| core.serve(listener));
         by_world.iter().flat_map(|(_, dialers)| dialers).for_each(|dialer| dialer.start(&core));
-        Ok(Arc::new(Owner { core, local_addr, _network: network }))
+        Ok(Arc::new(Owner { core, local_addr, stops_core: true, _network: network }))
     }
 }
 

@@ -37,6 +37,16 @@ pub(super) struct Dialer {
 struct Status {
     link: Option<Arc<Link>>,
     waiters: Vec<Waiter>,
+    ended: bool,
+}
+
+/// Lets the waiters go when the dialer's task ends, even if that is because its executor has.
+struct Running(Arc<Dialer>);
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        *lock(&self.0.status) = Status { ended: true, ..Status::default() };
+    }
 }
 
 impl Dialer {
@@ -51,10 +61,9 @@ impl Dialer {
     }
 
     pub(super) fn start(self: &Arc<Self>, core: &Arc<Core>) {
-        let (dialer, shared): (Arc<Dialer>, Arc<Core>) = (self.clone(), core.clone());
+        let (running, shared): (Running, Arc<Core>) = (Running(self.clone()), core.clone());
         core.executor.spawn(Box::pin(async move {
-            dialer.maintain(&shared).await;
-            *lock(&dialer.status) = Status::default();
+            running.0.maintain(&shared).await;
         }));
     }
 
@@ -68,7 +77,7 @@ impl Dialer {
         let mut status = lock(&self.status);
         if let Some(link) = status.link.as_ref().filter(|link| !link.ended.is_raised()) {
             let _ = waiter.send(Ok(link.clone()));
-        } else if !core.stopped.is_raised() {
+        } else if !status.ended {
             status.waiters.push(waiter);
             self.wanted.notify_one();
         }
@@ -86,7 +95,7 @@ impl Dialer {
             match Box::pin(unless(core.stopped.raised(), attempt)).await? {
                 Ok(mut driver) => {
                     let _slot = Slot::take(core);
-                    let status = Status { link: Some(driver.link.clone()), waiters: Vec::new() };
+                    let status = Status { link: Some(driver.link.clone()), ..Status::default() };
                     waiters.extend(std::mem::replace(&mut *lock(&self.status), status).waiters);
                     waiters.into_iter().for_each(|waiter| drop(waiter.send(Ok(driver.link.clone()))));
                     driver.run().await;

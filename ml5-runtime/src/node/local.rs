@@ -38,10 +38,16 @@ pub struct LocalNetwork(Arc<Mutex<Members>>);
 struct Members {
     /// Including those that have stopped, so that their worlds are not quietly given new nodes.
     all: Vec<Arc<Core>>,
-    made_on_demand: Vec<Arc<Owner>>,
+    made_on_demand: Vec<Arc<Core>>,
     state: Vec<State>,
     recorder: Option<Recorder>,
     turn: usize,
+}
+
+impl Drop for Members {
+    fn drop(&mut self) {
+        self.made_on_demand.iter().for_each(|core| core.stop());
+    }
 }
 
 impl LocalNetwork {
@@ -70,8 +76,13 @@ impl LocalNetwork {
     /// # Errors
     /// Outside an async runtime.
     pub fn node<W: World>(&self) -> Result<Node<W>, Error> {
-        let owner: Arc<Owner> = self.own_node(&mut lock(&self.0), W::NAME)?;
-        Ok(Node::new(owner))
+        let core: Arc<Core> = self.own_node(&mut lock(&self.0), W::NAME)?;
+        Ok(Node::new(Arc::new(Owner {
+            core,
+            local_addr: None,
+            stops_core: false,
+            _network: Some(self.clone()),
+        })))
     }
 
     /// Runs a computation on [`node`](LocalNetwork::node).
@@ -107,14 +118,13 @@ impl LocalNetwork {
         Ok(core)
     }
 
-    fn own_node(&self, members: &mut Members, world: &str) -> Result<Arc<Owner>, Error> {
-        if let Some(owner) = members.made_on_demand.iter().find(|owner| *owner.core.me.world == *world) {
-            return Ok(owner.clone());
+    fn own_node(&self, members: &mut Members, world: &str) -> Result<Arc<Core>, Error> {
+        if let Some(core) = members.made_on_demand.iter().find(|core| *core.me.world == *world) {
+            return Ok(core.clone());
         }
         let core: Arc<Core> = self.add(members, world, Settings::default(), Vec::new())?;
-        let owner = Arc::new(Owner { core, local_addr: None, _network: None });
-        members.made_on_demand.push(owner.clone());
-        Ok(owner)
+        members.made_on_demand.push(core.clone());
+        Ok(core)
     }
 
     /// The nodes of a world that take new work, starting with the one whose turn it is.

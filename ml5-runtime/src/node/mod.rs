@@ -44,12 +44,16 @@ pub struct Node<W> {
 struct Owner {
     core: Arc<Core>,
     local_addr: Option<SocketAddr>,
+    /// False for a network's own node, which lasts as long as the network.
+    stops_core: bool,
     _network: Option<LocalNetwork>,
 }
 
 impl Drop for Owner {
     fn drop(&mut self) {
-        self.core.stop();
+        if self.stops_core {
+            self.core.stop();
+        }
     }
 }
 

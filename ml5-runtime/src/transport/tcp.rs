@@ -88,3 +88,23 @@ async fn bind(tcp: &Tcp) -> io::Result<(TcpListener, SocketAddr)> {
     }
     outcome
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Without this, small calls in sequence can each stall for 40 ms.
+    #[test]
+    fn neither_end_delays_small_writes() {
+        tokio::runtime::Builder::new_current_thread().enable_io().build().unwrap().block_on(async {
+            let check = |accepted: TcpStream| {
+                assert!(accepted.nodelay().unwrap());
+                plain(accepted)
+            };
+            let mut listener = listen("127.0.0.1:0", check).await.unwrap();
+            let dialled = Tcp::new(&listener.local_addr.to_string()).unwrap().open().await.unwrap();
+            assert!(dialled.nodelay().unwrap());
+            listener.next().await.unwrap().await.unwrap();
+        });
+    }
+}

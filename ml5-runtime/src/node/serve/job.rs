@@ -11,6 +11,7 @@ use std::time::Duration;
 
 use crate::code::Code;
 use crate::codec::Payload;
+use crate::limits::exceeded;
 use crate::node::{Core, Link};
 use crate::platform::Instant;
 use crate::protocol::{CallId, Reply};
@@ -40,9 +41,17 @@ impl Ticket {
         Ticket { link: link.clone(), memory: 0, is_work }
     }
 
-    pub(super) fn hold(&mut self, memory: usize) {
+    pub(super) fn hold(&mut self, memory: usize) -> Result<(), Error> {
+        let limit: usize = self.link.core.limits.max_decoded_bytes;
         self.memory += memory;
-        self.link.decoded.fetch_add(memory, Ordering::Relaxed);
+        if memory > 0 && self.link.decoded.fetch_add(memory, Ordering::Relaxed) + memory > limit {
+            return Err(exceeded(
+                "this peer's running calls take too much memory",
+                "max_decoded_bytes",
+                limit,
+            ));
+        }
+        Ok(())
     }
 }
 

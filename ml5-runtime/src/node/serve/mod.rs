@@ -9,6 +9,7 @@ use super::admission::Trust;
 use super::call::{learn_changes, names_any_client};
 use super::route::Route;
 use super::{Core, Link};
+use crate::bindings::MAX_WORLDS;
 use crate::code::{Body, Code};
 use crate::codec::{Decoder, EXN, Encoder, Parcel, Payload, Source, result_of};
 use crate::context::{Address, Bindings, Caller, Context};
@@ -33,8 +34,10 @@ pub(super) fn start(
 ) {
     let trace: u64 = call.trace;
     let prepare = || {
-        let ticket = Ticket::new(link, call.code != WATCH);
+        let mut ticket = Ticket::new(link, call.code != WATCH);
         let call: Call = vet(link, call)?;
+        ticket
+            .hold(call.bindings.iter().chain(&call.origin).chain(&call.target).map(Place::footprint).sum())?;
         match (call.target.clone(), registered) {
             (Some(target), _) => relay(ticket, target, call, parcel?).map(Some),
             (None, Some(registered)) => execute(ticket, registered, call, &parcel?).map(Some),
@@ -120,7 +123,7 @@ fn execute(
         context = context.with_time_limit(limit);
     }
     let span = observe::Span::serve(&context, code, call.span);
-    ticket.hold(memory);
+    ticket.hold(memory)?;
     let future = span.around(Box::pin(answer(context, code, captures, signature)));
     Ok(Job { ticket, future, time_limit: call.time_limit, block: Some(registered.index) })
 }
@@ -128,6 +131,8 @@ fn execute(
 /// Code that is typed at a named world takes that name to mean the node it is on, whatever the caller says.
 fn complete_bindings(mut places: Vec<Place>, code: &Code, caller: &Place, me: &Place) -> Bindings {
     places.retain(|place| code.world != Some(&place.world));
+    // The bindings must still fit in a call, or a peer could make this node break the protocol with another.
+    places.truncate(MAX_WORLDS - 2);
     for implied in [me, caller] {
         if !places.iter().any(|place| place.world == implied.world) {
             places.push(implied.clone());
@@ -177,19 +182,13 @@ pub(super) fn run_block(
 }
 
 /// Passes a call on without decoding it, so that a relay needs neither the block nor its types.
-fn relay(ticket: Ticket, target: Place, mut call: Call, parcel: Parcel) -> Result<Job, Error> {
+fn relay(mut ticket: Ticket, target: Place, mut call: Call, parcel: Parcel) -> Result<Job, Error> {
     let (core, time_limit) = (ticket.link.core.clone(), call.time_limit);
     check_relayed(&parcel, &core)?;
     call.origin.get_or_insert_with(|| ticket.link.peer.clone());
-    let mut ticket: Ticket = ticket;
-    ticket.hold(parcel.bytes.len());
-    if ticket.link.decoded.load(Ordering::Relaxed) > core.limits.max_decoded_bytes {
-        return Err(exceeded(
-            "too much is being relayed",
-            "max_decoded_bytes",
-            core.limits.max_decoded_bytes,
-        ));
-    }
+    ticket.hold(
+        parcel.bytes.len() + parcel.handles.iter().map(|handle| handle.home.footprint()).sum::<usize>(),
+    )?;
     let forward = async move {
         if call.code == WATCH {
             core.gone(&Address::Node(target)).await;

@@ -31,7 +31,8 @@ impl Session {
         let mark: usize = begin_frame(&mut self.output, CALL);
         let form: u64 = match self.code_numbers.get(&call.code) {
             Some(number) => FIRST_NUMBER + number,
-            None if self.code_numbers.len() < MAX_NUMBERED_CODES => CODE_TO_NUMBER,
+            // A relayed call may name anything, and must not use the numbers up.
+            None if call.origin.is_none() && self.code_numbers.len() < MAX_NUMBERED_CODES => CODE_TO_NUMBER,
             None => CODE_ONCE,
         };
         self.output.number(form);
