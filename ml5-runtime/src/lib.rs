@@ -39,7 +39,7 @@ pub use error::{Error, ErrorKind};
 pub use limits::Limits;
 pub use node::{Admission, Applicant, LocalNetwork, Node, NodeBuilder, local};
 pub use observe::{Block, Counters, Recorder, blocks};
-pub use rust::Io;
+pub use rust::{Addr, Callback, Handle, Here, Io, Mobile, Opaque, Ref, Resource, State, Sum};
 #[cfg(feature = "tls")]
 pub use transport::Tls;
 pub use world::{Client, Server, World};

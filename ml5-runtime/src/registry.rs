@@ -70,7 +70,7 @@ fn compute_id(code: &Code) -> CodeId {
     let mut hash = Hash::new();
     hash.update(code.digest.to_le_bytes());
     hash.update((code.type_params as u64).to_le_bytes());
-    let parts: [&str; 3] = [code.module, code.world.unwrap_or_default(), code.signature.text];
+    let parts: [&str; 3] = [code.module, code.world.unwrap_or_default(), &code.signature.get().to_text()];
     for part in parts.into_iter().chain(code.imports.iter().map(|path| path())) {
         hash.update((part.len() as u64).to_le_bytes());
         hash.update(part);

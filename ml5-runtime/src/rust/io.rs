@@ -54,21 +54,6 @@ impl<W, T: Send + 'static> Io<W, T> {
         self.then(|outcome| outcome.map_or_else(handler, Io::pure))
     }
 
-    #[doc(hidden)]
-    pub fn from_context(
-        action: impl FnOnce(Context) -> BoxFuture<Result<T, Error>> + Send + 'static,
-    ) -> Self {
-        Io { plan: Plan::Action(Box::new(action)), world: PhantomData }
-    }
-
-    #[doc(hidden)]
-    pub fn start(self, context: Context) -> BoxFuture<Result<T, Error>> {
-        match self.plan {
-            Plan::Action(action) => action(context),
-            Plan::Chain(chain) => Box::pin(async move { recover(chain.run(context).await?) }),
-        }
-    }
-
     fn then<U: Send + 'static>(
         self,
         next: impl FnOnce(Result<T, Error>) -> Io<W, U> + Send + 'static,
@@ -87,6 +72,34 @@ impl<W, T: Send + 'static> Io<W, T> {
                 Box::pin(async move { Ok(Box::new(action(context).await?) as Erased) })
             }))),
         }
+    }
+}
+
+// A computation whose result is not `Send` can be made and awaited, though not bound.
+impl<W, T: 'static> Io<W, T> {
+    #[doc(hidden)]
+    pub fn from_context(
+        action: impl FnOnce(Context) -> BoxFuture<Result<T, Error>> + Send + 'static,
+    ) -> Self {
+        Io { plan: Plan::Action(Box::new(action)), world: PhantomData }
+    }
+
+    #[doc(hidden)]
+    pub fn start(self, context: Context) -> BoxFuture<Result<T, Error>> {
+        match self.plan {
+            Plan::Action(action) => action(context),
+            Plan::Chain(chain) => Box::pin(async move { recover(chain.run(context).await?) }),
+        }
+    }
+
+    /// Forgets the world, which has been checked.
+    pub(super) fn at_any_world(self) -> Io<(), T> {
+        Io { plan: self.plan, world: PhantomData }
+    }
+
+    /// A computation that never waits.
+    pub(super) fn immediate(action: impl FnOnce(&Context) -> Result<T, Error> + Send + 'static) -> Self {
+        Io::from_context(|context| Box::pin(async move { action(&context) }))
     }
 }
 

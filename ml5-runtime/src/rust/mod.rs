@@ -1,6 +1,25 @@
 //! What Rust code sees of ML5: computations, handles and the conversion of values.
 
+mod addr;
+mod ambient;
+mod callback;
 mod chain;
+pub mod convert;
+pub mod glue;
+mod inject;
 mod io;
+mod log;
+mod mobile;
+mod opaque;
+mod reference;
+mod resource;
+pub mod threads;
 
+pub use addr::Addr;
+pub use callback::Callback;
+pub use inject::{Here, State};
 pub use io::Io;
+pub use mobile::{Mobile, Sum};
+pub use opaque::Opaque;
+pub use reference::Ref;
+pub use resource::{Handle, Resource};

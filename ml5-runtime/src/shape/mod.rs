@@ -149,18 +149,32 @@ impl PartialEq for Shape {
 
 /// A shape written in generated code, parsed on first use.
 pub struct StaticShape {
-    pub text: &'static str,
+    source: Source,
     parsed: OnceLock<Value>,
+}
+
+enum Source {
+    Text(&'static str),
+    /// The shape of Rust types, which only rustc knows.
+    Computed(fn() -> Shape),
 }
 
 impl StaticShape {
     pub const fn new(text: &'static str) -> StaticShape {
-        StaticShape { text, parsed: OnceLock::new() }
+        StaticShape { source: Source::Text(text), parsed: OnceLock::new() }
+    }
+
+    pub const fn computed(compute: fn() -> Shape) -> StaticShape {
+        StaticShape { source: Source::Computed(compute), parsed: OnceLock::new() }
     }
 
     fn value(&self) -> &Value {
         self.parsed.get_or_init(|| {
-            Object::Shape(Shape::parse(self.text).unwrap_or_else(|| mistyped(Shape::leaf(Kind::Void)))).into()
+            Object::Shape(match self.source {
+                Source::Text(text) => Shape::parse(text).unwrap_or_else(|| mistyped(Shape::leaf(Kind::Void))),
+                Source::Computed(compute) => compute(),
+            })
+            .into()
         })
     }
 

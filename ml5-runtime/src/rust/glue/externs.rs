@@ -1,0 +1,87 @@
+//! Arguments of an `extern val`, whose Rust types only rustc knows.
+
+use std::marker::PhantomData;
+use std::sync::OnceLock;
+
+use crate::context::Bindings;
+use crate::rust::convert::{Binary, Conversion, Converted, FromValue, List, Text, ToValue};
+use crate::value::Value;
+
+/// Holds a value of the ML5 type that `C` converts, and anything made to be lent out.
+pub struct Argument<C> {
+    value: Value,
+    lent: Option<Box<dyn std::any::Any>>,
+    converter: PhantomData<C>,
+}
+
+impl<C> Argument<C> {
+    pub fn take(value: &mut Value) -> Self {
+        Argument { value: value.take(), lent: None, converter: PhantomData }
+    }
+
+    fn lend<T: 'static>(&mut self) -> Converted<&T>
+    where
+        C: FromValue<T>,
+    {
+        let owned: T = C::from_value(self.value.take(), Conversion::default())?;
+        let lent: &dyn std::any::Any = &**self.lent.insert(Box::new(owned));
+        lent.downcast_ref().ok_or_else(|| super::internal("an `extern val`"))
+    }
+}
+
+#[diagnostic::on_unimplemented(
+    message = "this `extern val` does not match its Rust function, which takes `{T}`",
+    label = "another type is declared here"
+)]
+pub trait Pass<'a, T> {
+    fn pass(&'a mut self) -> Converted<T>;
+}
+
+#[diagnostic::do_not_recommend]
+impl<T, C: FromValue<T>> Pass<'_, T> for Argument<C> {
+    fn pass(&mut self) -> Converted<T> {
+        C::from_value(self.value.take(), Conversion::default())
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<'a> Pass<'a, &'a str> for Argument<Text> {
+    fn pass(&'a mut self) -> Converted<&'a str> {
+        Ok(self.value.text())
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<'a> Pass<'a, &'a [u8]> for Argument<Binary> {
+    fn pass(&'a mut self) -> Converted<&'a [u8]> {
+        Ok(self.value.bytes())
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<'a, T: 'static, C: FromValue<T>> Pass<'a, &'a [T]> for Argument<List<C>> {
+    fn pass(&'a mut self) -> Converted<&'a [T]> {
+        self.lend::<Vec<T>>().map(Vec::as_slice)
+    }
+}
+
+#[diagnostic::on_unimplemented(
+    message = "this `extern val` does not match its Rust function, which returns `{T}`",
+    label = "another type is declared here"
+)]
+pub trait Return<T> {
+    fn convert(result: T, bindings: &Bindings) -> Converted;
+}
+
+#[diagnostic::do_not_recommend]
+impl<T, C: ToValue<T>> Return<T> for C {
+    fn convert(result: T, bindings: &Bindings) -> Converted {
+        C::to_value(result, Conversion::under(bindings))
+    }
+}
+
+/// Identifies a function by the path that is written for it, and the item in which that stands.
+pub fn extern_path<Here>(path: &'static OnceLock<String>, written: &str) -> &'static str {
+    let scope: &str = std::any::type_name::<Here>().rsplit_once("::__import").map_or("", |(scope, _)| scope);
+    path.get_or_init(|| format!("{scope} {written}"))
+}

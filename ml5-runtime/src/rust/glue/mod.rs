@@ -1,0 +1,210 @@
+//! What the code that the macros write calls, to get from Rust into ML5 and back.
+
+mod externs;
+mod mistakes;
+mod outcome;
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::pin::pin;
+use std::task::Poll;
+
+pub use externs::{Argument, Pass, Return, extern_path};
+pub use mistakes::{Anything, Broken, broken, unmarked};
+pub use outcome::{IsError, NotError, Outcome, outcome, settle};
+
+use super::ambient::CONTEXT;
+pub use super::ambient::{Awaitable, RunsAt};
+use super::convert::{Conversion, Converted, FromValue, ToValue, shape_of};
+pub use super::inject::Inject;
+use crate::code::Code;
+use crate::context::{Address, Bindings, Context};
+use crate::machine::{self, Machine, Step};
+use crate::value::{Object, Value};
+use crate::{Addr, BoxFuture, Error, ErrorKind, Io, Mobile, World};
+
+/// The world of code that runs at every world.
+pub struct AnyWorld;
+
+impl World for AnyWorld {
+    const NAME: &'static str = "any";
+}
+
+pub(super) fn named_world<W: World>() -> Option<&'static str> {
+    Some(W::NAME).filter(|&name| name != AnyWorld::NAME)
+}
+
+pub(super) fn address_of<W: World>(context: &Context) -> Address {
+    named_world::<W>().map_or_else(|| context.here(), |world| context.bindings().address(world))
+}
+
+/// The hidden argument for a world variable that Rust instantiates with `W`.
+pub fn address<W: World>(machine: &Machine) -> Value {
+    Object::Address(address_of::<W>(machine.context())).into()
+}
+
+/// Implemented by the key of a function or exception. `Marker` satisfies the orphan rule.
+pub trait Provides<Marker> {
+    /// An exception has only a path.
+    fn call(machine: &mut Machine, _bindings: &Value, _arguments: &mut [Value]) -> Step {
+        Err(machine.fail(internal(Self::path())))
+    }
+
+    /// Unlike a module's path, a type's tells apart items in the bodies of different functions.
+    fn path() -> &'static str {
+        std::any::type_name::<Marker>()
+    }
+}
+
+pub type Entry = fn(&mut Machine, &Value, &mut [Value]) -> Step;
+
+pub(super) fn computation<W, T: 'static>(
+    entry: impl FnOnce(&mut Machine) -> Step + Send + 'static,
+    from_value: fn(Value, Conversion<'_>) -> Converted<T>,
+) -> Io<W, T> {
+    Io::from_context(move |context| {
+        Box::pin(async move { from_value(machine::run(context, entry).await?, Conversion::default()) })
+    })
+}
+
+/// An argument that Rust gives to ML5 code.
+pub enum Given {
+    Value(Converted),
+    Address(fn(&Machine) -> Value),
+}
+
+pub fn give<C: ToValue<T>, T>(rust: T) -> Given {
+    Given::Value(C::to_value(rust, Conversion::default()))
+}
+
+/// The hidden argument for a type variable that Rust instantiates with `T`.
+pub fn give_shape<T: Mobile>() -> Given {
+    Given::Value(Ok(shape_of::<T::Via, T>()))
+}
+
+/// Runs compiled ML5 code.
+pub fn block<W, C: FromValue<T>, T: 'static>(entry: Entry, arguments: Vec<Given>) -> Io<W, T> {
+    fn enter(entry: Entry, arguments: Vec<Given>) -> impl FnOnce(&mut Machine) -> Step + Send {
+        move |machine| {
+            let arguments = arguments.into_iter().map(|argument| match argument {
+                Given::Value(converted) => converted,
+                Given::Address(address) => Ok(address(machine)),
+            });
+            let arguments: Converted<Vec<Value>> = arguments.collect();
+            let (mut arguments, bindings) = (machine.check(arguments)?, machine.bindings());
+            entry(machine, &bindings, &mut arguments)
+        }
+    }
+    computation(enter(entry, arguments), C::from_value)
+}
+
+/// Runs a Rust-level `get`.
+pub fn get<Here, There: World, T: Mobile>(
+    code: &'static Code,
+    target: Option<Addr<There>>,
+    captures: impl FnOnce(Conversion<'_>) -> Converted<Vec<Value>> + Send + 'static,
+) -> Io<Here, T> {
+    let entry = move |machine: &mut Machine| {
+        let target: Value = match target {
+            Some(target) => Object::Address(target.address).into(),
+            None => address::<There>(machine),
+        };
+        let captures: Converted<Vec<Value>> = captures(Conversion::under(machine.context().bindings()));
+        let (mut captures, bindings) = (machine.check(captures)?, machine.bindings());
+        machine.get(code, &target, &bindings, &mut captures)
+    };
+    computation(entry, T::Via::from_value)
+}
+
+/// Calls Rust code that does not wait.
+#[inline]
+pub fn call<W: World>(
+    machine: &mut Machine,
+    bindings: &Value,
+    name: &'static str,
+    body: impl FnOnce(&Context, &Bindings) -> Converted,
+) -> Step {
+    machine.require_world(named_world::<W>())?;
+    let outcome: Converted = guard(name, || body(machine.context(), machine.bindings_of(bindings)));
+    machine.check(outcome)
+}
+
+/// Calls Rust code that gives an `Io`, and waits for that.
+pub fn call_io<W: World, T: 'static>(
+    machine: &mut Machine,
+    bindings: &Value,
+    name: &'static str,
+    begin: impl FnOnce() -> Converted<Io<W, T>>,
+    to_value: fn(T, Conversion<'_>) -> Converted,
+) -> Step {
+    machine.require_world(named_world::<W>())?;
+    let context: Context = machine.context().with_bindings(machine.bindings_of(bindings));
+    wait_for(machine, context, name, begin, to_value)
+}
+
+pub(super) fn wait_for<W, T: 'static>(
+    machine: &mut Machine,
+    context: Context,
+    name: &'static str,
+    begin: impl FnOnce() -> Converted<Io<W, T>>,
+    to_value: fn(T, Conversion<'_>) -> Converted,
+) -> Step {
+    let io: Io<W, T> = machine.check(guard(name, begin))?;
+    let io: Io<(), T> = io.at_any_world();
+    machine.wait(Box::pin(guard_future(name, async move {
+        let bindings: Bindings = context.bindings().clone();
+        to_value(io.start(context).await?, Conversion::under(&bindings))
+    })))
+}
+
+/// The body of a `#[world]` function, which can await computations and cannot unwind.
+pub(super) fn located<T>(
+    name: &'static str,
+    context: Context,
+    body: impl Future<Output = Result<T, Error>> + Send + 'static,
+) -> BoxFuture<Result<T, Error>>
+where
+    T: 'static,
+{
+    Box::pin(guard_future(name, CONTEXT.scope(context, body)))
+}
+
+async fn guard_future<T>(
+    name: &'static str,
+    body: impl Future<Output = Result<T, Error>>,
+) -> Result<T, Error> {
+    let mut body = pin!(body);
+    std::future::poll_fn(|task| {
+        guard(name, || Ok(body.as_mut().poll(task))).unwrap_or_else(|error| Poll::Ready(Err(error)))
+    })
+    .await
+}
+
+#[inline]
+fn guard<T>(name: &'static str, body: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
+    catch_unwind(AssertUnwindSafe(body)).unwrap_or_else(|panic| Err(panicked(name, &*panic)))
+}
+
+#[cold]
+fn panicked(name: &str, panic: &(dyn std::any::Any + Send)) -> Error {
+    let text: Option<&str> = panic.downcast_ref::<String>().map(String::as_str);
+    let text: &str = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
+    super::log::failure(name, "panicked", &text);
+    internal(name)
+}
+
+pub fn internal(name: &str) -> Error {
+    Error::interrupted(ErrorKind::Internal, format!("{name} failed; its node has logged why"))
+}
+
+pub fn away_from_home(what: &str) -> Error {
+    Error::interrupted(ErrorKind::BadHandle, format!("this {what} lives on another node"))
+}
+
+/// What running code that `ML5_WORLDS` left out of this build gives.
+pub fn left_out(name: &str) -> Error {
+    Error::not_run(ErrorKind::Refused, format!("{name} was left out of this build by ML5_WORLDS"))
+}
+
+pub fn left_out_io<W, T: 'static>(name: &'static str) -> Io<W, T> {
+    Io::immediate(move |_| Err(left_out(name)))
+}

@@ -1,0 +1,93 @@
+//! Parameters that the node supplies to a `#[world]` function.
+
+use std::any::type_name;
+use std::fmt;
+use std::marker::PhantomData;
+use std::ops::Deref;
+use std::sync::Arc;
+
+use crate::context::{Bindings, Caller, Context};
+use crate::{Error, ErrorKind, Io, World};
+
+pub trait Inject<W>: Sized {
+    fn inject(context: &Context, bindings: &Bindings) -> Result<Self, Error>;
+}
+
+/// A parameter that receives the node's state of type `T`. Callers do not pass it.
+///
+/// If the node was given none, the call fails with [`ErrorKind::MissingState`].
+#[derive(Debug)]
+pub struct State<T>(pub Arc<T>);
+
+impl<T> Clone for State<T> {
+    fn clone(&self) -> Self {
+        State(self.0.clone())
+    }
+}
+
+impl<T> Deref for State<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        &self.0
+    }
+}
+
+impl<W, T: Send + Sync + 'static> Inject<W> for State<T> {
+    fn inject(context: &Context, _: &Bindings) -> Result<Self, Error> {
+        context.state().map(State).ok_or_else(|| {
+            let (world, state): (&str, &str) = (context.world(), type_name::<T>());
+            let message =
+                format!("this `{world}` has no state of type `{state}`; give it to the node's builder");
+            Error::interrupted(ErrorKind::MissingState, message)
+        })
+    }
+}
+
+/// A parameter that receives the running node, to start computations later and from any task.
+/// Callers do not pass it.
+pub struct Here<W> {
+    context: Context,
+    world: PhantomData<fn() -> W>,
+}
+
+impl<W> Here<W> {
+    /// Runs `io` on this node, free of the deadline of the call that received this value.
+    ///
+    /// # Errors
+    /// Whatever `io` raises.
+    pub fn run<T: 'static>(&self, io: Io<W, T>) -> impl Future<Output = Result<T, Error>> + Send + use<W, T> {
+        io.start(self.context.clone())
+    }
+}
+
+impl<W> Clone for Here<W> {
+    fn clone(&self) -> Self {
+        Here { context: self.context.clone(), world: PhantomData }
+    }
+}
+
+impl<W: World> fmt::Debug for Here<W> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Here({})", W::NAME)
+    }
+}
+
+impl<W> Inject<W> for Here<W> {
+    fn inject(context: &Context, bindings: &Bindings) -> Result<Self, Error> {
+        Ok(Here { context: context.with_bindings(bindings).detached(), world: PhantomData })
+    }
+}
+
+impl<W> Inject<W> for Option<Caller> {
+    fn inject(context: &Context, _: &Bindings) -> Result<Self, Error> {
+        Ok(context.caller())
+    }
+}
+
+impl<W> Inject<W> for Caller {
+    fn inject(context: &Context, _: &Bindings) -> Result<Self, Error> {
+        let message: &str = "this function takes a `Caller`, but no other node called; take `Option<Caller>`";
+        context.caller().ok_or_else(|| Error::interrupted(ErrorKind::Refused, message))
+    }
+}

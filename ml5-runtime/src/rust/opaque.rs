@@ -1,0 +1,84 @@
+//! ML5 values that Rust can hold but not look into.
+
+use std::fmt;
+use std::marker::PhantomData;
+
+use super::convert::{Conversion, Converted, Describe, Exactly, FromValue, Graph, ToValue, shape_of};
+use crate::Error;
+use crate::shape::{Kind, NodeIndex, Shape};
+use crate::value::Value;
+
+/// An ML5 value whose type has no Rust spelling, such as an `exists` or an anonymous record.
+///
+/// Rust can keep it and pass it back to ML5. Passing it at another type raises `Fail`.
+#[derive(Clone)]
+pub struct Opaque {
+    value: Value,
+    /// Tells its type from others. It is not the shape that the value has on the wire.
+    shape: Value,
+}
+
+impl fmt::Debug for Opaque {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Opaque").finish_non_exhaustive()
+    }
+}
+
+/// The converter of a type whose outermost form has this hash.
+pub struct Sealed<const FORM: u64, Parts>(PhantomData<Parts>);
+
+/// The converters of the types directly inside another, as nested pairs that end in `()`.
+pub trait Parts: 'static {
+    fn push(parts: &mut Vec<Describe>);
+}
+
+impl Parts for () {
+    fn push(_: &mut Vec<Describe>) {}
+}
+
+impl<T: 'static, C: FromValue<T> + 'static, Rest: Parts> Parts for (Exactly<T, C>, Rest) {
+    fn push(parts: &mut Vec<Describe>) {
+        parts.push(C::describe);
+        Rest::push(parts);
+    }
+}
+
+impl<const FORM: u64, P: Parts> ToValue<Opaque> for Sealed<FORM, P> {
+    fn to_value(opaque: Opaque, _: Conversion<'_>) -> Converted {
+        if Shape::of(&shape_of::<Self, Opaque>()) != Shape::of(&opaque.shape) {
+            return Err(Error::fail("an `Opaque` was passed to ML5 at a type other than its own"));
+        }
+        Ok(opaque.value)
+    }
+}
+
+impl<const FORM: u64, P: Parts> FromValue<Opaque> for Sealed<FORM, P> {
+    fn from_value(value: Value, _: Conversion<'_>) -> Converted<Opaque> {
+        Ok(Opaque { value, shape: shape_of::<Self, Opaque>() })
+    }
+
+    fn describe(graph: &mut Graph) -> NodeIndex {
+        let mut parts: Vec<Describe> = Vec::new();
+        P::push(&mut parts);
+        graph.data(&FORM.to_string(), &[("Sealed", &parts)])
+    }
+}
+
+/// The converter of an `extern val`'s type variable, whose values pass through Rust untouched.
+pub struct Raw;
+
+impl ToValue<Value> for Raw {
+    fn to_value(value: Value, _: Conversion<'_>) -> Converted {
+        Ok(value)
+    }
+}
+
+impl FromValue<Value> for Raw {
+    fn from_value(value: Value, _: Conversion<'_>) -> Converted {
+        Ok(value)
+    }
+
+    fn describe(graph: &mut Graph) -> NodeIndex {
+        graph.add(Kind::Param(0), &[])
+    }
+}

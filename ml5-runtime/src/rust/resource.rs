@@ -1,0 +1,129 @@
+//! Rust values that stay at their world.
+
+use std::fmt;
+use std::marker::PhantomData;
+use std::sync::Arc;
+
+use super::convert::{Conversion, Converted, FromValue, Graph, Key, Names, ToValue};
+use super::glue::away_from_home;
+use super::threads::Storage;
+use crate::shape::{Kind, NodeIndex};
+use crate::value::{Object, Value};
+use crate::{Io, Mobile, World};
+
+/// A type that never leaves its world. Implement it with `#[world(..)]`.
+#[diagnostic::on_unimplemented(message = "`{Self}` is not a resource", note = "put `#[world(..)]` on it")]
+pub trait Resource: Sized + 'static {
+    /// Where its values live.
+    type World: World;
+    #[doc(hidden)]
+    type Via: FromValue<Handle<Self>> + ToValue<Handle<Self>> + 'static;
+    #[doc(hidden)]
+    const NAME: &'static str;
+    #[doc(hidden)]
+    const STORAGE: Storage<Self>;
+}
+
+/// A resource that may be on another node: ML5's `Db at server`.
+///
+/// The resource lives as long as any handle to it does.
+pub struct Handle<T> {
+    value: Value,
+    resource: PhantomData<fn() -> T>,
+}
+
+impl<T: Resource> Handle<T> {
+    /// A handle to a resource on this node.
+    pub fn new(resource: impl Into<Arc<T>>) -> Self {
+        Handle { value: Object::Resource((T::STORAGE.store)(resource.into())).into(), resource: PhantomData }
+    }
+
+    /// Gives the resource, on the node where it lives.
+    pub fn open(&self) -> Io<T::World, Arc<T>> {
+        let value: Value = self.value.clone();
+        Io::from_context(|_| Box::pin(async move { load(&value) }))
+    }
+}
+
+fn load<T: Resource>(value: &Value) -> Converted<Arc<T>> {
+    match value.object() {
+        Some(Object::Resource(stored)) => (T::STORAGE.load)(stored),
+        _ => None,
+    }
+    .ok_or_else(|| away_from_home(&format!("`{}`", T::NAME)))
+}
+
+impl<T> Clone for Handle<T> {
+    fn clone(&self) -> Self {
+        Handle { value: self.value.clone(), resource: PhantomData }
+    }
+}
+
+impl<T: Resource> fmt::Debug for Handle<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Handle({} at {})", T::NAME, T::World::NAME)
+    }
+}
+
+impl<T: Resource> Mobile for Handle<T> {
+    type Via = T::Via;
+}
+
+/// The converter of a resource under `at`.
+pub struct Away<const KEY: u64>;
+
+impl<const KEY: u64, T> ToValue<Handle<T>> for Away<KEY>
+where
+    Key<KEY>: Names<T>,
+{
+    fn to_value(handle: Handle<T>, _: Conversion<'_>) -> Converted {
+        Ok(handle.value)
+    }
+}
+
+impl<const KEY: u64, T: Resource> FromValue<Handle<T>> for Away<KEY>
+where
+    Key<KEY>: Names<T>,
+{
+    fn from_value(value: Value, _: Conversion<'_>) -> Converted<Handle<T>> {
+        Ok(Handle { value, resource: PhantomData })
+    }
+
+    fn describe(graph: &mut Graph) -> NodeIndex {
+        graph.add(Kind::Resource(T::NAME.into()), &[])
+    }
+}
+
+/// The converter of a resource at its own world.
+pub struct Home<const KEY: u64>;
+
+impl<const KEY: u64, T: Resource> ToValue<T> for Home<KEY>
+where
+    Key<KEY>: Names<T>,
+{
+    fn to_value(resource: T, _: Conversion<'_>) -> Converted {
+        Ok(Handle::<T>::new(resource).value)
+    }
+}
+
+impl<const KEY: u64, T: Resource> ToValue<Arc<T>> for Home<KEY>
+where
+    Key<KEY>: Names<T>,
+{
+    fn to_value(resource: Arc<T>, _: Conversion<'_>) -> Converted {
+        Ok(Handle::<T>::new(resource).value)
+    }
+}
+
+impl<const KEY: u64, T: Resource> FromValue<Arc<T>> for Home<KEY>
+where
+    Key<KEY>: Names<T>,
+{
+    fn from_value(value: Value, _: Conversion<'_>) -> Converted<Arc<T>> {
+        load(&value)
+    }
+
+    fn describe(graph: &mut Graph) -> NodeIndex {
+        Away::<KEY>::describe(graph)
+    }
+}
