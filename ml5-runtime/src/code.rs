@@ -11,6 +11,12 @@ pub struct Entry {
     pub call_pair: Option<PairEntry>,
 }
 
+impl Entry {
+    /// For the closure that seals a function's captures, which no program can call.
+    pub const SEAL: Entry =
+        Entry { call: |machine, _, _| Err(machine.away_from_home("function")), call_pair: None };
+}
+
 pub type PairEntry = fn(&mut Machine, &[Value], &Value, &Value) -> Step;
 
 /// Runs a block, given the computation's bindings and the captures, which it may take.
@@ -40,6 +46,8 @@ pub struct Code {
     pub senders: Option<&'static [&'static str]>,
     /// The world where it runs; `None` if that can be any.
     pub world: Option<&'static str>,
+    /// Whether it can name a world, itself or through an import. If not, it needs no bindings.
+    pub reads_bindings: bool,
     /// How many of the first captures are shapes. They are the parameters of `signature`.
     pub type_params: usize,
     /// The names of the other captures.

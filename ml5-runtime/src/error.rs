@@ -80,6 +80,17 @@ impl Error {
         &self.0.name
     }
 
+    /// A failure's message, or else the exception's name with a payload that is easy to show.
+    pub(crate) fn describe(&self) -> String {
+        let Exception { name, shape, payload, .. } = &*self.0;
+        match shape.nodes()[shape.root()].kind {
+            _ if self.is_failure() => payload.field(1).text().into(),
+            Kind::String => format!("{name}: {}", payload.text()),
+            Kind::Int => format!("{name} {}", payload.int()),
+            _ => name.to_string(),
+        }
+    }
+
     fn is_failure(&self) -> bool {
         self.0.is_builtin(Builtin::NotRun) || self.0.is_builtin(Builtin::MayHaveRun)
     }
@@ -125,16 +136,7 @@ impl From<Exception> for Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Exception { name, shape, payload, .. } = &*self.0;
-        if self.is_failure() {
-            return f.write_str(payload.field(1).text());
-        }
-        write!(f, "uncaught exception {name}")?;
-        match shape.nodes()[shape.root()].kind {
-            Kind::String => write!(f, ": {}", payload.text()),
-            Kind::Int => write!(f, " {}", payload.int()),
-            _ => Ok(()),
-        }
+        write!(f, "{}{}", if self.is_failure() { "" } else { "uncaught exception " }, self.describe())
     }
 }
 

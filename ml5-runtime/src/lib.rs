@@ -19,6 +19,8 @@ mod observe;
 mod place;
 mod platform;
 #[doc(hidden)]
+pub mod prelude;
+#[doc(hidden)]
 pub mod probe;
 mod protocol;
 mod registry;

@@ -3,7 +3,7 @@
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::{Machine, Step, Stop};
-use crate::code::{Body, Code};
+use crate::code::{Body, Code, Entry};
 use crate::context::{Address, Bindings};
 use crate::value::{Object, Value};
 use crate::{Error, ErrorKind};
@@ -62,6 +62,24 @@ impl Machine {
         }
     }
 
+    /// The captures that [`Value::seal`] kept at home.
+    pub fn unseal(&mut self, seal: &'static Entry, sealed: &Value) -> Step {
+        match sealed.object() {
+            Some(Object::Closure { entry, captures }) if std::ptr::eq(*entry, seal) => {
+                Ok(captures[0].clone())
+            }
+            _ => Err(self.away_from_home("function")),
+        }
+    }
+
+    /// The body of every function whose world this build leaves out.
+    #[cold]
+    pub fn left_out(&mut self, world: &str) -> Stop {
+        let message =
+            format!("this build leaves out the code of `{world}`; see the ML5_WORLDS that it was made with");
+        self.fail(Error::not_run(ErrorKind::Refused, message))
+    }
+
     pub fn lock<'a>(&mut self, reference: &'a Value) -> Step<MutexGuard<'a, Value>> {
         match reference.object() {
             Some(Object::Cell(cell)) => Ok(Mutex::lock(cell).unwrap_or_else(PoisonError::into_inner)),
@@ -70,7 +88,7 @@ impl Machine {
     }
 
     #[cold]
-    fn away_from_home(&mut self, what: &str) -> Stop {
+    pub(crate) fn away_from_home(&mut self, what: &str) -> Stop {
         let message = format!("this {what} lives on another node, not on this `{}`", self.context.world());
         self.fail(Error::interrupted(ErrorKind::BadHandle, message))
     }

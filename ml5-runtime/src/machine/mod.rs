@@ -12,7 +12,7 @@ pub use driver::run;
 pub use frames::{Fresh, Resume, Saved, Start};
 
 use crate::context::Context;
-use crate::exception::Exception;
+use crate::exception::{Builtin, Exception};
 use crate::value::{UNIT, Value};
 use crate::{BoxFuture, Error};
 use frames::Frames;
@@ -46,6 +46,8 @@ pub struct Machine {
     delivered: Value,
     frames: Frames,
     context: Context,
+    /// How many tasks are waiting for this one, one inside another.
+    pub(crate) task_depth: u32,
 }
 
 impl Machine {
@@ -58,6 +60,7 @@ impl Machine {
             delivered: UNIT,
             frames: Frames::default(),
             context,
+            task_depth: 0,
         }
     }
 
@@ -104,6 +107,12 @@ impl Machine {
             Some(exception) => self.fail(exception.clone()),
             None => crate::value::mistyped(Stop),
         }
+    }
+
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn raise_builtin(&mut self, exception: Builtin) -> Stop {
+        self.fail(exception.bare())
     }
 
     /// Turns an error into a raised exception.

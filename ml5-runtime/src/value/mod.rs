@@ -107,6 +107,24 @@ impl Value {
         }
     }
 
+    /// A node that takes its fields from a slice. Not being generic keeps generated code small.
+    pub fn large(tag: u32, fields: &mut [Value]) -> Value {
+        Value::node(tag, fields.iter_mut().map(Value::take))
+    }
+
+    pub fn closure(entry: &'static Entry, captures: &mut [Value]) -> Value {
+        Object::Closure { entry, captures: captures.iter_mut().map(Value::take).collect() }.into()
+    }
+
+    pub fn portable(code: &'static Code, captures: &mut [Value]) -> Value {
+        Object::Portable { code, captures: captures.iter_mut().map(Value::take).collect() }.into()
+    }
+
+    /// A function's captures, wrapped so that they travel as a handle. `seal` identifies their layout.
+    pub fn seal(seal: &'static Entry, captures: &mut [Value]) -> Value {
+        Value::closure(seal, &mut [Value::large(0, captures)])
+    }
+
     #[inline]
     pub fn pair(first: Value, second: Value) -> Value {
         Value::small(0, first, second, UNIT)
@@ -204,6 +222,18 @@ impl Value {
             },
             _ => self.int(),
         }
+    }
+
+    /// Whether the constructor of this tag, which has no fields, built it.
+    #[inline]
+    pub fn is_bare(&self, tag: i64) -> bool {
+        matches!(self, Value::Int(found) if *found == tag)
+    }
+
+    /// Whether a constructor with fields built it.
+    #[inline]
+    pub fn is_node(&self) -> bool {
+        matches!(self, Value::Heap(_))
     }
 
     /// A node's fields. Those of a narrow node are followed by padding.
