@@ -2,5 +2,19 @@
 //!
 //! This crate is the inside of the `ml5` macros and has no stable interface.
 
+mod check;
+mod close;
+pub mod core;
+mod diagnostic;
+mod emit;
 pub mod interface;
+mod ir;
+mod limits;
+mod lower;
+mod pipeline;
+pub mod prelude;
+mod shape;
+mod syntax;
 pub mod types;
+
+pub use pipeline::{compile, elaborate, exports_of, imports_of};

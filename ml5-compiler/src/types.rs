@@ -161,6 +161,25 @@ impl Type {
         }
     }
 
+    /// Its type variables, in order of first appearance.
+    pub fn variables(&self) -> Vec<TypeVar> {
+        let mut found: Vec<TypeVar> = Vec::new();
+        self.any(&mut |part| {
+            if let Type::Var(var) = part
+                && !found.contains(var)
+            {
+                found.push(*var);
+            }
+            false
+        });
+        found
+    }
+
+    /// Whether this type or any inside it passes the test.
+    pub fn any(&self, test: &mut impl FnMut(&Type) -> bool) -> bool {
+        test(self) || self.children().into_iter().any(|child| child.any(test))
+    }
+
     /// Replaces type variables. The replacements must not mention a world that this type binds.
     pub fn substitute(&self, vars: &[TypeVar], types: &[Type]) -> Type {
         let inner = |ty: &Type| ty.substitute(vars, types);

@@ -1,0 +1,103 @@
+//! The Rust variables that an expression block captures.
+
+use super::Checker;
+use super::print::Printer;
+use super::store::Node;
+use crate::core::{TypeId, VarId};
+use crate::diagnostic::{Diagnostic, Span, nearest};
+use crate::syntax::ast::Ident;
+use crate::types::Name;
+
+pub struct RustLocal {
+    var: VarId,
+    is_ascribed: bool,
+    /// An ML5 name in scope at its first use that it may be a misspelling of.
+    similar: Option<String>,
+}
+
+impl Checker<'_> {
+    /// `None`, after an error, if the name cannot be one.
+    pub(super) fn rust_local(&mut self, name: &Name, span: Span) -> Option<VarId> {
+        if let Some(local) = self.local_named(name) {
+            return Some(self.locals[local].var);
+        }
+        let Some(world) = self.block_world.filter(|_| !name.starts_with(char::is_uppercase)) else {
+            self.report_unknown(name, span, Some("declare it before this point, or import it with `use`"));
+            return None;
+        };
+        let ty: TypeId = self.store.add(Node::Unknown { level: 0, name: None });
+        let var: VarId = self.new_variable(name, span, ty, world);
+        self.locals.push(RustLocal { var, is_ascribed: false, similar: self.nearest_value(name) });
+        Some(var)
+    }
+
+    pub(super) fn local_named(&self, name: &str) -> Option<usize> {
+        self.locals.iter().position(|local| &*self.variable(local.var).name == name)
+    }
+
+    pub(super) fn note_ascription(&mut self, name: &str) {
+        if self.scope.values.get(name).is_none()
+            && let Some(local) = self.local_named(name)
+        {
+            self.locals[local].is_ascribed = true;
+        }
+    }
+
+    pub(super) fn is_rust_local(&self, var: VarId) -> bool {
+        self.locals.iter().any(|local| local.var == var)
+    }
+
+    pub(super) fn similar_to_local(&self, var: VarId) -> Option<&str> {
+        self.locals.iter().find(|local| local.var == var)?.similar.as_deref()
+    }
+
+    pub(super) fn finish_locals(&mut self) -> Vec<VarId> {
+        let had_errors: bool = self.has_errors();
+        let locals: Vec<(VarId, bool)> =
+            self.locals.iter().map(|local| (local.var, local.is_ascribed)).collect();
+        let mut kept: Vec<VarId> = Vec::new();
+        for (var, is_ascribed) in locals {
+            let variable = self.variable(var).clone();
+            let (types, worlds) = self.store.contents(variable.ty);
+            let is_open: bool = types.iter().any(|ty| matches!(self.store.node(*ty), Node::Unknown { .. }))
+                || worlds.iter().any(|world| self.store.is_unknown_world(*world));
+            let similar: Option<String> =
+                self.similar_to_local(var).map(|near| format!("did you mean `{near}`?"));
+            let name: &Name = &variable.name;
+            match self.store.node(variable.ty) {
+                Node::Addr(_) if !is_ascribed && is_open => {
+                    self.world(&Ident { name: name.clone(), span: variable.span });
+                }
+                Node::Function(..) if !is_ascribed => {
+                    let error = Diagnostic::new(variable.span, format!("unknown name `{name}`"));
+                    self.report(error.help(similar.unwrap_or_else(|| FUNCTION_ADVICE.into())));
+                }
+                _ if is_open && !had_errors => {
+                    let known: String = Printer::new(&self.store).ty(variable.ty);
+                    let example: String =
+                        if self.store.is_unknown(variable.ty) { "string".into() } else { known };
+                    let error = Diagnostic::new(variable.span, format!("the type of the Rust local `{name}` is not known"))
+                        .note(format!("`{name}` is not declared in the block, so it is captured from the Rust code around it"))
+                        .help(format!("state its whole type where it is used, in the form `({name} : {example})`"));
+                    self.report(error.maybe_help(similar));
+                }
+                _ => kept.push(var),
+            }
+        }
+        kept
+    }
+
+    /// The ML5 variables that rustc should suggest if a local turns out not to exist.
+    pub(super) fn similar_names(&self) -> Vec<Span> {
+        let similar = self.locals.iter().filter_map(|local| {
+            let name: &str = &self.variable(local.var).name;
+            let others = self.variables.iter().filter(|other| self.local_named(&other.name).is_none());
+            let near: &str = nearest(name, local.similar.as_deref())?;
+            others.into_iter().find(|other| &*other.name == near && self.source.quote(other.span) == near)
+        });
+        similar.map(|variable| variable.span).collect()
+    }
+}
+
+pub const FUNCTION_ADVICE: &str =
+    "import a `#[world]` function with `use`, or give a plain Rust function a type with `extern val`";

@@ -1,0 +1,218 @@
+//! The error for a variable that is used away from its world.
+
+use super::print::Printer;
+use super::scope::Meaning;
+use super::store::{DefinitionKind, Node, Store, WorldNode};
+use super::{Cause, Checker, Place};
+use crate::core::{Instance, Origin, TypeId, VarId, WorldId};
+use crate::diagnostic::{Diagnostic, Span};
+
+/// Worded at the end, because the advice depends on the variable's final type.
+pub struct Misplaced {
+    var: VarId,
+    ty: TypeId,
+    home: WorldId,
+    wanted: WorldId,
+    place: Place,
+    span: Span,
+    /// The function that `var` belongs to, and the call that showed where it runs.
+    call: Option<(VarId, Span)>,
+}
+
+/// The use of a variable that kept a function from being valid.
+#[derive(Clone, Copy)]
+pub struct Pin {
+    var: VarId,
+    ty: TypeId,
+    span: Span,
+    place: Place,
+    /// It is one of the function's own variables, used under a `get`.
+    is_own: bool,
+}
+
+impl Checker<'_> {
+    /// The rule `▹`: a variable is a value at its own world only.
+    pub(super) fn locate(&mut self, instance: &Instance, wanted: WorldId) {
+        let Instance { var, ty, world: home, span, .. } = *instance;
+        let (home, wanted): (WorldId, WorldId) = (self.store.world_root(home), self.store.world_root(wanted));
+        if home == wanted {
+            return;
+        }
+        let pinned: Vec<(VarId, bool)> = self.functions_pinned_by(home, wanted);
+        if self.store.unify_worlds(home, wanted).is_ok() {
+            for (function, is_own) in pinned {
+                self.pins.entry(function).or_insert(Pin { var, ty, span, place: self.place, is_own });
+            }
+            return;
+        }
+        self.misplaced.push(match self.pins.get(&var) {
+            // Nobody means a `get` to the world that the function is already at.
+            Some(&Pin { is_own: true, var: own, ty, span: used, place }) => Misplaced {
+                var: own,
+                ty,
+                home: wanted,
+                wanted: home,
+                place,
+                span: used,
+                call: Some((var, span)),
+            },
+            _ => Misplaced { var, ty, home, wanted, place: self.place, span, call: None },
+        });
+    }
+
+    fn functions_pinned_by(&self, home: WorldId, wanted: WorldId) -> Vec<(VarId, bool)> {
+        let under_get: bool =
+            matches!(self.place.cause, Cause::Get(_)) && self.store.world_root(self.place.world) == wanted;
+        let pinned = self.functions.iter().filter_map(|&function| {
+            let world: WorldId = self.store.world_root(self.variable(function).world);
+            let is_own: bool = world == home && under_get;
+            let uses_located: bool = world == wanted && !self.store.is_unknown_world(home);
+            (self.store.is_unknown_world(world) && (is_own || uses_located)).then_some((function, is_own))
+        });
+        pinned.collect()
+    }
+
+    /// Why a call of `function` may have failed to fit its arguments' worlds.
+    pub(super) fn pin_advice(&self, function: VarId) -> Option<String> {
+        let pin: &Pin = self.pins.get(&function).filter(|pin| pin.is_own)?;
+        Some(format!(
+            "`{}` uses `{name}` under a `get` on line {}, which ties that `get` to the caller's world; write `shift {name}` there",
+            self.variable(function).name,
+            self.source.line(pin.span),
+            name = self.variable(pin.var).name,
+        ))
+    }
+
+    /// One missing `get` tends to misplace several names on its line; the first stands for all.
+    pub(super) fn report_misplaced(&mut self) {
+        let mut reported: Vec<(usize, WorldId, WorldId)> = Vec::new();
+        for misplaced in std::mem::take(&mut self.misplaced).iter().take(crate::limits::ERRORS * 10) {
+            let key = (self.source.line(misplaced.span), misplaced.home, misplaced.wanted);
+            if !reported.contains(&key) {
+                reported.push(key);
+                let error: Diagnostic = self.describe_misplaced(misplaced);
+                self.report(error);
+            }
+        }
+    }
+
+    fn describe_misplaced(&self, misplaced: &Misplaced) -> Diagnostic {
+        let Misplaced { var, home, wanted, place, span, .. } = *misplaced;
+        let name: &str = &self.variable(var).name;
+        let is_this_place: bool = self.store.world_root(place.world) == self.store.world_root(wanted);
+        let lives: String = format!("`{name}` lives at {}", self.world_phrase(home));
+        let title: String = match place.cause {
+            Cause::Sham if is_this_place => format!("{lives}, but a `sham` value must work at every world"),
+            _ => format!("{lives}, but it is used at {}", self.world_phrase(wanted)),
+        };
+        let why_here: Option<String> = match place.cause {
+            _ if !is_this_place => Some("the parts of one value must all live at the same world".into()),
+            Cause::Get(get) => Some(format!("the `get` on line {} moves this code", self.source.line(get))),
+            Cause::Hold(hold) => {
+                Some(format!("the `hold` on line {} places this value", self.source.line(hold)))
+            }
+            Cause::Block | Cause::Sham => None,
+        };
+        Diagnostic::new(span, title)
+            .maybe_note(self.provenance(misplaced))
+            .maybe_note(why_here)
+            .help(self.remedy(misplaced))
+    }
+
+    pub(super) fn world_phrase(&self, world: WorldId) -> String {
+        match self.store.world(world) {
+            WorldNode::Named(name) | WorldNode::Var { name: Some(name), .. } => format!("`{name}`"),
+            _ => "whichever world its function is called at".into(),
+        }
+    }
+
+    fn provenance(&self, misplaced: &Misplaced) -> Option<String> {
+        let variable = self.variable(misplaced.var);
+        let (name, line): (&str, usize) = (&variable.name, self.source.line(variable.span));
+        Some(if let Some((function, call)) = misplaced.call {
+            let function: &str = &self.variable(function).name;
+            format!(
+                "`{name}` belongs to `{function}`, which is called there on line {}",
+                self.source.line(call)
+            )
+        } else if let Some(pin) = self.pins.get(&misplaced.var) {
+            let used: &str = &self.variable(pin.var).name;
+            format!("`{name}` got its world by using `{used}` on line {}", self.source.line(pin.span))
+        } else if self.is_rust_local(misplaced.var) {
+            format!(
+                "`{name}` is not declared in the block, so it is a Rust local and lives at the block's world"
+            )
+        } else if let Origin::Bound = variable.origin {
+            format!("`{name}` got its world where it was bound, on line {line}")
+        } else {
+            return None;
+        })
+    }
+
+    fn remedy(&self, misplaced: &Misplaced) -> String {
+        let name: &str = &self.variable(misplaced.var).name;
+        let mut printer = Printer::new(&self.store);
+        let home: String = match self.store.world(misplaced.home) {
+            WorldNode::Named(name) | WorldNode::Var { name: Some(name), .. } => name.to_string(),
+            _ => "...".into(),
+        };
+        match self.store.node(misplaced.ty) {
+            Node::Function(..) => format!("call it where it lives: `from {home} get {name} ...`"),
+            Node::Ref(_) => format!(
+                "use it where it lives, as in `from {home} get !{name}` or `from {home} get {name} := ...`"
+            ),
+            _ if !self.looks_mobile(misplaced.ty) => {
+                format!(
+                    "`{}` is not mobile, so use it where it lives: `from {home} get ...`",
+                    printer.ty(misplaced.ty)
+                )
+            }
+            node => {
+                let premise: String = match node {
+                    Node::Unknown { .. } | Node::Param(_) | Node::Error => "if its type is mobile,".into(),
+                    _ => format!("`{}` is mobile, so", printer.ty(misplaced.ty)),
+                };
+                let near: Option<String> =
+                    self.similar_to_local(misplaced.var).map(|near| format!("; or did you mean `{near}`?"));
+                format!(
+                    "{premise} write `shift {name}` here, or first make it valid everywhere with `put {name} = {name}`{}",
+                    near.unwrap_or_default()
+                )
+            }
+        }
+    }
+
+    /// A bounded look for an immobile part, which is enough to choose the advice.
+    pub(super) fn looks_mobile(&self, ty: TypeId) -> bool {
+        let mut parts: Vec<TypeId> = vec![self.store.root(ty)];
+        let mut index: usize = 0;
+        while let Some(&part) = parts.get(index).filter(|_| index < 500) {
+            let node: &Node = self.store.node(part);
+            let mut inside: Vec<TypeId> = Store::parts(node).0;
+            match node {
+                Node::Function(..) | Node::Ref(_) => return false,
+                Node::At(..) => inside.clear(),
+                Node::Named(id, _)
+                    if matches!(self.store.definition(*id).kind, DefinitionKind::Resource(_)) =>
+                {
+                    return false;
+                }
+                Node::Named(id, _) => {
+                    inside.extend(self.store.variants(*id).iter().filter_map(|variant| variant.payload))
+                }
+                _ => {}
+            }
+            inside.retain(|inner| !parts.contains(inner));
+            parts.extend(inside);
+            index += 1;
+        }
+        true
+    }
+
+    pub(super) fn function_named(&self, name: &str) -> Option<VarId> {
+        match self.scope.values.get(name) {
+            Some(Meaning::Variable(var)) => Some(var),
+            _ => None,
+        }
+    }
+}

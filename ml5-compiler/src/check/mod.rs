@@ -1,0 +1,223 @@
+//! Infers types and worlds, and elaborates the syntax into the core.
+//!
+//! Inference is Hindley-Milner, passing the expected type and world inwards so that errors land on
+//! the smallest wrong part. The paper's modal rules are in `modal.rs`, its derived forms in
+//! `derived.rs` and its mobility judgement in `mobility.rs`.
+
+mod annotations;
+mod application;
+mod coverage;
+mod declarations;
+mod derived;
+mod exports;
+mod expressions;
+mod imports;
+mod locals;
+mod matching;
+mod mismatch;
+mod misplaced;
+mod mobility;
+mod modal;
+mod names;
+mod obligations;
+mod patterns;
+mod print;
+mod resolve;
+mod schemes;
+mod scope;
+mod store;
+mod type_declarations;
+mod unify;
+
+use std::collections::HashMap;
+use std::rc::Rc;
+
+pub use exports::Exported;
+pub use names::misspelt_world;
+
+use crate::core::{Binding, Main, Origin, Params, Program, TypeId, VarId, Variable, WorldId};
+use crate::diagnostic::{Diagnostic, Span};
+use crate::interface::{Environment, Extern};
+use crate::limits;
+use crate::syntax::{Source, ast};
+use crate::types::{Name, Type};
+use locals::RustLocal;
+use misplaced::{Misplaced, Pin};
+use obligations::Obligation;
+use scope::{Meaning, Scope};
+use store::{DefId, Level, Node, Store, WorldNode};
+
+pub struct Checked {
+    /// Meaningless, apart from the types of `main` and `exports`, if there were errors.
+    pub program: Program,
+    pub exports: Vec<Exported>,
+    pub externs: Vec<Extern>,
+    pub mentions: Vec<(usize, Span)>,
+    pub unknown_worlds: Vec<ast::Ident>,
+    /// The types of the Rust locals and of the result, with known structs in place of their records.
+    pub rust_types: Vec<Type>,
+    pub similar_names: Vec<Span>,
+}
+
+/// Where the code being checked runs, and why.
+#[derive(Clone, Copy)]
+struct Place {
+    world: WorldId,
+    cause: Cause,
+}
+
+#[derive(Clone, Copy)]
+enum Cause {
+    Block,
+    Get(Span),
+    Hold(Span),
+    Sham,
+}
+
+struct Checker<'a> {
+    source: &'a Source,
+    environment: &'a Environment,
+    errors: &'a mut Vec<Diagnostic>,
+    store: Store,
+    level: Level,
+    place: Place,
+    /// `None` in a declaration block.
+    block_world: Option<WorldId>,
+    scope: Scope,
+    /// The meanings of the prelude's names that have been needed so far.
+    prelude: HashMap<Name, Meaning>,
+    named_worlds: Vec<(Name, WorldId)>,
+    definitions_by_key: HashMap<Name, DefId>,
+    /// The user's type variables in scope, in step with `store.written_type_variables`.
+    type_variables: Vec<TypeId>,
+    variables: Vec<Variable>,
+    no_params: Rc<Params>,
+    globals: Vec<Binding>,
+    obligations: Vec<Obligation>,
+    /// The named functions being checked, outermost first.
+    functions: Vec<VarId>,
+    pins: HashMap<VarId, Pin>,
+    misplaced: Vec<Misplaced>,
+    /// The last type that an expression failed to have.
+    unmet: Option<TypeId>,
+    /// Types already reported as not mobile.
+    immobile: Vec<TypeId>,
+    locals: Vec<RustLocal>,
+    unknown_worlds: Vec<ast::Ident>,
+    externs: Vec<(Span, Option<Span>, VarId)>,
+    mentions: Vec<(usize, Span)>,
+    has_reported_overflow: bool,
+}
+
+/// `world` is the one written after `@`.
+pub fn check(
+    block: &ast::Block,
+    world: Option<Name>,
+    source: &Source,
+    environment: &Environment,
+    errors: &mut Vec<Diagnostic>,
+) -> Checked {
+    let mut checker: Checker = Checker::new(source, environment, errors);
+    checker.declare_prelude_types();
+    checker.declare_imports();
+    match block {
+        ast::Block::Expression(body) => {
+            let world: WorldId = world.map_or(store::ERROR_WORLD, |name| checker.named_world(&name));
+            checker.place.world = world;
+            checker.block_world = Some(world);
+            let ty: TypeId = checker.fresh();
+            let core = checker.exp(body, ty, world);
+            checker.settle_finally(body.span);
+            let locals: Vec<VarId> = checker.finish_locals();
+            checker.finish(Some(Main { locals, body: core, ty, world }), Vec::new(), body.span)
+        }
+        ast::Block::Declarations(decs) => {
+            checker.place.world = checker.named_world(&"client".into());
+            let exports: Vec<exports::Pending> = decs.iter().flat_map(|dec| checker.top_level(dec)).collect();
+            checker.finish(None, exports, Span::default())
+        }
+    }
+}
+
+impl<'a> Checker<'a> {
+    fn new(source: &'a Source, environment: &'a Environment, errors: &'a mut Vec<Diagnostic>) -> Checker<'a> {
+        Checker {
+            source,
+            environment,
+            errors,
+            store: Store::new(),
+            level: 0,
+            place: Place { world: store::ERROR_WORLD, cause: Cause::Block },
+            block_world: None,
+            scope: Scope::default(),
+            prelude: HashMap::new(),
+            named_worlds: Vec::new(),
+            definitions_by_key: HashMap::new(),
+            type_variables: Vec::new(),
+            variables: Vec::new(),
+            no_params: Rc::default(),
+            globals: Vec::new(),
+            obligations: Vec::new(),
+            functions: Vec::new(),
+            pins: HashMap::new(),
+            misplaced: Vec::new(),
+            unmet: None,
+            immobile: Vec::new(),
+            locals: Vec::new(),
+            unknown_worlds: Vec::new(),
+            externs: Vec::new(),
+            mentions: Vec::new(),
+            has_reported_overflow: false,
+        }
+    }
+
+    fn report(&mut self, error: Diagnostic) {
+        // Once a type has been cut short, later complaints may be about the cut.
+        if !self.store.overflowed {
+            self.errors.push(error);
+        }
+    }
+
+    /// Whether a complaint that something is undetermined could stem from an earlier mistake.
+    fn has_errors(&self) -> bool {
+        !self.errors.is_empty() || !self.misplaced.is_empty()
+    }
+
+    fn report_overflow(&mut self, span: Span) {
+        if self.store.overflowed && !std::mem::replace(&mut self.has_reported_overflow, true) {
+            let title: String = format!(
+                "a type here has more than {} parts or {} levels",
+                limits::TYPE_SIZE,
+                2 * limits::NESTING
+            );
+            self.errors.push(Diagnostic::new(span, title).help("give part of it a name with `datatype`"));
+        }
+    }
+
+    fn fresh(&mut self) -> TypeId {
+        self.store.add(Node::Unknown { level: self.level, name: None })
+    }
+
+    fn fresh_world(&mut self) -> WorldId {
+        self.store.add_world(WorldNode::Unknown { level: self.level, default: self.place.world })
+    }
+
+    fn variable(&self, var: VarId) -> &Variable {
+        &self.variables[var.0 as usize]
+    }
+
+    /// A monomorphic variable, not yet in scope.
+    fn new_variable(&mut self, name: &Name, span: Span, ty: TypeId, world: WorldId) -> VarId {
+        let params: Rc<Params> = self.no_params.clone();
+        self.variables.push(Variable { name: name.clone(), params, ty, world, origin: Origin::Bound, span });
+        VarId(self.variables.len() as u32 - 1)
+    }
+
+    /// Checks something as if it ran at another place.
+    fn at<T>(&mut self, place: Place, check: impl FnOnce(&mut Self) -> T) -> T {
+        let outer: Place = std::mem::replace(&mut self.place, place);
+        let result: T = check(self);
+        self.place = outer;
+        result
+    }
+}

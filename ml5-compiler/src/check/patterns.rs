@@ -1,0 +1,235 @@
+//! Patterns.
+
+use super::Checker;
+use super::expressions::constant_type;
+use super::names::Constructor;
+use super::obligations::Need;
+use super::scope::Meaning;
+use super::store::{ERROR, Node};
+use crate::core::{Constant, Pattern, TypeId, VarId, WorldId};
+use crate::diagnostic::{Diagnostic, Span};
+use crate::syntax::ast::{self, Ident, PatternKind};
+use crate::types::Name;
+
+/// The state of checking the patterns of one arm.
+pub struct Binder {
+    /// Where the matched value, and so each variable, lives.
+    world: WorldId,
+    /// Whether other arms follow or precede, so that a capitalized name is probably a constructor.
+    has_alternatives: bool,
+    pub variables: Vec<VarId>,
+    /// Some part had an error, so the match's coverage means nothing.
+    pub is_broken: bool,
+}
+
+impl Binder {
+    pub fn new(world: WorldId, has_alternatives: bool) -> Binder {
+        Binder { world, has_alternatives, variables: Vec::new(), is_broken: false }
+    }
+}
+
+impl Checker<'_> {
+    pub(super) fn bring_into_scope(&mut self, variables: &[VarId]) {
+        for &var in variables {
+            self.scope.values.bind(&self.variables[var.0 as usize].name, Meaning::Variable(var));
+        }
+    }
+
+    /// The type that an annotated pattern demands, for its expression to be checked against first.
+    pub(super) fn pattern_hint(&mut self, pattern: &ast::Pattern) -> TypeId {
+        let PatternKind::Ascribe(_, ty, _) = &pattern.kind else { return self.fresh() };
+        // Checking the pattern reports any error in the annotation.
+        let (errors, mark) = (self.errors.len(), self.scope.mark());
+        let hint: TypeId = self.annotation(ty);
+        self.errors.truncate(errors);
+        self.scope.restore(mark);
+        hint
+    }
+
+    pub(super) fn pattern(
+        &mut self,
+        pattern: &ast::Pattern,
+        expected: TypeId,
+        binder: &mut Binder,
+    ) -> Pattern {
+        let (span, errors): (Span, usize) = (pattern.span, self.errors.len());
+        let core: Pattern = match &pattern.kind {
+            PatternKind::Wildcard => Pattern::Wildcard,
+            PatternKind::Constant(Constant::Real(_)) => {
+                self.report(
+                    Diagnostic::new(span, "a `real` cannot be a pattern").help("compare it with `if`"),
+                );
+                Pattern::Wildcard
+            }
+            PatternKind::Constant(constant) => {
+                self.expect(expected, constant_type(constant), span);
+                Pattern::Constant(constant.clone())
+            }
+            PatternKind::Name(name) => self.name_pattern(name, span, expected, binder),
+            PatternKind::Construct(name, payload) => {
+                self.constructor_pattern(name, Some(payload), span, expected, binder)
+            }
+            PatternKind::Tuple(items) => {
+                let types: Vec<TypeId> = items.iter().map(|_| self.fresh()).collect();
+                let ty: TypeId = self.store.add(Node::Tuple(types.as_slice().into()));
+                self.expect(expected, ty, span);
+                Pattern::Tuple(
+                    items.iter().zip(types).map(|(item, ty)| self.pattern(item, ty, binder)).collect(),
+                )
+            }
+            PatternKind::Record(fields, is_open) => {
+                self.record_pattern(fields, *is_open, span, expected, binder)
+            }
+            PatternKind::List(items) => self.list_pattern(items, span, expected, binder),
+            PatternKind::Layered(name, inner) => {
+                let var: VarId = self.pattern_variable(&name.name, name.span, expected, binder);
+                Pattern::Bind(var, Box::new(self.pattern(inner, expected, binder)))
+            }
+            PatternKind::Ascribe(inner, ty, at) => {
+                let ty: TypeId = self.annotation(ty);
+                self.expect(expected, ty, span);
+                if let Some(at) = at {
+                    binder.world = self.ascribed_world(at, binder.world);
+                }
+                self.pattern(inner, ty, binder)
+            }
+        };
+        binder.is_broken |= self.errors.len() > errors || self.store.root(expected) == ERROR;
+        core
+    }
+
+    fn pattern_variable(&mut self, name: &Name, span: Span, ty: TypeId, binder: &mut Binder) -> VarId {
+        if binder.variables.iter().any(|var| self.variable(*var).name == *name) {
+            let error = Diagnostic::new(span, format!("`{name}` is bound twice in this pattern"));
+            self.report(error.help("use two names, and compare them with `=`"));
+        }
+        let var: VarId = self.new_variable(name, span, ty, binder.world);
+        binder.variables.push(var);
+        var
+    }
+
+    fn name_pattern(&mut self, name: &Name, span: Span, expected: TypeId, binder: &mut Binder) -> Pattern {
+        // Taken as a variable, a misspelt constructor would silently match everything.
+        let may_be_misspelt: bool = binder.has_alternatives && name.starts_with(char::is_uppercase);
+        let is_constructor: bool = self.constructor_named(name).is_some()
+            || name.contains('.')
+            || may_be_misspelt && matches!(self.lookup(name), Some(Meaning::Broken))
+            || may_be_misspelt
+                && self
+                    .nearest_value(name)
+                    .is_some_and(|near| self.constructor_named(&near.into()).is_some());
+        if is_constructor {
+            return self.constructor_pattern(
+                &Ident { name: name.clone(), span },
+                None,
+                span,
+                expected,
+                binder,
+            );
+        }
+        Pattern::variable(self.pattern_variable(name, span, expected, binder))
+    }
+
+    fn constructor_pattern(
+        &mut self,
+        ident: &Ident,
+        payload: Option<&ast::Pattern>,
+        span: Span,
+        expected: TypeId,
+        binder: &mut Binder,
+    ) -> Pattern {
+        let name: &Name = &ident.name;
+        let meaning: Meaning = self.constructor_named(name).unwrap_or_else(|| self.not_a_constructor(ident));
+        let Constructor { payload: payload_type, result, .. } = self.constructor(meaning, ident.span);
+        match (meaning, payload_type, payload) {
+            (Meaning::Broken, ..) => binder.is_broken = true,
+            (_, Some(_), None) => {
+                let help =
+                    format!("write `{name} x` or `{name} _`, in parentheses if it is a function's parameter");
+                self.report(
+                    Diagnostic::new(span, format!("the constructor `{name}` needs an argument")).help(help),
+                );
+            }
+            (_, None, Some(_)) => {
+                self.report(Diagnostic::new(span, format!("the constructor `{name}` takes no argument")))
+            }
+            _ => self.expect(expected, result, span),
+        }
+        let payload =
+            payload.map(|payload| Box::new(self.pattern(payload, payload_type.unwrap_or(ERROR), binder)));
+        match meaning {
+            Meaning::Constructor(_, tag) => Pattern::Construct { ty: result, tag, payload },
+            Meaning::Exception { name, .. } => Pattern::Exception { name, payload },
+            _ => payload.map_or(Pattern::Wildcard, |payload| *payload),
+        }
+    }
+
+    fn not_a_constructor(&mut self, Ident { name, span }: &Ident) -> Meaning {
+        let help: &str = match (self.lookup(name), &**name) {
+            (Some(Meaning::Broken), _) => return Meaning::Broken,
+            (_, "ref") => "bind the reference to a name, and read it with `!`",
+            (_, "mut") => "variables never change; make a reference with `val x = ref ...`",
+            (None, _) if name.starts_with(char::is_uppercase) => {
+                self.report_unknown(name, *span, None);
+                return Meaning::Broken;
+            }
+            _ => {
+                "a function is declared with `fun name x = ...`, and `fn` takes one parameter: `fn (a, b) => ...`"
+            }
+        };
+        let title: String = format!("`{name}` is not a constructor, so it takes no argument in a pattern");
+        self.report(Diagnostic::new(*span, title).help(help));
+        if &**name != "ref" {
+            self.scope.values.bind(name, Meaning::Broken);
+        }
+        Meaning::Broken
+    }
+
+    fn record_pattern(
+        &mut self,
+        fields: &[(Ident, ast::Pattern)],
+        is_open: bool,
+        span: Span,
+        expected: TypeId,
+        binder: &mut Binder,
+    ) -> Pattern {
+        let types: Vec<TypeId> = fields.iter().map(|_| self.fresh()).collect();
+        let labels = fields.iter().map(|(label, _)| label);
+        let listed: TypeId = self.record_type(labels.clone().zip(types.iter().copied()));
+        if is_open {
+            for (label, ty) in labels.zip(&types) {
+                self.require(expected, Need::Field(label.name.clone(), *ty), label.span);
+            }
+        } else {
+            let errors: usize = self.errors.len();
+            self.expect(expected, listed, span);
+            if self.errors.len() > errors
+                && let Some(error) = self.errors.pop_if(|error| {
+                    error.message.contains("not expected") || error.message.contains("missing")
+                })
+            {
+                self.errors.push(error.help("a pattern names every field, or ends in `...`"));
+            }
+        }
+        let fields = fields
+            .iter()
+            .zip(types)
+            .map(|((label, field), ty)| (label.name.clone(), self.pattern(field, ty, binder)));
+        Pattern::Record { ty: expected, fields: fields.collect() }
+    }
+
+    fn list_pattern(
+        &mut self,
+        items: &[ast::Pattern],
+        span: Span,
+        expected: TypeId,
+        binder: &mut Binder,
+    ) -> Pattern {
+        let (ty, element): (TypeId, TypeId) = self.element_hint(expected);
+        self.expect(expected, ty, span);
+        let items: Vec<Pattern> = items.iter().map(|item| self.pattern(item, element, binder)).collect();
+        items.into_iter().rfold(Pattern::Construct { ty, tag: 0, payload: None }, |tail, head| {
+            Pattern::Construct { ty, tag: 1, payload: Some(Box::new(Pattern::Tuple(vec![head, tail]))) }
+        })
+    }
+}

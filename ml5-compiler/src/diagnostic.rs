@@ -1,0 +1,94 @@
+//! Errors, and the positions that they point at.
+
+/// A run of a block's tokens, by index, both ends included.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Span {
+    pub first: u32,
+    pub last: u32,
+}
+
+impl Span {
+    pub fn to(self, end: Span) -> Span {
+        Span { first: self.first, last: end.last }
+    }
+}
+
+/// A title, then `note` and `help` lines. A macro's error has one underline, so other places are
+/// named by line.
+#[derive(Clone, Debug)]
+pub struct Diagnostic {
+    pub span: Span,
+    pub message: String,
+}
+
+impl Diagnostic {
+    pub fn new(span: Span, title: impl Into<String>) -> Diagnostic {
+        Diagnostic { span, message: title.into() }
+    }
+
+    pub fn note(self, text: impl AsRef<str>) -> Diagnostic {
+        self.line("note", text.as_ref())
+    }
+
+    pub fn help(self, text: impl AsRef<str>) -> Diagnostic {
+        self.line("help", text.as_ref())
+    }
+
+    pub fn maybe_note(self, text: Option<String>) -> Diagnostic {
+        text.into_iter().fold(self, Diagnostic::note)
+    }
+
+    pub fn maybe_help(self, text: Option<impl AsRef<str>>) -> Diagnostic {
+        text.into_iter().fold(self, Diagnostic::help)
+    }
+
+    fn line(mut self, label: &str, text: &str) -> Diagnostic {
+        self.message += &format!("\n{label}: {text}");
+        self
+    }
+}
+
+/// The candidate that `name` is most likely a misspelling of.
+pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let name: Vec<char> = name.to_lowercase().chars().collect();
+    let tolerance: usize = name.len() / 3;
+    candidates
+        .into_iter()
+        .filter(|candidate| candidate.chars().count().abs_diff(name.len()) <= tolerance)
+        .map(|candidate| (edit_distance(&name, &candidate.to_lowercase()), candidate))
+        .filter(|(distance, _)| *distance <= tolerance)
+        .min()
+        .map(|(_, candidate)| candidate)
+}
+
+/// Swapping two neighbours counts as one edit.
+fn edit_distance(left: &[char], right: &str) -> usize {
+    let right: Vec<char> = right.chars().collect();
+    let mut rows: Vec<Vec<usize>> = vec![(0..=right.len()).collect()];
+    for (i, a) in left.iter().enumerate() {
+        let mut row: Vec<usize> = vec![i + 1];
+        for (j, b) in right.iter().enumerate() {
+            let mut best: usize = (rows[i][j] + usize::from(a != b)).min(rows[i][j + 1] + 1).min(row[j] + 1);
+            if i > 0 && j > 0 && *a == right[j - 1] && left[i - 1] == *b {
+                best = best.min(rows[i - 1][j - 1] + 1);
+            }
+            row.push(best);
+        }
+        rows.push(row);
+    }
+    rows[left.len()][right.len()]
+}
+
+/// "`a`, `b` and `c`"
+pub fn quoted_list<T: AsRef<str>>(items: &[T]) -> String {
+    let quoted: Vec<String> = items.iter().map(|item| format!("`{}`", item.as_ref())).collect();
+    match quoted.split_last() {
+        Some((last, rest)) if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
+        _ => quoted.concat(),
+    }
+}
+
+/// "1 argument", "2 arguments"
+pub fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}

@@ -1,0 +1,146 @@
+//! The core's expressions, as statements.
+
+use super::Lowering;
+use super::calls::Prepared;
+use super::operands::{Operand, UNIT};
+use crate::core::{Arm, Exp, TypeId, Value};
+use crate::diagnostic::Span;
+use crate::ir::{Atom, BINDINGS, Callee, FunctionId, Label, LocalId, Op, Rep, Role, Stmt};
+use crate::types::{Type, TypeKind, World};
+
+/// Where the branches of an expression deliver its result.
+#[derive(Clone, Copy)]
+pub enum Exit {
+    Return,
+    Join(LocalId, Label),
+}
+
+impl<'p> Lowering<'p> {
+    pub(super) fn tail(&mut self, exp: &'p Exp) {
+        self.finish(exp, Exit::Return);
+    }
+
+    pub(super) fn give(&mut self, result: &Operand) {
+        self.deliver(result, Exit::Return);
+    }
+
+    pub(super) fn exp(&mut self, exp: &'p Exp) -> Operand {
+        let prepared: Prepared = self.prepare(exp);
+        self.complete(prepared)
+    }
+
+    fn prepare(&mut self, exp: &'p Exp) -> Prepared {
+        let program = self.program;
+        Prepared::Done(match exp {
+            Exp::Value(value) => self.value(value),
+            Exp::Let(bindings, body) => {
+                bindings.iter().for_each(|binding| self.binding(binding));
+                return self.prepare(body);
+            }
+            Exp::Apply { .. } => return self.application(exp),
+            Exp::Get { body, .. } if self.stays_here(exp) => return self.prepare(body),
+            Exp::Get { address, world, body, ty, span } => {
+                return self.get(address, &program[*world], body, *ty, *span);
+            }
+            Exp::Case { ty, .. } | Exp::Handle { ty, .. } => {
+                let result: LocalId = self.new_local(Rep::of(&program[*ty]));
+                self.block(|lowering, label| lowering.finish(exp, Exit::Join(result, label)));
+                result.into()
+            }
+            // No value has type `void`, so this is never reached.
+            Exp::Abort { .. } => UNIT,
+            Exp::Select { value, of, label, .. } => {
+                let (record, index): (Operand, usize) = (self.value(value), self.field_index(*of, label));
+                self.fields(&record, index + 1).swap_remove(index)
+            }
+            Exp::Raise { exception, .. } => {
+                let exception: Operand = self.value(exception);
+                self.raise(&exception);
+                UNIT
+            }
+        })
+    }
+
+    /// Lowers an expression so that every path through it leaves by `exit`.
+    pub(super) fn finish(&mut self, exp: &'p Exp, exit: Exit) {
+        match exp {
+            Exp::Let(bindings, body) => {
+                bindings.iter().for_each(|binding| self.binding(binding));
+                self.finish(body, exit);
+            }
+            Exp::Get { body, .. } if self.stays_here(exp) => self.finish(body, exit),
+            Exp::Case { scrutinee, arms, .. } => self.case(scrutinee, arms, exit),
+            Exp::Handle { body, arms, .. } => self.handle(body, arms, exit),
+            Exp::Raise { .. } => drop(self.prepare(exp)),
+            _ => match (self.prepare(exp), exit) {
+                (prepared, Exit::Return) => self.complete_last(prepared),
+                (prepared, Exit::Join(..)) => {
+                    let result: Operand = self.complete(prepared);
+                    self.deliver(&result, exit);
+                }
+            },
+        }
+    }
+
+    fn deliver(&mut self, result: &Operand, exit: Exit) {
+        let function: FunctionId = self.frame().id;
+        match exit {
+            Exit::Return => {
+                let result: Atom = self.atom_for(result, self.module.functions[function.0].result);
+                self.push(Stmt::Return(result));
+            }
+            Exit::Join(local, label) => {
+                let result: Atom = self.atom_for(result, self.module.locals[local.0].rep);
+                self.push(Stmt::Let(local, Op::Move, vec![result]));
+                self.push(Stmt::Break(label));
+            }
+        }
+    }
+
+    fn raise(&mut self, exception: &Operand) {
+        let (exception, handler): (Atom, Option<Label>) = (self.atom(exception), self.frame().handler);
+        self.push(Stmt::Raise(exception, handler));
+    }
+
+    fn handle(&mut self, body: &'p Exp, arms: &'p [Arm], exit: Exit) {
+        self.block(|lowering, label| {
+            let outer: Option<Label> = lowering.frame().handler.replace(label);
+            let result: Operand = lowering.exp(body);
+            lowering.frame().handler = outer;
+            lowering.deliver(&result, exit);
+        });
+        let exception: Operand = self.compute(Rep::Boxed, Op::Catch, Vec::new()).into();
+        arms.iter().for_each(|arm| self.try_arm(arm, &exception, exit));
+        self.raise(&exception);
+    }
+
+    /// Whether a `get` names the world that it is already at. An address in a variable may be that
+    /// of another node of the same world.
+    fn stays_here(&self, get: &Exp) -> bool {
+        matches!(get, Exp::Get { address, world, .. } if matches!(**address, Value::Address(_)) && self.is_here(&self.program[*world]))
+    }
+
+    fn get(&mut self, address: &'p Value, world: &World, body: &'p Exp, ty: TypeId, span: Span) -> Prepared {
+        let has_address: bool = !matches!((address, world), (Value::Address(_), World::Named(_)));
+        let mut args: Vec<Atom> = vec![Atom::Local(BINDINGS)];
+        if has_address {
+            let address: Operand = self.value(address);
+            args.push(self.atom(&address));
+        }
+        let block: FunctionId =
+            self.declare(Role::Block(self.program[ty].clone()), Some(world.clone()), Rep::Boxed, span);
+        self.define(block, false, |lowering| lowering.tail(body));
+        Prepared::Call(Callee::Get { block, has_address }, args, Rep::Boxed)
+    }
+
+    pub(super) fn field_index(&self, ty: TypeId, label: &str) -> usize {
+        let fields = match &self.program[ty] {
+            Type::Record(fields) => &**fields,
+            Type::Named(key, _) if let TypeKind::Record(fields) = &self.program.definitions[key].kind => {
+                fields
+            }
+            _ => return label.parse::<usize>().map_or(0, |position| position - 1),
+        };
+        fields.partition_point(|(name, _)| **name < *label)
+    }
+}

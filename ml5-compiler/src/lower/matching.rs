@@ -1,0 +1,104 @@
+//! Patterns, as tests that are tried in order. This keeps the code linear in the source.
+
+use super::Lowering;
+use super::expressions::Exit;
+use super::operands::Operand;
+use crate::core::{Arm, Constant, Pattern, Value, VarId};
+use crate::ir::{Atom, Label, Op, Rep, Stmt, Test};
+
+impl<'p> Lowering<'p> {
+    pub(super) fn case(&mut self, scrutinee: &'p Value, arms: &'p [Arm], exit: Exit) {
+        let scrutinee: Operand = self.value(scrutinee);
+        let Some((last, others)) = arms.split_last() else { return };
+        others.iter().for_each(|arm| self.try_arm(arm, &scrutinee, exit));
+        // The match is exhaustive, so the last arm needs no tests.
+        self.match_pattern(&last.pattern, scrutinee, None);
+        self.finish(&last.body, exit);
+    }
+
+    pub(super) fn try_arm(&mut self, arm: &'p Arm, scrutinee: &Operand, exit: Exit) {
+        self.block(|lowering, next| {
+            lowering.match_pattern(&arm.pattern, scrutinee.clone(), Some(next));
+            lowering.finish(&arm.body, exit);
+        });
+    }
+
+    pub(super) fn match_pattern(
+        &mut self,
+        pattern: &Pattern,
+        mut operand: Operand,
+        otherwise: Option<Label>,
+    ) {
+        if let Pattern::Bind(var, _) = pattern {
+            self.bind(*var, operand.clone());
+        } else if let Some(otherwise) = otherwise
+            && let Some((test, mut atoms)) = self.test(pattern)
+        {
+            let tested: Atom =
+                self.atom_for(&operand, if let Test::Int(_) = test { Rep::Int } else { Rep::Boxed });
+            atoms.insert(0, tested);
+            self.push(Stmt::Require(test, atoms, otherwise));
+            operand = Operand::Atom(tested);
+        }
+        for (inner, part) in self.parts(pattern, operand) {
+            self.match_pattern(inner, part, otherwise);
+        }
+    }
+
+    /// The part of `operand` that an irrefutable pattern gives to `var`.
+    pub(super) fn project(&mut self, pattern: &Pattern, var: VarId, operand: Operand) -> Option<Operand> {
+        if matches!(pattern, Pattern::Bind(bound, _) if *bound == var) {
+            return Some(operand);
+        }
+        self.parts(pattern, operand).into_iter().find_map(|(inner, part)| self.project(inner, var, part))
+    }
+
+    fn test(&mut self, pattern: &Pattern) -> Option<(Test, Vec<Atom>)> {
+        let test: Test = match pattern {
+            Pattern::Constant(Constant::Unit) => return None,
+            Pattern::Constant(Constant::String(text)) => Test::Text(text.clone()),
+            Pattern::Constant(Constant::Bytes(bytes)) => Test::Bytes(bytes.clone()),
+            Pattern::Constant(constant) if let Atom::Int(value) = self.constant(constant) => Test::Int(value),
+            Pattern::Construct { ty, tag, .. } => match self.constructors(*ty) {
+                [_] => return None,
+                all if all[*tag].fields.is_empty() => Test::Bare(*tag),
+                all if all.iter().filter(|constructor| !constructor.fields.is_empty()).count() == 1 => {
+                    Test::AnyNode
+                }
+                _ => Test::Tag(*tag),
+            },
+            Pattern::Exception { name, .. } => {
+                return Some((
+                    Test::Exception(self.program[self.program[*name].ty].clone()),
+                    vec![self.exception_id(*name)],
+                ));
+            }
+            _ => return None,
+        };
+        Some((test, Vec::new()))
+    }
+
+    /// The patterns directly inside this one, each with what it is to match.
+    fn parts<'q>(&mut self, pattern: &'q Pattern, operand: Operand) -> Vec<(&'q Pattern, Operand)> {
+        let operands: Vec<Operand> = match pattern {
+            Pattern::Bind(..) => vec![operand],
+            Pattern::Tuple(items) => self.fields(&operand, items.len()),
+            Pattern::Record { ty, fields } => {
+                let indices: Vec<usize> =
+                    fields.iter().map(|(label, _)| self.field_index(*ty, label)).collect();
+                let all: Vec<Operand> =
+                    self.fields(&operand, indices.iter().max().map_or(0, |last| last + 1));
+                indices.into_iter().map(|index| all[index].clone()).collect()
+            }
+            Pattern::Construct { ty, tag, payload: Some(_) } => {
+                vec![Operand::product(self.fields(&operand, self.constructors(*ty)[*tag].fields.len()))]
+            }
+            Pattern::Exception { payload: Some(_), .. } => {
+                let exception: Atom = self.atom(&operand);
+                vec![self.compute(Rep::Boxed, Op::Payload, vec![exception]).into()]
+            }
+            _ => Vec::new(),
+        };
+        pattern.children().into_iter().zip(operands).collect()
+    }
+}

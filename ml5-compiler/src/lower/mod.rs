@@ -1,0 +1,129 @@
+//! From the core to first-order functions. Worlds and types are erased, except where a value of
+//! theirs may be needed at run time; `close` finds out which are.
+
+mod bindings;
+mod calls;
+mod expressions;
+mod matching;
+mod operands;
+mod values;
+
+use std::rc::Rc;
+
+use crate::core::{Pattern, Program, VarId};
+use crate::diagnostic::Span;
+use crate::ir::{Function, FunctionId, Label, LocalId, Module, Rep, Role, SealId, Stmt};
+use crate::types::{Name, World};
+use operands::Operand;
+
+/// What a core variable has become.
+#[derive(Clone)]
+enum Bound<'p> {
+    Nothing,
+    Operand(Operand),
+    Function(Rc<KnownFunction>),
+    /// Part of a value that is formed anew at each use, because it depends on the instance.
+    Thunk(FunctionId, &'p Pattern),
+    DeclaredException(Name),
+}
+
+struct KnownFunction {
+    id: FunctionId,
+    /// For each curried argument, how many parameters it is spread over.
+    widths: Vec<usize>,
+    /// If it was declared at its own world: its seal, and how many functions enclosed it.
+    home: Option<(SealId, usize)>,
+}
+
+/// A function under construction.
+struct Frame {
+    id: FunctionId,
+    body: Vec<Stmt>,
+    handler: Option<Label>,
+    /// Whether it certainly runs on the node of the function that encloses it.
+    stays: bool,
+}
+
+struct Lowering<'p> {
+    program: &'p Program,
+    module: Module,
+    bound: Vec<Bound<'p>>,
+    frames: Vec<Frame>,
+}
+
+/// `exports` holds each exported value's index and variable.
+pub fn lower(program: &Program, exports: &[(usize, VarId)]) -> Module {
+    let bound: Vec<Bound> = vec![Bound::Nothing; program.variables.len()];
+    let mut lowering = Lowering { program, module: Module::default(), bound, frames: Vec::new() };
+    lowering.module.add_local(Rep::Boxed, None);
+    lowering.globals();
+    for (index, var) in exports {
+        lowering.export(*index, *var);
+    }
+    if let Some(main) = &program.main {
+        let role = Role::Entry("__main".into(), Vec::new());
+        let id: FunctionId =
+            lowering.declare(role, Some(program[main.world].clone()), Rep::Boxed, Span::default());
+        lowering.define(id, false, |lowering| {
+            for &local in &main.locals {
+                let param: LocalId = lowering.add_param(id, Rep::of(&program[program[local].ty]));
+                lowering.bind(local, param.into());
+            }
+            lowering.tail(&main.body);
+        });
+    }
+    lowering.module
+}
+
+impl Lowering<'_> {
+    fn declare(&mut self, role: Role, world: Option<World>, result: Rep, span: Span) -> FunctionId {
+        let (captures, params, body) = (Vec::new(), Vec::new(), Vec::new());
+        self.module.functions.push(Function { role, world, captures, params, result, body, labels: 0, span });
+        FunctionId(self.module.functions.len() - 1)
+    }
+
+    fn define(&mut self, id: FunctionId, stays: bool, body: impl FnOnce(&mut Self)) {
+        self.frames.push(Frame { id, body: Vec::new(), handler: None, stays });
+        body(self);
+        self.module.functions[id.0].body = self.frames.pop().map(|frame| frame.body).unwrap_or_default();
+        self.module.order.push(id);
+    }
+
+    fn add_param(&mut self, function: FunctionId, rep: Rep) -> LocalId {
+        let local: LocalId = self.module.add_local(rep, Some(function));
+        self.module.functions[function.0].params.push(local);
+        local
+    }
+
+    fn frame(&mut self) -> &mut Frame {
+        let innermost: usize = self.frames.len() - 1;
+        &mut self.frames[innermost]
+    }
+
+    /// Whether the code being lowered runs at `world`.
+    fn is_here(&self, world: &World) -> bool {
+        self.frames
+            .last()
+            .is_some_and(|frame| self.module.functions[frame.id.0].world.as_ref() == Some(world))
+    }
+
+    fn push(&mut self, stmt: Stmt) {
+        self.frame().body.push(stmt);
+    }
+
+    fn new_local(&mut self, rep: Rep) -> LocalId {
+        let owner: FunctionId = self.frame().id;
+        self.module.add_local(rep, Some(owner))
+    }
+
+    /// Gathers what `contents` pushes into a block that it can leave by the label.
+    fn block(&mut self, contents: impl FnOnce(&mut Self, Label)) {
+        let function: FunctionId = self.frame().id;
+        let label = Label(self.module.functions[function.0].labels);
+        self.module.functions[function.0].labels += 1;
+        let outer: Vec<Stmt> = std::mem::take(&mut self.frame().body);
+        contents(self, label);
+        let inner: Vec<Stmt> = std::mem::replace(&mut self.frame().body, outer);
+        self.push(Stmt::Block(label, inner));
+    }
+}

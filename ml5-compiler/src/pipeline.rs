@@ -1,0 +1,185 @@
+//! The ML5 half from end to end: parse, check, lower, close, emit.
+
+use proc_macro2::{Ident, TokenStream};
+
+use crate::check::{Checked, Exported, check, misspelt_world};
+use crate::core::{Program, VarId};
+use crate::diagnostic::Diagnostic;
+use crate::interface::{Compiled, CompiledKind, Environment, Item, Local, Use};
+use crate::ir::{Module, Role};
+use crate::shape::shape_text;
+use crate::syntax::{self, Header, Source, ast};
+use crate::types::{Name, Type};
+use crate::{close, emit, limits, lower};
+
+/// The `use` trees that a block starts with.
+pub fn imports_of(block: TokenStream) -> Vec<Use> {
+    Header::split(block).uses
+}
+
+/// Compiles a block whose imports are known.
+pub fn compile(block: TokenStream, environment: &Environment) -> Compiled {
+    let Analysis { source, mut checked, errors, unknown_worlds } = analyze(block, environment);
+    let mut items = String::new();
+    if errors.is_empty()
+        && unknown_worlds.is_empty()
+        && !environment.imports.iter().any(|import| import.item == Item::Broken)
+    {
+        let exported =
+            checked.exports.iter().enumerate().filter_map(|(index, export)| Some((index, export.var?)));
+        let mut module: Module = lower::lower(&checked.program, &exported.collect::<Vec<(usize, VarId)>>());
+        close::close(&mut module);
+        record_hidden_params(&module, &mut checked.exports);
+        let imports: Vec<String> = import_descriptions(environment, &checked);
+        let built_worlds: Option<&[Name]> = environment.built_worlds.as_deref();
+        items = emit::emit(
+            &mut module,
+            &emit::Context {
+                source: &source,
+                definitions: &checked.program.definitions,
+                imports,
+                built_worlds,
+            },
+        );
+    }
+    let mentions = checked.mentions.iter().map(|(import, span)| (*import, source.rust_span(*span))).collect();
+    let Checked { program, exports, externs, rust_types, similar_names, .. } = checked;
+    let kind: CompiledKind = match &program.main {
+        None => CompiledKind::Declarations(exports.into_iter().map(|exported| exported.export).collect()),
+        Some(main) => CompiledKind::Expression {
+            world: program[main.world].clone(),
+            ty: rust_types.last().cloned().unwrap_or(Type::UNIT),
+            locals: main
+                .locals
+                .iter()
+                .zip(rust_types)
+                .map(|(var, ty)| Local { name: source.ident(program[*var].span), ty })
+                .collect(),
+            similar_names: similar_names.into_iter().map(|span| source.ident(span)).collect(),
+        },
+    };
+    Compiled { errors, unknown_worlds, items, types: program.definitions, externs, mentions, kind }
+}
+
+/// The typed core of a block, or its errors. For testing the compiler.
+pub fn elaborate(block: TokenStream, environment: &Environment) -> Result<Program, Vec<syn::Error>> {
+    let Analysis { checked, mut errors, unknown_worlds, .. } = analyze(block, environment);
+    errors.extend(
+        unknown_worlds.iter().map(|world| syn::Error::new(world.span(), format!("unknown world `{world}`"))),
+    );
+    if errors.is_empty() { Ok(checked.program) } else { Err(errors) }
+}
+
+/// The visibility and name of each `pub` declaration; `None` for an expression block.
+pub fn exports_of(block: TokenStream) -> Option<Vec<(TokenStream, Ident)>> {
+    let header: Header = Header::split(block);
+    let source = Source::new(header.body);
+    let ast::Block::Declarations(decs) =
+        syntax::parse_block(&source, header.world.is_some(), &mut Vec::new())
+    else {
+        return None;
+    };
+    let exports = decs.iter().filter_map(|dec| Some((dec.visibility?, dec.names())));
+    Some(
+        exports
+            .flat_map(|(visibility, names)| names.into_iter().map(move |name| (visibility, name.span)))
+            .map(|(visibility, name)| (source.visibility(visibility), source.ident(name)))
+            .collect(),
+    )
+}
+
+struct Analysis {
+    source: Source,
+    checked: Checked,
+    errors: Vec<syn::Error>,
+    unknown_worlds: Vec<Ident>,
+}
+
+fn analyze(block: TokenStream, environment: &Environment) -> Analysis {
+    let mut header: Header = Header::split(block);
+    let source = Source::new(std::mem::take(&mut header.body));
+    let mut diagnostics: Vec<Diagnostic> = Vec::new();
+    let mut block: ast::Block = syntax::parse_block(&source, header.world.is_some(), &mut diagnostics);
+    if let Some(overflow) = &source.overflow {
+        diagnostics = vec![overflow.clone()];
+        block.clear();
+    }
+    let mut unknown_worlds: Vec<Ident> = Vec::new();
+    let world: Option<Name> = block_world(&mut header, &block, environment, &mut unknown_worlds);
+    let checked: Checked = check(&block, world, &source, environment, &mut diagnostics);
+    unknown_worlds.extend(checked.unknown_worlds.iter().map(|world| source.ident(world.span)));
+    for import in header.uses.iter().filter(|import| syntax::is_keyword(&import.alias.to_string())) {
+        let message = format!(
+            "`{0}` is a reserved word in ML5\nhelp: import it under another name: `use {0} as {0}_;`",
+            import.alias
+        );
+        header.errors.push(syn::Error::new(import.alias.span(), message));
+    }
+    diagnostics.sort_by_key(|diagnostic| diagnostic.span.first);
+    let located = diagnostics.iter().take(limits::ERRORS).map(|diagnostic| source.error(diagnostic));
+    let errors: Vec<syn::Error> = header.errors.into_iter().chain(located).collect();
+    Analysis { source, checked, errors, unknown_worlds }
+}
+
+/// `None` for a declaration block, and after an error.
+fn block_world(
+    header: &mut Header,
+    block: &ast::Block,
+    environment: &Environment,
+    unknown: &mut Vec<Ident>,
+) -> Option<Name> {
+    let Some(written) = &header.world else {
+        if environment.enclosing_world.is_none() && matches!(block, ast::Block::Expression(_)) {
+            let message = "this block does not say where it runs\nhelp: start it with a world, as in `ml5! { @client ... }`";
+            header.errors.push(syn::Error::new(proc_macro2::Span::call_site(), message));
+        }
+        return environment.enclosing_world.clone();
+    };
+    let name: String = syntax::unraw(&written.to_string()).into();
+    let known = ["client", "server"].into_iter().chain(environment.worlds.iter().map(|world| &**world));
+    if !known.clone().any(|world| world == name) {
+        if let Some(advice) = misspelt_world(&name, known) {
+            header
+                .errors
+                .push(syn::Error::new(written.span(), format!("unknown world `{name}`\nhelp: {advice}")));
+            return None;
+        }
+        unknown.push(written.clone());
+    }
+    Some(name.into())
+}
+
+fn record_hidden_params(module: &Module, exports: &mut [Exported]) {
+    let entries = module.functions.iter().filter(|function| matches!(function.role, Role::Entry(..)));
+    for (exported, entry) in exports.iter_mut().filter(|exported| exported.var.is_some()).zip(entries) {
+        if let Item::Value(callable) = &mut exported.export.item {
+            let types: usize = callable.scheme.types.len();
+            let (shapes, addresses): (Vec<usize>, Vec<usize>) =
+                emit::needed_params(module, entry).into_iter().partition(|position| *position < types);
+            callable.shape_params = shapes;
+            callable.address_params = addresses.into_iter().map(|position| position - types).collect();
+        }
+    }
+}
+
+/// What a code identifier takes from each import besides its path.
+fn import_descriptions(environment: &Environment, checked: &Checked) -> Vec<String> {
+    let shape = |ty: &Type| shape_text(ty, &ty.variables(), &checked.program.definitions);
+    let mut is_used: Vec<bool> = vec![false; environment.imports.len()];
+    checked
+        .mentions
+        .iter()
+        .for_each(|(import, _)| is_used.get_mut(*import).into_iter().for_each(|used| *used = true));
+    let imports = environment.imports.iter().zip(is_used).map(|(import, is_used)| match &import.item {
+        Item::Value(callable) if is_used => format!("{} {}", import.alias, shape(&callable.scheme.ty)),
+        _ => import.alias.to_string(),
+    });
+    imports
+        .chain(
+            checked
+                .externs
+                .iter()
+                .map(|external| format!("{} {}", external.name, shape(&external.callable.scheme.ty))),
+        )
+        .collect()
+}

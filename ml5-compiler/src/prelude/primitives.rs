@@ -1,0 +1,133 @@
+//! The prelude's functions that the runtime implements.
+
+#[derive(Debug)]
+pub struct Primitive {
+    pub name: &'static str,
+    pub ty: &'static str,
+    /// The function in the runtime's `prelude` module. It takes every argument at once, with tuples
+    /// spread out and numbers unboxed. An overloaded one has its operand's type as a suffix.
+    pub function: &'static str,
+    pub effect: Effect,
+    /// What `'a` may be.
+    pub overload: Option<Overload>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Effect {
+    /// It returns its result.
+    None,
+    /// It takes the machine and may raise an exception.
+    Raises,
+    /// It takes the machine and may also suspend.
+    Suspends,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Overload {
+    /// `int` or `real`
+    Number,
+    /// `int`, `real`, `char` or `string`
+    Ordered,
+    /// Any type that holds no function.
+    Equality,
+}
+
+const fn pure(name: &'static str, ty: &'static str, function: &'static str) -> Primitive {
+    Primitive { name, ty, function, effect: Effect::None, overload: None }
+}
+
+const fn raising(name: &'static str, ty: &'static str, function: &'static str) -> Primitive {
+    Primitive { effect: Effect::Raises, ..pure(name, ty, function) }
+}
+
+const fn suspending(name: &'static str, ty: &'static str, function: &'static str) -> Primitive {
+    Primitive { effect: Effect::Suspends, ..pure(name, ty, function) }
+}
+
+const fn arithmetic(name: &'static str, ty: &'static str, function: &'static str) -> Primitive {
+    Primitive { overload: Some(Overload::Number), ..raising(name, ty, function) }
+}
+
+const fn comparison(name: &'static str, function: &'static str, overload: Overload) -> Primitive {
+    Primitive { overload: Some(overload), ..pure(name, "'a * 'a -> bool", function) }
+}
+
+pub const PRIMITIVES: &[Primitive] = &[
+    arithmetic("+", "'a * 'a -> 'a", "add"),
+    arithmetic("-", "'a * 'a -> 'a", "subtract"),
+    arithmetic("*", "'a * 'a -> 'a", "multiply"),
+    arithmetic("~", "'a -> 'a", "negate"),
+    arithmetic("abs", "'a -> 'a", "abs"),
+    comparison("=", "equal", Overload::Equality),
+    comparison("<>", "unequal", Overload::Equality),
+    comparison("<", "less", Overload::Ordered),
+    comparison("<=", "at_most", Overload::Ordered),
+    comparison(">", "greater", Overload::Ordered),
+    comparison(">=", "at_least", Overload::Ordered),
+    raising("div", "int * int -> int", "divide"),
+    raising("mod", "int * int -> int", "modulo"),
+    pure("/", "real * real -> real", "divide_real"),
+    pure("^", "string * string -> string", "join"),
+    pure("not", "bool -> bool", "not"),
+    pure("ref", "'a -> 'a ref", "new_ref"),
+    raising("!", "'a ref -> 'a", "read"),
+    raising(":=", "'a ref * 'a -> unit", "write"),
+    suspending("Ref.update", "'a ref -> ('a -> 'a) -> 'a", "update"),
+    pure("exnName", "exn -> string", "exception_name"),
+    pure("exnMessage", "exn -> string", "exception_message"),
+    pure("itos", "int -> string", "int_to_string"),
+    pure("Int.fromString", "string -> int option", "int_from_string"),
+    pure("Int.min", "int * int -> int", "int_min"),
+    pure("Int.max", "int * int -> int", "int_max"),
+    pure("real", "int -> real", "to_real"),
+    raising("floor", "real -> int", "floor"),
+    raising("ceil", "real -> int", "ceil"),
+    raising("round", "real -> int", "round"),
+    raising("trunc", "real -> int", "trunc"),
+    pure("Real.toString", "real -> string", "real_to_string"),
+    pure("Real.fromString", "string -> real option", "real_from_string"),
+    pure("Real.min", "real * real -> real", "real_min"),
+    pure("Real.max", "real * real -> real", "real_max"),
+    pure("Math.sqrt", "real -> real", "sqrt"),
+    pure("Math.pow", "real * real -> real", "pow"),
+    pure("Math.exp", "real -> real", "exp"),
+    pure("Math.ln", "real -> real", "ln"),
+    pure("Math.sin", "real -> real", "sin"),
+    pure("Math.cos", "real -> real", "cos"),
+    pure("ord", "char -> int", "ord"),
+    raising("chr", "int -> char", "chr"),
+    pure("Char.isDigit", "char -> bool", "is_digit"),
+    pure("Char.isAlpha", "char -> bool", "is_alpha"),
+    pure("Char.isSpace", "char -> bool", "is_space"),
+    pure("Char.toString", "char -> string", "char_to_string"),
+    pure("size", "string -> int", "size"),
+    pure("concat", "string list -> string", "concat"),
+    pure("explode", "string -> char list", "explode"),
+    pure("implode", "char list -> string", "implode"),
+    raising("String.sub", "string * int -> char", "string_sub"),
+    raising("String.substring", "string * int * int -> string", "substring"),
+    pure("String.concatWith", "string -> string list -> string", "concat_with"),
+    pure("String.split", "string -> string -> string list", "split"),
+    pure("String.isPrefix", "string -> string -> bool", "is_prefix"),
+    pure("String.isSuffix", "string -> string -> bool", "is_suffix"),
+    pure("String.isSubstring", "string -> string -> bool", "is_substring"),
+    pure("String.trim", "string -> string", "trim"),
+    pure("String.toUpper", "string -> string", "to_upper"),
+    pure("String.toLower", "string -> string", "to_lower"),
+    pure("Bytes.size", "bytes -> int", "bytes_size"),
+    raising("Bytes.sub", "bytes * int -> int", "bytes_sub"),
+    raising("Bytes.slice", "bytes * int * int -> bytes", "bytes_slice"),
+    pure("Bytes.concat", "bytes list -> bytes", "bytes_concat"),
+    pure("Bytes.fromString", "string -> bytes", "bytes_from_string"),
+    pure("Bytes.toString", "bytes -> string option", "bytes_to_string"),
+    pure("length", "'a list -> int", "length"),
+    pure("rev", "'a list -> 'a list", "reverse"),
+    pure("append", "'a list * 'a list -> 'a list", "append"),
+    raising("Task.spawn", "(unit -> unit) -> unit", "spawn"),
+    suspending("Task.both", "(unit -> 'a) * (unit -> 'b) -> 'a * 'b", "both"),
+    suspending("Task.map", "('a -> 'b) -> 'a list -> 'b list", "map_concurrently"),
+    suspending("Task.sleep", "int -> unit", "sleep"),
+    suspending("Task.timeout", "int -> (unit -> 'a) -> 'a", "timeout"),
+    suspending("Node.replicas", "w addr -> w addr list", "replicas"),
+    suspending("Node.awaitGone", "w addr -> unit", "await_gone"),
+];

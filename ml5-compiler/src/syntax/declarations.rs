@@ -1,0 +1,268 @@
+//! Declarations.
+
+use super::ast::{Arm, Datatype, Dec, DecKind, Exp, Extern, Function, Ident, Pattern, Type};
+use super::parser::{Parsed, Parser};
+use super::tokens::Token;
+use crate::diagnostic::{Diagnostic, Span, count};
+
+fn is_declaration_keyword(token: &Token) -> bool {
+    matches!(
+        token,
+        Token::Fixed(
+            "val" | "fun" | "do" | "put" | "leta" | "letsham" | "unpack" | "datatype" | "type" | "exception"
+        )
+    )
+}
+
+impl Parser<'_> {
+    pub(super) fn starts_declaration(&self) -> bool {
+        match self.peek() {
+            Token::Name(name) if &**name == "pub" => self.visibility_length() > 0,
+            Token::Name(name) => &**name == "extern" && *self.peek_at(1) == Token::Fixed("val"),
+            token => is_declaration_keyword(token) || self.at_rust_fn(),
+        }
+    }
+
+    /// At `fn name(...) {` or `fn name(...) ->`.
+    pub(super) fn at_rust_fn(&self) -> bool {
+        let starts: bool = matches!(
+            (self.peek(), self.peek_at(1), self.peek_at(2)),
+            (Token::Fixed("fn"), Token::Name(name), Token::Fixed("(")) if name.starts_with(char::is_lowercase)
+        );
+        starts
+            && (3..64)
+                .find(|&offset| *self.peek_at(offset) == Token::Fixed(")"))
+                .is_some_and(|close| matches!(self.peek_at(close + 1), Token::Fixed("{" | "->" | "=")))
+    }
+
+    /// How many tokens `pub` or `pub(...)` takes here, if a declaration follows.
+    fn visibility_length(&self) -> usize {
+        let mut length: usize = usize::from(self.at_word("pub"));
+        if length == 1 && *self.peek_at(1) == Token::Fixed("(") {
+            length = (2..16)
+                .find(|&offset| *self.peek_at(offset) == Token::Fixed(")"))
+                .map_or(0, |close| close + 1);
+        }
+        let next: &Token = self.peek_at(length);
+        let is_extern: bool = matches!(next, Token::Name(name) if &**name == "extern");
+        if is_declaration_keyword(next) || is_extern || *next == Token::Fixed("fn") { length } else { 0 }
+    }
+
+    pub(super) fn declarations(&mut self) -> Vec<Dec> {
+        let mut decs: Vec<Dec> = Vec::new();
+        while self.starts_declaration() || self.at_rust_let() {
+            let (start, depth): (Span, usize) = (self.here(), self.depth);
+            let length: usize = self.visibility_length();
+            self.position += length;
+            let visibility: Option<Span> = (length > 0).then(|| self.since(start));
+            let keyword: usize = self.position;
+            let kind: DecKind =
+                self.declaration().and_then(|kind| self.end_declaration(kind)).unwrap_or_else(|_| {
+                    self.depth = depth;
+                    self.skip_declaration(keyword);
+                    DecKind::Error(self.names_bound(keyword))
+                });
+            decs.push(Dec { kind, span: self.since(start), visibility });
+        }
+        decs
+    }
+
+    fn end_declaration(&mut self, kind: DecKind) -> Parsed<DecKind> {
+        while self.eat(";") {}
+        let may_follow: bool = matches!(self.peek(), Token::End | Token::Fixed("in" | "end" | ")"));
+        if may_follow || self.starts_declaration() || self.at_rust_let() {
+            return Ok(kind);
+        }
+        Err(self.expected(if self.depth == 0 {
+            "another declaration"
+        } else {
+            "another declaration or `in`"
+        }))
+    }
+
+    /// A guess at the names that the broken declaration from `start` to here binds.
+    fn names_bound(&self, start: usize) -> Vec<Ident> {
+        let tokens: &[Token] = &self.source.tokens;
+        let is_function: bool = matches!(tokens[start], Token::Fixed("fun" | "fn"));
+        let is_datatype: bool = tokens[start] == Token::Fixed("datatype");
+        let mut in_pattern: bool = tokens[start] != Token::Fixed("do");
+        let mut names: Vec<Ident> = Vec::new();
+        for (index, token) in tokens.iter().enumerate().take(self.position).skip(start + 1) {
+            match token {
+                Token::Name(name) | Token::World(name) if in_pattern => {
+                    names.push(Ident {
+                        name: name.clone(),
+                        span: Span { first: index as u32, last: index as u32 },
+                    });
+                    in_pattern = !is_function;
+                }
+                Token::Fixed("and") => in_pattern = true,
+                Token::Fixed("=" | "|") if is_datatype => in_pattern = true,
+                Token::Fixed("=" | ":" | "of") => in_pattern = false,
+                _ => {}
+            }
+        }
+        names
+    }
+
+    fn declaration(&mut self) -> Parsed<DecKind> {
+        if let Some(error) = self.rust_expression() {
+            return Err(self.fail(error));
+        }
+        let (keyword, start): (&str, Span) = (self.fixed(), self.here());
+        self.position += 1;
+        Ok(match keyword {
+            "val" => self.binding().map(|(pattern, exp)| DecKind::Val(pattern, exp))?,
+            "put" => self.binding().map(|(pattern, exp)| DecKind::Put(pattern, exp))?,
+            "leta" => self.binding().map(|(pattern, exp)| DecKind::Leta(pattern, exp))?,
+            "do" => DecKind::Do(self.exp()?),
+            "fun" => DecKind::Fun(self.joined_by_and(Self::function)?),
+            "datatype" => DecKind::Datatype(self.joined_by_and(Self::datatype)?),
+            "exception" => DecKind::Exception(self.name("the exception's name")?, self.payload()?),
+            "letsham" => {
+                let name: Ident = self.name("a variable")?;
+                self.expect("=")?;
+                DecKind::Letsham(name, self.exp()?)
+            }
+            "unpack" => {
+                let world: Ident = self.required_world_argument()?;
+                self.binding().map(|(pattern, exp)| DecKind::Unpack(world, pattern, exp))?
+            }
+            "type" => {
+                let (params, name) = self.type_head()?;
+                DecKind::Alias(params, name, self.ty()?)
+            }
+            "fn" => {
+                let error = Diagnostic::new(start, "a named function is declared with `fun`");
+                return Err(self.fail(error.help("write `fun add (a : int, b : int) : int = a + b`")));
+            }
+            _ => DecKind::Extern(self.extern_val()?),
+        })
+    }
+
+    fn joined_by_and<T>(&mut self, item: fn(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
+        let mut items: Vec<T> = vec![item(self)?];
+        while self.eat("and") {
+            items.push(item(self)?);
+        }
+        Ok(items)
+    }
+
+    fn binding(&mut self) -> Parsed<(Pattern, Exp)> {
+        let pattern: Pattern = self.whole_pattern()?;
+        self.expect("=")?;
+        Ok((pattern, self.exp()?))
+    }
+
+    fn function(&mut self) -> Parsed<Function> {
+        let name: Ident = self.name("the function's name")?;
+        let mut clauses: Vec<Arm> = vec![self.clause()?];
+        while self.eat("|") {
+            if !self.eat_word(&name.name) {
+                return Err(self.expected(&format!("`{}` again, to start its next clause", name.name)));
+            }
+            let clause: Arm = self.clause()?;
+            let (found, wanted): (usize, usize) = (clause.patterns.len(), clauses[0].patterns.len());
+            if found != wanted {
+                let span: Span = clause.patterns[0].span.to(clause.patterns[found - 1].span);
+                let title =
+                    format!("this clause has {}, but the first has {wanted}", count(found, "parameter"));
+                let help: &str = "a constructor with its argument needs parentheses, as in `f (SOME x)`";
+                return Err(self.fail(Diagnostic::new(span, title).help(help)));
+            }
+            clauses.push(clause);
+        }
+        Ok(Function { name, clauses })
+    }
+
+    fn clause(&mut self) -> Parsed<Arm> {
+        if self.fixed() == "=" {
+            let error = Diagnostic::new(self.here(), "a function needs a parameter");
+            return Err(self.fail(error.help("write `()` for none, or declare a constant with `val`")));
+        }
+        let mut patterns: Vec<Pattern> = vec![self.atomic_pattern()?];
+        while !matches!(self.fixed(), "=" | ":" | "->" | "=>") {
+            if self.starts_declaration() || !(self.starts_atomic_pattern() || self.fixed() == "from") {
+                return Err(self.expected("`=`"));
+            }
+            patterns.push(self.atomic_pattern()?);
+        }
+        self.limit_patterns(&patterns)?;
+        let result: Option<Type> = if self.eat(":") { Some(self.ty()?) } else { None };
+        self.expect("=")?;
+        // Each curried parameter is a level of nesting in the core.
+        self.depth += patterns.len();
+        let body: Parsed<Exp> = self.exp();
+        self.depth -= patterns.len();
+        Ok(Arm { patterns, result, body: body? })
+    }
+
+    /// `('a, 'b) name =`
+    fn type_head(&mut self) -> Parsed<(Vec<Ident>, Ident)> {
+        let param = |parser: &mut Self| match parser.peek() {
+            Token::TypeVar(name) => Ok(parser.take(name)),
+            _ => Err(parser.expected("a type variable such as `'a`")),
+        };
+        let params: Vec<Ident> = match self.peek() {
+            Token::TypeVar(_) => vec![param(self)?],
+            _ if self.eat("(") => self.commas(")", param)?,
+            _ => Vec::new(),
+        };
+        let name: Ident = self.name("the type's name")?;
+        self.expect("=")?;
+        Ok((params, name))
+    }
+
+    fn datatype(&mut self) -> Parsed<Datatype> {
+        let (params, name) = self.type_head()?;
+        let mut constructors: Vec<(Ident, Option<Type>)> = Vec::new();
+        self.eat("|");
+        while constructors.is_empty() || self.eat("|") {
+            constructors.push((self.name("a constructor")?, self.payload()?));
+        }
+        Ok(Datatype { params, name, constructors })
+    }
+
+    fn payload(&mut self) -> Parsed<Option<Type>> {
+        if matches!(self.fixed(), "(" | "{") {
+            let error = Diagnostic::new(self.here(), "expected `of` before the constructor's type");
+            return Err(self.fail(error.help("write `Circle of real`, or `Point of int * int`")));
+        }
+        if self.eat("of") { self.ty().map(Some) } else { Ok(None) }
+    }
+
+    fn extern_val(&mut self) -> Parsed<Extern> {
+        self.expect("val")?;
+        let name: Ident = self.name("the function's name")?;
+        let (ty, world): (Type, Option<Ident>) = if self.eat("~") {
+            (self.ty()?, None)
+        } else {
+            self.expect(":")?;
+            let (ty, world) = self.type_and_world()?;
+            if world.is_none() {
+                let error = Diagnostic::new(
+                    ty.span,
+                    format!("`extern val {}` does not say where it lives", name.name),
+                )
+                .help(
+                    "add `@ server` after the type, or write `~` instead of `:` if it works at every world",
+                );
+                return Err(self.fail(error));
+            }
+            (ty, world)
+        };
+        let path: Option<Span> = if self.eat("=") { Some(self.rust_path()?) } else { None };
+        Ok(Extern { name, ty, world, path })
+    }
+
+    fn rust_path(&mut self) -> Parsed<Span> {
+        let start: Span = self.here();
+        self.eat("::");
+        loop {
+            self.label().map(drop)?;
+            if !self.eat("::") {
+                return Ok(self.since(start));
+            }
+        }
+    }
+}

@@ -1,0 +1,110 @@
+//! The ML spelling of what a Rust programmer is likely to write.
+
+use super::parser::Parser;
+use super::tokens::Token;
+use crate::diagnostic::Diagnostic;
+
+/// Rust's operators, with ML5's. The parser reports one and carries on as if it were the other.
+pub(super) fn ml_operator(rust: &str) -> Option<&'static str> {
+    Some(match rust {
+        "==" => "=",
+        "!=" => "<>",
+        "&&" => "andalso",
+        "||" => "orelse",
+        "%" => "mod",
+        _ => return None,
+    })
+}
+
+impl Parser<'_> {
+    /// Advice for the next token, which stands where `expected` should.
+    pub(super) fn habit(&self, expected: &str) -> Option<&'static str> {
+        let previous: &Token = self.source.tokens.get(self.position.checked_sub(1)?)?;
+        Some(match (expected, self.fixed()) {
+            ("an expression", "-") => "negation is written `~`, as in `~3`",
+            ("an expression", "|" | "||") => "a closure is written `fn x => ...`",
+            ("an expression", "&") => "ML5 has no borrows: pass the value itself",
+            ("an expression", "*") => "a reference is read with `!r`",
+            ("an expression", "val" | "fun") => {
+                "declarations go between `let` and `in`: `let val x = 1 in x end`"
+            }
+            ("a pattern", "..") => {
+                "the rest of a list is matched with `x :: rest`, and of a record with `...`"
+            }
+            ("`=>`", "if") => "patterns take no guard: use `if` inside the arm",
+            ("`=>`", "|") => "each pattern needs an arm of its own: `A => ... | B => ...`",
+            ("`=>`", "->") => "an arm is written `pattern => result`",
+            ("`=`", "->") => "a result type follows a colon: `fun f (x : int) : int = ...`",
+            ("`=`", ":") => "a record is written `{ name = value }`",
+            ("`=`", "=>") => "`fun` takes `=`, and `fn` takes `=>`",
+            ("`=`", _) if matches!(previous, Token::Fixed("}")) => {
+                "a function's body follows `=`, with no braces"
+            }
+            ("`else`", _) => "`if` always has an `else`; write `else ()` to do nothing",
+            ("`then`", _) => "a conditional is written `if c then a else b`",
+            ("`of`", _) => "a match is written `case x of A => ... | B => ...`",
+            ("`get`", _) => "remote work is written `from server get ...`",
+            (_, ".") => "a field is selected with `#name record`, and a function is called as `f x`",
+            (_, "?") => "exceptions propagate by themselves: remove the `?`",
+            (_, "+=" | "-=") => "a reference is changed with `r := !r + 1`",
+            (_, "=>") => "arms are separated by `|`: `A => ... | B => ...`",
+            (_, "<") => "type arguments come first: `int list`, `(int, string) result`",
+            _ => return None,
+        })
+    }
+
+    /// At `let x = ` or `let mut x`, where ML5 needs a declaration's keyword after `let`.
+    pub(super) fn at_rust_let(&self) -> bool {
+        self.fixed() == "let"
+            && match self.peek_at(1) {
+                Token::Name(name) => !matches!(&**name, "extern" | "pub"),
+                next => matches!(next, Token::Fixed("(" | "_")),
+            }
+    }
+
+    /// An error for an expression that starts like Rust, if this one does.
+    pub(super) fn rust_expression(&self) -> Option<Diagnostic> {
+        let error = |title: &str, help: &str| Some(Diagnostic::new(self.here(), title).help(help));
+        match (self.peek(), self.peek_at(1), self.peek_at(2)) {
+            (_, Token::Name(word), _) if self.at_rust_let() && &**word == "mut" => {
+                error("ML5 has no `let mut`", "make a reference: `let val x = ref 0 in x := !x + 1; !x end`")
+            }
+            _ if self.at_rust_let() => {
+                error("`let` must be followed by a declaration", "write `let val x = 1 in ... end`")
+            }
+            (Token::Name(word), _, _) if &**word == "match" && self.arms_in_braces_follow() => {
+                error("ML5 has no `match`", "write `case x of A => ... | B => ...`")
+            }
+            (Token::Name(word), Token::Name(_), Token::Fixed("in"))
+                if &**word == "for" && self.brace_follows() =>
+            {
+                error("ML5 has no `for` loop", "write `app (fn x => ...) items`, or a recursive function")
+            }
+            (Token::Name(word), Token::Fixed("!"), Token::Fixed("(" | "["))
+                if matches!(&**word, "println" | "format" | "vec" | "panic" | "assert" | "todo") =>
+            {
+                error(
+                    "ML5 cannot call Rust macros",
+                    "lists are `[a, b]`, strings join with `^`, and Rust code goes in a `#[world]` function",
+                )
+            }
+            _ => None,
+        }
+    }
+
+    fn brace_offset(&self) -> Option<usize> {
+        (1..24).find(|&offset| *self.peek_at(offset) == Token::Fixed("{"))
+    }
+
+    fn brace_follows(&self) -> bool {
+        self.brace_offset().is_some()
+    }
+
+    fn arms_in_braces_follow(&self) -> bool {
+        let is_decisive = |token: &&Token| matches!(token, Token::Fixed("=>" | "=" | "}" | "fn" | "case"));
+        self.brace_offset().is_some_and(|brace| {
+            (brace..brace + 24).map(|offset| self.peek_at(offset)).find(is_decisive)
+                == Some(&Token::Fixed("=>"))
+        })
+    }
+}

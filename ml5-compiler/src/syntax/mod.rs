@@ -1,0 +1,30 @@
+//! From Rust tokens to the syntax tree. Knows nothing of types, worlds or scopes.
+
+pub mod ast;
+mod declarations;
+mod expressions;
+mod habits;
+mod header;
+mod literals;
+mod parser;
+mod patterns;
+mod source;
+mod tokens;
+mod types;
+
+pub use header::Header;
+pub use source::{Source, unraw};
+pub use tokens::is_keyword;
+
+use crate::diagnostic::Diagnostic;
+use parser::Parser;
+
+/// Parses what follows a block's header. Whatever does not parse becomes an error node.
+pub fn parse_block(source: &Source, is_expression: bool, errors: &mut Vec<Diagnostic>) -> ast::Block {
+    Parser::new(source, errors).block(is_expression)
+}
+
+/// Parses a type that the prelude states.
+pub fn parse_type(source: &Source, errors: &mut Vec<Diagnostic>) -> Option<ast::Type> {
+    Parser::new(source, errors).ty().ok()
+}
