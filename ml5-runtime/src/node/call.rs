@@ -104,7 +104,7 @@ impl Get {
 
     /// Whether another client that runs this block must be told which client it runs for.
     fn lends_client(&self) -> bool {
-        self.code.world.is_none()
+        self.code.reads_bindings && self.code.world.is_none()
     }
 
     fn finish(&self, reply: Reply<Parcel>, route: &Route, signature: &Shape) -> Result<Value, Error> {
