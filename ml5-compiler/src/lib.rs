@@ -6,6 +6,7 @@ mod check;
 mod close;
 pub mod core;
 mod diagnostic;
+pub mod embed;
 mod emit;
 pub mod interface;
 mod ir;

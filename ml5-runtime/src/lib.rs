@@ -38,6 +38,8 @@ mod world;
 
 pub use caller::Caller;
 pub use error::{Error, ErrorKind};
+#[doc(hidden)]
+pub use inventory;
 pub use limits::Limits;
 pub use node::{Admission, Applicant, LocalNetwork, Node, NodeBuilder, local};
 pub use observe::{Block, Counters, Recorder, blocks};

@@ -10,14 +10,14 @@ tokio::task_local! {
 }
 
 #[diagnostic::on_unimplemented(
-    message = "a computation at `{Self}` cannot be awaited in a function at `{Here}`",
-    label = "this function runs at `{Here}`",
-    note = "to run it at `{Self}` and bring the result back, await `ml5! {{ use f; from world get f (..) }}`"
+    message = "a computation at `{There}` cannot be awaited in a function at `{Self}`",
+    label = "this function runs at `{Self}`",
+    note = "to run it at `{There}` and bring the result back, await `ml5! {{ use f; from world get f (..) }}`"
 )]
-pub trait RunsAt<Here> {}
+pub trait Awaits<There> {}
 
 #[diagnostic::do_not_recommend]
-impl<W> RunsAt<W> for W {}
+impl<W> Awaits<W> for W {}
 
 /// Passes futures through. The inherent method of `Io` takes precedence.
 pub trait Awaitable: Sized {
@@ -33,7 +33,7 @@ impl<W, T: 'static> Io<W, T> {
     #[doc(hidden)]
     pub async fn __ml5_at<Here: World>(self) -> Result<T, Error>
     where
-        W: RunsAt<Here>,
+        Here: Awaits<W>,
     {
         match CONTEXT.try_with(Context::clone) {
             Ok(context) if named_world::<Here>().is_none_or(|world| world == context.world()) => {

@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 
 use super::convert::{Conversion, Converted, Describe, Exactly, FromValue, Graph, ToValue, shape_of};
 use crate::Error;
-use crate::shape::{Kind, NodeIndex, Shape};
+use crate::shape::{NodeIndex, Shape};
 use crate::value::Value;
 
 /// An ML5 value whose type has no Rust spelling, such as an `exists` or an anonymous record.
@@ -61,24 +61,5 @@ impl<const FORM: u64, P: Parts> FromValue<Opaque> for Sealed<FORM, P> {
         let mut parts: Vec<Describe> = Vec::new();
         P::push(&mut parts);
         graph.data(&FORM.to_string(), &[("Sealed", &parts)])
-    }
-}
-
-/// The converter of an `extern val`'s type variable, whose values pass through Rust untouched.
-pub struct Raw;
-
-impl ToValue<Value> for Raw {
-    fn to_value(value: Value, _: Conversion<'_>) -> Converted {
-        Ok(value)
-    }
-}
-
-impl FromValue<Value> for Raw {
-    fn from_value(value: Value, _: Conversion<'_>) -> Converted {
-        Ok(value)
-    }
-
-    fn describe(graph: &mut Graph) -> NodeIndex {
-        graph.add(Kind::Param(0), &[])
     }
 }

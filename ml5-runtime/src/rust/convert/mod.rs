@@ -19,7 +19,7 @@ pub use scalars::{Binary, Bool, Char, Int, Real, Text, Unit, Void};
 
 pub use super::addr::Location;
 pub use super::callback::Function;
-pub use super::opaque::{Raw, Sealed};
+pub use super::opaque::Sealed;
 pub use super::reference::Reference;
 pub use super::resource::{Away, Home};
 use crate::Error;

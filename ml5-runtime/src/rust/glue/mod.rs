@@ -13,7 +13,7 @@ pub use mistakes::{Anything, Broken, broken, unmarked};
 pub use outcome::{IsError, NotError, Outcome, outcome, settle};
 
 use super::ambient::CONTEXT;
-pub use super::ambient::{Awaitable, RunsAt};
+pub use super::ambient::{Awaitable, Awaits};
 use super::convert::{Conversion, Converted, FromValue, ToValue, shape_of};
 pub use super::inject::Inject;
 use crate::code::Code;

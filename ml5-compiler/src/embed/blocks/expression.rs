@@ -1,0 +1,58 @@
+//! An expression block as an `Io`.
+
+use proc_macro2::{Ident, TokenStream};
+use quote::quote;
+
+use super::Block;
+use super::imports::Imports;
+use super::print::print;
+use super::spell::{Spelled, Speller};
+use crate::embed::names::{allow_generated, located_at, rust_ident};
+use crate::interface::{Compiled, CompiledKind, Local};
+use crate::types::World;
+
+pub fn expand(block: &Block, imports: &Imports, compiled: &Compiled) -> TokenStream {
+    let failures: Vec<TokenStream> = super::failures(imports, compiled);
+    let (CompiledKind::Expression { world, ty, locals, similar_names }, []) = (&compiled.kind, &failures[..])
+    else {
+        // rustc says nothing more about a value whose type is an error, whatever is done with it.
+        return quote!({ #(let __failure = #failures;)* __failure });
+    };
+    let mut speller = Speller::new(&block.facade, imports, &compiled.types);
+    let arguments: Vec<TokenStream> =
+        locals.iter().map(|local| argument(&mut speller, local, world)).collect();
+    speller.is_exact = true;
+    let result: Spelled = speller.spell(ty, world);
+    let (converter, marker) = (speller.exactly(&result), speller.world(world));
+    let (rt, allow, items) = (block.facade.private(), allow_generated(), block.items(imports, compiled));
+    let is_free = |name: &&Ident| locals.iter().all(|local| local.name != **name);
+    let similar_names =
+        similar_names.iter().filter(is_free).map(|name| rust_ident(&name.to_string(), name.span()));
+    quote! {{
+        #(#allow let #similar_names = ();)*
+        #allow
+        let __entry: #rt::glue::Entry = { #items __main };
+        #rt::glue::block::<#marker, #converter, _>(__entry, ::std::vec::Vec::from([#(#arguments),*]))
+    }}
+}
+
+/// Converts a local, through a trait whose error says how the block uses it.
+fn argument(speller: &mut Speller<'_>, Local { name, ty }: &Local, world: &World) -> TokenStream {
+    let (rt, converter) = (speller.facade.private(), speller.spell(ty, world).converter);
+    let used: String = print(ty, speller.types).replace('{', "{{").replace('}', "}}");
+    let message: String = format!("the block uses `{name}` as `{used}`, but its Rust type is `{{__T}}`");
+    let label: String = format!("used as `{used}`");
+    let variable: Ident =
+        if name == "self" { name.clone() } else { rust_ident(&name.to_string(), name.span()) };
+    let give: TokenStream = located_at(quote!(__give::<#converter, _>), name.span());
+    quote! {{
+        #[diagnostic::on_unimplemented(message = #message, label = #label)]
+        trait __Local<__T>: #rt::convert::ToValue<__T> {}
+        #[diagnostic::do_not_recommend]
+        impl<__C: #rt::convert::ToValue<__T>, __T> __Local<__T> for __C {}
+        fn __give<__C: __Local<__T>, __T>(__local: __T) -> #rt::glue::Given {
+            #rt::glue::give::<__C, __T>(__local)
+        }
+        #give(#variable)
+    }}
+}

@@ -1,0 +1,66 @@
+//! `extern val`: calls of plain Rust functions, whose claimed types rustc checks.
+
+use proc_macro2::{Ident, TokenStream};
+use quote::{format_ident, quote};
+
+use super::Block;
+use super::imports::{Imports, entry};
+use super::spell::Speller;
+use crate::embed::is_built;
+use crate::embed::names::located_at;
+use crate::interface::{Compiled, Extern};
+use crate::types::{Type, World};
+
+pub fn entries(block: &Block, imports: &Imports, compiled: &Compiled) -> TokenStream {
+    let indices = imports.environment.imports.len()..;
+    let entry = |(index, declared): (usize, &Extern)| {
+        let mut speller = Speller::new(&block.facade, imports, &compiled.types);
+        // The function's own path cannot be asked for in a build that leaves it out.
+        let written: String = declared.path.to_string().replace(' ', "");
+        let path: TokenStream = quote!(struct __Here; __rt::glue::extern_path::<__Here>(&__PATH, #written));
+        let path: TokenStream = quote!(static __PATH: ::std::sync::OnceLock<::std::string::String> = ::std::sync::OnceLock::new(); #path);
+        entry(index, &call(&mut speller, declared), &path)
+    };
+    indices.zip(&compiled.externs).map(entry).collect()
+}
+
+fn call(speller: &mut Speller<'_>, Extern { name, path, callable }: &Extern) -> TokenStream {
+    let (label, world): (String, &World) = (format!("`{name}`"), &callable.scheme.world);
+    let (Type::Function(parameter, result), true) =
+        (&callable.scheme.ty, !matches!(world, World::Named(world) if !is_built(world)))
+    else {
+        return quote!(__machine.check(::core::result::Result::Err(__rt::glue::left_out(#label))));
+    };
+    let parameters: Vec<&Type> = match &**parameter {
+        Type::Tuple(items) => items.iter().collect(),
+        unit if *unit == Type::UNIT => Vec::new(),
+        only => vec![only],
+    };
+    let converters: Vec<TokenStream> =
+        parameters.iter().map(|ty| speller.spell(ty, world).converter).collect();
+    let variables: Vec<Ident> =
+        (0..parameters.len()).map(|index| format_ident!("__argument{index}")).collect();
+    let (indices, output) = (0..parameters.len(), speller.spell(result, world).converter);
+    // Its marker type may not be in scope.
+    let required: TokenStream = match world {
+        World::Named(world) => {
+            let world: &str = world;
+            quote!(__machine.require_world(::core::option::Option::Some(#world))?;)
+        }
+        World::Var(_) => TokenStream::new(),
+    };
+    let at_name = |tokens: TokenStream| located_at(tokens, name.span());
+    let arguments: TokenStream = at_name(quote!((#(__rt::glue::Pass::pass(&mut #variables)?),*)));
+    let (convert, conversion) = (
+        at_name(quote!(<#output as __rt::glue::Return<_>>::convert)),
+        at_name(quote!((__result, __bindings))),
+    );
+    quote! {
+        #required
+        __rt::glue::call::<__rt::glue::AnyWorld>(__machine, __bindings, #label, |_, __bindings| {
+            #(let mut #variables = __rt::glue::Argument::<#converters>::take(&mut __arguments[#indices]);)*
+            let __result = #path #arguments;
+            #convert #conversion
+        })
+    }
+}

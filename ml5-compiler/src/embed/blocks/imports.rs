@@ -1,0 +1,223 @@
+//! Turns the answers about a block's imports into its environment.
+
+use std::collections::HashMap;
+
+use proc_macro2::{Ident, TokenStream, TokenTree};
+use quote::{format_ident, quote};
+use syn::ext::IdentExt;
+
+use super::Block;
+use crate::embed::gather::{Probe, flatten};
+use crate::embed::items::foreign_type;
+use crate::embed::names::{Key, is_capitalized, located_at, macro_name};
+use crate::embed::signature::{Link, Provided, RustType, Signature};
+use crate::interface::{Environment, Import, Item, Use};
+use crate::types::Name;
+
+#[derive(Default)]
+pub struct Imports {
+    pub environment: Environment,
+    /// For each import, the key of its entry.
+    keys: Vec<Option<Key>>,
+    pub rust_types: HashMap<Name, RustType>,
+    /// The paths of the types and worlds that the block imports by name.
+    pub type_paths: HashMap<Name, TokenStream>,
+    pub world_paths: HashMap<Name, TokenStream>,
+    /// Items for the foreign types that the block imports.
+    pub glue: TokenStream,
+    pub errors: Vec<syn::Error>,
+    /// An expression for each import whose error rustc reports. Its type is an error too.
+    pub failures: Vec<TokenStream>,
+}
+
+/// The type in `use path::Type::method`.
+fn owner(import: &Use) -> Option<(TokenStream, Ident)> {
+    let tokens: Vec<TokenTree> = flatten(import.path.clone());
+    match &tokens[..] {
+        [path @ .., _, _, _] => match path.last() {
+            Some(TokenTree::Ident(ty)) if is_capitalized(ty) => {
+                Some((path.iter().cloned().collect(), ty.clone()))
+            }
+            _ => None,
+        },
+        _ => None,
+    }
+}
+
+pub fn probe(import: &Use) -> Probe {
+    match owner(import) {
+        Some((path, _)) => Probe { path, may_be_missing: false },
+        None => {
+            // A stand-in would hide a local that has the name which an alias has left free.
+            let may_be_missing: bool = !is_capitalized(&import.name) && import.alias == import.name;
+            Probe { path: import.path.clone(), may_be_missing }
+        }
+    }
+}
+
+fn methods_link(signature: &Signature) -> Option<&Link> {
+    signature.links.iter().find(|link| link.is_methods)
+}
+
+/// The links that are still to be followed.
+pub fn unanswered<'a>(uses: &[Use], signatures: &'a [Signature]) -> Vec<&'a Link> {
+    let methods = uses
+        .iter()
+        .zip(signatures)
+        .filter(|(import, _)| owner(import).is_some_and(|_| !is_capitalized(&import.name)));
+    let definitions =
+        signatures.iter().flat_map(|signature| &signature.links).filter(|link| !link.is_methods);
+    let mut links: Vec<&Link> =
+        methods.filter_map(|(_, signature)| methods_link(signature)).chain(definitions).collect();
+    links.retain(|link| signatures.iter().all(|signature| signature.answers != link.name));
+    links.sort_by_key(|link| &link.name);
+    links.dedup_by_key(|link| &link.name);
+    links
+}
+
+impl Imports {
+    pub fn new(block: &Block, uses: &[Use], signatures: &[Signature]) -> Imports {
+        let mut imports = Imports::default();
+        imports.environment.block_key = format!("{:x}:", block.key.0).into();
+        imports.environment.enclosing_world =
+            block.enclosing_world.as_ref().map(|world| world.to_string().into());
+        imports.environment.worlds.extend(imports.environment.enclosing_world.clone());
+        imports.environment.built_worlds = crate::embed::built_worlds();
+        signatures.iter().for_each(|signature| imports.learn(signature));
+        let answer = |link: &Name| signatures.iter().find(|signature| signature.answers == *link);
+        for (index, (import, signature)) in uses.iter().zip(signatures).enumerate() {
+            let items: Vec<&(Name, Provided)> = match (owner(import), &signature.items[..]) {
+                (_, [broken @ (_, Provided::Broken(_))]) => vec![broken],
+                (Some(_), _) => {
+                    let methods = methods_link(signature).and_then(|link| answer(&link.name)).into_iter();
+                    methods
+                        .flat_map(|methods| &methods.items)
+                        .filter(|(name, _)| import.name.unraw() == name)
+                        .collect()
+                }
+                (None, [(_, Provided::Linked(link))]) => {
+                    answer(link).iter().flat_map(|linked| &linked.items).collect()
+                }
+                (None, items) => items.iter().collect(),
+            };
+            if items.is_empty() {
+                imports.add_unmarked(block, block.key.child(index), import);
+            }
+            for (_, provided) in items {
+                imports.add(block, import, provided);
+            }
+        }
+        imports
+    }
+
+    fn learn(&mut self, signature: &Signature) {
+        for definition in &signature.types {
+            self.environment.types.entry(definition.key.clone()).or_insert_with(|| definition.clone());
+        }
+        for rust in &signature.rust_types {
+            self.rust_types.entry(rust.definition.clone()).or_insert_with(|| rust.clone());
+        }
+        for (_, item) in &signature.items {
+            if let Provided::World(world) = item {
+                self.environment.worlds.push(world.clone());
+            }
+        }
+    }
+
+    fn add(&mut self, block: &Block, import: &Use, provided: &Provided) {
+        let (item, key): (Item, Option<Key>) = match provided {
+            Provided::Value(callable, key) => (Item::Value(callable.clone()), Some(*key)),
+            Provided::Exception(payload, key) => (Item::Exception(payload.clone()), Some(*key)),
+            Provided::Type(definition) => {
+                self.type_paths.insert(definition.clone(), import.path.clone());
+                (Item::Type(definition.clone()), None)
+            }
+            Provided::World(world) => {
+                self.world_paths.insert(world.clone(), import.path.clone());
+                return;
+            }
+            Provided::Broken(key) => {
+                let rt: TokenStream = block.facade.private();
+                self.failures.push(quote!(#rt::glue::broken::<#rt::convert::Key<#key>, _>()));
+                (Item::Broken, None)
+            }
+            Provided::Linked(_) => (Item::Broken, None),
+        };
+        self.push(import, item, key);
+    }
+
+    fn push(&mut self, import: &Use, item: Item, key: Option<Key>) {
+        self.environment.imports.push(Import { alias: import.alias.clone(), item });
+        self.keys.push(key);
+    }
+
+    /// An import without a signature is a foreign type or a mistake.
+    fn add_unmarked(&mut self, block: &Block, key: Key, import: &Use) {
+        let Use { path, name, .. } = import;
+        let message: String = match owner(import) {
+            Some((_, ty)) if is_capitalized(name) => {
+                format!(
+                    "a constructor cannot be imported by itself\nhelp: import `{ty}`, which brings its constructors"
+                )
+            }
+            Some((_, ty)) => format!("`{ty}` has no method `{name}` in a `#[world(..)]` impl"),
+            None if is_capitalized(name)
+                && let Ok(ty) = syn::parse2(path.clone()) =>
+            {
+                let (definition, glue, signature) = foreign_type(key, &ty);
+                self.glue.extend(glue);
+                self.learn(&signature);
+                return self.add(block, import, &Provided::Type(definition));
+            }
+            // If the path leads nowhere, rustc has said so, and then says nothing of this.
+            None if flatten(path.clone()).len() > 1 || import.alias != *name => {
+                let rt: TokenStream = block.facade.private();
+                self.failures.push(located_at(quote!(#rt::glue::unmarked(#path)), name.span()));
+                return self.push(import, Item::Broken, None);
+            }
+            None if macro_name(name) != *name && !name.to_string().starts_with("r#") => format!(
+                "there is no `#[world]` function or `pub` declaration called `{name}` here\n\
+                 help: `{name}` is also a common macro or attribute, so give the path of the module that defines it"
+            ),
+            None => format!(
+                "there is no `#[world]` function or `pub` declaration called `{name}` here\n\
+                 help: if it is a plain Rust function, mark it `#[world(server)]`, `#[world(client)]` or \
+                 `#[world(any)]`, or give it a type with `extern val`"
+            ),
+        };
+        self.errors.push(syn::Error::new(name.span(), message));
+        self.push(import, Item::Broken, None);
+    }
+
+    /// The functions through which compiled code calls its imports.
+    pub fn entries(&self) -> TokenStream {
+        let entry = |(index, key): (usize, &Option<Key>)| {
+            let key: &Key = key.as_ref()?;
+            let provider: TokenStream = quote!(<__rt::convert::Key<#key> as __rt::glue::Provides<_>>);
+            Some(entry(
+                index,
+                &quote!(#provider::call(__machine, __bindings, __arguments)),
+                &quote!(#provider::path()),
+            ))
+        };
+        self.keys.iter().enumerate().filter_map(entry).collect()
+    }
+}
+
+pub fn entry(index: usize, call: &TokenStream, path: &TokenStream) -> TokenStream {
+    let (function, path_function) = (format_ident!("__import{index}"), format_ident!("__import{index}_path"));
+    quote! {
+        #[inline]
+        fn #function(
+            __machine: &mut __rt::machine::Machine,
+            __bindings: &__rt::value::Value,
+            __arguments: &mut [__rt::value::Value],
+        ) -> __rt::machine::Step {
+            #call
+        }
+
+        fn #path_function() -> &'static ::core::primitive::str {
+            #path
+        }
+    }
+}

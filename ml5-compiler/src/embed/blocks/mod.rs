@@ -1,0 +1,162 @@
+//! `ml5!`: gathers the signatures of a block's imports, compiles it, and joins the result to Rust.
+
+mod declarations;
+mod enums;
+mod exports;
+mod expression;
+mod externs;
+mod imports;
+mod placement;
+mod print;
+mod spell;
+
+use proc_macro2::{Ident, Span, TokenStream, TokenTree};
+use quote::{ToTokens, quote};
+
+pub use placement::place;
+
+use super::facade::Facade;
+use super::gather::{self, Probe, Resumed, Stage};
+use super::names::{Key, camel_case, is_capitalized};
+use super::signature::Signature;
+use crate::interface::{Compiled, CompiledKind, Use};
+use imports::Imports;
+
+/// A block, and how far its expansion has come.
+struct Block {
+    facade: Facade,
+    tokens: TokenStream,
+    key: Key,
+    enclosing_world: Option<Ident>,
+    /// Whether Rust has been asked about the worlds that nothing imported mentions.
+    has_asked_worlds: bool,
+    /// Whether its items go in a macro that waits where the block stood.
+    is_deferred: bool,
+}
+
+pub fn block(input: TokenStream) -> TokenStream {
+    let (enclosing_world, tokens) = enclosing_world(input);
+    let (facade, key) = (Facade::find(), Key::new("block"));
+    let block = Block { facade, tokens, key, enclosing_world, has_asked_worlds: false, is_deferred: false };
+    let uses: Vec<Use> = crate::imports_of(block.tokens.clone());
+    if uses.is_empty() {
+        return block.compile(&uses, &[], &[]);
+    }
+    let probes: Vec<Probe> = uses.iter().map(imports::probe).collect();
+    block.ask(&[], |facade, continuation| gather::probe(facade, &probes, continuation))
+}
+
+/// `#[world]` starts the blocks in a function with `@@ world`.
+fn enclosing_world(input: TokenStream) -> (Option<Ident>, TokenStream) {
+    let mut tokens = input.clone().into_iter();
+    let is_at = |token: Option<TokenTree>| matches!(token, Some(TokenTree::Punct(at)) if at.as_char() == '@');
+    if is_at(tokens.next())
+        && is_at(tokens.next())
+        && let Some(TokenTree::Ident(world)) = tokens.next()
+    {
+        let (inner, rest) = enclosing_world(tokens.collect());
+        return (inner.or(Some(world)), rest);
+    }
+    (None, input)
+}
+
+pub fn resume(resumed: Resumed) -> TokenStream {
+    let flag = |index: usize| resumed.part(index).to_string() == "true";
+    let block = Block {
+        facade: Facade::find(),
+        tokens: resumed.part(0),
+        key: Key(resumed.part(1).to_string().parse().unwrap_or_default()),
+        enclosing_world: syn::parse2(resumed.part(2)).ok(),
+        has_asked_worlds: flag(3),
+        is_deferred: flag(4),
+    };
+    let (uses, signatures): (Vec<Use>, Vec<Signature>) =
+        (crate::imports_of(block.tokens.clone()), resumed.signatures());
+    let links = imports::unanswered(&uses, &signatures);
+    if links.is_empty() {
+        return block.compile(&uses, &signatures, &resumed.answers);
+    }
+    block.ask(&resumed.answers, |facade, continuation| gather::follow(facade, &links, continuation))
+}
+
+impl Block {
+    /// Expands to `question`, which comes back to [`resume`] with more answers.
+    fn ask(
+        &self,
+        answers: &[TokenTree],
+        question: impl FnOnce(&Facade, &TokenStream) -> TokenStream,
+    ) -> TokenStream {
+        let exports = if self.is_deferred { None } else { crate::exports_of(self.tokens.clone()) };
+        let state: [TokenStream; 4] = [
+            self.key.to_token_stream(),
+            self.enclosing_world.to_token_stream(),
+            self.has_asked_worlds.to_token_stream(),
+            (self.is_deferred || exports.is_some()).to_token_stream(),
+        ];
+        let parts: Vec<&TokenStream> = [&self.tokens].into_iter().chain(&state).collect();
+        let asking: TokenStream =
+            question(&self.facade, &gather::continuation(Stage::Block, &parts, answers));
+        match exports {
+            Some(exports) => placement::defer(&self.facade, self.key, &exports, &asking),
+            None => asking,
+        }
+    }
+
+    fn compile(mut self, uses: &[Use], signatures: &[Signature], answers: &[TokenTree]) -> TokenStream {
+        let imports = Imports::new(&self, uses, signatures);
+        let mut compiled: Compiled = crate::compile(self.tokens.clone(), &imports.environment);
+        let mut unknown: Vec<Ident> = Vec::new();
+        for world in std::mem::take(&mut compiled.unknown_worlds) {
+            if !unknown.contains(&world) && self.enclosing_world.as_ref() != Some(&world) {
+                unknown.push(world);
+            }
+        }
+        if !unknown.is_empty() {
+            if !std::mem::replace(&mut self.has_asked_worlds, true) {
+                let probes: Vec<Probe> = unknown.iter().map(world_probe).collect();
+                return self
+                    .ask(answers, |facade, continuation| gather::probe(facade, &probes, continuation));
+            }
+            // The block's other errors may only follow from these.
+            compiled.errors = unknown.iter().map(unknown_world).collect();
+        }
+        compiled.errors.splice(0..0, imports.errors.iter().cloned());
+        match &compiled.kind {
+            CompiledKind::Expression { .. } => expression::expand(&self, &imports, &compiled),
+            CompiledKind::Declarations(exports) => {
+                declarations::expand(&self, &imports, &compiled, exports, &unknown)
+            }
+        }
+    }
+
+    /// The compiled functions, and those that they call.
+    fn items(&self, imports: &Imports, compiled: &Compiled) -> TokenStream {
+        let items: TokenStream = compiled.items.parse().unwrap_or_else(|error| {
+            syn::Error::new(Span::call_site(), format!("ml5 wrote Rust that does not parse: {error}"))
+                .into_compile_error()
+        });
+        let (import, glue, entries) = (self.facade.import(), &imports.glue, imports.entries());
+        let externs: TokenStream = externs::entries(self, imports, compiled);
+        quote!(#import #glue #entries #externs #items)
+    }
+}
+
+/// An expression for each error, which reports it and whose type is an error.
+fn failures(imports: &Imports, compiled: &Compiled) -> Vec<TokenStream> {
+    let errors = compiled.errors.iter().flatten().map(syn::Error::into_compile_error);
+    imports.failures.iter().cloned().chain(errors).collect()
+}
+
+fn world_probe(world: &Ident) -> Probe {
+    let marker = Ident::new(&camel_case(&world.to_string()), world.span());
+    Probe { path: marker.into_token_stream(), may_be_missing: true }
+}
+
+fn unknown_world(world: &Ident) -> syn::Error {
+    let (name, marker): (String, String) = (world.to_string(), camel_case(&world.to_string()));
+    let help: String = match is_capitalized(world) {
+        true => format!("worlds have lower-case names, such as `{}`", name.to_lowercase()),
+        false => format!("declare it with `worlds!({name})`, or import `{marker}` from where it is declared"),
+    };
+    syn::Error::new(world.span(), format!("unknown world `{name}`\nhelp: {help}"))
+}

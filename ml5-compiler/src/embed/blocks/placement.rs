@@ -1,0 +1,86 @@
+//! Where the items of a declaration block go when it has to wait for its imports.
+//!
+//! While a module has a macro to expand, rustc cannot tell that the module lacks a macro `Uuid`. So
+//! a block that waited there for a signature that mentions `Uuid` would wait for ever. It waits in
+//! a module of its own instead, and its items are re-exported. Inside a function such a module
+//! could not name the function's items, so there the block waits in place.
+
+use proc_macro2::{Ident, TokenStream};
+use quote::{ToTokens, quote};
+
+use crate::embed::carrier;
+use crate::embed::facade::Facade;
+use crate::embed::gather::{self, Probe, Resumed, Stage};
+use crate::embed::names::{Key, allow_generated, macro_name, rust_ident};
+
+/// `asking` must end in [`deliver`].
+pub fn defer(
+    facade: &Facade,
+    key: Key,
+    exports: &[(TokenStream, Ident)],
+    asking: &TokenStream,
+) -> TokenStream {
+    let mut reexports = TokenStream::new();
+    let (module, links, witness, place) =
+        (key.name("block"), key.name("links"), key.name("witness"), key.name("place"));
+    for (index, (visibility, name)) in exports.iter().enumerate() {
+        if exports[..index].iter().any(|(_, earlier)| earlier == name) {
+            continue;
+        }
+        let (item, carrier): (Ident, Ident) = (rust_ident(&name.to_string(), name.span()), macro_name(name));
+        reexports.extend(quote!(#[allow(unused_imports, unreachable_pub)] #visibility use #module::#item;));
+        if carrier != item {
+            reexports.extend(carrier::alias(&quote!(#module::#carrier), visibility, name));
+        }
+    }
+    // The witness is a macro beside the block. It is in `super` only if the block is in no function.
+    let probe = Probe { path: quote!(__ml5_outside::#witness), may_be_missing: false };
+    let continuation: TokenStream =
+        gather::continuation(Stage::Place, &[&key.to_token_stream(), &reexports], &[]);
+    let placing: TokenStream = gather::probe(facade, &[probe], &continuation);
+    let (rt, allow, reach) =
+        (facade.private(), allow_generated(), carrier::reach(&links, &[], &[place.clone()]));
+    quote! {
+        #allow
+        const _: () = #asking;
+        #allow
+        use #rt::some_signature as #witness;
+        #allow
+        const _: () = {
+            mod __ml5_outside {
+                pub(in super) use super::*;
+                pub struct #witness {}
+            }
+            #placing
+        };
+        #reach
+        #links::#place! { @ }
+    }
+}
+
+/// Defines the macro that waits for the items, now that it is known where it may.
+pub fn place(resumed: &Resumed) -> TokenStream {
+    let key = Key(resumed.part(0).to_string().parse().unwrap_or_default());
+    let is_in_module: bool = resumed.answers.first().is_some_and(|answer| answer.to_string().contains("yes"));
+    let (module, reach, items) = (key.name("block"), key.name("items_links"), key.name("items"));
+    let links: TokenStream = carrier::reach(&reach, &[], &[items.clone()]);
+    let (reexports, allow) = (resumed.part(1), allow_generated());
+    let waiting: TokenStream = match is_in_module {
+        true => quote!(#allow mod #module { use super::*; #links #reach::#items! { module } } #reexports),
+        false => quote!(#links #reach::#items! { function }),
+    };
+    let place: Ident = key.name("place");
+    let definition: TokenStream =
+        carrier::export(quote!(macro_rules! #place { () => {}; (@) => { #waiting }; }));
+    quote!({ #definition })
+}
+
+/// Defines the macro that a deferred block waits for. `items` is given the module that reaches
+/// exported macros, and whether the items go in a module of their own.
+pub fn deliver(key: Key, items: impl Fn(&Ident, bool) -> TokenStream) -> TokenStream {
+    let (name, reach) = (key.name("items"), key.name("items_links"));
+    let (in_module, in_function) = (items(&reach, true), items(&reach, false));
+    carrier::export(
+        quote!(macro_rules! #name { () => {}; (module) => { #in_module }; (function) => { #in_function }; }),
+    )
+}

@@ -1,0 +1,178 @@
+//! Asking rustc for signatures.
+
+use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
+use quote::{format_ident, quote};
+
+use super::carrier;
+use super::facade::Facade;
+use super::names::{Key, is_capitalized, macro_name};
+use super::signature::{Link, Signature};
+
+/// How many carriers call one another in a row. Longer rows would near the recursion limit, so
+/// rows are stored in new carriers, side by side, and those are chained in turn.
+const ROW: usize = 12;
+
+/// What to do with the signatures.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Stage {
+    Store,
+    Block,
+    Place,
+    Function,
+    Methods,
+    Derive,
+}
+
+const STAGES: [(&str, Stage); 6] = [
+    ("store", Stage::Store),
+    ("block", Stage::Block),
+    ("place", Stage::Place),
+    ("function", Stage::Function),
+    ("methods", Stage::Methods),
+    ("derive", Stage::Derive),
+];
+
+/// `stage { state } signatures..`
+pub struct Resumed {
+    pub stage: Stage,
+    pub state: Vec<TokenTree>,
+    pub answers: Vec<TokenTree>,
+}
+
+impl Resumed {
+    pub fn parse(input: TokenStream) -> Option<Resumed> {
+        let mut tokens = input.into_iter();
+        let word: String = tokens.next()?.to_string();
+        let stage: Stage = STAGES.iter().find(|(name, _)| *name == word)?.1;
+        Some(Resumed {
+            stage,
+            state: contents(&tokens.next()?).into_iter().collect(),
+            answers: tokens.collect(),
+        })
+    }
+
+    pub fn signatures(&self) -> Vec<Signature> {
+        self.answers.iter().map(|answer| Signature::from_token(answer).unwrap_or_default()).collect()
+    }
+
+    /// The contents of the state's group at `index`.
+    pub fn part(&self, index: usize) -> TokenStream {
+        self.state.get(index).map(contents).unwrap_or_default()
+    }
+}
+
+fn contents(token: &TokenTree) -> TokenStream {
+    match token {
+        TokenTree::Group(group) => group.stream(),
+        other => other.clone().into(),
+    }
+}
+
+/// What a carrier's last call passes on: the stage, its state in groups, and earlier answers.
+pub fn continuation(stage: Stage, parts: &[&TokenStream], answers: &[TokenTree]) -> TokenStream {
+    let word = STAGES.iter().find(|(_, known)| *known == stage).map(|(name, _)| format_ident!("{name}"));
+    let parts = parts.iter().map(|&part| Group::new(Delimiter::Brace, part.clone()));
+    quote!(#word { #(#parts)* } #(#answers)*)
+}
+
+/// A Rust path that may have a carrier.
+pub struct Probe {
+    pub path: TokenStream,
+    /// If the path is one name, whether rustc should keep quiet when nothing has that name.
+    pub may_be_missing: bool,
+}
+
+/// A block that ends in `continuation` with an answer for each probe.
+///
+/// A name without a macro finds the fallback of the outer scope. The imports have a scope of their
+/// own, as rustc cannot tell that a scope lacks a macro while it has macros to expand.
+pub fn probe(facade: &Facade, probes: &[Probe], continuation: &TokenStream) -> TokenStream {
+    let rt: TokenStream = facade.private();
+    let key = Key::new("probe");
+    let aliases: Vec<Ident> = (0..probes.len()).map(|index| key.child(index).name("probe")).collect();
+    let mut stand_ins: Vec<Ident> = Vec::new();
+    let paths: Vec<TokenStream> = probes.iter().map(|probe| carrier_path(probe, &mut stand_ins)).collect();
+    let calls: TokenStream =
+        chain(facade, aliases.iter().map(|alias| quote!(#alias)).collect(), continuation);
+    quote! {{
+        #[allow(unused_imports)]
+        use #rt::{#(no_signature as #aliases),*};
+        #(#[allow(dead_code, non_snake_case)] fn #stand_ins() {})*
+        {
+            #(#[allow(unused_imports, deprecated)] use #paths as #aliases;)*
+            { #calls }
+        }
+    }}
+}
+
+fn carrier_path(probe: &Probe, stand_ins: &mut Vec<Ident>) -> TokenStream {
+    let mut tokens: Vec<TokenTree> = flatten(probe.path.clone());
+    let Some(TokenTree::Ident(name)) = tokens.pop_if(|last| matches!(last, TokenTree::Ident(_))) else {
+        return probe.path.clone();
+    };
+    let carrier: Ident = macro_name(&name);
+    if tokens.is_empty() {
+        // On their own these would be ambiguous between a carrier and the standard derive.
+        let derives = ["Clone", "Copy", "Debug", "Default", "Eq", "Hash", "Ord", "PartialEq", "PartialOrd"];
+        if is_capitalized(&name) && derives.iter().any(|derive| name == derive) {
+            return quote!(self::#name);
+        }
+        if probe.may_be_missing && !stand_ins.contains(&carrier) {
+            let mut stand_in: Ident = carrier.clone();
+            stand_in.set_span(Span::call_site());
+            stand_ins.push(stand_in);
+        }
+    }
+    quote!(#(#tokens)* #carrier)
+}
+
+/// Without the invisible groups around what a user's macro matched as a fragment.
+pub fn flatten(tokens: TokenStream) -> Vec<TokenTree> {
+    let open = |token: TokenTree| match token {
+        TokenTree::Group(group) if group.delimiter() == Delimiter::None => flatten(group.stream()),
+        other => vec![other],
+    };
+    tokens.into_iter().flat_map(open).collect()
+}
+
+/// A block that ends in `continuation` with an answer for each link.
+pub fn follow(facade: &Facade, links: &[&Link], continuation: &TokenStream) -> TokenStream {
+    let module: Ident = Key::new(()).name("links");
+    let (reach, names) = carrier::reach_links(&module, links);
+    let calls: TokenStream =
+        chain(facade, names.iter().map(|name| quote!(#module::#name)).collect(), continuation);
+    quote!({ #reach { #calls } })
+}
+
+/// The last call is always of a carrier defined here, so that rustc shows errors of the
+/// continuation at the macro that asked, not at an item that answered.
+fn chain(facade: &Facade, mut carriers: Vec<TokenStream>, continuation: &TokenStream) -> TokenStream {
+    let rt: TokenStream = facade.private();
+    let mut rows = TokenStream::new();
+    // rustc would take an outer round's row of the same name while this one is still to be stored.
+    let (key, mut stored): (Key, usize) = (Key::new("row"), 0);
+    while stored == 0 || carriers.len() > 1 {
+        let store = |row: &[TokenStream]| {
+            let name: Ident = key.child(stored).name("row");
+            let (first, rest): (&TokenStream, &[TokenStream]) = (&row[0], &row[1..]);
+            rows.extend(quote!(#first! { #([#rest])* [#rt::resume] store { #name } }));
+            stored += 1;
+            quote!(#name)
+        };
+        carriers = carriers.chunks(ROW).map(store).collect();
+        if carriers.is_empty() {
+            return quote!(#rt::resume! { #continuation });
+        }
+    }
+    quote!(#rows #(#carriers)*! { [#rt::resume] #continuation })
+}
+
+pub fn store(resumed: Resumed) -> TokenStream {
+    match resumed.state.first() {
+        Some(TokenTree::Ident(name)) => {
+            let definition: TokenStream = carrier::local(name, &resumed.answers);
+            quote!(#[allow(unused_macro_rules)] #definition)
+        }
+        _ => TokenStream::new(),
+    }
+}

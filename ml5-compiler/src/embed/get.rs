@@ -1,0 +1,174 @@
+//! `get!`, the Rust-level `get`.
+
+use proc_macro2::{Ident, Span, TokenStream, TokenTree};
+use quote::{ToTokens, quote};
+use syn::Token;
+use syn::parse::{Parse, ParseStream};
+
+use super::facade::Facade;
+use super::names::{allow_generated, camel_case};
+
+const USAGE: &str = "write `get!(|x: X, ..| -> Io<World, T> { .. })`, listing what is sent with its type";
+
+/// `address, for<W, ..> |name: Type, ..| -> Io<World, T> { .. }`
+struct Get {
+    /// `hl5::get!` needs the world too, and asks for it with `@tagged`.
+    is_tagged: bool,
+    address: Option<syn::Expr>,
+    world_parameters: Vec<Ident>,
+    captures: Vec<(Ident, syn::Type)>,
+    io: syn::Type,
+    world: syn::Type,
+    result: syn::Type,
+    body: proc_macro2::Group,
+}
+
+impl Parse for Get {
+    fn parse(input: ParseStream<'_>) -> syn::Result<Get> {
+        let is_tagged: bool =
+            input.parse::<Option<Token![@]>>()?.is_some() && input.parse::<Ident>()? == "tagged";
+        let mut address: Option<syn::Expr> = None;
+        if !input.peek(Token![|]) && !input.peek(Token![for]) && !input.peek(Token![move]) {
+            address = Some(input.parse()?);
+            input.parse::<Token![,]>()?;
+        }
+        let mut world_parameters: Vec<Ident> = Vec::new();
+        if input.parse::<Option<Token![for]>>()?.is_some() {
+            let generics: syn::Generics = input.parse()?;
+            world_parameters.extend(generics.type_params().map(|parameter| parameter.ident.clone()));
+        }
+        input.parse::<Option<Token![move]>>()?;
+        input.parse::<Token![|]>()?;
+        let mut captures: Vec<(Ident, syn::Type)> = Vec::new();
+        while !input.peek(Token![|]) {
+            let (name, _, ty): (Ident, Token![:], syn::Type) =
+                (input.parse()?, input.parse()?, input.parse()?);
+            captures.push((name, ty));
+            input.parse::<Option<Token![,]>>()?;
+        }
+        let (_, _, io): (Token![|], Token![->], syn::Type) = (input.parse()?, input.parse()?, input.parse()?);
+        let [world, result] = super::items::applied(&io).map(|(_, _, parts)| parts).unwrap_or_default()[..]
+        else {
+            return Err(syn::Error::new_spanned(&io, USAGE));
+        };
+        let (world, result, body) = (world.clone(), result.clone(), input.parse()?);
+        input.parse::<Option<Token![,]>>()?;
+        Ok(Get { is_tagged, address, world_parameters, captures, io, world, result, body })
+    }
+}
+
+pub fn get(input: TokenStream) -> TokenStream {
+    match syn::parse2::<Get>(input) {
+        Ok(get) => get.expand(&Facade::find()).unwrap_or_else(syn::Error::into_compile_error),
+        Err(error) => syn::Error::new(error.span(), USAGE).into_compile_error(),
+    }
+}
+
+impl Get {
+    fn expand(&self, facade: &Facade) -> syn::Result<TokenStream> {
+        let Get { address, world_parameters, io, world, result, .. } = self;
+        let marker: String =
+            super::items::applied(world).map(|(_, name, _)| name.to_string()).unwrap_or_default();
+        let is_polymorphic: bool = world_parameters.iter().any(|parameter| *parameter == marker);
+        let address: TokenStream = match address {
+            Some(address) => quote!(::core::option::Option::Some(::core::clone::Clone::clone(&#address))),
+            None if is_polymorphic => {
+                let message = format!(
+                    "`{marker}` can be any world, so give its `Addr` first: `get!(address, for<..> ..)`"
+                );
+                return Err(syn::Error::new_spanned(world, message));
+            }
+            None => quote!(::core::option::Option::None),
+        };
+        let name: TokenStream = match is_polymorphic {
+            true => quote!(::core::option::Option::None),
+            false => quote!(::core::option::Option::Some(<#world as #facade::World>::NAME)),
+        };
+        let is_left_out: bool = !is_polymorphic
+            && super::built_worlds().is_some_and(|built| built.iter().all(|w| camel_case(w) != marker));
+        let (names, types): (Vec<&Ident>, Vec<&syn::Type>) =
+            self.captures.iter().map(|(n, ty)| (n, ty)).unzip();
+        let body: TokenStream = match is_left_out {
+            true => quote!({ let _ = (#(#names,)*); __rt::glue::left_out_io("this `get!`") }),
+            false => self.body.to_token_stream(),
+        };
+        let digest: u128 = digest(
+            quote!(#(#names: #types),* -> #io #(#world_parameters)*)
+                .into_iter()
+                .chain([self.body.clone().into()]),
+        );
+        let (labels, indices) = (names.iter().map(ToString::to_string), 0..names.len());
+        let (import, allow) = (facade.import(), allow_generated());
+        let via = |ty: &syn::Type| quote!(<#ty as #facade::Mobile>::Via);
+        let (converters, converter): (Vec<TokenStream>, TokenStream) =
+            (types.iter().copied().map(via).collect(), via(result));
+        let conversion = Ident::new("conversion", Span::mixed_site());
+        let get = Ident::new("get", Span::mixed_site());
+        let value =
+            if self.is_tagged { quote!((#get, ::core::marker::PhantomData::<#world>)) } else { quote!(#get) };
+        // Worlds are phantom, so one copy of the body, at a placeholder, serves them all.
+        Ok(quote! {{
+            #import
+            fn __body<#(#world_parameters: #facade::World),*>(#(#names: #types),*) -> #io #body
+            #allow
+            static __CODE: __rt::code::Code = {
+                #(type #world_parameters = __rt::glue::AnyWorld;)*
+                __rt::code::Code {
+                    body: __rt::code::Body::Block(|__machine, __bindings, __captures| {
+                        let __begin = || ::core::result::Result::Ok(__body::<#(#world_parameters),*>(#(
+                            <#converters as __rt::convert::FromValue<#types>>::from_value(
+                                __captures[#indices].take(),
+                                ::core::default::Default::default(),
+                            )?
+                        ),*));
+                        let __to_value = <#converter as __rt::convert::ToValue<#result>>::to_value;
+                        __rt::glue::call_io(__machine, __bindings, "a `get!`", __begin, __to_value)
+                    }),
+                    module: ::core::module_path!(),
+                    digest: #digest,
+                    imports: &[|| { struct __Here; ::core::any::type_name::<__Here>() }],
+                    file: ::core::file!(),
+                    line: ::core::line!(),
+                    column: ::core::column!(),
+                    senders: ::core::option::Option::None,
+                    world: #name,
+                    type_params: 0,
+                    reads_bindings: true,
+                    captures: &[#(#labels),*],
+                    signature: __rt::shape::StaticShape::computed(|| __rt::convert::Graph::tuple(&[
+                        #(<#converters as __rt::convert::FromValue<#types>>::describe,)*
+                        <#converter as __rt::convert::FromValue<#result>>::describe,
+                    ])),
+                }
+            };
+            __rt::inventory::submit! { __rt::code::Registration(&[&__CODE]) }
+            let #get = __rt::glue::get::<_, #world, #result>(&__CODE, #address, move |#conversion| {
+                ::core::result::Result::Ok(::std::vec::Vec::from([
+                    #(<#converters as __rt::convert::ToValue<#types>>::to_value(#names, #conversion)?),*
+                ]))
+            });
+            #value
+        }})
+    }
+}
+
+/// FNV-1a of the tokens' text, without the spacing and trailing commas that formatting changes.
+fn digest(tokens: impl IntoIterator<Item = TokenTree>) -> u128 {
+    fn write(tokens: impl IntoIterator<Item = TokenTree>, text: &mut String) {
+        for token in tokens {
+            match token {
+                TokenTree::Group(group) => {
+                    *text += &format!("{:?} ", group.delimiter());
+                    write(group.stream(), text);
+                    text.truncate(text.strip_suffix(", ").map_or(text.len(), str::len));
+                    *text += "End ";
+                }
+                other => *text += &format!("{other} "),
+            }
+        }
+    }
+    let mut text = String::new();
+    write(tokens, &mut text);
+    let (basis, prime): (u128, u128) = (0x6c62272e07bb014262b821756295c58d, (1 << 88) + 0x13b);
+    text.bytes().fold(basis, |hash, byte| (hash ^ u128::from(byte)).wrapping_mul(prime))
+}

@@ -1,0 +1,239 @@
+//! `#[world(..)]` on a function: what Rust callers see, and the body behind it.
+
+use proc_macro2::{Group, Ident, TokenStream};
+use quote::{ToTokens, format_ident, quote};
+use syn::parse::{Parse, ParseStream};
+
+use super::entry::Target;
+use super::header::{Header, Passing};
+use super::interpret::Interpreter;
+use super::{Definition, Placement, awaits, definition_link, entry, known, second_step};
+use crate::embed::carrier;
+use crate::embed::facade::Facade;
+use crate::embed::gather::{Resumed, Stage};
+use crate::embed::names::{Key, allow_generated, located_at};
+use crate::embed::signature::{Link, Provided, Signature};
+
+/// Its body is not parsed, which would be slow and would fail while the user is typing.
+pub struct Function {
+    pub attributes: Vec<syn::Attribute>,
+    pub visibility: syn::Visibility,
+    pub signature: syn::Signature,
+    pub body: Group,
+}
+
+impl Parse for Function {
+    fn parse(input: ParseStream<'_>) -> syn::Result<Function> {
+        let attributes: Vec<syn::Attribute> = syn::Attribute::parse_outer(input)?;
+        Ok(Function {
+            attributes,
+            visibility: input.parse()?,
+            signature: input.parse()?,
+            body: input.parse()?,
+        })
+    }
+}
+
+pub fn expand(facade: &Facade, placement: &Placement, function: &Function) -> TokenStream {
+    let (name, visibility) = (&function.signature.ident, function.visibility.to_token_stream());
+    let key = Key::new(name.to_string());
+    let header: Header = match Header::new(facade, &function.signature, None) {
+        Ok(header) => header,
+        Err(error) => {
+            let (error, broken) = carrier::broken(facade, key, error);
+            let body: TokenStream = function.located(facade, placement, name, true);
+            // A method's carrier would not be allowed where it stands.
+            if function.signature.receiver().is_some() {
+                return quote!(#error #body);
+            }
+            let carrier: TokenStream = carrier::beside(key, &visibility, name, &Signature::of("", broken));
+            return quote!(#error #body #carrier);
+        }
+    };
+    let holder: Ident = holder(name);
+    let target: Target = target(name);
+    let (public, hidden) = function.split(facade, placement, &header, &target);
+    let paths: Vec<TokenStream> = known::named_paths(facade, header.types(), &[]);
+    let state = [&placement.to_token_stream(), &function.signature.to_token_stream()];
+    let (glue, signature) = second_step(facade, Stage::Function, key, &state, paths);
+    let signature: Signature = signature.unwrap_or_else(|| {
+        let link = Link::here(&definition_link(key), false, name.span());
+        Signature { links: vec![link.clone()], ..Signature::of("", Provided::Linked(link.name)) }
+    });
+    let carrier: TokenStream = carrier::beside(key, &visibility, name, &signature);
+    quote! {
+        #public
+        #[doc(hidden)]
+        #[allow(dead_code, non_camel_case_types, unreachable_pub, missing_debug_implementations, missing_copy_implementations)]
+        pub struct #holder {}
+        impl #holder { #hidden }
+        #carrier
+        #glue
+    }
+}
+
+/// A type to hold the body, which so keeps its name in backtraces and tracing spans.
+fn holder(name: &Ident) -> Ident {
+    format_ident!("__ml5_fn_{}", name, span = proc_macro2::Span::call_site())
+}
+
+fn target(name: &Ident) -> Target {
+    let holder: Ident = holder(name);
+    let (start, owner) = (format_ident!("__ml5_start"), quote!(#holder));
+    Target { label: format!("`{name}`"), marker: holder, owner, body: name.clone(), start }
+}
+
+pub fn define(
+    facade: &Facade,
+    key: Key,
+    resumed: &Resumed,
+    answers: &[Signature],
+) -> syn::Result<Definition> {
+    let placement: Placement = syn::parse2(resumed.part(1))?;
+    let header = Header::new(facade, &syn::parse2(resumed.part(2))?, None)?;
+    let paths: Vec<TokenStream> = known::named_paths(facade, header.types(), &[]);
+    let mut interpreter = Interpreter::new(facade, key, &paths, answers);
+    entry::add(&mut interpreter, key, &placement, &header, &target(&header.name));
+    Ok(Definition { glue: interpreter.glue, signature: interpreter.signature })
+}
+
+/// Whether an attribute is about the function that callers see.
+fn is_for_callers(attribute: &syn::Attribute) -> bool {
+    ["doc", "deprecated", "must_use"].iter().any(|name| attribute.path().is_ident(name))
+}
+
+impl Function {
+    /// The user's function under `name`, checked at its world.
+    pub fn located(
+        &self,
+        facade: &Facade,
+        placement: &Placement,
+        name: &Ident,
+        is_public: bool,
+    ) -> TokenStream {
+        let (rt, marker) = (facade.private(), placement.marker(facade));
+        let world: Option<&Ident> = Some(&placement.world).filter(|_| !placement.is_any());
+        let statements: TokenStream = awaits::locate(self.body.stream(), &marker, world);
+        let mut block = Group::new(self.body.delimiter(), statements);
+        block.set_span(self.body.span());
+        let attributes = self.attributes.iter().filter(|attribute| is_public || !is_for_callers(attribute));
+        let visibility: Option<&syn::Visibility> = Some(&self.visibility).filter(|_| is_public);
+        let signature = syn::Signature { ident: name.clone(), ..self.signature.clone() };
+        // Inner attributes must stay first in their block.
+        let mut body = Group::new(
+            block.delimiter(),
+            quote!(#[allow(unused_imports)] use #rt::glue::Awaitable as _; #block),
+        );
+        body.set_span(self.body.span());
+        quote!(#(#attributes)* #[allow(unused_braces)] #visibility #signature #body)
+    }
+
+    /// The function that Rust callers see, and the associated functions behind it.
+    pub fn split(
+        &self,
+        facade: &Facade,
+        placement: &Placement,
+        header: &Header,
+        target: &Target,
+    ) -> (TokenStream, TokenStream) {
+        let public: TokenStream = self.public(facade, placement, header, target);
+        if !placement.is_built() {
+            return (public, TokenStream::new());
+        }
+        let (rt, marker, threads) = (facade.private(), placement.marker(facade), placement.threads(facade));
+        let Target { label, owner, body, start, .. } = target;
+        let mut call: TokenStream = header.call(&rt, &marker, &quote!(#owner::#body));
+        if header.is_async {
+            call = quote!(#call.await);
+        }
+        let result: &syn::Type = &header.result;
+        if header.returns_io {
+            let io: TokenStream =
+                located_at(quote!(__io), syn::spanned::Spanned::span(&self.signature.output));
+            call = quote!({ let __io = #call; <#facade::Io<#marker, #result>>::start(#io, __owned).await? });
+        }
+        let starter: TokenStream = located_at(quote!(#threads::io), header.name.span());
+        let (names, types): (Vec<&Ident>, Vec<&syn::Type>) =
+            header.passed().map(|p| (&p.name, &p.owned)).unzip();
+        let (allow, body) = (allow_generated(), self.located(facade, placement, body, false));
+        let hidden: TokenStream = quote! {
+            #body
+
+            #allow
+            fn #start<__W>(#(#names: #types),*) -> #facade::Io<__W, #result> {
+                #starter(#label, move |__owned| async move {
+                    let (__context, __bindings) = (&__owned, __owned.bindings());
+                    ::core::result::Result::Ok(#call)
+                })
+            }
+        };
+        (public, hidden)
+    }
+
+    fn public(
+        &self,
+        facade: &Facade,
+        placement: &Placement,
+        header: &Header,
+        target: &Target,
+    ) -> TokenStream {
+        let (rt, Target { label, owner, start, .. }) = (facade.private(), target);
+        let (mut parameters, mut arguments): (Vec<TokenStream>, Vec<TokenStream>) = (Vec::new(), Vec::new());
+        for parameter in header.passed() {
+            let name: TokenStream =
+                parameter.receiver.map_or(parameter.name.to_token_stream(), |this| quote!(#this));
+            let (declared, owned) = (&parameter.declared, &parameter.owned);
+            let (ty, argument) = match parameter.passing {
+                Passing::Shared if parameter.receiver.is_some() => {
+                    (quote!(&#owned), quote!(::std::sync::Arc::clone(#name)))
+                }
+                Passing::Shared => {
+                    (quote!(impl ::core::convert::Into<#owned>), quote!(::core::convert::Into::into(#name)))
+                }
+                Passing::Copied => (quote!(#declared), quote!(::std::borrow::ToOwned::to_owned(#name))),
+                _ => (quote!(#declared), name.clone()),
+            };
+            parameters.push(quote!(#name: #ty));
+            arguments.push(argument);
+        }
+        let mut result: TokenStream = header.result.to_token_stream();
+        let mut body: TokenStream = quote!(#owner::#start(#(#arguments),*));
+        if let Some((ok, error, raises)) = may_raise(facade, &header.result) {
+            result = quote!(#rt::glue::Outcome<#ok, #error, #raises>);
+            body = quote!(#rt::glue::outcome::<_, #ok, #error, #raises>(#body));
+        }
+        if !placement.is_built() {
+            body = quote!(#rt::glue::left_out_io(#label));
+            // The alias may belong to a dependency that this build lacks.
+            if let Some(ok) = header.aliased_result() {
+                result = quote!(::core::result::Result<#ok, #facade::Error>);
+            }
+        }
+        let (generics, world, place): (TokenStream, TokenStream, String) = match placement.is_any() {
+            true => (quote!(<At: #facade::World>), quote!(At), "any world".into()),
+            false => (TokenStream::new(), placement.marker(facade), format!("world `{}`", placement.world)),
+        };
+        let doc: String = format!("\n\n Runs at {place}.");
+        let attributes = self.attributes.iter().filter(|a| is_for_callers(a) || a.path().is_ident("cfg"));
+        let (allow, visibility, name) = (allow_generated(), &self.visibility, &header.name);
+        quote! {
+            #(#attributes)*
+            #[doc = #doc]
+            #allow
+            #visibility fn #name #generics(#(#parameters),*) -> #facade::Io<#world, #result> { #body }
+        }
+    }
+}
+
+/// The parts of a `Result<T, Error>`, and a constant for whether that `Error` is ml5's.
+fn may_raise<'a>(
+    facade: &Facade,
+    result: &'a syn::Type,
+) -> Option<(&'a syn::Type, &'a syn::Type, TokenStream)> {
+    let known::Known::Result(ok, error) = known::classify(facade, result) else {
+        return None;
+    };
+    let rt: TokenStream = facade.private();
+    let raises: TokenStream = quote!({ use #rt::glue::NotError as _; <#rt::glue::IsError<#error>>::YES });
+    known::standard(facade, error).is_some_and(|(name, _)| name == "Error").then_some((ok, error, raises))
+}

@@ -1,0 +1,300 @@
+//! The ML5 type of a Rust type, and its converter.
+
+use proc_macro2::{Ident, TokenStream};
+use quote::{ToTokens, format_ident, quote, quote_spanned};
+use syn::spanned::Spanned;
+
+use super::conversions::{base_converter, parameter_converter};
+use super::known::{self, Known};
+use crate::embed::facade::Facade;
+use crate::embed::names::Key;
+use crate::embed::signature::{Provided, RustKind, RustType, Signature};
+use crate::types::{Base, Name, Type, TypeDef, TypeKind, TypeVar, World, builtin};
+
+pub type Interpreted = (Type, TokenStream);
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Position {
+    Field,
+    Parameter,
+    Result,
+}
+
+#[derive(Clone)]
+pub struct Interpreter<'a> {
+    pub facade: &'a Facade,
+    key: Key,
+    answers: Vec<(String, &'a Signature)>,
+    pub parameters: &'a [Ident],
+    pub position: Position,
+    /// What the types so far mention.
+    pub signature: Signature,
+    /// The impls that their converters need.
+    pub glue: TokenStream,
+    pub foreign_mentions: usize,
+}
+
+impl<'a> Interpreter<'a> {
+    pub fn new(facade: &'a Facade, key: Key, paths: &[TokenStream], answers: &'a [Signature]) -> Self {
+        Interpreter {
+            facade,
+            key,
+            answers: paths.iter().map(ToString::to_string).zip(answers).collect(),
+            parameters: &[],
+            position: Position::Field,
+            signature: Signature::default(),
+            glue: TokenStream::new(),
+            foreign_mentions: 0,
+        }
+    }
+
+    /// `here` is the world that the type is seen from; handles of that world need no `at`.
+    pub fn interpret(&mut self, ty: &syn::Type, here: Option<&str>) -> syn::Result<Interpreted> {
+        let located = |ty: Type, world: Name| match here {
+            Some(here) if *here == *world => ty,
+            _ => Type::At(ty.into(), World::Named(world)),
+        };
+        Ok(match known::classify(self.facade, ty) {
+            Known::Base(base) => (Type::Base(base), base_converter(&quote!(__rt), base)),
+            Known::Tuple(items) if (2..=12).contains(&items.len()) => self.tuple(&items, here)?,
+            Known::Tuple(_) => {
+                return Err(error(ty, "a tuple must have from 2 to 12 parts; derive `Mobile` on a struct"));
+            }
+            Known::List(item) => self.applied(builtin::LIST, "List", &[item], here)?,
+            Known::Option(some) => self.applied(builtin::OPTION, "Optional", &[some], here)?,
+            Known::Result(ok, err) => self.applied(builtin::RESULT, "Fallible", &[ok, err], here)?,
+            Known::Sum(left, right) => self.applied(builtin::SUM, "Either", &[left, right], here)?,
+            Known::Map(key, value) => {
+                let (pair, converter): Interpreted = self.tuple(&[key, value], here)?;
+                (Type::named(builtin::LIST, [pair]), quote!(__rt::convert::List<#converter>))
+            }
+            Known::Box(inner) => {
+                let (inner, converter): Interpreted = self.interpret(inner, here)?;
+                (inner, quote!(__rt::convert::Boxed<#converter>))
+            }
+            Known::Arc(inner) if self.resource(inner).is_some() => self.at_home(inner, here)?,
+            Known::Arc(inner) => {
+                let (inner, converter): Interpreted = self.interpret(inner, here)?;
+                (inner, quote!(__rt::convert::Shared<#converter>))
+            }
+            Known::Ref { world, contents } => {
+                let name: Name = self.world(world)?;
+                let (contents, converter): Interpreted = self.interpret(contents, Some(&name))?;
+                (
+                    located(Type::Ref(contents.into()), name),
+                    quote!(__rt::convert::Reference<#world, #converter>),
+                )
+            }
+            Known::Callback { world, parameter, result } => {
+                let name: Name = self.world(world)?;
+                let (parameter, input): Interpreted = self.interpret(parameter, Some(&name))?;
+                let (result, output): Interpreted = match result {
+                    Some(result) => self.interpret(result, Some(&name))?,
+                    None => (Type::UNIT, base_converter(&quote!(__rt), Base::Unit)),
+                };
+                let converter: TokenStream = quote!(__rt::convert::Function<#world, #input, #output>);
+                (located(Type::function(parameter, result), name), converter)
+            }
+            Known::Addr(world) => {
+                (Type::Addr(World::Named(self.world(world)?)), quote!(__rt::convert::Location<#world>))
+            }
+            Known::Handle(inner) => {
+                let refusal =
+                    || error(inner, "a `Handle` is for a type marked `#[world(..)]`, and this is not one");
+                let (resource, key, world) = self.resource(inner).ok_or_else(refusal)?;
+                (Type::At(resource.into(), World::Named(world)), quote!(__rt::convert::Away<#key>))
+            }
+            Known::Named(..) if self.resource(ty).is_some() => {
+                if self.position == Position::Parameter {
+                    let name: String = text(ty);
+                    return Err(error(
+                        ty,
+                        format!("a resource is shared, so take `&{name}` or `Arc<{name}>`"),
+                    ));
+                }
+                self.at_home(ty, here)?
+            }
+            Known::Named(path, arguments) => self.named(ty, path, &arguments, here)?,
+            Known::Unsupported => match known::bare(ty) {
+                syn::Type::Reference(reference)
+                    if self.position == Position::Result && known::is_plain(&reference.elem, "str") =>
+                {
+                    (Type::Base(Base::String), base_converter(&quote!(__rt), Base::String))
+                }
+                other => return Err(error(ty, format!("`{}` is not mobile: {}", text(ty), advice(other)))),
+            },
+        })
+    }
+
+    fn all(
+        &mut self,
+        types: &[&syn::Type],
+        here: Option<&str>,
+    ) -> syn::Result<(Vec<Type>, Vec<TokenStream>)> {
+        types.iter().map(|ty| self.interpret(ty, here)).collect()
+    }
+
+    fn tuple(&mut self, items: &[&syn::Type], here: Option<&str>) -> syn::Result<Interpreted> {
+        let (types, converters) = self.all(items, here)?;
+        Ok((Type::product(&types), quote!((#(#converters),*))))
+    }
+
+    fn applied(
+        &mut self,
+        key: &str,
+        converter: &str,
+        arguments: &[&syn::Type],
+        here: Option<&str>,
+    ) -> syn::Result<Interpreted> {
+        let ((types, converters), converter) = (self.all(arguments, here)?, format_ident!("{converter}"));
+        Ok((Type::named(key, types), quote!(__rt::convert::#converter<#(#converters),*>)))
+    }
+
+    /// The signature of a path, which this item's then depends on.
+    pub fn answer(&mut self, ty: &syn::Type) -> Option<&'a Signature> {
+        let path: String = known::importable(known::applied(ty)?.0).to_string();
+        let (_, answer) =
+            self.answers.iter().find(|(asked, answer)| *asked == path && !answer.items.is_empty())?;
+        self.signature.learn(answer);
+        Some(answer)
+    }
+
+    fn world(&mut self, ty: &syn::Type) -> syn::Result<Name> {
+        if let Some(world) = known::built_in_world(self.facade, ty) {
+            return Ok(world.into());
+        }
+        match self.answer(ty).and_then(|answer| answer.items.first()) {
+            Some((_, Provided::World(world))) => Ok(world.clone()),
+            _ => Err(error(ty, "expected `Client`, `Server` or a world that `worlds!` declares")),
+        }
+    }
+
+    fn resource(&mut self, ty: &syn::Type) -> Option<(Type, Key, Name)> {
+        match self.answer(ty)?.rust_type()? {
+            RustType { definition, key, kind: RustKind::Resource(world), .. } => {
+                Some((Type::named(definition, []), *key, world.clone()))
+            }
+            _ => None,
+        }
+    }
+
+    fn at_home(&mut self, ty: &syn::Type, here: Option<&str>) -> syn::Result<Interpreted> {
+        let (name, resource) = (text(ty), self.resource(ty));
+        let (resource, key, world) = resource.ok_or_else(|| error(ty, "expected a resource"))?;
+        if here != Some(&world) {
+            let message =
+                format!("`{name}` is not mobile: it is a resource of `{world}`; use `Handle<{name}>` here");
+            return Err(error(ty, message));
+        }
+        Ok((resource, quote!(__rt::convert::Home<#key>)))
+    }
+
+    fn named(
+        &mut self,
+        ty: &syn::Type,
+        path: &syn::Path,
+        arguments: &[&syn::Type],
+        here: Option<&str>,
+    ) -> syn::Result<Interpreted> {
+        if let Some(index) = self.parameters.iter().position(|parameter| path.is_ident(parameter)) {
+            return Ok((Type::Var(TypeVar(index as u32)), parameter_converter(index).into_token_stream()));
+        }
+        let Some(answer) = self.answer(ty) else {
+            return self.foreign(ty);
+        };
+        let Some(RustType { definition, arity, key, .. }) = answer.rust_type() else {
+            return Err(error(ty, format!("`{}` has no values that Rust can convert for ML5", text(ty))));
+        };
+        if arguments.len() != *arity {
+            return Err(error(ty, format!("ML5 needs all {arity} of this type's arguments written out")));
+        }
+        let (types, converters) = self.all(arguments, here)?;
+        Ok((Type::named(definition, types), quote!(__rt::convert::Named<#key, (#(#converters,)*)>)))
+    }
+
+    fn foreign(&mut self, ty: &syn::Type) -> syn::Result<Interpreted> {
+        let words: String = text(ty);
+        let mentions = |parameter: &Ident| {
+            words.split(|c: char| !c.is_alphanumeric() && c != '_').any(|word| parameter == word)
+        };
+        if let Some(parameter) = self.parameters.iter().find(|parameter| mentions(parameter)) {
+            let message =
+                format!("`{words}` is not mobile: it does not derive `Mobile`, yet depends on `{parameter}`");
+            return Err(error(ty, message));
+        }
+        self.foreign_mentions += 1;
+        let key: Key = self.key.child(self.foreign_mentions);
+        let (definition, glue, signature) = foreign_type(key, ty);
+        self.signature.learn(&signature);
+        self.glue.extend(glue);
+        Ok((Type::named(&definition, []), quote!(__rt::convert::Foreign<#key, _>)))
+    }
+}
+
+/// Defines a type that crosses by serde. Mentions that end alike are one type to ML5, since a macro
+/// cannot tell `Uuid` from `uuid::Uuid`.
+pub fn foreign_type(key: Key, ty: &syn::Type) -> (Name, TokenStream, Signature) {
+    let name: Name = foreign_name(ty).into();
+    let definition: Name = format!("foreign:{name}").into();
+    let (marker, label): (Ident, &str) = (key.name("foreign"), &name);
+    let codec: TokenStream = quote_spanned!(ty.span()=> <#ty as __rt::convert::BySerde>::CODEC);
+    let glue: TokenStream = quote! {
+        pub struct #marker;
+        impl __rt::convert::Spells<#marker, #ty> for __rt::convert::Key<#key> {
+            const NAME: &'static ::core::primitive::str = #label;
+            const CODEC: __rt::convert::Codec<#ty> = #codec;
+        }
+    };
+    let signature = Signature {
+        rust_types: vec![RustType { definition: definition.clone(), arity: 0, key, kind: RustKind::Foreign }],
+        types: vec![TypeDef {
+            key: definition.clone(),
+            name: name.clone(),
+            params: Vec::new(),
+            kind: TypeKind::Foreign,
+        }],
+        ..Signature::of(&name, Provided::Type(definition.clone()))
+    };
+    (definition, glue, signature)
+}
+
+fn foreign_name(ty: &syn::Type) -> String {
+    match known::applied(ty) {
+        Some((_, name, arguments)) if arguments.is_empty() => name.to_string(),
+        Some((_, name, arguments)) => {
+            format!("{name}<{}>", arguments.into_iter().map(foreign_name).collect::<Vec<String>>().join(","))
+        }
+        None => text(ty).replace([' ', ';', '|', '`'], ""),
+    }
+}
+
+fn advice(ty: &syn::Type) -> &'static str {
+    match ty {
+        syn::Type::Reference(_) => "use an owned type, as only a whole parameter can be borrowed",
+        syn::Type::FnPtr(_) | syn::Type::TraitObject(_) | syn::Type::ImplTrait(_) => {
+            "use `Callback` for a function, and a `#[world(..)]` struct for anything else"
+        }
+        _ => "ML5 has no type for it",
+    }
+}
+
+/// As a user would write it.
+fn text(ty: &syn::Type) -> String {
+    let spaced: String = ty.to_token_stream().to_string();
+    [
+        (" <", "<"),
+        ("< ", "<"),
+        (" >", ">"),
+        (" ::", "::"),
+        (":: ", "::"),
+        ("& ", "&"),
+        (" ,", ","),
+        ("n (", "n("),
+    ]
+    .iter()
+    .fold(spaced, |text, (from, to)| text.replace(from, to))
+}
+
+fn error(ty: &syn::Type, message: impl std::fmt::Display) -> syn::Error {
+    syn::Error::new_spanned(ty, message)
+}

@@ -1,0 +1,51 @@
+//! The Rust half of the compiler: everything that reads or writes a user's Rust items.
+//!
+//! A macro sees only its own tokens, so each item that ML5 can import leaves a macro of the same
+//! name that carries its signature (`carrier`). A macro that needs signatures expands to calls of
+//! those (`gather`), which end in [`resume`].
+
+mod blocks;
+mod carrier;
+mod encoding;
+mod facade;
+mod gather;
+mod get;
+mod items;
+mod names;
+mod signature;
+
+use proc_macro2::TokenStream;
+
+pub use blocks::block;
+pub use get::get;
+pub use items::{derive_mobile, world, worlds};
+
+use crate::types::Name;
+use gather::{Resumed, Stage};
+
+/// Continues a macro that asked for signatures.
+pub fn resume(input: TokenStream) -> TokenStream {
+    let Some(resumed) = Resumed::parse(input) else {
+        let message: &str =
+            "a macro that has the name of an imported item is in the way; write the item's full path";
+        return syn::Error::new(proc_macro2::Span::call_site(), message).into_compile_error();
+    };
+    match resumed.stage {
+        Stage::Store => gather::store(resumed),
+        Stage::Block => blocks::resume(resumed),
+        Stage::Place => blocks::place(&resumed),
+        Stage::Function | Stage::Methods | Stage::Derive => items::resume(resumed),
+    }
+}
+
+/// The worlds whose code this build holds; `None` for all. The `ml5` crate makes cargo track it.
+fn built_worlds() -> Option<Vec<Name>> {
+    let list: String = std::env::var("ML5_WORLDS").ok()?;
+    let worlds: Vec<Name> =
+        list.split([',', ' ']).filter(|world| !world.is_empty()).map(Name::from).collect();
+    Some(worlds).filter(|worlds| !worlds.is_empty())
+}
+
+fn is_built(world: &str) -> bool {
+    built_worlds().is_none_or(|worlds| worlds.iter().any(|built| **built == *world))
+}

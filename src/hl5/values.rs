@@ -1,0 +1,137 @@
+//! The meanings of the connectives that Rust has no type for.
+//!
+//! Rust has no value that is generic in a type. Worlds are phantom, though, so a quantifier holds
+//! its contents in ML5's untyped representation, and gives them the world that it is used at.
+
+use std::any::Any;
+use std::fmt;
+use std::marker::PhantomData;
+use std::sync::Arc;
+
+use super::{Family, Of};
+use crate::__private::convert::{Conversion, Converted, FromValue, Graph, ToValue};
+use crate::__private::glue::{AnyWorld, away_from_home};
+use crate::__private::shape::{Kind, NodeIndex};
+use crate::__private::value::{Object, Value};
+use crate::{Addr, Mobile, World};
+
+type Member<F, V, W> = Of<<F as Family>::Member<V>, W>;
+type Untyped = Box<dyn Fn(Value) -> Value + Send + Sync>;
+
+pub(super) fn erase<T: Mobile>(value: T) -> Value {
+    T::Via::to_value(value, Conversion::default()).expect("the meaning of a modal type fits its ML5 type")
+}
+
+pub(super) fn recover<T: Mobile>(value: Value) -> T {
+    T::Via::from_value(value, Conversion::default()).expect("the meaning of a modal type fits its ML5 type")
+}
+
+/// A pure function. It is Rust code, so a `get` that carries it to another node fails.
+pub struct Function<A, B>(Arc<Untyped>, PhantomData<fn(A) -> B>);
+
+impl<A: Mobile, B: Mobile> Function<A, B> {
+    /// Wraps a closure.
+    pub fn new(function: impl Fn(A) -> B + Send + Sync + 'static) -> Self {
+        Function(Arc::new(Box::new(move |argument| erase(function(recover(argument))))), PhantomData)
+    }
+
+    /// Calls it.
+    pub fn apply(&self, argument: A) -> B {
+        recover(self.0(erase(argument)))
+    }
+}
+
+/// A value for every world. [`forall!`](super::forall) makes one.
+pub struct Every<F, W>(Arc<Untyped>, PhantomData<fn() -> (F, W)>);
+
+impl<F: Family, W: World> Every<F, W> {
+    #[doc(hidden)]
+    pub fn __new<V: World>(body: impl Fn(Addr<V>) -> Member<F, V, W> + Send + Sync + 'static) -> Self {
+        Every(Function::new(body).0, PhantomData)
+    }
+
+    /// The value for the world at `address`.
+    pub fn at<V: World>(&self, address: &Addr<V>) -> Of<F::Member<V>, W> {
+        recover(self.0(erase(address.clone())))
+    }
+}
+
+/// A world and a value for it. [`unpack!`](super::unpack) opens one.
+pub struct Packed<F, W>(Value, PhantomData<fn() -> (F, W)>);
+
+impl<F: Family, W: World> Packed<F, W> {
+    /// Hides the world at `address`.
+    pub fn new<V: World>(address: &Addr<V>, value: Of<F::Member<V>, W>) -> Self {
+        Packed(erase((address.clone(), value)), PhantomData)
+    }
+
+    #[doc(hidden)]
+    pub fn __open<V: World>(self) -> (Addr<V>, Member<F, V, W>) {
+        recover(self.0)
+    }
+}
+
+/// The converter of the three.
+pub struct Logical;
+
+macro_rules! values {
+    ($($name:ident<$a:ident: $first:ident, $b:ident: $second:ident>, $erase:expr, $recover:expr, $describe:expr;)+) => {$(
+        impl<$a, $b> Clone for $name<$a, $b> {
+            fn clone(&self) -> Self {
+                $name(self.0.clone(), PhantomData)
+            }
+        }
+
+        impl<$a, $b> fmt::Debug for $name<$a, $b> {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.debug_struct(stringify!($name)).finish_non_exhaustive()
+            }
+        }
+
+        impl<$a: $first, $b: $second> Mobile for $name<$a, $b> {
+            type Via = Logical;
+        }
+
+        impl<$a, $b> ToValue<$name<$a, $b>> for Logical {
+            fn to_value(rust: $name<$a, $b>, _: Conversion<'_>) -> Converted {
+                Ok($erase(rust.0))
+            }
+        }
+
+        impl<$a: $first, $b: $second> FromValue<$name<$a, $b>> for Logical {
+            fn from_value(value: Value, _: Conversion<'_>) -> Converted<$name<$a, $b>> {
+                Ok($name($recover(value)?, PhantomData))
+            }
+
+            fn describe(graph: &mut Graph) -> NodeIndex {
+                $describe(graph)
+            }
+        }
+    )+};
+}
+
+values! {
+    Function<A: Mobile, B: Mobile>, store, load, describe_closure;
+    Every<F: Family, W: World>, store, load, describe_closure;
+    Packed<F: Family, W: World>, std::convert::identity, Converted::Ok, describe_packed::<Member<F, AnyWorld, W>>;
+}
+
+fn store(closure: Arc<Untyped>) -> Value {
+    Object::Resource(closure).into()
+}
+
+fn load(value: Value) -> Converted<Arc<Untyped>> {
+    let stored: Option<Arc<dyn Any + Send + Sync>> = match value.object() {
+        Some(Object::Resource(stored)) => Some(stored.clone()),
+        _ => None,
+    };
+    stored.and_then(|stored| stored.downcast().ok()).ok_or_else(|| away_from_home("pure function"))
+}
+
+fn describe_closure(graph: &mut Graph) -> NodeIndex {
+    graph.add(Kind::Resource("Function".into()), &[])
+}
+
+fn describe_packed<Contents: Mobile>(graph: &mut Graph) -> NodeIndex {
+    graph.add(Kind::Exists, &[Contents::Via::describe])
+}

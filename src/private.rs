@@ -1,0 +1,24 @@
+//! What generated code refers to. It is no part of the public interface.
+
+pub use ml5_macros::resume;
+pub use ml5_runtime::rust::{convert, glue, threads};
+pub use ml5_runtime::{code, exception, inventory, machine, prelude, shape, value};
+
+pub use crate::{__no_signature as no_signature, __some_signature as some_signature};
+
+/// The macros read this variable. Naming it here makes cargo rebuild their users when it changes.
+pub const BUILT_WORLDS: Option<&str> = option_env!("ML5_WORLDS");
+
+/// The carrier of a name that has none of its own.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __no_signature {
+    ([$($next:tt)*] $($rest:tt)*) => { $($next)*! { $($rest)* {} } };
+}
+
+/// A carrier that only shows that it was found.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __some_signature {
+    ([$($next:tt)*] $($rest:tt)*) => { $($next)*! { $($rest)* { yes } } };
+}

@@ -1,0 +1,43 @@
+//! The Rust side of ml5, used as an application would use it.
+
+#![deny(warnings)]
+
+mod blocks;
+mod declarations;
+mod derived;
+#[cfg(feature = "serde")]
+mod foreign;
+mod functions;
+mod hl5;
+mod hygiene;
+mod l5;
+mod resources;
+mod scale;
+
+use ml5::{Client, Error, Io, LocalNetwork, Node, Server};
+
+async fn ok<T: Send + 'static>(io: Io<Client, T>) -> T {
+    ml5::local(io).await.unwrap()
+}
+
+async fn failure<T: Send + std::fmt::Debug + 'static>(io: Io<Client, T>) -> Error {
+    ml5::local(io).await.unwrap_err()
+}
+
+/// Nodes that outlive one computation, so that handles can be kept between runs.
+struct Nodes {
+    client: Node<Client>,
+    server: Node<Server>,
+}
+
+async fn nodes() -> Nodes {
+    let network = LocalNetwork::new();
+    let server = Node::<Server>::builder().join(&network).start().await.unwrap();
+    let client = Node::<Client>::builder().join(&network).start().await.unwrap();
+    Nodes { client, server }
+}
+
+#[test]
+fn mistakes_get_one_clear_error() {
+    trybuild::TestCases::new().compile_fail("tests/embedding/ui/*.rs");
+}
