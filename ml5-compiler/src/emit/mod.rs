@@ -89,9 +89,7 @@ pub fn emit(module: &mut Module, context: &Context) -> String {
     }
     if !codes.is_empty() {
         let codes: String = codes.join(",");
-        out += &format!(
-            "#[allow(unexpected_cfgs)] const _: () = {{ __rt::inventory::submit! {{ __C::Registration(&[{codes}]) }} }};\n"
-        );
+        out += &format!("__rt::inventory::submit! {{ __C::Registration(&[{codes}]) }}\n");
     }
     out.replace(MARK, "")
 }
