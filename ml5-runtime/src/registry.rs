@@ -14,8 +14,8 @@ pub type CodeId = u128;
 pub struct Registered {
     pub id: CodeId,
     pub code: &'static Code,
-    /// The union over every copy of the code; `None` if any world can send it.
-    pub senders: Option<Vec<&'static str>>,
+    /// Every place where the same code is written. They may be sent from different worlds.
+    pub copies: Vec<&'static Code>,
     /// Its position in [`all`].
     pub index: usize,
 }
@@ -34,12 +34,9 @@ static REGISTRY: LazyLock<Registry> = LazyLock::new(|| {
         registry.by_address.insert(address(code), id);
         let index: usize = *registry.by_id.entry(id).or_insert(registry.entries.len());
         if index == registry.entries.len() {
-            registry.entries.push(Registered { id, code, senders: Some(Vec::new()), index });
+            registry.entries.push(Registered { id, code, copies: Vec::new(), index });
         }
-        match (&mut registry.entries[index].senders, code.senders) {
-            (Some(senders), Some(more)) => senders.extend(more),
-            (senders, _) => *senders = None,
-        }
+        registry.entries[index].copies.push(code);
     }
     registry
 });
@@ -58,8 +55,12 @@ pub fn id_of(code: &'static Code) -> CodeId {
 
 impl Registered {
     pub fn is_open_to(&self, world: &str) -> bool {
-        self.senders.as_ref().is_none_or(|senders| senders.contains(&world))
+        self.copies.iter().any(|code| is_sent_from(code, world))
     }
+}
+
+pub fn is_sent_from(code: &Code, world: &str) -> bool {
+    code.senders.is_none_or(|senders| senders.contains(&world))
 }
 
 fn address(code: &'static Code) -> u64 {

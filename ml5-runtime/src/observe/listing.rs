@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::code::{Body, Code};
-use crate::registry::{self, Registered};
+use crate::registry::{self, CodeId};
 use crate::shape::{Kind, Node, NodeIndex, Shape};
 
 /// Types are shown to this depth.
@@ -13,13 +13,19 @@ const MAX_DEPTH: usize = 6;
 ///
 /// It displays as one line: where it is, who sends it where, and what it ships.
 #[derive(Clone, Copy)]
-pub struct Block(&'static Registered);
+pub struct Block {
+    id: CodeId,
+    code: &'static Code,
+}
 
 /// Every block of this program, by file and line.
 #[must_use]
 pub fn blocks() -> Vec<Block> {
-    let mut blocks: Vec<Block> = registry::all().iter().map(Block).collect();
-    blocks.sort_by_key(|Block(Registered { code, .. })| (code.file, code.line, code.column));
+    let copies = registry::all()
+        .iter()
+        .flat_map(|entry| entry.copies.iter().map(|&code| Block { id: entry.id, code }));
+    let mut blocks: Vec<Block> = copies.collect();
+    blocks.sort_by_key(|Block { code, .. }| (code.file, code.line, code.column));
     blocks
 }
 
@@ -27,60 +33,58 @@ impl Block {
     /// The identifier, which is the same in every build that has the same block.
     #[must_use]
     pub fn id(&self) -> u128 {
-        self.0.id
+        self.id
     }
 
     /// The source file.
     #[must_use]
     pub fn file(&self) -> &'static str {
-        self.0.code.file
+        self.code.file
     }
 
     /// The line in that file.
     #[must_use]
     pub fn line(&self) -> u32 {
-        self.0.code.line
+        self.code.line
     }
 
     /// Whether it is a closure. A peer cannot call one, but can pass it wherever its type is expected.
     #[must_use]
     pub fn is_closure(&self) -> bool {
-        matches!(self.0.code.body, Body::Closure(_))
+        matches!(self.code.body, Body::Closure(_))
     }
 
     /// Whether a node of world `from` can have it run at world `to`.
     #[must_use]
     pub fn is_open(&self, from: &str, to: &str) -> bool {
-        self.0.code.world.is_none_or(|world| world == to) && (self.is_closure() || self.0.is_open_to(from))
+        self.code.world.is_none_or(|world| world == to)
+            && (self.is_closure() || registry::is_sent_from(self.code, from))
     }
 
     /// The name and type of each variable that it ships. Types are shown without their worlds.
     #[must_use]
     pub fn ships(&self) -> Vec<(&'static str, String)> {
-        self.0.code.captures.iter().copied().zip(signature(self.0.code)).collect()
+        self.code.captures.iter().copied().zip(signature(self.code)).collect()
     }
 
     /// The type of a block's result, or of a closure.
     #[must_use]
     pub fn result(&self) -> String {
-        signature(self.0.code).pop().unwrap_or_default()
+        signature(self.code).pop().unwrap_or_default()
     }
 }
 
 impl fmt::Display for Block {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}:{}: ", self.file(), self.line())?;
-        let mut senders: Vec<&str> = self.0.senders.clone().unwrap_or_else(|| vec!["any world"]);
-        senders.sort_unstable();
-        senders.dedup();
-        match senders.join(" or ") {
+        match self.code.senders.unwrap_or(&["any world"]).join(" or ") {
             _ if self.is_closure() => f.write_str("closure")?,
             senders if senders.is_empty() => f.write_str("get from no world")?,
             senders => write!(f, "get from {senders}")?,
         }
         let ships: Vec<String> =
             self.ships().iter().map(|(name, shape)| format!("{name} : {shape}")).collect();
-        let world: &str = self.0.code.world.unwrap_or("any world");
+        let world: &str = self.code.world.unwrap_or("any world");
         write!(f, " at {world}, ships ({}), gives {}", ships.join(", "), self.result())
     }
 }

@@ -1,0 +1,3 @@
+pub mod shop;
+
+pub const NAME: &str = "shop";

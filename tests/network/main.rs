@@ -1,0 +1,17 @@
+//! The runtime on a network: many nodes, failure, memory, trust, limits and what can be observed.
+
+mod codec;
+mod failure;
+mod hostile;
+mod limits;
+mod memory;
+mod nodes;
+mod observe;
+mod processes;
+mod simulation;
+mod support;
+#[cfg(feature = "tls")]
+mod tls;
+mod trust;
+
+ml5::worlds!(db, worker);
