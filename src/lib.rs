@@ -96,3 +96,12 @@ pub use ml5_runtime::{
     Admission, Applicant, Block, Caller, Counters, Limits, LocalNetwork, Node, NodeBuilder, Recorder, blocks,
     local,
 };
+
+/// The pages whose examples are compiled and run as tests.
+#[cfg(doctest)]
+mod pages {
+    #[doc = include_str!("../docs/runtime.md")]
+    struct Runtime;
+    #[doc = include_str!("../docs/security.md")]
+    struct Security;
+}
