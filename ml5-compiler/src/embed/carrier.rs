@@ -76,7 +76,7 @@ pub fn broken(facade: &Facade, key: Key, error: syn::Error) -> (TokenStream, Pro
         #allow
         const _: () = {
             pub struct __Marker;
-            impl #rt::glue::Broken<__Marker> for #rt::convert::Key<#key> { type Error = #first; }
+            impl #rt::glue::Broken<__Marker> for #rt::convert::Key<#key> { type Error = [(); #first]; }
             #(#errors)*
         };
     };

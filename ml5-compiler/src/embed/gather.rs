@@ -82,14 +82,22 @@ pub struct Probe {
     pub may_be_missing: bool,
 }
 
+impl Probe {
+    /// The name that it is imported under. With the path's span, an error about the import is shown there.
+    pub fn alias(&self, key: Key, index: usize) -> Ident {
+        let mut alias: Ident = key.child(index).name("probe");
+        alias.set_span(flatten(self.path.clone()).last().map_or(Span::call_site(), TokenTree::span));
+        alias
+    }
+}
+
 /// A block that ends in `continuation` with an answer for each probe.
 ///
 /// A name without a macro finds the fallback of the outer scope. The imports have a scope of their
 /// own, as rustc cannot tell that a scope lacks a macro while it has macros to expand.
-pub fn probe(facade: &Facade, probes: &[Probe], continuation: &TokenStream) -> TokenStream {
+pub fn probe(facade: &Facade, key: Key, probes: &[Probe], continuation: &TokenStream) -> TokenStream {
     let rt: TokenStream = facade.private();
-    let key = Key::new("probe");
-    let aliases: Vec<Ident> = (0..probes.len()).map(|index| key.child(index).name("probe")).collect();
+    let aliases: Vec<Ident> = probes.iter().enumerate().map(|(index, probe)| probe.alias(key, index)).collect();
     let mut stand_ins: Vec<Ident> = Vec::new();
     let paths: Vec<TokenStream> = probes.iter().map(|probe| carrier_path(probe, &mut stand_ins)).collect();
     let calls: TokenStream =

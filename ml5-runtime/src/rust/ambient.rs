@@ -2,7 +2,7 @@
 
 use super::glue::named_world;
 use crate::context::Context;
-use crate::{Error, ErrorKind, Io, World};
+use crate::{BoxFuture, Error, ErrorKind, Io, World};
 
 tokio::task_local! {
     /// Set while a `#[world]` function is polled. A variable would be borrowed by `async` blocks.
@@ -31,18 +31,18 @@ impl<T> Awaitable for T {}
 
 impl<W, T: 'static> Io<W, T> {
     #[doc(hidden)]
-    pub async fn __ml5_at<Here: World>(self) -> Result<T, Error>
+    pub fn __ml5_at<Here: World>(self) -> BoxFuture<Result<T, Error>>
     where
         Here: Awaits<W>,
     {
         match CONTEXT.try_with(Context::clone) {
             Ok(context) if named_world::<Here>().is_none_or(|world| world == context.world()) => {
-                self.start(context).await
+                self.start(context)
             }
-            _ => Err(Error::not_run(
-                ErrorKind::Internal,
-                "an `Io` was awaited outside the task of its `#[world]` function; use `Here::run`",
-            )),
+            _ => {
+                let message: &str = "an `Io` was awaited outside the task of its `#[world]` function; use `Here::run`";
+                Box::pin(async move { Err(Error::not_run(ErrorKind::Internal, message)) })
+            }
         }
     }
 }

@@ -56,9 +56,11 @@ pub fn expand(
     let mut hidden: TokenStream = match failures.is_empty() {
         true => block.items(imports, compiled),
         false => {
-            [block.facade.import(), imports.glue.clone(), quote!(fn __failures() { #(let _ = #failures;)* })]
-                .into_iter()
-                .collect()
+            // The last is a message if any is. As a type, it is what broken exports give their importers.
+            let (import, glue) = (block.facade.import(), &imports.glue);
+            let (others, last) = failures.split_at(failures.len() - usize::from(!compiled.errors.is_empty()));
+            let error: TokenStream = last.first().cloned().unwrap_or(quote!(0));
+            quote!(#import #glue type __Error = [(); #error]; fn __failures() { #(let _ = #others;)* })
         }
     };
     let mut carriers: Vec<(&Export, Key, Signature)> = Vec::new();
@@ -145,7 +147,7 @@ fn provide(export: &Export, index: usize, key: Key, is_compiled: bool) -> (Provi
         }
         Item::Broken => {
             let marker: Ident = key.name("broken");
-            let broken = quote!(impl __rt::glue::Broken<#marker> for __rt::convert::Key<#key> { type Error = __rt::glue::Anything; });
+            let broken = quote!(impl __rt::glue::Broken<#marker> for __rt::convert::Key<#key> { type Error = __Error; });
             (Provided::Broken(key), quote!(pub struct #marker; #broken))
         }
     }

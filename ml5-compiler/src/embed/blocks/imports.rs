@@ -101,7 +101,7 @@ impl Imports {
                 (None, items) => items.iter().collect(),
             };
             if items.is_empty() {
-                imports.add_unmarked(block, block.key.child(index), import);
+                imports.add_unmarked(block, index, import);
             }
             for (_, provided) in items {
                 imports.add(block, import, provided);
@@ -152,7 +152,7 @@ impl Imports {
     }
 
     /// An import without a signature is a foreign type or a mistake.
-    fn add_unmarked(&mut self, block: &Block, key: Key, import: &Use) {
+    fn add_unmarked(&mut self, block: &Block, index: usize, import: &Use) {
         let Use { path, name, .. } = import;
         let message: String = match owner(import) {
             Some((_, ty)) if is_capitalized(name) => {
@@ -164,7 +164,7 @@ impl Imports {
             None if is_capitalized(name)
                 && let Ok(ty) = syn::parse2(path.clone()) =>
             {
-                let (definition, glue, signature) = foreign_type(key, &ty);
+                let (definition, glue, signature) = foreign_type(block.key.child(index), &ty);
                 self.glue.extend(glue);
                 self.learn(&signature);
                 return self.add(block, import, &Provided::Type(definition));
@@ -172,7 +172,8 @@ impl Imports {
             // If the path leads nowhere, rustc has said so, and then says nothing of this.
             None if flatten(path.clone()).len() > 1 || import.alias != *name => {
                 let rt: TokenStream = block.facade.private();
-                self.failures.push(located_at(quote!(#rt::glue::unmarked(#path)), name.span()));
+                let alias: Ident = probe(import).alias(block.key, index);
+                self.failures.push(located_at(quote!(#rt::glue::unmarked(#alias)), name.span()));
                 return self.push(import, Item::Broken, None);
             }
             None if macro_name(name) != *name && !name.to_string().starts_with("r#") => format!(

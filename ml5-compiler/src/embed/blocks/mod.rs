@@ -43,7 +43,7 @@ pub fn block(input: TokenStream) -> TokenStream {
         return block.compile(&uses, &[], &[]);
     }
     let probes: Vec<Probe> = uses.iter().map(imports::probe).collect();
-    block.ask(&[], |facade, continuation| gather::probe(facade, &probes, continuation))
+    block.ask(&[], |facade, continuation| gather::probe(facade, key, &probes, continuation))
 }
 
 /// `#[world]` starts the blocks in a function with `@@ world`.
@@ -115,7 +115,7 @@ impl Block {
             if !std::mem::replace(&mut self.has_asked_worlds, true) {
                 let probes: Vec<Probe> = unknown.iter().map(world_probe).collect();
                 return self
-                    .ask(answers, |facade, continuation| gather::probe(facade, &probes, continuation));
+                    .ask(answers, |facade, continuation| gather::probe(facade, self.key.child("worlds"), &probes, continuation));
             }
             // The block's other errors may only follow from these.
             compiled.errors = unknown.iter().map(unknown_world).collect();

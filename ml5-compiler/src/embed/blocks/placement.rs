@@ -37,7 +37,7 @@ pub fn defer(
     let probe = Probe { path: quote!(__ml5_outside::#witness), may_be_missing: false };
     let continuation: TokenStream =
         gather::continuation(Stage::Place, &[&key.to_token_stream(), &reexports], &[]);
-    let placing: TokenStream = gather::probe(facade, &[probe], &continuation);
+    let placing: TokenStream = gather::probe(facade, key.child("place"), &[probe], &continuation);
     let (rt, allow, reach) =
         (facade.private(), allow_generated(), carrier::reach(&links, &[], &[place.clone()]));
     quote! {

@@ -3,16 +3,16 @@
 use proc_macro2::{Group, Ident, TokenStream, TokenTree};
 use quote::{quote, quote_spanned};
 
-/// Makes each `.await` demand the world `marker` of an `Io`, and gives `world` to each `ml5!` block.
+/// Makes each `.await` demand the world `__Here` of an `Io`, and gives `world` to each `ml5!` block.
 ///
 /// It works on tokens, so it reaches into macro calls and keeps a body that has syntax errors.
-pub fn locate(body: TokenStream, marker: &TokenStream, world: Option<&Ident>) -> TokenStream {
+pub fn locate(body: TokenStream, world: Option<&Ident>) -> TokenStream {
     let mut output: Vec<TokenTree> = Vec::new();
     for token in body {
         match token {
             TokenTree::Ident(word) if word == "await" && ends_with(&output, '.') => {
                 let method = Ident::new("__ml5_at", word.span());
-                output.extend(quote_spanned!(word.span()=> #method::<#marker>().#word));
+                output.extend(quote_spanned!(word.span()=> #method::<__Here>().#word));
             }
             TokenTree::Group(group) => {
                 let contents: TokenStream = group.stream();
@@ -23,7 +23,7 @@ pub fn locate(body: TokenStream, marker: &TokenStream, world: Option<&Ident>) ->
                     },
                     // Its body is at another world.
                     Some("get") => contents,
-                    _ => locate(contents, marker, world),
+                    _ => locate(contents, world),
                 };
                 let mut located = Group::new(group.delimiter(), contents);
                 located.set_span(group.span());

@@ -113,7 +113,7 @@ impl Function {
     ) -> TokenStream {
         let (rt, marker) = (facade.private(), placement.marker(facade));
         let world: Option<&Ident> = Some(&placement.world).filter(|_| !placement.is_any());
-        let statements: TokenStream = awaits::locate(self.body.stream(), &marker, world);
+        let statements: TokenStream = awaits::locate(self.body.stream(), world);
         let mut block = Group::new(self.body.delimiter(), statements);
         block.set_span(self.body.span());
         let attributes = self.attributes.iter().filter(|attribute| is_public || !is_for_callers(attribute));
@@ -122,7 +122,7 @@ impl Function {
         // Inner attributes must stay first in their block.
         let mut body = Group::new(
             block.delimiter(),
-            quote!(#[allow(unused_imports)] use #rt::glue::Awaitable as _; #block),
+            quote!(#[allow(unused_imports)] use #rt::glue::Awaitable as _; #[allow(dead_code)] type __Here = #marker; #block),
         );
         body.set_span(self.body.span());
         quote!(#(#attributes)* #[allow(unused_braces)] #visibility #signature #body)

@@ -165,8 +165,7 @@ fn second_step(
     state: &[&TokenStream],
     paths: Vec<TokenStream>,
 ) -> (TokenStream, Option<Signature>) {
-    let key: TokenStream = key.into_token_stream();
-    let continuation: TokenStream = gather::continuation(stage, &[&[&key], state].concat(), &[]);
+    let continuation: TokenStream = gather::continuation(stage, &[&[&key.into_token_stream()], state].concat(), &[]);
     let allow: TokenStream = allow_generated();
     if paths.is_empty()
         && let Some(resumed) = Resumed::parse(continuation.clone())
@@ -176,6 +175,6 @@ fn second_step(
         return (quote!(#allow const _: () = { #import #glue };), Some(signature));
     }
     let probes: Vec<Probe> = paths.into_iter().map(|path| Probe { path, may_be_missing: false }).collect();
-    let asking: TokenStream = gather::probe(facade, &probes, &continuation);
+    let asking: TokenStream = gather::probe(facade, key, &probes, &continuation);
     (quote!(#allow const _: () = #asking;), None)
 }

@@ -1,12 +1,10 @@
 //! What takes the place of a block whose import is mistaken. None of it is in a program that compiles.
 
-/// Implemented by the key of an item that has an error. Its `Error` is that error where possible,
+/// Implemented by the key of an item that has an error. Its `Error` holds that error,
 /// which keeps rustc from adding others.
 pub trait Broken<Marker> {
     type Error;
 }
-
-pub type Anything = crate::Io<crate::Client, ()>;
 
 pub fn broken<Key: Broken<Marker>, Marker>() -> Key::Error {
     unreachable!("the definition of an import has an error")
@@ -17,10 +15,8 @@ pub fn broken<Key: Broken<Marker>, Marker>() -> Key::Error {
     label = "ML5 does not know its type or world",
     note = "mark it `#[world(server)]`, `#[world(client)]` or `#[world(any)]`, or give it a type with `extern val`"
 )]
-pub trait Importable {
-    type Output;
-}
+pub trait Importable {}
 
-pub fn unmarked<Item: Importable>(_: Item) -> Item::Output {
+pub fn unmarked<Item: Importable, Anything>(_: Item) -> Anything {
     unreachable!("nothing is importable without a signature")
 }

@@ -9,7 +9,7 @@ use std::pin::pin;
 use std::task::Poll;
 
 pub use externs::{Argument, Pass, Return, extern_path};
-pub use mistakes::{Anything, Broken, broken, unmarked};
+pub use mistakes::{Broken, broken, unmarked};
 pub use outcome::{IsError, NotError, Outcome, outcome, settle};
 
 use super::ambient::CONTEXT;
