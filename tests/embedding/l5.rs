@@ -1,3 +1,5 @@
+use std::io::{BufRead, BufReader};
+use std::process::{Command, Stdio};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -111,6 +113,35 @@ async fn update_is_polymorphic_in_both_worlds() {
     nodes.client.run(update_anywhere(client.clone(), &client, own.clone(), work)).await.unwrap();
     nodes.client.run(own.read().and_then(|stored| stored.call(()))).await.unwrap();
     assert_eq!(count.load(Ordering::SeqCst), 2);
+}
+
+#[tokio::test]
+async fn update_works_between_processes() {
+    const ROLE: &str = "ML5_TEST_IS_SERVER";
+    if std::env::var_os(ROLE).is_some() {
+        let server = Node::<Server>::builder().listen("127.0.0.1:0").start().await.unwrap();
+        eprintln!("{}", server.local_addr().unwrap());
+        tokio::task::spawn_blocking(|| std::io::stdin().lines().count()).await.unwrap();
+        return;
+    }
+    let mut command = Command::new(std::env::current_exe().unwrap());
+    command.args(["l5::update_works_between_processes", "--exact", "--nocapture"]).env(ROLE, "1");
+    let mut child =
+        command.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
+    let address = BufReader::new(child.stderr.as_mut().unwrap()).lines().next().unwrap().unwrap();
+    let node = Node::<Client>::builder().peer::<Server>(format!("tcp://{address}")).start().await.unwrap();
+
+    let process = get!(|| -> Io<Server, u32> { Io::pure(std::process::id()) });
+    assert_eq!(node.run(process).await.unwrap(), child.id());
+    let (client, server) =
+        (node.run(Addr::current()).await.unwrap(), node.run(Addr::current()).await.unwrap());
+    let ((count, work), slot) = (counter(), node.run(new_slot()).await.unwrap());
+    for stored in [update(slot.clone(), work.clone()), update_anywhere(client, &server, slot.clone(), work)] {
+        node.run(stored).await.unwrap();
+        node.run(fire(slot.clone())).await.unwrap();
+    }
+    assert_eq!(count.load(Ordering::SeqCst), 2);
+    assert!(child.wait().unwrap().success());
 }
 
 #[derive(Clone, Debug, PartialEq, Mobile)]

@@ -6,7 +6,7 @@
 
 use std::time::{SystemTime, UNIX_EPOCH};
 
-use five::{Mobile, ml5, world};
+use five::{ml5, world, Mobile};
 
 /// What happened to one key.
 #[derive(Clone, Debug, PartialEq, Mobile)]

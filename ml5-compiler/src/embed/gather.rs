@@ -5,6 +5,7 @@ use quote::{format_ident, quote};
 
 use super::carrier;
 use super::facade::Facade;
+use super::is_editor;
 use super::names::{Key, is_capitalized, macro_name};
 use super::signature::{Link, Signature};
 
@@ -86,7 +87,9 @@ impl Probe {
     /// The name that it is imported under. With the path's span, an error about the import is shown there.
     pub fn alias(&self, key: Key, index: usize) -> Ident {
         let mut alias: Ident = key.child(index).name("probe");
-        alias.set_span(flatten(self.path.clone()).last().map_or(Span::call_site(), TokenTree::span));
+        if !is_editor() {
+            alias.set_span(flatten(self.path.clone()).last().map_or(Span::call_site(), TokenTree::span));
+        }
         alias
     }
 }
@@ -97,7 +100,8 @@ impl Probe {
 /// own, as rustc cannot tell that a scope lacks a macro while it has macros to expand.
 pub fn probe(facade: &Facade, key: Key, probes: &[Probe], continuation: &TokenStream) -> TokenStream {
     let rt: TokenStream = facade.private();
-    let aliases: Vec<Ident> = probes.iter().enumerate().map(|(index, probe)| probe.alias(key, index)).collect();
+    let aliases: Vec<Ident> =
+        probes.iter().enumerate().map(|(index, probe)| probe.alias(key, index)).collect();
     let mut stand_ins: Vec<Ident> = Vec::new();
     let paths: Vec<TokenStream> = probes.iter().map(|probe| carrier_path(probe, &mut stand_ins)).collect();
     let calls: TokenStream =
@@ -125,7 +129,7 @@ fn carrier_path(probe: &Probe, stand_ins: &mut Vec<Ident>) -> TokenStream {
         if is_capitalized(&name) && derives.iter().any(|derive| name == derive) {
             return quote!(self::#name);
         }
-        if probe.may_be_missing && !stand_ins.contains(&carrier) {
+        if probe.may_be_missing && !is_editor() && !stand_ins.contains(&carrier) {
             let mut stand_in: Ident = carrier.clone();
             stand_in.set_span(Span::call_site());
             stand_ins.push(stand_in);

@@ -46,6 +46,11 @@ fn built_worlds() -> Option<Vec<Name>> {
     Some(worlds).filter(|worlds| !worlds.is_empty())
 }
 
+/// Whether rust-analyzer, not rustc, is expanding this macro.
+fn is_editor() -> bool {
+    std::env::var_os("RUST_ANALYZER_INTERNALS_DO_NOT_USE").is_some()
+}
+
 fn is_built(world: &str) -> bool {
     built_worlds().is_none_or(|worlds| worlds.iter().any(|built| **built == *world))
 }

@@ -101,6 +101,10 @@ pub fn world_marker(facade: &Facade, world: &str, span: Span) -> TokenStream {
 
 /// Moves the location of every token, so that an error about them is shown at `span`.
 pub fn located_at(tokens: TokenStream, span: Span) -> TokenStream {
+    // An editor would take each of them for a meaning of the user's token.
+    if super::is_editor() {
+        return tokens;
+    }
     let relocate = |mut token: proc_macro2::TokenTree| {
         if let proc_macro2::TokenTree::Group(group) = &token {
             token = proc_macro2::Group::new(group.delimiter(), located_at(group.stream(), span)).into();

@@ -53,6 +53,6 @@ fn main() {
     // Items of blocks with errors are still there.
     let _: [ml5::Io<ml5::Client, i64>; 2] = [survives(1), fine(1)];
     let _ = ml5::local(ml5! { @client use unfinished; unfinished 1 });
-    let _ = (kept::Kept(1), mistyped::<ml5::Client>);
+    let _: (_, ml5::Io<ml5::Client, String>) = (kept::Kept(1), mistyped(1));
     let _ = ml5::local(ml5! { @client use {survives, fine, kept}; Kept (fine (survives 1)) });
 }

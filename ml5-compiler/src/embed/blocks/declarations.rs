@@ -2,8 +2,9 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use proc_macro2::{Ident, Span, TokenStream, TokenTree};
-use quote::{format_ident, quote};
+use proc_macro2::{Ident, TokenStream, TokenTree};
+use quote::{ToTokens, format_ident, quote};
+use syn::ext::IdentExt;
 
 use super::imports::Imports;
 use super::spell::Speller;
@@ -11,7 +12,7 @@ use super::{Block, enums, exports, placement};
 use crate::embed::carrier;
 use crate::embed::gather::flatten;
 use crate::embed::items::provides;
-use crate::embed::names::{Key, allow_generated, rust_ident};
+use crate::embed::names::{Key, allow_generated, world_marker};
 use crate::embed::signature::{Provided, RustKind, RustType, Signature};
 use crate::interface::{Compiled, Export, Item};
 use crate::types::{Name, Type, TypeKind};
@@ -23,89 +24,126 @@ pub fn expand(
     all: &[Export],
     unknown: &[Ident],
 ) -> TokenStream {
-    let mut speller = Speller::new(&block.facade, imports, &compiled.types);
-    speller.is_exact = true;
-    speller.type_paths.clone_from(&imports.type_paths);
-    // An imported datatype that holds functions has a name in Rust, but no type of its own.
-    speller.type_paths.retain(|definition, _| imports.rust_types.contains_key(definition));
+    let mut exported = Exported::new(block, imports, compiled, all);
+    // These have their error, and no marker type.
     for world in unknown {
-        speller
+        exported
+            .speller
             .world_paths
-            .insert(world.to_string().into(), speller.world(&crate::types::World::Named("any".into())));
+            .insert(world.to_string().into(), world_marker(&block.facade, "any", world.span()));
     }
-    let key_of = |index: usize| block.key.child(("export", index));
-    let enums: BTreeSet<Name> = enums::first_order(&speller, all);
-    let mut own_paths: HashMap<Name, TokenStream> = HashMap::new();
-    for (index, export) in all.iter().enumerate() {
-        if let Item::Type(definition) = &export.item
-            && enums.contains(definition)
-        {
-            let (arity, name) = (compiled.types[definition].params.len(), exports::name(export));
-            let rust = RustType {
-                definition: definition.clone(),
-                arity,
-                key: key_of(index),
-                kind: RustKind::Derived,
-            };
-            speller.rust_types.insert(definition.clone(), rust);
-            own_paths.insert(definition.clone(), quote!(#name));
-        }
-    }
-
     let failures: Vec<TokenStream> = super::failures(imports, compiled);
-    let mut hidden: TokenStream = match failures.is_empty() {
-        true => block.items(imports, compiled),
-        false => {
-            // The last is a message if any is. As a type, it is what broken exports give their importers.
-            let (import, glue) = (block.facade.import(), &imports.glue);
-            let (others, last) = failures.split_at(failures.len() - usize::from(!compiled.errors.is_empty()));
-            let error: TokenStream = last.first().cloned().unwrap_or(quote!(0));
-            quote!(#import #glue type __Error = [(); #error]; fn __failures() { #(let _ = #others;)* })
-        }
+    exported.speller.is_partial = !failures.is_empty();
+    let mut hidden: TokenStream = if failures.is_empty() {
+        block.items(imports, compiled)
+    } else {
+        // The last is a message if any is. As a type, it is what broken exports give their importers.
+        let (import, glue) = (block.facade.import(), &imports.glue);
+        let (others, last) = failures.split_at(failures.len() - usize::from(!compiled.errors.is_empty()));
+        let error: TokenStream = last.first().cloned().unwrap_or(quote!(0));
+        quote!(#import #glue type __Error = [(); #error]; fn __failures() { #(let _ = #others;)* })
     };
-    let mut carriers: Vec<(&Export, Key, Signature)> = Vec::new();
-    for (index, export) in all.iter().enumerate() {
-        let (provided, glue) = provide(export, index, key_of(index), failures.is_empty());
-        hidden.extend(glue);
-        if carriers.iter().all(|(other, ..)| other.name != export.name) {
-            carriers.push((export, key_of(index), Signature::default()));
-        }
-        for (_, _, signature) in carriers.iter_mut().filter(|(other, ..)| other.name == export.name) {
-            add_types(signature, &speller, &provided);
-            signature.items.push((export.name.to_string().into(), provided.clone()));
-        }
+    for (index, (export, key)) in exported.all.iter().enumerate() {
+        hidden.extend(provide(export, index, *key, failures.is_empty()));
     }
-    let definitions: TokenStream =
-        carriers.iter().map(|(_, key, signature)| carrier::exported(&key.name("item"), signature)).collect();
+    let carriers: TokenStream = exported.carriers(true);
+    if block.is_deferred {
+        let delivery: TokenStream =
+            placement::deliver(block.key, |reach, nested| exported.items(Some(reach), nested));
+        return quote!({ #hidden #carriers #delivery });
+    }
+    let (allow, items) = (allow_generated(), exported.items(None, false));
+    quote!(#allow const _: () = { #hidden }; #carriers #items)
+}
 
-    let public = |reach: Option<&Ident>, is_in_module: bool| -> TokenStream {
-        let mut speller: Speller<'_> = speller.clone();
-        if is_in_module {
+/// The block's items with nothing behind them, for an editor.
+pub fn outline(
+    block: &Block,
+    imports: &Imports,
+    compiled: &Compiled,
+    all: &[Export],
+    is_whole: bool,
+) -> TokenStream {
+    let mut exported = Exported::new(block, imports, compiled, all);
+    exported.speller.is_partial = !is_whole;
+    [exported.carriers(is_whole), exported.items(None, false)].into_iter().collect()
+}
+
+struct Exported<'a> {
+    all: Vec<(&'a Export, Key)>,
+    speller: Speller<'a>,
+    /// The names of the block's own enums.
+    enums: HashMap<Name, TokenStream>,
+}
+
+impl<'a> Exported<'a> {
+    fn new(block: &'a Block, imports: &Imports, compiled: &'a Compiled, all: &'a [Export]) -> Self {
+        let mut speller = Speller::new(&block.facade, imports, &compiled.types);
+        speller.is_exact = true;
+        speller.type_paths.clone_from(&imports.type_paths);
+        // An imported datatype that holds functions has a name in Rust, but no type of its own.
+        speller.type_paths.retain(|definition, _| imports.rust_types.contains_key(definition));
+        let first_order: BTreeSet<Name> = enums::first_order(&speller, all);
+        let all: Vec<(&Export, Key)> =
+            all.iter().zip((0usize..).map(|index| block.key.child(("export", index)))).collect();
+        let mut enums: HashMap<Name, TokenStream> = HashMap::new();
+        for &(export, key) in &all {
+            if let Item::Type(definition) = &export.item
+                && first_order.contains(definition)
+            {
+                let arity: usize = compiled.types[definition].params.len();
+                let rust = RustType { definition: definition.clone(), arity, key, kind: RustKind::Derived };
+                speller.rust_types.insert(definition.clone(), rust);
+                enums.insert(definition.clone(), exports::name(export).into_token_stream());
+            }
+        }
+        Exported { all, speller, enums }
+    }
+
+    /// The first export of each name. A function and a datatype may share one, and so a carrier.
+    fn distinct(&self) -> impl Iterator<Item = &(&'a Export, Key)> {
+        let mut seen: BTreeSet<String> = BTreeSet::new();
+        self.all.iter().filter(move |(export, _)| seen.insert(export.name.to_string()))
+    }
+
+    fn carriers(&self, are_trusted: bool) -> TokenStream {
+        let carrier = |(first, carrier): &(&Export, Key)| {
+            let mut signature = Signature::default();
+            for &(export, key) in self.all.iter().filter(|(export, _)| export.name == first.name) {
+                let provided: Provided = match export.item.clone() {
+                    Item::Type(definition) if are_trusted => Provided::Type(definition),
+                    Item::Value(callable) if are_trusted => Provided::Value(callable, key),
+                    Item::Exception(payload) if are_trusted => Provided::Exception(payload, key),
+                    _ => Provided::Broken(key),
+                };
+                add_types(&mut signature, &self.speller, &provided);
+                signature.items.push((export.name.to_string().into(), provided));
+            }
+            carrier::exported(&carrier.name("item"), &signature)
+        };
+        self.distinct().map(carrier).collect()
+    }
+
+    /// What users see. `reach` is the module that has the carriers, unless they stand beside these.
+    fn items(&self, reach: Option<&Ident>, is_nested: bool) -> TokenStream {
+        let mut speller: Speller<'_> = self.speller.clone();
+        if is_nested {
             speller
                 .type_paths
                 .values_mut()
                 .chain(speller.world_paths.values_mut())
                 .for_each(from_inner_module);
         }
-        speller.type_paths.extend(own_paths.clone());
-        let visibility = |export: &Export| if is_in_module { quote!(pub) } else { export.visibility.clone() };
-        let items = all
-            .iter()
-            .enumerate()
-            .map(|(index, export)| exports::item(&speller, export, &visibility(export), key_of(index)));
-        let aliases = carriers.iter().map(|(export, key, _)| {
+        speller.type_paths.extend(self.enums.clone());
+        let visibility = |export: &Export| if is_nested { quote!(pub) } else { export.visibility.clone() };
+        let items =
+            self.all.iter().map(|(export, key)| exports::item(&speller, export, &visibility(export), *key));
+        let aliases = self.distinct().map(|(export, key)| {
             let (reach, carrier) = (reach.into_iter(), key.name("item"));
             carrier::alias(&quote!(#(#reach::)* #carrier), &visibility(export), &export.name)
         });
         items.chain(aliases).collect()
-    };
-    if block.is_deferred {
-        let delivery: TokenStream =
-            placement::deliver(block.key, |reach, is_in_module| public(Some(reach), is_in_module));
-        return quote!({ #hidden #definitions #delivery });
     }
-    let (allow, public) = (allow_generated(), public(None, false));
-    quote!(#allow const _: () = { #hidden }; #definitions #public)
 }
 
 /// The inner module imports everything of the outer, so only paths that leave that one change.
@@ -118,37 +156,32 @@ fn from_inner_module(path: &mut TokenStream) {
     }
 }
 
-/// What importers are told of an export, and the impl through which they reach it.
-fn provide(export: &Export, index: usize, key: Key, is_compiled: bool) -> (Provided, TokenStream) {
-    let name: String =
-        syn::ext::IdentExt::unraw(&rust_ident(&export.name.to_string(), Span::call_site())).to_string();
+/// The impl through which importers reach an export.
+fn provide(export: &Export, index: usize, key: Key, is_compiled: bool) -> TokenStream {
+    let name: String = export.name.unraw().to_string();
     let (marker, entry) = (format_ident!("__ml5_export_{name}"), format_ident!("__export{index}"));
-    let declared: TokenStream = quote!(pub struct #marker {});
     match &export.item {
-        Item::Type(definition) => (Provided::Type(definition.clone()), TokenStream::new()),
-        Item::Value(callable) => {
+        Item::Type(_) => TokenStream::new(),
+        Item::Value(_) => {
             let body = if is_compiled {
                 quote!(#entry(__machine, __bindings, __arguments))
             } else {
                 quote!(loop {})
             };
             let provides: TokenStream = provides(key, &marker, &body);
-            (Provided::Value(callable.clone(), key), quote!(#declared #provides))
+            quote!(pub struct #marker {} #provides)
         }
-        Item::Exception(payload) => {
-            let provides: TokenStream = quote! {
-                impl __rt::glue::Provides<#marker> for __rt::convert::Key<#key> {
-                    fn path() -> &'static ::core::primitive::str {
-                        ::core::concat!(::core::module_path!(), "::", #name)
-                    }
+        Item::Exception(_) => quote! {
+            pub struct #marker {}
+            impl __rt::glue::Provides<#marker> for __rt::convert::Key<#key> {
+                fn path() -> &'static ::core::primitive::str {
+                    ::core::concat!(::core::module_path!(), "::", #name)
                 }
-            };
-            (Provided::Exception(payload.clone(), key), quote!(#declared #provides))
-        }
+            }
+        },
         Item::Broken => {
             let marker: Ident = key.name("broken");
-            let broken = quote!(impl __rt::glue::Broken<#marker> for __rt::convert::Key<#key> { type Error = __Error; });
-            (Provided::Broken(key), quote!(pub struct #marker; #broken))
+            quote!(pub struct #marker; impl __rt::glue::Broken<#marker> for __rt::convert::Key<#key> { type Error = __Error; })
         }
     }
 }

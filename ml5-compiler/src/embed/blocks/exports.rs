@@ -78,8 +78,9 @@ pub fn type_parameters(
 fn function(mut speller: Speller<'_>, export: &Export, callable: &Callable, key: Key) -> TokenStream {
     let (facade, rt, scheme) = (speller.facade, speller.facade.private(), &callable.scheme);
     let via = |_: usize, name: &Ident| quote!(<#name as #facade::Mobile>::Via);
-    let types: Vec<Ident> =
-        type_parameters(&mut speller, scheme.types.iter().map(|parameter| parameter.var), via);
+    let is_partial: bool = speller.is_partial;
+    let variables = scheme.types.iter().map(|parameter| parameter.var).filter(|_| !is_partial);
+    let types: Vec<Ident> = type_parameters(&mut speller, variables, via);
     let mut others: usize = 0;
     let worlds: Vec<Ident> = (scheme.worlds.iter())
         .map(|var| {

@@ -31,7 +31,7 @@ pub struct Imports {
 }
 
 /// The type in `use path::Type::method`.
-fn owner(import: &Use) -> Option<(TokenStream, Ident)> {
+pub fn owner(import: &Use) -> Option<(TokenStream, Ident)> {
     let tokens: Vec<TokenTree> = flatten(import.path.clone());
     match &tokens[..] {
         [path @ .., _, _, _] => match path.last() {

@@ -1,6 +1,7 @@
 //! `ml5!`: gathers the signatures of a block's imports, compiles it, and joins the result to Rust.
 
 mod declarations;
+mod editor;
 mod enums;
 mod exports;
 mod expression;
@@ -17,6 +18,7 @@ pub use placement::place;
 
 use super::facade::Facade;
 use super::gather::{self, Probe, Resumed, Stage};
+use super::is_editor;
 use super::names::{Key, camel_case, is_capitalized};
 use super::signature::Signature;
 use crate::interface::{Compiled, CompiledKind, Use};
@@ -39,6 +41,9 @@ pub fn block(input: TokenStream) -> TokenStream {
     let (facade, key) = (Facade::find(), Key::new("block"));
     let block = Block { facade, tokens, key, enclosing_world, has_asked_worlds: false, is_deferred: false };
     let uses: Vec<Use> = crate::imports_of(block.tokens.clone());
+    if is_editor() && (uses.is_empty() || crate::exports_of(block.tokens.clone()).is_some()) {
+        return editor::expand(&block, &uses, &[]);
+    }
     if uses.is_empty() {
         return block.compile(&uses, &[], &[]);
     }
@@ -72,6 +77,9 @@ pub fn resume(resumed: Resumed) -> TokenStream {
     };
     let (uses, signatures): (Vec<Use>, Vec<Signature>) =
         (crate::imports_of(block.tokens.clone()), resumed.signatures());
+    if is_editor() {
+        return editor::expand(&block, &uses, &signatures);
+    }
     let links = imports::unanswered(&uses, &signatures);
     if links.is_empty() {
         return block.compile(&uses, &signatures, &resumed.answers);
@@ -114,8 +122,9 @@ impl Block {
         if !unknown.is_empty() {
             if !std::mem::replace(&mut self.has_asked_worlds, true) {
                 let probes: Vec<Probe> = unknown.iter().map(world_probe).collect();
-                return self
-                    .ask(answers, |facade, continuation| gather::probe(facade, self.key.child("worlds"), &probes, continuation));
+                return self.ask(answers, |facade, continuation| {
+                    gather::probe(facade, self.key.child("worlds"), &probes, continuation)
+                });
             }
             // The block's other errors may only follow from these.
             compiled.errors = unknown.iter().map(unknown_world).collect();

@@ -35,6 +35,8 @@ pub struct Speller<'a> {
     pub inferred: Option<Inferred>,
     /// Where an error about a world's marker goes.
     pub span: Span,
+    /// Whether type variables may stand for errors, so that two mentions of one need not agree.
+    pub is_partial: bool,
     erases_worlds: bool,
 }
 
@@ -59,6 +61,7 @@ impl<'a> Speller<'a> {
             is_exact: false,
             inferred: None,
             span: Span::call_site(),
+            is_partial: false,
             erases_worlds: false,
         }
     }
@@ -103,6 +106,13 @@ impl<'a> Speller<'a> {
         match ty {
             Type::Base(Base::Exn) => self.sealed("exn", ty, at),
             Type::Base(base) => Spelled { rust: base_type(*base), converter: base_converter(&rt, *base) },
+            Type::Var(_) if self.is_partial && self.inferred.is_some() => {
+                let inferred: &mut Inferred = self.inferred.get_or_insert_default();
+                let name: Ident = format_ident!("Unknown{}", inferred.parameters.len());
+                inferred.parameters.push(name.clone());
+                inferred.predicates.push(quote!(#name: 'static));
+                Spelled { rust: quote!(#name), converter: quote!(#rt::convert::Unconvertible) }
+            }
             Type::Var(var) => match self.type_variables.get(var) {
                 Some(spelled) => spelled.clone(),
                 None => self.located(&Type::UNIT, at, is_home),

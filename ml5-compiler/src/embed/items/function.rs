@@ -211,7 +211,8 @@ impl Function {
         }
         let (generics, world, place): (TokenStream, TokenStream, String) = match placement.is_any() {
             true => (quote!(<At: #facade::World>), quote!(At), "any world".into()),
-            false => (TokenStream::new(), placement.marker(facade), format!("world `{}`", placement.world)),
+            // With its own `<>`, rustc does not offer to make a misspelt world a type parameter.
+            false => (quote!(<>), placement.marker(facade), format!("world `{}`", placement.world)),
         };
         let doc: String = format!("\n\n Runs at {place}.");
         let attributes = self.attributes.iter().filter(|a| is_for_callers(a) || a.path().is_ident("cfg"));

@@ -31,7 +31,7 @@ use super::facade::Facade;
 use super::gather::{self, Probe, Resumed, Stage};
 use super::names::{Key, allow_generated, world_marker};
 use super::signature::Signature;
-use super::{carrier, is_built};
+use super::{carrier, is_built, is_editor};
 
 /// The arguments of `#[world(..)]`.
 #[derive(Clone)]
@@ -165,7 +165,8 @@ fn second_step(
     state: &[&TokenStream],
     paths: Vec<TokenStream>,
 ) -> (TokenStream, Option<Signature>) {
-    let continuation: TokenStream = gather::continuation(stage, &[&[&key.into_token_stream()], state].concat(), &[]);
+    let continuation: TokenStream =
+        gather::continuation(stage, &[&[&key.into_token_stream()], state].concat(), &[]);
     let allow: TokenStream = allow_generated();
     if paths.is_empty()
         && let Some(resumed) = Resumed::parse(continuation.clone())
@@ -173,6 +174,9 @@ fn second_step(
     {
         let import: TokenStream = facade.import();
         return (quote!(#allow const _: () = { #import #glue };), Some(signature));
+    }
+    if is_editor() {
+        return (TokenStream::new(), None);
     }
     let probes: Vec<Probe> = paths.into_iter().map(|path| Probe { path, may_be_missing: false }).collect();
     let asking: TokenStream = gather::probe(facade, key, &probes, &continuation);
