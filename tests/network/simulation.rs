@@ -6,7 +6,7 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use ml5::{Client, Error, ErrorKind, Io, Node, Ref, Server, State, ml5, world};
+use ml5::{Client, Error, ErrorKind, Io, Node, NodeBuilder, Ref, Server, State, World, ml5, world};
 use tokio::task::JoinHandle;
 use tokio::time::{sleep, timeout};
 
@@ -83,20 +83,24 @@ struct Simulation {
     operations: Vec<(i64, JoinHandle<Result<(), Error>>)>,
 }
 
-async fn start_client(index: usize, ledger: &Ledger, wires: &[Wire]) -> Node<Client> {
-    let builder = Node::builder().state(ledger.clone()).state(Name(NAMES[index]));
+fn builder<W: World>(ledger: &Ledger, random: &mut Random) -> NodeBuilder<W> {
+    Node::builder().insecure_seed(random.below(u64::MAX)).state(ledger.clone())
+}
+
+async fn start_client(index: usize, ledger: &Ledger, random: &mut Random, wires: &[Wire]) -> Node<Client> {
+    let builder = builder(ledger, random).state(Name(NAMES[index]));
     builder.peer_over::<Server>(wires[index].clone()).start().await.unwrap()
 }
 
-async fn start_server(ledger: &Ledger, disk: &Disk, wires: &[Wire]) -> Node<Server> {
-    let builder = Node::builder().state(ledger.clone()).state(disk.clone());
+async fn start_server(ledger: &Ledger, random: &mut Random, disk: &Disk, wires: &[Wire]) -> Node<Server> {
+    let builder = builder(ledger, random).state(disk.clone());
     let server = builder.peer_over::<Db>(wires[3].clone()).start().await.unwrap();
     wires[..3].iter().for_each(|wire| wire.plug(&server));
     server
 }
 
-async fn start_db(ledger: &Ledger, wires: &[Wire]) -> Node<Db> {
-    let db = Node::builder().state(ledger.clone()).admit::<Server>().start().await.unwrap();
+async fn start_db(ledger: &Ledger, random: &mut Random, wires: &[Wire]) -> Node<Db> {
+    let db = builder(ledger, random).admit::<Server>().start().await.unwrap();
     wires[3].plug(&db);
     db
 }
@@ -106,10 +110,13 @@ impl Simulation {
         let (mut random, ledger, disk) = (Random(seed), Ledger::default(), Disk::default());
         let wires: Vec<_> = (0..4).map(|_| Wire::new(random.below(u64::MAX))).collect();
         wires.iter().for_each(|wire| wire.delay(random.below(100)));
-        let (db, server) = (start_db(&ledger, &wires).await, start_server(&ledger, &disk, &wires).await);
+        let (db, server) = (
+            start_db(&ledger, &mut random, &wires).await,
+            start_server(&ledger, &mut random, &disk, &wires).await,
+        );
         let mut clients = Vec::new();
         for index in 0..3 {
-            clients.push(start_client(index, &ledger, &wires).await);
+            clients.push(start_client(index, &ledger, &mut random, &wires).await);
         }
         Simulation {
             random,
@@ -161,20 +168,20 @@ impl Simulation {
                 self.wires[..3].iter().for_each(Wire::unplug);
                 self.server = Node::builder().start().await.unwrap();
                 sleep(Duration::from_millis(self.random.below(3000))).await;
-                self.server = start_server(&self.ledger, &self.disk, &self.wires).await;
+                self.server = start_server(&self.ledger, &mut self.random, &self.disk, &self.wires).await;
             }
             16 => {
                 self.wires[3].unplug();
-                self.db = start_db(&self.ledger, &self.wires).await;
+                self.db = start_db(&self.ledger, &mut self.random, &self.wires).await;
             }
             17 => {
                 self.server.shutdown().await;
-                self.server = start_server(&self.ledger, &self.disk, &self.wires).await;
+                self.server = start_server(&self.ledger, &mut self.random, &self.disk, &self.wires).await;
             }
             18 if index < 3 => {
                 self.wires[index].cut();
                 self.cells.lock().unwrap().retain(|(owner, ..)| *owner != index);
-                self.clients[index] = start_client(index, &self.ledger, &self.wires).await;
+                self.clients[index] = start_client(index, &self.ledger, &mut self.random, &self.wires).await;
             }
             19 => sleep(Duration::from_secs(45)).await,
             _ => {}
@@ -237,17 +244,23 @@ impl Simulation {
     }
 }
 
-#[test]
-fn no_hang_no_call_run_twice_and_no_handle_leaked() {
-    let setting = |name, default| std::env::var(name).map_or(default, |text| text.parse::<u64>().unwrap());
-    let (first, count) = (setting("ML5_FIRST_SEED", 0), setting("ML5_SEEDS", 40));
+/// How many operations ended in each way.
+fn simulate(seeds: std::ops::Range<u64>) -> HashMap<String, u32> {
     let mut outcomes = HashMap::new();
-    for seed in first..first + count {
+    for seed in seeds {
         let runtime =
             tokio::runtime::Builder::new_current_thread().enable_time().start_paused(true).build().unwrap();
         let run = || runtime.block_on(async { Simulation::new(seed).await.run(&mut outcomes).await });
         assert!(std::panic::catch_unwind(std::panic::AssertUnwindSafe(run)).is_ok(), "seed {seed} fails");
     }
+    outcomes
+}
+
+#[test]
+fn no_hang_no_call_run_twice_and_no_handle_leaked() {
+    let setting = |name, default| std::env::var(name).map_or(default, |text| text.parse::<u64>().unwrap());
+    let (first, count) = (setting("ML5_FIRST_SEED", 0), setting("ML5_SEEDS", 40));
+    let outcomes = simulate(first..first + count);
     println!("{outcomes:#?}");
     let wanted =
         ["Ok", "NotRun Unreachable", "NotRun BadHandle", "MayHaveRun Disconnected", "MayHaveRun Deadline"];
@@ -255,4 +268,9 @@ fn no_hang_no_call_run_twice_and_no_handle_leaked() {
         count < 40 || wanted.iter().all(|outcome| outcomes.contains_key(*outcome)),
         "the faults are too mild"
     );
+}
+
+#[test]
+fn a_seed_gives_the_same_run_each_time() {
+    assert_eq!(simulate(0..4), simulate(0..4));
 }

@@ -63,6 +63,13 @@ impl<W: World> NodeBuilder<W> {
         self
     }
 
+    /// Replaces the node's randomness, so that a simulation repeats. Its handles can then be guessed.
+    #[doc(hidden)]
+    pub fn insecure_seed(mut self, seed: u64) -> Self {
+        self.plan.settings.secret = Some(hmac_sha256::Hash::hash(&seed.to_le_bytes()));
+        self
+    }
+
     /// What to show to the authentication hook of world `P`, such as a token.
     pub fn credentials<P: World>(mut self, credentials: impl Into<Vec<u8>>) -> Self {
         self.plan.credentials.push((P::NAME, credentials.into()));

@@ -32,6 +32,7 @@ pub(super) struct Settings {
     pub state: Vec<State>,
     pub policy: Policy,
     pub recorder: Option<Recorder>,
+    pub secret: Option<[u8; 32]>,
     /// By world. One without a world serves every other.
     pub directories: Vec<(Option<&'static str>, Arc<dyn Directory>)>,
 }
@@ -90,9 +91,9 @@ fn derive(secret: &[u8; 32], index: u64) -> u128 {
 
 impl Core {
     pub(super) fn new(world: &str, settings: Settings) -> Result<Arc<Core>, Error> {
-        let Settings { limits, state, policy, recorder, directories } = settings;
+        let Settings { limits, state, policy, recorder, secret, directories } = settings;
         limits.check()?;
-        let secret: [u8; 32] = random_secret()?;
+        let secret: [u8; 32] = secret.map_or_else(random_secret, Ok)?;
         let me = Place::new(world, id_from_proof(derive(&secret, PROOF)));
         recorder.iter().for_each(|recorder| recorder.attach(&me));
         Ok(Arc::new(Core {
@@ -150,7 +151,10 @@ impl Core {
     }
 
     pub fn all_links(&self) -> Vec<Arc<Link>> {
-        lock(&self.links).by_node.values().flatten().cloned().collect()
+        let mut links: Vec<Arc<Link>> = lock(&self.links).by_node.values().flatten().cloned().collect();
+        // The table's own order would differ between two runs of one simulation.
+        links.sort_by_key(|link| link.peer.id);
+        links
     }
 
     pub(super) fn links_to(&self, node: &NodeName) -> Vec<Arc<Link>> {
