@@ -92,6 +92,7 @@ impl<'a> Speller<'a> {
 
     fn located(&mut self, ty: &Type, at: &World, is_home: bool) -> Spelled {
         let (facade, rt): (&Facade, TokenStream) = (self.facade, self.facade.private());
+        let forgets_variables: bool = self.is_partial && self.inferred.is_some();
         let mut applied = |rust: TokenStream, converter: &str, world: Option<&World>, parts: &[&Type]| {
             let (converter, world) =
                 (format_ident!("{converter}"), world.map(|world| self.world(world)).into_iter());
@@ -106,7 +107,7 @@ impl<'a> Speller<'a> {
         match ty {
             Type::Base(Base::Exn) => self.sealed("exn", ty, at),
             Type::Base(base) => Spelled { rust: base_type(*base), converter: base_converter(&rt, *base) },
-            Type::Var(_) if self.is_partial && self.inferred.is_some() => {
+            Type::Var(_) if forgets_variables => {
                 let inferred: &mut Inferred = self.inferred.get_or_insert_default();
                 let name: Ident = format_ident!("Unknown{}", inferred.parameters.len());
                 inferred.parameters.push(name.clone());
