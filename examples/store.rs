@@ -78,7 +78,7 @@ fn session() -> Io<Client, ()> {
 
 async fn serve(address: &str) -> Result<(), Box<dyn Error>> {
     let node = Node::<Server>::builder().state(Mutex::<Store>::default()).listen(address).start().await?;
-    say("server", &format!("listens on {}", node.local_addr().ok_or("the server has no address")?));
+    eprintln!("The server listens on {}", node.local_addr().ok_or("the server has no address")?);
     std::future::pending().await
 }
 
@@ -91,15 +91,13 @@ async fn connect(address: &str) -> Result<(), Box<dyn Error>> {
 fn run_both() -> Result<(), Box<dyn Error>> {
     let program = std::env::current_exe()?;
     let mut server: Child =
-        Command::new(&program).args(["server", "127.0.0.1:0"]).stdout(Stdio::piped()).spawn()?;
-    let mut lines = BufReader::new(server.stdout.take().ok_or("the server has no output")?).lines();
-    let first: String = lines.next().ok_or("the server did not start")??;
-    println!("{first}");
-    let relay = std::thread::spawn(|| lines.map_while(Result::ok).for_each(|line| println!("{line}")));
-    let client = Command::new(&program).arg("client").args(first.rsplit(' ').next()).status();
+        Command::new(&program).args(["server", "127.0.0.1:0"]).stderr(Stdio::piped()).spawn()?;
+    let mut announcement = String::new();
+    BufReader::new(server.stderr.as_mut().ok_or("the server has no output")?).read_line(&mut announcement)?;
+    eprint!("{announcement}");
+    let client = Command::new(&program).arg("client").args(announcement.split_whitespace().last()).status();
     server.kill()?;
     server.wait()?;
-    let _ = relay.join();
     if client?.success() { Ok(()) } else { Err("the client failed".into()) }
 }
 

@@ -85,3 +85,15 @@ cases! {
         let fun fresh () = from server get hold (ref 0) val r = fresh () in (r = (from server get shift r), r = fresh ()) end
     }
 }
+
+/// Each `x` doubles the declarations.
+macro_rules! sequential_gets {
+    (x $($more:ident)*; $($decs:tt)*) => { sequential_gets!($($more)*; $($decs)* $($decs)*) };
+    (; $($decs:tt)*) => { ml5::ml5! { @client let put total = abs 0 $($decs)* in total end } };
+}
+
+#[tokio::test]
+async fn hundreds_of_sequential_gets_need_no_raised_limit() {
+    let program = sequential_gets!(x x x x x x x x x; put total = from server get total + 1);
+    assert_eq!(ml5::local(program).await.unwrap(), 512);
+}

@@ -77,7 +77,7 @@ impl Checker<'_> {
                     }
                 }
                 None if self.local_named(name).is_none() && !self.is_known_world(name) => {
-                    self.report_unknown(name, head.span, Some(FUNCTION_ADVICE));
+                    self.report_unknown(name, head.span, FUNCTION_ADVICE);
                 }
                 _ => {}
             },
@@ -165,8 +165,7 @@ impl Checker<'_> {
         arguments: &[ast::Exp],
     ) -> Option<Diagnostic> {
         let Node::Function(parameter, result) = *self.store.node(function) else { return None };
-        let is_open =
-            |ty: TypeId| matches!(self.store.node(ty), Node::Unknown { name: None, .. } | Node::Error);
+        let is_open = |ty: TypeId| self.may_be_anything(ty);
         let returns_function: bool = matches!(self.store.node(result), Node::Function(..));
         let (title, call, span): (&str, String, Span) =
             match (self.store.node(parameter), &bare(&arguments[0]).kind) {
@@ -246,6 +245,10 @@ impl Checker<'_> {
                 core: self.short_circuit(&*operator.name == "andalso", operands, world),
                 ty: base(Base::Bool),
             },
+            ("::", _) if matches!(&operands[0].kind, ExpKind::Name(name) if self.is_rust_path(name, operands[0].span)) =>
+            {
+                return self.broken(expected);
+            }
             ("::", Some(cons)) => {
                 let constructor: Constructor = self.constructor(cons, operator.span);
                 self.construct(constructor, Some(expected), span, world, pair)
@@ -297,7 +300,11 @@ impl Checker<'_> {
         };
         let later: Vec<Diagnostic> = self.errors.split_off(errors);
         self.errors.extend(later.into_iter().filter(|error| !is_about_operand(error)));
-        self.report(error);
+        let shadowed: Option<String> = match &bare(&operands[0]).kind {
+            ExpKind::Name(name) => self.shadowed_local_note(name),
+            _ => None,
+        };
+        self.report(error.maybe_note(shadowed));
         Some(ERROR)
     }
 }

@@ -86,7 +86,7 @@ impl Search<'_> {
                 let is_blocked: bool = arms[..index].iter().any(|(earlier, _)| is_plainly_total(earlier));
                 let help: &str = match is_blocked {
                     true => "a plain name in an earlier pattern matches anything; move this arm above it",
-                    false => "remove it; if it belongs to an outer `case`, put the inner one in parentheses",
+                    false => "remove it, or move it above the arms that hide it",
                 };
                 errors.push(
                     Diagnostic::new(
@@ -260,12 +260,23 @@ impl Search<'_> {
             Some(Head::Constant(Constant::Bool(_))) => {
                 [true, false].map(|value| Head::Constant(Constant::Bool(value))).into()
             }
+            // One more candidate than there are arms must include one that is missing.
+            Some(Head::Constant(Constant::Int(_))) => {
+                (0..=heads.len() as i64).map(|value| Head::Constant(Constant::Int(value))).collect()
+            }
+            Some(Head::Constant(Constant::String(_))) => (0..=heads.len())
+                .map(|length| Head::Constant(Constant::String("a".repeat(length).into())))
+                .collect(),
             _ => return Err(Witness::Any),
         };
         match all.iter().find(|head| !heads.contains(head)) {
             Some(absent) => Err(Witness::Built(absent.clone(), vec![Witness::Any; self.width(absent)])),
             None => Ok(all),
         }
+    }
+
+    fn is_cons(&self, witness: &Witness) -> bool {
+        matches!(witness, Witness::Built(Head::Variant(id, tag), _) if &*self.store.variants(*id)[*tag].name == "::")
     }
 
     fn show(&self, witness: &Witness, is_argument: bool) -> String {
@@ -291,7 +302,7 @@ impl Search<'_> {
         let text: String = match (&*name, parts.as_slice()) {
             (_, []) => return name.to_string(),
             ("::", [Witness::Built(_, pair)]) => {
-                format!("{} :: {}", self.show(&pair[0], true), self.show(&pair[1], false))
+                format!("{} :: {}", self.show(&pair[0], self.is_cons(&pair[0])), self.show(&pair[1], false))
             }
             ("::", _) => "_ :: _".into(),
             _ => format!("{name} {}", self.show(&parts[0], true)),

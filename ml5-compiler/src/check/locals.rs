@@ -2,11 +2,11 @@
 
 use super::Checker;
 use super::print::Printer;
-use super::store::Node;
+use super::store::{Node, base};
 use crate::core::{TypeId, VarId};
 use crate::diagnostic::{Diagnostic, Span, nearest};
 use crate::syntax::ast::Ident;
-use crate::types::Name;
+use crate::types::{Base, Name};
 
 pub struct RustLocal {
     var: VarId,
@@ -22,7 +22,7 @@ impl Checker<'_> {
             return Some(self.locals[local].var);
         }
         let Some(world) = self.block_world.filter(|_| !name.starts_with(char::is_uppercase)) else {
-            self.report_unknown(name, span, Some("declare it before this point, or import it with `use`"));
+            self.report_unknown(name, span, "declare it before this point, or import it with `use`");
             return None;
         };
         let ty: TypeId = self.store.add(Node::Unknown { level: 0, name: None });
@@ -73,12 +73,15 @@ impl Checker<'_> {
                     self.report(error.help(similar.unwrap_or_else(|| FUNCTION_ADVICE.into())));
                 }
                 _ if is_open && !had_errors => {
-                    let known: String = Printer::new(&self.store).ty(variable.ty);
-                    let example: String =
-                        if self.store.is_unknown(variable.ty) { "string".into() } else { known };
+                    for ty in
+                        types.into_iter().filter(|ty| self.store.is_unknown(*ty)).collect::<Vec<TypeId>>()
+                    {
+                        self.store.set(ty, Node::Link(base(Base::String)));
+                    }
+                    let example: String = Printer::new(&self.store).ty(variable.ty);
                     let error = Diagnostic::new(variable.span, format!("the type of the Rust local `{name}` is not known"))
                         .note(format!("`{name}` is not declared in the block, so it is captured from the Rust code around it"))
-                        .help(format!("state its whole type where it is used, in the form `({name} : {example})`"));
+                        .help(format!("state its whole type where it is used, as in `({name} : {example})`"));
                     self.report(error.maybe_help(similar));
                 }
                 _ => kept.push(var),

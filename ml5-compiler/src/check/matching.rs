@@ -44,7 +44,19 @@ impl Checker<'_> {
                 let stated: TypeId = self.annotation(result);
                 self.expect(expected, stated, result.span);
             }
+            let errors: usize = self.errors.len();
             core.push(Arm { pattern, body: self.alternative(&arm.body, &mut expected, world) });
+            // An inner match without parentheses takes the arms that were meant for this one.
+            if let ast::ExpKind::Case(_, inner) | ast::ExpKind::Handle(_, inner) = &arm.body.kind
+                && let Some(error) = self.errors[errors..]
+                    .iter_mut()
+                    .find(|error| inner[1..].iter().any(|arm| arm.patterns[0].span == error.span))
+            {
+                *error = error
+                    .clone()
+                    .help("if this arm belongs to the outer match, put the inner one in parentheses");
+                is_broken = true;
+            }
             self.scope.restore(mark);
         }
         if !is_broken {

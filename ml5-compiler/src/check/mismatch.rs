@@ -8,6 +8,9 @@ use crate::core::TypeId;
 use crate::diagnostic::{Diagnostic, Span, quoted_list};
 use crate::types::{Base, Name, builtin};
 
+pub const MISSING_ARGUMENT: &str =
+    "this is a function: is an argument missing? `f (a, b)` passes one, and `f a b` two";
+
 impl Checker<'_> {
     pub(super) fn expect(&mut self, expected: TypeId, found: TypeId, span: Span) {
         if let Err(conflict) = self.store.unify(expected, found) {
@@ -32,6 +35,14 @@ impl Checker<'_> {
                 if matches!(self.store.world(world), WorldNode::Var { level: u32::MAX, .. }) =>
             {
                 error.help("a type under `forall` or `exists` is never guessed: annotate it")
+            }
+            Conflict::Escape(world) if self.store.is_unknown(found) => {
+                let world: String = printer.world(world);
+                Diagnostic::new(span, format!("the world `{world}` would escape its scope"))
+                    .note(format!(
+                        "this would need the type `{wanted}`, but it was bound where `{world}` has no meaning"
+                    ))
+                    .help("give it a `forall` type by annotation, and apply it to the world with `<...>`")
             }
             Conflict::Escape(world) => {
                 let world: String = printer.world(world);
@@ -111,7 +122,10 @@ impl Checker<'_> {
                 "`=` compares; a reference is changed with `:=`".into()
             }
             (Node::Function(..), _) => return None,
-            (_, Node::Function(..)) => "this is a function: is an argument missing?".into(),
+            (_, Node::Function(..)) => MISSING_ARGUMENT.into(),
+            (Node::Addr(_), _) => {
+                "an address is a world's name, such as `server`, or a variable that holds one".into()
+            }
             (wanted, _) if is_option(wanted) => format!("wrap it: `SOME {code}`"),
             (_, actual) if is_option(actual) => {
                 format!("take it apart: `case {code} of SOME x => ... | NONE => ...`")

@@ -172,12 +172,16 @@ impl Checker<'_> {
                     Node::Unknown { .. } | Node::Param(_) | Node::Error => "if its type is mobile,".into(),
                     _ => format!("`{}` is mobile, so", printer.ty(misplaced.ty)),
                 };
-                let near: Option<String> =
-                    self.similar_to_local(misplaced.var).map(|near| format!("; or did you mean `{near}`?"));
-                format!(
-                    "{premise} write `shift {name}` here, or first make it valid everywhere with `put {name} = {name}`{}",
-                    near.unwrap_or_default()
-                )
+                let mut help: String = format!("{premise} write `shift {name}` here");
+                if let Cause::Get(_) = misplaced.place.cause {
+                    help += &format!(
+                        ", or make it valid everywhere before the `get`, with `put {name} = {name}`"
+                    );
+                }
+                help.extend(
+                    self.similar_to_local(misplaced.var).map(|near| format!("; or did you mean `{near}`?")),
+                );
+                help
             }
         }
     }

@@ -5,9 +5,9 @@ use super::scope::Meaning;
 use super::store::{DefId, ERROR, ERROR_WORLD, Node, WorldNode, base};
 use crate::core::{Constant, Exp, Instance, Origin, TypeId, Value, VarId, WorldId};
 use crate::diagnostic::{Diagnostic, Span, nearest};
-use crate::prelude;
 use crate::syntax::ast::Ident;
 use crate::types::{Base, Name};
+use crate::{limits, prelude};
 
 /// Stands for a value that had an error. Such a program is never compiled.
 pub const BROKEN: Value = Value::Constant(Constant::Unit);
@@ -109,20 +109,36 @@ impl Checker<'_> {
         };
         let errors: usize = self.errors.len();
         self.expect(expected, ty, span);
-        if self.errors.len() > errors && self.block_world.is_some() && self.is_prelude_function(name) {
-            let note = format!(
-                "`{name}` is the prelude's function; a Rust local of that name must be renamed to be captured"
-            );
-            let error: Option<Diagnostic> = self.errors.pop().map(|error| error.note(note));
-            self.errors.extend(error);
+        if self.errors.len() > errors
+            && let Some(error) = self.errors.pop()
+        {
+            self.errors.push(error.maybe_note(self.shadowed_local_note(name)));
         }
         value
     }
 
-    fn is_prelude_function(&self, name: &str) -> bool {
-        name.starts_with(char::is_lowercase)
+    /// For an error about a name that the user may have meant as a Rust local.
+    pub(super) fn shadowed_local_note(&self, name: &str) -> Option<String> {
+        let is_prelude_function: bool = name.starts_with(char::is_lowercase)
             && self.scope.values.get(name).is_none()
-            && matches!(self.prelude.get(name), Some(Meaning::Variable(_)))
+            && matches!(self.prelude.get(name), Some(Meaning::Variable(_)));
+        (is_prelude_function && self.block_world.is_some()).then(|| {
+            format!(
+                "`{name}` is the prelude's function; a Rust local of that name must be renamed to be captured"
+            )
+        })
+    }
+
+    /// Reports `Type::Constructor`, given what precedes a `::`.
+    pub(super) fn is_rust_path(&mut self, name: &Name, span: Span) -> bool {
+        let is_type: bool = name.starts_with(char::is_uppercase)
+            && self.scope.types.get(name).is_some()
+            && self.lookup(name).is_none();
+        if is_type {
+            let error = Diagnostic::new(span, format!("`::` builds a list, and `{name}` is a type"));
+            self.report(error.help(format!("write the constructor alone, or after `{name}.`")));
+        }
+        is_type
     }
 
     pub(super) fn nearest_value(&self, name: &str) -> Option<String> {
@@ -143,26 +159,33 @@ impl Checker<'_> {
             .map(String::from)
     }
 
-    pub(super) fn report_unknown(&mut self, name: &Name, span: Span, otherwise: Option<&str>) {
-        if self.errors.len() >= crate::limits::ERRORS {
+    pub(super) fn report_unknown(&mut self, name: &Name, span: Span, otherwise: &str) {
+        if self.errors.len() >= limits::ERRORS {
             return;
         }
         let is_constructor: bool = name.starts_with(char::is_uppercase) && !name.contains('.');
-        let help: Option<String> = match self.nearest_value(name) {
-            _ if is_constructor && self.scope.types.get(name).is_some() => Some(format!(
-                "`{name}` is a type: write its constructors alone or as `{name}.Constructor`, and a struct as `{{ field = ... }}`"
-            )),
-            _ if &**name == "return" => {
-                Some("ML5 has no `return`: a function's result is its body's value".into())
+        let help: String = match self.nearest_value(name) {
+            _ if is_constructor && self.scope.types.get(name).is_some() => {
+                format!("`{name}` is a type; a struct is written as a record, `{{ field = ... }}`")
             }
-            Some(near) => Some(format!("did you mean `{near}`?")),
-            None if is_constructor => Some(
-                "import its type with `use`; to capture a Rust constant, bind it to a local first".into(),
-            ),
-            None => otherwise.map(String::from),
+            _ if &**name == "return" => "ML5 has no `return`: a function's result is its body's value".into(),
+            _ if self.source.declares_function_after(name, span) => {
+                format!("`{name}` is declared later: move it up, or join the two functions with `and`")
+            }
+            near if is_constructor
+                && name.to_uppercase() == **name
+                && near.as_ref().is_none_or(|near| near.to_uppercase() != *near) =>
+            {
+                "to capture a Rust constant, bind it to a local first".into()
+            }
+            Some(near) => format!("did you mean `{near}`?"),
+            None if is_constructor => {
+                "declare it with `datatype` or `exception`, or import its type with `use`".into()
+            }
+            None => otherwise.into(),
         };
         let what: &str = if is_constructor { "constructor" } else { "name" };
-        self.report(Diagnostic::new(span, format!("unknown {what} `{name}`")).maybe_help(help));
+        self.report(Diagnostic::new(span, format!("unknown {what} `{name}`")).help(help));
         // Its other uses are the same mistake.
         self.prelude.insert(name.clone(), Meaning::Broken);
     }

@@ -1,6 +1,7 @@
 //! Conditions on types that are checked once inference has learnt more.
 
 use super::Checker;
+use super::mismatch::MISSING_ARGUMENT;
 use super::mobility::Property;
 use super::print::Printer;
 use super::store::{DefId, DefinitionKind, ERROR, Node, base};
@@ -138,6 +139,15 @@ impl Checker<'_> {
         true
     }
 
+    /// Whether nothing is known of a type, not even that an operator applies to it.
+    pub(super) fn may_be_anything(&self, ty: TypeId) -> bool {
+        let is_operand = |obligation: &Obligation| {
+            matches!(obligation.need, Need::Overload(..))
+                && self.store.root(obligation.ty) == self.store.root(ty)
+        };
+        self.store.root(ty) == ERROR || self.store.is_unknown(ty) && !self.obligations.iter().any(is_operand)
+    }
+
     /// Takes over the check of the operator at `span` if its operands' type is already wrong.
     pub(super) fn wrong_operand(&mut self, span: Span, ty: TypeId) -> Option<Diagnostic> {
         if self.store.is_unknown(ty) {
@@ -155,6 +165,7 @@ impl Checker<'_> {
             (Node::Base(Base::Char | Base::String), Overload::Ordered) => return None,
             (Node::Base(Base::String), _) if operator == "+" => Some("strings are joined with `^`"),
             (Node::Ref(_), _) => Some("read the reference first, with `!`"),
+            (Node::Function(..), _) => Some(MISSING_ARGUMENT),
             (Node::At(..), _) => Some("take the value out of `at` with `unat`, and `shift` it here"),
             _ => None,
         };
@@ -189,6 +200,7 @@ impl Checker<'_> {
             }
             (_, Some(near)) => Some(format!("did you mean `{near}`?")),
             (Node::Ref(_), _) => Some("read the reference first, with `!`".into()),
+            (Node::Function(..), _) => Some(MISSING_ARGUMENT.into()),
             _ => (!labels.is_empty()).then(|| format!("it has {}", quoted_list(&labels))),
         };
         let title: String = format!("`{}` has no field `{label}`", Printer::new(&self.store).ty(ty));

@@ -66,6 +66,14 @@ impl Checker<'_> {
                 Pattern::Constant(constant.clone())
             }
             PatternKind::Name(name) => self.name_pattern(name, span, expected, binder),
+            PatternKind::Construct(cons, pair)
+                if &*cons.name == "::"
+                    && let PatternKind::Tuple(sides) = &pair.kind
+                    && let PatternKind::Name(left) = &sides[0].kind
+                    && self.is_rust_path(left, sides[0].span) =>
+            {
+                self.pattern(&sides[1], expected, binder)
+            }
             PatternKind::Construct(name, payload) => {
                 self.constructor_pattern(name, Some(payload), span, expected, binder)
             }
@@ -111,6 +119,7 @@ impl Checker<'_> {
     fn name_pattern(&mut self, name: &Name, span: Span, expected: TypeId, binder: &mut Binder) -> Pattern {
         // Taken as a variable, a misspelt constructor would silently match everything.
         let may_be_misspelt: bool = binder.has_alternatives && name.starts_with(char::is_uppercase);
+
         let is_constructor: bool = self.constructor_named(name).is_some()
             || name.contains('.')
             || may_be_misspelt && matches!(self.lookup(name), Some(Meaning::Broken))
@@ -170,7 +179,7 @@ impl Checker<'_> {
             (_, "ref") => "bind the reference to a name, and read it with `!`",
             (_, "mut") => "variables never change; make a reference with `val x = ref ...`",
             (None, _) if name.starts_with(char::is_uppercase) => {
-                self.report_unknown(name, *span, None);
+                self.report_unknown(name, *span, "a pattern can only name a constructor");
                 return Meaning::Broken;
             }
             _ => {

@@ -255,11 +255,28 @@ impl Parser<'_> {
         Ok(Extern { name, ty, world, path })
     }
 
+    /// The `<u32>` of `max::<u32>`, if it is next.
+    fn generic_arguments(&mut self) -> Parsed<bool> {
+        if !self.eat("<") {
+            return Ok(false);
+        }
+        while !self.eat(">") {
+            match self.peek() {
+                Token::Fixed("<") => _ = self.nested(Self::generic_arguments)?,
+                Token::Name(_) | Token::World(_) | Token::Fixed("," | "::" | "_" | "&") => self.position += 1,
+                _ => return Err(self.expected("`>`")),
+            }
+        }
+        Ok(true)
+    }
+
     fn rust_path(&mut self) -> Parsed<Span> {
         let start: Span = self.here();
         self.eat("::");
         loop {
-            self.label().map(drop)?;
+            if self.world_argument().is_none() && !self.generic_arguments()? {
+                self.label()?;
+            }
             if !self.eat("::") {
                 return Ok(self.since(start));
             }

@@ -1,9 +1,9 @@
 //! Expressions, with Standard ML's precedence.
 
-use super::ast::{Arm, Constant, Exp, ExpKind, Ident};
+use super::ast::{Arm, Constant, Dec, DecKind, Exp, ExpKind, Ident};
 use super::habits::ml_operator;
 use super::literals::INT_TOO_LARGE;
-use super::parser::{Parsed, Parser};
+use super::parser::{Failed, Parsed, Parser};
 use super::tokens::Token;
 use crate::diagnostic::{Diagnostic, Span};
 
@@ -198,7 +198,7 @@ impl Parser<'_> {
             return Ok(self.node(start, ExpKind::Constant(constant)));
         }
         let kind: ExpKind = match self.peek() {
-            Token::Name(name) => {
+            Token::Name(name) if !self.starts_declaration() => {
                 self.position += 1;
                 ExpKind::Name(name.clone())
             }
@@ -316,7 +316,11 @@ impl Parser<'_> {
         self.position += 1;
         self.descend()?;
         let decs = self.declarations();
-        if !self.eat("in") {
+        if matches!(decs.last(), Some(Dec { kind: DecKind::Error(_), .. })) && self.eat("end") {
+            // The broken declaration took the `in` and the body with it.
+            self.depth -= 1;
+            return Ok(ExpKind::Error);
+        } else if !self.eat("in") {
             return Err(self.expected("a declaration or `in`"));
         }
         let (body_start, depth): (usize, usize) = (self.position, self.depth);
@@ -372,6 +376,9 @@ impl Parser<'_> {
 
     fn conditional(&mut self) -> Parsed<ExpKind> {
         let condition: Exp = self.exp()?;
+        if self.fixed() != "then" && self.has_failed_within(condition.span) {
+            return Err(Failed);
+        }
         self.expect("then")?;
         let consequence: Exp = self.exp()?;
         self.expect("else")?;

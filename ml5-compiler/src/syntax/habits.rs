@@ -19,13 +19,20 @@ pub(super) fn ml_operator(rust: &str) -> Option<&'static str> {
 impl Parser<'_> {
     /// Advice for the next token, which stands where `expected` should.
     pub(super) fn habit(&self, expected: &str) -> Option<&'static str> {
-        let previous: &Token = self.source.tokens.get(self.position.checked_sub(1)?)?;
+        let previous: &Token = self
+            .position
+            .checked_sub(1)
+            .and_then(|index| self.source.tokens.get(index))
+            .unwrap_or(&Token::End);
+        let starts_expression: bool =
+            matches!(previous, Token::End | Token::Fixed("(" | ";" | "in" | "then" | "else" | "=>" | "get"));
         Some(match (expected, self.fixed()) {
             ("an expression", "-") => "negation is written `~`, as in `~3`",
             ("an expression", "|" | "||") => "a closure is written `fn x => ...`",
             ("an expression", "&") => "ML5 has no borrows: pass the value itself",
             ("an expression", "*") => "a reference is read with `!r`",
-            ("an expression", "val" | "fun") => {
+            ("an expression", "_") => "arms are separated by `|`: `A => ... | _ => ...`",
+            ("an expression", "val" | "fun") if starts_expression => {
                 "declarations go between `let` and `in`: `let val x = 1 in x end`"
             }
             ("a pattern", "..") => {
@@ -48,7 +55,9 @@ impl Parser<'_> {
             (_, "?") => "exceptions propagate by themselves: remove the `?`",
             (_, "+=" | "-=") => "a reference is changed with `r := !r + 1`",
             (_, "=>") => "arms are separated by `|`: `A => ... | B => ...`",
-            (_, "<") => "type arguments come first: `int list`, `(int, string) result`",
+            _ if self.fixed() == "<" || matches!(self.peek(), Token::World(_)) => {
+                "type arguments come first: `int list`, `(int, string) result`"
+            }
             _ => return None,
         })
     }

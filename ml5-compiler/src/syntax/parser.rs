@@ -16,6 +16,8 @@ pub struct Parser<'a> {
     pub(super) position: usize,
     errors: &'a mut Vec<Diagnostic>,
     pub(super) depth: usize,
+    /// Once the limit on nesting is passed, recovery is guesswork and reports nothing more.
+    is_too_deep: bool,
     /// Between `from` and its `get`, the only place where `get` is reserved.
     pub(super) in_address: bool,
     /// Whether the block declares something called `while`, which then is no loop.
@@ -27,7 +29,15 @@ impl<'a> Parser<'a> {
         let while_is_a_name: bool = source.tokens.windows(2).any(|pair| {
             matches!(pair, [Token::Fixed("val" | "fun" | "and" | "fn"), Token::Name(name)] if &**name == "while")
         });
-        Parser { source, position: 0, errors, depth: 0, in_address: false, while_is_a_name }
+        Parser {
+            source,
+            position: 0,
+            errors,
+            depth: 0,
+            is_too_deep: false,
+            in_address: false,
+            while_is_a_name,
+        }
     }
 
     pub fn block(&mut self, is_expression: bool) -> Block {
@@ -159,7 +169,12 @@ impl<'a> Parser<'a> {
     /// Counts a level of nesting. The caller restores `depth`.
     pub(super) fn descend(&mut self) -> Parsed<()> {
         self.depth += 1;
-        if self.depth > limits::NESTING { Err(self.fail(too_deep(self.here()))) } else { Ok(()) }
+        if self.depth <= limits::NESTING {
+            return Ok(());
+        }
+        let failed: Failed = self.fail(too_deep(self.here()));
+        self.is_too_deep = true;
+        Err(failed)
     }
 
     pub(super) fn nested<T>(&mut self, parse: fn(&mut Self) -> Parsed<T>) -> Parsed<T> {
@@ -171,10 +186,14 @@ impl<'a> Parser<'a> {
 
     pub(super) fn fail(&mut self, error: Diagnostic) -> Failed {
         // Enclosing constructs stumble over the same token.
-        if self.errors.last().is_none_or(|last| last.span.last < error.span.first) {
+        if !self.is_too_deep && self.errors.last().is_none_or(|last| last.span.last < error.span.first) {
             self.errors.push(error);
         }
         Failed
+    }
+
+    pub(super) fn has_failed_within(&self, span: Span) -> bool {
+        self.errors.last().is_some_and(|last| last.span.first >= span.first)
     }
 
     pub(super) fn expected(&mut self, what: &str) -> Failed {

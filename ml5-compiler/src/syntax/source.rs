@@ -161,6 +161,13 @@ impl Source {
         within.map(|(_, docs)| docs.clone()).collect()
     }
 
+    pub fn declares_function_after(&self, name: &str, span: Span) -> bool {
+        let later: &[Token] = self.tokens.get(span.last as usize..).unwrap_or_default();
+        later
+            .windows(2)
+            .any(|pair| matches!(pair, [Token::Fixed("fun"), Token::Name(declared)] if &**declared == name))
+    }
+
     pub fn rust_span(&self, span: Span) -> proc_macro2::Span {
         self.trees(span)[0].span()
     }

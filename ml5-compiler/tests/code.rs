@@ -1,0 +1,60 @@
+//! What the generated code says of each block: its identity, who may send it, and what it ships.
+
+use ml5_compiler::interface::Environment;
+
+/// One field of each `Code`, innermost first.
+fn field(block: &str, name: &str, next: &str) -> Vec<String> {
+    let compiled = ml5_compiler::compile(block.parse().unwrap(), &Environment::default());
+    assert!(compiled.errors.is_empty(), "{:?}", compiled.errors);
+    let between = |line: &str| {
+        Some(line.split_once(&format!(" {name}: "))?.1.split_once(&format!(", {next}:"))?.0.to_string())
+    };
+    compiled.items.lines().filter_map(between).collect()
+}
+
+fn digest(block: &str) -> String {
+    field(block, "digest", "imports").pop().unwrap()
+}
+
+#[test]
+fn a_digest_ignores_layout_names_and_neighbours() {
+    let plain = digest("@client let fun f x = x + 1 put n = abs 1 in from server get f n end");
+    let rearranged = "@client let put count = abs 2 fun other () = from server get \"a\"
+        fun next y = // one more
+           (y + 1)
+        in other (); from server get next count end";
+    assert_eq!(digest(rearranged), plain);
+}
+
+#[test]
+fn a_digest_covers_the_code_that_a_block_reaches() {
+    let with = |step: &str, ty: &str| {
+        digest(&format!(
+            "@client let datatype t = {ty} fun f x = g x and g x = if x > 9 then x else f ({step}) in from server get (f 1, A) end"
+        ))
+    };
+    assert_ne!(with("x + 1", "A | B"), with("x + 2", "A | B"));
+    assert_ne!(with("x + 1", "A | B"), with("x + 1", "A | C"));
+}
+
+#[test]
+fn a_block_ships_exactly_its_free_variables() {
+    let block =
+        "@client let put (a, b, c, d) = (size \"a\", size \"b\", size \"c\", size \"d\") fun late () = d in
+        from server get (fn () => a) () + (1 handle Div => c) + late () end";
+    assert_eq!(field(block, "captures", "signature"), [r#"&["a", "c", "d"]"#]);
+}
+
+#[test]
+fn a_function_at_its_own_world_keeps_its_captures_there() {
+    let block = "@server let val secret = itos 1 fun check guess = guess = secret in from client get from server get check \"a\" end";
+    assert_eq!(field(block, "captures", "signature"), [r#"&["check"]"#; 2]);
+}
+
+#[test]
+fn a_valid_functions_get_is_open_only_to_its_callers() {
+    let senders = |block| field(block, "senders", "world").remove(0);
+    assert_eq!(senders("@server let fun f () = from client get 1 in f () end"), r#"__Some(&["server"])"#);
+    assert_eq!(senders("pub fun f () = from client get 1"), "__None");
+    assert_eq!(field("@server let fun unused () = from client get 1 in 0 end", "senders", "world").len(), 0);
+}
