@@ -3,7 +3,13 @@
 #[doc(hidden)]
 #[path = "private.rs"]
 pub mod __private;
+#[cfg(feature = "dom")]
+pub mod dom;
 pub mod hl5;
+
+// The macros name this crate, and `dom` uses them.
+#[cfg(feature = "dom")]
+extern crate self as ml5;
 
 /// Makes a struct an ML5 record, and an enum an ML5 datatype, whose values are copied between worlds.
 ///
@@ -88,6 +94,8 @@ pub use ml5_macros::world;
 pub use ml5_macros::worlds;
 #[cfg(feature = "tls")]
 pub use ml5_runtime::Tls;
+#[cfg(all(feature = "axum", not(target_family = "wasm")))]
+pub use ml5_runtime::WebSocketRoute;
 pub use ml5_runtime::{
     Addr, Callback, Client, Error, ErrorKind, Handle, Here, Io, Mobile, Opaque, Ref, Resource, Server, State,
     Sum, World,

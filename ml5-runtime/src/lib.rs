@@ -41,11 +41,16 @@ pub use error::{Error, ErrorKind};
 #[doc(hidden)]
 pub use inventory;
 pub use limits::Limits;
+#[cfg(all(feature = "axum", not(target_family = "wasm")))]
+pub use node::web::WebSocketRoute;
 pub use node::{Admission, Applicant, LocalNetwork, Node, NodeBuilder, local};
 pub use observe::{Block, Counters, Recorder, blocks};
 pub use rust::{Addr, Callback, Handle, Here, Io, Mobile, Opaque, Ref, Resource, State, Sum};
 #[cfg(feature = "tls")]
 pub use transport::Tls;
 pub use world::{Client, Server, World};
+
+#[cfg(all(feature = "tls", target_family = "wasm"))]
+compile_error!("a browser does its own TLS: turn on ml5's `tls` feature only for other targets");
 
 type BoxFuture<T> = std::pin::Pin<Box<dyn Future<Output = T> + Send>>;

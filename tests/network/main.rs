@@ -13,5 +13,7 @@ mod support;
 #[cfg(feature = "tls")]
 mod tls;
 mod trust;
+#[cfg(feature = "axum")]
+mod websocket;
 
 ml5::worlds!(db, worker);

@@ -1,11 +1,10 @@
 //! Runs compiled code as a future.
 
-use std::task::Poll;
-
 use super::{Machine, REFUELS_PER_TURN, Reason, Saved, Step, Stop, stack_position};
 use crate::Error;
 use crate::context::Context;
 use crate::exception::Builtin;
+use crate::platform::yield_turn;
 use crate::value::{UNIT, Value};
 
 /// Calls `entry`, then resumes whatever it suspends until it has a result.
@@ -46,16 +45,4 @@ pub async fn run(context: Context, entry: impl FnOnce(&mut Machine) -> Step) -> 
         step = resume(&mut machine, &mut saved);
         saved.variables.clear();
     }
-}
-
-async fn yield_turn() {
-    let mut yielded: bool = false;
-    std::future::poll_fn(|task| {
-        if std::mem::replace(&mut yielded, true) {
-            return Poll::Ready(());
-        }
-        task.waker().wake_by_ref();
-        Poll::Pending
-    })
-    .await;
 }

@@ -76,6 +76,15 @@ impl<W: World> NodeBuilder<W> {
         self
     }
 
+    /// Adds a header, such as a cookie, to the requests that open WebSockets to world `P`. A browser sends
+    /// its own.
+    #[cfg(all(feature = "ws", not(target_family = "wasm")))]
+    pub fn header<P: World>(mut self, name: impl Into<String>, value: impl Into<String>) -> Self {
+        let header = crate::transport::ws::Header { world: P::NAME, name: name.into(), value: value.into() };
+        self.plan.transports.headers.push(header);
+        self
+    }
+
     /// Admits anyone who claims to play `P`, without asking the authentication hook. It replaces the default,
     /// so name `Client` too if clients are still wanted. For any other world, the network must be private.
     pub fn admit<P: World>(mut self) -> Self {
@@ -144,7 +153,7 @@ impl Plan {
         let mut by_world: Vec<(&'static str, Vec<Arc<Dialer>>)> = Vec::new();
         for (peer, endpoint) in peers {
             let connector: Box<dyn Connector> = match endpoint {
-                Endpoint::Address(address) => transports.connector(&address)?,
+                Endpoint::Address(address) => transports.connector(peer, &address)?,
                 Endpoint::Custom(connector) => connector,
             };
             let dialer: Arc<Dialer> = Dialer::new(peer, connector, credentials_for(&credentials, peer), true);

@@ -11,6 +11,8 @@ mod link;
 mod local;
 mod route;
 mod serve;
+#[cfg(all(feature = "axum", not(target_family = "wasm")))]
+pub(crate) mod web;
 
 use std::fmt;
 use std::marker::PhantomData;

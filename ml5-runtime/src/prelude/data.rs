@@ -1,6 +1,5 @@
 //! Lists, references and exceptions.
 
-use std::hash::{BuildHasher, RandomState};
 use std::sync::Arc;
 
 use crate::Error;
@@ -89,7 +88,7 @@ pub fn exception_id(path: &str) -> i64 {
 
 /// As in Standard ML, each evaluation of `exception` makes a new one.
 pub fn fresh_exception_id(name: &str) -> i64 {
-    RandomState::new().hash_one(name) as i64
+    exception_id(name) ^ crate::platform::unique_number() as i64
 }
 
 pub fn exception(name: &'static str, shape: &StaticShape, id: i64, payload: Value) -> Value {

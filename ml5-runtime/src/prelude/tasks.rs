@@ -69,6 +69,8 @@ pub fn spawn(machine: &mut Machine, work: &Value) -> Step<i64> {
         if let Err(_error) = run(context, move |machine| machine.call(&work, &UNIT)).await {
             #[cfg(feature = "tracing")]
             tracing::warn!(error = %_error, "a background task failed");
+            #[cfg(target_family = "wasm")]
+            crate::platform::log_error(&format!("ml5: a background task failed: {_error}"));
         }
     }));
     Ok(0)

@@ -46,7 +46,7 @@ impl Chain {
                 return outcome;
             };
             self = next(outcome);
-            tokio::task::coop::consume_budget().await;
+            crate::platform::consume_budget().await;
         }
     }
 }

@@ -6,6 +6,7 @@ use std::fmt::Debug;
 pub(super) fn failure(subject: &str, what: &str, details: &dyn Debug) {
     #[cfg(feature = "tracing")]
     tracing::error!(target: "ml5", ?details, "{subject} {what}");
-    #[cfg(not(feature = "tracing"))]
-    eprintln!("ml5: {subject} {what}: {details:?}");
+    // A page seldom has a subscriber, but always a console.
+    #[cfg(any(not(feature = "tracing"), target_family = "wasm"))]
+    crate::platform::log_error(&format!("ml5: {subject} {what}: {details:?}"));
 }

@@ -1,10 +1,12 @@
 //! Transports move bytes, in order, and know nothing of what they mean.
 
 mod framed;
-#[cfg(feature = "tcp")]
+#[cfg(all(feature = "tcp", not(target_family = "wasm")))]
 mod tcp;
 #[cfg(feature = "tls")]
 mod tls;
+#[cfg(feature = "ws")]
+pub(crate) mod ws;
 
 use std::any::Any;
 use std::net::SocketAddr;
@@ -12,6 +14,11 @@ use std::task::{Context as Task, Poll};
 use std::{fmt, io};
 
 use tokio::io::{AsyncRead, AsyncWrite};
+// For tests: a dev-dependency cannot be optional, so every test run would build it.
+#[cfg(all(feature = "axum", not(target_family = "wasm")))]
+pub use axum;
+#[cfg(feature = "tls")]
+pub use tokio_rustls;
 
 pub(crate) use framed::Framed;
 #[cfg(feature = "tls")]
@@ -70,30 +77,44 @@ impl Listener {
 pub(crate) struct Transports {
     #[cfg(feature = "tls")]
     pub tls: Option<Tls>,
+    #[cfg(all(feature = "ws", not(target_family = "wasm")))]
+    pub headers: Vec<ws::Header>,
 }
 
 impl Transports {
-    pub fn connector(&self, address: &str) -> Result<Box<dyn Connector>, Error> {
-        let connector: Result<Box<dyn Connector>, String> = match address.split_once("://") {
-            #[cfg(feature = "tcp")]
+    pub fn connector(&self, world: &str, address: &str) -> Result<Box<dyn Connector>, Error> {
+        self.by_scheme(world, address).map_err(|fault| {
+            Error::not_run(
+                ErrorKind::Unreachable,
+                format!("cannot use `{}`: {fault}", without_secrets(address)),
+            )
+        })
+    }
+
+    #[cfg_attr(not(feature = "ws"), allow(unused_variables))]
+    fn by_scheme(&self, world: &str, address: &str) -> Result<Box<dyn Connector>, String> {
+        match address.split_once("://") {
+            #[cfg(all(feature = "tcp", not(target_family = "wasm")))]
             Some(("tcp", authority)) => tcp::Tcp::new(authority).map(|tcp| Box::new(tcp) as _),
             #[cfg(feature = "tls")]
             Some(("tls", authority)) => tls::connector(self.tls.as_ref(), authority),
+            #[cfg(feature = "ws")]
+            Some(("ws" | "wss", _)) => ws::connector(self, world, address),
+            #[cfg(all(feature = "ws", target_family = "wasm"))]
+            _ if address.starts_with('/') => ws::connector(self, world, address),
             Some((scheme, _)) => Err(unknown_scheme(scheme)),
             None => Err("it needs a scheme, as in `tcp://host:port`".into()),
-        };
-        connector.map_err(|fault| {
-            Error::not_run(ErrorKind::Unreachable, format!("cannot use `{address}`: {fault}"))
-        })
+        }
     }
 
     pub async fn listen(&self, address: &str) -> Result<Listener, Error> {
         let listener: Result<Listener, String> =
             match address.split_once("://").unwrap_or((self.default_scheme(), address)) {
-                #[cfg(feature = "tcp")]
+                #[cfg(all(feature = "tcp", not(target_family = "wasm")))]
                 ("tcp", authority) => tcp::listen(authority, tcp::plain).await,
                 #[cfg(feature = "tls")]
                 ("tls", authority) => tls::listen(self.tls.as_ref(), authority).await,
+                ("ws" | "wss", _) => Err("mount a `WebSocketRoute` in an axum router instead".into()),
                 (scheme, _) => Err(unknown_scheme(scheme)),
             };
         listener.map_err(|fault| {
@@ -113,7 +134,17 @@ impl Transports {
 
 fn unknown_scheme(scheme: &str) -> String {
     match scheme {
+        "ws" | "wss" => "turn on ml5's `ws` feature".into(),
+        _ if cfg!(target_family = "wasm") => "a browser has only `ws://` and `wss://` connections".into(),
         "tcp" | "tls" => format!("turn on ml5's `{scheme}` feature"),
         _ => format!("there is no transport for `{scheme}://`"),
     }
+}
+
+/// An address as it may be shown: a query or a password could hold a token.
+fn without_secrets(address: &str) -> String {
+    let address: &str = address.split(['?', '#']).next().unwrap_or_default();
+    let Some((scheme, rest)) = address.split_once("://") else { return address.into() };
+    let (authority, path): (&str, &str) = rest.split_at(rest.find('/').unwrap_or(rest.len()));
+    format!("{scheme}://{}{path}", authority.rsplit('@').next().unwrap_or_default())
 }

@@ -1,7 +1,9 @@
-//! Everything the runtime needs from its host apart from sockets: tasks, time and randomness.
+//! Tasks and time on tokio.
 
+use std::task::Poll;
 use std::time::Duration;
 
+pub use tokio::task::coop::consume_budget;
 pub use tokio::task::yield_now;
 pub use tokio::time::Instant;
 
@@ -28,10 +30,20 @@ impl Executor {
     }
 }
 
-pub fn random_secret() -> Result<[u8; 32], Error> {
-    let mut secret: [u8; 32] = [0; 32];
-    match getrandom::fill(&mut secret) {
-        Ok(()) => Ok(secret),
-        Err(error) => Err(Error::not_run(ErrorKind::Internal, format!("no source of randomness: {error}"))),
-    }
+/// Lets other tasks run in the middle of a long computation.
+pub async fn yield_turn() {
+    let mut yielded: bool = false;
+    std::future::poll_fn(|task| {
+        if std::mem::replace(&mut yielded, true) {
+            return Poll::Ready(());
+        }
+        task.waker().wake_by_ref();
+        Poll::Pending
+    })
+    .await;
+}
+
+#[cfg(not(feature = "tracing"))]
+pub fn log_error(text: &str) {
+    eprintln!("{text}");
 }

@@ -1,0 +1,35 @@
+//! WebSocket. The byte stream is cut into binary messages anywhere, so frames and their limits are
+//! the same as on TCP.
+
+#[cfg(target_family = "wasm")]
+mod browser;
+#[cfg(not(target_family = "wasm"))]
+pub mod messages;
+#[cfg(not(target_family = "wasm"))]
+mod native;
+
+use std::io::{self, IoSlice};
+
+#[cfg(target_family = "wasm")]
+pub(super) use browser::connector;
+#[cfg(not(target_family = "wasm"))]
+pub use native::Header;
+#[cfg(not(target_family = "wasm"))]
+pub(super) use native::connector;
+
+/// Part of the protocol. It bounds what a peer can have buffered before the node's own limits apply.
+pub const MAX_MESSAGE_BYTES: usize = 64 * 1024;
+
+/// As much of `slices` as fits in one message.
+fn next_message(slices: &[IoSlice]) -> Vec<u8> {
+    let total: usize = slices.iter().map(|slice| slice.len()).sum();
+    let mut message: Vec<u8> = Vec::with_capacity(total.min(MAX_MESSAGE_BYTES));
+    for slice in slices {
+        message.extend_from_slice(&slice[..slice.len().min(MAX_MESSAGE_BYTES - message.len())]);
+    }
+    message
+}
+
+fn text_message() -> io::Error {
+    io::Error::other("the other end sent a text message, so it does not speak ml5")
+}

@@ -1,0 +1,106 @@
+//! A WebSocket client outside the browser, on top of the TCP or TLS transport.
+
+use std::{fmt, io};
+
+use bytes::Bytes;
+use tokio_tungstenite::tungstenite::client::IntoClientRequest;
+use tokio_tungstenite::tungstenite::handshake::client::{Request, generate_key};
+use tokio_tungstenite::tungstenite::http::{HeaderName, HeaderValue, Uri, header};
+use tokio_tungstenite::tungstenite::protocol::WebSocketConfig;
+use tokio_tungstenite::{client_async_with_config, tungstenite};
+
+use super::MAX_MESSAGE_BYTES;
+use super::messages::{MAX_UNSENT_BYTES, Message, Messages, READ_BUFFER_BYTES, Received};
+use crate::BoxFuture;
+use crate::transport::{Connection, Connector, Transports, without_secrets};
+
+/// How much of the body of a refusal is quoted in the error.
+const QUOTED_CHARACTERS: usize = 200;
+
+pub struct Header {
+    pub world: &'static str,
+    pub name: String,
+    pub value: String,
+}
+
+struct WebSocket {
+    request: Request,
+    below: Box<dyn Connector>,
+}
+
+pub fn connector(transports: &Transports, world: &str, address: &str) -> Result<Box<dyn Connector>, String> {
+    let mut request: Request = address.into_client_request().map_err(|error| error.to_string())?;
+    for Header { name, value, .. } in transports.headers.iter().filter(|header| header.world == world) {
+        let invalid =
+            || format!("the header `{}` has a character that is not allowed there", name.escape_debug());
+        let name: HeaderName = name.parse().map_err(|_| invalid())?;
+        let value: HeaderValue = value.parse().map_err(|_| invalid())?;
+        request.headers_mut().insert(name, value);
+    }
+    let uri: &Uri = request.uri();
+    let (host, authority) = (uri.host().unwrap_or_default(), uri.authority().map_or("", |all| all.as_str()));
+    if authority.contains('@') {
+        return Err("it cannot hold a password; give an `authorization` to `NodeBuilder::header`".into());
+    } else if authority != host && uri.port_u16().is_none() {
+        return Err("its port is not valid".into());
+    }
+    let (scheme, usual_port): (&str, u16) = match uri.scheme_str() {
+        Some("wss") if cfg!(feature = "tls") => ("tls", 443),
+        Some("wss") => return Err("turn on ml5's `tls` feature".into()),
+        _ => ("tcp", 80),
+    };
+    let below: String = format!("{scheme}://{host}:{}", uri.port_u16().unwrap_or(usual_port));
+    Ok(Box::new(WebSocket { request, below: transports.by_scheme(world, &below)? }))
+}
+
+impl Connector for WebSocket {
+    fn connect(&self) -> BoxFuture<io::Result<Connection>> {
+        let (mut request, connecting) = (self.request.clone(), self.below.connect());
+        let config = WebSocketConfig::default()
+            .read_buffer_size(READ_BUFFER_BYTES)
+            .write_buffer_size(0)
+            .max_write_buffer_size(MAX_UNSENT_BYTES)
+            .max_frame_size(Some(MAX_MESSAGE_BYTES))
+            .max_message_size(Some(MAX_MESSAGE_BYTES));
+        Box::pin(async move {
+            let key: HeaderValue = generate_key().parse().map_err(io::Error::other)?;
+            request.headers_mut().insert(header::SEC_WEBSOCKET_KEY, key);
+            let Connection { stream, evidence } = connecting.await?;
+            let (socket, _) =
+                client_async_with_config(request, stream, Some(config)).await.map_err(explain)?;
+            Ok(Connection { stream: Box::new(Messages::new(socket)), evidence })
+        })
+    }
+}
+
+fn explain(error: tungstenite::Error) -> io::Error {
+    let tungstenite::Error::Http(response) = error else { return io::Error::other(error) };
+    let body: String = String::from_utf8_lossy(response.body().as_deref().unwrap_or_default())
+        .chars()
+        .filter(|character| !character.is_control())
+        .take(QUOTED_CHARACTERS)
+        .collect();
+    let separator: &str = if body.is_empty() { "" } else { ": " };
+    io::Error::other(format!("it answered {}{separator}{body}", response.status()))
+}
+
+impl fmt::Display for WebSocket {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&without_secrets(&self.request.uri().to_string()))
+    }
+}
+
+impl Message for tungstenite::Message {
+    fn binary(bytes: Bytes) -> Self {
+        Self::Binary(bytes)
+    }
+
+    fn open(self) -> Received {
+        match self {
+            Self::Binary(bytes) => Received::Bytes(bytes),
+            Self::Text(_) => Received::Text,
+            Self::Close(_) => Received::Close,
+            Self::Ping(_) | Self::Pong(_) | Self::Frame(_) => Received::Control,
+        }
+    }
+}
