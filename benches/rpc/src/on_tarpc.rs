@@ -1,0 +1,77 @@
+//! tarpc with bincode and `TCP_NODELAY`. `Bytes` is serialized as one buffer, where `Vec<u8>` is not.
+
+use std::net::SocketAddr;
+
+use bytes::Bytes;
+use futures_util::StreamExt;
+use tarpc::context::{Context, current};
+use tarpc::serde_transport::Transport;
+use tarpc::server::{BaseChannel, Channel};
+use tarpc::tokio_serde::formats::Bincode;
+use tokio::net::{TcpListener, TcpStream};
+
+use crate::work::{Record, System};
+use crate::{ANY_PORT, Fallible};
+
+#[tarpc::service]
+trait Echo {
+    async fn small(number: i64) -> i64;
+    async fn blob(blob: Bytes) -> Bytes;
+    async fn records(records: Vec<Record>) -> Vec<Record>;
+}
+
+#[derive(Clone)]
+struct Handler;
+
+impl Echo for Handler {
+    async fn small(self, _: Context, number: i64) -> i64 {
+        number + 1
+    }
+
+    async fn blob(self, _: Context, blob: Bytes) -> Bytes {
+        blob
+    }
+
+    async fn records(self, _: Context, records: Vec<Record>) -> Vec<Record> {
+        records
+    }
+}
+
+#[derive(Clone)]
+pub struct Tarpc(EchoClient);
+
+impl System for Tarpc {
+    type Blob = Bytes;
+
+    async fn serve() -> Fallible {
+        let listener = TcpListener::bind(ANY_PORT).await?;
+        println!("{}", listener.local_addr()?);
+        loop {
+            let (stream, _) = listener.accept().await?;
+            stream.set_nodelay(true)?;
+            let channel = BaseChannel::with_defaults(Transport::from((stream, Bincode::default())));
+            tokio::spawn(channel.execute(Handler.serve()).for_each(|response| async {
+                tokio::spawn(response);
+            }));
+        }
+    }
+
+    async fn connect(address: SocketAddr) -> Fallible<Tarpc> {
+        let stream = TcpStream::connect(address).await?;
+        stream.set_nodelay(true)?;
+        let transport = Transport::from((stream, Bincode::default()));
+        Ok(Tarpc(EchoClient::new(tarpc::client::Config::default(), transport).spawn()))
+    }
+
+    async fn small(&mut self, number: i64) -> Fallible<i64> {
+        Ok(self.0.small(current(), number).await?)
+    }
+
+    async fn blob(&mut self, blob: Bytes) -> Fallible<Bytes> {
+        Ok(self.0.blob(current(), blob).await?)
+    }
+
+    async fn records(&mut self, records: Vec<Record>) -> Fallible<Vec<Record>> {
+        Ok(self.0.records(current(), records).await?)
+    }
+}
