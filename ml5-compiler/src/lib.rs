@@ -2,6 +2,8 @@
 //!
 //! This crate is the inside of the `ml5` macros and has no stable interface.
 
+extern crate proc_macro;
+
 mod check;
 mod close;
 pub mod core;

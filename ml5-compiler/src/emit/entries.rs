@@ -77,8 +77,8 @@ impl Emitter<'_> {
             function.named_world().map_or("__None".into(), |world| format!("__Some({world:?})"));
         let position = self.context.source.rust_span(function.span).start();
         format!(
-            "static __c{}: __C::Code = __C::Code {{ body: __C::Body::{body}, module: ::core::module_path!(), digest: {:#x}, \
-             imports: &[{}], file: ::core::file!(), line: {}, column: {}, senders: {senders}, world: {world}, reads_bindings: {}, \
+            "static __c{}: __C::Code = __C::Code {{ body: __C::Body::{body}, module: __MODULE, digest: {:#x}, \
+             imports: &[{}], file: __FILE, line: {}, column: {}, senders: {senders}, world: {world}, reads_bindings: {}, \
              type_params: {}, captures: &{names:?}, signature: __H::new({signature:?}) }};\n",
             id.0,
             digest.hash,

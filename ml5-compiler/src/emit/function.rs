@@ -1,13 +1,17 @@
 //! One Rust function for each of ours.
 //!
-//! A resumable one keeps in `__p` the point that it is skipping to, or 0 while it runs:
+//! A resumable one numbers the calls at which it can stop. `p` is the number of the call that it is
+//! resuming from, or 0, and code before that call is skipped:
 //!
 //! ```text
 //! fn f(m, start, parameters) -> Step {
 //!     let mut locals; let mut p = 0;
 //!     if let Some(saved) = start { p = saved.point; restore the saved variables }
-//!     'stop: loop { body, in which a call that stops sets p and breaks }
-//!     Err(if m.is_raising() { Stop } else { m.save(f, p, variables) })
+//!     'stop: loop {
+//!         if p < 1 { ...; x = match first_call { Ok(x) => x, _ => { p = 1; break 'stop } } }
+//!         ...
+//!     }
+//!     Err(m.save(f, p, variables))
 //! }
 //! ```
 
@@ -77,12 +81,7 @@ impl Writer<'_, '_> {
     fn whole(&mut self, id: FunctionId) {
         let incoming: usize = self.function.captures.len() + self.function.params.len();
         for (index, slot) in self.slots.slots.iter().enumerate().skip(incoming) {
-            let _ = write!(
-                self.out,
-                "let mut __{index}: {} = {};",
-                slot.storage.rust_type(),
-                slot.storage.placeholder()
-            );
+            let _ = write!(self.out, "let mut __{index} = {};", slot.storage.placeholder());
         }
         if self.resumes.is_empty() {
             self.block(&self.function.body);
@@ -91,10 +90,11 @@ impl Writer<'_, '_> {
         }
         let saved = self.slots.slots.iter().enumerate().filter(|(_, slot)| slot.is_saved);
         let saved: Vec<(usize, Storage)> = saved.map(|(index, slot)| (index, slot.storage)).collect();
-        self.out += "let mut __p: __N = 0;\nif let __Some(__s) = __Start::saved(__s) { __p = __s.point; let __w = &mut __s.variables[..];";
+        self.out += "let mut __p = 0u64;\nif let __Some(__s) = __Start::saved(__s) { __p = __s.point; let __w = &mut __s.variables[..];";
         // Whatever is moved out must go before the rest is borrowed.
         for is_borrowed in [false, true] {
-            self.out += if is_borrowed { "let __w = &*__w;" } else { "" };
+            let has_borrowed: bool = saved.iter().any(|(_, storage)| *storage == Storage::Borrowed);
+            self.out += if is_borrowed && has_borrowed { "let __w = &*__w;" } else { "" };
             for (position, (slot, storage)) in
                 saved.iter().enumerate().filter(|(_, saved)| (saved.1 == Storage::Borrowed) == is_borrowed)
             {
@@ -113,7 +113,7 @@ impl Writer<'_, '_> {
             .collect();
         let _ = writeln!(
             self.out,
-            "}}\nif __m.is_raising() {{ return __Err(__Stop) }}\n__Err(__m.save(|__m, __s| {}, __p, &mut [{}])) }}",
+            "}}\n__Err(__m.save(|__m, __s| {}, __p, &mut [{}])) }}",
             convert_step(resume, self.function.result, Rep::Boxed),
             variables.join(", ")
         );

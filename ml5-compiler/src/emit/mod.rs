@@ -23,11 +23,13 @@ pub use entries::needed_params;
 use slots::Storage;
 use suspension::Style;
 
-const IMPORTS: &str = "\
+/// Short names, since the time that rustc takes to read the output grows with its tokens.
+const PREAMBLE: &str = "\
 use ::core::{clone::Clone as _, option::Option::{self as __O, None as __None, Some as __Some}, \
-primitive::{f64 as __R, i64 as __I, u32 as __N}, result::Result::{Err as __Err, Ok as __Ok}};\n\
-use __rt::{code as __C, prelude as __P, shape::StaticShape as __H, value::{UNIT as __U, Value as __V}, \
-machine::{Fresh as __Fresh, Machine as __M, Saved as __Saved, Start as __Start, Step as __S, Stop as __Stop}};\n";
+primitive::{f64 as __R, i64 as __I, str as __T}, result::Result::{Err as __Err, Ok as __Ok}};\n\
+use __rt::{code as __C, prelude as __P, shape::StaticShape as __H, value::{UNIT as __U, Value::{self as __V, Int as __i}}, \
+machine::{Fresh as __Fresh, Machine as __M, Saved as __Saved, Start as __Start, Step as __S, Stop as __Stop}};\n\
+const __MODULE: &__T = ::core::module_path!(); const __FILE: &__T = ::core::file!();\n";
 
 /// What the rest of the compiler knows that the output depends on.
 pub struct Context<'a> {
@@ -73,7 +75,7 @@ pub fn emit(module: &mut Module, context: &Context) -> String {
     let shapes: Vec<String> = shapes.into_iter().map(|(text, _)| text.clone()).collect();
     let digests = digest::digests(module, &texts, &signatures, &shapes, &context.imports);
     let senders = reach::senders(module, &live);
-    let mut out: String = IMPORTS.into();
+    let mut out: String = PREAMBLE.into();
     let mut codes: Vec<String> = Vec::new();
     for id in reach::built(module, &live, context.built_worlds) {
         let is_built: bool = reach::is_built(&module.functions[id.0], context.built_worlds);

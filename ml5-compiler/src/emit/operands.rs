@@ -15,9 +15,9 @@ pub fn convert(code: &str, from: Storage, to: Storage) -> String {
         (Storage::Borrowed | Storage::Owned, Storage::Int) => format!("{code}.int()"),
         (Storage::Borrowed | Storage::Owned, Storage::Real) => format!("{code}.real()"),
         (Storage::Borrowed, _) => format!("{code}.clone()"),
-        (Storage::Int, Storage::Owned) => format!("__V::Int({code})"),
+        (Storage::Int, Storage::Owned) => format!("__i({code})"),
         (Storage::Real, Storage::Owned) => format!("__V::from_real({code})"),
-        (_, Storage::Borrowed) => format!("(&{})", convert(code, from, Storage::Owned)),
+        (_, Storage::Borrowed) => format!("&{}", convert(code, from, Storage::Owned)),
         // The stand-in for the result of `raise` is an `Int`, and is never used.
         _ => to.placeholder().into(),
     }
@@ -28,10 +28,17 @@ pub fn convert_step(call: String, from: Rep, to: Rep) -> String {
     if from == to {
         return call;
     }
-    format!(
-        "{call}.map(|__x| {})",
-        convert("__x", Storage::of(from, Storage::Owned), Storage::of(to, Storage::Owned))
-    )
+    let conversion: &str = match (from, to) {
+        (Rep::Int, Rep::Boxed) => "__i",
+        (Rep::Real, Rep::Boxed) => "__V::from_real",
+        (Rep::Boxed, Rep::Int) => "__V::into_int",
+        (Rep::Boxed, Rep::Real) => "__V::into_real",
+        _ => &format!(
+            "|__x| {}",
+            convert("__x", Storage::of(from, Storage::Owned), Storage::of(to, Storage::Owned))
+        ),
+    };
+    format!("{call}.map({conversion})")
 }
 
 impl Writer<'_, '_> {
@@ -66,6 +73,11 @@ impl Writer<'_, '_> {
             .join(", ")
     }
 
+    /// An operand whose method is called, which borrows it without being asked.
+    fn receiver(&self, atom: Atom) -> String {
+        self.atom(atom, Storage::Borrowed).trim_start_matches('&').into()
+    }
+
     fn all(&self, atoms: &[Atom], wanted: Storage) -> String {
         self.atoms(atoms, std::iter::repeat(wanted))
     }
@@ -91,7 +103,7 @@ impl Writer<'_, '_> {
                 Owned,
             ),
             Op::Node(tag) => (format!("__V::large({tag}, &mut [{}])", self.all(atoms, Owned)), Owned),
-            Op::Field(index) => (format!("{}.field({index})", self.atom(atoms[0], Borrowed)), Borrowed),
+            Op::Field(index) => (format!("{}.field({index})", self.receiver(atoms[0])), Borrowed),
             Op::Primitive(signature) => (
                 format!("__P::{}({})", signature.function, self.primitive_arguments(signature, atoms)),
                 Storage::of(signature.result, Owned),
@@ -116,10 +128,10 @@ impl Writer<'_, '_> {
             }
             Op::FreshExceptionId(name) => (format!("__P::fresh_exception_id({name:?})"), Int),
             Op::DeclaredExceptionId(name) => {
-                (format!("__P::exception_id(::core::concat!(::core::module_path!(), \"::\", {name:?}))"), Int)
+                (format!("__P::exception_id(&[__MODULE, {:?}])", format!("::{name}")), Int)
             }
             Op::ImportedExceptionId(index) => {
-                (format!("__P::exception_id(__import{MARK}{index}_path())"), Int)
+                (format!("__P::exception_id(&[__import{MARK}{index}_path()])"), Int)
             }
             Op::Exception(name, ty) => (
                 format!("__P::exception({name:?}, &{}, {})", self.shape(ty), self.atoms(atoms, [Int, Owned])),
@@ -134,23 +146,23 @@ impl Writer<'_, '_> {
     /// The condition under which a test fails.
     pub(super) fn failure(&mut self, test: &Test, atoms: &[Atom]) -> String {
         let subject: String =
-            self.atom(atoms[0], if let Test::Int(_) = test { Storage::Int } else { Storage::Borrowed });
+            if let Test::Int(_) = test { self.atom(atoms[0], Storage::Int) } else { self.receiver(atoms[0]) };
         match test {
-            Test::Int(value) => format!("{subject} != {value} as __I"),
+            Test::Int(value) => format!("{subject} != {value}i64"),
             Test::Text(text) => format!("{subject}.text() != {text:?}"),
             Test::Bytes(bytes) => format!("{subject}.bytes()[..] != b\"{}\"[..]", bytes.escape_ascii()),
             Test::Bare(tag) => format!("!{subject}.is_bare({tag})"),
             Test::AnyNode => format!("!{subject}.is_node()"),
             Test::Tag(tag) => format!("{subject}.tag() != {tag}"),
             Test::Exception(ty) => format!(
-                "!__P::is_exception({subject}, {}, &{})",
+                "!__P::is_exception(&{subject}, {}, &{})",
                 self.atom(atoms[1], Storage::Int),
                 self.shape(ty)
             ),
         }
     }
 
-    /// An expression of type `Step`, and how its result is held.
+    /// An expression of type `Step`, or `bool` for `Spend`, and how its result is held.
     pub(super) fn call(&self, callee: &Callee, args: &[Atom]) -> (String, Rep) {
         use Storage::{Borrowed, Owned};
         let code: String = match callee {

@@ -30,7 +30,7 @@ impl Storage {
     }
 
     pub fn placeholder(self) -> &'static str {
-        ["0", "0.0", "&__U", "__U"][self as usize]
+        ["0i64", "0f64", "&__U", "__U"][self as usize]
     }
 }
 
@@ -81,7 +81,7 @@ pub fn parameter_storage(module: &Module, function: &Function) -> Vec<Storage> {
 
 pub struct Slot {
     pub storage: Storage,
-    /// Whether it may hold something that is needed after a suspension.
+    /// Whether it may hold something that is needed after a suspension, or take a call's result then.
     pub is_saved: bool,
 }
 
@@ -127,8 +127,9 @@ impl Slots {
                     slots.push(Slot { storage, is_saved: false });
                     slots.len() - 1
                 });
-                slots[assigned[number]].is_saved |= spans_resume(index + 1, ends[number]);
+                slots[assigned[number]].is_saved |= spans_resume(index, ends[number]);
             }
+
             for &number in &liveness.dying[index] {
                 if number >= incoming
                     && ends[number] == index

@@ -7,7 +7,7 @@ use super::operands::{convert, convert_step};
 use super::slots::Storage;
 use crate::ir::{Atom, Callee, Dest, Label, Rep, Stmt, walk};
 
-/// What to do once a call has raised an exception.
+/// What to do once an exception has been raised.
 fn propagate(handler: Option<Label>) -> String {
     handler.map_or_else(|| "return __Err(__Stop)".into(), |label| format!("break '__{}", label.0))
 }
@@ -26,49 +26,49 @@ impl Writer<'_, '_> {
 
     pub(super) fn block(&mut self, body: &[Stmt]) {
         let last_point: usize = self.points_before(self.index + size(body));
+        let mut passed: usize = self.points_before(self.index);
         let mut is_guarded: bool = false;
+        // What follows a call must run whether the function made it or was resumed from it.
+        let mut sequel = String::new();
         for stmt in body {
-            let before: usize = self.points_before(self.index);
-            let inside: usize = self.points_before(self.index + size(std::slice::from_ref(stmt)));
+            let end: usize = self.index + if let Stmt::Block(_, inner) = stmt { 1 + size(inner) } else { 1 };
+            let has_points: bool = self.resumes.get(passed).is_some_and(|resume| *resume < end);
+            let is_entered: bool = has_points && matches!(stmt, Stmt::Block(..));
             // Past a block's last point, nothing is being skipped to.
-            let is_skippable: bool = before < last_point;
-            if let Stmt::Block(label, inner) = stmt
-                && inside > before
-            {
-                self.out += if std::mem::take(&mut is_guarded) { "}\n" } else { "" };
-                let _ = writeln!(self.out, "'__{0}: {{ if __p > {inside} {{ break '__{0} }}", label.0);
+            if passed < last_point && !is_guarded && !(is_entered && sequel.is_empty()) {
+                let _ = writeln!(self.out, "if __p < {} {{", passed + 1);
+                is_guarded = true;
+            }
+            self.out += &std::mem::take(&mut sequel);
+            if has_points {
+                passed = self.points_before(end);
+            }
+            if let Stmt::Block(label, inner) = stmt {
+                self.out += if is_entered && std::mem::take(&mut is_guarded) { "}\n" } else { "" };
+                let _ = writeln!(self.out, "'__{}: {{", label.0);
+                if is_entered && passed < last_point {
+                    let _ = writeln!(self.out, "if __p > {passed} {{ break '__{} }}", label.0);
+                }
                 self.index += 1;
                 self.block(inner);
                 self.out += "}\n";
                 continue;
             }
-            if is_skippable && !std::mem::replace(&mut is_guarded, true) {
-                self.out += "if __p == 0 {\n";
-            }
-            let resumed: Option<String> = self.statement(stmt, (inside > before).then_some(inside));
-            if let Some(resumed) = resumed {
-                let _ = writeln!(self.out, "}} else if __p == {inside} {{ __p = 0; {resumed} }}");
-                is_guarded = false;
-            }
+            let code: String = self.statement(stmt, has_points.then_some(passed));
+            self.out += &code;
+            sequel = self.sequel(stmt, has_points.then_some(passed));
+            self.out += if has_points && std::mem::take(&mut is_guarded) { "}\n" } else { "\n" };
+            self.index += 1;
         }
     }
 
-    /// For a call that is resume point `point`, returns the code that takes its result on resuming.
-    fn statement(&mut self, stmt: &Stmt, point: Option<usize>) -> Option<String> {
-        let mut resumed: Option<String> = None;
-        let code: String = match stmt {
-            Stmt::Block(label, inner) => {
-                let _ = writeln!(self.out, "'__{}: {{", label.0);
-                self.index += 1;
-                self.block(inner);
-                self.out += "}\n";
-                return None;
-            }
+    /// `point` is the number of a call that can be resumed.
+    fn statement(&mut self, stmt: &Stmt, point: Option<usize>) -> String {
+        match stmt {
+            Stmt::Block(..) => String::new(),
             _ if self.liveness.is_dead(self.index) => String::new(),
             Stmt::Let(_, op, atoms) => match self.result_slot(stmt) {
-                Some((slot, storage)) => {
-                    format!("__{slot} = {};", self.op(op, atoms, storage)) + &self.releases()
-                }
+                Some((slot, storage)) => format!("__{slot} = {};", self.op(op, atoms, storage)),
                 None => self.op(op, atoms, Storage::Owned) + ";",
             },
             Stmt::Call { dest: Dest::Tail, callee, args, .. } => {
@@ -76,8 +76,6 @@ impl Writer<'_, '_> {
                 format!("return {};", convert_step(call, rep, self.function.result))
             }
             Stmt::Call { callee, args, handler, .. } => {
-                let raised: String = propagate(*handler);
-                resumed = point.map(|_| self.take_result(stmt, "__m.resumed()", Rep::Boxed, &raised));
                 self.call_statement(stmt, callee, args, *handler, point)
             }
             Stmt::Require(test, atoms, label) => {
@@ -92,11 +90,7 @@ impl Writer<'_, '_> {
             Stmt::Raise(atom, handler) => {
                 format!("__m.raise({}); {};", self.atom(*atom, Storage::Borrowed), propagate(*handler))
             }
-        };
-        self.out += &code;
-        self.out.push('\n');
-        self.index += 1;
-        resumed
+        }
     }
 
     fn result_slot(&self, stmt: &Stmt) -> Option<(usize, Storage)> {
@@ -114,45 +108,58 @@ impl Writer<'_, '_> {
         point: Option<usize>,
     ) -> String {
         let (call, rep): (String, Rep) = self.call(callee, args);
-        let stopped: String = match (point, handler) {
-            (None, _) => propagate(handler),
-            (Some(point), None) => format!("{{ __p = {point}; break '__stop }}"),
-            (Some(point), Some(_)) => {
-                format!("{{ if __m.is_raising() {{ {} }} __p = {point}; break '__stop }}", propagate(handler))
-            }
-        };
-        self.take_result(stmt, &call, rep, &stopped)
-    }
-
-    fn take_result(&self, stmt: &Stmt, call: &str, rep: Rep, stopped: &str) -> String {
-        let code: String = match self.result_slot(stmt) {
+        let result: Option<(usize, Storage)> = self.result_slot(stmt);
+        let stopped: String = point.map_or_else(
+            || propagate(handler),
+            |point| {
+                // The runtime's `Point`.
+                let position: usize = result.map_or(0, |(slot, _)| {
+                    self.slots.slots[..=slot].iter().filter(|slot| slot.is_saved).count()
+                });
+                let point: u64 = point as u64 | (position as u64) << 32 | u64::from(handler.is_some()) << 63;
+                let caught: Option<String> =
+                    handler.map(|_| format!("if __m.is_raising() {{ {} }}", propagate(handler)));
+                format!("{} __p = {point:#x}; break '__stop", caught.unwrap_or_default())
+            },
+        );
+        match result {
             Some((slot, storage)) => {
                 let result: String = convert("__x", Storage::of(rep, Storage::Owned), storage);
-                format!("__{slot} = match {call} {{ __Ok(__x) => {result}, _ => {stopped} }};")
+                format!("__{slot} = match {call} {{ __Ok(__x) => {result}, _ => {{ {stopped} }} }};")
             }
+            None if matches!(callee, Callee::Spend) => format!("if {call} {{ {stopped} }}"),
             None => format!("if {call}.is_err() {{ {stopped} }}"),
-        };
-        code + &self.releases()
+        }
     }
 
-    /// A value that was only borrowed at its last use must not be kept alive across a wait.
-    fn releases(&self) -> String {
-        let slots = self.liveness.dying[self.index].iter().map(|number| self.slots.assigned[*number]);
-        let held = slots.filter(|slot| {
-            self.slots.slots.get(*slot).is_some_and(|slot| slot.is_saved && slot.storage == Storage::Owned)
-        });
-        held.map(|slot| format!("__{slot} = __U;")).collect()
+    /// Takes an exception that a resumed call ended in. It also drops what was only borrowed at its
+    /// last use, which must not be kept alive across a wait.
+    fn sequel(&self, stmt: &Stmt, point: Option<usize>) -> String {
+        let mut code: String = match (stmt, point) {
+            (Stmt::Call { handler: Some(label), .. }, Some(point)) => {
+                format!("if __p == {point} && __m.is_raising() {{ break '__{} }}", label.0)
+            }
+            (Stmt::Let(..) | Stmt::Call { dest: Dest::Local(_) | Dest::Discard, .. }, _) => String::new(),
+            _ => return String::new(),
+        };
+
+        for number in &self.liveness.dying[self.index] {
+            let slot: usize = self.slots.assigned[*number];
+            if self.slots.slots.get(slot).is_some_and(|slot| slot.is_saved && slot.storage == Storage::Owned)
+            {
+                let _ = write!(code, "__{slot} = __U;");
+            }
+        }
+        code
     }
 
     fn next_turn(&self, atoms: &[Atom]) -> String {
         let slots = (self.function.captures.len()..).zip(atoms);
-        let values: String = slots
-            .clone()
+        let (targets, values): (String, String) = slots
             .map(|(slot, atom)| {
-                format!("let __n{slot} = {};", self.atom(*atom, self.slots.slots[slot].storage))
+                (format!("__{slot},"), self.atom(*atom, self.slots.slots[slot].storage) + ",")
             })
-            .collect();
-        let assignments: String = slots.map(|(slot, _)| format!("__{slot} = __n{slot};")).collect();
-        format!("{values}{assignments} continue '__stop;")
+            .unzip();
+        format!("({targets}) = ({values}); __p = 0; continue '__stop;")
     }
 }

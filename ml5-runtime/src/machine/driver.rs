@@ -14,7 +14,7 @@ pub async fn run(context: Context, entry: impl FnOnce(&mut Machine) -> Step) -> 
     let mut step: Step = entry(&mut machine);
     let mut resumptions: u32 = 0;
     loop {
-        let outcome: Result<Value, Error> = match step {
+        let mut outcome: Result<Value, Error> = match step {
             Ok(value) => Ok(value),
             Err(Stop) => match std::mem::replace(&mut machine.reason, Reason::None) {
                 Reason::Raised(error) => Err(error),
@@ -29,7 +29,7 @@ pub async fn run(context: Context, entry: impl FnOnce(&mut Machine) -> Step) -> 
                 Reason::DeepStack | Reason::None => Ok(UNIT),
             },
         };
-        let Some(resume) = machine.frames.pop(&mut saved) else {
+        let Some(resume) = machine.frames.pop(outcome.as_mut().ok(), &mut saved) else {
             return outcome;
         };
         // Returning through a deep stack spends no fuel, but must not starve other tasks either.
@@ -37,10 +37,7 @@ pub async fn run(context: Context, entry: impl FnOnce(&mut Machine) -> Step) -> 
         if resumptions.is_multiple_of(REFUELS_PER_TURN * 20) {
             yield_turn().await;
         }
-        match outcome {
-            Ok(value) => machine.delivered = value,
-            Err(error) => machine.reason = Reason::Raised(error),
-        }
+        machine.reason = outcome.map_or_else(Reason::Raised, |_| Reason::None);
         machine.stack_base = stack_position();
         step = resume(&mut machine, &mut saved);
         saved.variables.clear();

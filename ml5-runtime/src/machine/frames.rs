@@ -5,10 +5,18 @@ use crate::value::Value;
 
 pub type Resume = fn(&mut Machine, &mut Saved) -> Step;
 
+/// Where a function stopped. The low 32 bits are its own number for the call. The next 31 are one
+/// more than the position of the saved variable that takes the call's result, or 0 to discard it.
+/// The top bit says that a handler surrounds the call.
+pub type Point = u64;
+
+const HAS_HANDLER: Point = 1 << 63;
+
 /// What a function saved, handed back to it.
 #[derive(Default)]
 pub struct Saved {
-    pub point: u32,
+    /// The low half of its [`Point`].
+    pub point: u64,
     pub variables: Vec<Value>,
 }
 
@@ -41,8 +49,8 @@ impl<'a> Start<'a> for Option<&'a mut Saved> {
 
 struct Frame {
     resume: Resume,
-    point: u32,
-    variables: u32,
+    point: Point,
+    variables: usize,
 }
 
 #[derive(Default)]
@@ -58,20 +66,31 @@ impl Frames {
         self.frames.len()
     }
 
-    pub(super) fn save(&mut self, resume: Resume, point: u32, variables: &mut [Value]) {
-        self.frames.push(Frame { resume, point, variables: variables.len() as u32 });
+    pub(super) fn save(&mut self, resume: Resume, point: Point, variables: &mut [Value]) {
+        self.frames.push(Frame { resume, point, variables: variables.len() });
         self.variables.extend(variables.iter_mut().rev().map(Value::take));
     }
 
-    /// Moves the innermost function's variables into `saved`.
-    pub(super) fn pop(&mut self, saved: &mut Saved) -> Option<Resume> {
+    /// Moves into `saved` the variables of the innermost function that can take the outcome: a
+    /// result, which is put among them, or an exception, for which functions are skipped.
+    pub(super) fn pop(&mut self, mut result: Option<&mut Value>, saved: &mut Saved) -> Option<Resume> {
         self.frames[self.settled.0..].reverse();
         self.variables[self.settled.1..].reverse();
-        let frame: Frame = self.frames.pop()?;
-        let first: usize = self.variables.len() - frame.variables as usize;
-        saved.point = frame.point;
-        saved.variables.extend(self.variables.drain(first..));
-        self.settled = (self.frames.len(), first);
-        Some(frame.resume)
+        loop {
+            let frame: Frame = self.frames.pop()?;
+            let first: usize = self.variables.len() - frame.variables;
+            self.settled = (self.frames.len(), first);
+            if result.is_none() && frame.point & HAS_HANDLER == 0 {
+                self.variables.truncate(first);
+                continue;
+            }
+            saved.point = frame.point & Point::from(u32::MAX);
+            saved.variables.extend(self.variables.drain(first..));
+            let position: Option<usize> = (((frame.point & !HAS_HANDLER) >> 32) as usize).checked_sub(1);
+            if let Some((position, result)) = position.zip(result.take()) {
+                saved.variables[position] = result.take();
+            }
+            return Some(frame.resume);
+        }
     }
 }

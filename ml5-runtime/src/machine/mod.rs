@@ -9,7 +9,7 @@ mod driver;
 mod frames;
 
 pub use driver::run;
-pub use frames::{Fresh, Resume, Saved, Start};
+pub use frames::{Fresh, Point, Resume, Saved, Start};
 
 use crate::context::Context;
 use crate::exception::{Builtin, Exception};
@@ -42,8 +42,7 @@ pub struct Machine {
     refuels: u32,
     stack_base: usize,
     reason: Reason,
-    /// The result of the call that the function being resumed was waiting for.
-    delivered: Value,
+
     frames: Frames,
     context: Context,
     /// How many tasks are waiting for this one, one inside another.
@@ -57,7 +56,7 @@ impl Machine {
             refuels: 0,
             stack_base: stack_position(),
             reason: Reason::None,
-            delivered: UNIT,
+
             frames: Frames::default(),
             context,
             task_depth: 0,
@@ -68,11 +67,12 @@ impl Machine {
         &self.context
     }
 
-    /// Paid before a call or a loop's next turn. `cost` grows with the function's frame.
+    /// Paid before a call or a loop's next turn. `cost` grows with the function's frame. If this
+    /// returns true, the function must stop.
     #[inline]
-    pub fn spend(&mut self, cost: i32) -> Step<()> {
+    pub fn spend(&mut self, cost: i32) -> bool {
         self.fuel -= cost;
-        if self.fuel < 0 { self.refuel() } else { Ok(()) }
+        self.fuel < 0 && self.refuel().is_err()
     }
 
     #[cold]
@@ -139,15 +139,13 @@ impl Machine {
         }
     }
 
-    /// The outcome of the call at which the running function was suspended.
-    pub fn resumed(&mut self) -> Step {
-        if self.is_raising() { Err(Stop) } else { Ok(self.delivered.take()) }
-    }
-
-    /// Records a suspended function: how to go on, from which point, and with which variables.
+    /// Records a function that has been stopped, unless by an exception: how to go on, from which
+    /// [`Point`], and with which variables.
     #[cold]
-    pub fn save(&mut self, resume: Resume, point: u32, variables: &mut [Value]) -> Stop {
-        self.frames.save(resume, point, variables);
+    pub fn save(&mut self, resume: Resume, point: Point, variables: &mut [Value]) -> Stop {
+        if !self.is_raising() {
+            self.frames.save(resume, point, variables);
+        }
         Stop
     }
 }

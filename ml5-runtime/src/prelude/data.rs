@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::Error;
 use crate::exception::Exception;
-use crate::machine::{Machine, Saved, Step, Stop};
+use crate::machine::{Machine, Point, Saved, Step, Stop};
 use crate::shape::{Kind, Shape, StaticShape};
 use crate::value::{Object, UNIT, Value};
 
@@ -46,18 +46,21 @@ pub fn update(machine: &mut Machine, reference: &Value, change: &Value) -> Step 
         match machine.call(change, &old) {
             Ok(new) if swap(machine, reference, &old, &new)? => return Ok(new),
             Ok(_) => {}
-            Err(Stop) if machine.is_raising() => return Err(Stop),
             Err(Stop) => {
-                return Err(machine.save(resume_update, 1, &mut [reference.clone(), change.clone(), old]));
+                let result_is_first: Point = 1 << 32;
+                return Err(machine.save(
+                    resume_update,
+                    result_is_first,
+                    &mut [UNIT, old, reference.clone(), change.clone()],
+                ));
             }
         }
     }
 }
 
 fn resume_update(machine: &mut Machine, saved: &mut Saved) -> Step {
-    let new: Value = machine.resumed()?;
-    let [reference, change, old] = saved.variables.as_slice() else { return Ok(new) };
-    if swap(machine, reference, old, &new)? { Ok(new) } else { update(machine, reference, change) }
+    let [new, old, reference, change] = saved.variables.as_slice() else { return Ok(UNIT) };
+    if swap(machine, reference, old, new)? { Ok(new.clone()) } else { update(machine, reference, change) }
 }
 
 /// The caller still holds `old`, so replacing it drops nothing under the lock.
@@ -79,9 +82,10 @@ pub fn void_shape() -> Value {
     Object::Shape(Shape::leaf(Kind::Void)).into()
 }
 
-/// The identifier of an exception that a declaration block declares, the same in every build.
-pub fn exception_id(path: &str) -> i64 {
-    path.bytes()
+/// The identifier of an exception that a declaration block declares, from the pieces of its path.
+pub fn exception_id(path: &[&str]) -> i64 {
+    path.iter()
+        .flat_map(|piece| piece.bytes())
         .fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
         as i64
 }

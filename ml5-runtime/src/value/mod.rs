@@ -190,6 +190,18 @@ impl Value {
     }
 
     #[inline]
+    pub fn into_int(self) -> i64 {
+        let int: i64 = self.int();
+        // It owns nothing, and this spares the caller a test for that.
+        std::mem::forget(self);
+        int
+    }
+
+    pub fn into_real(self) -> f64 {
+        self.real()
+    }
+
+    #[inline]
     pub fn real(&self) -> f64 {
         match self {
             Value::Real(bits) => f64::from_bits(*bits),

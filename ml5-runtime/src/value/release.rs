@@ -1,65 +1,64 @@
 //! Dropping values of any depth in bounded stack.
 
-use std::cell::{Cell, RefCell};
+use std::sync::{Arc, PoisonError};
 
 use super::{Object, Value};
 
-/// How many drops may nest before the rest is put off until the stack has unwound.
+/// How far down the other children are followed before they are put off. The last is a loop.
 const MAX_NESTING: u32 = 48;
 
-thread_local! {
-    static NESTING: Cell<u32> = const { Cell::new(0) };
-    static ANY_DEFERRED: Cell<bool> = const { Cell::new(false) };
-    static DEFERRED: RefCell<Vec<Value>> = const { RefCell::new(Vec::new()) };
-}
-
-impl Drop for Object {
+impl Object {
     #[inline]
-    fn drop(&mut self) {
-        let children: &mut [Value] = match self {
+    fn children(&mut self) -> &mut [Value] {
+        match self {
             Object::Small { fields, .. } => fields,
             Object::Large { fields, .. } => fields,
             Object::Closure { captures, .. } | Object::Portable { captures, .. } => captures,
             Object::Cell(cell) => {
-                std::slice::from_mut(cell.get_mut().unwrap_or_else(|poisoned| poisoned.into_inner()))
+                std::slice::from_mut(cell.get_mut().unwrap_or_else(PoisonError::into_inner))
             }
             Object::Exception(exception) => std::slice::from_mut(&mut exception.payload),
-            _ => return,
-        };
-        for child in children {
-            if matches!(child, Value::Heap(_)) {
-                release(child.take());
-            }
+            _ => &mut [],
         }
     }
 }
 
-fn release(value: Value) {
-    let nesting: u32 = NESTING.get();
-    if nesting >= MAX_NESTING {
-        return defer(value);
+impl Drop for Object {
+    fn drop(&mut self) {
+        let mut deferred: Vec<Arc<Object>> = Vec::new();
+        let mut next: Option<Arc<Object>> = detach(self.children(), 0, &mut deferred);
+        while let Some(object) = next.or_else(|| deferred.pop()) {
+            release(object, 0, &mut deferred);
+            next = None;
+        }
     }
-    NESTING.set(nesting + 1);
-    drop(value);
-    if nesting == 0 && ANY_DEFERRED.get() {
-        drop_deferred();
-    }
-    NESTING.set(nesting);
 }
 
-#[cold]
-fn defer(value: Value) {
-    // While the thread is exiting the list may be gone; leaking beats overflowing the stack.
-    let mut value: Option<Value> = Some(value);
-    let _ = DEFERRED.try_with(|deferred| deferred.borrow_mut().extend(value.take()));
-    std::mem::forget(value);
-    ANY_DEFERRED.set(true);
+fn release(object: Arc<Object>, nesting: u32, deferred: &mut Vec<Arc<Object>>) {
+    let mut next: Option<Arc<Object>> = Some(object);
+    while let Some(mut object) = next.and_then(Arc::into_inner) {
+        if let Object::Small { fields, .. } = &mut object {
+            next = detach(fields, nesting, deferred);
+            // Its fields were all that it owned, and this is the hot path.
+            std::mem::forget(object);
+        } else {
+            next = detach(object.children(), nesting, deferred);
+        }
+    }
 }
 
-#[cold]
-fn drop_deferred() {
-    while let Ok(Some(value)) = DEFERRED.try_with(|deferred| deferred.borrow_mut().pop()) {
-        drop(value);
+/// Empties `children` of objects. It releases all but the last, which it returns.
+#[inline(always)]
+fn detach(children: &mut [Value], nesting: u32, deferred: &mut Vec<Arc<Object>>) -> Option<Arc<Object>> {
+    let mut last: Option<Arc<Object>> = None;
+    for child in children {
+        if let Value::Heap(object) = child.take() {
+            match last.replace(object) {
+                Some(earlier) if nesting < MAX_NESTING => release(earlier, nesting + 1, deferred),
+                Some(earlier) => deferred.push(earlier),
+                None => {}
+            }
+        }
     }
-    ANY_DEFERRED.set(false);
+    last
 }

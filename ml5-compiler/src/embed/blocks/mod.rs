@@ -140,7 +140,7 @@ impl Block {
 
     /// The compiled functions, and those that they call.
     fn items(&self, imports: &Imports, compiled: &Compiled) -> TokenStream {
-        let items: TokenStream = compiled.items.parse().unwrap_or_else(|error| {
+        let items: TokenStream = lex(&compiled.items).unwrap_or_else(|error| {
             syn::Error::new(Span::call_site(), format!("ml5 wrote Rust that does not parse: {error}"))
                 .into_compile_error()
         });
@@ -168,4 +168,15 @@ fn unknown_world(world: &Ident) -> syn::Error {
         false => format!("declare it with `worlds!({name})`, or import `{marker}` from where it is declared"),
     };
     syn::Error::new(world.span(), format!("unknown world `{name}`\nhelp: {help}"))
+}
+
+/// Inside rustc this goes straight to its lexer. `proc_macro2` would first run its own, unoptimized.
+fn lex(text: &str) -> Result<TokenStream, String> {
+    if proc_macro::is_available() {
+        return text
+            .parse::<proc_macro::TokenStream>()
+            .map(TokenStream::from)
+            .map_err(|error| error.to_string());
+    }
+    text.parse::<TokenStream>().map_err(|error| error.to_string())
 }
