@@ -92,7 +92,7 @@ pub fn exception_id(path: &[&str]) -> i64 {
 
 /// As in Standard ML, each evaluation of `exception` makes a new one.
 pub fn fresh_exception_id(name: &str) -> i64 {
-    exception_id(name) ^ crate::platform::unique_number() as i64
+    exception_id(&[name]) ^ crate::platform::unique_number() as i64
 }
 
 pub fn exception(name: &'static str, shape: &StaticShape, id: i64, payload: Value) -> Value {
