@@ -108,6 +108,9 @@ pub use ml5_runtime::{
 /// The pages whose examples are compiled and run as tests.
 #[cfg(doctest)]
 mod pages {
+    #[cfg(feature = "nats")]
+    #[doc = include_str!("../docs/deployment.md")]
+    struct Deployment;
     #[doc = include_str!("../docs/runtime.md")]
     struct Runtime;
     #[doc = include_str!("../docs/security.md")]

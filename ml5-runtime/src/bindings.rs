@@ -72,14 +72,21 @@ impl Bindings {
 pub enum Address {
     /// One node, for good.
     Node(Place),
+    /// One node, which also stands for its world in any block sent there, even one written for every world.
+    Replica(Place),
     /// Whichever node plays a world in a computation.
     Named(Bindings, Cow<'static, str>),
 }
 
 impl Address {
+    /// An entry in a world's list of nodes. One client never stands in for another.
+    pub(crate) fn listed(place: Place) -> Address {
+        if place.is_client() { Address::Node(place) } else { Address::Replica(place) }
+    }
+
     pub fn world(&self) -> &str {
         match self {
-            Address::Node(place) => &place.world,
+            Address::Node(place) | Address::Replica(place) => &place.world,
             Address::Named(_, world) => world,
         }
     }
@@ -87,7 +94,7 @@ impl Address {
     /// The node, if it has been chosen.
     pub(crate) fn place(&self) -> Option<Place> {
         match self {
-            Address::Node(place) => Some(place.clone()),
+            Address::Node(place) | Address::Replica(place) => Some(place.clone()),
             Address::Named(bindings, world) => bindings.get(world),
         }
     }

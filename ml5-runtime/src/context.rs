@@ -74,7 +74,7 @@ impl Context {
 
     pub fn is_here(&self, address: &Address) -> bool {
         match address {
-            Address::Node(place) => *place == self.core.me,
+            Address::Node(place) | Address::Replica(place) => *place == self.core.me,
             Address::Named(_, world) if world != self.world() => false,
             Address::Named(bindings, _) => {
                 bindings.bind(Change { place: self.core.me.clone(), replaces: None }) == self.core.me
@@ -109,7 +109,7 @@ impl Context {
     /// The live nodes of the world that `address` belongs to.
     pub fn replicas(&self, address: &Address) -> BoxFuture<Result<Vec<Address>, Error>> {
         let (core, address): (Arc<Core>, Address) = (self.core.clone(), address.clone());
-        Box::pin(async move { Ok(core.replicas(&address).await?.into_iter().map(Address::Node).collect()) })
+        Box::pin(async move { Ok(core.replicas(&address).await?.into_iter().map(Address::listed).collect()) })
     }
 
     /// Completes once this node has lost the node at `address`.

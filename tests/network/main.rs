@@ -5,6 +5,8 @@ mod failure;
 mod hostile;
 mod limits;
 mod memory;
+#[cfg(feature = "nats")]
+mod nats;
 mod nodes;
 mod observe;
 mod processes;

@@ -7,7 +7,7 @@ use crate::processes::{ServerProcess, process_ids};
 use crate::support::*;
 use crate::trust::ask_who;
 
-pub struct Authority(CertifiedIssuer<'static, KeyPair>);
+pub struct Authority(pub CertifiedIssuer<'static, KeyPair>);
 
 impl Authority {
     pub fn new(name: &str) -> Authority {

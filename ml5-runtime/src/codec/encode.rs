@@ -5,7 +5,7 @@ use std::sync::Arc;
 use bytes::Bytes;
 
 use super::shapes::MAX_SHAPE_TEXT;
-use super::{PLAIN, PORTABLE, Payload, Shapes, UNBOUND, constructor_fields};
+use super::{PLAIN, PORTABLE, Payload, REPLICA, Shapes, UNBOUND, constructor_fields};
 use crate::code::Code;
 use crate::context::Address;
 use crate::handle::Handle;
@@ -225,7 +225,7 @@ impl<'a> Encoder<'a> {
         self.shows_bindings |= matches!(address, Address::Named(..));
         let out: &mut Writer = &mut self.payload.bytes;
         if let Some(place) = address.place() {
-            out.byte(PLAIN);
+            out.byte(if matches!(address, Address::Replica(_)) { REPLICA } else { PLAIN });
             place.write(out);
         } else {
             out.byte(UNBOUND);

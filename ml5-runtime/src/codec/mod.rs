@@ -25,6 +25,7 @@ pub static EXN: StaticShape = StaticShape::new("exn");
 const PLAIN: u8 = 0;
 const PORTABLE: u8 = 1;
 const UNBOUND: u8 = 1;
+const REPLICA: u8 = 2;
 
 /// Encoded values on their way out.
 #[derive(Default)]

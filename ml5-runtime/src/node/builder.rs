@@ -6,6 +6,8 @@ use std::marker::PhantomData;
 use std::net::SocketAddr;
 use std::sync::Arc;
 
+#[cfg(feature = "nats")]
+use super::bus::{BusUse, Buses, is_bus};
 use super::core::Settings;
 use super::dialer::{Addresses, Dialer};
 use super::{Admission, Applicant, Core, LocalNetwork, Node, Owner};
@@ -44,6 +46,9 @@ impl<W: World> NodeBuilder<W> {
 
     /// Accepts peers at `host:port`, `tcp://host:port` or `tls://host:port`. Without a scheme it is TLS if
     /// the node has a certificate. Unless configured otherwise, peers are admitted only as `client`.
+    ///
+    /// With `nats://host:port` the node joins that bus as a replica of its world, and admits the nodes
+    /// of other worlds on the broker's word.
     pub fn listen(mut self, address: impl ToString) -> Self {
         self.plan.listeners.push(address.to_string());
         self
@@ -51,6 +56,8 @@ impl<W: World> NodeBuilder<W> {
 
     /// Says where world `P` is: `tcp://host:port` or `tls://host:port`. The node connects in the background
     /// and reconnects when it must. Several addresses for one world are replicas, used in turn.
+    ///
+    /// With `nats://host:port` it is whichever replicas are on that bus.
     pub fn peer<P: World>(mut self, address: impl ToString) -> Self {
         self.plan.peers.push((P::NAME, Endpoint::Address(address.to_string())));
         self
@@ -108,6 +115,14 @@ impl<W: World> NodeBuilder<W> {
         self
     }
 
+    /// What proves this node to a NATS broker: the text of a credentials file, or a user's NKey seed. A
+    /// password or a token goes in the address instead.
+    #[cfg(feature = "nats")]
+    pub fn nats_key(mut self, key: impl Into<String>) -> Self {
+        self.plan.transports.nats_key = Some(key.into());
+        self
+    }
+
     /// Gives the node a value that its `#[world]` functions can ask for by type.
     pub fn state<T: Any + Send + Sync>(mut self, state: T) -> Self {
         self.plan.settings.state.push((TypeId::of::<T>(), Arc::new(state)));
@@ -143,16 +158,23 @@ impl<W: World> NodeBuilder<W> {
 }
 
 impl Plan {
-    async fn start(self, world: &str) -> Result<Arc<Owner>, Error> {
+    async fn start(self, world: &'static str) -> Result<Arc<Owner>, Error> {
         let Plan { mut settings, transports, listeners, peers, credentials, network } = self;
         crate::platform::Executor::current()?;
         if credentials.iter().any(|(_, bytes)| bytes.len() > MAX_CREDENTIAL_BYTES) {
             let message: String = format!("credentials may take at most {MAX_CREDENTIAL_BYTES} bytes");
             return Err(Error::not_run(ErrorKind::Limit, message));
         }
+        #[cfg(feature = "nats")]
+        let mut bus_uses: Vec<BusUse> = Vec::new();
         let mut by_world: Vec<(&'static str, Vec<Arc<Dialer>>)> = Vec::new();
         for (peer, endpoint) in peers {
             let connector: Box<dyn Connector> = match endpoint {
+                #[cfg(feature = "nats")]
+                Endpoint::Address(address) if is_bus(&address) => {
+                    bus_uses.push(BusUse { world: peer, address, listens: false });
+                    continue;
+                }
                 Endpoint::Address(address) => transports.connector(peer, &address)?,
                 Endpoint::Custom(connector) => connector,
             };
@@ -168,9 +190,16 @@ impl Plan {
                 .push((Some(peer), Arc::new(Addresses { dialers: dialers.clone(), turn: 0.into() })));
         }
         let mut bound: Vec<Listener> = Vec::new();
-        for address in &listeners {
-            bound.push(transports.listen(address).await?);
+        for address in listeners {
+            #[cfg(feature = "nats")]
+            if is_bus(&address) {
+                bus_uses.push(BusUse { world, address, listens: true });
+                continue;
+            }
+            bound.push(transports.listen(&address).await?);
         }
+        #[cfg(feature = "nats")]
+        let buses = Buses::new(&bus_uses, &transports, &credentials, &mut settings)?;
         let core: Arc<Core> = match &network {
             Some(network) => network.enrol(world, settings, credentials)?,
             None => Core::new(world, settings)?,
@@ -178,7 +207,10 @@ impl Plan {
         let local_addr: Option<SocketAddr> = bound.first().map(|listener| listener.local_addr);
         bound.into_iter().for_each(|listener| core.serve(listener));
         by_world.iter().flat_map(|(_, dialers)| dialers).for_each(|dialer| dialer.start(&core));
-        Ok(Arc::new(Owner { core, local_addr, stops_core: true, _network: network }))
+        let owner = Arc::new(Owner { core, local_addr, stops_core: true, _network: network });
+        #[cfg(feature = "nats")]
+        buses.start(&owner.core).await?;
+        Ok(owner)
     }
 }
 

@@ -15,6 +15,7 @@ use crate::handle::Handle;
 use crate::observe::{self, add};
 use crate::place::Place;
 use crate::protocol::{Call, Outcome, Reply};
+use crate::registry::CodeId;
 use crate::shape::Shape;
 use crate::sync::unless;
 use crate::value::Value;
@@ -59,9 +60,10 @@ impl Get {
         let mut encoder = Encoder::new(core);
         let mut signature: Shape = encoder.captures(self.code, &captures)?;
         let before: Option<Option<Place>> = encoder.shows_bindings.then(|| address.place());
+        let code: CodeId = registry::id_of(self.code);
         let route: Route = match core.ready_route(address, &encoder.payload.handles) {
             Some(route) => route,
-            None => match Box::pin(core.route(address, &encoder.payload.handles)).await? {
+            None => match Box::pin(core.route(address, &encoder.payload.handles, Some(code))).await? {
                 Some(route) => route,
                 None => {
                     self.sent = true;
@@ -78,13 +80,13 @@ impl Get {
         let payload: Payload = encoder.payload;
         check_handles(&payload.handles, &route.target)?;
         let call = Call {
-            code: registry::id_of(self.code),
+            code,
             trace: self.context.trace,
             span: self.span,
             time_limit: self.context.time_left(),
             origin: None,
             target: route.beyond(),
-            bindings: bindings.select(|place| self.must_send(place, &route.target)),
+            bindings: bindings.select(|place| self.must_send(place, address, &route.target)),
         };
         let pending = route.link.call(&call, payload)?;
         self.sent = true;
@@ -96,10 +98,12 @@ impl Get {
     }
 
     /// The callee binds its own world to itself and its caller's to its caller, unless told otherwise.
-    fn must_send(&self, place: &Place, target: &Place) -> bool {
+    fn must_send(&self, place: &Place, address: &Address, target: &Place) -> bool {
         let me: &Place = &self.context.core.me;
         let is_implied: bool = place == target || place == me && me.world != target.world;
-        !is_implied && (self.lends_client() || !(place.is_client() && target.is_client()))
+        let is_replaced: bool = matches!(address, Address::Replica(_)) && place.world == target.world;
+        let is_withheld: bool = place.is_client() && target.is_client() && !self.lends_client();
+        !(is_implied || is_replaced || is_withheld)
     }
 
     /// Whether another client that runs this block must be told which client it runs for.

@@ -118,7 +118,17 @@ impl Core {
             ));
         }
         let (place, remote_addr) = (Place::new(&world, id_from_proof(proof)), evidence.remote_addr);
-        let (identity, trust) = self.policy.judge(Applicant { world, credentials, evidence }).await?;
+        let (identity, trust) = match &evidence.on_bus {
+            Some(sender) if sender != place.name() => {
+                let message: String = format!("it claims `{world}`, but uses another node's subjects");
+                return Err(Error::not_run(ErrorKind::Refused, message));
+            }
+            // Either node may open a link on a bus, so trust goes by whether this one named that world.
+            Some(_) if !place.is_client() => {
+                (None, Trust::by_default(&world, self.directory(&world).is_some()))
+            }
+            _ => self.policy.judge(Applicant { world, credentials, evidence }).await?,
+        };
         Ok(Peer { place, identity, remote_addr, trust, dialled: false, terms })
     }
 
@@ -156,10 +166,16 @@ impl Core {
             };
             Ok(Driver::new(self, peer, framed))
         };
-        let outcome: Option<Result<Driver, Error>> = self.within(self.limits.handshake_time, handshake).await;
-        outcome.unwrap_or_else(|| Err(self.handshake_too_slow())).map_err(|failure| {
+        self.in_handshake_time(handshake).await.map_err(|failure| {
             Error::not_run(failure.kind(), format!("cannot connect to `{world}` at {connector}: {failure}"))
         })
+    }
+
+    pub(super) async fn in_handshake_time<T>(
+        &self,
+        work: impl Future<Output = Result<T, Error>>,
+    ) -> Result<T, Error> {
+        self.within(self.limits.handshake_time, work).await.unwrap_or_else(|| Err(self.handshake_too_slow()))
     }
 
     fn handshake_too_slow(&self) -> Error {

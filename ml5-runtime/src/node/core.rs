@@ -204,6 +204,9 @@ impl Core {
     }
 
     pub(super) async fn shutdown(&self) {
+        for notice in self.directories.iter().filter_map(|(_, directory)| directory.leave(self)) {
+            notice.await;
+        }
         self.draining.raise();
         self.all_links().iter().for_each(|link| link.with_session(|session| session.announce_draining()));
         let mut patience: BoxFuture<()> = self.executor.sleep(self.limits.drain_time);

@@ -11,14 +11,15 @@ use super::route::Directory;
 use super::{Core, Link};
 use crate::place::Place;
 use crate::platform::Instant;
+use crate::registry::CodeId;
 use crate::sync::{lock, unless};
 use crate::transport::Connector;
 use crate::{BoxFuture, Error, observe};
 
 /// The pause after a failure. A waiting call cuts any longer pause down to this.
-const FIRST_DELAY: Duration = Duration::from_millis(50);
+pub(super) const FIRST_DELAY: Duration = Duration::from_millis(50);
 /// A connection that lasts this long resets the pause, and a failure this slow is not tried again at once.
-const SETTLED: Duration = Duration::from_secs(1);
+pub(super) const SETTLED: Duration = Duration::from_secs(1);
 
 type Waiter = oneshot::Sender<Result<Arc<Link>, Error>>;
 
@@ -112,10 +113,7 @@ impl Dialer {
                     waiters.into_iter().for_each(|waiter| drop(waiter.send(Err(failure.clone()))));
                 }
             }
-            delay = delay
-                .saturating_mul(2)
-                .max(FIRST_DELAY)
-                .min(core.limits.max_reconnect_delay.max(FIRST_DELAY));
+            delay = next_delay(delay, core);
         }
     }
 
@@ -132,10 +130,18 @@ impl Dialer {
         if !self.eager {
             return demand.await;
         }
-        // Jitter keeps the clients of a restarted server from all coming back at once.
-        let share: u32 = 128 + (core.new_number() >> 57) as u32;
-        core.within((delay - FIRST_DELAY) / 256 * share, demand).await;
+        core.within(jittered(delay, core), demand).await;
     }
+}
+
+pub(super) fn next_delay(delay: Duration, core: &Core) -> Duration {
+    delay.saturating_mul(2).min(core.limits.max_reconnect_delay).max(FIRST_DELAY)
+}
+
+/// What is left of a pause after [`FIRST_DELAY`]. Jitter keeps the clients of a restarted server from all
+/// coming back at once.
+pub(super) fn jittered(delay: Duration, core: &Core) -> Duration {
+    (delay - FIRST_DELAY) / 256 * (128 + (core.new_number() >> 57) as u32)
 }
 
 /// The addresses configured for one world. New computations take turns among those that are up.
@@ -180,7 +186,12 @@ impl Directory for Addresses {
         })
     }
 
-    fn choose(&self, core: &Arc<Core>, world: &str) -> BoxFuture<Result<Arc<Link>, Error>> {
+    fn choose(
+        &self,
+        core: &Arc<Core>,
+        world: &str,
+        _: Option<CodeId>,
+    ) -> BoxFuture<Result<Arc<Link>, Error>> {
         let (links, none) = (self.gather(core, |link| !link.is_draining()), core.no_peer(world));
         Box::pin(async move { links.await?.into_iter().min_by_key(|link| link.is_draining()).ok_or(none) })
     }

@@ -10,6 +10,7 @@ use super::dialer::Dialer;
 use super::route::Directory;
 use super::{Core, Link, Node, Owner};
 use crate::place::{NodeId, Place};
+use crate::registry::CodeId;
 use crate::sync::lock;
 use crate::transport::{Connection, Connector};
 use crate::{BoxFuture, Error, Io, Recorder, World};
@@ -185,7 +186,12 @@ impl Directory for Mesh {
         None
     }
 
-    fn choose(&self, core: &Arc<Core>, world: &str) -> BoxFuture<Result<Arc<Link>, Error>> {
+    fn choose(
+        &self,
+        core: &Arc<Core>,
+        world: &str,
+        _: Option<CodeId>,
+    ) -> BoxFuture<Result<Arc<Link>, Error>> {
         let chosen = self.serving(world).and_then(|serving| {
             // As on a real network, no client is picked from among several.
             let is_clear: bool = serving.len() == 1 || serving.iter().all(|node| !node.me.is_client());

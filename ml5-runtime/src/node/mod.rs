@@ -2,6 +2,8 @@
 
 mod admission;
 mod builder;
+#[cfg(feature = "nats")]
+mod bus;
 mod call;
 mod connect;
 mod core;
@@ -94,7 +96,7 @@ impl<W: World> Node<W> {
 
     /// Waits for a connection to world `P`, or for one attempt to fail. A `get` does this by itself.
     pub async fn connect<P: World>(&self) -> Result<(), Error> {
-        self.owner.core.choose(P::NAME).await.map(drop)
+        self.owner.core.choose(P::NAME, None).await.map(drop)
     }
 
     /// Refuses new work, waits up to [`Limits::drain_time`](crate::Limits::drain_time) for what is running,

@@ -8,6 +8,7 @@ use crate::bindings::Change;
 use crate::context::Address;
 use crate::handle::Handle;
 use crate::place::{NodeName, Place};
+use crate::registry::CodeId;
 use crate::sync::lock;
 use crate::{BoxFuture, Client, Error, ErrorKind, World};
 
@@ -15,12 +16,21 @@ use crate::{BoxFuture, Client, Error, ErrorKind, World};
 pub(super) trait Directory: Send + Sync {
     /// A node for a new computation, if that takes no waiting.
     fn ready(&self, core: &Arc<Core>, world: &str) -> Option<Arc<Link>>;
-    /// A node for a new computation.
-    fn choose(&self, core: &Arc<Core>, world: &str) -> BoxFuture<Result<Arc<Link>, Error>>;
+    /// A node for a new computation: one that has its first `block`, if the directory can tell.
+    fn choose(
+        &self,
+        core: &Arc<Core>,
+        world: &str,
+        block: Option<CodeId>,
+    ) -> BoxFuture<Result<Arc<Link>, Error>>;
     /// A link to one node. `None` if the world can be reached but that node is no part of it.
     fn find(&self, core: &Arc<Core>, node: &Place) -> BoxFuture<Result<Option<Arc<Link>>, Error>>;
     /// The nodes that take new work.
     fn replicas(&self, core: &Arc<Core>, world: &str) -> BoxFuture<Result<Vec<Place>, Error>>;
+    /// Takes this node off the directory before it drains, which should wait for what this gives.
+    fn leave(&self, _core: &Core) -> Option<BoxFuture<()>> {
+        None
+    }
 }
 
 /// A node, and the link on which messages to it set out.
@@ -37,7 +47,7 @@ impl Route {
 }
 
 impl Core {
-    fn directory(&self, world: &str) -> Option<&dyn Directory> {
+    pub(super) fn directory(&self, world: &str) -> Option<&dyn Directory> {
         let found = self.directories.iter().find(|(serves, _)| serves.is_none_or(|serves| serves == world));
         found.map(|(_, directory)| &**directory)
     }
@@ -67,9 +77,10 @@ impl Core {
         self: &Arc<Self>,
         address: &Address,
         shipped: &[Arc<Handle>],
+        block: Option<CodeId>,
     ) -> Result<Option<Route>, Error> {
         let (bindings, world) = match address {
-            Address::Node(place) => return self.route_to(place.clone()).await,
+            Address::Node(place) | Address::Replica(place) => return self.route_to(place.clone()).await,
             Address::Named(bindings, world) => (bindings, &**world),
         };
         let bound: Option<Place> = bindings.get(world).or_else(|| {
@@ -88,7 +99,7 @@ impl Core {
         let place: Place = match &bound {
             _ if *self.me.world == *world => self.me.clone(),
             Some(lost) if !self.knows_any(world) => return Err(self.no_route(lost)),
-            _ => self.choose(world).await?.peer.clone(),
+            _ => self.choose(world, block).await?.peer.clone(),
         };
         self.route_to(bindings.bind(Change { place, replaces: bound.map(|lost| lost.id) })).await
     }
@@ -142,11 +153,15 @@ impl Core {
     }
 
     /// A node of `world` for a new computation: a configured one, or else one that has connected here.
-    pub(super) async fn choose(self: &Arc<Self>, world: &str) -> Result<Arc<Link>, Error> {
+    pub(super) async fn choose(
+        self: &Arc<Self>,
+        world: &str,
+        block: Option<CodeId>,
+    ) -> Result<Arc<Link>, Error> {
         if let Some(directory) = self.directory(world) {
             return match directory.ready(self, world) {
                 Some(link) => Ok(link),
-                None => directory.choose(self, world).await,
+                None => directory.choose(self, world, block).await,
             };
         }
         let mut links = lock(&self.links);
@@ -182,7 +197,7 @@ impl Core {
     pub async fn gone(self: &Arc<Self>, address: &Address) {
         let route = match address.place() {
             Some(place) => self.route_to(place).await,
-            None => self.route(address, &[]).await,
+            None => self.route(address, &[], None).await,
         };
         match route {
             Ok(Some(route)) => route.link.lost(route.beyond()).await,

@@ -1,6 +1,8 @@
 //! Transports move bytes, in order, and know nothing of what they mean.
 
 mod framed;
+#[cfg(feature = "nats")]
+pub(crate) mod nats;
 #[cfg(all(feature = "tcp", not(target_family = "wasm")))]
 mod tcp;
 #[cfg(feature = "tls")]
@@ -43,6 +45,8 @@ pub struct Evidence {
     pub certificate: Option<Vec<u8>>,
     pub attachment: Option<Box<dyn Any + Send + Sync>>,
     pub(crate) in_process: bool,
+    /// Who it is on a bus, where the broker's permissions vouch for its world.
+    pub(crate) on_bus: Option<crate::place::NodeName>,
 }
 
 impl Connection {
@@ -75,6 +79,8 @@ impl Listener {
 /// Picks a transport by an address's scheme.
 #[derive(Default)]
 pub(crate) struct Transports {
+    #[cfg(feature = "nats")]
+    pub nats_key: Option<String>,
     #[cfg(feature = "tls")]
     pub tls: Option<Tls>,
     #[cfg(all(feature = "ws", not(target_family = "wasm")))]
@@ -137,6 +143,7 @@ fn unknown_scheme(scheme: &str) -> String {
         "ws" | "wss" => "turn on ml5's `ws` feature".into(),
         _ if cfg!(target_family = "wasm") => "a browser has only `ws://` and `wss://` connections".into(),
         "tcp" | "tls" => format!("turn on ml5's `{scheme}` feature"),
+        "nats" | "nats+tls" => "turn on ml5's `nats` feature".into(),
         _ => format!("there is no transport for `{scheme}://`"),
     }
 }

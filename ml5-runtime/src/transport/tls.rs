@@ -134,7 +134,7 @@ pub(super) fn connector(tls: Option<&Tls>, authority: &str) -> Result<Box<dyn Co
     Ok(Box::new(Secured { tcp, name, connector: Arc::new(config).into() }))
 }
 
-const NO_SETTINGS: &str = "it needs certificates; give them to `NodeBuilder::tls`";
+pub(super) const NO_SETTINGS: &str = "it needs certificates; give them to `NodeBuilder::tls`";
 
 impl Connector for Secured {
     fn connect(&self) -> BoxFuture<io::Result<Connection>> {

@@ -6,7 +6,7 @@ use super::{Begun, Build, Decoder, Frame, OBJECT_BYTES, Source};
 use crate::bindings::MAX_WORLDS;
 use crate::code::{Body, Code};
 use crate::codec::shapes::{Instance, MAX_SHAPE_TEXT, is_same_node, weight};
-use crate::codec::{PLAIN, PORTABLE, Shapes, UNBOUND, result_of, same_shape};
+use crate::codec::{PLAIN, PORTABLE, REPLICA, Shapes, UNBOUND, result_of, same_shape};
 use crate::context::{Address, Bindings, Remote};
 use crate::handle::{Handle, Tie};
 use crate::place::Place;
@@ -142,6 +142,7 @@ impl Decoder<'_> {
     fn address(&mut self) -> Result<Value, Error> {
         let address: Address = match self.input.byte()? {
             PLAIN => Address::Node(self.place()?),
+            REPLICA => Address::listed(self.place()?),
             UNBOUND => Address::Named(self.source.bindings.clone(), self.input.name()?.to_owned().into()),
             _ => return Err(malformed("an address has an unknown form")),
         };

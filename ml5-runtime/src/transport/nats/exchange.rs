@@ -1,0 +1,209 @@
+//! The questions and pipes of one connection to a broker, and which of them each message belongs to.
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex};
+
+use async_nats::{Message, StatusCode, Subject};
+use bytes::{Buf, Bytes};
+use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
+
+use super::packet::{Header, Kind, Letter, Outbox};
+use super::pipe::{Pipe, PipeEnd};
+use super::subjects::{ANY_BLOCK, Audience, Subjects};
+use crate::place::{NodeId, NodeName};
+use crate::sync::lock;
+use crate::transport::Connection;
+use crate::{Error, ErrorKind, registry};
+
+/// It ends with its connection to the broker, and so do all its pipes.
+pub struct Exchange {
+    pub(super) subjects: Subjects,
+    pub(super) chunk_bytes: usize,
+    is_replica: bool,
+    outbox: Outbox,
+    table: Mutex<Table>,
+}
+
+#[derive(Default)]
+struct Table {
+    pipes: HashMap<u64, Arc<Pipe>>,
+    questions: HashMap<u64, Asked>,
+    ended: Option<Error>,
+}
+
+struct Asked {
+    world: Box<str>,
+    subject: Subject,
+    answers: UnboundedSender<Result<Answer, Error>>,
+}
+
+pub enum Answer {
+    Here(NodeId),
+    Nobody,
+}
+
+/// Asks for replicas. That has no effect on them, so it may be repeated.
+pub struct Question<'a> {
+    exchange: &'a Exchange,
+    world: &'a str,
+    key: u64,
+    sender: UnboundedSender<Result<Answer, Error>>,
+    answers: UnboundedReceiver<Result<Answer, Error>>,
+}
+
+impl Question<'_> {
+    pub fn ask(&self, audience: Audience) {
+        let Question { exchange, world, key, .. } = *self;
+        let subject: Subject = exchange.subjects.to(world, audience);
+        let table: &mut Table = &mut lock(&exchange.table);
+        if let Some(failure) = &table.ended {
+            return drop(self.sender.send(Err(failure.clone())));
+        }
+        let asked = Asked { world: world.into(), subject: subject.clone(), answers: self.sender.clone() };
+        table.questions.insert(key, asked);
+        let block = if let Audience::All(block) = audience { block } else { ANY_BLOCK };
+        let packet: Bytes = Header::new(Kind::Ask, exchange.subjects.me.id, key).pack(&block.to_le_bytes());
+        exchange.post(Letter { subject, bounce: Some(exchange.subjects.bounce(world, key)), packet });
+    }
+
+    pub async fn answer(&mut self) -> Result<Answer, Error> {
+        self.answers.recv().await.unwrap_or(Ok(Answer::Nobody))
+    }
+}
+
+impl Drop for Question<'_> {
+    fn drop(&mut self) {
+        lock(&self.exchange.table).questions.remove(&self.key);
+    }
+}
+
+impl Exchange {
+    pub(super) fn new(subjects: Subjects, chunk_bytes: usize, is_replica: bool, outbox: Outbox) -> Exchange {
+        Exchange { subjects, chunk_bytes, is_replica, outbox, table: Mutex::default() }
+    }
+
+    /// `key` must be hard to guess.
+    pub fn question<'a>(&'a self, world: &'a str, key: u64) -> Question<'a> {
+        let (sender, answers) = unbounded_channel();
+        Question { exchange: self, world, key, sender, answers }
+    }
+
+    pub fn open(self: &Arc<Self>, peer: NodeName, key: u64) -> Connection {
+        let end: PipeEnd = self.add_pipe(peer, key);
+        end.pipe.signal(self, Kind::Open);
+        Connection::new(end)
+    }
+
+    fn add_pipe(self: &Arc<Self>, peer: NodeName, key: u64) -> PipeEnd {
+        let pipe: Arc<Pipe> = Pipe::new(self, peer, key);
+        let table: &mut Table = &mut lock(&self.table);
+        table.ended.iter().for_each(|failure| pipe.fail(&failure.to_string()));
+        table.pipes.insert(key, pipe.clone());
+        PipeEnd { exchange: self.clone(), pipe }
+    }
+
+    pub(super) fn forget(&self, key: u64) {
+        lock(&self.table).pipes.remove(&key);
+    }
+
+    pub(super) fn post(&self, letter: Letter) {
+        // If the connection has ended, so has whatever the letter belongs to.
+        let _ = self.outbox.send(letter);
+    }
+
+    /// Gives a connection if the message opens one. What is not understood is ignored.
+    pub(super) fn receive(self: &Arc<Self>, message: Message) -> Option<Connection> {
+        let Message { subject, payload: mut body, status, .. } = message;
+        let world: &str = self.subjects.sender(&subject)?;
+        if status == Some(StatusCode::NO_RESPONDERS) {
+            let key: u64 = Subjects::bounced_key(&subject)?;
+            self.answer(world, key, Answer::Nobody);
+            self.pipe(world, key)?.fail("it has left the bus");
+            return None;
+        }
+        let header: Header = Header::unpack(&mut body)?;
+        match (header.kind, self.pipe(world, header.key)) {
+            (Kind::Ask, _) if self.is_replica => {
+                let block = body.try_get_u128_le().ok()?;
+                if block == ANY_BLOCK || registry::find(block).is_some() {
+                    self.respond(world, header, Kind::Here, "");
+                }
+            }
+            (Kind::Here, _) => self.answer(world, header.key, Answer::Here(header.sender)),
+            (Kind::Open, None) if self.is_replica && !lock(&self.table).pipes.contains_key(&header.key) => {
+                let peer = NodeName { world: world.into(), id: header.sender };
+                let end: PipeEnd = self.add_pipe(peer.clone(), header.key);
+                end.pipe.receive(self, header, body);
+                let mut connection = Connection::new(end);
+                connection.evidence.on_bus = Some(peer);
+                return Some(connection);
+            }
+            (Kind::Ask | Kind::Open, _) => self.respond(world, header, Kind::Reset, "it is not a replica"),
+            (_, Some(pipe)) if pipe.peer.id == header.sender => pipe.receive(self, header, body),
+            (Kind::Data, _) => self.respond(world, header, Kind::Reset, "the other end has given it up"),
+            (Kind::Reset, _) => self.answer(world, header.key, Answer::Nobody),
+            (Kind::Close, _) => {}
+        }
+        None
+    }
+
+    fn pipe(&self, world: &str, key: u64) -> Option<Arc<Pipe>> {
+        lock(&self.table).pipes.get(&key).filter(|pipe| *pipe.peer.world == *world).cloned()
+    }
+
+    fn answer(&self, world: &str, key: u64, answer: Answer) {
+        if let Some(asked) = lock(&self.table).questions.get(&key).filter(|asked| *asked.world == *world) {
+            let _ = asked.answers.send(Ok(answer));
+        }
+    }
+
+    fn respond(&self, world: &str, to: Header, kind: Kind, text: &str) {
+        let packet: Bytes = Header::new(kind, self.subjects.me.id, to.key).pack(text.as_bytes());
+        self.post(Letter {
+            subject: self.subjects.to(world, Audience::Node(to.sender)),
+            bounce: None,
+            packet,
+        });
+    }
+
+    fn pipes(&self) -> Vec<Arc<Pipe>> {
+        lock(&self.table).pipes.values().cloned().collect()
+    }
+
+    pub(super) fn tick(&self) {
+        self.pipes().iter().for_each(|pipe| pipe.tick(self));
+    }
+
+    /// Finds out now, rather than at the next tick, which peers of a world have left the bus.
+    pub fn probe(&self, world: &str) {
+        let pipes = self.pipes().into_iter().filter(|pipe| *pipe.peer.world == *world);
+        pipes.for_each(|pipe| pipe.signal(self, Kind::Data));
+    }
+
+    /// Fails what was being sent to a subject on which the broker forbids this node to publish.
+    pub(super) fn deny(&self, subject: &str) -> Error {
+        let message: String = format!("the broker does not let this node publish to `{subject}`");
+        let refusal = Error::not_run(ErrorKind::Refused, message);
+        self.fail(&refusal, |used| used == subject);
+        refusal
+    }
+
+    pub(super) fn end(&self, failure: &Error) {
+        lock(&self.table).ended.get_or_insert_with(|| failure.clone());
+        self.fail(failure, |_| true);
+    }
+
+    pub fn has_ended(&self) -> bool {
+        lock(&self.table).ended.is_some()
+    }
+
+    fn fail(&self, failure: &Error, is_hit: impl Fn(&str) -> bool) {
+        self.pipes()
+            .iter()
+            .filter(|pipe| is_hit(&pipe.subject))
+            .for_each(|pipe| pipe.fail(&failure.to_string()));
+        for asked in lock(&self.table).questions.values().filter(|asked| is_hit(&asked.subject)) {
+            let _ = asked.answers.send(Err(failure.clone()));
+        }
+    }
+}
