@@ -51,6 +51,7 @@ impl<'a> Reader<'a> {
         Ok(self.take(1)?[0])
     }
 
+    #[inline]
     pub fn flag(&mut self) -> Result<bool, Error> {
         match self.byte()? {
             byte @ (0 | 1) => Ok(byte == 1),
@@ -62,8 +63,18 @@ impl<'a> Reader<'a> {
         self.array().map(u128::from_le_bytes)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn number(&mut self) -> Result<u64, Error> {
+        let (number, rest): (u64, &[u8]) = match *self.rest {
+            [low @ ..0x80, ref rest @ ..] => (low.into(), rest),
+            [low, high @ ..0x80, ref rest @ ..] => (u64::from(low & 0x7f) | u64::from(high) << 7, rest),
+            _ => return self.long_number(),
+        };
+        self.rest = rest;
+        Ok(number)
+    }
+
+    fn long_number(&mut self) -> Result<u64, Error> {
         let mut number: u64 = 0;
         for shift in (0..64).step_by(7) {
             let byte: u8 = self.byte()?;
@@ -93,6 +104,12 @@ impl<'a> Reader<'a> {
         self.take(length)
     }
 
+    pub fn char(&mut self) -> Result<char, Error> {
+        let char: Option<char> = u32::try_from(self.number()?).ok().and_then(char::from_u32);
+        char.ok_or_else(|| malformed("a character is not Unicode"))
+    }
+
+    #[inline]
     pub fn text(&mut self) -> Result<&'a str, Error> {
         str::from_utf8(self.blob()?).map_err(|_| malformed("a string is not UTF-8"))
     }

@@ -11,6 +11,7 @@ mod functions;
 mod hl5;
 mod hygiene;
 mod l5;
+mod long_lists;
 mod resources;
 mod scale;
 

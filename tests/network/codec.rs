@@ -4,7 +4,7 @@ use ml5::{Client, Error, ErrorKind, Limits, Node};
 use ml5_runtime::exception::{Builtin, Exception};
 use ml5_runtime::probe;
 use ml5_runtime::shape::Shape;
-use ml5_runtime::value::{UNIT, Value};
+use ml5_runtime::value::{Object, UNIT, Value};
 
 use crate::support::raw::{number, text};
 use crate::support::wire::Random;
@@ -98,6 +98,61 @@ async fn depth_and_memory_are_limited() {
     let units = |count| round_trip(&node, &Value::list(vec![UNIT; count]), "list 1;unit");
     assert!(units(5_000).is_ok());
     assert_fails(units(50_000), ErrorKind::Limit, NOT_RUN, "`max_decoded_bytes` is 1048576");
+}
+
+fn is_packed(list: &Value) -> bool {
+    matches!(list.object(), Some(Object::Packed(_)))
+}
+
+#[tokio::test]
+async fn a_long_list_is_packed_only_if_it_is_plain_and_shallow() {
+    let node = node(|_| {}).await;
+    let cases = [
+        (tree(20), "list 1;data tree|Leaf|Node 1 2;int", true),
+        (tree(40), "list 1;data tree|Leaf|Node 1 2;int", false),
+        (Value::cell(UNIT), "list 1;ref 2;int", false),
+        (Value::from_bytes(vec![1; 9]), "list 1;bytes", true),
+        (Value::from_bytes(vec![1; 20_000]), "list 1;bytes", false),
+    ];
+    for (item, shape, packs) in cases {
+        let list = Value::list(vec![item; 50]);
+        let arrived = round_trip(&node, &list, shape).unwrap();
+        assert_eq!(is_packed(&arrived), packs, "{shape}");
+        assert!(round_trip(&node, &arrived, shape).unwrap().equals(&list), "{shape}");
+    }
+}
+
+#[tokio::test]
+async fn a_packed_list_is_held_to_the_limits_as_if_it_were_built() {
+    let units = Value::list(vec![UNIT; 10_000]);
+    let small = node(|limits| limits.max_decoded_bytes = 100_000).await;
+    assert_fails(round_trip(&small, &units, "list 1;unit"), ErrorKind::Limit, NOT_RUN, "max_decoded_bytes");
+    let (trees, shallow) = (Value::list(vec![tree(20); 50]), node(|limits| limits.max_depth = 10).await);
+    let outcome = round_trip(&shallow, &trees, "list 1;data tree|Leaf|Node 1 2;int");
+    assert_fails(outcome, ErrorKind::Limit, NOT_RUN, "max_depth");
+}
+
+/// An item alone is never packed, so it shows what the list's last item must give.
+#[tokio::test]
+async fn packing_accepts_exactly_what_decoding_does() {
+    let context = node(|_| {}).await.context();
+    let list =
+        shape("list 1;tuple 2 3 4 5 6 7 8 9;unit;bool;int;char;string;bytes;data d|A|B 10;list 3;real");
+    let sound = [vec![0, 1, 0x80, 1, 65], text("é"), text("b"), vec![1], vec![7; 8], vec![2, 0, 1]].concat();
+    let (mut random, mut accepted) = (Random(8), 0);
+    for _ in 0..3000 {
+        let mut damaged = sound.clone();
+        damaged[random.below(sound.len() as u64) as usize] = (random.below(256) >> random.below(8)) as u8;
+        let alone = probe::decode(&context, &damaged, &list.at(1));
+        match (probe::decode(&context, &[vec![40], sound.repeat(39), damaged].concat(), &list), alone) {
+            (Ok(all), Ok(alone)) => {
+                assert!(is_packed(&all) && all.items().nth(39).unwrap().equals(&alone));
+                accepted += 1;
+            }
+            (all, alone) => assert_eq!(all.err().map(|e| e.to_string()), alone.err().map(|e| e.to_string())),
+        }
+    }
+    assert!((500..2500).contains(&accepted), "{accepted}");
 }
 
 #[tokio::test]

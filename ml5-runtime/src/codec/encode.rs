@@ -123,6 +123,7 @@ impl<'a> Encoder<'a> {
                 out.share(bytes);
             }
             (Kind::Tuple | Kind::Record(_), ..) => return fields(0, 0, node.children.len()),
+            (Kind::List, _, Some(Object::Packed(list))) => out.share(list.bytes()),
             (Kind::List, ..) => {
                 out.count(value.items().count());
                 return Ok(Inside::Same(Task::Items(value, node.children[0])));

@@ -5,6 +5,7 @@
 //! | `unit`, `bool`, `int`, `char` | `Int` |
 //! | tuple, record | a node with tag 0; record fields are sorted by label |
 //! | datatype, `list` | `Int(tag)` without fields, else a node; `nil` is 0 and `::` is 1 |
+//! | a long `list` of plain data | may be packed, which the accessors hide |
 //! | `t at w` | the same as `t` |
 //! | `exists w. t` | a node of the address and the value |
 //! | `forall w. t` | a node of the value if it ignores `w`, else a portable closure on an address |
@@ -13,12 +14,15 @@
 //! The checker and the decoder guarantee that a value has its type, so the accessors are total.
 
 mod equality;
+mod packed;
 mod release;
 
 use std::any::Any;
 use std::sync::{Arc, Mutex};
 
 use bytes::Bytes;
+
+pub(crate) use packed::{Layout, MIN_PACKED_ITEMS, Packed};
 
 use crate::code::{Code, Entry};
 use crate::context::{Address, Bindings, Remote};
@@ -47,6 +51,7 @@ pub enum Object {
         tag: u32,
         fields: Box<[Value]>,
     },
+    Packed(Box<Packed>),
     /// A closure made at its own world. It travels as a handle.
     Closure {
         entry: &'static Entry,
@@ -230,6 +235,7 @@ impl Value {
         match self {
             Value::Heap(object) => match **object {
                 Object::Small { tag, .. } | Object::Large { tag, .. } => tag.into(),
+                Object::Packed(_) => CONS.into(),
                 _ => mistyped(0),
             },
             _ => self.int(),
@@ -254,6 +260,7 @@ impl Value {
         match self.object() {
             Some(Object::Small { fields, .. }) => fields,
             Some(Object::Large { fields, .. }) => fields,
+            Some(Object::Packed(list)) => list.fields(),
             _ => &[],
         }
     }

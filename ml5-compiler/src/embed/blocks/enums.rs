@@ -152,6 +152,7 @@ pub fn declare(mut speller: Speller<'_>, key: &Name, heading: &TokenStream, name
         generics: &generics,
         variants,
         is_record: false,
+        is_unaligned: false,
     };
     let (import, impls, allow) = (facade.import(), layout.impls(), allow_generated());
     let mobile: TokenStream = conversions::mobile(facade, rust.key, name, &generics);

@@ -31,6 +31,8 @@ pub struct Layout<'a> {
     pub variants: Vec<Variant>,
     /// Its one variant is a record, with no constructor around it.
     pub is_record: bool,
+    /// Its fields cannot be borrowed.
+    pub is_unaligned: bool,
 }
 
 pub fn base_converter(rt: &TokenStream, base: Base) -> TokenStream {
@@ -77,6 +79,13 @@ impl Layout<'_> {
         let takers = tagged().map(|(tag, variant)| variant.take_apart(tag, self.is_record));
         let builders = self.variants.iter().map(|variant| variant.build(self.is_record));
         let tags = tagged().map(|(tag, _)| i64::from(tag));
+        let packers = tagged().map(|(tag, variant)| variant.pack((!self.is_record).then_some(tag)));
+        let pack: TokenStream = match self.is_unaligned {
+            true => quote!(::core::option::Option::None),
+            false => quote!(match *__rust { #(#packers)* }),
+        };
+        let unpackers = tagged().map(|(tag, variant)| variant.unpack(tag));
+        let packed_tag: TokenStream = if self.is_record { quote!(0) } else { quote!(__input.number().ok()?) };
         let described = self.variants.iter().map(Variant::describe);
         let names = self.variants.iter().map(|variant| &*variant.name);
         let description: TokenStream = match self.is_record {
@@ -89,6 +98,20 @@ impl Layout<'_> {
                     let __inner = __outer.deeper()?;
                     match __rust { #(#takers)* }
                 }
+
+                #[inline]
+                fn pack(
+                    __rust: &#ty,
+                    __out: &mut __rt::convert::Writer,
+                    __outer: __rt::convert::Conversion<'_>,
+                ) -> ::core::option::Option<()> {
+                    let __inner = __outer.deeper().ok()?;
+                    #pack
+                }
+
+                fn describe_packed(__graph: &mut __rt::convert::Graph) -> ::core::primitive::usize {
+                    <Self as __rt::convert::FromValue<#ty>>::describe(__graph)
+                }
             }
 
             impl #declared __rt::convert::FromValue<#ty> for #converter #clause {
@@ -100,6 +123,18 @@ impl Layout<'_> {
                     match __value.tag() {
                         #(#tags => { #builders })*
                         _ => ::core::result::Result::Err(__rt::glue::internal(#name)),
+                    }
+                }
+
+                #[inline]
+                fn unpack(
+                    __input: &mut __rt::convert::Reader<'_>,
+                    __outer: __rt::convert::Conversion<'_>,
+                ) -> ::core::option::Option<#ty> {
+                    let __inner = __outer.deeper().ok()?;
+                    match #packed_tag {
+                        #(#unpackers)*
+                        _ => ::core::option::Option::None,
                     }
                 }
 
@@ -159,6 +194,25 @@ impl Variant {
             let [#(#variables),*] = __rt::convert::take_fields(__value);
             ::core::result::Result::Ok(#path { #(#members: #methods(#variables, __inner)?),* })
         }
+    }
+
+    fn pack(&self, tag: Option<u32>) -> TokenStream {
+        let (path, members, variables) = (&self.path, self.members(), self.variables());
+        let methods = self.fields.iter().map(|field| field.method("ToValue", "pack"));
+        let tag = tag.map(u64::from).into_iter();
+        quote! {
+            #path { #(#members: ref #variables),* } => {
+                #(__out.number(#tag);)*
+                #(#methods(#variables, __out, __inner)?;)*
+                ::core::option::Option::Some(())
+            }
+        }
+    }
+
+    fn unpack(&self, tag: u32) -> TokenStream {
+        let (path, members, tag) = (&self.path, self.members(), u64::from(tag));
+        let methods = self.fields.iter().map(|field| field.method("FromValue", "unpack"));
+        quote!(#tag => ::core::option::Option::Some(#path { #(#members: #methods(__input, __inner)?),* }),)
     }
 
     /// A function for each of the constructor's fields.

@@ -120,8 +120,11 @@ pub fn define(
         layouts.push(Variant { name, path, fields });
     }
     let (rust, name): (&Ident, &str) = (&input.ident, &input.ident.unraw().to_string());
-    let layout =
-        Layout { key, name, rust, generics: &input.generics, variants: layouts, is_record: record.is_some() };
+    let mut lists = input.attrs.iter().filter_map(|attribute| attribute.meta.require_list().ok());
+    let is_unaligned: bool =
+        lists.any(|list| list.path.is_ident("repr") && list.tokens.to_string().contains("packed"));
+    let (generics, is_record): (&syn::Generics, bool) = (&input.generics, record.is_some());
+    let layout = Layout { key, name, rust, generics, variants: layouts, is_record, is_unaligned };
     let mut signature: Signature = heading(key, rust, parameters.len(), RustKind::Derived);
     signature.types.push(TypeDef {
         key: definition_key(key, rust),

@@ -1,6 +1,7 @@
 //! Bytes to values. Nothing in the input is believed until it has been checked.
 
 mod objects;
+mod plain;
 
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -17,11 +18,13 @@ use crate::limits::exceeded;
 use crate::node::Core;
 use crate::place::Place;
 use crate::shape::{Kind, Node, NodeIndex, Shape};
-use crate::value::{Object, UNIT, Value};
+use crate::value::{MIN_PACKED_ITEMS, Object, UNIT, Value};
 use crate::wire::{Reader, SHARED_BYTES, malformed};
 
 /// The memory of one object, with its reference counts.
 const OBJECT_BYTES: usize = size_of::<Object>() + 16;
+/// The memory of an item's node in a list, and of its place on the stack before that.
+const ITEM_BYTES: usize = OBJECT_BYTES + size_of::<Value>();
 /// No real type decodes to this much for each byte of input. It makes a short message cheap.
 const MAX_EXPANSION: usize = 4096;
 const ALLOWANCE_FOR_SHAPES: usize = 1 << 20;
@@ -47,6 +50,8 @@ pub struct Decoder<'a> {
     handles: std::slice::Iter<'a, Arc<Handle>>,
     granted: usize,
     budget: usize,
+    /// How much of the end of the input no attempt to pack a list has looked at.
+    unscanned: usize,
     /// The finished parts of the values that are still being read.
     parts: Vec<Value>,
     /// The last two shapes found equal, since a list repeats the question.
@@ -80,12 +85,22 @@ impl<'a> Decoder<'a> {
         let Parcel { bytes, handles } = parcel;
         let plausible: usize = bytes.len().saturating_mul(MAX_EXPANSION).saturating_add(ALLOWANCE_FOR_SHAPES);
         let granted: usize = source.allowance.min(plausible);
-        let (input, handles) = (Reader::new(bytes), handles.iter());
-        Decoder { source, bytes, input, handles, granted, budget: granted, parts: Vec::new(), compared: None }
+        let (input, handles, unscanned) = (Reader::new(bytes), handles.iter(), bytes.len());
+        Decoder {
+            source,
+            bytes,
+            input,
+            handles,
+            granted,
+            budget: granted,
+            unscanned,
+            parts: Vec::new(),
+            compared: None,
+        }
     }
 
     pub fn value(mut self, shape: &Shape, node: NodeIndex) -> Result<Value, Error> {
-        let value: Value = match self.begin(shape, node)? {
+        let value: Value = match self.begin(shape, node, 0)? {
             Begun::Whole(value) => value,
             Begun::Parts(frame) => self.complete(frame, shape)?,
             Begun::ShapedParts(frame, shape) => self.complete(frame, &shape)?,
@@ -132,7 +147,7 @@ impl<'a> Decoder<'a> {
                 continue;
             }
             frame.unread -= 1;
-            let inner: Frame = match self.begin(shape, frame.shapes.next(shape))? {
+            let inner: Frame = match self.begin(shape, frame.shapes.next(shape), suspended.len())? {
                 Begun::Whole(value) => {
                     self.parts.push(value);
                     continue;
@@ -151,17 +166,14 @@ impl<'a> Decoder<'a> {
     }
 
     #[inline]
-    fn begin(&mut self, shape: &Shape, index: NodeIndex) -> Result<Begun, Error> {
+    fn begin(&mut self, shape: &Shape, index: NodeIndex, depth: usize) -> Result<Begun, Error> {
         let node: &Node = &shape.nodes()[index];
         Ok(Begun::Whole(match &node.kind {
             Kind::Unit if self.input.byte()? == 0 => UNIT,
             Kind::Bool => Value::Int(self.input.flag()?.into()),
             Kind::Int => Value::Int(self.input.signed()?),
             Kind::Real => Value::Real(u64::from_le_bytes(self.input.array()?)),
-            Kind::Char => {
-                let char: Option<char> = u32::try_from(self.input.number()?).ok().and_then(char::from_u32);
-                Value::Int(u32::from(char.ok_or_else(|| malformed("a character is not Unicode"))?).into())
-            }
+            Kind::Char => Value::Int(u32::from(self.input.char()?).into()),
             Kind::String => {
                 let text: &str = self.input.text()?;
                 self.charge(OBJECT_BYTES + text.len())?;
@@ -169,14 +181,7 @@ impl<'a> Decoder<'a> {
             }
             Kind::Bytes | Kind::Foreign(_) => self.buffer()?,
             Kind::Tuple | Kind::Record(_) => return self.node(0, index, 0, node.children.len()),
-            Kind::List => match self.input.count()? {
-                0 => UNIT,
-                length => {
-                    self.charge(length.saturating_mul(OBJECT_BYTES + size_of::<Value>()))?;
-                    self.parts.reserve(length);
-                    return Ok(Begun::Parts(self.frame(Build::List, Shapes::Each(node.children[0]), length)));
-                }
-            },
+            Kind::List => return self.list(shape, index, depth),
             Kind::Data(_, constructors) => {
                 let tag: u64 = self.input.number()?;
                 let fields: Option<(usize, usize)> = constructor_fields(constructors, tag);
@@ -192,19 +197,35 @@ impl<'a> Decoder<'a> {
         }))
     }
 
+    fn list(&mut self, shape: &Shape, index: NodeIndex, depth: usize) -> Result<Begun, Error> {
+        let (start, length): (&[u8], usize) = (self.input.rest(), self.input.count()?);
+        if length == 0 {
+            return Ok(Begun::Whole(UNIT));
+        } else if length >= MIN_PACKED_ITEMS
+            && let Some(list) = self.packed(start, shape.at(index), depth)
+        {
+            return Ok(Begun::Whole(list));
+        }
+        self.charge(length.saturating_mul(ITEM_BYTES))?;
+        self.parts.reserve(length);
+        Ok(Begun::Parts(self.frame(Build::List, Shapes::Each(shape.nodes()[index].children[0]), length)))
+    }
+
     fn buffer(&mut self) -> Result<Value, Error> {
         let buffer: &[u8] = self.input.blob()?;
         self.charge(OBJECT_BYTES + buffer.len())?;
-        // A slice keeps the whole message alive, which is only worth it for a large part of it.
-        if buffer.len() >= SHARED_BYTES.max(self.bytes.len() / 4) {
-            return Ok(Value::from_bytes(self.bytes.slice_ref(buffer)));
-        }
-        Ok(Value::from_bytes(Bytes::copy_from_slice(buffer)))
+        Ok(Value::from_bytes(self.keep(buffer)))
+    }
+
+    /// A slice keeps the whole message alive, which is only worth it for a large part of it.
+    fn keep(&self, part: &[u8]) -> Bytes {
+        let is_large: bool = part.len() >= SHARED_BYTES.max(self.bytes.len() / 4);
+        if is_large { self.bytes.slice_ref(part) } else { Bytes::copy_from_slice(part) }
     }
 
     #[inline]
     fn node(&mut self, tag: u32, index: NodeIndex, first: usize, count: usize) -> Result<Begun, Error> {
-        self.charge(OBJECT_BYTES + if count > 3 { count * size_of::<Value>() } else { 0 })?;
+        self.charge(node_bytes(count))?;
         Ok(Begun::Parts(self.frame(Build::Node(tag), Shapes::Children(index, first), count)))
     }
 
@@ -241,4 +262,9 @@ impl<'a> Decoder<'a> {
         let limit: usize = self.source.core.limits.max_decoded_bytes;
         exceeded("the values received take too much memory", "max_decoded_bytes", limit)
     }
+}
+
+#[inline]
+fn node_bytes(fields: usize) -> usize {
+    OBJECT_BYTES + if fields > 3 { fields * size_of::<Value>() } else { 0 }
 }

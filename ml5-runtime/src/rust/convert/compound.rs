@@ -3,7 +3,7 @@
 use std::marker::PhantomData;
 use std::sync::Arc;
 
-use super::{Conversion, Converted, FromValue, Graph, ToValue};
+use super::{Conversion, Converted, FromValue, Graph, Reader, ToValue, Writer};
 use crate::shape::{Kind, NodeIndex};
 use crate::value::{Object, Value};
 use crate::{Mobile, Sum};
@@ -30,12 +30,27 @@ macro_rules! tuples {
             fn to_value(($($value),+): ($($T),+), conversion: Conversion<'_>) -> Converted {
                 Ok(Value::node(0, [$($C::to_value($value, conversion)?),+]))
             }
+
+            #[inline]
+            fn pack(($($value),+): &($($T),+), out: &mut Writer, conversion: Conversion<'_>) -> Option<()> {
+                $($C::pack($value, out, conversion)?;)+
+                Some(())
+            }
+
+            fn describe_packed(graph: &mut Graph) -> NodeIndex {
+                graph.add(Kind::Tuple, &[$($C::describe_packed),+])
+            }
         }
 
         impl<$($T, $C: FromValue<$T>),+> FromValue<($($T),+)> for ($($C),+) {
             fn from_value(value: Value, conversion: Conversion<'_>) -> Converted<($($T),+)> {
                 let [$($value),+] = take_fields(value);
                 Ok(($($C::from_value($value, conversion)?),+))
+            }
+
+            #[inline]
+            fn unpack(input: &mut Reader, conversion: Conversion<'_>) -> Option<($($T),+)> {
+                Some(($($C::unpack(input, conversion)?),+))
             }
 
             fn describe(graph: &mut Graph) -> NodeIndex {
@@ -57,6 +72,16 @@ impl<T, C: ToValue<T>> ToValue<Option<T>> for Optional<C> {
     fn to_value(rust: Option<T>, conversion: Conversion<'_>) -> Converted {
         Ok(Value::option(rust.map(|some| C::to_value(some, conversion)).transpose()?))
     }
+
+    #[inline]
+    fn pack(rust: &Option<T>, out: &mut Writer, conversion: Conversion<'_>) -> Option<()> {
+        out.byte(rust.is_some().into());
+        rust.iter().try_for_each(|some| C::pack(some, out, conversion))
+    }
+
+    fn describe_packed(graph: &mut Graph) -> NodeIndex {
+        graph.data("option", &[("NONE", &[]), ("SOME", &[C::describe_packed])])
+    }
 }
 
 impl<T, C: FromValue<T>> FromValue<Option<T>> for Optional<C> {
@@ -66,6 +91,11 @@ impl<T, C: FromValue<T>> FromValue<Option<T>> for Optional<C> {
         }
         let [some] = take_fields(value);
         C::from_value(some, conversion).map(Some)
+    }
+
+    #[inline]
+    fn unpack(input: &mut Reader, conversion: Conversion<'_>) -> Option<Option<T>> {
+        if input.number().ok()? == 0 { Some(None) } else { C::unpack(input, conversion).map(Some) }
     }
 
     fn describe(graph: &mut Graph) -> NodeIndex {
@@ -84,6 +114,19 @@ macro_rules! alternatives {
                     $rust::$right(right) => Value::node(1, [Right::to_value(right, conversion)?]),
                 })
             }
+
+            #[inline]
+            fn pack(rust: &$rust<A, B>, out: &mut Writer, conversion: Conversion<'_>) -> Option<()> {
+                out.byte(matches!(rust, $rust::$right(_)).into());
+                match rust {
+                    $rust::$left(left) => Left::pack(left, out, conversion),
+                    $rust::$right(right) => Right::pack(right, out, conversion),
+                }
+            }
+
+            fn describe_packed(graph: &mut Graph) -> NodeIndex {
+                graph.data($name, &[($inl, &[Left::describe_packed]), ($inr, &[Right::describe_packed])])
+            }
         }
 
         impl<A, B, Left: FromValue<A>, Right: FromValue<B>> FromValue<$rust<A, B>>
@@ -93,6 +136,14 @@ macro_rules! alternatives {
                 match (value.tag(), take_fields(value)) {
                     (0, [left]) => Left::from_value(left, conversion).map($rust::$left),
                     (_, [right]) => Right::from_value(right, conversion).map($rust::$right),
+                }
+            }
+
+            #[inline]
+            fn unpack(input: &mut Reader, conversion: Conversion<'_>) -> Option<$rust<A, B>> {
+                match input.number().ok()? {
+                    0 => Left::unpack(input, conversion).map($rust::$left),
+                    _ => Right::unpack(input, conversion).map($rust::$right),
                 }
             }
 
@@ -114,11 +165,25 @@ macro_rules! pointer {
             fn to_value($rust: $pointer<T>, conversion: Conversion<'_>) -> Converted {
                 C::to_value($contents, conversion)
             }
+
+            #[inline]
+            fn pack(rust: &$pointer<T>, out: &mut Writer, conversion: Conversion<'_>) -> Option<()> {
+                C::pack(rust, out, conversion)
+            }
+
+            fn describe_packed(graph: &mut Graph) -> NodeIndex {
+                C::describe_packed(graph)
+            }
         }
 
         impl<T, C: FromValue<T>> FromValue<$pointer<T>> for $converter<C> {
             fn from_value(value: Value, conversion: Conversion<'_>) -> Converted<$pointer<T>> {
                 C::from_value(value, conversion).map($pointer::new)
+            }
+
+            #[inline]
+            fn unpack(input: &mut Reader, conversion: Conversion<'_>) -> Option<$pointer<T>> {
+                C::unpack(input, conversion).map($pointer::new)
             }
 
             fn describe(graph: &mut Graph) -> NodeIndex {

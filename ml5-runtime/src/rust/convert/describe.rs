@@ -24,6 +24,12 @@ impl Graph {
         Shape::new(graph.nodes, root).unwrap_or_else(|| mistyped(Shape::leaf(Kind::Void)))
     }
 
+    /// The shape of one type.
+    pub(super) fn shape(describe: Describe) -> Shape {
+        let tuple: Shape = Graph::tuple(&[describe]);
+        tuple.at(tuple.nodes()[tuple.root()].children[0])
+    }
+
     pub fn add(&mut self, kind: Kind, children: &[Describe]) -> NodeIndex {
         let index: NodeIndex = self.nodes.len();
         self.nodes.push(Node { kind, children: Vec::new() });
@@ -58,10 +64,7 @@ impl Graph {
 /// The shape of `T` as a hidden argument. Each is built once.
 pub fn shape_of<C: FromValue<T> + 'static, T: 'static>() -> Value {
     static SHAPES: Mutex<BTreeMap<TypeId, Value>> = Mutex::new(BTreeMap::new());
-    let describe = || {
-        let tuple: Shape = Graph::tuple(&[C::describe]);
-        Object::Shape(tuple.at(tuple.nodes()[tuple.root()].children[0])).into()
-    };
+    let describe = || Object::Shape(Graph::shape(C::describe)).into();
     let mut shapes = SHAPES.lock().unwrap_or_else(PoisonError::into_inner);
     shapes.entry(TypeId::of::<(C, T)>()).or_insert_with(describe).clone()
 }

@@ -25,8 +25,9 @@ pub use super::resource::{Away, Home};
 use crate::Error;
 use crate::context::Bindings;
 use crate::exception::Builtin;
-use crate::shape::NodeIndex;
+use crate::shape::{Kind, NodeIndex};
 use crate::value::Value;
+pub use crate::wire::{Reader, Writer};
 
 /// How many derived types may nest in a value that is converted. Conversion uses the native stack.
 const MAX_DEPTH: u32 = 256;
@@ -36,11 +37,27 @@ pub type Converted<T = Value> = Result<T, Error>;
 #[diagnostic::on_unimplemented(message = "Rust's `{T}` does not have the ML5 type that is needed here")]
 pub trait ToValue<T> {
     fn to_value(rust: T, conversion: Conversion<'_>) -> Converted;
+
+    /// Writes what the encoder would for an item of a packed list. `None` leaves the whole list to
+    /// `to_value`, which handles what is not plain data and reports what is wrong.
+    fn pack(_: &T, _: &mut Writer, _: Conversion<'_>) -> Option<()> {
+        None
+    }
+
+    /// Adds the type of what `pack` writes to `graph`.
+    fn describe_packed(graph: &mut Graph) -> NodeIndex {
+        graph.add(Kind::Void, &[])
+    }
 }
 
 #[diagnostic::on_unimplemented(message = "Rust's `{T}` does not have the ML5 type that is given here")]
 pub trait FromValue<T> {
     fn from_value(value: Value, conversion: Conversion<'_>) -> Converted<T>;
+
+    /// Reads an item of a packed list. `None` leaves the whole list to `from_value`.
+    fn unpack(_: &mut Reader, _: Conversion<'_>) -> Option<T> {
+        None
+    }
 
     /// Adds the ML5 type to `graph`.
     fn describe(graph: &mut Graph) -> NodeIndex;
@@ -62,14 +79,18 @@ impl<'a> Conversion<'a> {
         Conversion { depth: 0, bindings: Some(bindings) }
     }
 
+    #[inline]
     pub fn deeper(self) -> Converted<Self> {
         if self.depth == MAX_DEPTH {
-            return Err(out_of_range(format!(
-                "a value nested more than {MAX_DEPTH} deep cannot pass between ML5 and Rust"
-            )));
+            return Err(too_deep());
         }
         Ok(Conversion { depth: self.depth + 1, ..self })
     }
+}
+
+#[cold]
+fn too_deep() -> Error {
+    out_of_range(format!("a value nested more than {MAX_DEPTH} deep cannot pass between ML5 and Rust"))
 }
 
 #[cold]
@@ -104,11 +125,25 @@ impl<T, C: ToValue<T>> ToValue<T> for Exactly<T, C> {
     fn to_value(rust: T, conversion: Conversion<'_>) -> Converted {
         C::to_value(rust, conversion)
     }
+
+    #[inline]
+    fn pack(rust: &T, out: &mut Writer, conversion: Conversion<'_>) -> Option<()> {
+        C::pack(rust, out, conversion)
+    }
+
+    fn describe_packed(graph: &mut Graph) -> NodeIndex {
+        C::describe_packed(graph)
+    }
 }
 
 impl<T, C: FromValue<T>> FromValue<T> for Exactly<T, C> {
     fn from_value(value: Value, conversion: Conversion<'_>) -> Converted<T> {
         C::from_value(value, conversion)
+    }
+
+    #[inline]
+    fn unpack(input: &mut Reader, conversion: Conversion<'_>) -> Option<T> {
+        C::unpack(input, conversion)
     }
 
     fn describe(graph: &mut Graph) -> NodeIndex {
