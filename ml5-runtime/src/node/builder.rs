@@ -31,8 +31,11 @@ struct Plan {
     listeners: Vec<String>,
     peers: Vec<(&'static str, Endpoint)>,
     credentials: Vec<(&'static str, Vec<u8>)>,
-    network: Option<LocalNetwork>,
+    network: Option<(LocalNetwork, Enrol)>,
 }
+
+/// [`LocalNetwork::enrol`], by pointer so that a program which joins no network is linked without it.
+type Enrol = fn(&LocalNetwork, &str, Settings, Vec<(&'static str, Vec<u8>)>) -> Result<Arc<Core>, Error>;
 
 enum Endpoint {
     Address(String),
@@ -54,8 +57,9 @@ impl<W: World> NodeBuilder<W> {
         self
     }
 
-    /// Says where world `P` is: `tcp://host:port` or `tls://host:port`. The node connects in the background
-    /// and reconnects when it must. Several addresses for one world are replicas, used in turn.
+    /// Says where world `P` is: `tcp://host:port`, `tls://host:port`, a `ws://` or `wss://` URL, or in a
+    /// browser a path on the page's own server. The node connects in the background and reconnects when it
+    /// must. Several addresses for one world are replicas, used in turn.
     ///
     /// With `nats://host:port` it is whichever replicas are on that bus.
     pub fn peer<P: World>(mut self, address: impl ToString) -> Self {
@@ -144,7 +148,7 @@ impl<W: World> NodeBuilder<W> {
     /// Makes the node a member of an in-process network, through which it reaches every world that has
     /// no [`peer`](NodeBuilder::peer).
     pub fn join(mut self, network: &LocalNetwork) -> Self {
-        self.plan.network = Some(network.clone());
+        self.plan.network = Some((network.clone(), LocalNetwork::enrol));
         self
     }
 
@@ -201,12 +205,16 @@ impl Plan {
         #[cfg(feature = "nats")]
         let buses = Buses::new(&bus_uses, &transports, &credentials, &mut settings)?;
         let core: Arc<Core> = match &network {
-            Some(network) => network.enrol(world, settings, credentials)?,
+            Some((network, enrol)) => enrol(network, world, settings, credentials)?,
             None => Core::new(world, settings)?,
         };
         let local_addr: Option<SocketAddr> = bound.first().map(|listener| listener.local_addr);
-        bound.into_iter().for_each(|listener| core.serve(listener));
+        // A page cannot listen, and its bundle is smaller without the code.
+        if cfg!(not(target_family = "wasm")) {
+            bound.into_iter().for_each(|listener| core.serve(listener));
+        }
         by_world.iter().flat_map(|(_, dialers)| dialers).for_each(|dialer| dialer.start(&core));
+        let network: Option<LocalNetwork> = network.map(|(network, _)| network);
         let owner = Arc::new(Owner { core, local_addr, stops_core: true, _network: network });
         #[cfg(feature = "nats")]
         buses.start(&owner.core).await?;

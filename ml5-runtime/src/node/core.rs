@@ -152,8 +152,10 @@ impl Core {
 
     pub fn all_links(&self) -> Vec<Arc<Link>> {
         let mut links: Vec<Arc<Link>> = lock(&self.links).by_node.values().flatten().cloned().collect();
-        // The table's own order would differ between two runs of one simulation.
-        links.sort_by_key(|link| link.peer.id);
+        // The table's own order would differ between two runs of one simulation. A page needs no sort.
+        if cfg!(not(target_family = "wasm")) {
+            links.sort_by_key(|link| link.peer.id);
+        }
         links
     }
 
