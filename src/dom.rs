@@ -4,6 +4,9 @@
 //! Text given to these functions is never read as markup. Outside a page, [`find`] and [`create`] raise
 //! `Fail`.
 
+// A build for another world leaves out the bodies that use these.
+#![allow(dead_code, unused_imports)]
+
 use std::sync::Arc;
 use std::task::{Context, Poll, Waker};
 

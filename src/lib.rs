@@ -111,6 +111,9 @@ mod pages {
     #[cfg(feature = "nats")]
     #[doc = include_str!("../docs/deployment.md")]
     struct Deployment;
+    #[cfg(all(feature = "axum", feature = "dom"))]
+    #[doc = include_str!("../docs/browser.md")]
+    struct Browser;
     #[doc = include_str!("../docs/runtime.md")]
     struct Runtime;
     #[doc = include_str!("../docs/security.md")]

@@ -1,0 +1,77 @@
+//! Tries, in a real browser, what differs there from other targets. The page lists each outcome, and
+//! `drive.mjs` knows the right ones.
+
+use ml5::dom::{create, find, on, prevent_default, set_text};
+use ml5::{Client, Io, Node, Server, ml5, world};
+
+#[world(server)]
+fn who(caller: ml5::Caller) -> String {
+    caller.identity().unwrap_or("nobody").into()
+}
+
+#[world(client, local)]
+async fn not_send() -> Result<i64, ml5::Error> {
+    let held = std::rc::Rc::new(7);
+    ml5! { Task.sleep 1 }.await?;
+    Ok(*held)
+}
+
+#[cfg_attr(not(target_family = "wasm"), expect(dead_code))]
+fn checks() -> Io<Client, ()> {
+    ml5! { @client
+        use {create, find, not_send, on, prevent_default, set_text, who};
+        let
+          fun check name run =
+            let val outcome = run () handle failure => exnName failure in
+              set_text (create (find "ol", "li", ""), name ^ ": " ^ outcome)
+            end
+          fun doubled (0, text) = text | doubled (n, text) = doubled (n - 1, text ^ text)
+          fun depth 0 = 0 | depth n = 1 + depth (n - 1)
+          fun spin n = spin (1 - n)
+          fun bounce 0 = 0 | bounce n = 1 + (from server get from client get bounce (n - 1))
+          exception Mine
+        in
+          check "cookie" (fn () => from server get who ());
+          check "large" (fn () =>
+            let put text = doubled (20, "0123456789") in Bool.toString ((from server get text) = text) end);
+          check "too large" (fn () => let put text = doubled (21, "0123456789") in from server get text end);
+          check "nested" (fn () => itos (bounce 50));
+          check "concurrent" (fn () =>
+            itos (foldl (fn (n, sum) => n + sum) 0
+              (Task.map (fn n => from server get 2 * shift n) (List.tabulate (1000, fn n => n)))));
+          check "deep" (fn () => itos (depth 200000));
+          check "endless loop" (fn () => Task.timeout 50 (fn () => spin 0));
+          check "endless sleep" (fn () => Task.timeout 50 (fn () => (Task.sleep 4294967297; "woke")));
+          check "deadline" (fn () => Task.timeout 50 (fn () => from server get (Task.sleep 60000; "woke")));
+          check "exception" (fn () => (from server get raise Mine) handle Mine => "caught");
+          check "not send" (fn () => itos (not_send ()));
+          check "missing element" (fn () => (ignore (find "table"); "found"));
+          check "bad selector" (fn () => (ignore (find "<"); "found"));
+          on (find "a", "click", fn event => (prevent_default event; raise Fail "on purpose"));
+          check "done" (fn () => "yes")
+        end
+    }
+}
+
+#[cfg(target_family = "wasm")]
+fn main() {
+    wasm_bindgen_futures::spawn_local(async {
+        let node = Node::<Client>::builder().peer::<Server>("/ml5").start().await.unwrap();
+        node.run(checks()).await.unwrap();
+        std::mem::forget(node);
+    });
+}
+
+#[cfg(not(target_family = "wasm"))]
+#[tokio::main]
+async fn main() -> Result<(), Box<dyn std::error::Error>> {
+    let node = Node::<Server>::builder()
+        .limits(|limits| limits.max_frame_bytes = 16 << 20)
+        .authenticate(async |applicant: ml5::Applicant| {
+            Ok(ml5::Admission::as_world::<Client>().identity(applicant.cookie("user").ok_or("no cookie")?))
+        })
+        .start()
+        .await?;
+    let router = site::router(r#"<ol></ol><a href="/away">Link</a>"#)?;
+    Ok(site::serve(router.route("/ml5", ml5::WebSocketRoute::new(&node).into())).await?)
+}
