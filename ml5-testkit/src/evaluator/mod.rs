@@ -1,0 +1,283 @@
+//! The reference evaluator. Read it beside the paper's `eval` for Revised ML5.
+//!
+//! The paper's monad is indexed by a world, so Agda rules out a misplaced effect. Here the index is
+//! the field `here`, and a misplaced effect is a [`Stop::Fault`]. Types are never consulted.
+
+mod builtins;
+mod data;
+
+use std::rc::Rc;
+
+use ml5_compiler::core::{
+    Arm, Binding, Constant, Exp, Instance, Lambda, Origin, Params, Pattern, Program, Value, VarId, WorldId,
+};
+use ml5_compiler::types::{Name, World};
+
+use crate::trace::{Event, Trace};
+use data::{Datum, Env, Identity, Meaning, unit};
+
+const MAX_STEPS: usize = 200_000;
+const MAX_DEPTH: usize = 2_000;
+
+pub enum Stop<'p> {
+    Raise(Datum<'p>),
+    /// Something was used at the wrong world, or at the wrong type.
+    Fault(String),
+    OutOfSteps,
+    /// It calls a primitive that the evaluator lacks.
+    Unsupported(Name),
+}
+
+type Io<'p, T = Datum<'p>> = Result<T, Stop<'p>>;
+
+fn fault<'p, T>(message: impl Into<String>) -> Io<'p, T> {
+    Err(Stop::Fault(message.into()))
+}
+
+struct Evaluator<'p> {
+    program: &'p Program,
+    here: Name,
+    events: Vec<Event>,
+    steps: usize,
+    depth: usize,
+}
+
+/// Runs an expression block that captures no Rust variable. It never gives [`Stop::Raise`].
+pub fn evaluate(program: &Program) -> Result<Trace, Stop<'_>> {
+    let Some(main) = &program.main else { return fault("there is nothing to run") };
+    let mut evaluator = Evaluator { program, here: "".into(), events: Vec::new(), steps: 0, depth: 0 };
+    evaluator.here = evaluator.world(main.world, &Env::default())?;
+    let env: Env = evaluator.bindings(&program.globals, &Env::default())?;
+    let result: Result<String, String> = match evaluator.exp(&main.body, &env) {
+        Ok(Datum::Constant(Constant::Int(result))) => Ok(result.to_string()),
+        Ok(_) => Ok("a value".into()),
+        Err(Stop::Raise(Datum::Exception((name, _), _))) => Err(name.to_string()),
+        Err(Stop::Raise(_)) => return fault("what was raised is not an exception"),
+        Err(stop) => return Err(stop),
+    };
+    Ok(Trace { result, events: evaluator.events })
+}
+
+impl<'p> Evaluator<'p> {
+    /// Values have no effects, so this neither reads nor changes `here`.
+    fn value(&self, value: &'p Value, env: &Env<'p>) -> Io<'p> {
+        let all =
+            |items: &'p [Value]| items.iter().map(|item| self.value(item, env)).collect::<Io<Vec<Datum>>>();
+        let carried =
+            |payload: Option<&'p Value>| payload.map_or(Ok(unit()), |it| self.value(it, env)).map(Rc::new);
+        Ok(match value {
+            Value::Var(instance) => self.variable(instance, env)?,
+            Value::Constant(constant) => Datum::Constant(constant.clone()),
+            Value::Lambda(lambda) => self.closure(lambda, env.clone())?,
+            Value::Tuple(items) => Datum::tuple(all(items)?),
+            Value::List { items, .. } => Datum::list(all(items)?),
+            Value::Record(fields) => Datum::Product(
+                fields
+                    .iter()
+                    .map(|(label, it)| Ok((label.clone(), self.value(it, env)?)))
+                    .collect::<Io<_>>()?,
+            ),
+            Value::Construct { tag, payload, .. } => Datum::Constructed(*tag, carried(payload.as_deref())?),
+            Value::Exception { name, payload } => {
+                Datum::Exception(self.identity(*name, env)?, carried(payload.as_deref())?)
+            }
+            Value::Address(world) => Datum::Address(self.world(*world, env)?),
+            Value::Hold { value, .. } | Value::Unat { value, .. } | Value::Shift { value, .. } => {
+                self.value(value, env)?
+            }
+            Value::WorldLambda { var, body, .. } => Datum::Abstraction(*var, body, env.clone()),
+            Value::WorldApply { value, world } => match self.value(value, env)? {
+                Datum::Abstraction(var, body, inner) => {
+                    self.value(body, &inner.with_world(var, self.world(*world, env)?))?
+                }
+                _ => return fault("a world was given to what is not a world abstraction"),
+            },
+            Value::Pack { world, value, .. } => {
+                Datum::Package(self.world(*world, env)?, self.value(value, env)?.into())
+            }
+        })
+    }
+
+    fn exp(&mut self, exp: &'p Exp, env: &Env<'p>) -> Io<'p> {
+        if self.steps > MAX_STEPS || self.depth > MAX_DEPTH {
+            return Err(Stop::OutOfSteps);
+        }
+        (self.steps, self.depth) = (self.steps + 1, self.depth + 1);
+        let result: Io = self.step(exp, env);
+        self.depth -= 1;
+        result
+    }
+
+    fn step(&mut self, exp: &'p Exp, env: &Env<'p>) -> Io<'p> {
+        match exp {
+            Exp::Value(value) => self.value(value, env),
+            Exp::Let(bindings, body) => self.bindings(bindings, env).and_then(|env| self.exp(body, &env)),
+            Exp::Apply { function, argument, .. } => {
+                match (self.exp(function, env)?, self.exp(argument, env)?) {
+                    (Datum::Closure { home, lambda, env }, argument) => {
+                        self.require_home("a function", &home)?;
+                        self.exp(&lambda.body, &env.with_datum(lambda.param, argument))
+                    }
+                    (Datum::Builtin { home, name }, argument) => {
+                        self.require_home(&name, &home)?;
+                        self.builtin(&name, argument)
+                    }
+                    _ => fault("what was called is not a function"),
+                }
+            }
+            Exp::Get { address, body, .. } => match self.value(address, env)? {
+                Datum::Address(there) => self.get(there, body, env),
+                _ => fault("a `get` has no address"),
+            },
+            Exp::Case { scrutinee, arms, .. } => {
+                match self.choose(arms, &self.value(scrutinee, env)?, env)? {
+                    Some((body, env)) => self.exp(body, &env),
+                    None => fault("no arm matches"),
+                }
+            }
+            Exp::Abort { .. } => fault("there is a value of type `void`"),
+            Exp::Select { value, label, .. } => {
+                self.value(value, env)?.field(label).cloned().map_or_else(|| fault("no such field"), Ok)
+            }
+            Exp::Raise { exception, .. } => Err(Stop::Raise(self.value(exception, env)?)),
+            Exp::Handle { body, arms, .. } => match self.exp(body, env) {
+                Err(Stop::Raise(exception)) => match self.choose(arms, &exception, env)? {
+                    Some((body, env)) => self.exp(body, &env),
+                    None => Err(Stop::Raise(exception)),
+                },
+                other => other,
+            },
+        }
+    }
+
+    /// The only way that `here` changes.
+    fn get(&mut self, there: Name, body: &'p Exp, env: &Env<'p>) -> Io<'p> {
+        self.events.push(Event::Get { from: self.here.to_string(), to: there.to_string() });
+        let caller: Name = std::mem::replace(&mut self.here, there);
+        let result: Io = self.exp(body, env);
+        self.here = caller;
+        result
+    }
+
+    fn require_home(&self, what: &str, home: &Name) -> Io<'p, ()> {
+        if *home == self.here { Ok(()) } else { fault(format!("{what} of {home} was used at {}", self.here)) }
+    }
+
+    fn bindings(&mut self, bindings: &'p [Binding], env: &Env<'p>) -> Io<'p, Env<'p>> {
+        bindings.iter().try_fold(env.clone(), |env, binding| match binding {
+            Binding::Exp(var, exp) => Ok(env.with_datum(*var, self.exp(exp, &env)?)),
+            Binding::Value { params, pattern, value, .. } if params.worlds.is_empty() => {
+                self.split(pattern, value, &env)
+            }
+            Binding::Value { params, pattern, value, .. } => {
+                let meaning = Meaning::General(params, pattern, value, env.clone());
+                Ok(pattern.variables().into_iter().fold(env, |env, var| env.with(var, meaning.clone())))
+            }
+            Binding::Functions(params, functions) => Ok(env.with_functions(params, functions)),
+            Binding::Unpack { hidden, var, value, .. } => match self.value(value, &env)? {
+                Datum::Package(world, it) => {
+                    Ok(env.with_world(*hidden, world).with_datum(*var, (*it).clone()))
+                }
+                _ => fault("what was unpacked is not a package"),
+            },
+            Binding::Exception(var) => {
+                self.steps += 1;
+                Ok(env.with(*var, Meaning::Exception((self.program[*var].name.clone(), self.steps))))
+            }
+        })
+    }
+
+    fn variable(&self, instance: &Instance, env: &Env<'p>) -> Io<'p> {
+        let variable = &self.program[instance.var];
+        let instantiated = |params: &Params, outer: &Env<'p>| {
+            let mut worlds = params.worlds.iter().zip(&instance.worlds);
+            worlds.try_fold(outer.clone(), |inner, (var, world)| {
+                Ok(inner.with_world(*var, self.world(*world, env)?))
+            })
+        };
+        match env.variable(instance.var) {
+            Some(Meaning::Datum(datum)) => Ok(datum.clone()),
+            Some(Meaning::General(params, pattern, value, outer)) => {
+                self.variable(instance, &self.split(pattern, value, &instantiated(params, outer)?)?)
+            }
+            Some(Meaning::Functions(params, functions, outer)) => {
+                let (_, lambda) =
+                    functions.iter().find(|(var, _)| *var == instance.var).expect("it is bound");
+                self.closure(lambda, instantiated(params, outer)?.with_functions(params, functions))
+            }
+            None if matches!(variable.origin, Origin::Primitive(_) | Origin::Import(..)) => {
+                let home: Name =
+                    self.world(variable.world, &instantiated(&variable.params, &Env::default())?)?;
+                Ok(Datum::Builtin { home, name: variable.name.clone() })
+            }
+            _ => fault(format!("`{}` is not bound", variable.name)),
+        }
+    }
+
+    fn closure(&self, lambda: &'p Lambda, env: Env<'p>) -> Io<'p> {
+        Ok(Datum::Closure { home: self.world(lambda.world, &env)?, lambda, env })
+    }
+
+    fn world(&self, world: WorldId, env: &Env<'p>) -> Io<'p, Name> {
+        match &self.program[world] {
+            World::Named(name) => Ok(name.clone()),
+            World::Var(var) => env.world(*var).cloned().map_or_else(|| fault("a world is not bound"), Ok),
+        }
+    }
+
+    fn identity(&self, name: VarId, env: &Env<'p>) -> Io<'p, Identity> {
+        match (env.variable(name), &self.program[name].origin) {
+            (Some(Meaning::Exception(identity)), _) => Ok(identity.clone()),
+            (_, Origin::PreludeException(_)) => Ok((self.program[name].name.clone(), 0)),
+            _ => fault("an exception is not bound"),
+        }
+    }
+
+    fn split(&self, pattern: &Pattern, value: &'p Value, env: &Env<'p>) -> Io<'p, Env<'p>> {
+        let mut inner: Env = env.clone();
+        if self.matches(pattern, &self.value(value, env)?, &mut inner)? {
+            Ok(inner)
+        } else {
+            fault("a `val` failed")
+        }
+    }
+
+    fn choose(
+        &self,
+        arms: &'p [Arm],
+        datum: &Datum<'p>,
+        env: &Env<'p>,
+    ) -> Io<'p, Option<(&'p Exp, Env<'p>)>> {
+        for arm in arms {
+            let mut inner: Env = env.clone();
+            if self.matches(&arm.pattern, datum, &mut inner)? {
+                return Ok(Some((&arm.body, inner)));
+            }
+        }
+        Ok(None)
+    }
+
+    fn matches(&self, pattern: &Pattern, datum: &Datum<'p>, env: &mut Env<'p>) -> Io<'p, bool> {
+        let (fits, parts): (bool, Vec<&Datum>) = match (pattern, datum) {
+            (Pattern::Wildcard, _) => (true, Vec::new()),
+            (Pattern::Bind(var, _), _) => {
+                *env = env.with_datum(*var, datum.clone());
+                (true, vec![datum])
+            }
+            (Pattern::Constant(wanted), Datum::Constant(found)) => (wanted == found, Vec::new()),
+            (Pattern::Tuple(_), Datum::Product(items)) => {
+                (true, items.iter().map(|(_, item)| item).collect())
+            }
+            (Pattern::Record { fields, .. }, Datum::Product(_)) => {
+                (true, fields.iter().filter_map(|(label, _)| datum.field(label)).collect())
+            }
+            (Pattern::Construct { tag, .. }, Datum::Constructed(found, it)) => (tag == found, vec![it]),
+            (Pattern::Exception { name, .. }, Datum::Exception(found, it)) => {
+                (self.identity(*name, env)? == *found, vec![it])
+            }
+            _ => return fault("a pattern met a value of another type"),
+        };
+        let mut parts = pattern.children().into_iter().zip(parts);
+        parts.try_fold(fits, |fits, (pattern, part)| Ok(fits && self.matches(pattern, part, env)?))
+    }
+}

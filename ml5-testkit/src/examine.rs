@@ -1,0 +1,70 @@
+//! Takes one program through the compiler's checker, the independent checker and the evaluator.
+
+use std::panic::catch_unwind;
+
+use ml5_compiler::core::Program;
+use ml5_compiler::interface::Environment;
+use proc_macro2::TokenStream;
+
+use crate::evaluator::{Stop, evaluate};
+use crate::recheck::recheck;
+use crate::residents::environment;
+use crate::trace::Trace;
+
+pub enum Verdict {
+    /// With the first error.
+    Rejected(String),
+    Ran {
+        rules: Vec<&'static str>,
+        trace: Trace,
+    },
+    /// Accepted, and safe for as long as the evaluator could follow it.
+    Unfinished(String),
+    /// The compiler is at fault.
+    Unsound(String),
+}
+
+/// Enough for the evaluator's depth limit in an unoptimized build.
+const STACK_BYTES: usize = 256 << 20;
+
+/// [`examine`] must be called inside this.
+pub fn with_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work);
+        thread.expect("a thread starts").join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
+}
+
+/// `expression` is the body of a block at the client.
+pub fn examine(expression: &str) -> Verdict {
+    let verdict = catch_unwind(|| match format!("@client {expression}").parse::<TokenStream>() {
+        Ok(tokens) => examine_tokens(tokens, &environment()),
+        Err(error) => Verdict::Rejected(error.to_string()),
+    });
+    // Otherwise the text of every program stays in memory.
+    proc_macro2::extra::invalidate_current_thread_spans();
+    verdict.unwrap_or_else(|_| Verdict::Unsound("the compiler panicked".into()))
+}
+
+fn examine_tokens(tokens: TokenStream, environment: &Environment) -> Verdict {
+    let program: Program = match ml5_compiler::elaborate(tokens, environment) {
+        Ok(program) => program,
+        Err(errors) => {
+            let start = errors[0].span().start();
+            return Verdict::Rejected(format!("{}:{}: {}", start.line, start.column, errors[0]));
+        }
+    };
+    if program.main.as_ref().is_some_and(|main| !main.locals.is_empty()) {
+        return Verdict::Rejected("an unbound name was taken for a Rust variable".into());
+    }
+    match (recheck(&program), evaluate(&program)) {
+        (Err(core), Err(Stop::Fault(run))) => {
+            Verdict::Unsound(format!("core checker: {core}; evaluator: {run}"))
+        }
+        (Err(core), _) => Verdict::Unsound(format!("core checker: {core}")),
+        (Ok(rules), Ok(trace)) => Verdict::Ran { rules, trace },
+        (_, Err(Stop::Fault(run))) => Verdict::Unsound(format!("evaluator: {run}")),
+        (_, Err(Stop::Unsupported(name))) => Verdict::Unfinished(format!("the evaluator lacks `{name}`")),
+        (_, Err(Stop::OutOfSteps | Stop::Raise(_))) => Verdict::Unfinished("it runs too long".into()),
+    }
+}
