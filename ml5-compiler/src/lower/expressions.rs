@@ -45,7 +45,8 @@ impl<'p> Lowering<'p> {
             Exp::Case { ty, .. } | Exp::Handle { ty, .. } => {
                 let result: LocalId = self.new_local(Rep::of(&program[*ty]));
                 self.block(|lowering, label| lowering.finish(exp, Exit::Join(result, label)));
-                result.into()
+                // If every arm raises, nothing gives the result a value, and nothing after this runs.
+                if self.joined.contains(&result) { result.into() } else { UNIT }
             }
             // No value has type `void`, so this is never reached.
             Exp::Abort { .. } => UNIT,
@@ -91,6 +92,7 @@ impl<'p> Lowering<'p> {
             }
             Exit::Join(local, label) => {
                 let result: Atom = self.atom_for(result, self.module.locals[local.0].rep);
+                self.joined.insert(local);
                 self.push(Stmt::Let(local, Op::Move, vec![result]));
                 self.push(Stmt::Break(label));
             }

@@ -8,6 +8,7 @@ mod matching;
 mod operands;
 mod values;
 
+use std::collections::HashSet;
 use std::rc::Rc;
 
 use crate::core::{Pattern, Program, VarId};
@@ -49,12 +50,15 @@ struct Lowering<'p> {
     module: Module,
     bound: Vec<Bound<'p>>,
     frames: Vec<Frame>,
+    /// The results of `case` and `handle` that some arm delivers.
+    joined: HashSet<LocalId>,
 }
 
 /// `exports` holds each exported value's index and variable.
 pub fn lower(program: &Program, exports: &[(usize, VarId)]) -> Module {
     let bound: Vec<Bound> = vec![Bound::Nothing; program.variables.len()];
-    let mut lowering = Lowering { program, module: Module::default(), bound, frames: Vec::new() };
+    let mut lowering =
+        Lowering { program, module: Module::default(), bound, frames: Vec::new(), joined: HashSet::new() };
     lowering.module.add_local(Rep::Boxed, None);
     lowering.globals();
     for (index, var) in exports {
