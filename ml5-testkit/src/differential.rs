@@ -1,16 +1,15 @@
 //! Compares compiled programs on three nodes with the reference evaluator.
 
-use std::ops::Range;
-
 use crate::examine::{Verdict, examine, with_deep_stack};
 use crate::generator::{Generated, Recipe};
-use crate::residents::IMPORTS;
+use crate::residents::imports;
 use crate::rustc::Workshop;
 use crate::shrink::shrink;
 use crate::survey::mutants;
 
-const SEEDS_PER_BATCH: usize = 50;
+const SEEDS_PER_BATCH: usize = 100;
 const CANDIDATES_PER_BATCH: usize = 12;
+const MARKER: &str = "#[allow(unused_imports)] use ml5_testkit::residents::Db;";
 
 struct Case {
     /// The Rust items of a module.
@@ -25,19 +24,23 @@ pub struct Agreement {
     pub mutants: usize,
 }
 
+/// The seeds from `first` on whose programs have at most `bytes` of text, which is what rustc's time depends on.
+pub fn seeds_up_to(bytes: usize, first: u64) -> impl Iterator<Item = u64> {
+    (first..).filter(move |seed| Recipe::new(*seed).generate().text().len() <= bytes)
+}
+
 /// Fails with the first program that differs, shrunk. `progress` hears of each batch.
-pub fn differential(seeds: Range<u64>, progress: fn(&Agreement)) -> Result<Agreement, String> {
+pub fn differential(seeds: &[u64], progress: fn(&Agreement)) -> Result<Agreement, String> {
     with_deep_stack(|| {
         let (workshop, mut agreement) = (Workshop::new()?, Agreement::default());
-        for batch in seeds.collect::<Vec<u64>>().chunks(SEEDS_PER_BATCH) {
+        for batch in seeds.chunks(SEEDS_PER_BATCH) {
             let recipes: Vec<Recipe> = batch.iter().copied().map(Recipe::new).collect();
             let (recipes, programs): (Vec<Recipe>, Vec<Case>) =
                 recipes.into_iter().filter_map(|recipe| program(&recipe).map(|case| (recipe, case))).unzip();
             let mutants: Vec<Case> = recipes.iter().filter_map(accepted_mutant).collect();
             let cases: Vec<&Case> = programs.iter().chain(&mutants).collect();
-            let faults = faults(&workshop, &cases).into_iter().enumerate();
-            if let Some((index, fault)) = faults.into_iter().find_map(|(index, fault)| Some((index, fault?)))
-            {
+            let mut faults = faults(&workshop, &cases).into_iter().enumerate();
+            if let Some((index, fault)) = faults.find_map(|(index, fault)| Some((index, fault?))) {
                 eprintln!("{fault}\nShrinking...");
                 return Err(recipes
                     .get(index)
@@ -61,11 +64,10 @@ fn program(recipe: &Recipe) -> Option<Case> {
         return Some(whole);
     }
     let declarations: String = library.iter().map(|it| format!("pub {}\n", it.text)).collect();
-    let imports: String =
+    let exported: String =
         library.iter().flat_map(|it| &it.names).map(|name| format!("use library::{name}; ")).collect();
-    let library: String =
-        format!("pub mod library {{ {}\nml5::ml5! {{ {IMPORTS}\n{declarations} }} }}", marker());
-    Some(Case { items: format!("{library}\n{}", module(&format!("{imports}({main} : int)"))), ..whole })
+    let library: String = format!("pub mod library {{ {MARKER}\n{} }}", block("", &declarations));
+    Some(Case { items: format!("{library}\n{}", module(&format!("{exported}({main} : int)"))), ..whole })
 }
 
 /// Mutants are taken from a quarter of the programs.
@@ -79,13 +81,12 @@ fn case(expression: &str) -> Option<Case> {
     Some(Case { items: module(expression), expected: trace.expected() })
 }
 
-fn marker() -> &'static str {
-    "#[allow(unused_imports)] use ml5_testkit::residents::Db;"
+fn block(start: &str, body: &str) -> String {
+    format!("ml5::ml5! {{ {start} {}\n{body}\n}}", imports(body))
 }
 
 fn module(expression: &str) -> String {
-    let block: String = format!("ml5::ml5! {{ @client {IMPORTS}\n{expression}\n}}");
-    format!("{}\npub fn program() -> ml5::Io<ml5::Client, i64> {{ {block} }}", marker())
+    format!("{MARKER}\npub fn program() -> ml5::Io<ml5::Client, i64> {{ {} }}", block("@client", expression))
 }
 
 /// What is wrong with each case. A batch that does not build or run is halved until the cause is alone.

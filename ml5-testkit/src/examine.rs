@@ -47,7 +47,7 @@ pub fn examine(expression: &str) -> Verdict {
 }
 
 fn examine_tokens(tokens: TokenStream, environment: &Environment) -> Verdict {
-    let program: Program = match ml5_compiler::elaborate(tokens, environment) {
+    let program: Program = match ml5_compiler::elaborate(tokens.clone(), environment) {
         Ok(program) => program,
         Err(errors) => {
             let start = errors[0].span().start();
@@ -56,6 +56,9 @@ fn examine_tokens(tokens: TokenStream, environment: &Environment) -> Verdict {
     };
     if program.main.as_ref().is_some_and(|main| !main.locals.is_empty()) {
         return Verdict::Rejected("an unbound name was taken for a Rust variable".into());
+    }
+    if ml5_compiler::compile(tokens, environment).items.is_empty() {
+        return Verdict::Unsound("it is accepted, and no code is written for it".into());
     }
     match (recheck(&program), evaluate(&program)) {
         (Err(core), Err(Stop::Fault(run))) => {

@@ -18,7 +18,7 @@ mod shrink;
 mod survey;
 mod trace;
 
-pub use differential::{Agreement, differential};
+pub use differential::{Agreement, differential, seeds_up_to};
 pub use evaluator::{Stop, evaluate};
 pub use examine::{Verdict, examine, with_deep_stack};
 pub use generator::{Generated, Recipe};

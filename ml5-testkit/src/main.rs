@@ -1,11 +1,12 @@
 //! Long runs of the generated tests.
 
-use std::ops::Range;
 use std::process::ExitCode;
 
-use ml5_testkit::{Recipe, Survey, differential, survey};
+use ml5_testkit::{Recipe, Survey, differential, seeds_up_to, survey};
 
-const USAGE: &str = "usage: ml5-testkit survey|differential|show COUNT [FIRST_SEED]";
+const USAGE: &str = "usage: ml5-testkit survey|differential|show COUNT [FIRST_SEED [MOST_BYTES]]";
+/// Few programs are shorter, so a search for them might never end.
+const FEWEST_BYTES: usize = 200;
 
 fn main() -> ExitCode {
     match run(&std::env::args().skip(1).collect::<Vec<String>>()) {
@@ -20,25 +21,25 @@ fn main() -> ExitCode {
 
 fn run(arguments: &[String]) -> Result<String, String> {
     let (command, numbers) = arguments.split_first().ok_or(USAGE)?;
-    let numbers: Vec<u32> =
-        numbers.iter().map(|number| number.parse().or(Err(USAGE))).collect::<Result<_, _>>()?;
-    let seeds: Range<u64> = match numbers[..] {
-        [count] => 0..count.into(),
-        [count, first] => first.into()..u64::from(first) + u64::from(count),
+    let numbers = numbers.iter().map(|number| number.parse().or(Err(USAGE)));
+    let seeds: Vec<u64> = match numbers.collect::<Result<Vec<usize>, &str>>()?[..] {
+        [count] => (0..).take(count).collect(),
+        [count, first] => (first as u64..).take(count).collect(),
+        [_, _, ..FEWEST_BYTES] => return Err(format!("MOST_BYTES must be at least {FEWEST_BYTES}")),
+        [count, first, bytes] => seeds_up_to(bytes, first as u64).take(count).collect(),
         _ => return Err(USAGE.into()),
     };
+    let show = |seed: &u64| format!("// {seed}\n{}\n", Recipe::new(*seed).generate().text());
     match command.as_str() {
         "survey" => {
-            let survey: Survey = survey(seeds)?;
+            let survey: Survey = survey(&seeds)?;
             match survey.unreached().as_slice() {
                 [] => Ok(survey.to_string()),
                 unreached => Err(format!("{survey}\nnever reached: {unreached:?}")),
             }
         }
-        "differential" => Ok(format!("{:?}", differential(seeds, |so_far| eprintln!("{so_far:?}"))?)),
-        "show" => {
-            Ok(seeds.map(|seed| format!("// {seed}\n{}\n", Recipe::new(seed).generate().text())).collect())
-        }
+        "differential" => Ok(format!("{:?}", differential(&seeds, |so_far| eprintln!("{so_far:?}"))?)),
+        "show" => Ok(seeds.iter().map(show).collect()),
         _ => Err(USAGE.into()),
     }
 }

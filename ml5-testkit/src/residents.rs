@@ -12,9 +12,14 @@ use crate::trace::Event;
 
 ml5::worlds!(db);
 
-/// The `use` line of a generated block.
-pub(crate) const IMPORTS: &str =
-    "use ml5_testkit::residents::{Tally, at_client, at_db, at_server, bump, note, open_tally, spend};";
+/// The `use` lines that a block needs.
+pub(crate) fn imports(block: &str) -> String {
+    let names = environment().imports.into_iter().map(|import| import.alias.to_string());
+    names
+        .filter(|name| block.contains(name))
+        .map(|name| format!("use ml5_testkit::residents::{name}; "))
+        .collect()
+}
 
 /// How often `spend` succeeds in one run, and its message afterwards.
 pub(crate) const ALLOWANCE: usize = 20;

@@ -51,7 +51,9 @@ impl Workshop {
             format!("#![deny(warnings)]\n{items}fn main() {{ ml5_testkit::run_all(&[{programs}]) }}\n");
         fs::write(self.directory.join("batch.rs"), source).map_err(|error| error.to_string())?;
         let mut rustc = Command::new(env::var_os("RUSTC").unwrap_or("rustc".into()));
-        rustc.args(["batch.rs", "--edition=2024", "-Ldependency=.", "-Cstrip=symbols"]).args(&self.externs);
+        rustc
+            .args(["batch.rs", "--edition=2024", "-Ldependency=.", "-Cstrip=symbols", "-Cpanic=abort"])
+            .args(&self.externs);
         succeed(rustc.env_remove("CARGO_MANIFEST_DIR").current_dir(&self.directory))?;
         Ok(succeed(&mut Command::new(self.directory.join("batch")))?.lines().map(String::from).collect())
     }

@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
-use std::ops::Range;
 
 use fastrand::Rng;
 
@@ -25,10 +24,10 @@ pub struct Survey {
 }
 
 /// Fails with the first program that goes wrong, shrunk.
-pub fn survey(seeds: Range<u64>) -> Result<Survey, String> {
+pub fn survey(seeds: &[u64]) -> Result<Survey, String> {
     with_deep_stack(|| {
         let mut survey = Survey::new();
-        for recipe in seeds.map(Recipe::new) {
+        for recipe in seeds.iter().copied().map(Recipe::new) {
             if let Err(fault) = survey.add(&recipe) {
                 return Err(explain(recipe, &fault));
             }

@@ -145,15 +145,15 @@ impl Generator {
     fn construct(&mut self, ty: &Type, site: &Site, operand: Operand) -> Option<String> {
         let mut choices: Vec<Constructor> = constructors(ty, &self.definitions);
         choices.retain(|constructor| constructor.fields != [VOID]);
-        let last: usize = choices.len().checked_sub(1)?;
-        let tag: usize =
-            if site.size == 0 { 0 } else { self.random.usize(..=last).max(self.random.usize(..=last)) };
-        let (Constructor { name, fields }, smaller) = (&choices[tag], &site.smaller());
+        if site.size == 0 && element_of(ty).is_none() {
+            choices.retain(|constructor| !constructor.fields.contains(ty));
+        }
+        let (Constructor { name, fields }, smaller) = (self.random.choice(&choices)?, &site.smaller());
         Some(match element_of(ty) {
             _ if fields.is_empty() => name.to_string(),
             Some(element) => {
                 let head: String = operand(self, element, smaller)?;
-                match self.chance(50) {
+                match site.size == 0 || self.chance(50) {
                     true => format!("[ {head} , {} ]", operand(self, element, smaller)?),
                     false => format!("({head} :: {})", operand(self, ty, smaller)?),
                 }
