@@ -30,7 +30,7 @@ fn small_calls(lanes: i64, calls: i64) -> Io<Client, ()> {
 
 /// `calls` computations of one small call in each of `lanes` at once.
 async fn small_computations(node: &Node<Client>, lanes: i64, calls: i64) -> Result<(), ml5::Error> {
-    let lane = async move |node: Node<Client>| {
+    let lane = |node: Node<Client>| async move {
         for n in 0..calls {
             node.run(ml5! { @client from server get shift n - 1 }).await?;
         }
