@@ -1,12 +1,10 @@
 //! Lists, references and exceptions.
 
-use std::sync::Arc;
-
 use crate::Error;
 use crate::exception::Exception;
 use crate::machine::{Machine, Point, Saved, Step, Stop};
 use crate::shape::{Kind, Shape, StaticShape};
-use crate::value::{Object, UNIT, Value};
+use crate::value::{Object, Shared, UNIT, Value};
 
 pub fn length(list: &Value) -> i64 {
     list.items().count() as i64
@@ -69,7 +67,7 @@ fn swap(machine: &mut Machine, reference: &Value, old: &Value, new: &Value) -> S
     let is_unchanged: bool = match (&*contents, old) {
         (Value::Int(a), Value::Int(b)) => a == b,
         (Value::Real(a), Value::Real(b)) => a == b,
-        (Value::Heap(a), Value::Heap(b)) => Arc::ptr_eq(a, b),
+        (Value::Heap(a), Value::Heap(b)) => Shared::ptr_eq(a, b),
         _ => false,
     };
     if is_unchanged {

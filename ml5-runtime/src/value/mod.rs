@@ -35,8 +35,11 @@ use crate::shape::Shape;
 pub enum Value {
     Int(i64),
     Real(u64),
-    Heap(Arc<Object>),
+    Heap(Shared),
 }
+
+/// An `Arc` without a weak count, which saves an atomic operation on every node that is freed.
+pub type Shared = triomphe::Arc<Object>;
 
 pub const UNIT: Value = Value::Int(0);
 pub const CONS: u32 = 1;
@@ -89,7 +92,7 @@ impl Default for Value {
 impl From<Object> for Value {
     #[inline]
     fn from(object: Object) -> Self {
-        Value::Heap(Arc::new(object))
+        Value::Heap(Shared::new(object))
     }
 }
 
@@ -176,7 +179,7 @@ impl Value {
     /// The object, if nothing else holds it, so that its contents can be moved out.
     pub fn unique(&mut self) -> Option<&mut Object> {
         match self {
-            Value::Heap(object) => Arc::get_mut(object),
+            Value::Heap(object) => Shared::get_mut(object),
             _ => None,
         }
     }

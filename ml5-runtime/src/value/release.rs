@@ -1,8 +1,8 @@
 //! Dropping values of any depth in bounded stack.
 
-use std::sync::{Arc, PoisonError};
+use std::sync::PoisonError;
 
-use super::{Object, Value};
+use super::{Object, Shared, Value};
 
 /// How far down the other children are followed before they are put off. The last is a loop.
 const MAX_NESTING: u32 = 48;
@@ -25,8 +25,8 @@ impl Object {
 
 impl Drop for Object {
     fn drop(&mut self) {
-        let mut deferred: Vec<Arc<Object>> = Vec::new();
-        let mut next: Option<Arc<Object>> = detach(self.children(), 0, &mut deferred);
+        let mut deferred: Vec<Shared> = Vec::new();
+        let mut next: Option<Shared> = detach(self.children(), 0, &mut deferred);
         while let Some(object) = next.or_else(|| deferred.pop()) {
             release(object, 0, &mut deferred);
             next = None;
@@ -34,13 +34,13 @@ impl Drop for Object {
     }
 }
 
-fn release(object: Arc<Object>, nesting: u32, deferred: &mut Vec<Arc<Object>>) {
-    let mut next: Option<Arc<Object>> = Some(object);
-    while let Some(mut object) = next.and_then(Arc::into_inner) {
-        if let Object::Small { fields, .. } = &mut object {
+fn release(object: Shared, nesting: u32, deferred: &mut Vec<Shared>) {
+    let mut next: Option<Shared> = Some(object);
+    while let Some(mut object) = next.and_then(Shared::into_unique) {
+        if let Object::Small { fields, .. } = &mut *object {
             next = detach(fields, nesting, deferred);
             // Its fields were all that it owned, and this is the hot path.
-            std::mem::forget(object);
+            std::mem::forget(triomphe::UniqueArc::into_inner(object));
         } else {
             next = detach(object.children(), nesting, deferred);
         }
@@ -49,8 +49,8 @@ fn release(object: Arc<Object>, nesting: u32, deferred: &mut Vec<Arc<Object>>) {
 
 /// Empties `children` of objects. It releases all but the last, which it returns.
 #[inline(always)]
-fn detach(children: &mut [Value], nesting: u32, deferred: &mut Vec<Arc<Object>>) -> Option<Arc<Object>> {
-    let mut last: Option<Arc<Object>> = None;
+fn detach(children: &mut [Value], nesting: u32, deferred: &mut Vec<Shared>) -> Option<Shared> {
+    let mut last: Option<Shared> = None;
     for child in children {
         if let Value::Heap(object) = child.take() {
             match last.replace(object) {
