@@ -50,9 +50,8 @@ fn nesting_is_compiled_up_to_the_limit_and_refused_past_it() {
         let is_too_deep =
             |depth| errors(nested(form, depth)).iter().any(|error| error.contains("400 levels deep"));
         assert!(!is_too_deep(125), "{form:?}");
-        for depth in [195, 395] {
-            is_too_deep(depth);
-        }
+        // Forms take one to three levels each, so these depths bring every one close to the limit.
+        assert!(is_too_deep(195) <= is_too_deep(395), "{form:?}");
         assert!(is_too_deep(3000), "{form:?}");
         assert_eq!(errors(nested(form, 3000)).len(), 1, "{form:?}");
     }

@@ -39,6 +39,7 @@ cases! {
     }
     short_circuit => (false, true), { (false andalso raise Div, true orelse raise Div) }
     while_loop => 55, { let val (i, sum) = (ref 0, ref 0) in while !i < 10 do (i := !i + 1; sum := !sum + !i); !sum end }
+    val_rec => 6, { let val rec fact = fn 0 => 1 | n => n * fact (n - 1) in fact 3 end }
     polymorphism => ("a".to_string(), 1, 2), {
         let
           fun swap (a, b) = (b, a)

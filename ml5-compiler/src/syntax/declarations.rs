@@ -112,6 +112,10 @@ impl Parser<'_> {
         let (keyword, start): (&str, Span) = (self.fixed(), self.here());
         self.position += 1;
         Ok(match keyword {
+            "val" if self.at_word("rec") && matches!(self.peek_at(1), Token::Name(_)) => {
+                self.position += 1;
+                DecKind::Fun(self.joined_by_and(Self::recursive_value)?)
+            }
             "val" => self.binding().map(|(pattern, exp)| DecKind::Val(pattern, exp))?,
             "put" => self.binding().map(|(pattern, exp)| DecKind::Put(pattern, exp))?,
             "leta" => self.binding().map(|(pattern, exp)| DecKind::Leta(pattern, exp))?,
@@ -152,6 +156,14 @@ impl Parser<'_> {
         let pattern: Pattern = self.whole_pattern()?;
         self.expect("=")?;
         Ok((pattern, self.exp()?))
+    }
+
+    /// `f = fn ...`, after `val rec`.
+    fn recursive_value(&mut self) -> Parsed<Function> {
+        let name: Ident = self.name("the function's name")?;
+        self.expect("=")?;
+        self.expect("fn")?;
+        Ok(Function { name, clauses: self.arms()? })
     }
 
     fn function(&mut self) -> Parsed<Function> {

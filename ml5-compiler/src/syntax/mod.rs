@@ -1,6 +1,7 @@
 //! From Rust tokens to the syntax tree. Knows nothing of types, worlds or scopes.
 
 pub mod ast;
+mod atoms;
 mod declarations;
 mod expressions;
 mod habits;
