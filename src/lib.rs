@@ -108,6 +108,10 @@ pub use ml5_runtime::{
 /// The pages whose examples are compiled and run as tests.
 #[cfg(doctest)]
 mod pages {
+    #[doc = include_str!("../README.md")]
+    struct Readme;
+    #[doc = include_str!("../docs/guide.md")]
+    struct Guide;
     #[cfg(feature = "nats")]
     #[doc = include_str!("../docs/deployment.md")]
     struct Deployment;
