@@ -118,6 +118,10 @@ mod pages {
     #[cfg(all(feature = "axum", feature = "dom"))]
     #[doc = include_str!("../docs/browser.md")]
     struct Browser;
+    #[doc = include_str!("../docs/libraries.md")]
+    struct Libraries;
+    #[doc = include_str!("../docs/rust.md")]
+    struct Rust;
     #[doc = include_str!("../docs/runtime.md")]
     struct Runtime;
     #[doc = include_str!("../docs/security.md")]

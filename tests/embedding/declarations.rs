@@ -152,3 +152,58 @@ async fn a_block_works_inside_a_function_and_before_its_imports() {
     let io: Io<Client, wrapped> = wrap(2);
     assert_eq!(ok(io).await, wrapped::Wrapped(Local(6)));
 }
+
+mod elsewhere {
+    ml5::worlds!(attic);
+
+    #[derive(ml5::Mobile)]
+    struct Private(i64);
+
+    #[ml5::world(attic)]
+    pub struct Trunk;
+
+    #[ml5::world(attic)]
+    fn stow(_: Private) -> Trunk {
+        Trunk
+    }
+
+    // It imports nothing, and waits only to learn of the world.
+    ml5::ml5! {
+        pub(super) fun cell () = from attic get hold (ref 1)
+    }
+
+    ml5::ml5! {
+        use {stow, Private};
+        pub datatype secret = Secret of Private
+        pub fun secret n = case Secret (Private n) of Secret inner => from attic get hold (stow (shift inner))
+    }
+}
+
+#[tokio::test]
+async fn exports_may_mention_other_worlds_private_types_and_resources() {
+    let cell: ml5::Ref<elsewhere::Attic, i64> = ok(elsewhere::cell()).await;
+    assert_eq!(format!("{cell:?}"), "Ref(at attic)");
+    let trunk = ok(elsewhere::secret(1)).await;
+    assert_eq!(format!("{trunk:?}"), "Handle(Trunk at attic)");
+}
+
+ml5! {
+    pub datatype action = Action of (unit -> int) at client
+}
+
+#[ml5::world(server)]
+fn last(mut actions: Vec<action>) -> Option<action> {
+    actions.pop()
+}
+
+#[tokio::test]
+async fn a_rust_function_can_hold_an_opaque_datatype() {
+    let nodes = nodes().await;
+    let made: action =
+        nodes.client.run(ml5! { @client use action; Action (hold (fn () => 2)) }).await.unwrap();
+    let io = ml5! { @client
+        use {action, last};
+        case from server get last [shift made] of SOME (Action run) => unat run () | NONE => 0
+    };
+    assert_eq!(nodes.client.run(io).await.unwrap(), 2);
+}

@@ -17,8 +17,8 @@ async fn describe(name: &str, scores: &[u8], (low, high): (i8, u64), tags: &BTre
 }
 
 #[world(server)]
-fn invert(table: HashMap<String, u16>, digest: [u8; 2]) -> Box<HashMap<u16, (String, [u8; 2])>> {
-    Box::new(table.into_iter().map(|(key, value)| (value, (key, digest))).collect())
+fn invert(table: HashMap<String, u16>, digest: [u8; 2]) -> HashMap<u16, Box<(String, [u8; 2])>> {
+    table.into_iter().map(|(key, value)| (value, Box::new((key, digest)))).collect()
 }
 
 #[tokio::test]

@@ -1,5 +1,7 @@
 //! The theorems of intuitionistic S5. Each is generic in its types and world, so compiling proves it.
 
+#![allow(clippy::type_complexity, reason = "the types are the theorems")]
+
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 

@@ -1,6 +1,8 @@
 //! The macros beside hostile surroundings. The example library covers the other edition and a
 //! renamed dependency.
 
+#![deny(clippy::pedantic)]
+
 use crate::ok;
 
 #[allow(dead_code, unused_macros, non_camel_case_types, non_upper_case_globals, non_snake_case)]
@@ -46,6 +48,7 @@ mod shadowed {
     #[::ml5::world(vault)]
     impl Safe {
         pub async fn open(entry: &Entry) -> ::std::option::Option<i64> {
+            ::std::future::ready(()).await;
             if let Entry::Pair(n, _) = entry {
                 ::std::option::Option::Some(*n)
             } else {

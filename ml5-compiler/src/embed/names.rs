@@ -19,6 +19,11 @@ impl Key {
         Key::hashed((crate_identity(), format!("{:?}", Span::call_site()), content))
     }
 
+    /// The same in every macro call, for the outermost form of a type that is `Opaque` to Rust.
+    pub fn of_form(form: &str) -> Key {
+        Key::hashed(form)
+    }
+
     pub fn child(self, part: impl Hash) -> Key {
         Key::hashed((self, part))
     }

@@ -31,10 +31,7 @@ impl<T> Awaitable for T {}
 
 impl<W, T: 'static> Io<W, T> {
     #[doc(hidden)]
-    pub fn __ml5_at<Here: World>(self) -> BoxFuture<Result<T, Error>>
-    where
-        Here: Awaits<W>,
-    {
+    pub fn __ml5_at<Here: World + Awaits<W>>(self) -> BoxFuture<Result<T, Error>> {
         match CONTEXT.try_with(Context::clone) {
             Ok(context) if named_world::<Here>().is_none_or(|world| world == context.world()) => {
                 self.start(context)

@@ -140,7 +140,9 @@ impl<'a> Exported<'a> {
             self.all.iter().map(|(export, key)| exports::item(&speller, export, &visibility(export), *key));
         let aliases = self.distinct().map(|(export, key)| {
             let (reach, carrier) = (reach.into_iter(), key.name("item"));
-            carrier::alias(&quote!(#(#reach::)* #carrier), &visibility(export), &export.name)
+            let name: Ident =
+                if is_nested { placement::nested_carrier(&export.name) } else { export.name.clone() };
+            carrier::alias(&quote!(#(#reach::)* #carrier), &visibility(export), &name)
         });
         items.chain(aliases).collect()
     }

@@ -6,12 +6,17 @@
 //! could not name the function's items, so there the block waits in place.
 
 use proc_macro2::{Ident, TokenStream};
-use quote::{ToTokens, quote};
+use quote::{ToTokens, format_ident, quote};
 
 use crate::embed::carrier;
 use crate::embed::facade::Facade;
 use crate::embed::gather::{self, Probe, Resumed, Stage};
-use crate::embed::names::{Key, allow_generated, macro_name, rust_ident};
+use crate::embed::names::{Key, allow_generated, rust_ident};
+
+/// An export's carrier inside the module. Under the export's own name, rustdoc would list it.
+pub fn nested_carrier(name: &Ident) -> Ident {
+    format_ident!("__ml5_carrier_{}", name)
+}
 
 /// `asking` must end in [`deliver`].
 pub fn defer(
@@ -27,11 +32,10 @@ pub fn defer(
         if exports[..index].iter().any(|(_, earlier)| earlier == name) {
             continue;
         }
-        let (item, carrier): (Ident, Ident) = (rust_ident(&name.to_string(), name.span()), macro_name(name));
+        let (item, carrier): (Ident, Ident) =
+            (rust_ident(&name.to_string(), name.span()), nested_carrier(name));
         reexports.extend(quote!(#[allow(unused_imports, unreachable_pub)] #visibility use #module::#item;));
-        if carrier != item {
-            reexports.extend(carrier::alias(&quote!(#module::#carrier), visibility, name));
-        }
+        reexports.extend(carrier::alias(&quote!(#module::#carrier), visibility, name));
     }
     // The witness is a macro beside the block. It is in `super` only if the block is in no function.
     let probe = Probe { path: quote!(__ml5_outside::#witness), may_be_missing: false };
@@ -39,7 +43,7 @@ pub fn defer(
         gather::continuation(Stage::Place, &[&key.to_token_stream(), &reexports], &[]);
     let placing: TokenStream = gather::probe(facade, key.child("place"), &[probe], &continuation);
     let (rt, allow, reach) =
-        (facade.private(), allow_generated(), carrier::reach(&links, &[], &[place.clone()]));
+        (facade.private(), allow_generated(), carrier::reach(&links, &[], std::slice::from_ref(&place)));
     quote! {
         #allow
         const _: () = #asking;
@@ -63,7 +67,7 @@ pub fn place(resumed: &Resumed) -> TokenStream {
     let key = Key(resumed.part(0).to_string().parse().unwrap_or_default());
     let is_in_module: bool = resumed.answers.first().is_some_and(|answer| answer.to_string().contains("yes"));
     let (module, reach, items) = (key.name("block"), key.name("items_links"), key.name("items"));
-    let links: TokenStream = carrier::reach(&reach, &[], &[items.clone()]);
+    let links: TokenStream = carrier::reach(&reach, &[], std::slice::from_ref(&items));
     let (reexports, allow) = (resumed.part(1), allow_generated());
     let waiting: TokenStream = match is_in_module {
         true => quote!(#allow mod #module { use super::*; #links #reach::#items! { module } } #reexports),

@@ -182,7 +182,7 @@ impl<'a> Speller<'a> {
 
     /// An `Opaque`, which remembers the outermost form of its type and the shapes of the parts.
     fn sealed(&mut self, form: &str, ty: &Type, at: &World) -> Spelled {
-        let (facade, rt, form) = (self.facade, self.facade.private(), Key(0).child(form));
+        let (facade, rt, form) = (self.facade, self.facade.private(), Key::of_form(form));
         let outer =
             (std::mem::replace(&mut self.erases_worlds, true), std::mem::replace(&mut self.is_exact, true));
         let parts: Vec<Spelled> = ty.children().iter().map(|part| self.located(part, at, false)).collect();

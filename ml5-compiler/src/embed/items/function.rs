@@ -125,7 +125,7 @@ impl Function {
             quote!(#[allow(unused_imports)] use #rt::glue::Awaitable as _; #[allow(dead_code)] type __Here = #marker; #block),
         );
         body.set_span(self.body.span());
-        quote!(#(#attributes)* #[allow(unused_braces)] #visibility #signature #body)
+        quote!(#(#attributes)* #[allow(unused_braces, clippy::needless_pass_by_value)] #visibility #signature #body)
     }
 
     /// The function that Rust callers see, and the associated functions behind it.

@@ -1,6 +1,6 @@
 //! What the signature of a `#[world]` function says, before anything is known of its types.
 
-use proc_macro2::{Ident, Span, TokenStream};
+use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 use quote::{ToTokens, format_ident, quote};
 use syn::{FnArg, ReceiverKind, Type};
 
@@ -117,11 +117,11 @@ fn check_owned(result: TokenStream) -> syn::Result<()> {
     let mut tokens = result.into_iter().peekable();
     while let Some(token) = tokens.next() {
         match token {
-            proc_macro2::TokenTree::Group(group) => check_owned(group.stream())?,
-            proc_macro2::TokenTree::Punct(and) if and.as_char() == '&' => {
-                if tokens.peek().is_none_or(|next| next.to_string() != "'") {
-                    return Err(syn::Error::new(and.span(), "a `#[world]` function cannot return a borrow"));
-                }
+            TokenTree::Group(group) => check_owned(group.stream())?,
+            TokenTree::Punct(and)
+                if and.as_char() == '&' && tokens.peek().is_none_or(|next| next.to_string() != "'") =>
+            {
+                return Err(syn::Error::new(and.span(), "a `#[world]` function cannot return a borrow"));
             }
             _ => {}
         }

@@ -203,13 +203,35 @@ impl<'a> Interpreter<'a> {
             return self.foreign(ty);
         };
         let Some(RustType { definition, arity, key, .. }) = answer.rust_type() else {
-            return Err(error(ty, format!("`{}` has no values that Rust can convert for ML5", text(ty))));
+            return self.opaque(ty, answer);
         };
         if arguments.len() != *arity {
             return Err(error(ty, format!("ML5 needs all {arity} of this type's arguments written out")));
         }
         let (types, converters) = self.all(arguments, here)?;
         Ok((Type::named(definition, types), quote!(__rt::convert::Named<#key, (#(#converters,)*)>)))
+    }
+
+    /// A datatype that a block exports as an alias of `Opaque`.
+    fn opaque(&self, ty: &syn::Type, answer: &Signature) -> syn::Result<Interpreted> {
+        let is_named = |key: &Name| {
+            answer.items.iter().any(|(_, item)| matches!(item, Provided::Type(named) if named == key))
+        };
+        let reason: &str = match answer.types.iter().find(|definition| is_named(&definition.key)) {
+            Some(TypeDef { kind: TypeKind::Datatype(_), .. }) if self.position == Position::Field => {
+                "it is `Opaque` to Rust; declare the type that holds it in ML5 too"
+            }
+            Some(TypeDef { kind: TypeKind::Datatype(_), key, params, .. }) if params.is_empty() => {
+                let form: Key = Key::of_form(key);
+                return Ok((Type::named(key, []), quote!(__rt::convert::Sealed<#form, ()>)));
+            }
+            Some(TypeDef { kind: TypeKind::Datatype(_), .. }) => {
+                "wrap it in a `pub datatype` without parameters"
+            }
+            Some(_) => "write the type that this alias stands for",
+            None => "it is not a type of values, or its definition has an error",
+        };
+        Err(error(ty, format!("`{}` cannot be converted for ML5: {reason}", text(ty))))
     }
 
     fn foreign(&mut self, ty: &syn::Type) -> syn::Result<Interpreted> {

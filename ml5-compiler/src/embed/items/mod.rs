@@ -178,7 +178,8 @@ fn second_step(
     if is_editor() {
         return (TokenStream::new(), None);
     }
-    let probes: Vec<Probe> = paths.into_iter().map(|path| Probe { path, may_be_missing: false }).collect();
+    // rustc reports a missing type where the signature names it.
+    let probes: Vec<Probe> = paths.into_iter().map(|path| Probe { path, may_be_missing: true }).collect();
     let asking: TokenStream = gather::probe(facade, key, &probes, &continuation);
     (quote!(#allow const _: () = #asking;), None)
 }

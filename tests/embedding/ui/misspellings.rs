@@ -5,4 +5,7 @@ async fn misspelt() {
     std::future::ready(()).await;
 }
 
+#[world(server)]
+fn misspelt_type(_text: Strng) {}
+
 fn main() {}
