@@ -7,7 +7,8 @@ use syn::spanned::Spanned;
 use syn::{Data, DeriveInput};
 
 use super::conversions::{self, Field, Layout, Variant};
-use super::interpret::{Interpreter, foreign_type};
+use super::foreign::foreign_type;
+use super::interpret::Interpreter;
 use super::{Definition, definition_link, known, methods, second_step};
 use crate::embed::carrier;
 use crate::embed::facade::Facade;

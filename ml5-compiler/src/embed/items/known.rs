@@ -182,3 +182,20 @@ pub fn without_self(tokens: TokenStream, ty: &TokenStream) -> TokenStream {
     };
     tokens.into_iter().map(replace).collect()
 }
+
+/// As a user would write it.
+pub fn text(ty: &Type) -> String {
+    let spaced: String = ty.to_token_stream().to_string();
+    [
+        (" <", "<"),
+        ("< ", "<"),
+        (" >", ">"),
+        (" ::", "::"),
+        (":: ", "::"),
+        ("& ", "&"),
+        (" ,", ","),
+        ("n (", "n("),
+    ]
+    .iter()
+    .fold(spaced, |text, (from, to)| text.replace(from, to))
+}

@@ -8,6 +8,7 @@ mod awaits;
 pub mod conversions;
 mod derive;
 mod entry;
+mod foreign;
 mod function;
 mod header;
 mod interpret;
@@ -23,7 +24,7 @@ use syn::parse::{Parse, ParseStream};
 
 pub use derive::derive_mobile;
 pub use entry::provides;
-pub use interpret::foreign_type;
+pub use foreign::foreign_type;
 pub use known::applied;
 pub use worlds::worlds;
 
@@ -178,8 +179,7 @@ fn second_step(
     if is_editor() {
         return (TokenStream::new(), None);
     }
-    // rustc reports a missing type where the signature names it.
-    let probes: Vec<Probe> = paths.into_iter().map(|path| Probe { path, may_be_missing: true }).collect();
+    let probes: Vec<Probe> = paths.into_iter().map(|path| Probe { path, may_be_missing: false }).collect();
     let asking: TokenStream = gather::probe(facade, key, &probes, &continuation);
     (quote!(#allow const _: () = #asking;), None)
 }
