@@ -90,7 +90,10 @@ impl Drop for Timer {
 }
 
 /// A function for the browser to call, and a way to wait until it has.
-struct Alarm(SendWrapper<(Closure<dyn Fn()>, Rc<Ringing>)>);
+struct Alarm {
+    bell: SendWrapper<Closure<dyn Fn()>>,
+    ringing: SendWrapper<Rc<Ringing>>,
+}
 
 #[derive(Default)]
 struct Ringing {
@@ -106,16 +109,16 @@ impl Alarm {
             shared.has_rung.set(true);
             shared.waiter.take().into_iter().for_each(Waker::wake);
         });
-        Alarm(SendWrapper::new((bell, ringing)))
+        Alarm { bell: SendWrapper::new(bell), ringing: SendWrapper::new(ringing) }
     }
 
     fn bell(&self) -> &Function {
-        self.0.0.as_ref().unchecked_ref()
+        self.bell.as_ref().unchecked_ref()
     }
 
     fn poll(&self, task: &mut Task) -> Poll<()> {
-        self.0.1.waiter.set(Some(task.waker().clone()));
-        if self.0.1.has_rung.get() { Poll::Ready(()) } else { Poll::Pending }
+        self.ringing.waiter.set(Some(task.waker().clone()));
+        if self.ringing.has_rung.get() { Poll::Ready(()) } else { Poll::Pending }
     }
 }
 
