@@ -81,6 +81,8 @@ pub struct Compiled {
     pub errors: Vec<syn::Error>,
     /// Names used as worlds that the environment does not list. If Rust knows them, compile again.
     pub unknown_worlds: Vec<Ident>,
+    /// Free names that may be worlds used as addresses. If Rust knows no such world, the rest stands.
+    pub possible_worlds: Vec<Ident>,
     /// Rust items, as text. They expect `__rt` to name the hidden module.
     pub items: String,
     /// Every type that `kind` and `externs` mention, including the environment's and the prelude's.

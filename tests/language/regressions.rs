@@ -8,3 +8,28 @@ cases! {
         in ((pair 1; 0) handle Empty => 1) + (floor (half ()) handle Fail _ => 2) + (call () handle Div => 4) end
     }
 }
+
+/// The blocks here do not import a function of the db, so they must ask Rust what `db` is.
+mod a_declared_world_as_a_value {
+    use ml5::ml5;
+
+    use crate::Db;
+
+    ml5! { pub val places = (db, server) }
+
+    #[tokio::test]
+    async fn is_an_address_and_not_a_rust_local() {
+        let exported = ml5! { @client use places; let val (a, _) = places in from a get 1 end };
+        let unused = ml5! { @client let val pair = (db, 2) in #2 pair end };
+        let before_its_get = ml5! { @client (if db = db then 1 else 0) + (from db get 2) };
+        for (program, expected) in [(exported, 1), (unused, 2), (before_its_get, 3)] {
+            assert_eq!(ml5::local(program).await.unwrap(), expected);
+        }
+    }
+
+    #[tokio::test]
+    async fn leaves_a_local_of_another_type_alone() {
+        let db = 4;
+        assert_eq!(ml5::local(ml5! { @client db + 1 }).await.unwrap(), 5);
+    }
+}

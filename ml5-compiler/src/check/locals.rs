@@ -22,6 +22,7 @@ impl Checker<'_> {
             return Some(self.locals[local].var);
         }
         let Some(world) = self.block_world.filter(|_| !name.starts_with(char::is_uppercase)) else {
+            self.possible_worlds.extend(is_world_like(name).then_some(span));
             self.report_unknown(name, span, "declare it before this point, or import it with `use`");
             return None;
         };
@@ -64,6 +65,11 @@ impl Checker<'_> {
             let similar: Option<String> =
                 self.similar_to_local(var).map(|near| format!("did you mean `{near}`?"));
             let name: &Name = &variable.name;
+            let may_be_address: bool =
+                matches!(self.store.node(variable.ty), Node::Addr(_) | Node::Unknown { .. });
+            if may_be_address && !is_ascribed && is_world_like(name) {
+                self.possible_worlds.push(variable.span);
+            }
             match self.store.node(variable.ty) {
                 Node::Addr(_) if !is_ascribed && is_open => {
                     self.world(&Ident { name: name.clone(), span: variable.span });
@@ -100,6 +106,11 @@ impl Checker<'_> {
         });
         similar.map(|variable| variable.span).collect()
     }
+}
+
+/// Whether `worlds!` could have declared it.
+fn is_world_like(name: &str) -> bool {
+    name.starts_with(char::is_lowercase) && name.chars().all(|it| it.is_alphanumeric() || it == '_')
 }
 
 pub const FUNCTION_ADVICE: &str =

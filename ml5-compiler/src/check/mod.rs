@@ -54,6 +54,7 @@ pub struct Checked {
     pub externs: Vec<Extern>,
     pub mentions: Vec<(usize, Span)>,
     pub unknown_worlds: Vec<ast::Ident>,
+    pub possible_worlds: Vec<Span>,
     /// The types of the Rust locals and of the result, with known structs in place of their records.
     pub rust_types: Vec<Type>,
     pub similar_names: Vec<Span>,
@@ -104,6 +105,7 @@ struct Checker<'a> {
     immobile: Vec<TypeId>,
     locals: Vec<RustLocal>,
     unknown_worlds: Vec<ast::Ident>,
+    possible_worlds: Vec<Span>,
     externs: Vec<(Span, Option<Span>, VarId)>,
     mentions: Vec<(usize, Span)>,
     has_reported_overflow: bool,
@@ -165,6 +167,7 @@ impl<'a> Checker<'a> {
             immobile: Vec::new(),
             locals: Vec::new(),
             unknown_worlds: Vec::new(),
+            possible_worlds: Vec::new(),
             externs: Vec::new(),
             mentions: Vec::new(),
             has_reported_overflow: false,

@@ -57,6 +57,7 @@ impl Checker<'_> {
             exports,
             mentions: self.mentions,
             unknown_worlds: self.unknown_worlds,
+            possible_worlds: self.possible_worlds,
             rust_types,
         }
     }

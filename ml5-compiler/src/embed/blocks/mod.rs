@@ -119,13 +119,14 @@ impl Block {
                 unknown.push(world);
             }
         }
+        let possible = compiled.possible_worlds.iter().filter(|world| !unknown.contains(world));
+        let probes: Vec<Probe> = unknown.iter().chain(possible).map(world_probe).collect();
+        if !probes.is_empty() && !std::mem::replace(&mut self.has_asked_worlds, true) {
+            return self.ask(answers, |facade, continuation| {
+                gather::probe(facade, self.key.child("worlds"), &probes, continuation)
+            });
+        }
         if !unknown.is_empty() {
-            if !std::mem::replace(&mut self.has_asked_worlds, true) {
-                let probes: Vec<Probe> = unknown.iter().map(world_probe).collect();
-                return self.ask(answers, |facade, continuation| {
-                    gather::probe(facade, self.key.child("worlds"), &probes, continuation)
-                });
-            }
             // The block's other errors may only follow from these.
             compiled.errors = unknown.iter().map(unknown_world).collect();
         }
@@ -157,7 +158,7 @@ fn failures(imports: &Imports, compiled: &Compiled) -> Vec<TokenStream> {
 }
 
 fn world_probe(world: &Ident) -> Probe {
-    let marker = Ident::new(&camel_case(&world.to_string()), world.span());
+    let marker = Ident::new(&camel_case(world.to_string().trim_start_matches("r#")), world.span());
     Probe { path: marker.into_token_stream(), may_be_missing: true }
 }
 
