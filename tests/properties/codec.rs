@@ -12,7 +12,7 @@ fn random_shape(random: &mut Rng, depth: u32, extra: &[Kind], nodes: &mut Vec<sh
     let leaves = [Kind::Unit, Kind::Bool, Kind::Int, Kind::Real, Kind::Char, Kind::String, Kind::Bytes];
     let width = random.usize(1..6);
     let (kind, count) = match if depth == 0 { 0 } else { random.u32(..6) } {
-        0 | 1 => (random.choice([&leaves, extra].concat()).unwrap(), 0),
+        0 | 1 => (random.choice([&leaves[..], extra].concat()).unwrap(), 0),
         2 => (Kind::Tuple, width + 1),
         3 => (Kind::Record((0..width).map(|label| format!("l{label}")).collect()), width),
         4 => (Kind::List, 1),

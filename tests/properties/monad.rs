@@ -6,11 +6,13 @@ use fastrand::Rng;
 use ml5::{Client, Error, Io, LocalNetwork, Server, get};
 
 type Log = Arc<Mutex<Vec<i64>>>;
+type Arrow = Box<dyn Fn(i64) -> Io<Client, i64> + Send>;
+type Side = fn([Arrow; 3]) -> Io<Client, i64>;
 
 /// A function from numbers to computations, which the seed chooses.
-fn arrow(seed: u64, depth: u32, log: &Log) -> impl Fn(i64) -> Io<Client, i64> + Send + use<> {
+fn arrow(seed: u64, depth: u32, log: &Log) -> Arrow {
     let log = log.clone();
-    move |n| {
+    Box::new(move |n: i64| -> Io<Client, i64> {
         let (mut random, log) = (Rng::with_seed(seed), log.clone());
         let (first, second) = (random.u64(..), random.u64(..));
         match random.u32(..if depth == 0 { 8 } else { 20 }) {
@@ -25,13 +27,11 @@ fn arrow(seed: u64, depth: u32, log: &Log) -> impl Fn(i64) -> Io<Client, i64> + 
             8..=10 => arrow(first, depth - 1, &log)(n).or_else(move |_| arrow(second, depth - 1, &log)(-n)),
             _ => arrow(first, depth - 1, &log)(n).and_then(arrow(second, depth - 1, &log)),
         }
-    }
+    })
 }
 
-type Arrow = Box<dyn Fn(i64) -> Io<Client, i64> + Send>;
-
 /// Both sides must give the same result, after the same effects and as many messages.
-async fn law(sides: [fn([Arrow; 3]) -> Io<Client, i64>; 2]) {
+async fn law(sides: [Side; 2]) {
     let network = LocalNetwork::new();
     let messages = || network.node::<Client>().unwrap().counters().gets_sent;
     let mut failures = 0;
@@ -39,9 +39,10 @@ async fn law(sides: [fn([Arrow; 3]) -> Io<Client, i64>; 2]) {
         let mut seen = Vec::new();
         for side in sides {
             let (log, before) = (Log::default(), messages());
-            let arrows = [0, 1, 2].map(|index| Box::new(arrow(seed * 3 + index, 3, &log)) as Arrow);
+            let arrows = [0, 1, 2].map(|index| arrow(seed * 3 + index, 3, &log));
             let result = network.run(side(arrows)).await.map_err(|error| error.to_string());
-            seen.push((result, log.lock().unwrap().clone(), messages() - before));
+            let effects = log.lock().unwrap().clone();
+            seen.push((result, effects, messages() - before));
         }
         assert_eq!(seen[0], seen[1], "seed {seed}");
         failures += usize::from(seen[0].0.is_err());

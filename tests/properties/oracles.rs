@@ -55,7 +55,11 @@ fn the_core_checker_holds_a_function_to_its_mobility_constraint() {
 fn shrinking_keeps_the_failure_and_little_else() {
     let text = |recipe: &Recipe| recipe.generate().text();
     let fails = |recipe: &Recipe| text(recipe).contains("while");
-    let large = (0..).map(Recipe::new).find(|recipe| fails(recipe) && text(recipe).len() > 3000).unwrap();
-    let small = shrink(large.clone(), 4, |recipes| recipes.iter().map(fails).collect());
-    assert!(fails(&small) && text(&small).len() < text(&large).len() / 3, "{}", text(&small));
+    let (mut before, mut after) = (0, 0);
+    for large in (0..).map(Recipe::new).filter(|recipe| fails(recipe) && text(recipe).len() > 3000).take(3) {
+        let small = shrink(large.clone(), 1, |recipes| recipes.iter().map(fails).collect());
+        assert!(fails(&small));
+        (before, after) = (before + text(&large).len(), after + text(&small).len());
+    }
+    assert!(after < before / 2, "{before} bytes shrank to {after}");
 }

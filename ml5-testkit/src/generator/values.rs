@@ -141,7 +141,7 @@ impl Generator {
         })
     }
 
-    /// A datatype's first constructor is not recursive, and only a last one holds `void`.
+    /// A datatype's first constructor is not recursive, so there is always a choice that ends.
     fn construct(&mut self, ty: &Type, site: &Site, operand: Operand) -> Option<String> {
         let mut choices: Vec<Constructor> = constructors(ty, &self.definitions);
         choices.retain(|constructor| constructor.fields != [VOID]);
