@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::sync::{Arc, Mutex};
 
+use smallvec::SmallVec;
+
 use crate::place::{NodeId, Place};
 use crate::sync::lock;
 
@@ -14,9 +16,12 @@ pub(crate) const MAX_WORLDS: usize = 256;
 pub struct Bindings(Arc<Mutex<Table>>);
 
 struct Table {
-    places: Vec<Place>,
-    changes: Vec<Change>,
+    places: Places,
+    /// `None` if there is no caller to report them to.
+    changes: Option<Vec<Change>>,
 }
+
+pub(crate) type Places = SmallVec<[Place; 3]>;
 
 /// A choice of node made during a call, which the caller adopts.
 #[derive(Clone)]
@@ -27,8 +32,13 @@ pub(crate) struct Change {
 }
 
 impl Bindings {
-    pub(crate) fn new(places: Vec<Place>) -> Bindings {
-        Bindings(Arc::new(Mutex::new(Table { places, changes: Vec::new() })))
+    pub(crate) fn new(places: impl IntoIterator<Item = Place>) -> Bindings {
+        Bindings(Arc::new(Mutex::new(Table { places: places.into_iter().collect(), changes: None })))
+    }
+
+    /// Those of a call that is being served, which keep their [`Bindings::changes`].
+    pub(crate) fn served(places: Places) -> Bindings {
+        Bindings(Arc::new(Mutex::new(Table { places, changes: Some(Vec::new()) })))
     }
 
     /// The address of a named world. The node may be chosen later, on first use.
@@ -41,29 +51,37 @@ impl Bindings {
     }
 
     pub(crate) fn select(&self, wanted: impl Fn(&Place) -> bool) -> Vec<Place> {
-        lock(&self.0).places.iter().filter(|place| wanted(place)).cloned().collect()
+        let mut selected: Vec<Place> = Vec::new();
+        lock(&self.0)
+            .places
+            .iter()
+            .filter(|place| wanted(place))
+            .for_each(|place| selected.push(place.clone()));
+        selected
     }
 
     /// Binds a world that is unbound, or bound to the node being replaced. Gives the binding that
     /// holds afterwards, which is another if a concurrent part of the computation chose first.
     pub(crate) fn bind(&self, change: Change) -> Place {
         let table: &mut Table = &mut lock(&self.0);
-        let place: Place = change.place.clone();
+        let Change { place, replaces } = change;
         match table.places.iter().position(|bound| bound.world == place.world) {
-            Some(at) if change.replaces == Some(table.places[at].id) => table.places[at] = place.clone(),
+            Some(at) if replaces == Some(table.places[at].id) => table.places[at] = place.clone(),
             Some(at) => return table.places[at].clone(),
             None if table.places.len() < MAX_WORLDS => table.places.push(place.clone()),
             None => return place,
         }
-        match table.changes.iter_mut().find(|earlier| earlier.place.world == place.world) {
-            Some(earlier) => earlier.place = change.place,
-            None => table.changes.push(change),
+        if let Some(changes) = &mut table.changes {
+            match changes.iter_mut().find(|earlier| earlier.place.world == place.world) {
+                Some(earlier) => earlier.place = place.clone(),
+                None => changes.push(Change { place: place.clone(), replaces }),
+            }
         }
         place
     }
 
     pub(crate) fn changes(&self) -> Vec<Change> {
-        lock(&self.0).changes.clone()
+        lock(&self.0).changes.as_ref().filter(|changes| !changes.is_empty()).cloned().unwrap_or_default()
     }
 }
 

@@ -28,7 +28,7 @@ pub struct Context {
 
 impl Context {
     pub(crate) fn root(core: &Arc<Core>) -> Context {
-        let bindings = Bindings::new(vec![core.me.clone()]);
+        let bindings = Bindings::new([core.me.clone()]);
         Context { core: core.clone(), bindings, deadline: None, caller: None, trace: core.new_number() }
     }
 
@@ -46,7 +46,7 @@ impl Context {
     }
 
     pub fn with_bindings(&self, bindings: &Bindings) -> Context {
-        Context { bindings: bindings.clone(), ..self.clone() }
+        Context { core: self.core.clone(), bindings: bindings.clone(), caller: self.caller.clone(), ..*self }
     }
 
     /// A context whose `get`s carry a deadline no later than `limit` from now.

@@ -28,6 +28,7 @@ mod registry;
 pub mod rust;
 #[doc(hidden)]
 pub mod shape;
+mod spare;
 mod sync;
 #[doc(hidden)]
 pub mod transport;

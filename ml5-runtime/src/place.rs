@@ -13,8 +13,9 @@ const MAX_HOPS: usize = 16;
 
 #[derive(Clone, PartialEq, Eq)]
 pub struct NodeName {
-    pub world: Box<str>,
+    /// First, since comparing it is quick and nearly always decides.
     pub id: NodeId,
+    pub world: Box<str>,
 }
 
 impl NodeName {
@@ -118,7 +119,8 @@ impl Deref for Place {
 }
 
 impl PartialEq for Place {
+    #[inline]
     fn eq(&self, other: &Place) -> bool {
-        self.name() == other.name()
+        Arc::ptr_eq(&self.0, &other.0) || self.name() == other.name()
     }
 }

@@ -98,6 +98,16 @@ impl<'a> Reader<'a> {
         count.filter(|&count| count <= self.rest.len()).ok_or_else(|| malformed("a length runs past its end"))
     }
 
+    /// Reads `count` items.
+    #[inline]
+    pub fn items<T>(
+        &mut self,
+        count: usize,
+        item: fn(&mut Reader) -> Result<T, Error>,
+    ) -> Result<Vec<T>, Error> {
+        if count == 0 { Ok(Vec::new()) } else { (0..count).map(|_| item(self)).collect() }
+    }
+
     #[inline]
     pub fn blob(&mut self) -> Result<&'a [u8], Error> {
         let length: usize = self.count()?;
@@ -135,8 +145,19 @@ pub struct Writer {
 }
 
 impl Writer {
+    #[inline]
     pub fn with_capacity(capacity: usize) -> Writer {
         Writer { open: Vec::with_capacity(capacity), ..Writer::default() }
+    }
+
+    /// For a message that may be large.
+    pub fn with_spare(capacity: usize) -> Writer {
+        Writer { open: crate::spare::take(capacity), ..Writer::default() }
+    }
+
+    #[inline]
+    pub fn reserve(&mut self, more: usize) {
+        self.open.reserve(more);
     }
 
     #[inline]
@@ -200,6 +221,7 @@ impl Writer {
         self.sealed.push(bytes.clone());
     }
 
+    #[inline]
     pub fn append(&mut self, other: Writer) {
         other.sealed.iter().for_each(|bytes| self.share(bytes));
         if other.open.len() < SHARED_BYTES { self.raw(&other.open) } else { self.share(&other.open.into()) }
@@ -234,7 +256,7 @@ impl Writer {
 }
 
 /// A table keyed by numbers that no peer can choose.
-pub type NumberMap<T> = HashMap<u64, T, BuildHasherDefault<NumberHasher>>;
+pub type NumberMap<T, Key = u64> = HashMap<Key, T, BuildHasherDefault<NumberHasher>>;
 
 #[derive(Default)]
 pub struct NumberHasher(u64);
@@ -247,6 +269,10 @@ impl Hasher for NumberHasher {
     fn write_u64(&mut self, number: u64) {
         let product: u64 = (self.0 ^ number).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         self.0 = product ^ (product >> 32);
+    }
+
+    fn write_u128(&mut self, number: u128) {
+        self.write_u64(number as u64);
     }
 
     fn finish(&self) -> u64 {

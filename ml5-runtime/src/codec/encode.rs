@@ -40,6 +40,7 @@ enum Inside<'v> {
 }
 
 impl<'a> Encoder<'a> {
+    #[inline]
     pub fn new(core: &'a Arc<Core>) -> Encoder<'a> {
         let payload = Payload { bytes: Writer::with_capacity(64), handles: Vec::new() };
         Encoder { core, payload, shows_bindings: false }
@@ -196,15 +197,20 @@ impl<'a> Encoder<'a> {
         Ok(Inside::Nothing)
     }
 
+    #[inline]
     fn begin_captures<'v>(
         &mut self,
         code: &'static Code,
         all: &'v [Value],
     ) -> Result<(Task<'v>, Shape), Error> {
         let (types, captures) = all.split_at_checked(code.type_params).ok_or_else(mismatch)?;
-        let types: Vec<&Shape> = types.iter().map(Shape::of).collect();
-        types.iter().try_for_each(|shape| self.shape(shape))?;
-        let signature: Shape = code.signature.get().instantiate(&types);
+        let signature: Shape = if types.is_empty() {
+            code.signature.get().clone()
+        } else {
+            let types: Vec<&Shape> = types.iter().map(Shape::of).collect();
+            types.iter().try_for_each(|shape| self.shape(shape))?;
+            code.signature.get().instantiate(&types)
+        };
         if signature.nodes()[signature.root()].children.len() != captures.len() + 1 {
             return Err(mismatch());
         }

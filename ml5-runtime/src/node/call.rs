@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::admission::Trust;
+use super::link::Pending;
 use super::route::Route;
 use super::serve::run_block;
 use super::{Core, Link};
@@ -24,9 +25,18 @@ use crate::{BoxFuture, Error, ErrorKind, registry};
 struct Get {
     context: Context,
     code: &'static Code,
+    address: Address,
+    captures: Vec<Value>,
     span: u64,
     /// Whether the call has been queued, after which it may have run.
     sent: bool,
+}
+
+struct Encoded {
+    payload: Payload,
+    signature: Shape,
+    /// The node that the address stood for, if the bytes depend on that.
+    target: Option<Option<Place>>,
 }
 
 pub fn get(
@@ -37,12 +47,19 @@ pub fn get(
     captures: Vec<Value>,
 ) -> BoxFuture<Result<Value, Error>> {
     let span = observe::Span::get(context, code, address.world());
-    let mut get = Get { context: context.with_bindings(bindings), code, span: span.number(), sent: false };
+    let mut get = Get {
+        context: context.with_bindings(bindings),
+        code,
+        address,
+        captures,
+        span: span.number(),
+        sent: false,
+    };
     span.around(match context.time_left() {
-        None => Box::pin(async move { get.perform(&address, captures).await }),
+        None => Box::pin(async move { get.perform().await }),
         Some(limit) => Box::pin(async move {
             if !limit.is_zero()
-                && let Some(result) = unless(get.context.sleep(limit), get.perform(&address, captures)).await
+                && let Some(result) = unless(get.context.sleep(limit), get.perform()).await
             {
                 return result;
             }
@@ -55,55 +72,75 @@ pub fn get(
 }
 
 impl Get {
-    async fn perform(&mut self, address: &Address, captures: Vec<Value>) -> Result<Value, Error> {
-        let Context { core, bindings, .. } = &self.context;
-        let mut encoder = Encoder::new(core);
-        let mut signature: Shape = encoder.captures(self.code, &captures)?;
-        let before: Option<Option<Place>> = encoder.shows_bindings.then(|| address.place());
-        let code: CodeId = registry::id_of(self.code);
-        let route: Route = match core.ready_route(address, &encoder.payload.handles) {
-            Some(route) => route,
-            None => match Box::pin(core.route(address, &encoder.payload.handles, Some(code))).await? {
-                Some(route) => route,
+    async fn perform(&mut self) -> Result<Value, Error> {
+        let encoded: Encoded = self.encode()?;
+        let Get { context: Context { core, .. }, address, .. } = &*self;
+        let (route, encoded): (Route, Encoded) = match core.ready_route(address, &encoded.payload.handles) {
+            Some(route) => (route, encoded),
+            // Boxing what is rare keeps every call's future small.
+            None => match Box::pin(self.find_route(encoded)).await? {
+                Some(found) => found,
                 None => {
                     self.sent = true;
+                    let captures: Vec<Value> = std::mem::take(&mut self.captures);
                     return Box::pin(run_block(self.context.clone(), self.code, captures)).await;
                 }
             },
         };
+        let (pending, signature): (Pending, Shape) = self.send(encoded, &route)?;
+        let (result, core) = (self.finish(pending.await, &route, &signature), &self.context.core);
+        core.recorder.iter().for_each(|recorder| recorder.answer(&route.target, &core.me, &result));
+        result
+    }
+
+    #[inline]
+    fn encode(&self) -> Result<Encoded, Error> {
+        let mut encoder = Encoder::new(&self.context.core);
+        let signature: Shape = encoder.captures(self.code, &self.captures)?;
+        let target: Option<Option<Place>> = encoder.shows_bindings.then(|| self.address.place());
+        Ok(Encoded { payload: encoder.payload, signature, target })
+    }
+
+    async fn find_route(&self, encoded: Encoded) -> Result<Option<(Route, Encoded)>, Error> {
+        let code: CodeId = registry::id_of(self.code);
+        let route = self.context.core.route(&self.address, &encoded.payload.handles, Some(code)).await?;
+        Ok(route.map(|route| (route, encoded)))
+    }
+
+    #[inline]
+    fn send<'a>(&mut self, mut encoded: Encoded, route: &'a Route) -> Result<(Pending<'a>, Shape), Error> {
         // Closures among the captures must carry the choice that has just been made.
-        if before.is_some_and(|before| before.as_ref() != Some(&route.target)) {
-            encoder = Encoder::new(core);
-            signature = encoder.captures(self.code, &captures)?;
+        if encoded.target.as_ref().is_some_and(|before| before.as_ref() != Some(&route.target)) {
+            encoded = self.encode()?;
         }
-        drop(captures);
-        let payload: Payload = encoder.payload;
-        check_handles(&payload.handles, &route.target)?;
+        self.captures = Vec::new();
+        let Context { core, bindings, .. } = &self.context;
+        check_handles(&encoded.payload.handles, &route.target)?;
         let call = Call {
-            code,
+            code: registry::id_of(self.code),
             trace: self.context.trace,
             span: self.span,
             time_limit: self.context.time_left(),
             origin: None,
             target: route.beyond(),
-            bindings: bindings.select(|place| self.must_send(place, address, &route.target)),
+            bindings: bindings.select(|place| self.must_send(place, &self.address, &route.target)),
         };
-        let pending = route.link.call(&call, payload)?;
+        let pending: Pending = route.link.call(&call, encoded.payload)?;
         self.sent = true;
         add(&core.totals.gets_sent, 1);
         core.recorder.iter().for_each(|recorder| recorder.call(&core.me, &route.target, self.code));
-        let result: Result<Value, Error> = self.finish(pending.reply().await, &route, &signature);
-        core.recorder.iter().for_each(|recorder| recorder.answer(&route.target, &core.me, &result));
-        result
+        Ok((pending, encoded.signature))
     }
 
     /// The callee binds its own world to itself and its caller's to its caller, unless told otherwise.
     fn must_send(&self, place: &Place, address: &Address, target: &Place) -> bool {
         let me: &Place = &self.context.core.me;
-        let is_implied: bool = place == target || place == me && me.world != target.world;
+        if place == target || place == me && me.world != target.world {
+            return false;
+        }
         let is_replaced: bool = matches!(address, Address::Replica(_)) && place.world == target.world;
         let is_withheld: bool = place.is_client() && target.is_client() && !self.lends_client();
-        !(is_implied || is_replaced || is_withheld)
+        !(is_replaced || is_withheld)
     }
 
     /// Whether another client that runs this block must be told which client it runs for.
@@ -113,8 +150,10 @@ impl Get {
 
     fn finish(&self, reply: Reply<Parcel>, route: &Route, signature: &Shape) -> Result<Value, Error> {
         let Context { core, bindings, .. } = &self.context;
-        for change in learn_changes(reply.changes, &route.link) {
-            bindings.bind(change);
+        if !reply.changes.is_empty() {
+            learn_changes(reply.changes, &route.link)
+                .into_iter()
+                .for_each(|change| drop(bindings.bind(change)));
         }
         let source = Source {
             core,
@@ -170,7 +209,7 @@ fn check_handles(handles: &[Arc<Handle>], target: &Place) -> Result<(), Error> {
         handle.home.world == target.world
             && handle.link_home().is_some_and(|link| link.dialled && link.ended.is_raised())
     };
-    if target.is_client() || !handles.iter().any(is_stale) {
+    if !handles.iter().any(is_stale) || target.is_client() {
         return Ok(());
     }
     let message: String = format!(

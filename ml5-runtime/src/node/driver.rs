@@ -28,6 +28,8 @@ pub(super) struct Driver {
     framed: Framed,
     heartbeat: Heartbeat,
     next_beat: BoxFuture<()>,
+    /// Whether the last turn put off its write.
+    has_waited: bool,
 }
 
 enum Ending {
@@ -46,7 +48,13 @@ impl Driver {
         let link: Arc<Link> = Link::new(core, peer);
         core.add_link(&link);
         observe::connected(&link);
-        Driver { link, framed, next_beat: core.executor.sleep(heartbeat.interval), heartbeat }
+        Driver {
+            link,
+            framed,
+            next_beat: core.executor.sleep(heartbeat.interval),
+            heartbeat,
+            has_waited: false,
+        }
     }
 
     pub(super) async fn run(&mut self) {
@@ -73,6 +81,14 @@ impl Driver {
         let more_to_read: bool = self.read(task)?;
         self.beat(task)?;
         let mut shared = lock(&self.link.shared);
+        // A task that queues a call may hand its thread straight to this one. Going to the back of the
+        // queue, once, lets the other tasks that are ready share the write.
+        self.has_waited = !self.has_waited && !more_to_read && shared.session.expects_more_output();
+        if self.has_waited {
+            drop(shared);
+            task.waker().wake_by_ref();
+            return Poll::Pending;
+        }
         shared.driver =
             waker.filter(|waker| waker.will_wake(task.waker())).or_else(|| Some(task.waker().clone()));
         if let Some(reason) = shared.session.closing() {
@@ -88,7 +104,7 @@ impl Driver {
         while frames < FRAMES_PER_TURN {
             if let Some(frame) = self.framed.next_frame().map_err(Ending::Closing)? {
                 frames += 1;
-                self.receive(&frame)?;
+                self.receive(frame)?;
                 if frames.is_multiple_of(FRAMES_PER_WRITE) {
                     self.write(task)?;
                 }
@@ -104,7 +120,7 @@ impl Driver {
         Ok(true)
     }
 
-    fn receive(&self, frame: &Bytes) -> Result<(), Ending> {
+    fn receive(&self, frame: Bytes) -> Result<(), Ending> {
         let link: &Arc<Link> = &self.link;
         match link.with_session(|session| session.receive(frame)).map_err(Ending::Closing)? {
             Event::Nothing => {}

@@ -1,9 +1,10 @@
 //! One admitted connection, as the rest of the node uses it.
 
 use std::net::SocketAddr;
+use std::pin::Pin;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
-use std::task::Waker;
+use std::task::{Context as Task, Poll, Waker, ready};
 
 use super::Core;
 use super::admission::Trust;
@@ -80,6 +81,7 @@ impl Link {
     }
 
     /// Acts on the session, and wakes the link's task if that gave it something to do.
+    #[inline]
     pub fn with_session<T>(&self, act: impl FnOnce(&mut Session) -> T) -> T {
         let mut shared = lock(&self.shared);
         let result: T = act(&mut shared.session);
@@ -102,12 +104,14 @@ impl Link {
         self.running.load(Ordering::Relaxed)
     }
 
+    #[inline]
     pub(super) fn call(self: &Arc<Self>, call: &Call, mut payload: Payload) -> Result<Pending<'_>, Error> {
         let table: Vec<HandleRef> = self.describe(&payload.handles);
         let (id, receiver) = self.with_session(|session| session.call(call, &mut payload, &table))?;
         Ok(Pending { link: self, id: Some(id), receiver })
     }
 
+    #[inline]
     pub(super) fn reply(self: &Arc<Self>, id: CallId, mut reply: Reply<Payload>) {
         let table: Vec<HandleRef> = self.describe(&reply.values.handles);
         self.with_session(|session| session.reply(id, &mut reply, &table));
@@ -119,6 +123,7 @@ impl Link {
         self.with_session(|session| session.release(token));
     }
 
+    #[inline]
     fn describe(self: &Arc<Self>, handles: &[Arc<Handle>]) -> Vec<HandleRef> {
         let describe = |handle: &Arc<Handle>| {
             let home: Home = match handle.export() {
@@ -131,19 +136,24 @@ impl Link {
             };
             HandleRef { home, token: handle.token }
         };
-        handles.iter().map(describe).collect()
+        if handles.is_empty() { Vec::new() } else { handles.iter().map(describe).collect() }
     }
 
     /// Takes charge of a message's handles. It must happen before the next frame, which may release one.
+    #[inline]
     pub(super) fn unpack(self: &Arc<Self>, incoming: Incoming) -> Result<Parcel, Error> {
         let Incoming { table, bytes } = incoming;
+        Ok(Parcel { bytes, handles: if table.is_empty() { Vec::new() } else { self.resolve_all(table)? } })
+    }
+
+    fn resolve_all(self: &Arc<Self>, table: Vec<HandleRef>) -> Result<Vec<Arc<Handle>>, Error> {
         let (limit, counted) =
             (self.core.limits.max_handles, table.iter().filter(|entry| entry.is_counted()));
         if table.len() > limit || self.imported.load(Ordering::Relaxed) + counted.clone().count() > limit {
             self.with_session(|session| counted.for_each(|entry| session.release(entry.token)));
             return Err(exceeded("the peer has given too many handles", "max_handles", limit));
         }
-        Ok(Parcel { bytes, handles: table.into_iter().map(|entry| self.resolve(entry)).collect() })
+        Ok(table.into_iter().map(|entry| self.resolve(entry)).collect())
     }
 
     fn resolve(self: &Arc<Self>, entry: HandleRef) -> Arc<Handle> {
@@ -192,17 +202,20 @@ impl Link {
 
     async fn watch(self: &Arc<Self>, watch: &Call) -> bool {
         let Ok(pending) = self.call(watch, Payload::default()) else { return false };
-        matches!(pending.reply().await.outcome, crate::protocol::Outcome::Returned)
+        matches!(pending.await.outcome, crate::protocol::Outcome::Returned)
     }
 }
 
-impl Pending<'_> {
-    pub(super) async fn reply(mut self) -> Reply<Parcel> {
-        let reply: Result<Reply<Parcel>, _> = (&mut self.receiver).await;
+impl Future for Pending<'_> {
+    type Output = Reply<Parcel>;
+
+    #[inline]
+    fn poll(mut self: Pin<&mut Self>, task: &mut Task) -> Poll<Reply<Parcel>> {
+        let reply: Result<Reply<Parcel>, _> = ready!(Pin::new(&mut self.receiver).poll(task));
         self.id = None;
-        reply.unwrap_or_else(|_| {
+        Poll::Ready(reply.unwrap_or_else(|_| {
             Reply::failed(Error::interrupted(ErrorKind::Disconnected, "the node has stopped"))
-        })
+        }))
     }
 }
 

@@ -14,15 +14,20 @@ pub struct Span {
 }
 
 impl Span {
+    #[inline]
     pub fn get(context: &Context, code: &Code, to: &str) -> Span {
         let (Code { file, line, .. }, from, trace) = (code, context.world(), context.trace);
         let span = info_span!(target: "ml5", "get", file, line, from, to, trace, call = field::Empty);
-        let number: u64 = if span.is_disabled() { 0 } else { context.core.new_number() };
+        if span.is_disabled() {
+            return Span { span, number: 0 };
+        }
+        let number: u64 = context.core.new_number();
         span.record("call", number);
         Span { span, number }
     }
 
     /// `call` is the number of the caller's span.
+    #[inline]
     pub fn serve(context: &Context, code: &Code, call: u64) -> Span {
         let (Code { file, line, .. }, to, trace) = (code, context.world(), context.trace);
         let from: Option<&str> = context.caller.as_ref().map(Caller::world);
@@ -36,6 +41,7 @@ impl Span {
         self.number
     }
 
+    #[inline]
     pub fn around<T: 'static>(self, future: BoxFuture<T>) -> BoxFuture<T> {
         if self.span.is_disabled() { future } else { Box::pin(future.instrument(self.span)) }
     }

@@ -13,6 +13,8 @@ use crate::{Error, ErrorKind};
 /// A frame is its length in this many bytes, then a kind and the kind's fields.
 pub const LENGTH_BYTES: usize = 4;
 
+const USUAL_FRAME_BYTES: usize = 256;
+
 pub(super) const HELLO: u8 = 0;
 pub(super) const WELCOME: u8 = 1;
 pub(super) const CLOSE: u8 = 2;
@@ -44,13 +46,16 @@ const CAUSES: [ErrorKind; 9] = {
 };
 
 /// Starts a frame and gives the mark that [`end_frame`] needs.
+#[inline]
 pub(super) fn begin_frame(out: &mut Writer, kind: u8) -> usize {
     let mark: usize = out.len();
+    out.reserve(USUAL_FRAME_BYTES);
     out.raw(&[0, 0, 0, 0, kind]);
     mark
 }
 
 /// Fills in the length of a frame, of which `more` bytes are still to be appended.
+#[inline]
 pub(super) fn end_frame(out: &mut Writer, mark: usize, more: usize) {
     let length: usize = out.len() - mark - LENGTH_BYTES + more;
     out.since(mark)[..LENGTH_BYTES].copy_from_slice(&(length as u32).to_le_bytes());
@@ -91,9 +96,10 @@ fn shortened(text: &str) -> &str {
     (0..=MAX_MESSAGE_BYTES).rev().find_map(|end| text.get(..end.min(text.len()))).unwrap_or_default()
 }
 
+#[inline]
 fn read_list<T>(input: &mut Reader, item: fn(&mut Reader) -> Result<T, Error>) -> Result<Vec<T>, Error> {
     match input.count()? {
-        count @ ..=MAX_WORLDS => (0..count).map(|_| item(input)).collect(),
+        count @ ..=MAX_WORLDS => input.items(count, item),
         _ => Err(malformed("it binds too many worlds")),
     }
 }
@@ -138,6 +144,7 @@ impl Call {
         self.bindings.iter().for_each(|place| place.write(out));
     }
 
+    #[inline]
     pub(super) fn read(code: CodeId, input: &mut Reader) -> Result<Call, Error> {
         let flags: u8 = input.byte()?;
         if flags > HAS_TIME_LIMIT | HAS_ORIGIN | HAS_TARGET {
@@ -205,6 +212,7 @@ impl<V: Default> Reply<V> {
         }
     }
 
+    #[inline]
     pub(super) fn read(input: &mut Reader) -> Result<Reply<V>, Error> {
         let outcome: Outcome = match input.byte()? {
             0 => Outcome::Returned,

@@ -178,6 +178,7 @@ impl StaticShape {
         })
     }
 
+    #[inline]
     pub fn get(&self) -> &Shape {
         Shape::of(self.value())
     }

@@ -17,7 +17,7 @@ use crate::platform::Executor;
 use crate::protocol::{LENGTH_BYTES, MAX_HANDSHAKE_BYTES};
 use crate::sync::unless;
 use crate::wire::{SHARED_BYTES, Writer};
-use crate::{Error, ErrorKind};
+use crate::{Error, ErrorKind, spare};
 
 const SCRATCH_BYTES: usize = 64 * 1024;
 /// The most that is set aside for a frame on the strength of its length alone.
@@ -48,6 +48,7 @@ impl Framed {
     }
 
     /// The next frame that has arrived whole. After `None`, call [`Framed::poll_fill`].
+    #[inline]
     pub fn next_frame(&mut self) -> Result<Option<Bytes>, Error> {
         if self.partial.is_empty()
             && let Some(size) = self.frame_size(&self.unread)?.filter(|&size| size <= self.unread.len())
@@ -87,9 +88,15 @@ impl Framed {
     }
 
     fn make_room(&mut self, missing: usize) {
-        if self.partial.capacity() - self.partial.len() < missing.min(SCRATCH_BYTES) {
-            self.partial.reserve_exact(missing.min(RESERVED_BYTES.max(self.partial.len())));
+        if self.partial.capacity() - self.partial.len() >= missing.min(SCRATCH_BYTES) {
+            return;
         }
+        let room: usize = missing.min(RESERVED_BYTES.max(self.partial.len()));
+        if self.partial.len() == LENGTH_BYTES {
+            let length: Vec<u8> = std::mem::replace(&mut self.partial, spare::take(LENGTH_BYTES + room));
+            self.partial.extend(length);
+        }
+        self.partial.reserve_exact(room);
     }
 
     /// Reads once, and gives the number of bytes. The end of the stream is an error.
@@ -149,7 +156,7 @@ impl Framed {
                 break;
             }
             left -= chunk.len();
-            self.unsent.pop_front();
+            self.unsent.pop_front().into_iter().for_each(spare::give);
         }
         self.unflushed = true;
         Poll::Ready(if written > 0 { Ok(written) } else { Err(io::ErrorKind::WriteZero.into()) })

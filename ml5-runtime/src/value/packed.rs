@@ -53,6 +53,12 @@ impl Packed {
     }
 }
 
+impl Drop for Packed {
+    fn drop(&mut self) {
+        crate::spare::give(std::mem::take(&mut self.bytes));
+    }
+}
+
 /// Whatever packed the list has bounded its depth.
 fn expand(input: &mut Reader, nodes: &[Node], index: NodeIndex) -> Option<Value> {
     let Node { kind, children } = &nodes[index];

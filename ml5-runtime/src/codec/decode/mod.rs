@@ -81,6 +81,7 @@ enum Begun {
 }
 
 impl<'a> Decoder<'a> {
+    #[inline]
     pub fn new(source: Source<'a>, parcel: &'a Parcel) -> Decoder<'a> {
         let Parcel { bytes, handles } = parcel;
         let plausible: usize = bytes.len().saturating_mul(MAX_EXPANSION).saturating_add(ALLOWANCE_FOR_SHAPES);
@@ -99,6 +100,7 @@ impl<'a> Decoder<'a> {
         }
     }
 
+    #[inline]
     pub fn value(mut self, shape: &Shape, node: NodeIndex) -> Result<Value, Error> {
         let value: Value = match self.begin(shape, node, 0)? {
             Begun::Whole(value) => value,
@@ -110,6 +112,7 @@ impl<'a> Decoder<'a> {
     }
 
     /// A block's captures, its signature at their types, and the memory that they take.
+    #[inline]
     pub fn captures(mut self, code: &'static Code) -> Result<(Vec<Value>, Shape, usize), Error> {
         let (mut frame, signature): (Frame, Shape) = self.begin_captures(code)?;
         self.read_parts(&mut frame, &signature)?;

@@ -75,19 +75,23 @@ impl Decoder<'_> {
         Ok(Begun::ShapedParts(frame, signature))
     }
 
+    #[inline]
     pub(super) fn begin_captures(&mut self, code: &'static Code) -> Result<(Frame, Shape), Error> {
-        let Instance { type_arguments, signature } = self.instance(code)?;
-        let count: usize = signature.nodes()[signature.root()].children.len().saturating_sub(1);
-        self.charge((type_arguments.len() + count) * size_of::<Value>())?;
-        let frame: Frame = self.frame(Build::Portable(code), Shapes::Children(signature.root(), 0), count);
-        self.parts.extend(type_arguments);
-        Ok((frame, signature))
+        let first_part: usize = self.parts.len();
+        let signature: Shape = if code.type_params == 0 {
+            code.signature.get().clone()
+        } else {
+            let Instance { type_arguments, signature } = self.instance(code)?;
+            self.parts.extend(type_arguments);
+            signature
+        };
+        let unread: usize = signature.nodes()[signature.root()].children.len().saturating_sub(1);
+        self.charge((code.type_params + unread) * size_of::<Value>())?;
+        let shapes = Shapes::Children(signature.root(), 0);
+        Ok((Frame { build: Build::Portable(code), shapes, unread, first_part }, signature))
     }
 
     fn instance(&mut self, code: &'static Code) -> Result<Instance, Error> {
-        if code.type_params == 0 {
-            return Ok(Instance { type_arguments: Vec::new(), signature: code.signature.get().clone() });
-        }
         let start: &[u8] = self.input.rest();
         let texts: Vec<&str> = (0..code.type_params).map(|_| self.input.text()).collect::<Result<_, _>>()?;
         let key: &[u8] = &start[..start.len() - self.input.rest().len()];

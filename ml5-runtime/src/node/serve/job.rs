@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::future::poll_fn;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::pin::pin;
+use std::pin::Pin;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU8, Ordering};
 use std::task::{Context as Task, Poll, Waker};
@@ -125,13 +125,12 @@ impl Job {
 }
 
 /// Turns a panic into an error. Its text may hold secrets, so that stays in this node's log.
-pub(super) async fn catch_panic(
+pub(super) fn catch_panic(
     core: &Core,
     code: &Code,
-    block: impl Future<Output = Result<Value, Error>>,
-) -> Result<Value, Error> {
-    let mut block = pin!(block);
-    poll_fn(|task| {
+    mut block: Pin<&mut impl Future<Output = Result<Value, Error>>>,
+) -> impl Future<Output = Result<Value, Error>> {
+    poll_fn(move |task| {
         catch_unwind(AssertUnwindSafe(|| block.as_mut().poll(task))).unwrap_or_else(|panic| {
             observe::panicked(code, text_of(&*panic));
             let message: String =
@@ -139,7 +138,6 @@ pub(super) async fn catch_panic(
             Poll::Ready(Err(Error::interrupted(ErrorKind::Internal, message)))
         })
     })
-    .await
 }
 
 fn text_of(panic: &(dyn Any + Send)) -> &str {

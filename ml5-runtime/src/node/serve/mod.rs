@@ -2,6 +2,7 @@
 
 mod job;
 
+use std::pin::pin;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
@@ -9,7 +10,7 @@ use super::admission::Trust;
 use super::call::{learn_changes, names_any_client};
 use super::route::Route;
 use super::{Core, Link};
-use crate::bindings::MAX_WORLDS;
+use crate::bindings::{MAX_WORLDS, Places};
 use crate::code::{Body, Code};
 use crate::codec::{Decoder, EXN, Encoder, Parcel, Payload, Source, result_of};
 use crate::context::{Address, Bindings, Caller, Context};
@@ -28,14 +29,14 @@ use job::{Job, Ticket, catch_panic};
 pub(super) fn start(
     link: &Arc<Link>,
     id: CallId,
-    call: Call,
+    mut call: Call,
     registered: Option<&'static Registered>,
     parcel: Result<Parcel, Error>,
 ) {
     let trace: u64 = call.trace;
     let prepare = || {
         let mut ticket = Ticket::new(link, call.code != WATCH);
-        let call: Call = vet(link, call)?;
+        vet(link, &mut call)?;
         ticket
             .hold(call.bindings.iter().chain(&call.origin).chain(&call.target).map(Place::footprint).sum())?;
         match (call.target.clone(), registered) {
@@ -55,7 +56,7 @@ pub(super) fn start(
 }
 
 /// Checks what the peer says about other nodes, and restates it from this node's side.
-fn vet(link: &Link, mut call: Call) -> Result<Call, Error> {
+fn vet(link: &Link, call: &mut Call) -> Result<(), Error> {
     let (core, me): (&Core, &Place) = (&link.core, &link.core.me);
     if link.calls_running() > core.limits.max_running_calls {
         let what: String = format!("`{}` is running too many calls from this peer", me.world);
@@ -66,7 +67,7 @@ fn vet(link: &Link, mut call: Call) -> Result<Call, Error> {
         return Err(core.shutting_down());
     }
     call.origin =
-        call.origin.map(|origin| origin.learnt(me, &link.peer)).filter(|origin| *origin != link.peer);
+        call.origin.take().map(|origin| origin.learnt(me, &link.peer)).filter(|origin| *origin != link.peer);
     if let Some(origin) = call.origin.as_ref().filter(|origin| !link.trust.covers(&origin.world)) {
         let (world, peer): (&str, &str) = (&origin.world, &link.peer.world);
         return Err(refused(format!(
@@ -74,7 +75,7 @@ fn vet(link: &Link, mut call: Call) -> Result<Call, Error> {
             me.world
         )));
     }
-    call.target = call.target.filter(|target| target != me).map(|target| target.beyond(me));
+    call.target = call.target.take().filter(|target| target != me).map(|target| target.beyond(me));
     for place in &mut call.bindings {
         *place = place.learnt(me, &link.peer);
     }
@@ -88,7 +89,7 @@ fn vet(link: &Link, mut call: Call) -> Result<Call, Error> {
         }
         clients.for_each(|another| *another = Place::barred());
     }
-    Ok(call)
+    Ok(())
 }
 
 fn execute(
@@ -129,16 +130,20 @@ fn execute(
 }
 
 /// Code that is typed at a named world takes that name to mean the node it is on, whatever the caller says.
-fn complete_bindings(mut places: Vec<Place>, code: &Code, caller: &Place, me: &Place) -> Bindings {
-    places.retain(|place| code.world != Some(&place.world));
-    // The bindings must still fit in a call, or a peer could make this node break the protocol with another.
-    places.truncate(MAX_WORLDS - 2);
+fn complete_bindings(mut sent: Vec<Place>, code: &Code, caller: &Place, me: &Place) -> Bindings {
+    let mut places = Places::new();
+    if !sent.is_empty() {
+        sent.retain(|place| code.world != Some(&place.world));
+        // The bindings must still fit in a call, or a peer could make this node break the protocol with another.
+        sent.truncate(MAX_WORLDS - 2);
+        places.extend(sent);
+    }
     for implied in [me, caller] {
         if !places.iter().any(|place| place.world == implied.world) {
             places.push(implied.clone());
         }
     }
-    Bindings::new(places)
+    Bindings::served(places)
 }
 
 async fn answer(
@@ -153,7 +158,8 @@ async fn answer(
     let unseen =
         unseen.filter(|(recorder, caller)| !recorder.is_attached(caller)).map(|(r, c)| (r, c.clone()));
     unseen.iter().for_each(|(recorder, caller)| recorder.call(caller, &core.me, code));
-    let result: Result<Value, Error> = catch_panic(&core, code, run_block(context, code, captures)).await;
+    let result: Result<Value, Error> =
+        catch_panic(&core, code, pin!(run_block(context, code, captures))).await;
     unseen.iter().for_each(|(recorder, caller)| recorder.answer(&core.me, caller, &result));
     let encoder = Encoder::new(&core);
     let (outcome, values) = match result {
@@ -198,7 +204,7 @@ fn relay(mut ticket: Ticket, target: Place, mut call: Call, parcel: Parcel) -> R
         call.target = route.beyond();
         let pending = route.link.call(&call, parcel.into())?;
         add(&core.totals.gets_relayed, 1);
-        let Reply { outcome, changes, values } = pending.reply().await;
+        let Reply { outcome, changes, values } = pending.await;
         check_relayed(&values, &core).map_err(Error::after_starting)?;
         Ok(Reply { outcome, changes: learn_changes(changes, &route.link), values: values.into() })
     };

@@ -20,7 +20,7 @@ use crate::handle::{Handle, Token};
 use crate::limits::Limits;
 use crate::place::NodeId;
 use crate::registry::{CodeId, Registered};
-use crate::wire::{NumberMap, Writer, shrink_if_empty};
+use crate::wire::{NumberMap, SHARED_BYTES, Writer, shrink_if_empty};
 use crate::{Error, ErrorKind};
 
 /// How many blocks get a short number in each direction.
@@ -44,7 +44,7 @@ pub struct Session {
     calls_received: u64,
     waiting: NumberMap<Waiting>,
     running: NumberMap<Running>,
-    code_numbers: HashMap<CodeId, u64>,
+    code_numbers: NumberMap<u64, CodeId>,
     numbered_codes: Vec<(CodeId, Option<&'static Registered>)>,
     /// The handles that the peer has, with the number of copies that it has not yet released.
     held: HashMap<Token, (u64, Arc<Handle>)>,
@@ -88,7 +88,7 @@ impl Session {
             calls_received: 0,
             waiting: NumberMap::default(),
             running: NumberMap::default(),
-            code_numbers: HashMap::new(),
+            code_numbers: NumberMap::default(),
             numbered_codes: Vec::new(),
             held: HashMap::new(),
             closing: None,
@@ -99,6 +99,11 @@ impl Session {
     /// Whether there is something to write, or the connection must close.
     pub fn needs_attention(&self) -> bool {
         !self.output.is_empty() || self.closing.is_some()
+    }
+
+    /// Whether there is a little to write, and other calls are under way that may soon add to it.
+    pub fn expects_more_output(&self) -> bool {
+        (1..SHARED_BYTES).contains(&self.output.len()) && self.waiting.len().max(self.running.len()) > 1
     }
 
     pub fn take_output(&mut self) -> Writer {

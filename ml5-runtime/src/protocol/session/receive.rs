@@ -3,7 +3,7 @@
 use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
-use bytes::Bytes;
+use bytes::{Buf, Bytes};
 
 use super::{CODE_ONCE, CODE_TO_NUMBER, FIRST_NUMBER, MAX_NUMBERED_CODES, ReplySender, Session};
 use crate::Error;
@@ -34,17 +34,20 @@ pub struct Incoming {
 
 impl Session {
     /// An error means that the peer has broken the protocol, and the connection must end.
-    pub fn receive(&mut self, frame: &Bytes) -> Result<Event, Error> {
-        let input: &mut Reader = &mut Reader::new(frame);
+    #[inline]
+    pub fn receive(&mut self, frame: Bytes) -> Result<Event, Error> {
+        let input: &mut Reader = &mut Reader::new(&frame);
         match input.byte()? {
             CALL => {
                 let (code, registered) = self.read_code(input)?;
-                let (call, values): (Call, Incoming) = (Call::read(code, input)?, read_values(input, frame)?);
+                let call: Call = Call::read(code, input)?;
+                let values: Incoming = read_values(input.rest().len(), frame)?;
                 self.calls_received += 1;
                 return Ok(Event::Call(self.calls_received - 1, call, registered, values));
             }
             REPLY => {
-                let (id, reply, values) = (input.number()?, Reply::read(input)?, read_values(input, frame)?);
+                let (id, reply) = (input.number()?, Reply::read(input)?);
+                let values: Incoming = read_values(input.rest().len(), frame)?;
                 if id >= self.calls_sent {
                     return Err(malformed("it answers a call that was never made"));
                 }
@@ -93,8 +96,12 @@ impl Session {
     }
 }
 
-fn read_values(input: &mut Reader, frame: &Bytes) -> Result<Incoming, Error> {
-    let table: Vec<HandleRef> =
-        (0..input.count()?).map(|_| HandleRef::read(input)).collect::<Result<_, _>>()?;
-    Ok(Incoming { table, bytes: frame.slice(frame.len() - input.rest().len()..) })
+/// The values take the last `length` bytes of the frame.
+#[inline]
+fn read_values(length: usize, mut frame: Bytes) -> Result<Incoming, Error> {
+    let mut input = Reader::new(&frame[frame.len() - length..]);
+    let count: usize = input.count()?;
+    let table: Vec<HandleRef> = input.items(count, HandleRef::read)?;
+    frame.advance(frame.len() - input.rest().len());
+    Ok(Incoming { table, bytes: frame })
 }

@@ -8,6 +8,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::pin::pin;
 use std::task::Poll;
 
+use smallvec::SmallVec;
+
 pub use externs::{Argument, Pass, Return, extern_path};
 pub use mistakes::{Broken, broken, unmarked};
 pub use outcome::{IsError, NotError, Outcome, outcome, settle};
@@ -85,13 +87,15 @@ pub fn give_shape<T: Mobile>() -> Given {
 pub fn block<W, C: FromValue<T>, T: 'static>(entry: Entry, arguments: Vec<Given>) -> Io<W, T> {
     fn enter(entry: Entry, arguments: Vec<Given>) -> impl FnOnce(&mut Machine) -> Step + Send {
         move |machine| {
-            let arguments = arguments.into_iter().map(|argument| match argument {
-                Given::Value(converted) => converted,
-                Given::Address(address) => Ok(address(machine)),
-            });
-            let arguments: Converted<Vec<Value>> = arguments.collect();
-            let (mut arguments, bindings) = (machine.check(arguments)?, machine.bindings());
-            entry(machine, &bindings, &mut arguments)
+            let mut values: SmallVec<[Value; 4]> = SmallVec::new();
+            for argument in arguments {
+                values.push(match argument {
+                    Given::Value(converted) => machine.check(converted)?,
+                    Given::Address(address) => address(machine),
+                });
+            }
+            let bindings: Value = machine.bindings();
+            entry(machine, &bindings, &mut values)
         }
     }
     computation(enter(entry, arguments), C::from_value)
