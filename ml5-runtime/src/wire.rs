@@ -68,22 +68,10 @@ impl<'a> Reader<'a> {
         let (number, rest): (u64, &[u8]) = match *self.rest {
             [low @ ..0x80, ref rest @ ..] => (low.into(), rest),
             [low, high @ ..0x80, ref rest @ ..] => (u64::from(low & 0x7f) | u64::from(high) << 7, rest),
-            _ => return self.long_number(),
+            _ => long_number(self.rest)?,
         };
         self.rest = rest;
         Ok(number)
-    }
-
-    fn long_number(&mut self) -> Result<u64, Error> {
-        let mut number: u64 = 0;
-        for shift in (0..64).step_by(7) {
-            let byte: u8 = self.byte()?;
-            number |= u64::from(byte & 0x7f) << shift;
-            if byte < 0x80 && (shift < 63 || byte < 2) {
-                return Ok(number);
-            }
-        }
-        Err(malformed("a number has more than 64 bits"))
     }
 
     #[inline]
@@ -92,7 +80,7 @@ impl<'a> Reader<'a> {
     }
 
     /// The number of items that follow. Each takes at least a byte, which bounds it.
-    #[inline]
+    #[inline(always)]
     pub fn count(&mut self) -> Result<usize, Error> {
         let count: Option<usize> = usize::try_from(self.number()?).ok();
         count.filter(|&count| count <= self.rest.len()).ok_or_else(|| malformed("a length runs past its end"))
@@ -108,7 +96,7 @@ impl<'a> Reader<'a> {
         if count == 0 { Ok(Vec::new()) } else { (0..count).map(|_| item(self)).collect() }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn blob(&mut self) -> Result<&'a [u8], Error> {
         let length: usize = self.count()?;
         self.take(length)
@@ -134,6 +122,19 @@ impl<'a> Reader<'a> {
             Err(malformed("a name is not an identifier"))
         }
     }
+}
+
+/// The number that `bytes` start with, and what follows it.
+fn long_number(bytes: &[u8]) -> Result<(u64, &[u8]), Error> {
+    let (mut input, mut number): (Reader, u64) = (Reader::new(bytes), 0);
+    for shift in (0..64).step_by(7) {
+        let byte: u8 = input.byte()?;
+        number |= u64::from(byte & 0x7f) << shift;
+        if byte < 0x80 && (shift < 63 || byte < 2) {
+            return Ok((number, input.rest));
+        }
+    }
+    Err(malformed("a number has more than 64 bits"))
 }
 
 /// Bytes on their way out: small pieces gathered together, large ones shared with their owners.

@@ -1,6 +1,7 @@
 //! The codec on its own: what crosses, and what is refused.
 
 use ml5::{Client, Error, ErrorKind, Limits, Node};
+use ml5_runtime::context::Context;
 use ml5_runtime::exception::{Builtin, Exception};
 use ml5_runtime::probe;
 use ml5_runtime::shape::Shape;
@@ -132,19 +133,25 @@ async fn a_packed_list_is_held_to_the_limits_as_if_it_were_built() {
     assert_fails(outcome, ErrorKind::Limit, NOT_RUN, "max_depth");
 }
 
-/// An item alone is never packed, so it shows what the list's last item must give.
 #[tokio::test]
 async fn packing_accepts_exactly_what_decoding_does() {
     let context = node(|_| {}).await.context();
+    let flat = [vec![0, 1, 0x80, 1], text("twelve bytes"), vec![7; 8]].concat();
+    compare_with_one_item(&context, shape("list 1;tuple 2 3 4 5 6;unit;bool;int;string;real"), flat);
     let list =
         shape("list 1;tuple 2 3 4 5 6 7 8 9;unit;bool;int;char;string;bytes;data d|A|B 10;list 3;real");
     let sound = [vec![0, 1, 0x80, 1, 65], text("é"), text("b"), vec![1], vec![7; 8], vec![2, 0, 1]].concat();
+    compare_with_one_item(&context, list, sound);
+}
+
+/// An item alone is never packed, so it shows what a list that ends in it must give.
+fn compare_with_one_item(context: &Context, list: Shape, sound: Vec<u8>) {
     let (mut random, mut accepted) = (Random(8), 0);
     for _ in 0..3000 {
         let mut damaged = sound.clone();
         damaged[random.below(sound.len() as u64) as usize] = (random.below(256) >> random.below(8)) as u8;
-        let alone = probe::decode(&context, &damaged, &list.at(1));
-        match (probe::decode(&context, &[vec![40], sound.repeat(39), damaged].concat(), &list), alone) {
+        let alone = probe::decode(context, &damaged, &list.at(1));
+        match (probe::decode(context, &[vec![40], sound.repeat(39), damaged].concat(), &list), alone) {
             (Ok(all), Ok(alone)) => {
                 assert!(is_packed(&all) && all.items().nth(39).unwrap().equals(&alone));
                 accepted += 1;
@@ -152,7 +159,7 @@ async fn packing_accepts_exactly_what_decoding_does() {
             (all, alone) => assert_eq!(all.err().map(|e| e.to_string()), alone.err().map(|e| e.to_string())),
         }
     }
-    assert!((500..2500).contains(&accepted), "{accepted}");
+    assert!((300..2700).contains(&accepted), "{accepted}");
 }
 
 #[tokio::test]

@@ -5,7 +5,7 @@
 use super::{Decoder, ITEM_BYTES, OBJECT_BYTES, node_bytes};
 use crate::codec::constructor_fields;
 use crate::shape::{Kind, Node, NodeIndex, Shape};
-use crate::value::{Layout, Packed, Value};
+use crate::value::{Layout, MIN_PACKED_ITEMS, Packed, Value};
 use crate::wire::{Reader, SHARED_BYTES};
 
 /// Checking and expanding recurse, so deeper values are not packed.
@@ -16,6 +16,56 @@ struct Scan<'a> {
     nodes: &'a [Node],
     /// Charged as if the values were built, since they may be later.
     budget: usize,
+}
+
+#[derive(Clone, Copy)]
+enum Scalar {
+    /// So many bytes, of which the first is at most `most`.
+    Fixed {
+        length: u8,
+        most: u8,
+    },
+    Number,
+    Text,
+}
+
+impl Scalar {
+    #[inline]
+    fn of(kind: &Kind) -> Option<Scalar> {
+        match kind {
+            Kind::Unit => Some(Scalar::Fixed { length: 1, most: 0 }),
+            Kind::Bool => Some(Scalar::Fixed { length: 1, most: 1 }),
+            Kind::Real => Some(Scalar::Fixed { length: 8, most: u8::MAX }),
+            Kind::Int => Some(Scalar::Number),
+            Kind::String => Some(Scalar::Text),
+            _ => None,
+        }
+    }
+
+    #[inline(always)]
+    fn skip(self, input: &mut Reader, memory: &mut usize) -> Option<()> {
+        let is_valid: bool = match self {
+            Scalar::Fixed { length, most } => *input.take(length.into()).ok()?.first()? <= most,
+            Scalar::Number => input.number().is_ok(),
+            Scalar::Text => {
+                let text: &[u8] = input.blob().ok()?;
+                *memory = memory.saturating_add(OBJECT_BYTES + text.len());
+                is_ascii(text) || str::from_utf8(text).is_ok()
+            }
+        };
+        is_valid.then_some(())
+    }
+}
+
+/// Quicker than the standard one on words and names.
+#[inline(always)]
+fn is_ascii(text: &[u8]) -> bool {
+    match (text.first_chunk(), text.last_chunk()) {
+        (Some(&first), Some(&last)) if text.len() <= 16 => {
+            (u64::from_ne_bytes(first) | u64::from_ne_bytes(last)) & 0x8080_8080_8080_8080 == 0
+        }
+        _ => text.is_ascii(),
+    }
 }
 
 impl<'a> Decoder<'a> {
@@ -37,25 +87,11 @@ impl<'a> Decoder<'a> {
 }
 
 impl Scan<'_> {
-    /// Inlined, so that the loops over items and fields make no call for a scalar.
-    #[inline(always)]
     fn value(&mut self, index: NodeIndex, room: usize) -> Option<()> {
         let node: &Node = &self.nodes[index];
-        match &node.kind {
-            Kind::Unit => (self.input.byte().ok()? == 0).then_some(()),
-            Kind::Bool => self.input.flag().ok().map(drop),
-            Kind::Int => self.input.number().ok().map(drop),
-            Kind::Real => self.input.take(8).ok().map(drop),
-            Kind::String => {
-                let text: &[u8] = self.input.blob().ok()?;
-                self.charge(OBJECT_BYTES + text.len())?;
-                (text.is_ascii() || str::from_utf8(text).is_ok()).then_some(())
-            }
-            _ => self.compound(node, room),
+        if let Some(scalar) = Scalar::of(&node.kind) {
+            return self.rows(&[scalar], 1);
         }
-    }
-
-    fn compound(&mut self, node: &Node, room: usize) -> Option<()> {
         let room: usize = room.checked_sub(1)?;
         let fields: &[NodeIndex] = match &node.kind {
             Kind::Tuple | Kind::Record(_) => &node.children,
@@ -68,6 +104,12 @@ impl Scan<'_> {
             Kind::List => {
                 let length: usize = self.input.count().ok()?;
                 self.charge(length.saturating_mul(ITEM_BYTES))?;
+                if length >= MIN_PACKED_ITEMS
+                    && let Some((row, memory)) = self.row(node.children[0])
+                {
+                    self.charge(length.saturating_mul(memory))?;
+                    return self.rows(&row, length);
+                }
                 return (0..length).try_for_each(|_| self.value(node.children[0], room));
             }
             Kind::Char => return self.input.char().ok().map(drop),
@@ -85,6 +127,26 @@ impl Scan<'_> {
             self.value(field, room)?;
         }
         Some(())
+    }
+
+    /// The fields of an item that is made of scalars alone, and the memory of its node.
+    fn row(&self, index: NodeIndex) -> Option<(Vec<Scalar>, usize)> {
+        let Node { kind, children } = &self.nodes[index];
+        if !matches!(kind, Kind::Tuple | Kind::Record(_)) {
+            return Some((vec![Scalar::of(kind)?], 0));
+        }
+        let fields = children.iter().map(|&child| Scalar::of(&self.nodes[child].kind));
+        Some((fields.collect::<Option<_>>()?, node_bytes(children.len())))
+    }
+
+    #[inline(always)]
+    fn rows(&mut self, row: &[Scalar], count: usize) -> Option<()> {
+        // Locals stay in registers.
+        let (mut input, mut memory): (Reader, usize) = (Reader::new(self.input.rest()), 0);
+        let outcome: Option<()> = (0..count)
+            .try_for_each(|_| row.iter().try_for_each(|scalar| scalar.skip(&mut input, &mut memory)));
+        self.input = input;
+        outcome.and(self.charge(memory))
     }
 
     #[inline]
