@@ -36,9 +36,13 @@ fun stepN count = size (describeN ("step", remoteN (stepM count)))
 
 fn program(lines: usize) -> String {
     let count: usize = lines / (SECTION.lines().count() - 1);
-    let sections = (1..=count).map(|index| SECTION.trim().replace('N', &index.to_string()).replace("stepM", &format!("step{}", index - 1)));
+    let sections = (1..=count).map(|index| {
+        SECTION.trim().replace('N', &index.to_string()).replace("stepM", &format!("step{}", index - 1))
+    });
     let body: String = sections.collect::<Vec<String>>().join("\n");
-    format!("ml5::ml5! {{\nfun step0 count = count\n{body}\npub fun run (count : int) = step{count} count\n}}")
+    format!(
+        "ml5::ml5! {{\nfun step0 count = count\n{body}\npub fun run (count : int) = step{count} count\n}}"
+    )
 }
 
 /// The seconds that rustc reports for expanding macros, which include parsing what they produce.
@@ -49,7 +53,8 @@ fn expand(package: &Path, source: &str) -> Result<f64, Box<dyn Error>> {
     let output = cargo.env("RUSTC_BOOTSTRAP", "block").current_dir(package).output()?;
     let log: String = String::from_utf8_lossy(&output.stderr).into();
     let line: Option<&str> = log.lines().find(|line| line.ends_with("macro_expand_crate"));
-    let seconds: Option<f64> = line.and_then(|line| line.strip_prefix("time:")?.split(';').next()?.trim().parse().ok());
+    let seconds: Option<f64> =
+        line.and_then(|line| line.strip_prefix("time:")?.split(';').next()?.trim().parse().ok());
     Ok(seconds.filter(|_| output.status.success()).ok_or(log)?)
 }
 
@@ -57,7 +62,9 @@ fn main() -> Result<(), Box<dyn Error>> {
     let ml5: PathBuf = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").canonicalize()?;
     let package: PathBuf = std::env::temp_dir().join("ml5-expansion");
     fs::create_dir_all(package.join("src"))?;
-    let manifest = format!("[package]\nname = \"block\"\nedition = \"2024\"\n[workspace]\n[dependencies]\nml5.path = {ml5:?}\n");
+    let manifest = format!(
+        "[package]\nname = \"block\"\nedition = \"2024\"\n[workspace]\n[dependencies]\nml5.path = {ml5:?}\n"
+    );
     fs::write(package.join("Cargo.toml"), manifest)?;
     let mut times: [Vec<f64>; 2] = Default::default();
     for _ in 0..ROUNDS {

@@ -44,7 +44,9 @@ fn map(list: &List, change: impl Fn(i64) -> Option<i64>) -> Option<List> {
 
 pub fn map_and_fold(rounds: i64) -> Option<i64> {
     let list: List = (1..=10_000).rfold(None, |tail, head| Some(Arc::new(Cons(head, tail))));
-    (1..=rounds).rev().try_fold(0, |total: i64, i| fold(&map(&list, |x| x.checked_mul(i))?, total, |x, sum| sum.checked_add(x)))
+    (1..=rounds).rev().try_fold(0, |total: i64, i| {
+        fold(&map(&list, |x| x.checked_mul(i))?, total, |x, sum| sum.checked_add(x))
+    })
 }
 
 type Tree = Option<Arc<Node>>;
@@ -64,6 +66,7 @@ fn height(tree: &Tree) -> i64 {
 }
 
 pub fn tree_insertion(keys: i64) -> Option<i64> {
-    let (tree, _) = (0..keys).try_fold((None, 1), |(tree, seed), _| Some((insert(&tree, seed), next(seed)?)))?;
+    let (tree, _) =
+        (0..keys).try_fold((None, 1), |(tree, seed), _| Some((insert(&tree, seed), next(seed)?)))?;
     Some(height(&tree))
 }

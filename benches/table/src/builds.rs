@@ -6,7 +6,7 @@ use std::time::{Instant, SystemTime};
 
 use crate::row::Goal::{self, AtMost};
 use crate::row::Row;
-use crate::{Fallible, cargo, interleave, output_of, workspace};
+use crate::{Fallible, cargo, interleave, output_of, program, workspace};
 
 const CLEAN_ROUNDS: usize = 3;
 const REBUILD_ROUNDS: usize = 7;
@@ -22,7 +22,7 @@ pub fn expansion() -> Fallible<Vec<Row>> {
 
 /// Runs a package that prints a name, our figure, the baseline's and a unit on each line.
 fn reported_by(package: &str, title: &str, goal: fn(usize) -> (&'static str, Goal)) -> Fallible<Vec<Row>> {
-    let output: String = output_of(&mut cargo(&["run", "--release", "--package", package]))?;
+    let output: String = output_of(&mut program(package))?;
     let row = |(index, line): (usize, &str)| {
         let [name, ours, baseline, unit] = line.split('\t').collect::<Vec<&str>>()[..] else {
             return Err(format!("`{package}` printed {line:?}").into());

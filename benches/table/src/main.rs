@@ -41,19 +41,35 @@ fn run(arguments: &[String]) -> Fallible {
     if !writes && arguments.iter().any(|argument| !names.contains(&argument.as_str())) {
         return Err(format!("give `--write` to update the docs, or any of: {}", names.join(" ")).into());
     }
-    let mut rows: Vec<Row> = Vec::new();
+    eprintln!("building");
+    output_of(&mut cargo(&["build", "--release", "--target-dir=target", "-prpc", "-plocal", "-pexpansion"]))?;
+    let (mut rows, mut failures): (Vec<Row>, Vec<String>) = (Vec::new(), Vec::new());
     for (name, measure) in GROUPS {
         if writes || arguments.is_empty() || arguments.iter().any(|argument| argument == name) {
             eprintln!("measuring {name}");
-            rows.extend(measure()?);
+            match measure() {
+                Ok(more) => rows.extend(more),
+                Err(error) => failures.push(format!("{name}: {error}")),
+            }
         }
     }
     print!("{}", report::table(&rows));
-    if writes { report::write_docs(&rows) } else { Ok(()) }
+    if writes {
+        report::write_docs(&rows)?;
+    }
+    if failures.is_empty() {
+        Ok(())
+    } else {
+        Err(format!("rows are missing\n{}", failures.join("\n")).into())
+    }
 }
 
 fn workspace() -> &'static Path {
     Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/.."))
+}
+
+fn program(package: &str) -> Command {
+    Command::new(workspace().join("target/release").join(package))
 }
 
 fn cargo(arguments: &[&str]) -> Command {

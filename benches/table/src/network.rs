@@ -1,14 +1,14 @@
 //! The rows that run a server and a client as separate processes.
 
 use std::io::{BufRead, BufReader, Write};
-use std::process::{Child, ChildStdout, Command, Stdio};
+use std::process::{Child, ChildStdout, Stdio};
 
 use rustix::process::{Pid, Resource, Rlimit, getrlimit, setrlimit};
 use rustix::thread::{CpuSet, sched_getaffinity, sched_setaffinity};
 
 use crate::row::Goal::{self, AtLeast, AtMost};
 use crate::row::Row;
-use crate::{Fallible, cargo, interleave, output_of, workspace};
+use crate::{Fallible, interleave, program};
 
 const ROUNDS: usize = 31;
 const SLICE_MILLISECONDS: u32 = 50;
@@ -49,7 +49,6 @@ pub fn records() -> Fallible<Vec<Row>> {
 }
 
 pub fn idle() -> Fallible<Vec<Row>> {
-    build()?;
     let Rlimit { maximum, .. } = getrlimit(Resource::Nofile);
     if maximum.is_some_and(|maximum| maximum < u64::from(IDLE_CLIENTS) + 100) {
         return Err(format!("`ulimit -Hn` is too low for {IDLE_CLIENTS} connections").into());
@@ -71,7 +70,6 @@ pub fn idle() -> Fallible<Vec<Row>> {
 
 /// Times ml5 on the first of `works` and each peer on the second, on both of tokio's runtimes.
 fn compare(title: &str, works: [&'static str; 2], unit: Unit, peers: &[(&str, Goal)]) -> Fallible<Vec<Row>> {
-    build()?;
     let ((unit, convert), mut rows) = (unit, Vec::new());
     for (threads, suffix) in [("single", ""), ("multi", MULTI_THREADED)] {
         let mut pairs: Vec<Pair> = vec![Pair::start("ml5", threads, works[0])?];
@@ -85,10 +83,6 @@ fn compare(title: &str, works: [&'static str; 2], unit: Unit, peers: &[(&str, Go
         }));
     }
     Ok(rows)
-}
-
-fn build() -> Fallible {
-    output_of(&mut cargo(&["build", "--release", "--package", "rpc", "--target-dir", "target"])).map(drop)
 }
 
 struct Pair {
@@ -127,7 +121,7 @@ struct Process {
 
 impl Process {
     fn start(arguments: &[&str]) -> Fallible<Process> {
-        let mut command = Command::new(workspace().join("target/release/rpc"));
+        let mut command = program("rpc");
         let mut child: Child =
             command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
         Ok(Process { output: BufReader::new(child.stdout.take().ok_or("it has no output")?), child })
