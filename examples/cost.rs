@@ -17,6 +17,8 @@ use tokio::task::JoinSet;
 const ROUNDS: usize = 5;
 const IN_FLIGHT: i64 = 64;
 
+/// One for each column of the table.
+type Figures = [f64; 5];
 type Outcome<T> = Result<T, Box<dyn Error>>;
 
 /// One computation that makes `calls` small calls in each of `lanes` at once.
@@ -54,7 +56,7 @@ async fn microseconds_each(count: i64, work: impl Future<Output = Result<(), ml5
     Ok(start.elapsed().as_secs_f64() * 1e6 / count as f64)
 }
 
-async fn measure(node: &Node<Client>) -> Outcome<[f64; 5]> {
+async fn measure(node: &Node<Client>) -> Outcome<Figures> {
     Ok([
         microseconds_each(2000, node.run(small_calls(1, 2000))).await?,
         microseconds_each(2000, small_computations(node, 1, 2000)).await?,
@@ -106,7 +108,7 @@ async fn compare() -> Outcome<()> {
     let (_server, addresses): (Process, String) = Process::again(&["server", &bus])?;
     let (tcp, web): (&str, &str) = addresses.split_once(' ').ok_or("the server gave no addresses")?;
     let (_proxy, proxied): (Process, String) = proxy(web).await?;
-    let mut rows: Vec<(&str, Node<Client>, Vec<[f64; 5]>)> = Vec::new();
+    let mut rows: Vec<(&str, Node<Client>, Vec<Figures>)> = Vec::new();
     for (name, address) in [
         ("TCP", format!("tcp://{tcp}")),
         ("WebSocket", format!("ws://{web}/ml5")),
@@ -127,7 +129,7 @@ async fn compare() -> Outcome<()> {
     );
     println!("|---|---|---|---|---|---|");
     for (name, _, mut rounds) in rows {
-        let [call, computation, calls, computations, bulk]: [f64; 5] = std::array::from_fn(|column| {
+        let [call, computation, calls, computations, bulk]: Figures = std::array::from_fn(|column| {
             rounds.sort_by(|a, b| a[column].total_cmp(&b[column]));
             rounds[ROUNDS / 2][column]
         });

@@ -170,8 +170,12 @@ async fn a_replica_that_is_dropped_as_a_slow_consumer_fails_its_calls_and_comes_
     for _ in 0..12 {
         let (server, gate) = (patient_server(&broker.url).await, gate.clone());
         let handle = server.run(make()).await.unwrap();
-        let upload =
-            read(&handle).and_then(|_| Io::from_future(async move { Ok(drop(gate.acquire().await)) }));
+        let upload = read(&handle).and_then(|_| {
+            Io::from_future(async move {
+                drop(gate.acquire().await);
+                Ok(())
+            })
+        });
         let upload = upload.and_then(|()| self::upload(4 << 20));
         uploads.push((tokio::spawn(server.run(upload)), server, handle));
     }

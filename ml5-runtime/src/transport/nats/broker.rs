@@ -65,7 +65,10 @@ impl Broker {
             // A server that says nothing must leave time for the others.
             .connection_timeout(limits.handshake_time / (self.servers.len() as u32 + 1))
             .ping_interval(limits.heartbeat_interval.min(crate::limits::LONGEST_TIME))
-            .event_callback(move |event| std::future::ready(drop(events.send(event))));
+            .event_callback(move |event| {
+                let _ = events.send(event);
+                std::future::ready(())
+            });
         options.connect(self.servers.as_slice()).await.map_err(|error| match error.kind() {
             ConnectErrorKind::Authentication => {
                 Error::not_run(ErrorKind::Refused, "the key given to `nats_key` is not valid")
