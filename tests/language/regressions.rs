@@ -13,6 +13,7 @@ cases! {
 mod a_declared_world_as_a_value {
     use ml5::ml5;
 
+    #[allow(unused_imports)]
     use crate::Db;
 
     ml5! { pub val places = (db, server) }
@@ -32,4 +33,23 @@ mod a_declared_world_as_a_value {
         let db = 4;
         assert_eq!(ml5::local(ml5! { @client db + 1 }).await.unwrap(), 5);
     }
+}
+
+cases! {
+    quantifier_inside_a_copy_of_itself => 1, {
+        let
+          type 'a somewhere = exists w. 'a at w
+          val nested : int somewhere somewhere = pack <server> (hold (pack <client> (hold 1)))
+          unpack <outer> a = nested
+          unpack <inner> b = unat a
+        in from inner get unat b end
+    }
+}
+
+#[tokio::test]
+async fn world_that_seems_a_misplaced_local() {
+    #[allow(unused_imports)]
+    use crate::Db;
+    let program = ml5::ml5! { @client ignore (if true then hold db else hold <server> db) };
+    assert_eq!(ml5::local(program).await.ok(), Some(()));
 }

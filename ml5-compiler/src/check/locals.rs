@@ -66,7 +66,7 @@ impl Checker<'_> {
                 self.similar_to_local(var).map(|near| format!("did you mean `{near}`?"));
             let name: &Name = &variable.name;
             let may_be_address: bool =
-                matches!(self.store.node(variable.ty), Node::Addr(_) | Node::Unknown { .. });
+                matches!(self.store.node(variable.ty), Node::Addr(_) | Node::Unknown { .. } | Node::Error);
             if may_be_address && !is_ascribed && is_world_like(name) {
                 self.possible_worlds.push(variable.span);
             }

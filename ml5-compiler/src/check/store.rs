@@ -256,6 +256,12 @@ impl Store {
         if let Node::Param(_) = self.nodes[root.0 as usize] {
             return replacements.types.iter().find(|(from, _)| *from == root).map_or(ty, |(_, to)| *to);
         }
+        // A quantifier can come to stand inside a copy of itself, and then hides the outer one.
+        if let Node::Forall(bound, _) | Node::Exists(bound, _) = self.nodes[root.0 as usize]
+            && self.substitute_world(bound, replacements) != bound
+        {
+            return ty;
+        }
         let (old, old_world) = Store::parts(&self.nodes[root.0 as usize]);
         let mut new: Vec<TypeId> = Vec::with_capacity(old.len());
         for child in &old {
