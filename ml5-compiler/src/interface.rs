@@ -9,7 +9,7 @@
 //!
 //! An exception has only the second, from which its identifier is derived.
 
-use proc_macro2::{Ident, Span, TokenStream};
+use proc_macro2::{Ident, TokenStream};
 
 use crate::types::{Name, Scheme, Type, TypeDefs, World};
 
@@ -89,8 +89,6 @@ pub struct Compiled {
     pub types: TypeDefs,
     /// Their indices as imports follow those of the environment's.
     pub externs: Vec<Extern>,
-    /// Each mention of an import, so that editors can be told what it refers to.
-    pub mentions: Vec<(usize, Span)>,
     pub kind: CompiledKind,
 }
 

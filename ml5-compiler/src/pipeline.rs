@@ -42,7 +42,6 @@ pub fn compile(block: TokenStream, environment: &Environment) -> Compiled {
             },
         );
     }
-    let mentions = checked.mentions.iter().map(|(import, span)| (*import, source.rust_span(*span))).collect();
     let possible_worlds: Vec<Ident> =
         checked.possible_worlds.iter().map(|span| source.ident(*span)).collect();
     let Checked { program, exports, externs, rust_types, similar_names, .. } = checked;
@@ -60,16 +59,7 @@ pub fn compile(block: TokenStream, environment: &Environment) -> Compiled {
             similar_names: similar_names.into_iter().map(|span| source.ident(span)).collect(),
         },
     };
-    Compiled {
-        errors,
-        unknown_worlds,
-        possible_worlds,
-        items,
-        types: program.definitions,
-        externs,
-        mentions,
-        kind,
-    }
+    Compiled { errors, unknown_worlds, possible_worlds, items, types: program.definitions, externs, kind }
 }
 
 /// The typed core of a block, or its errors. For testing the compiler.

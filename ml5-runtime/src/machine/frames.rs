@@ -23,15 +23,12 @@ pub struct Saved {
 /// How a function is entered. Hot functions are generic in this, so that the copy which is called
 /// afresh holds no code for resuming.
 pub trait Start<'a> {
-    const MAY_RESUME: bool;
     fn saved(self) -> Option<&'a mut Saved>;
 }
 
 pub struct Fresh;
 
 impl<'a> Start<'a> for Fresh {
-    const MAY_RESUME: bool = false;
-
     #[inline]
     fn saved(self) -> Option<&'a mut Saved> {
         None
@@ -39,8 +36,6 @@ impl<'a> Start<'a> for Fresh {
 }
 
 impl<'a> Start<'a> for Option<&'a mut Saved> {
-    const MAY_RESUME: bool = true;
-
     #[inline]
     fn saved(self) -> Option<&'a mut Saved> {
         self
