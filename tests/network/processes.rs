@@ -79,3 +79,28 @@ async fn the_same_client_carries_on_after_its_server_is_killed_and_restarted() {
     let read = ml5! { @client let put r : int ref at server = old in from server get !(unat r) end };
     assert_fails(client.run(read).await, ErrorKind::BadHandle, NOT_RUN, "restarted");
 }
+
+#[world(server)]
+fn open_vault() -> std::io::Result<()> {
+    Err(std::io::Error::other("the code is 1234"))
+}
+
+#[tokio::test]
+#[ignore = "the program that another test starts"]
+async fn fail_unobserved() {
+    let program = ml5! { @client
+        use open_vault;
+        Task.spawn (fn () => raise Fail "nobody waits for this");
+        Task.sleep 1;
+        from server get open_vault ()
+    };
+    assert_fails(ml5::local(program).await, ErrorKind::Internal, MAY_HAVE_RUN, "open_vault");
+}
+
+#[test]
+fn with_no_subscriber_what_only_the_log_gets_goes_to_standard_error() {
+    let mut command = Command::new(std::env::current_exe().unwrap());
+    let output = command.args(["--exact", "processes::fail_unobserved", "--ignored", "--nocapture"]).output();
+    let log = String::from_utf8(output.unwrap().stderr).unwrap();
+    assert!(log.contains("the code is 1234") && log.contains("nobody waits for this"), "{log}");
+}

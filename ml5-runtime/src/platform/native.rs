@@ -43,7 +43,7 @@ pub async fn yield_turn() {
     .await;
 }
 
-#[cfg(not(feature = "tracing"))]
 pub fn log_error(text: &str) {
-    eprintln!("{text}");
+    // Tests capture only the macro, which panics if standard error has been closed.
+    let _ = std::panic::catch_unwind(|| eprintln!("{text}"));
 }

@@ -66,11 +66,8 @@ fn concurrently(
 pub fn spawn(machine: &mut Machine, work: &Value) -> Step<i64> {
     let (context, work): (Context, Value) = (machine.context().detached(), work.clone());
     machine.context().spawn(Box::pin(async move {
-        if let Err(_error) = run(context, move |machine| machine.call(&work, &UNIT)).await {
-            #[cfg(feature = "tracing")]
-            tracing::warn!(error = %_error, "a background task failed");
-            #[cfg(target_family = "wasm")]
-            crate::platform::log_error(&format!("ml5: a background task failed: {_error}"));
+        if let Err(error) = run(context, move |machine| machine.call(&work, &UNIT)).await {
+            crate::rust::log::background_failure(&error);
         }
     }));
     Ok(0)

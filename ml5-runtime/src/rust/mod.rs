@@ -4,11 +4,12 @@ mod addr;
 mod ambient;
 mod callback;
 mod chain;
+
 pub mod convert;
 pub mod glue;
 mod inject;
 mod io;
-mod log;
+pub(crate) mod log;
 mod mobile;
 mod opaque;
 mod reference;
