@@ -32,31 +32,44 @@ pub(crate) struct Change {
 }
 
 impl Bindings {
-    pub(crate) fn new(places: impl IntoIterator<Item = Place>) -> Bindings {
-        Bindings(Arc::new(Mutex::new(Table { places: places.into_iter().collect(), changes: None })))
+    #[inline]
+    pub(crate) fn new(places: Places) -> Bindings {
+        Bindings(Arc::new(Mutex::new(Table { places, changes: None })))
     }
 
     /// Those of a call that is being served, which keep their [`Bindings::changes`].
+    #[inline]
     pub(crate) fn served(places: Places) -> Bindings {
         Bindings(Arc::new(Mutex::new(Table { places, changes: Some(Vec::new()) })))
     }
 
     /// The address of a named world. The node may be chosen later, on first use.
+    #[inline]
     pub fn address(&self, world: &'static str) -> Address {
         Address::Named(self.clone(), Cow::Borrowed(world))
     }
 
+    #[inline]
     pub(crate) fn get(&self, world: &str) -> Option<Place> {
-        lock(&self.0).places.iter().find(|place| *place.world == *world).cloned()
+        lock(&self.0).places.iter().find(|place| place.plays(world)).cloned()
     }
 
+    /// The node that plays a world, which `choose` gives if none does yet.
+    #[inline]
+    pub(crate) fn get_or_choose(&self, world: &str, choose: impl FnOnce() -> Option<Place>) -> Option<Place> {
+        let table: &mut Table = &mut lock(&self.0);
+        if let Some(bound) = table.places.iter().find(|place| place.plays(world)) {
+            return Some(bound.clone());
+        }
+        choose().inspect(|place| table.add(place, None))
+    }
+
+    #[inline]
     pub(crate) fn select(&self, wanted: impl Fn(&Place) -> bool) -> Vec<Place> {
         let mut selected: Vec<Place> = Vec::new();
-        lock(&self.0)
-            .places
-            .iter()
-            .filter(|place| wanted(place))
-            .for_each(|place| selected.push(place.clone()));
+        for place in lock(&self.0).places.iter().filter(|place| wanted(place)) {
+            selected.push(place.clone());
+        }
         selected
     }
 
@@ -65,23 +78,38 @@ impl Bindings {
     pub(crate) fn bind(&self, change: Change) -> Place {
         let table: &mut Table = &mut lock(&self.0);
         let Change { place, replaces } = change;
-        match table.places.iter().position(|bound| bound.world == place.world) {
-            Some(at) if replaces == Some(table.places[at].id) => table.places[at] = place.clone(),
-            Some(at) => return table.places[at].clone(),
-            None if table.places.len() < MAX_WORLDS => table.places.push(place.clone()),
-            None => return place,
-        }
-        if let Some(changes) = &mut table.changes {
-            match changes.iter_mut().find(|earlier| earlier.place.world == place.world) {
-                Some(earlier) => earlier.place = place.clone(),
-                None => changes.push(Change { place: place.clone(), replaces }),
+        match table.places.iter_mut().find(|bound| bound.plays(&place.world)) {
+            Some(bound) if replaces == Some(bound.id) => {
+                *bound = place.clone();
+                table.changes.iter_mut().for_each(|changes| note(changes, &place, replaces));
             }
+            Some(bound) => return bound.clone(),
+            None => table.add(&place, replaces),
         }
         place
     }
 
+    #[inline]
     pub(crate) fn changes(&self) -> Vec<Change> {
         lock(&self.0).changes.as_ref().filter(|changes| !changes.is_empty()).cloned().unwrap_or_default()
+    }
+}
+
+impl Table {
+    #[inline]
+    fn add(&mut self, place: &Place, replaces: Option<NodeId>) {
+        if self.places.len() < MAX_WORLDS {
+            self.places.push(place.clone());
+            self.changes.iter_mut().for_each(|changes| note(changes, place, replaces));
+        }
+    }
+}
+
+#[inline(never)]
+fn note(changes: &mut Vec<Change>, place: &Place, replaces: Option<NodeId>) {
+    match changes.iter_mut().find(|earlier| earlier.place.plays(&place.world)) {
+        Some(earlier) => earlier.place = place.clone(),
+        None => changes.push(Change { place: place.clone(), replaces }),
     }
 }
 
@@ -102,6 +130,7 @@ impl Address {
         if place.is_client() { Address::Node(place) } else { Address::Replica(place) }
     }
 
+    #[inline]
     pub fn world(&self) -> &str {
         match self {
             Address::Node(place) | Address::Replica(place) => &place.world,
@@ -110,6 +139,7 @@ impl Address {
     }
 
     /// The node, if it has been chosen.
+    #[inline]
     pub(crate) fn place(&self) -> Option<Place> {
         match self {
             Address::Node(place) | Address::Replica(place) => Some(place.clone()),

@@ -4,15 +4,15 @@ use std::any::Any;
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::bindings::Change;
 pub use crate::bindings::{Address, Bindings};
+use crate::bindings::{Change, Places};
 pub use crate::caller::Caller;
-use crate::code::Code;
+
 pub use crate::handle::Remote;
 use crate::limits::LONGEST_TIME;
-use crate::node::{self, Core};
+use crate::node::Core;
 use crate::platform::Instant;
-use crate::value::Value;
+
 use crate::{BoxFuture, Error};
 
 /// It may be kept to start work later. It does not keep its node from stopping.
@@ -27,8 +27,11 @@ pub struct Context {
 }
 
 impl Context {
+    #[inline]
     pub(crate) fn root(core: &Arc<Core>) -> Context {
-        let bindings = Bindings::new([core.me.clone()]);
+        let mut places = Places::new();
+        places.push(core.me.clone());
+        let bindings = Bindings::new(places);
         Context { core: core.clone(), bindings, deadline: None, caller: None, trace: core.new_number() }
     }
 
@@ -37,10 +40,12 @@ impl Context {
         Context::root(&self.core)
     }
 
+    #[inline]
     pub fn world(&self) -> &str {
         &self.core.me.world
     }
 
+    #[inline]
     pub fn bindings(&self) -> &Bindings {
         &self.bindings
     }
@@ -59,6 +64,7 @@ impl Context {
     }
 
     /// The time until the deadline, if there is one.
+    #[inline]
     pub fn time_left(&self) -> Option<Duration> {
         self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
     }
@@ -72,10 +78,11 @@ impl Context {
         Address::Node(self.core.me.clone())
     }
 
+    #[inline]
     pub fn is_here(&self, address: &Address) -> bool {
         match address {
             Address::Node(place) | Address::Replica(place) => *place == self.core.me,
-            Address::Named(_, world) if world != self.world() => false,
+            Address::Named(_, world) if !self.core.me.plays(world) => false,
             Address::Named(bindings, _) => {
                 bindings.bind(Change { place: self.core.me.clone(), replaces: None }) == self.core.me
             }
@@ -83,6 +90,7 @@ impl Context {
     }
 
     /// The most calls that one computation may have pending before `StackOverflow`.
+    #[inline]
     pub fn max_recursion(&self) -> usize {
         self.core.limits.max_recursion
     }
@@ -93,17 +101,6 @@ impl Context {
 
     pub fn caller(&self) -> Option<Caller> {
         self.caller.clone()
-    }
-
-    /// Runs a block at another node. Dropping the future cancels it there.
-    pub fn get(
-        &self,
-        code: &'static Code,
-        target: &Address,
-        bindings: &Bindings,
-        captures: Vec<Value>,
-    ) -> BoxFuture<Result<Value, Error>> {
-        node::get(self, code, target.clone(), bindings, captures)
     }
 
     /// The live nodes of the world that `address` belongs to.

@@ -19,8 +19,15 @@ pub struct NodeName {
 }
 
 impl NodeName {
+    #[inline]
     pub fn is_client(&self) -> bool {
         *self.world == *Client::NAME
+    }
+
+    #[inline]
+    pub fn plays(&self, world: &str) -> bool {
+        // The first byte nearly always tells two worlds apart, and comparing it takes no call.
+        self.world.as_bytes().first() == world.as_bytes().first() && *self.world == *world
     }
 
     pub fn write(&self, out: &mut Writer) {
@@ -55,6 +62,7 @@ impl Place {
         self.id == 0
     }
 
+    #[inline]
     pub fn name(&self) -> &NodeName {
         &self.0.0
     }
@@ -113,6 +121,7 @@ impl Place {
 impl Deref for Place {
     type Target = NodeName;
 
+    #[inline]
     fn deref(&self) -> &NodeName {
         self.name()
     }

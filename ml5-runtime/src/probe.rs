@@ -14,7 +14,7 @@ use crate::{Error, Node, World};
 
 /// The bytes of a value, without its handles.
 pub fn encode(context: &Context, value: &Value, shape: &Shape) -> Result<Vec<u8>, Error> {
-    Ok(Encoder::new(&context.core).value(value, shape, shape.root())?.bytes.into_vec())
+    Ok(payload_of(context, value, shape)?.bytes.into_vec())
 }
 
 /// Decodes bytes that came with no handles.
@@ -24,8 +24,14 @@ pub fn decode(context: &Context, bytes: &[u8], shape: &Shape) -> Result<Value, E
 
 /// Encodes a value and decodes it at the same node, handles included.
 pub fn round_trip(context: &Context, value: &Value, shape: &Shape) -> Result<Value, Error> {
-    let Payload { bytes, handles } = Encoder::new(&context.core).value(value, shape, shape.root())?;
+    let Payload { bytes, handles } = payload_of(context, value, shape)?;
     decode_parcel(context, &Parcel { bytes: bytes.into_vec().into(), handles }, shape)
+}
+
+fn payload_of(context: &Context, value: &Value, shape: &Shape) -> Result<Payload, Error> {
+    let mut encoder = Encoder::new(&context.core);
+    encoder.value(value, shape, shape.root())?;
+    Ok(encoder.payload)
 }
 
 fn decode_parcel(context: &Context, parcel: &Parcel, shape: &Shape) -> Result<Value, Error> {

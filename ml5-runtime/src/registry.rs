@@ -49,11 +49,13 @@ pub fn find(id: CodeId) -> Option<&'static Registered> {
     REGISTRY.by_id.get(&id).map(|&index| &REGISTRY.entries[index])
 }
 
+#[inline]
 pub fn id_of(code: &'static Code) -> CodeId {
     REGISTRY.by_address.get(&address(code)).copied().unwrap_or_else(|| compute_id(code))
 }
 
 impl Registered {
+    #[inline]
     pub fn is_open_to(&self, world: &str) -> bool {
         self.copies.iter().any(|code| is_sent_from(code, world))
     }

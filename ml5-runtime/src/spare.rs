@@ -1,18 +1,35 @@
-//! Large buffers that a thread keeps for its next message.
+//! Buffers that a thread keeps for its next message.
 //!
-//! The allocator would give their pages back to the system, and faulting them in again costs more
+//! The allocator would give the pages of a large one back to the system, and faulting them in again costs more
 //! than filling them. A thread keeps a few megabytes at most.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::ops::RangeInclusive;
 
 use bytes::Bytes;
 
 const SIZES: RangeInclusive<usize> = 64 << 10..=2 << 20;
 const MAX_KEPT: usize = 2;
+const SMALL_BYTES: usize = 256;
 
 thread_local! {
     static KEPT: RefCell<Vec<Vec<u8>>> = const { RefCell::new(Vec::new()) };
+    static SMALL: Cell<Vec<u8>> = const { Cell::new(Vec::new()) };
+}
+
+/// An empty buffer for a message that is probably short.
+#[inline]
+pub fn take_small() -> Vec<u8> {
+    let kept: Option<Vec<u8>> = SMALL.try_with(Cell::take).ok().filter(|kept| kept.capacity() > 0);
+    kept.unwrap_or_else(|| Vec::with_capacity(SMALL_BYTES))
+}
+
+#[inline]
+pub fn give_small(mut buffer: Vec<u8>) {
+    if buffer.capacity() == SMALL_BYTES {
+        buffer.clear();
+        let _ = SMALL.try_with(|kept| kept.set(buffer));
+    }
 }
 
 /// An empty buffer with room for `capacity` bytes, and for at most twice that.

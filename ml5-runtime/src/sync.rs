@@ -9,6 +9,7 @@ use std::task::Poll;
 use tokio::sync::Notify;
 
 /// No user code runs under the runtime's locks, so a poisoned one still guards sound data.
+#[inline]
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
@@ -36,6 +37,7 @@ impl Latch {
         self.changed.notify_waiters();
     }
 
+    #[inline]
     pub fn is_raised(&self) -> bool {
         self.raised.load(Ordering::SeqCst)
     }
@@ -61,10 +63,12 @@ impl Gauge {
         self.count.load(Ordering::SeqCst)
     }
 
+    #[inline]
     pub fn enter(&self) {
         self.count.fetch_add(1, Ordering::SeqCst);
     }
 
+    #[inline]
     pub fn leave(&self) {
         if self.count.fetch_sub(1, Ordering::SeqCst) == 1 && self.watched.load(Ordering::SeqCst) {
             self.emptied.notify_waiters();

@@ -1,6 +1,6 @@
 //! Reading and writing the primitives that frames and values are made of.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, VecDeque};
 use std::hash::{BuildHasherDefault, Hasher};
 
 use bytes::Bytes;
@@ -146,9 +146,10 @@ pub struct Writer {
 }
 
 impl Writer {
+    /// For what will be given to [`Writer::append`].
     #[inline]
-    pub fn with_capacity(capacity: usize) -> Writer {
-        Writer { open: Vec::with_capacity(capacity), ..Writer::default() }
+    pub fn for_values() -> Writer {
+        Writer { open: crate::spare::take_small(), ..Writer::default() }
     }
 
     /// For a message that may be large.
@@ -166,6 +167,7 @@ impl Writer {
         self.sealed_length + self.open.len()
     }
 
+    #[inline]
     pub fn is_empty(&self) -> bool {
         self.len() == 0
     }
@@ -223,12 +225,29 @@ impl Writer {
     }
 
     #[inline]
-    pub fn append(&mut self, other: Writer) {
-        other.sealed.iter().for_each(|bytes| self.share(bytes));
-        if other.open.len() < SHARED_BYTES { self.raw(&other.open) } else { self.share(&other.open.into()) }
+    pub fn append(&mut self, other: &mut Writer) {
+        let open: Vec<u8> = std::mem::take(&mut other.open);
+        if other.sealed_length > 0 {
+            std::mem::take(other).sealed.iter().for_each(|bytes| self.share(bytes));
+        }
+        if open.len() >= SHARED_BYTES {
+            return self.share(&open.into());
+        }
+        self.raw(&open);
+        crate::spare::give_small(open);
+    }
+
+    /// Moves everything to the end of `chunks` and then to `tail`, whose empty buffer it takes in return.
+    #[inline]
+    pub fn move_to(&mut self, chunks: &mut VecDeque<Bytes>, tail: &mut Vec<u8>) {
+        if std::mem::take(&mut self.sealed_length) > 0 {
+            chunks.extend(std::mem::take(&mut self.sealed));
+        }
+        std::mem::swap(&mut self.open, tail);
     }
 
     /// What was written after the first `length` bytes, none of it shared.
+    #[inline]
     pub fn since(&mut self, length: usize) -> &mut [u8] {
         &mut self.open[length - self.sealed_length..]
     }

@@ -17,5 +17,6 @@ mod tls;
 mod trust;
 #[cfg(feature = "axum")]
 mod websocket;
+mod writes;
 
 ml5::worlds!(db, worker);

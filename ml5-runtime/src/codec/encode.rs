@@ -5,7 +5,7 @@ use std::sync::Arc;
 use bytes::Bytes;
 
 use super::shapes::MAX_SHAPE_TEXT;
-use super::{PLAIN, PORTABLE, Payload, REPLICA, Shapes, UNBOUND, constructor_fields};
+use super::{PLAIN, PORTABLE, Payload, REPLICA, Shapes, Signature, UNBOUND, constructor_fields};
 use crate::code::Code;
 use crate::context::Address;
 use crate::handle::Handle;
@@ -42,20 +42,48 @@ enum Inside<'v> {
 impl<'a> Encoder<'a> {
     #[inline]
     pub fn new(core: &'a Arc<Core>) -> Encoder<'a> {
-        let payload = Payload { bytes: Writer::with_capacity(64), handles: Vec::new() };
+        let payload = Payload { bytes: Writer::for_values(), handles: Vec::new() };
         Encoder { core, payload, shows_bindings: false }
     }
 
-    pub fn value(mut self, value: &Value, shape: &Shape, node: NodeIndex) -> Result<Payload, Error> {
-        self.run(Task::Fields(std::slice::from_ref(value), Shapes::Each(node)), shape)?;
-        Ok(self.payload)
+    #[inline]
+    pub fn value(&mut self, value: &Value, shape: &Shape, node: NodeIndex) -> Result<(), Error> {
+        self.fields(std::slice::from_ref(value), Shapes::Each(node), shape)
     }
 
     /// Writes a block's captures, and gives its signature at their types.
-    pub fn captures(&mut self, code: &'static Code, captures: &[Value]) -> Result<Shape, Error> {
-        let (task, signature): (Task, Shape) = self.begin_captures(code, captures)?;
-        self.run(task, &signature)?;
+    #[inline]
+    pub fn captures(&mut self, code: &'static Code, all: &[Value]) -> Result<Signature, Error> {
+        let (captures, signature): (&[Value], Signature) = self.begin_captures(code, all)?;
+        self.fields(captures, Shapes::Children(signature.root(), 0), &signature)?;
         Ok(signature)
+    }
+
+    /// A message of numbers alone is spared the stacks.
+    #[inline]
+    fn fields(&mut self, mut fields: &[Value], mut nodes: Shapes, shape: &Shape) -> Result<(), Error> {
+        while let [first, rest @ ..] = fields {
+            let before: Shapes = nodes;
+            if !self.number(first, &shape.nodes()[nodes.next(shape)].kind) {
+                return self.run(Task::Fields(fields, before), shape);
+            }
+            fields = rest;
+        }
+        Ok(())
+    }
+
+    /// Writes a value that is held in one word, or else returns false.
+    #[inline]
+    fn number(&mut self, value: &Value, kind: &Kind) -> bool {
+        let out: &mut Writer = &mut self.payload.bytes;
+        match (kind, value) {
+            (Kind::Int, Value::Int(int)) => out.signed(*int),
+            (Kind::Unit, _) => out.byte(0),
+            (Kind::Bool | Kind::Char, Value::Int(int)) => out.number(*int as u64),
+            (Kind::Real, Value::Real(bits)) => out.raw(&bits.to_le_bytes()),
+            _ => return false,
+        }
+        true
     }
 
     fn run(&mut self, first: Task, outermost: &Shape) -> Result<(), Error> {
@@ -104,32 +132,32 @@ impl<'a> Encoder<'a> {
 
     #[inline]
     fn begin<'v>(&mut self, value: &'v Value, shape: &Shape, index: NodeIndex) -> Result<Inside<'v>, Error> {
-        let (node, out): (&Node, &mut Writer) = (&shape.nodes()[index], &mut self.payload.bytes);
+        let node: &Node = &shape.nodes()[index];
+        if self.number(value, &node.kind) {
+            return Ok(Inside::Nothing);
+        }
+        let out: &mut Writer = &mut self.payload.bytes;
         let fields = |skipped: usize, first: usize, count: usize| {
             let fields: &[Value] = value.fields().get(skipped..skipped + count).ok_or_else(mismatch)?;
             Ok(Inside::Same(Task::Fields(fields, Shapes::Children(index, first))))
         };
-        match (&node.kind, value, value.object()) {
-            (Kind::Unit, ..) => out.byte(0),
-            (Kind::Int, Value::Int(int), _) => out.signed(*int),
-            (Kind::Bool | Kind::Char, Value::Int(int), _) => out.number(*int as u64),
-            (Kind::Real, Value::Real(bits), _) => out.raw(&bits.to_le_bytes()),
-            (Kind::String, _, Some(Object::Text(text))) if text.len() < SHARED_BYTES => out.text(text),
-            (Kind::String, _, Some(Object::Text(text))) => {
+        match (&node.kind, value.object()) {
+            (Kind::String, Some(Object::Text(text))) if text.len() < SHARED_BYTES => out.text(text),
+            (Kind::String, Some(Object::Text(text))) => {
                 out.count(text.len());
                 out.share(&Bytes::from_owner(SharedText(value.clone())));
             }
-            (Kind::Bytes | Kind::Foreign(_), _, Some(Object::Bytes(bytes))) => {
+            (Kind::Bytes | Kind::Foreign(_), Some(Object::Bytes(bytes))) => {
                 out.count(bytes.len());
                 out.share(bytes);
             }
-            (Kind::Tuple | Kind::Record(_), ..) => return fields(0, 0, node.children.len()),
-            (Kind::List, _, Some(Object::Packed(list))) => out.share(list.bytes()),
-            (Kind::List, ..) => {
+            (Kind::Tuple | Kind::Record(_), _) => return fields(0, 0, node.children.len()),
+            (Kind::List, Some(Object::Packed(list))) => out.share(list.bytes()),
+            (Kind::List, _) => {
                 out.count(value.items().count());
                 return Ok(Inside::Same(Task::Items(value, node.children[0])));
             }
-            (Kind::Data(_, constructors), ..) => {
+            (Kind::Data(_, constructors), _) => {
                 let tag: u64 = value.tag() as u64;
                 let (first, count) = constructor_fields(constructors, tag).ok_or_else(mismatch)?;
                 out.number(tag);
@@ -137,15 +165,15 @@ impl<'a> Encoder<'a> {
                     return fields(0, first, count);
                 }
             }
-            (Kind::Exists, ..) => {
+            (Kind::Exists, _) => {
                 self.address(value.fields().first().and_then(Value::object))?;
                 return fields(1, 0, 1);
             }
-            (Kind::Forall, ..) if !value.fields().is_empty() => {
+            (Kind::Forall, _) if !value.fields().is_empty() => {
                 out.byte(PLAIN);
                 return fields(0, 0, 1);
             }
-            (_, _, Some(object)) => return self.begin_object(value, object, shape.at(index)),
+            (_, Some(object)) => return self.begin_object(value, object, shape.at(index)),
             _ => return Err(mismatch()),
         }
         Ok(Inside::Nothing)
@@ -181,8 +209,9 @@ impl<'a> Encoder<'a> {
             {
                 out.byte(PORTABLE);
                 out.id(registry::id_of(code));
-                let (task, signature): (Task, Shape) = self.begin_captures(code, captures)?;
-                return Ok(Inside::Shaped(task, signature));
+                let (captures, signature): (&[Value], Signature) = self.begin_captures(code, captures)?;
+                let task = Task::Fields(captures, Shapes::Children(signature.root(), 0));
+                return Ok(Inside::Shaped(task, signature.into_owned()));
             }
             (Kind::Function | Kind::Ref | Kind::Resource(_), _) => {
                 out.byte(PLAIN);
@@ -202,19 +231,24 @@ impl<'a> Encoder<'a> {
         &mut self,
         code: &'static Code,
         all: &'v [Value],
-    ) -> Result<(Task<'v>, Shape), Error> {
+    ) -> Result<(&'v [Value], Signature), Error> {
         let (types, captures) = all.split_at_checked(code.type_params).ok_or_else(mismatch)?;
-        let signature: Shape = if types.is_empty() {
-            code.signature.get().clone()
+        let signature: Signature = if types.is_empty() {
+            Signature::Borrowed(code.signature.get())
         } else {
-            let types: Vec<&Shape> = types.iter().map(Shape::of).collect();
-            types.iter().try_for_each(|shape| self.shape(shape))?;
-            code.signature.get().instantiate(&types)
+            Signature::Owned(self.instance(code, types)?)
         };
         if signature.nodes()[signature.root()].children.len() != captures.len() + 1 {
             return Err(mismatch());
         }
-        Ok((Task::Fields(captures, Shapes::Children(signature.root(), 0)), signature))
+        Ok((captures, signature))
+    }
+
+    #[inline(never)]
+    fn instance(&mut self, code: &'static Code, types: &[Value]) -> Result<Shape, Error> {
+        let types: Vec<&Shape> = types.iter().map(Shape::of).collect();
+        types.iter().try_for_each(|shape| self.shape(shape))?;
+        Ok(code.signature.get().instantiate(&types))
     }
 
     fn shape(&mut self, shape: &Shape) -> Result<(), Error> {

@@ -7,6 +7,7 @@ mod decode;
 mod encode;
 mod shapes;
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use bytes::Bytes;
@@ -26,6 +27,9 @@ const PLAIN: u8 = 0;
 const PORTABLE: u8 = 1;
 const UNBOUND: u8 = 1;
 const REPLICA: u8 = 2;
+
+/// The shapes of a piece of code's captures and result, at the types that it is used at.
+pub type Signature = Cow<'static, Shape>;
 
 /// Encoded values on their way out.
 #[derive(Default)]
@@ -50,6 +54,7 @@ impl From<Parcel> for Payload {
 }
 
 /// The node of a signature for a block's result, or for a closure itself.
+#[inline]
 pub fn result_of(signature: &Shape) -> NodeIndex {
     signature.nodes()[signature.root()].children.last().copied().unwrap_or(signature.root())
 }

@@ -2,11 +2,11 @@
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use super::{Machine, Step, Stop};
+use super::{Machine, Reason, Step, Stop, Wait};
 use crate::code::{Body, Code, Entry};
 use crate::context::{Address, Bindings};
 use crate::value::{Object, Value};
-use crate::{Error, ErrorKind};
+use crate::{Error, ErrorKind, node};
 
 impl Machine {
     #[inline]
@@ -52,14 +52,18 @@ impl Machine {
     }
 
     /// Shapes erase worlds, so this is what stops a peer from running code in the wrong place.
+    #[inline]
     pub fn require_world(&mut self, world: Option<&str>) -> Step<()> {
         match world {
-            Some(world) if world != self.context.world() => {
-                let message = format!("code for `{world}` cannot run at `{}`", self.context.world());
-                Err(self.fail(Error::not_run(ErrorKind::Refused, message)))
-            }
+            Some(world) if world != self.context.world() => Err(self.wrong_world(world)),
             _ => Ok(()),
         }
+    }
+
+    #[cold]
+    fn wrong_world(&mut self, world: &str) -> Stop {
+        let message = format!("code for `{world}` cannot run at `{}`", self.context.world());
+        self.fail(Error::not_run(ErrorKind::Refused, message))
     }
 
     /// The captures that [`Value::seal`] kept at home.
@@ -137,6 +141,7 @@ impl Machine {
         self.get_at(code, &address, bindings, captures)
     }
 
+    #[inline]
     fn get_at(
         &mut self,
         code: &'static Code,
@@ -150,7 +155,7 @@ impl Machine {
             self.require_world(code.world)?;
             return block(self, bindings, captures);
         }
-        let captures: Vec<Value> = captures.iter_mut().map(Value::take).collect();
-        self.wait(self.context.get(code, address, self.bindings_of(bindings), captures))
+        let wait: Wait = node::get(&self.context, code, address, self.bindings_of(bindings), captures);
+        Err(self.stop(Reason::Waiting(wait)))
     }
 }

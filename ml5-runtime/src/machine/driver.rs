@@ -1,45 +1,118 @@
 //! Runs compiled code as a future.
 
+use std::future::poll_fn;
+use std::pin::Pin;
+use std::task::{Context as Task, Poll, ready};
+
 use super::{Machine, REFUELS_PER_TURN, Reason, Saved, Step, Stop, stack_position};
-use crate::Error;
 use crate::context::Context;
 use crate::exception::Builtin;
+use crate::node::Sent;
 use crate::platform::yield_turn;
 use crate::value::{UNIT, Value};
+use crate::{BoxFuture, Error};
+
+const RESUMPTIONS_PER_TURN: u32 = REFUELS_PER_TURN * 20;
+
+/// What suspended code waits for.
+pub(crate) enum Wait {
+    /// The usual case of a `get`, which is not worth a box.
+    Reply(Sent),
+    Future(BoxFuture<Result<Value, Error>>),
+}
+
+impl Future for Wait {
+    type Output = Result<Value, Error>;
+
+    #[inline]
+    fn poll(self: Pin<&mut Self>, task: &mut Task) -> Poll<Self::Output> {
+        match self.get_mut() {
+            Wait::Reply(sent) => Pin::new(sent).poll(task),
+            Wait::Future(future) => future.as_mut().poll(task),
+        }
+    }
+}
 
 /// Calls `entry`, then resumes whatever it suspends until it has a result.
 pub async fn run(context: Context, entry: impl FnOnce(&mut Machine) -> Step) -> Result<Value, Error> {
     let mut machine = Machine::new(context);
-    let mut saved = Saved::default();
-    let mut step: Step = entry(&mut machine);
-    let mut resumptions: u32 = 0;
-    loop {
-        let mut outcome: Result<Value, Error> = match step {
-            Ok(value) => Ok(value),
-            Err(Stop) => match std::mem::replace(&mut machine.reason, Reason::None) {
-                Reason::Raised(error) => Err(error),
-                _ if machine.frames.len() > machine.context.max_recursion() => {
+    if let Some(result) = machine.settle(entry) {
+        return result;
+    }
+    machine.resume().await
+}
+
+impl Machine {
+    /// Calls `entry`, and gives its result unless it has been suspended.
+    #[inline]
+    pub(crate) fn settle(
+        &mut self,
+        entry: impl FnOnce(&mut Machine) -> Step,
+    ) -> Option<Result<Value, Error>> {
+        self.stack_base = stack_position();
+        match entry(self) {
+            Ok(value) => Some(Ok(value)),
+            Err(Stop) if self.is_raising() => self.take_raised().map(Err),
+            Err(Stop) => None,
+        }
+    }
+
+    /// Goes on with what has been suspended until it has a result.
+    #[inline]
+    pub(crate) fn resume(&mut self) -> impl Future<Output = Result<Value, Error>> {
+        poll_fn(|task| self.poll_resume(task))
+    }
+
+    fn poll_resume(&mut self, task: &mut Task) -> Poll<Result<Value, Error>> {
+        let saved: &mut Saved = &mut Saved::default();
+        let (mut step, mut resumptions): (Step, u32) = (Err(Stop), 0);
+        loop {
+            let mut outcome: Result<Value, Error> = match (step, &mut self.reason) {
+                (Ok(value), _) => Ok(value),
+                (_, Reason::Raised(_)) => self.take_raised().map_or(Ok(UNIT), Err),
+                _ if self.frames.len() > self.context.max_recursion() => {
                     Err(Builtin::StackOverflow.bare().into())
                 }
-                Reason::Waiting(future) => future.await,
-                Reason::TurnOver => {
-                    yield_turn().await;
-                    Ok(UNIT)
+                (_, Reason::Waiting(wait)) => ready!(Pin::new(wait).poll(task)),
+                (_, Reason::TurnOver) => {
+                    self.reason = Reason::Waiting(after_yielding(Ok(UNIT)));
+                    step = Err(Stop);
+                    continue;
                 }
-                Reason::DeepStack | Reason::None => Ok(UNIT),
-            },
-        };
-        let Some(resume) = machine.frames.pop(outcome.as_mut().ok(), &mut saved) else {
-            return outcome;
-        };
-        // Returning through a deep stack spends no fuel, but must not starve other tasks either.
-        resumptions = resumptions.wrapping_add(1);
-        if resumptions.is_multiple_of(REFUELS_PER_TURN * 20) {
-            yield_turn().await;
+                (_, Reason::DeepStack | Reason::None) => Ok(UNIT),
+            };
+            self.reason = Reason::None;
+            // Returning through a deep stack spends no fuel, but must not starve other tasks either.
+            resumptions += 1;
+            if resumptions == RESUMPTIONS_PER_TURN {
+                self.reason = Reason::Waiting(after_yielding(outcome));
+                step = Err(Stop);
+                continue;
+            }
+            let Some(resume) = self.frames.pop(outcome.as_mut().ok(), saved) else {
+                return Poll::Ready(outcome);
+            };
+            if let Err(error) = outcome {
+                self.reason = Reason::Raised(error);
+            }
+            self.stack_base = stack_position();
+            step = resume(self, saved);
+            saved.variables.clear();
         }
-        machine.reason = outcome.map_or_else(Reason::Raised, |_| Reason::None);
-        machine.stack_base = stack_position();
-        step = resume(&mut machine, &mut saved);
-        saved.variables.clear();
     }
+
+    pub(super) fn take_raised(&mut self) -> Option<Error> {
+        match std::mem::replace(&mut self.reason, Reason::None) {
+            Reason::Raised(error) => Some(error),
+            _ => None,
+        }
+    }
+}
+
+#[cold]
+fn after_yielding(outcome: Result<Value, Error>) -> Wait {
+    Wait::Future(Box::pin(async move {
+        yield_turn().await;
+        outcome
+    }))
 }

@@ -68,7 +68,12 @@ impl Frames {
 
     /// Moves into `saved` the variables of the innermost function that can take the outcome: a
     /// result, which is put among them, or an exception, for which functions are skipped.
-    pub(super) fn pop(&mut self, mut result: Option<&mut Value>, saved: &mut Saved) -> Option<Resume> {
+    #[inline]
+    pub(super) fn pop(&mut self, result: Option<&mut Value>, saved: &mut Saved) -> Option<Resume> {
+        if self.frames.is_empty() { None } else { self.unwind(result, saved) }
+    }
+
+    fn unwind(&mut self, mut result: Option<&mut Value>, saved: &mut Saved) -> Option<Resume> {
         self.frames[self.settled.0..].reverse();
         self.variables[self.settled.1..].reverse();
         loop {

@@ -8,6 +8,7 @@ mod calls;
 mod driver;
 mod frames;
 
+pub(crate) use driver::Wait;
 pub use driver::run;
 pub use frames::{Fresh, Point, Resume, Saved, Start};
 
@@ -32,7 +33,7 @@ const NATIVE_STACK_BYTES: usize = 192 * 1024;
 enum Reason {
     None,
     Raised(Error),
-    Waiting(BoxFuture<Result<Value, Error>>),
+    Waiting(Wait),
     DeepStack,
     TurnOver,
 }
@@ -42,7 +43,6 @@ pub struct Machine {
     refuels: u32,
     stack_base: usize,
     reason: Reason,
-
     frames: Frames,
     context: Context,
     /// How many tasks are waiting for this one, one inside another.
@@ -50,13 +50,13 @@ pub struct Machine {
 }
 
 impl Machine {
-    fn new(context: Context) -> Machine {
+    #[inline]
+    pub(crate) fn new(context: Context) -> Machine {
         Machine {
             fuel: FUEL,
             refuels: 0,
-            stack_base: stack_position(),
+            stack_base: 0,
             reason: Reason::None,
-
             frames: Frames::default(),
             context,
             task_depth: 0,
@@ -122,7 +122,7 @@ impl Machine {
 
     /// Stops, so that the future's output becomes the result of the current call.
     pub fn wait(&mut self, future: BoxFuture<Result<Value, Error>>) -> Step {
-        Err(self.stop(Reason::Waiting(future)))
+        Err(self.stop(Reason::Waiting(Wait::Future(future))))
     }
 
     /// Whether the stop in progress is an exception, as opposed to a suspension.
@@ -133,10 +133,7 @@ impl Machine {
 
     /// Ends the exception in progress and gives it to a handler.
     pub fn catch(&mut self) -> Value {
-        match std::mem::replace(&mut self.reason, Reason::None) {
-            Reason::Raised(error) => error.into_value(),
-            _ => crate::value::mistyped(UNIT),
-        }
+        self.take_raised().map_or_else(|| crate::value::mistyped(UNIT), Error::into_value)
     }
 
     /// Records a function that has been stopped, unless by an exception: how to go on, from which

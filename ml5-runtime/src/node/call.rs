@@ -1,144 +1,156 @@
 //! The caller's half of a `get`.
 
+use std::pin::Pin;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::task::{Context as Task, Poll, ready};
+use std::time::Duration;
 
 use super::admission::Trust;
 use super::link::Pending;
 use super::route::Route;
-use super::serve::run_block;
+use super::serve::enter_block;
 use super::{Core, Link};
 use crate::bindings::Change;
 use crate::code::Code;
-use crate::codec::{Decoder, EXN, Encoder, Parcel, Payload, Source, result_of};
+use crate::codec::{Decoder, EXN, Encoder, Parcel, Payload, Signature, Source, result_of};
 use crate::context::{Address, Bindings, Context};
 use crate::exception::Exception;
 use crate::handle::Handle;
+use crate::machine::Wait;
 use crate::observe::{self, add};
 use crate::place::Place;
 use crate::protocol::{Call, Outcome, Reply};
 use crate::registry::CodeId;
-use crate::shape::Shape;
 use crate::sync::unless;
 use crate::value::Value;
-use crate::{BoxFuture, Error, ErrorKind, registry};
+use crate::{BoxFuture, Error, ErrorKind, machine, registry};
 
-struct Get {
-    context: Context,
+type Answer = Result<Value, Error>;
+
+/// A `get` that has not been sent yet.
+struct Get<'a> {
+    context: &'a Context,
     code: &'static Code,
-    address: Address,
-    captures: Vec<Value>,
+    address: &'a Address,
+    bindings: &'a Bindings,
+    captures: &'a [Value],
     span: u64,
-    /// Whether the call has been queued, after which it may have run.
-    sent: bool,
 }
 
-struct Encoded {
-    payload: Payload,
-    signature: Shape,
-    /// The node that the address stood for, if the bytes depend on that.
-    target: Option<Option<Place>>,
-}
-
+/// Sends a block at once if there is a connection for it. Dropping the future cancels it.
 pub fn get(
     context: &Context,
     code: &'static Code,
-    address: Address,
+    address: &Address,
     bindings: &Bindings,
-    captures: Vec<Value>,
-) -> BoxFuture<Result<Value, Error>> {
+    captures: &[Value],
+) -> Wait {
     let span = observe::Span::get(context, code, address.world());
-    let mut get = Get {
-        context: context.with_bindings(bindings),
-        code,
-        address,
-        captures,
-        span: span.number(),
-        sent: false,
-    };
-    span.around(match context.time_left() {
-        None => Box::pin(async move { get.perform().await }),
-        Some(limit) => Box::pin(async move {
-            if !limit.is_zero()
-                && let Some(result) = unless(get.context.sleep(limit), get.perform()).await
-            {
-                return result;
-            }
-            let message: String =
-                format!("the time limit ran out for the `get` at {}:{}", code.file, code.line);
-            let failure = Error::not_run(ErrorKind::Deadline, message);
-            Err(if get.sent { failure.after_starting() } else { failure })
-        }),
-    })
+    let get = Get { context, code, address, bindings, captures, span: span.number() };
+    let wait: Wait =
+        get.begin().unwrap_or_else(|failure| Wait::Future(Box::pin(std::future::ready(Err(failure)))));
+    if span.is_recorded() { Wait::Future(span.around(Box::pin(wait))) } else { wait }
 }
 
-impl Get {
-    async fn perform(&mut self) -> Result<Value, Error> {
-        let encoded: Encoded = self.encode()?;
-        let Get { context: Context { core, .. }, address, .. } = &*self;
-        let (route, encoded): (Route, Encoded) = match core.ready_route(address, &encoded.payload.handles) {
-            Some(route) => (route, encoded),
-            // Boxing what is rare keeps every call's future small.
-            None => match Box::pin(self.find_route(encoded)).await? {
-                Some(found) => found,
-                None => {
-                    self.sent = true;
-                    let captures: Vec<Value> = std::mem::take(&mut self.captures);
-                    return Box::pin(run_block(self.context.clone(), self.code, captures)).await;
-                }
-            },
-        };
-        let (pending, signature): (Pending, Shape) = self.send(encoded, &route)?;
-        let (result, core) = (self.finish(pending.await, &route, &signature), &self.context.core);
-        core.recorder.iter().for_each(|recorder| recorder.answer(&route.target, &core.me, &result));
-        result
-    }
-
+impl Get<'_> {
     #[inline]
-    fn encode(&self) -> Result<Encoded, Error> {
-        let mut encoder = Encoder::new(&self.context.core);
-        let signature: Shape = encoder.captures(self.code, &self.captures)?;
-        let target: Option<Option<Place>> = encoder.shows_bindings.then(|| self.address.place());
-        Ok(Encoded { payload: encoder.payload, signature, target })
-    }
-
-    async fn find_route(&self, encoded: Encoded) -> Result<Option<(Route, Encoded)>, Error> {
-        let code: CodeId = registry::id_of(self.code);
-        let route = self.context.core.route(&self.address, &encoded.payload.handles, Some(code)).await?;
-        Ok(route.map(|route| (route, encoded)))
-    }
-
-    #[inline]
-    fn send<'a>(&mut self, mut encoded: Encoded, route: &'a Route) -> Result<(Pending<'a>, Shape), Error> {
-        // Closures among the captures must carry the choice that has just been made.
-        if encoded.target.as_ref().is_some_and(|before| before.as_ref() != Some(&route.target)) {
-            encoded = self.encode()?;
+    fn begin(&self) -> Result<Wait, Error> {
+        let (core, code, limit) = (&self.context.core, self.code, self.context.time_left());
+        if limit == Some(Duration::ZERO) {
+            return Err(too_late(code));
         }
-        self.captures = Vec::new();
-        let Context { core, bindings, .. } = &self.context;
-        check_handles(&encoded.payload.handles, &route.target)?;
+        let mut encoder = Encoder::new(core);
+        let signature: Signature = encoder.captures(code, self.captures)?;
+        let assumed: Assumed = encoder.shows_bindings.then(|| self.address.place());
+        let Some(route) = core.ready_route(self.address, &encoder.payload.handles) else {
+            return Ok(Wait::Future(self.after_routing(encoder.payload, signature, assumed, limit)));
+        };
+        let sent: Sent = self.send(&mut encoder.payload, signature, assumed, route)?;
+        let Some(limit) = limit else { return Ok(Wait::Reply(sent)) };
+        let alarm: BoxFuture<()> = self.context.sleep(limit);
+        Ok(Wait::Future(Box::pin(async move {
+            unless(alarm, sent).await.unwrap_or_else(|| Err(too_late(code).after_starting()))
+        })))
+    }
+
+    /// Waits for a way to the address, which may turn out to be this node.
+    #[inline(never)]
+    fn after_routing(
+        &self,
+        mut payload: Payload,
+        signature: Signature,
+        assumed: Assumed,
+        limit: Option<Duration>,
+    ) -> BoxFuture<Answer> {
+        let (context, address) = (self.context.with_bindings(self.bindings), self.address.clone());
+        let (mut captures, code, span): (Vec<Value>, _, _) = (self.captures.to_vec(), self.code, self.span);
+        let alarm: Option<BoxFuture<()>> = limit.map(|limit| context.sleep(limit));
+        Box::pin(async move {
+            let has_started = AtomicBool::new(false);
+            let work = async {
+                let id: CodeId = registry::id_of(code);
+                let route: Option<Route> = context.core.route(&address, &payload.handles, Some(id)).await?;
+                has_started.store(true, Ordering::Relaxed);
+                let Some(route) = route else {
+                    drop(payload);
+                    return machine::run(context, move |machine| enter_block(machine, code, &mut captures))
+                        .await;
+                };
+                let (context, address, bindings) = (&context, &address, &context.bindings);
+                let get = Get { context, code, address, bindings, captures: &captures, span };
+                let sent: Sent = get.send(&mut payload, signature, assumed, route)?;
+                drop((payload, captures));
+                sent.await
+            };
+            let Some(alarm) = alarm else { return work.await };
+            unless(alarm, work).await.unwrap_or_else(|| {
+                let failure: Error = too_late(code);
+                Err(if has_started.load(Ordering::Relaxed) { failure.after_starting() } else { failure })
+            })
+        })
+    }
+
+    #[inline(always)]
+    fn send(
+        &self,
+        payload: &mut Payload,
+        signature: Signature,
+        assumed: Assumed,
+        route: Route,
+    ) -> Result<Sent, Error> {
+        let Get { context: Context { core, trace, .. }, code, bindings, .. } = *self;
+        // Closures among the captures must carry the choice that has just been made.
+        if assumed.is_some_and(|before| before.as_ref() != Some(&route.target)) {
+            let mut encoder = Encoder::new(core);
+            encoder.captures(code, self.captures)?;
+            *payload = encoder.payload;
+        }
+        check_handles(&payload.handles, &route.target)?;
         let call = Call {
-            code: registry::id_of(self.code),
-            trace: self.context.trace,
+            code: registry::id_of(code),
+            trace: *trace,
             span: self.span,
             time_limit: self.context.time_left(),
             origin: None,
             target: route.beyond(),
-            bindings: bindings.select(|place| self.must_send(place, &self.address, &route.target)),
+            bindings: bindings.select(|place| self.must_send(place, &route.target)),
         };
-        let pending: Pending = route.link.call(&call, encoded.payload)?;
-        self.sent = true;
+        let Route { link, target } = route;
+        let pending: Pending = link.call(&call, payload)?;
         add(&core.totals.gets_sent, 1);
-        core.recorder.iter().for_each(|recorder| recorder.call(&core.me, &route.target, self.code));
-        Ok((pending, encoded.signature))
+        core.recorder.iter().for_each(|recorder| recorder.call(&core.me, &target, code));
+        Ok(Sent { pending, target, code, bindings: bindings.clone(), signature })
     }
 
     /// The callee binds its own world to itself and its caller's to its caller, unless told otherwise.
-    fn must_send(&self, place: &Place, address: &Address, target: &Place) -> bool {
+    #[inline]
+    fn must_send(&self, place: &Place, target: &Place) -> bool {
         let me: &Place = &self.context.core.me;
-        if place == target || place == me && me.world != target.world {
+        if place == target || place == me && !me.plays(&target.world) {
             return false;
         }
-        let is_replaced: bool = matches!(address, Address::Replica(_)) && place.world == target.world;
+        let is_replaced: bool = matches!(self.address, Address::Replica(_)) && place.world == target.world;
         let is_withheld: bool = place.is_client() && target.is_client() && !self.lends_client();
         !(is_replaced || is_withheld)
     }
@@ -147,43 +159,86 @@ impl Get {
     fn lends_client(&self) -> bool {
         self.code.reads_bindings && self.code.world.is_none()
     }
+}
 
-    fn finish(&self, reply: Reply<Parcel>, route: &Route, signature: &Shape) -> Result<Value, Error> {
-        let Context { core, bindings, .. } = &self.context;
+/// The node that the address stood for when the captures were encoded, if their bytes depend on that.
+type Assumed = Option<Option<Place>>;
+
+/// A `get` that awaits its reply.
+pub struct Sent {
+    pending: Pending,
+    target: Place,
+    code: &'static Code,
+    bindings: Bindings,
+    signature: Signature,
+}
+
+impl Future for Sent {
+    type Output = Answer;
+
+    #[inline]
+    fn poll(mut self: Pin<&mut Self>, task: &mut Task) -> Poll<Answer> {
+        let reply: Reply<Parcel> = ready!(Pin::new(&mut self.pending).poll(task));
+        let (answer, core): (Answer, &Core) = (self.finish(reply), &self.pending.link.core);
+        core.recorder.iter().for_each(|recorder| recorder.answer(&self.target, &core.me, &answer));
+        Poll::Ready(answer)
+    }
+}
+
+impl Sent {
+    #[inline]
+    fn finish(&self, reply: Reply<Parcel>) -> Answer {
+        let Sent { pending: Pending { link, .. }, target, bindings, signature, .. } = self;
         if !reply.changes.is_empty() {
-            learn_changes(reply.changes, &route.link)
-                .into_iter()
-                .for_each(|change| drop(bindings.bind(change)));
+            learn_changes(reply.changes, link).into_iter().for_each(|change| drop(bindings.bind(change)));
         }
         let source = Source {
-            core,
-            author: &route.target,
-            names_any_client: names_any_client(&route.target, &route.link),
+            core: &link.core,
+            author: target,
+            names_any_client: names_any_client(target, link),
             bindings,
-            instances: &route.link.instances,
-            allowance: core.limits.max_decoded_bytes,
+            instances: &link.instances,
+            allowance: link.core.limits.max_decoded_bytes,
         };
-        let decoder = Decoder::new(source, &reply.values);
+        let mut decoder = Decoder::new(source, &reply.values);
         match reply.outcome {
             Outcome::Returned => {
                 decoder.value(signature, result_of(signature)).map_err(Error::after_starting)
             }
-            Outcome::Raised => {
-                let raised: Value = decoder.value(EXN.get(), 0).map_err(Error::after_starting)?;
-                let raised: Option<Error> = Exception::of(&raised).cloned().map(Error::from);
-                Err(raised.unwrap_or_else(|| crate::wire::malformed("it is no exception")).after_starting())
+            outcome => Err(self.failure(outcome, &mut decoder)),
+        }
+    }
+
+    #[inline(never)]
+    fn failure(&self, outcome: Outcome, decoder: &mut Decoder) -> Error {
+        match outcome {
+            Outcome::Returned | Outcome::Raised => {
+                let raised: Error = decoder.value(EXN.get(), 0).map_or_else(
+                    |failure| failure,
+                    |raised| match Exception::of(&raised) {
+                        Some(exception) => exception.clone().into(),
+                        None => crate::wire::malformed("it is no exception"),
+                    },
+                );
+                raised.after_starting()
             }
             Outcome::UnknownCode => {
-                let (Code { file, line, .. }, world) = (self.code, &route.target.world);
+                let (Code { file, line, .. }, world) = (self.code, &self.target.world);
                 let message: String = format!(
                     "the build of `{world}` does not have the block at {file}:{line}: \
                      the block, or a type that it sends, differs between the two builds"
                 );
-                Err(Error::not_run(ErrorKind::Version, message))
+                Error::not_run(ErrorKind::Version, message)
             }
-            Outcome::Failed(failure) => Err(failure),
+            Outcome::Failed(failure) => failure,
         }
     }
+}
+
+#[cold]
+fn too_late(code: &Code) -> Error {
+    let message: String = format!("the time limit ran out for the `get` at {}:{}", code.file, code.line);
+    Error::not_run(ErrorKind::Deadline, message)
 }
 
 /// Whether a message from `author` that came over `link` is believed about which client it is for.

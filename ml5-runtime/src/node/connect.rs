@@ -81,8 +81,8 @@ impl Core {
         opening: BoxFuture<io::Result<Connection>>,
         is_over_limit: bool,
     ) -> Result<Driver, Error> {
-        let Connection { stream, evidence } = opening.await.map_err(unreachable)?;
-        let (mut framed, mut answer) = (Framed::new(stream), Writer::default());
+        let Connection { stream, evidence, is_layered } = opening.await.map_err(unreachable)?;
+        let (mut framed, mut answer) = (Framed::new(stream, is_layered), Writer::default());
         let verdict: Result<Peer, Error> = match framed.read_frame().await {
             Ok(_) if is_over_limit => {
                 Err(exceeded("it has too many connections", "max_connections", self.limits.max_connections))
@@ -102,7 +102,7 @@ impl Core {
             }
             Err(refusal) => {
                 write_close(&mut answer, 0, &refusal);
-                framed.queue(answer);
+                framed.queue(&mut answer);
                 framed.finish(&self.executor, LINGER).await;
                 Err(refusal)
             }
@@ -140,8 +140,9 @@ impl Core {
         credentials: &[u8],
     ) -> Result<Driver, Error> {
         let handshake = async {
-            let Connection { stream, evidence } = connector.connect().await.map_err(unreachable)?;
-            let (mut framed, mut greeting) = (Framed::new(stream), Writer::default());
+            let Connection { stream, evidence, is_layered } =
+                connector.connect().await.map_err(unreachable)?;
+            let (mut framed, mut greeting) = (Framed::new(stream, is_layered), Writer::default());
             let hello = Hello {
                 world: self.me.world.to_string(),
                 proof: self.proof(),

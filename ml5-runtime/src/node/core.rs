@@ -69,15 +69,6 @@ pub(super) struct Links {
     pub turn: usize,
 }
 
-/// Keeps a draining node from stopping.
-pub(super) struct Work<'a>(&'a Core);
-
-impl Drop for Work<'_> {
-    fn drop(&mut self) {
-        self.0.work.leave();
-    }
-}
-
 const PROOF: u64 = 0;
 const NUMBER_SEED: u64 = 1;
 const FIRST_TOKEN: u64 = 2;
@@ -127,6 +118,7 @@ impl Core {
     }
 
     /// A number that is unlikely to recur on any node, but is no secret.
+    #[inline]
     pub fn new_number(&self) -> u64 {
         self.next_number.fetch_add(0x9e37_79b9_7f4a_7c15, Ordering::Relaxed)
     }
@@ -143,11 +135,6 @@ impl Core {
     /// The output of `work`, unless it takes longer than `limit`.
     pub(super) async fn within<T>(&self, limit: Duration, work: impl Future<Output = T>) -> Option<T> {
         unless(self.executor.sleep(limit), work).await
-    }
-
-    pub(super) fn begin_work(&self) -> Work<'_> {
-        self.work.enter();
-        Work(self)
     }
 
     pub fn all_links(&self) -> Vec<Arc<Link>> {

@@ -68,8 +68,14 @@ impl Dialer {
         }));
     }
 
-    fn live(&self) -> Option<Arc<Link>> {
-        lock(&self.status).link.clone().filter(|link| !link.ended.is_raised())
+    /// The link, if it takes new work.
+    #[inline]
+    fn serving(&self) -> Option<Arc<Link>> {
+        lock(&self.status)
+            .link
+            .as_ref()
+            .filter(|link| !link.ended.is_raised() && !link.is_draining())
+            .cloned()
     }
 
     /// The link, or why the next attempt to make one failed. The request is made before it is awaited.
@@ -180,9 +186,11 @@ impl Addresses {
 
 impl Directory for Addresses {
     fn ready(&self, _: &Arc<Core>, _: &str) -> Option<Arc<Link>> {
+        if let [only] = &*self.dialers {
+            return only.serving();
+        }
         (0..self.dialers.len()).find_map(|_| {
-            let turn: usize = self.turn.fetch_add(1, Ordering::Relaxed);
-            self.dialers[turn % self.dialers.len()].live().filter(|link| !link.is_draining())
+            self.dialers[self.turn.fetch_add(1, Ordering::Relaxed) % self.dialers.len()].serving()
         })
     }
 

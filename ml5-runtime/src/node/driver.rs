@@ -3,7 +3,7 @@
 use std::future::poll_fn;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
-use std::task::{Context as Task, Poll};
+use std::task::{Context as Task, Poll, Waker};
 use std::time::Duration;
 
 use bytes::Bytes;
@@ -25,7 +25,11 @@ const FRAMES_PER_WRITE: usize = 16;
 
 pub(super) struct Driver {
     pub link: Arc<Link>,
-    framed: Framed,
+    turns: Turns,
+}
+
+/// What one turn of the task leaves for the next.
+struct Turns {
     heartbeat: Heartbeat,
     next_beat: BoxFuture<()>,
     /// Whether the last turn put off its write.
@@ -45,140 +49,38 @@ impl Driver {
     pub(super) fn new(core: &Arc<Core>, peer: Peer, mut framed: Framed) -> Driver {
         framed.max_frame_bytes = Some(core.limits.max_frame_bytes);
         let heartbeat = Heartbeat::new(&core.limits, peer.terms);
-        let link: Arc<Link> = Link::new(core, peer);
+        let link: Arc<Link> = Link::new(core, peer, framed);
         core.add_link(&link);
         observe::connected(&link);
-        Driver {
-            link,
-            framed,
-            next_beat: core.executor.sleep(heartbeat.interval),
-            heartbeat,
-            has_waited: false,
-        }
+        let next_beat: BoxFuture<()> = core.executor.sleep(heartbeat.interval);
+        Driver { link, turns: Turns { heartbeat, next_beat, has_waited: false } }
     }
 
     pub(super) async fn run(&mut self) {
         let ending: Ending = loop {
-            match poll_fn(|task| self.poll_turn(task)).await {
+            match poll_fn(|task| self.turns.poll(&self.link, task)).await {
                 Ok(()) => platform::yield_now().await,
-                Err(ending) => break ending,
+                Err(ending) => break *ending,
             }
         };
-        self.end(&ending);
-        if matches!(ending, Ending::Closing(_)) {
-            let core: &Core = &self.link.core;
-            let linger: Duration =
-                if core.stopped.is_raised() { core.limits.drain_time.max(LINGER) } else { LINGER };
-            self.framed.queue(self.link.with_session(Session::take_output));
-            Box::pin(core.within(linger, self.framed.finish(&core.executor, LINGER))).await;
+        let framed: Option<Framed> = self.end(&ending);
+        if let (Ending::Closing(_), Some(framed)) = (ending, framed) {
+            Box::pin(self.say_farewell(framed)).await;
         }
     }
 
-    /// Ready with `Ok` if there is more to read than one turn allows.
-    fn poll_turn(&mut self, task: &mut Task) -> Poll<Result<(), Ending>> {
-        // Replies made during the turn are written at its end, so they need not wake this task.
-        let waker = lock(&self.link.shared).driver.take();
-        let more_to_read: bool = self.read(task)?;
-        self.beat(task)?;
-        let mut shared = lock(&self.link.shared);
-        // A task that queues a call may hand its thread straight to this one. Going to the back of the
-        // queue, once, lets the other tasks that are ready share the write.
-        self.has_waited = !self.has_waited && !more_to_read && shared.session.expects_more_output();
-        if self.has_waited {
-            drop(shared);
-            task.waker().wake_by_ref();
-            return Poll::Pending;
-        }
-        shared.driver =
-            waker.filter(|waker| waker.will_wake(task.waker())).or_else(|| Some(task.waker().clone()));
-        if let Some(reason) = shared.session.closing() {
-            return Poll::Ready(Err(Ending::Closing(reason.clone())));
-        }
-        drop(shared);
-        self.write(task)?;
-        if more_to_read { Poll::Ready(Ok(())) } else { Poll::Pending }
+    async fn say_farewell(&mut self, mut framed: Framed) {
+        let core: &Core = &self.link.core;
+        let linger: Duration =
+            if core.stopped.is_raised() { core.limits.drain_time.max(LINGER) } else { LINGER };
+        framed.queue(lock(&self.link.shared).session.take_output());
+        core.within(linger, framed.finish(&core.executor, LINGER)).await;
     }
 
-    fn read(&mut self, task: &mut Task) -> Result<bool, Ending> {
-        let (mut frames, mut bytes): (usize, usize) = (0, 0);
-        while frames < FRAMES_PER_TURN {
-            if let Some(frame) = self.framed.next_frame().map_err(Ending::Closing)? {
-                frames += 1;
-                self.receive(frame)?;
-                if frames.is_multiple_of(FRAMES_PER_WRITE) {
-                    self.write(task)?;
-                }
-                continue;
-            } else if bytes >= BYTES_PER_TURN {
-                break;
-            }
-            let Poll::Ready(read) = self.framed.poll_fill(task).map_err(broken)? else { return Ok(false) };
-            bytes += read;
-            self.heartbeat.heard = true;
-            add(&self.link.core.totals.bytes_received, read);
-        }
-        Ok(true)
-    }
-
-    fn receive(&self, frame: Bytes) -> Result<(), Ending> {
+    fn end(&self, ending: &Ending) -> Option<Framed> {
         let link: &Arc<Link> = &self.link;
-        match link.with_session(|session| session.receive(frame)).map_err(Ending::Closing)? {
-            Event::Nothing => {}
-            Event::Call(id, call, registered, values) => {
-                serve::start(link, id, call, registered, link.unpack(values))
-            }
-            Event::Reply(sender, reply, values) => {
-                let reply = match link.unpack(values) {
-                    Ok(values) => Reply { values, ..reply },
-                    Err(failure) => Reply::failed(failure.after_starting()),
-                };
-                // If the caller has gone, dropping the reply releases its handles.
-                drop(sender.map(|sender| sender.send(reply)));
-            }
-            Event::Released(handle) => drop(handle),
-            Event::Draining => link.draining.store(true, Ordering::Relaxed),
-            Event::Closed(calls, reason) => return Err(Ending::Closed(calls, reason)),
-        }
-        Ok(())
-    }
-
-    fn beat(&mut self, task: &mut Task) -> Result<(), Ending> {
-        while self.next_beat.as_mut().poll(task).is_ready() {
-            self.next_beat = self.link.core.executor.sleep(self.heartbeat.interval);
-            match self.heartbeat.tick() {
-                Pulse::Nothing => {}
-                Pulse::Ping => self.link.with_session(Session::ping),
-                Pulse::Pong => self.link.with_session(Session::pong),
-                Pulse::Lost => {
-                    let limit: Duration = self.link.core.limits.silence_time;
-                    return Err(Ending::Broken(format!("it has been silent for `silence_time`, {limit:?}")));
-                }
-            }
-        }
-        Ok(())
-    }
-
-    /// Output stays in the session, where it gathers into large writes, until the last has been taken.
-    fn write(&mut self, task: &mut Task) -> Result<(), Ending> {
-        let mut written: usize = 0;
-        loop {
-            let mut shared = lock(&self.link.shared);
-            shared.session.confirm_written(written);
-            if self.framed.is_sent() {
-                self.framed.queue(shared.session.take_output());
-            }
-            drop(shared);
-            let Poll::Ready(more @ 1..) = self.framed.poll_write(task).map_err(broken)? else {
-                return Ok(());
-            };
-            written = more;
-            self.heartbeat.spoke = true;
-            add(&self.link.core.totals.bytes_sent, written);
-        }
-    }
-
-    fn end(&self, ending: &Ending) {
-        let link: &Arc<Link> = &self.link;
+        // After this nobody else writes, so the session knows which calls have left.
+        let framed: Option<Framed> = lock(&link.framed).take();
         let (why, calls_taken): (String, u64) = match ending {
             Ending::Closing(reason) => (format!("was closed: {reason}"), u64::MAX),
             Ending::Closed(calls, reason) => (format!("was closed by that node: {reason}"), *calls),
@@ -192,8 +94,110 @@ impl Driver {
             _ => session.end(&Error::not_run(ErrorKind::Disconnected, &message), false),
         });
         link.ended.raise();
-        remains.fail_calls(&message, calls_taken);
+        let callers: Vec<Waker> = link.with_session(|session| session.fail_calls(&message, calls_taken));
+        callers.into_iter().for_each(Waker::wake);
+        drop(remains);
+        framed
     }
+}
+
+impl Turns {
+    /// Ready with `Ok` if there is more to read than one turn allows.
+    fn poll(&mut self, link: &Arc<Link>, task: &mut Task) -> Poll<Result<(), Box<Ending>>> {
+        let mut guard = lock(&link.framed);
+        let framed: &mut Framed = guard.as_mut().ok_or_else(|| broken("it has ended"))?;
+        // Replies made during the turn are written in it, so they need not wake this task.
+        let waker = lock(&link.shared).driver.take();
+        let more_to_read: bool = self.read(link, framed, task)?;
+        self.beat(link, task)?;
+        let mut shared = lock(&link.shared);
+        // A task that queues a call may hand its thread straight to this one. Going to the back of the
+        // queue, once, lets the other tasks that are ready share the write.
+        self.has_waited = !self.has_waited && !more_to_read && shared.session.expects_more_output();
+        if self.has_waited {
+            drop(shared);
+            task.waker().wake_by_ref();
+            return Poll::Pending;
+        }
+        shared.driver =
+            waker.filter(|waker| waker.will_wake(task.waker())).or_else(|| Some(task.waker().clone()));
+        if let Some(reason) = shared.session.closing() {
+            return Poll::Ready(Err(closing(reason.clone())));
+        }
+        link.write(shared, framed, task).map_err(broken)?;
+        if more_to_read { Poll::Ready(Ok(())) } else { Poll::Pending }
+    }
+
+    #[inline]
+    fn read(&mut self, link: &Arc<Link>, framed: &mut Framed, task: &mut Task) -> Result<bool, Box<Ending>> {
+        let (mut frames, mut bytes): (usize, usize) = (0, 0);
+        while frames < FRAMES_PER_TURN {
+            if let Some(frame) = framed.next_frame().map_err(closing)? {
+                frames += 1;
+                let (is_call, job) = receive(link, frame)?;
+                // The peer can get on while this node spawns the task and looks for more to read.
+                let written = if is_call && framed.is_drained() || frames.is_multiple_of(FRAMES_PER_WRITE) {
+                    link.write(lock(&link.shared), framed, task)
+                } else {
+                    Ok(())
+                };
+                job.into_iter().for_each(|job| link.core.executor.spawn(job));
+                written.map_err(broken)?;
+                continue;
+            } else if bytes >= BYTES_PER_TURN {
+                break;
+            }
+            let Poll::Ready(read) = framed.poll_fill(task).map_err(broken)? else { return Ok(false) };
+            bytes += read;
+            self.heartbeat.heard = true;
+            add(&link.core.totals.bytes_received, read);
+        }
+        Ok(true)
+    }
+
+    #[inline]
+    fn beat(&mut self, link: &Link, task: &mut Task) -> Result<(), Box<Ending>> {
+        while self.next_beat.as_mut().poll(task).is_ready() {
+            self.next_beat = link.core.executor.sleep(self.heartbeat.interval);
+            match self.heartbeat.tick(link.with_session(|session| session.written())) {
+                Pulse::Nothing => {}
+                Pulse::Ping => link.with_session(Session::ping),
+                Pulse::Pong => link.with_session(Session::pong),
+                Pulse::Lost => {
+                    let limit: Duration = link.core.limits.silence_time;
+                    return Err(broken(format_args!("it has been silent for `silence_time`, {limit:?}")));
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Acts on a frame. Says whether it was a call, and gives the task for one that is still unanswered.
+#[inline]
+fn receive(link: &Arc<Link>, frame: Bytes) -> Result<(bool, Option<BoxFuture<()>>), Box<Ending>> {
+    let event: Result<Event, Error> = lock(&link.shared).session.receive(frame);
+    match event {
+        Ok(Event::Call(id, mut call, registered, values)) => {
+            return Ok((true, serve::start(link, id, &mut call, registered, link.unpack(values))));
+        }
+        Ok(Event::Answered(caller)) => caller.wake(),
+        Ok(Event::Reply(id, reply, values)) => {
+            let reply = match link.unpack(values) {
+                Ok(values) => Reply { values, ..reply },
+                Err(failure) => Reply::failed(failure.after_starting()),
+            };
+            // If the caller has gone, dropping the reply releases its handles.
+            let outcome = lock(&link.shared).session.waiting.answer(id, reply);
+            outcome.into_iter().flatten().for_each(Waker::wake);
+        }
+        Ok(Event::Nothing) => {}
+        Ok(Event::Released(handle)) => drop(handle),
+        Ok(Event::Draining) => link.draining.store(true, Ordering::Relaxed),
+        Ok(Event::Closed(calls, reason)) => return Err(Box::new(Ending::Closed(calls, reason))),
+        Err(fault) => return Err(closing(fault)),
+    }
+    Ok((false, None))
 }
 
 /// The executor may drop the task, and no caller must be left waiting.
@@ -205,6 +209,12 @@ impl Drop for Driver {
     }
 }
 
-fn broken(error: std::io::Error) -> Ending {
-    Ending::Broken(error.to_string())
+#[cold]
+fn broken(cause: impl ToString) -> Box<Ending> {
+    Box::new(Ending::Broken(cause.to_string()))
+}
+
+#[cold]
+fn closing(reason: Error) -> Box<Ending> {
+    Box::new(Ending::Closing(reason))
 }

@@ -1,20 +1,23 @@
 //! One admitted connection, as the rest of the node uses it.
 
+use std::io;
 use std::net::SocketAddr;
 use std::pin::Pin;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex};
-use std::task::{Context as Task, Poll, Waker, ready};
+use std::sync::{Arc, Mutex, MutexGuard};
+use std::task::{Context as Task, Poll, Waker};
 
 use super::Core;
 use super::admission::Trust;
+use crate::Error;
 use crate::codec::{Instances, Parcel, Payload};
 use crate::handle::{Handle, Tie, Token};
 use crate::limits::exceeded;
+use crate::observe::add;
 use crate::place::Place;
-use crate::protocol::{Call, CallId, HandleRef, Home, Incoming, Reply, ReplyReceiver, Session, Terms, WATCH};
+use crate::protocol::{Call, CallId, HandleRef, Home, Incoming, Reply, Session, Terms, WATCH};
 use crate::sync::{Latch, lock, unless};
-use crate::{Error, ErrorKind};
+use crate::transport::Framed;
 
 pub struct Link {
     pub core: Arc<Core>,
@@ -33,6 +36,8 @@ pub struct Link {
     pub(super) ended: Latch,
     pub(super) instances: Instances,
     pub(super) shared: Mutex<Shared>,
+    /// The connection, until it ends. The link's task holds this while it is awake. Lock it before `shared`.
+    pub(super) framed: Mutex<Option<Framed>>,
 }
 
 pub(super) struct Shared {
@@ -52,14 +57,13 @@ pub(super) struct Peer {
 }
 
 /// A call that awaits its reply. Dropping it cancels the call.
-pub(super) struct Pending<'a> {
-    link: &'a Link,
+pub struct Pending {
+    pub link: Arc<Link>,
     id: Option<CallId>,
-    receiver: ReplyReceiver,
 }
 
 impl Link {
-    pub(super) fn new(core: &Arc<Core>, peer: Peer) -> Arc<Link> {
+    pub(super) fn new(core: &Arc<Core>, peer: Peer, framed: Framed) -> Arc<Link> {
         Arc::new(Link {
             core: core.clone(),
             peer: peer.place,
@@ -77,6 +81,7 @@ impl Link {
                 session: Session::new(core.limits.clone(), peer.terms),
                 driver: None,
             }),
+            framed: Mutex::new(Some(framed)),
         })
     }
 
@@ -96,25 +101,84 @@ impl Link {
         self.with_session(|session| session.close(reason));
     }
 
+    #[inline]
     pub(super) fn is_draining(&self) -> bool {
         self.draining.load(Ordering::Relaxed)
     }
 
+    #[inline]
     pub fn calls_running(&self) -> usize {
         self.running.load(Ordering::Relaxed)
     }
 
     #[inline]
-    pub(super) fn call(self: &Arc<Self>, call: &Call, mut payload: Payload) -> Result<Pending<'_>, Error> {
+    pub(super) fn call(self: Arc<Self>, call: &Call, payload: &mut Payload) -> Result<Pending, Error> {
         let table: Vec<HandleRef> = self.describe(&payload.handles);
-        let (id, receiver) = self.with_session(|session| session.call(call, &mut payload, &table))?;
-        Ok(Pending { link: self, id: Some(id), receiver })
+        let mut shared = lock(&self.shared);
+        let queued = shared.session.call(call, payload, &table);
+        self.dispatch(shared);
+        queued.map(|id| Pending { link: self, id: Some(id) })
     }
 
     #[inline]
-    pub(super) fn reply(self: &Arc<Self>, id: CallId, mut reply: Reply<Payload>) {
+    pub(super) fn reply(self: &Arc<Self>, id: CallId, reply: &mut Reply<Payload>) {
         let table: Vec<HandleRef> = self.describe(&reply.values.handles);
-        self.with_session(|session| session.reply(id, &mut reply, &table));
+        let mut shared = lock(&self.shared);
+        shared.session.reply(id, reply, &table);
+        self.dispatch(shared);
+    }
+
+    /// Sees that a queued message leaves. One that has no others to share a write with leaves at once,
+    /// which saves waking the link's task.
+    #[inline]
+    fn dispatch<'a>(&'a self, mut shared: MutexGuard<'a, Shared>) {
+        if shared.session.needs_attention()
+            && let Some(driver) = shared.driver.take()
+        {
+            self.write_or_wake(shared, driver);
+        }
+    }
+
+    fn write_or_wake<'a>(&'a self, mut shared: MutexGuard<'a, Shared>, driver: Waker) {
+        if shared.session.has_lone_message()
+            && let Ok(mut guard) = self.framed.try_lock()
+            && let Some(framed) = guard.as_mut().filter(|framed| framed.is_flushed())
+        {
+            // If the stream cannot take it all, it is the link's task that the stream will wake.
+            let is_sound: bool = self.write(shared, framed, &mut Task::from_waker(&driver)).is_ok();
+            shared = lock(&self.shared);
+            if is_sound && !shared.session.needs_attention() {
+                shared.driver = Some(driver);
+                return;
+            }
+        }
+        drop(shared);
+        driver.wake();
+    }
+
+    /// Takes the session's output, unless the last is still on its way, and writes as much as can be.
+    /// Output that stays in the session gathers into large writes.
+    pub(super) fn write(
+        &self,
+        mut shared: MutexGuard<Shared>,
+        framed: &mut Framed,
+        task: &mut Task,
+    ) -> io::Result<()> {
+        if framed.is_sent() && shared.session.has_output() {
+            framed.queue(shared.session.take_output());
+        }
+        drop(shared);
+        while !framed.is_flushed()
+            && let Poll::Ready(written @ 1..) = framed.poll_write(task)?
+        {
+            add(&self.core.totals.bytes_sent, written);
+            let session: &mut Session = &mut lock(&self.shared).session;
+            session.confirm_written(written);
+            if framed.is_sent() && session.has_output() {
+                framed.queue(session.take_output());
+            }
+        }
+        Ok(())
     }
 
     /// Gives an imported handle back.
@@ -201,29 +265,30 @@ impl Link {
     }
 
     async fn watch(self: &Arc<Self>, watch: &Call) -> bool {
-        let Ok(pending) = self.call(watch, Payload::default()) else { return false };
+        let Ok(pending) = self.clone().call(watch, &mut Payload::default()) else { return false };
         matches!(pending.await.outcome, crate::protocol::Outcome::Returned)
     }
 }
 
-impl Future for Pending<'_> {
+impl Future for Pending {
     type Output = Reply<Parcel>;
 
     #[inline]
     fn poll(mut self: Pin<&mut Self>, task: &mut Task) -> Poll<Reply<Parcel>> {
-        let reply: Result<Reply<Parcel>, _> = ready!(Pin::new(&mut self.receiver).poll(task));
-        self.id = None;
-        Poll::Ready(reply.unwrap_or_else(|_| {
-            Reply::failed(Error::interrupted(ErrorKind::Disconnected, "the node has stopped"))
-        }))
+        let Some(id) = self.id else { return Poll::Pending };
+        let reply: Poll<Reply<Parcel>> = lock(&self.link.shared).session.waiting.poll(id, task.waker());
+        if reply.is_ready() {
+            self.id = None;
+        }
+        reply
     }
 }
 
-impl Drop for Pending<'_> {
+impl Drop for Pending {
+    #[inline]
     fn drop(&mut self) {
-        // The receiver outlives this, so no reply is dropped under the session's lock.
         if let Some(id) = self.id {
-            self.link.with_session(|session| session.cancel(id));
+            drop(self.link.with_session(|session| session.cancel(id)));
         }
     }
 }

@@ -25,16 +25,15 @@ use std::time::Duration;
 pub(crate) use self::core::Core;
 pub use admission::{Admission, Applicant};
 pub use builder::NodeBuilder;
-pub(crate) use call::get;
+pub(crate) use call::{Sent, get};
 pub(crate) use link::Link;
 pub use local::{LocalNetwork, local};
 
-use self::core::Work;
 use crate::context::Context;
 use crate::observe::{Block, Counters};
 use crate::sync::unless;
 use crate::transport::Connection;
-use crate::{BoxFuture, Error, ErrorKind, Io, World};
+use crate::{Error, ErrorKind, Io, World};
 
 /// A process's part in a program: it runs computations of world `W` and serves its peers' `get`s.
 ///
@@ -61,6 +60,24 @@ impl Drop for Owner {
     }
 }
 
+/// Keeps a draining node from stopping.
+struct Work(Arc<Owner>);
+
+impl Work {
+    #[inline]
+    fn begin(owner: Arc<Owner>) -> Work {
+        owner.core.work.enter();
+        Work(owner)
+    }
+}
+
+impl Drop for Work {
+    #[inline]
+    fn drop(&mut self) {
+        self.0.core.work.leave();
+    }
+}
+
 impl<W: World> Node<W> {
     /// Starts to describe a node.
     pub fn builder() -> NodeBuilder<W> {
@@ -76,7 +93,15 @@ impl<W: World> Node<W> {
         &self,
         io: Io<W, T>,
     ) -> impl Future<Output = Result<T, Error>> + Send + 'static + use<W, T> {
-        self.owner.clone().run(io, None)
+        let owner: Arc<Owner> = self.owner.clone();
+        io.run(move || {
+            let work = Work::begin(owner);
+            let core: &Arc<Core> = &work.0.core;
+            if core.draining.is_raised() {
+                return Err(core.shutting_down());
+            }
+            Ok((Context::root(core), work))
+        })
     }
 
     /// Like [`run`](Node::run), but fails with [`ErrorKind::Deadline`] after `limit`. Every `get` inside
@@ -86,7 +111,13 @@ impl<W: World> Node<W> {
         limit: Duration,
         io: Io<W, T>,
     ) -> impl Future<Output = Result<T, Error>> + Send + 'static + use<W, T> {
-        self.owner.clone().run(io, Some(limit))
+        self.run(Io::from_context(move |context| {
+            let (computation, timer) = (io.start(context.with_time_limit(limit)), context.sleep(limit));
+            let late = move || {
+                Err(Error::interrupted(ErrorKind::Deadline, format!("the time limit of {limit:?} ran out")))
+            };
+            Box::pin(async move { unless(timer, computation).await.unwrap_or_else(late) })
+        }))
     }
 
     /// The address of the first listener, with the port that the system chose.
@@ -125,27 +156,6 @@ impl<W: World> Node<W> {
     #[doc(hidden)]
     pub fn context(&self) -> Context {
         Context::root(&self.owner.core)
-    }
-}
-
-impl Owner {
-    async fn run<W, T: Send + 'static>(
-        self: Arc<Self>,
-        io: Io<W, T>,
-        limit: Option<Duration>,
-    ) -> Result<T, Error> {
-        let core: &Arc<Core> = &self.core;
-        let _work: Work = core.begin_work();
-        if core.draining.is_raised() {
-            return Err(core.shutting_down());
-        }
-        let context = Context::root(core);
-        let Some(limit) = limit else { return io.start(context).await };
-        let (computation, timer): (BoxFuture<_>, _) =
-            (io.start(context.with_time_limit(limit)), context.sleep(limit));
-        let late =
-            || Err(Error::interrupted(ErrorKind::Deadline, format!("the time limit of {limit:?} ran out")));
-        unless(timer, computation).await.unwrap_or_else(late)
     }
 }
 

@@ -41,32 +41,30 @@ pub(super) struct Route {
 
 impl Route {
     /// The target, unless it is the link's own peer.
+    #[inline]
     pub(super) fn beyond(&self) -> Option<Place> {
         (self.target != self.link.peer).then(|| self.target.clone())
     }
 }
 
 impl Core {
+    #[inline]
     pub(super) fn directory(&self, world: &str) -> Option<&dyn Directory> {
         let found = self.directories.iter().find(|(serves, _)| serves.is_none_or(|serves| serves == world));
         found.map(|(_, directory)| &**directory)
     }
 
     /// The usual case of [`Core::route`], in which nothing has to be waited for.
+    #[inline]
     pub(super) fn ready_route(self: &Arc<Self>, address: &Address, shipped: &[Arc<Handle>]) -> Option<Route> {
-        let target: Place = match (address.place(), address) {
-            (Some(place), _) => place,
-            (None, Address::Named(bindings, world)) if shipped.is_empty() => {
-                let link: Arc<Link> = self.directory(world)?.ready(self, world)?;
-                let target: Place = bindings.bind(Change { place: link.peer.clone(), replaces: None });
-                if target == link.peer {
-                    return Some(Route { target, link });
-                }
-                target
-            }
-            (None, _) => return None,
+        let mut chosen: Option<Arc<Link>> = None;
+        let target: Place = match address {
+            Address::Named(bindings, world) if shipped.is_empty() => bindings.get_or_choose(world, || {
+                Some(chosen.insert(self.directory(world)?.ready(self, world)?).peer.clone())
+            })?,
+            _ => address.place()?,
         };
-        Some(Route { link: self.link_to(&target)?, target })
+        Some(Route { link: chosen.or_else(|| self.link_to(&target))?, target })
     }
 
     /// The way to an address, or `None` if it turns out to be this node.

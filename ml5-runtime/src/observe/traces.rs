@@ -1,5 +1,7 @@
 //! Spans and events for `tracing`. Text that a peer can influence is logged escaped.
 
+use tracing::level_filters::LevelFilter;
+use tracing::span::EnteredSpan;
 use tracing::{Instrument, debug, error, field, info, info_span, warn};
 
 use crate::code::Code;
@@ -8,42 +10,66 @@ use crate::node::Link;
 use crate::protocol::Outcome;
 use crate::{BoxFuture, Error};
 
-pub struct Span {
-    span: tracing::Span,
-    number: u64,
+/// Empty unless a subscriber wants it, so that an untraced call pays for one comparison.
+pub struct Span(Option<Box<(tracing::Span, u64)>>);
+
+/// A span that is current until this is dropped.
+pub struct Inside {
+    _entered: Option<Box<EnteredSpan>>,
 }
 
 impl Span {
     #[inline]
     pub fn get(context: &Context, code: &Code, to: &str) -> Span {
-        let (Code { file, line, .. }, from, trace) = (code, context.world(), context.trace);
-        let span = info_span!(target: "ml5", "get", file, line, from, to, trace, call = field::Empty);
-        if span.is_disabled() {
-            return Span { span, number: 0 };
-        }
-        let number: u64 = context.core.new_number();
-        span.record("call", number);
-        Span { span, number }
+        Span::if_wanted(|| {
+            let (Code { file, line, .. }, from, trace) = (code, context.world(), context.trace);
+            let span = info_span!(target: "ml5", "get", file, line, from, to, trace, call = field::Empty);
+            let number: u64 = if span.is_disabled() { 0 } else { context.core.new_number() };
+            span.record("call", number);
+            (span, number)
+        })
     }
 
     /// `call` is the number of the caller's span.
     #[inline]
     pub fn serve(context: &Context, code: &Code, call: u64) -> Span {
-        let (Code { file, line, .. }, to, trace) = (code, context.world(), context.trace);
-        let from: Option<&str> = context.caller.as_ref().map(Caller::world);
-        Span {
-            span: info_span!(target: "ml5", parent: None, "serve", file, line, from, to, trace, call),
-            number: call,
-        }
+        Span::if_wanted(|| {
+            let (Code { file, line, .. }, to, trace) = (code, context.world(), context.trace);
+            let from: Option<&str> = context.caller.as_ref().map(Caller::world);
+            (info_span!(target: "ml5", parent: None, "serve", file, line, from, to, trace, call), call)
+        })
     }
 
+    #[inline]
+    fn if_wanted(make: impl FnOnce() -> (tracing::Span, u64)) -> Span {
+        #[inline(never)]
+        fn boxed(make: impl FnOnce() -> (tracing::Span, u64)) -> Span {
+            Span(Some(make()).filter(|(span, _)| !span.is_disabled()).map(Box::new))
+        }
+        if LevelFilter::current() >= LevelFilter::INFO { boxed(make) } else { Span(None) }
+    }
+
+    #[inline]
+    pub fn is_recorded(&self) -> bool {
+        self.0.is_some()
+    }
+
+    #[inline]
     pub fn number(&self) -> u64 {
-        self.number
+        self.0.as_ref().map_or(0, |span| span.1)
+    }
+
+    #[inline]
+    pub fn enter(&self) -> Inside {
+        Inside { _entered: self.0.as_ref().map(|span| Box::new(span.0.clone().entered())) }
     }
 
     #[inline]
     pub fn around<T: 'static>(self, future: BoxFuture<T>) -> BoxFuture<T> {
-        if self.span.is_disabled() { future } else { Box::pin(future.instrument(self.span)) }
+        match self.0 {
+            Some(span) => Box::pin(future.instrument(span.0)),
+            None => future,
+        }
     }
 }
 

@@ -8,6 +8,8 @@ use crate::{BoxFuture, Error};
 
 pub struct Span;
 
+pub struct Inside;
+
 impl Span {
     pub fn get(_: &Context, _: &Code, _: &str) -> Span {
         Span
@@ -17,8 +19,16 @@ impl Span {
         Span
     }
 
+    pub fn is_recorded(&self) -> bool {
+        false
+    }
+
     pub fn number(&self) -> u64 {
         0
+    }
+
+    pub fn enter(&self) -> Inside {
+        Inside
     }
 
     pub fn around<T>(self, future: BoxFuture<T>) -> BoxFuture<T> {

@@ -122,11 +122,18 @@ pub struct Call {
 
 impl Call {
     /// The client that this call lets its receiver name.
+    #[inline]
     pub fn client(&self) -> Option<&Place> {
         self.bindings.iter().chain(&self.origin).find(|place| place.is_client())
     }
 
+    #[inline]
+    pub fn names_places(&self) -> bool {
+        self.origin.is_some() || self.target.is_some() || !self.bindings.is_empty()
+    }
+
     /// Everything after the code, which the session abbreviates.
+    #[inline]
     pub(super) fn write(&self, out: &mut Writer) {
         let flag = |is_set: bool, flag: u8| if is_set { flag } else { 0 };
         out.byte(

@@ -13,8 +13,8 @@ pub struct Heartbeat {
     pub interval: Duration,
     /// Whether any byte has arrived since the last tick.
     pub heard: bool,
-    /// Whether any byte has left since the last tick.
-    pub spoke: bool,
+    /// How many bytes had left at the last tick.
+    written: u64,
     silence: Duration,
     silence_time: Duration,
 }
@@ -36,14 +36,16 @@ impl Heartbeat {
         Heartbeat {
             interval,
             heard: false,
-            spoke: false,
+            written: 0,
             silence: Duration::ZERO,
             silence_time: limits.silence_time,
         }
     }
 
-    pub fn tick(&mut self) -> Pulse {
-        let (heard, spoke): (bool, bool) = (std::mem::take(&mut self.heard), std::mem::take(&mut self.spoke));
+    /// `written` is how many bytes have ever left.
+    pub fn tick(&mut self, written: u64) -> Pulse {
+        let heard: bool = std::mem::take(&mut self.heard);
+        let spoke: bool = std::mem::replace(&mut self.written, written) != written;
         self.silence = if heard { Duration::ZERO } else { self.silence.saturating_add(self.interval) };
         match (heard, spoke) {
             _ if self.silence >= self.silence_time => Pulse::Lost,

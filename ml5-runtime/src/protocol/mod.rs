@@ -8,4 +8,4 @@ mod session;
 pub use frame::{Call, CallId, HandleRef, Home, LENGTH_BYTES, Outcome, Reply, WATCH, write_close};
 pub use handshake::{Hello, MAX_HANDSHAKE_BYTES, Terms, Welcome, id_from_proof};
 pub use heartbeat::{Heartbeat, Pulse};
-pub use session::{Event, Incoming, ReplyReceiver, Session};
+pub use session::{Event, Incoming, Session};

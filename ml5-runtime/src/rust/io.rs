@@ -4,7 +4,11 @@ use std::fmt;
 use std::marker::PhantomData;
 
 use super::chain::{Action, Chain, Erased, First};
+use super::compiled::Compiled;
+use super::convert::{Conversion, Converted};
 use crate::context::Context;
+use crate::machine::{self, Machine};
+use crate::value::Value;
 use crate::{BoxFuture, Error, ErrorKind};
 
 /// A computation that runs at world `W` and gives a `T` or an [`Error`].
@@ -21,6 +25,7 @@ enum Plan<T> {
     Action(Action<T>),
     /// Its last step gives a `T`.
     Chain(Chain),
+    Compiled(Compiled, fn(Value, Conversion<'_>) -> Converted<T>),
 }
 
 impl<W, T: Send + 'static> Io<W, T> {
@@ -68,8 +73,8 @@ impl<W, T: Send + 'static> Io<W, T> {
     fn into_chain(self) -> Chain {
         match self.plan {
             Plan::Chain(chain) => chain,
-            Plan::Action(action) => Chain::new(First::Action(Box::new(|context| {
-                Box::pin(async move { Ok(Box::new(action(context).await?) as Erased) })
+            plan => Chain::new(First::Action(Box::new(|context| {
+                Box::pin(async move { Ok(Box::new(plan.start(context).await?) as Erased) })
             }))),
         }
     }
@@ -86,9 +91,36 @@ impl<W, T: 'static> Io<W, T> {
 
     #[doc(hidden)]
     pub fn start(self, context: Context) -> BoxFuture<Result<T, Error>> {
-        match self.plan {
-            Plan::Action(action) => action(context),
-            Plan::Chain(chain) => Box::pin(async move { recover(chain.run(context).await?) }),
+        self.plan.start(context)
+    }
+
+    #[inline]
+    pub(super) fn from_compiled(
+        compiled: Compiled,
+        from_value: fn(Value, Conversion<'_>) -> Converted<T>,
+    ) -> Self {
+        Io { plan: Plan::Compiled(compiled, from_value), world: PhantomData }
+    }
+
+    /// Like `start`, but it allocates nothing for an ML5 block. `begin` is called at the first poll, and what
+    /// it gives beside the context is kept to the end.
+    // As an `async fn` it would hold a second copy of its arguments, and copying is most of its cost.
+    #[expect(clippy::manual_async_fn)]
+    pub(crate) fn run<Kept>(
+        self,
+        begin: impl FnOnce() -> Result<(Context, Kept), Error>,
+    ) -> impl Future<Output = Result<T, Error>> {
+        async move {
+            let (context, _kept): (Context, Kept) = begin()?;
+            let Plan::Compiled(compiled, from_value) = self.plan else {
+                return self.plan.start(context).await;
+            };
+            let mut machine = Machine::new(context);
+            let result: Result<Value, Error> = match machine.settle(|machine| compiled.enter(machine)) {
+                Some(result) => result,
+                None => machine.resume().await,
+            };
+            from_value(result?, Conversion::default())
         }
     }
 
@@ -100,6 +132,21 @@ impl<W, T: 'static> Io<W, T> {
     /// A computation that never waits.
     pub(super) fn immediate(action: impl FnOnce(&Context) -> Result<T, Error> + Send + 'static) -> Self {
         Io::from_context(|context| Box::pin(async move { action(&context) }))
+    }
+}
+
+impl<T: 'static> Plan<T> {
+    fn start(self, context: Context) -> BoxFuture<Result<T, Error>> {
+        match self {
+            Plan::Action(action) => action(context),
+            Plan::Chain(chain) => Box::pin(async move { recover(chain.run(context).await?) }),
+            Plan::Compiled(compiled, from_value) => Box::pin(async move {
+                from_value(
+                    machine::run(context, |machine| compiled.enter(machine)).await?,
+                    Conversion::default(),
+                )
+            }),
+        }
     }
 }
 

@@ -4,7 +4,7 @@ mod addr;
 mod ambient;
 mod callback;
 mod chain;
-
+mod compiled;
 pub mod convert;
 pub mod glue;
 mod inject;

@@ -78,10 +78,12 @@ impl Shape {
         Shape { nodes: [Node { kind, children: Vec::new() }].into(), root: 0 }
     }
 
+    #[inline]
     pub fn nodes(&self) -> &[Node] {
         &self.nodes
     }
 
+    #[inline]
     pub fn root(&self) -> NodeIndex {
         self.root
     }
@@ -117,6 +119,7 @@ impl Shape {
     }
 
     /// The shape that a hidden type argument holds.
+    #[inline]
     pub fn of(argument: &Value) -> &Shape {
         static VOID: StaticShape = StaticShape::new("void");
         match argument.object() {
@@ -168,6 +171,7 @@ impl StaticShape {
         StaticShape { source: Source::Computed(compute), parsed: OnceLock::new() }
     }
 
+    #[inline]
     fn value(&self) -> &Value {
         self.parsed.get_or_init(|| {
             Object::Shape(match self.source {

@@ -1,9 +1,9 @@
-//! Cutting a stream into frames. An idle connection keeps no buffer.
+//! Cutting a stream into frames. An idle connection keeps no buffer for reading.
 
 use std::cell::Cell;
-use std::collections::VecDeque;
+
 use std::future::poll_fn;
-use std::io::{self, IoSlice};
+use std::io;
 use std::pin::{Pin, pin};
 use std::task::{Context as Task, Poll, ready};
 use std::time::Duration;
@@ -12,6 +12,7 @@ use bytes::{Buf, BufMut, Bytes};
 use tokio::io::{AsyncRead, AsyncReadExt, AsyncWriteExt, ReadBuf};
 
 use super::Stream;
+use super::outbox::Outbox;
 use crate::limits::exceeded;
 use crate::platform::Executor;
 use crate::protocol::{LENGTH_BYTES, MAX_HANDSHAKE_BYTES};
@@ -22,11 +23,10 @@ use crate::{Error, ErrorKind, spare};
 const SCRATCH_BYTES: usize = 64 * 1024;
 /// The most that is set aside for a frame on the strength of its length alone.
 const RESERVED_BYTES: usize = 2 << 20;
-const SLICES_PER_WRITE: usize = 16;
 
 thread_local! {
     /// Shared by all the connections of a thread.
-    static SCRATCH: Cell<Vec<u8>> = const { Cell::new(Vec::new()) };
+    static SCRATCH: Cell<Option<Box<[u8]>>> = const { Cell::new(None) };
 }
 
 pub struct Framed {
@@ -37,25 +37,49 @@ pub struct Framed {
     unread: Bytes,
     /// The start of a frame, with its length, that one read did not complete.
     partial: Vec<u8>,
-    unsent: VecDeque<Bytes>,
-    unflushed: bool,
+    outbox: Outbox,
 }
 
 impl Framed {
-    pub fn new(stream: Box<dyn Stream>) -> Framed {
-        let (unread, partial, unsent) = (Bytes::new(), Vec::new(), VecDeque::new());
-        Framed { stream, max_frame_bytes: None, unread, partial, unsent, unflushed: false }
+    pub fn new(stream: Box<dyn Stream>, is_layered: bool) -> Framed {
+        Framed {
+            stream,
+            max_frame_bytes: None,
+            unread: Bytes::new(),
+            partial: Vec::new(),
+            outbox: Outbox::new(is_layered),
+        }
     }
 
     /// The next frame that has arrived whole. After `None`, call [`Framed::poll_fill`].
     #[inline]
     pub fn next_frame(&mut self) -> Result<Option<Bytes>, Error> {
-        if self.partial.is_empty()
+        if self.unread.is_empty() && self.partial.is_empty() {
+            return Ok(None);
+        } else if self.partial.is_empty()
             && let Some(size) = self.frame_size(&self.unread)?.filter(|&size| size <= self.unread.len())
         {
             self.unread.advance(LENGTH_BYTES);
-            return Ok(Some(self.unread.split_to(size - LENGTH_BYTES)));
+            let length: usize = size - LENGTH_BYTES;
+            let is_last: bool = length == self.unread.len();
+            return Ok(Some(if is_last {
+                std::mem::take(&mut self.unread)
+            } else {
+                self.unread.split_to(length)
+            }));
         }
+        self.gather()
+    }
+
+    /// Whether all that has been read has been cut into frames.
+    #[inline]
+    pub fn is_drained(&self) -> bool {
+        self.unread.is_empty()
+    }
+
+    /// Adds to a frame that takes more than one read.
+    #[inline(never)]
+    fn gather(&mut self) -> Result<Option<Bytes>, Error> {
         loop {
             let size: Option<usize> = self.frame_size(&self.partial)?;
             if size == Some(self.partial.len()) {
@@ -71,20 +95,23 @@ impl Framed {
     }
 
     /// The size of the frame that `bytes` start, with its length, if that much has arrived.
+    #[inline]
     fn frame_size(&self, bytes: &[u8]) -> Result<Option<usize>, Error> {
         let limit: usize = self.max_frame_bytes.unwrap_or(MAX_HANDSHAKE_BYTES);
         match bytes.first_chunk().map(|&length| u32::from_le_bytes(length) as usize) {
             Some(length) if length <= limit => Ok(Some(LENGTH_BYTES + length)),
-            Some(_) if self.max_frame_bytes.is_none() => Err(Error::not_run(
-                ErrorKind::Refused,
-                "the other end does not speak ml5, or only one end uses TLS",
-            )),
-            Some(length) => {
-                let what: String = format!("a frame of {length} bytes is too large");
-                Err(exceeded(&what, "max_frame_bytes", limit))
-            }
+            Some(length) => Err(self.too_large(length)),
             None => Ok(None),
         }
+    }
+
+    #[cold]
+    fn too_large(&self, length: usize) -> Error {
+        let Some(limit) = self.max_frame_bytes else {
+            let message: &str = "the other end does not speak ml5, or only one end uses TLS";
+            return Error::not_run(ErrorKind::Refused, message);
+        };
+        exceeded(&format!("a frame of {length} bytes is too large"), "max_frame_bytes", limit)
     }
 
     fn make_room(&mut self, missing: usize) {
@@ -108,58 +135,41 @@ impl Framed {
             self.make_room(missing);
             ready!(pin!(self.stream.read_buf(&mut (&mut self.partial).limit(missing))).poll(task))?
         } else {
-            let mut scratch: Vec<u8> = SCRATCH.take();
-            scratch.resize(SCRATCH_BYTES, 0);
+            let mut scratch: Box<[u8]> = SCRATCH.take().unwrap_or_else(|| vec![0; SCRATCH_BYTES].into());
             let mut buffer = ReadBuf::new(&mut scratch);
             let outcome: Poll<io::Result<()>> = Pin::new(&mut self.stream).poll_read(task, &mut buffer);
-            self.unread = Bytes::copy_from_slice(buffer.filled());
-            SCRATCH.set(scratch);
+            let read: usize = buffer.filled().len();
+            if read > 0 {
+                self.unread = Bytes::copy_from_slice(buffer.filled());
+            }
+            SCRATCH.set(Some(scratch));
             ready!(outcome)?;
-            self.unread.len()
+            read
         };
         let closed = || io::Error::new(io::ErrorKind::UnexpectedEof, "the other end closed it");
         Poll::Ready(if read > 0 { Ok(read) } else { Err(closed()) })
     }
 
-    pub fn queue(&mut self, output: Writer) {
-        self.unsent.extend(output.into_chunks());
+    /// Empties `output`.
+    #[inline]
+    pub fn queue(&mut self, output: &mut Writer) {
+        self.outbox.queue(output);
     }
 
+    #[inline]
     pub fn is_sent(&self) -> bool {
-        self.unsent.is_empty()
+        self.outbox.is_empty()
+    }
+
+    #[inline]
+    pub fn is_flushed(&self) -> bool {
+        self.outbox.is_flushed()
     }
 
     /// Writes once, and gives the number of bytes. Zero means that everything has been flushed.
+    #[inline]
     pub fn poll_write(&mut self, task: &mut Task) -> Poll<io::Result<usize>> {
-        let stream: Pin<&mut dyn Stream> = Pin::new(&mut *self.stream);
-        let written: usize = match self.unsent.len() {
-            0 => {
-                if self.unflushed {
-                    ready!(stream.poll_flush(task))?;
-                    self.unflushed = false;
-                }
-                self.unsent.shrink_to(SLICES_PER_WRITE);
-                return Poll::Ready(Ok(0));
-            }
-            1 => ready!(stream.poll_write(task, &self.unsent[0]))?,
-            count => {
-                let slices: [IoSlice; SLICES_PER_WRITE] = std::array::from_fn(|index| {
-                    IoSlice::new(self.unsent.get(index).map_or(&[], |chunk| chunk))
-                });
-                ready!(stream.poll_write_vectored(task, &slices[..count.min(SLICES_PER_WRITE)]))?
-            }
-        };
-        let mut left: usize = written;
-        while let Some(chunk) = self.unsent.front_mut() {
-            if left < chunk.len() {
-                chunk.advance(left);
-                break;
-            }
-            left -= chunk.len();
-            self.unsent.pop_front().into_iter().for_each(spare::give);
-        }
-        self.unflushed = true;
-        Poll::Ready(if written > 0 { Ok(written) } else { Err(io::ErrorKind::WriteZero.into()) })
+        self.outbox.poll_write(&mut *self.stream, task)
     }
 
     pub async fn read_frame(&mut self) -> Result<Bytes, Error> {
@@ -172,8 +182,8 @@ impl Framed {
         }
     }
 
-    pub async fn send(&mut self, output: Writer) -> io::Result<()> {
-        self.queue(output);
+    pub async fn send(&mut self, mut output: Writer) -> io::Result<()> {
+        self.queue(&mut output);
         while poll_fn(|task| self.poll_write(task)).await? > 0 {}
         Ok(())
     }

@@ -3,6 +3,7 @@
 mod framed;
 #[cfg(feature = "nats")]
 pub(crate) mod nats;
+mod outbox;
 #[cfg(all(feature = "tcp", not(target_family = "wasm")))]
 mod tcp;
 #[cfg(feature = "tls")]
@@ -36,6 +37,8 @@ impl<S: AsyncRead + AsyncWrite + Send + Unpin + 'static> Stream for S {}
 pub struct Connection {
     pub stream: Box<dyn Stream>,
     pub evidence: Evidence,
+    /// Whether a write can pass some bytes on and still fail, as with TLS and WebSocket.
+    pub is_layered: bool,
 }
 
 /// What a transport can tell the authentication hook about a peer.
@@ -51,7 +54,12 @@ pub struct Evidence {
 
 impl Connection {
     pub fn new(stream: impl Stream) -> Connection {
-        Connection { stream: Box::new(stream), evidence: Evidence::default() }
+        Connection { stream: Box::new(stream), evidence: Evidence::default(), is_layered: false }
+    }
+
+    #[cfg(any(feature = "tls", all(feature = "ws", not(target_family = "wasm"))))]
+    pub(crate) fn layered(stream: impl Stream) -> Connection {
+        Connection { is_layered: true, ..Connection::new(stream) }
     }
 }
 

@@ -163,7 +163,7 @@ fn connection(stream: TlsStream<TcpStream>) -> Connection {
     let remote_addr: Option<SocketAddr> = socket.peer_addr().ok();
     let certificate: Option<Vec<u8>> =
         session.peer_certificates().and_then(<[_]>::first).map(|der| der.to_vec());
-    let mut connection = Connection::new(stream);
+    let mut connection = Connection::layered(stream);
     (connection.evidence.remote_addr, connection.evidence.certificate) = (remote_addr, certificate);
     connection
 }

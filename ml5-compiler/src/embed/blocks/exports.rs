@@ -129,7 +129,7 @@ fn function(mut speller: Speller<'_>, export: &Export, callable: &Callable, key:
             -> #facade::Io<#world, #rust>
         where #(#predicates,)*
         {
-            #rt::glue::block::<#world, #converter, #rust>(#entry, ::std::vec::Vec::from([#(#arguments),*]))
+            #rt::glue::block::<#world, #converter, #rust>(#entry, [#(#arguments),*])
         }
     }
 }

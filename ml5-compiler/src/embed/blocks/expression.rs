@@ -32,7 +32,7 @@ pub fn expand(block: &Block, imports: &Imports, compiled: &Compiled) -> TokenStr
         #(#allow let #similar_names = ();)*
         #allow
         let __entry: #rt::glue::Entry = { #items __main };
-        #rt::glue::block::<#marker, #converter, _>(__entry, ::std::vec::Vec::from([#(#arguments),*]))
+        #rt::glue::block::<#marker, #converter, _>(__entry, [#(#arguments),*])
     }}
 }
 

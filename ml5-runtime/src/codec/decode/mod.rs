@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use bytes::Bytes;
 
-use super::{Instances, Parcel, Shapes, constructor_fields};
+use super::{Instances, Parcel, Shapes, Signature, constructor_fields};
 use crate::Error;
 use crate::code::Code;
 use crate::context::Bindings;
@@ -101,7 +101,7 @@ impl<'a> Decoder<'a> {
     }
 
     #[inline]
-    pub fn value(mut self, shape: &Shape, node: NodeIndex) -> Result<Value, Error> {
+    pub fn value(&mut self, shape: &Shape, node: NodeIndex) -> Result<Value, Error> {
         let value: Value = match self.begin(shape, node, 0)? {
             Begun::Whole(value) => value,
             Begun::Parts(frame) => self.complete(frame, shape)?,
@@ -113,8 +113,9 @@ impl<'a> Decoder<'a> {
 
     /// A block's captures, its signature at their types, and the memory that they take.
     #[inline]
-    pub fn captures(mut self, code: &'static Code) -> Result<(Vec<Value>, Shape, usize), Error> {
-        let (mut frame, signature): (Frame, Shape) = self.begin_captures(code)?;
+    pub fn captures(mut self, code: &'static Code) -> Result<(Vec<Value>, Signature, usize), Error> {
+        self.parts = Vec::with_capacity(code.type_params + code.captures.len());
+        let (mut frame, signature): (Frame, Signature) = self.begin_captures(code)?;
         self.read_parts(&mut frame, &signature)?;
         self.end()?;
         Ok((self.parts, signature, self.granted - self.budget))

@@ -6,7 +6,7 @@ use super::{Begun, Build, Decoder, Frame, OBJECT_BYTES, Source};
 use crate::bindings::MAX_WORLDS;
 use crate::code::{Body, Code};
 use crate::codec::shapes::{Instance, MAX_SHAPE_TEXT, is_same_node, weight};
-use crate::codec::{PLAIN, PORTABLE, REPLICA, Shapes, UNBOUND, result_of, same_shape};
+use crate::codec::{PLAIN, PORTABLE, REPLICA, Shapes, Signature, UNBOUND, result_of, same_shape};
 use crate::context::{Address, Bindings, Remote};
 use crate::handle::{Handle, Tie};
 use crate::place::Place;
@@ -67,23 +67,23 @@ impl Decoder<'_> {
             );
             return Err(Error::not_run(ErrorKind::Version, message));
         };
-        let (frame, signature): (Frame, Shape) = self.begin_captures(registered.code)?;
+        let (frame, signature): (Frame, Signature) = self.begin_captures(registered.code)?;
         let is_closure: bool = matches!(registered.code.body, Body::Closure(_));
         if !is_closure || !self.agree(signature.at(result_of(&signature)), expected)? {
             return Err(malformed("a function has another type than the one expected"));
         }
-        Ok(Begun::ShapedParts(frame, signature))
+        Ok(Begun::ShapedParts(frame, signature.into_owned()))
     }
 
     #[inline]
-    pub(super) fn begin_captures(&mut self, code: &'static Code) -> Result<(Frame, Shape), Error> {
+    pub(super) fn begin_captures(&mut self, code: &'static Code) -> Result<(Frame, Signature), Error> {
         let first_part: usize = self.parts.len();
-        let signature: Shape = if code.type_params == 0 {
-            code.signature.get().clone()
+        let signature: Signature = if code.type_params == 0 {
+            Signature::Borrowed(code.signature.get())
         } else {
             let Instance { type_arguments, signature } = self.instance(code)?;
             self.parts.extend(type_arguments);
-            signature
+            Signature::Owned(signature)
         };
         let unread: usize = signature.nodes()[signature.root()].children.len().saturating_sub(1);
         self.charge((code.type_params + unread) * size_of::<Value>())?;
@@ -91,6 +91,7 @@ impl Decoder<'_> {
         Ok((Frame { build: Build::Portable(code), shapes, unread, first_part }, signature))
     }
 
+    #[inline(never)]
     fn instance(&mut self, code: &'static Code) -> Result<Instance, Error> {
         let start: &[u8] = self.input.rest();
         let texts: Vec<&str> = (0..code.type_params).map(|_| self.input.text()).collect::<Result<_, _>>()?;
@@ -166,6 +167,6 @@ impl Decoder<'_> {
                 *place = Place::barred();
             }
         }
-        Ok(Object::Bindings(Bindings::new(places)).into())
+        Ok(Object::Bindings(Bindings::new(places.into())).into())
     }
 }

@@ -1,23 +1,19 @@
 //! Driving an accepted call to its reply.
 
-use std::any::Any;
 use std::future::poll_fn;
-use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::pin::Pin;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU8, Ordering};
 use std::task::{Context as Task, Poll, Waker};
 use std::time::Duration;
 
-use crate::code::Code;
+use super::block::Served;
 use crate::codec::Payload;
 use crate::limits::exceeded;
-use crate::node::{Core, Link};
+use crate::node::Link;
 use crate::platform::Instant;
 use crate::protocol::{CallId, Reply};
 use crate::sync::unless;
-use crate::value::Value;
-use crate::{BoxFuture, Error, ErrorKind, observe};
+use crate::{BoxFuture, Error, ErrorKind};
 
 /// A block runs in its link's own task, which saves spawning one, once it has returned or begun to wait
 /// this quickly this many times in a row. Any other would hold up the peer's other calls and heartbeats.
@@ -33,6 +29,7 @@ pub(super) struct Ticket {
 }
 
 impl Ticket {
+    #[inline]
     pub(super) fn new(link: &Arc<Link>, is_work: bool) -> Ticket {
         link.running.fetch_add(1, Ordering::Relaxed);
         if is_work {
@@ -41,6 +38,7 @@ impl Ticket {
         Ticket { link: link.clone(), memory: 0, is_work }
     }
 
+    #[inline]
     pub(super) fn hold(&mut self, memory: usize) -> Result<(), Error> {
         let limit: usize = self.link.core.limits.max_decoded_bytes;
         self.memory += memory;
@@ -56,6 +54,7 @@ impl Ticket {
 }
 
 impl Drop for Ticket {
+    #[inline]
     fn drop(&mut self) {
         self.link.decoded.fetch_sub(self.memory, Ordering::Relaxed);
         self.link.running.fetch_sub(1, Ordering::Relaxed);
@@ -66,7 +65,9 @@ impl Drop for Ticket {
 }
 
 pub(super) struct Job {
-    pub future: BoxFuture<Reply<Payload>>,
+    /// The block, until it has begun to wait. A relay has none.
+    pub served: Option<Served>,
+    pub future: Option<BoxFuture<Reply<Payload>>>,
     pub ticket: Ticket,
     pub time_limit: Option<Duration>,
     /// Which registered block it runs, unless it only relays.
@@ -74,19 +75,26 @@ pub(super) struct Job {
 }
 
 impl Job {
-    pub(super) fn launch(mut self, id: CallId, trace: u64) {
+    /// Replies, or gives the task that will.
+    #[inline]
+    pub(super) fn launch(mut self, id: CallId, trace: u64) -> Option<BoxFuture<()>> {
         let inline: bool = self.quick_runs().is_none_or(|runs| runs.load(Ordering::Relaxed) >= QUICK_RUNS);
-        // No wake-up is lost to the idle waker, since the task spawned below polls again.
-        if inline && let Poll::Ready(reply) = self.poll_timed(&mut Task::from_waker(Waker::noop())) {
-            return self.ticket.link.reply(id, reply);
+        // No wake-up is lost to the idle waker, since the task polls again.
+        if inline && let Poll::Ready(reply) = &mut self.poll_timed(&mut Task::from_waker(Waker::noop())) {
+            self.ticket.link.reply(id, reply);
+            return None;
         }
-        let link: Arc<Link> = self.ticket.link.clone();
-        let cancelled = link.with_session(|session| session.keep_running(id, trace));
-        link.core.executor.spawn(Box::pin(async move {
-            if let Some(reply) = unless(cancelled, self.finish(inline)).await {
+        Some(self.into_task(id, trace, inline))
+    }
+
+    #[inline(never)]
+    fn into_task(mut self, id: CallId, trace: u64, has_started: bool) -> BoxFuture<()> {
+        let cancelled = self.ticket.link.with_session(|session| session.keep_running(id, trace));
+        Box::pin(async move {
+            if let Some(reply) = &mut unless(cancelled, self.finish(has_started)).await {
                 self.ticket.link.reply(id, reply);
             }
-        }));
+        })
     }
 
     async fn finish(&mut self, mut has_started: bool) -> Reply<Payload> {
@@ -94,7 +102,7 @@ impl Job {
             self.time_limit.map(|limit| self.ticket.link.core.executor.sleep(limit));
         let work = poll_fn(|task| {
             if std::mem::replace(&mut has_started, true) {
-                self.future.as_mut().poll(task)
+                self.poll_rest(task)
             } else {
                 self.poll_timed(task)
             }
@@ -106,13 +114,19 @@ impl Job {
         })
     }
 
+    #[inline]
     fn quick_runs(&self) -> Option<&AtomicU8> {
         self.ticket.link.core.quick_runs.get(self.block?)
     }
 
+    /// The first poll.
+    #[inline]
     fn poll_timed(&mut self, task: &mut Task) -> Poll<Reply<Payload>> {
         let start = Instant::now();
-        let poll: Poll<Reply<Payload>> = self.future.as_mut().poll(task);
+        let poll: Poll<Reply<Payload>> = match self.served.as_mut().and_then(Served::begin) {
+            Some(reply) => Poll::Ready(reply),
+            None => self.poll_rest(task),
+        };
         if let Some(runs) = self.quick_runs() {
             match runs.load(Ordering::Relaxed) {
                 _ if start.elapsed() > QUICK => runs.store(0, Ordering::Relaxed),
@@ -122,28 +136,11 @@ impl Job {
         }
         poll
     }
-}
 
-/// Turns a panic into an error. Its text may hold secrets, so that stays in this node's log.
-pub(super) fn catch_panic(
-    core: &Core,
-    code: &Code,
-    mut block: Pin<&mut impl Future<Output = Result<Value, Error>>>,
-) -> impl Future<Output = Result<Value, Error>> {
-    poll_fn(move |task| {
-        catch_unwind(AssertUnwindSafe(|| block.as_mut().poll(task))).unwrap_or_else(|panic| {
-            observe::panicked(code, text_of(&*panic));
-            let message: String =
-                format!("a function panicked at `{}`; its log has the details", core.me.world);
-            Poll::Ready(Err(Error::interrupted(ErrorKind::Internal, message)))
-        })
-    })
-}
-
-fn text_of(panic: &(dyn Any + Send)) -> &str {
-    panic
-        .downcast_ref::<String>()
-        .map(String::as_str)
-        .or(panic.downcast_ref::<&str>().copied())
-        .unwrap_or_default()
+    fn poll_rest(&mut self, task: &mut Task) -> Poll<Reply<Payload>> {
+        if let Some(served) = self.served.take() {
+            self.future = Some(served.rest());
+        }
+        self.future.as_mut().map_or(Poll::Pending, |future| future.as_mut().poll(task))
+    }
 }

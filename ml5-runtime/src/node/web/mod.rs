@@ -67,7 +67,7 @@ impl WebSocketRoute {
             .max_frame_size(MAX_MESSAGE_BYTES)
             .max_message_size(MAX_MESSAGE_BYTES)
             .on_upgrade(async move |socket| {
-                let mut connection = Connection::new(Messages::new(socket));
+                let mut connection = Connection::layered(Messages::new(socket));
                 let source: Option<&ConnectInfo<SocketAddr>> = request.extensions.get();
                 connection.evidence.remote_addr = source.map(|source| source.0);
                 connection.evidence.attachment = Some(Box::new(request));

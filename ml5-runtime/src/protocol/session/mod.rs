@@ -5,23 +5,26 @@
 
 mod receive;
 mod send;
+mod waiting;
 
 use std::collections::HashMap;
 use std::sync::Arc;
+use std::task::Waker;
 
 use tokio::sync::oneshot;
 
 pub use receive::{Event, Incoming};
+use waiting::{Slot, Waiting};
 
 use super::frame::{CANCEL, DRAINING, PING, PONG, RELEASE, write_frame};
 use super::{CallId, Reply, Terms, write_close};
+use crate::Error;
 use crate::codec::Parcel;
 use crate::handle::{Handle, Token};
 use crate::limits::Limits;
 use crate::place::NodeId;
 use crate::registry::{CodeId, Registered};
-use crate::wire::{NumberMap, SHARED_BYTES, Writer, shrink_if_empty};
-use crate::{Error, ErrorKind};
+use crate::wire::{NumberMap, SHARED_BYTES, Writer};
 
 /// How many blocks get a short number in each direction.
 const MAX_NUMBERED_CODES: usize = 4096;
@@ -29,9 +32,6 @@ const MAX_NUMBERED_CODES: usize = 4096;
 const CODE_ONCE: u64 = 0;
 const CODE_TO_NUMBER: u64 = 1;
 const FIRST_NUMBER: u64 = 2;
-
-pub type ReplySender = oneshot::Sender<Reply<Parcel>>;
-pub type ReplyReceiver = oneshot::Receiver<Reply<Parcel>>;
 
 pub struct Session {
     limits: Arc<Limits>,
@@ -42,7 +42,7 @@ pub struct Session {
     written: u64,
     calls_sent: u64,
     calls_received: u64,
-    waiting: NumberMap<Waiting>,
+    pub waiting: Waiting,
     running: NumberMap<Running>,
     code_numbers: NumberMap<u64, CodeId>,
     numbered_codes: Vec<(CodeId, Option<&'static Registered>)>,
@@ -53,15 +53,6 @@ pub struct Session {
     ended: bool,
 }
 
-/// A call to the peer.
-struct Waiting {
-    reply: ReplySender,
-    /// Where its frame ends in the stream.
-    end: u64,
-    trace: u64,
-    lent_client: Option<NodeId>,
-}
-
 /// A call from the peer. Dropping this cancels it.
 struct Running {
     _alive: oneshot::Sender<()>,
@@ -70,10 +61,8 @@ struct Running {
 
 /// What an ended session held, to be dropped outside its lock.
 pub struct Remains {
-    waiting: NumberMap<Waiting>,
     _running: NumberMap<Running>,
     _held: HashMap<Token, (u64, Arc<Handle>)>,
-    delivered: u64,
 }
 
 impl Session {
@@ -86,7 +75,7 @@ impl Session {
             written: 0,
             calls_sent: 0,
             calls_received: 0,
-            waiting: NumberMap::default(),
+            waiting: Waiting::default(),
             running: NumberMap::default(),
             code_numbers: NumberMap::default(),
             numbered_codes: Vec::new(),
@@ -97,30 +86,62 @@ impl Session {
     }
 
     /// Whether there is something to write, or the connection must close.
+    #[inline]
     pub fn needs_attention(&self) -> bool {
-        !self.output.is_empty() || self.closing.is_some()
+        self.has_output() || self.closing.is_some()
     }
 
     /// Whether there is a little to write, and other calls are under way that may soon add to it.
+    #[inline]
     pub fn expects_more_output(&self) -> bool {
-        (1..SHARED_BYTES).contains(&self.output.len()) && self.waiting.len().max(self.running.len()) > 1
+        self.has_little_output() && self.is_busy()
     }
 
-    pub fn take_output(&mut self) -> Writer {
+    /// Whether there is a little to write, and no reason to hold it back.
+    #[inline]
+    pub fn has_lone_message(&self) -> bool {
+        self.has_little_output() && !self.is_busy() && self.closing.is_none()
+    }
+
+    #[inline]
+    fn has_little_output(&self) -> bool {
+        (1..SHARED_BYTES).contains(&self.output.len())
+    }
+
+    #[inline]
+    fn is_busy(&self) -> bool {
+        self.waiting.len().max(self.running.len()) > 1
+    }
+
+    #[inline]
+    pub fn has_output(&self) -> bool {
+        !self.output.is_empty()
+    }
+
+    /// What is to be written, which the caller must empty.
+    #[inline]
+    pub fn take_output(&mut self) -> &mut Writer {
         self.taken += self.output.len() as u64;
-        std::mem::take(&mut self.output)
+        &mut self.output
     }
 
+    /// How many bytes the transport has accepted.
+    pub fn written(&self) -> u64 {
+        self.written
+    }
+
+    #[inline]
     pub fn confirm_written(&mut self, bytes: usize) {
         self.written += bytes as u64;
     }
 
+    #[inline]
     fn queued(&self) -> usize {
         (self.taken - self.written) as usize + self.output.len()
     }
 
     pub fn calls_waiting(&self) -> usize {
-        self.waiting.len()
+        self.waiting.unanswered().count()
     }
 
     /// One of this node's own handles, if the peer has it.
@@ -130,12 +151,12 @@ impl Session {
 
     /// Whether an unanswered call to the peer runs on behalf of this client.
     pub fn has_lent(&self, client: NodeId) -> bool {
-        self.waiting.values().any(|call| call.lent_client == Some(client))
+        self.waiting.unanswered().any(|call| call.lent_client == Some(client))
     }
 
     /// Whether a call of this computation is unanswered in either direction.
     pub fn is_part_of(&self, trace: u64) -> bool {
-        self.waiting.values().any(|call| call.trace == trace)
+        self.waiting.unanswered().any(|call| call.trace == trace)
             || self.running.values().any(|call| call.trace == trace)
     }
 
@@ -148,11 +169,13 @@ impl Session {
         cancelled
     }
 
-    pub fn cancel(&mut self, id: CallId) {
-        if self.waiting.remove(&id).is_some() {
-            shrink_if_empty(&mut self.waiting);
-            self.control(CANCEL, |out| out.number(id));
+    /// Gives the reply, if it has already come.
+    pub fn cancel(&mut self, id: CallId) -> Option<Reply<Parcel>> {
+        match self.waiting.remove(id)? {
+            Slot::Answered(reply) => return Some(reply),
+            Slot::Unanswered(_) => self.control(CANCEL, |out| out.number(id)),
         }
+        None
     }
 
     pub fn release(&mut self, token: Token) {
@@ -180,6 +203,7 @@ impl Session {
 
     /// Refusals and releases cannot themselves be refused. A peer that provokes more of them than its
     /// limits can explain, and does not read them, is cut off.
+    #[inline]
     fn close_if_flooded(&mut self) {
         let Limits { max_queued_bytes, max_frame_bytes, max_handles, max_running_calls, .. } = *self.limits;
         let slack: usize =
@@ -211,22 +235,14 @@ impl Session {
         } else {
             self.output = Writer::default();
         }
-        Remains {
-            waiting: std::mem::take(&mut self.waiting),
-            _running: std::mem::take(&mut self.running),
-            _held: std::mem::take(&mut self.held),
-            delivered: if farewell { u64::MAX } else { self.written },
-        }
+        Remains { _running: std::mem::take(&mut self.running), _held: std::mem::take(&mut self.held) }
     }
-}
 
-impl Remains {
-    /// Fails the unanswered calls. One did not run if it never left whole, or the peer says it came too late.
-    pub fn fail_calls(self, message: &str, calls_taken_by_peer: u64) {
-        for (id, call) in self.waiting {
-            let failure = Error::not_run(ErrorKind::Disconnected, message);
-            let arrived: bool = call.end <= self.delivered && id < calls_taken_by_peer;
-            let _ = call.reply.send(Reply::failed(if arrived { failure.after_starting() } else { failure }));
-        }
+    /// Fails the calls of an ended session, and gives their callers to wake. One did not run if it can never
+    /// leave whole, or the peer says that it came too late.
+    pub fn fail_calls(&mut self, message: &str, calls_taken_by_peer: u64) -> Vec<Waker> {
+        // Output is left only if it is to be written with a farewell.
+        let delivered: u64 = if self.has_output() { u64::MAX } else { self.written };
+        self.waiting.fail(message, |id, end| end <= delivered && id < calls_taken_by_peer)
     }
 }

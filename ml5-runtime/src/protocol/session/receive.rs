@@ -2,10 +2,11 @@
 
 use std::collections::hash_map::Entry;
 use std::sync::Arc;
+use std::task::Waker;
 
 use bytes::{Buf, Bytes};
 
-use super::{CODE_ONCE, CODE_TO_NUMBER, FIRST_NUMBER, MAX_NUMBERED_CODES, ReplySender, Session};
+use super::{CODE_ONCE, CODE_TO_NUMBER, FIRST_NUMBER, MAX_NUMBERED_CODES, Session};
 use crate::Error;
 use crate::codec::Parcel;
 use crate::handle::Handle;
@@ -17,8 +18,10 @@ use crate::wire::{Reader, malformed, shrink_if_empty};
 pub enum Event {
     Nothing,
     Call(CallId, Call, Option<&'static Registered>, Incoming),
-    /// There is no sender if the call was cancelled meanwhile.
-    Reply(Option<ReplySender>, Reply<Parcel>, Incoming),
+    /// A reply awaits this caller.
+    Answered(Waker),
+    /// A reply whose handles must be looked up before its caller can have it.
+    Reply(CallId, Reply<Parcel>, Incoming),
     /// The peer has released its last copy.
     Released(Arc<Handle>),
     Draining,
@@ -34,7 +37,7 @@ pub struct Incoming {
 
 impl Session {
     /// An error means that the peer has broken the protocol, and the connection must end.
-    #[inline]
+    #[inline(always)]
     pub fn receive(&mut self, frame: Bytes) -> Result<Event, Error> {
         let input: &mut Reader = &mut Reader::new(&frame);
         match input.byte()? {
@@ -43,7 +46,7 @@ impl Session {
                 let call: Call = Call::read(code, input)?;
                 let values: Incoming = read_values(input.rest().len(), frame)?;
                 self.calls_received += 1;
-                return Ok(Event::Call(self.calls_received - 1, call, registered, values));
+                Ok(Event::Call(self.calls_received - 1, call, registered, values))
             }
             REPLY => {
                 let (id, reply) = (input.number()?, Reply::read(input)?);
@@ -51,10 +54,20 @@ impl Session {
                 if id >= self.calls_sent {
                     return Err(malformed("it answers a call that was never made"));
                 }
-                let sender: Option<ReplySender> = self.waiting.remove(&id).map(|call| call.reply);
-                shrink_if_empty(&mut self.waiting);
-                return Ok(Event::Reply(sender, reply, values));
+                if !values.table.is_empty() {
+                    return Ok(Event::Reply(id, reply, values));
+                }
+                let values = Parcel { bytes: values.bytes, handles: Vec::new() };
+                let caller: Option<Waker> = self.waiting.answer(id, Reply { values, ..reply }).ok().flatten();
+                Ok(caller.map_or(Event::Nothing, Event::Answered))
             }
+            kind => self.receive_control(kind, input),
+        }
+    }
+
+    #[inline(never)]
+    fn receive_control(&mut self, kind: u8, input: &mut Reader) -> Result<Event, Error> {
+        match kind {
             CANCEL => {
                 self.running.remove(&input.number()?);
                 shrink_if_empty(&mut self.running);
@@ -79,6 +92,7 @@ impl Session {
         Ok(Event::Nothing)
     }
 
+    #[inline]
     fn read_code(&mut self, input: &mut Reader) -> Result<(CodeId, Option<&'static Registered>), Error> {
         match input.number()? {
             CODE_ONCE => input.id().map(|id| (id, registry::find(id))),
@@ -97,7 +111,7 @@ impl Session {
 }
 
 /// The values take the last `length` bytes of the frame.
-#[inline]
+#[inline(always)]
 fn read_values(length: usize, mut frame: Bytes) -> Result<Incoming, Error> {
     let mut input = Reader::new(&frame[frame.len() - length..]);
     let count: usize = input.count()?;

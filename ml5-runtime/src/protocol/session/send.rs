@@ -3,9 +3,8 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use tokio::sync::oneshot;
-
-use super::{CODE_ONCE, CODE_TO_NUMBER, FIRST_NUMBER, MAX_NUMBERED_CODES, ReplyReceiver, Session, Waiting};
+use super::waiting::Unanswered;
+use super::{CODE_ONCE, CODE_TO_NUMBER, FIRST_NUMBER, MAX_NUMBERED_CODES, Session};
 use crate::codec::Payload;
 use crate::handle::{Handle, Token};
 use crate::limits::exceeded;
@@ -16,12 +15,7 @@ use crate::{Error, ErrorKind};
 
 impl Session {
     /// Queues a call, taking the payload's bytes. `table` describes its handles.
-    pub fn call(
-        &mut self,
-        call: &Call,
-        payload: &mut Payload,
-        table: &[HandleRef],
-    ) -> Result<(CallId, ReplyReceiver), Error> {
+    pub fn call(&mut self, call: &Call, payload: &mut Payload, table: &[HandleRef]) -> Result<CallId, Error> {
         if let Some(reason) = &self.closing {
             return Err(Error::not_run(
                 ErrorKind::Disconnected,
@@ -44,12 +38,12 @@ impl Session {
         if form == CODE_TO_NUMBER {
             self.code_numbers.insert(call.code, self.code_numbers.len() as u64);
         }
-        let (id, (reply, receiver)) = (self.calls_sent, oneshot::channel());
+        let id: CallId = self.calls_sent;
         let end: u64 = self.taken + self.output.len() as u64;
         let lent_client = call.client().map(|client| client.id);
-        self.waiting.insert(id, Waiting { reply, end, trace: call.trace, lent_client });
+        self.waiting.add(id, Unanswered { end, trace: call.trace, lent_client, caller: None });
         self.calls_sent += 1;
-        Ok((id, receiver))
+        Ok(id)
     }
 
     /// Queues a reply, or a failure in its place if it is over a limit.
@@ -87,28 +81,30 @@ impl Session {
         self.output.count(table.len());
         table.iter().for_each(|entry| entry.write(&mut self.output));
         let size: usize = self.output.len() - mark + payload.bytes.len();
-        if let Err(refusal) = self.admit(size, self.queued() - (self.output.len() - mark), table) {
-            self.output.truncate(mark);
-            return Err(refusal);
-        }
+        let queued: usize = self.queued() - (self.output.len() - mark);
+        let refusal: Result<(), Error> = if size - LENGTH_BYTES > self.max_frame_out {
+            Err(self.too_large(size - LENGTH_BYTES))
+        } else if queued > 0 && queued + size > self.limits.max_queued_bytes {
+            Err(self.queue_full())
+        } else if table.is_empty() {
+            Ok(())
+        } else {
+            self.hold(&payload.handles, table)
+        };
+        refusal.inspect_err(|_| self.output.truncate(mark))?;
         end_frame(&mut self.output, mark, payload.bytes.len());
-        self.output.append(std::mem::take(&mut payload.bytes));
-        for (handle, _) in payload.handles.iter().zip(table).filter(|(_, entry)| entry.is_counted()) {
-            let (copies, _): &mut (u64, Arc<Handle>) =
-                self.held.entry(handle.token).or_insert_with(|| (0, handle.clone()));
-            *copies += 1;
-        }
+        self.output.append(&mut payload.bytes);
         Ok(())
     }
 
-    fn admit(&self, size: usize, queued: usize, table: &[HandleRef]) -> Result<(), Error> {
-        if size - LENGTH_BYTES > self.max_frame_out {
-            let what: String = format!("a message of {} bytes is too large", size - LENGTH_BYTES);
-            return Err(exceeded(&what, "max_frame_bytes", self.max_frame_out));
-        }
-        if queued > 0 && queued + size > self.limits.max_queued_bytes {
-            return Err(self.queue_full());
-        }
+    #[cold]
+    fn too_large(&self, length: usize) -> Error {
+        exceeded(&format!("a message of {length} bytes is too large"), "max_frame_bytes", self.max_frame_out)
+    }
+
+    /// Keeps the handles of a message alive for the peer, unless it would then hold too many.
+    #[inline(never)]
+    fn hold(&mut self, handles: &[Arc<Handle>], table: &[HandleRef]) -> Result<(), Error> {
         let limit: usize = self.limits.max_handles;
         if self.held.len() + table.len() > limit {
             let is_new = |entry: &&HandleRef| entry.is_counted() && !self.held.contains_key(&entry.token);
@@ -116,6 +112,11 @@ impl Session {
             if self.held.len() + new.len() > limit {
                 return Err(exceeded("the peer holds too many handles", "max_handles", limit));
             }
+        }
+        for (handle, _) in handles.iter().zip(table).filter(|(_, entry)| entry.is_counted()) {
+            let (copies, _): &mut (u64, Arc<Handle>) =
+                self.held.entry(handle.token).or_insert_with(|| (0, handle.clone()));
+            *copies += 1;
         }
         Ok(())
     }

@@ -8,14 +8,14 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::pin::pin;
 use std::task::Poll;
 
-use smallvec::SmallVec;
-
 pub use externs::{Argument, Pass, Return, extern_path};
 pub use mistakes::{Broken, broken, unmarked};
 pub use outcome::{IsError, NotError, Outcome, outcome, settle};
 
 use super::ambient::CONTEXT;
 pub use super::ambient::{Awaitable, Awaits};
+use super::compiled::Compiled;
+pub use super::compiled::{Entry, Given};
 use super::convert::{Conversion, Converted, FromValue, ToValue, shape_of};
 pub use super::inject::Inject;
 use crate::code::Code;
@@ -57,8 +57,6 @@ pub trait Provides<Marker> {
     }
 }
 
-pub type Entry = fn(&mut Machine, &Value, &mut [Value]) -> Step;
-
 pub(super) fn computation<W, T: 'static>(
     entry: impl FnOnce(&mut Machine) -> Step + Send + 'static,
     from_value: fn(Value, Conversion<'_>) -> Converted<T>,
@@ -66,12 +64,6 @@ pub(super) fn computation<W, T: 'static>(
     Io::from_context(move |context| {
         Box::pin(async move { from_value(machine::run(context, entry).await?, Conversion::default()) })
     })
-}
-
-/// An argument that Rust gives to ML5 code.
-pub enum Given {
-    Value(Converted),
-    Address(fn(&Machine) -> Value),
 }
 
 pub fn give<C: ToValue<T>, T>(rust: T) -> Given {
@@ -84,21 +76,14 @@ pub fn give_shape<T: Mobile>() -> Given {
 }
 
 /// Runs compiled ML5 code.
-pub fn block<W, C: FromValue<T>, T: 'static>(entry: Entry, arguments: Vec<Given>) -> Io<W, T> {
-    fn enter(entry: Entry, arguments: Vec<Given>) -> impl FnOnce(&mut Machine) -> Step + Send {
-        move |machine| {
-            let mut values: SmallVec<[Value; 4]> = SmallVec::new();
-            for argument in arguments {
-                values.push(match argument {
-                    Given::Value(converted) => machine.check(converted)?,
-                    Given::Address(address) => address(machine),
-                });
-            }
-            let bindings: Value = machine.bindings();
-            entry(machine, &bindings, &mut values)
-        }
-    }
-    computation(enter(entry, arguments), C::from_value)
+#[inline]
+pub fn block<W, C: FromValue<T>, T: 'static>(
+    entry: Entry,
+    arguments: impl IntoIterator<Item = Given>,
+) -> Io<W, T> {
+    let mut compiled = Compiled::new(entry);
+    arguments.into_iter().for_each(|argument| compiled.give(argument));
+    Io::from_compiled(compiled, C::from_value)
 }
 
 /// Runs a Rust-level `get`.

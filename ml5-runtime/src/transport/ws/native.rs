@@ -65,10 +65,10 @@ impl Connector for WebSocket {
         Box::pin(async move {
             let key: HeaderValue = generate_key().parse().map_err(io::Error::other)?;
             request.headers_mut().insert(header::SEC_WEBSOCKET_KEY, key);
-            let Connection { stream, evidence } = connecting.await?;
+            let Connection { stream, evidence, .. } = connecting.await?;
             let (socket, _) =
                 client_async_with_config(request, stream, Some(config)).await.map_err(explain)?;
-            Ok(Connection { stream: Box::new(Messages::new(socket)), evidence })
+            Ok(Connection { evidence, ..Connection::layered(Messages::new(socket)) })
         })
     }
 }

@@ -1,0 +1,110 @@
+//! Running a block for a peer.
+
+use std::any::Any;
+use std::future::poll_fn;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::pin::pin;
+use std::task::Poll;
+
+use crate::code::{Body, Code};
+use crate::codec::{EXN, Encoder, Payload, Signature, result_of};
+use crate::context::{Caller, Context};
+use crate::machine::{Machine, Step};
+use crate::node::Core;
+use crate::observe::{self, Span};
+use crate::place::Place;
+use crate::protocol::{Outcome, Reply};
+use crate::shape::Shape;
+use crate::value::Value;
+use crate::{BoxFuture, Error, ErrorKind, Recorder};
+
+pub(super) struct Served {
+    pub machine: Machine,
+    pub code: &'static Code,
+    pub captures: Vec<Value>,
+    pub signature: Signature,
+    pub span: Span,
+}
+
+impl Served {
+    /// The reply, unless the block has to wait. Most do not, and so need no future.
+    #[inline]
+    pub(super) fn begin(&mut self) -> Option<Reply<Payload>> {
+        let _inside = self.span.enter();
+        let (code, context): (&'static Code, &Context) = (self.code, self.machine.context());
+        unseen_caller(context).inspect(|(recorder, caller)| recorder.call(caller, &context.core.me, code));
+        let run = AssertUnwindSafe(|| {
+            let mut captures: Vec<Value> = std::mem::take(&mut self.captures);
+            self.machine.settle(|machine| enter_block(machine, code, &mut captures))
+        });
+        let result: Result<Value, Error> = match catch_unwind(run) {
+            Ok(result) => result?,
+            Err(panic) => Err(panicked(&self.machine.context().core, code, &*panic)),
+        };
+        Some(answer(self.machine.context(), &self.signature, result))
+    }
+
+    /// What is left after [`Served::begin`] has given nothing.
+    pub(super) fn rest(self) -> BoxFuture<Reply<Payload>> {
+        let Served { mut machine, code, signature, span, .. } = self;
+        span.around(Box::pin(async move {
+            let outcome = {
+                let mut rest = pin!(machine.resume());
+                poll_fn(|task| {
+                    let poll = catch_unwind(AssertUnwindSafe(|| rest.as_mut().poll(task)));
+                    poll.map_or_else(|panic| Poll::Ready(Err(panic)), |poll| poll.map(Ok))
+                })
+                .await
+            };
+            let context: &Context = machine.context();
+            let result = outcome.unwrap_or_else(|panic| Err(panicked(&context.core, code, &*panic)));
+            answer(context, &signature, result)
+        }))
+    }
+}
+
+#[inline]
+pub(in crate::node) fn enter_block(
+    machine: &mut Machine,
+    code: &'static Code,
+    captures: &mut [Value],
+) -> Step {
+    machine.require_world(code.world)?;
+    let bindings: Value = machine.bindings();
+    match code.body {
+        Body::Block(block) => block(machine, &bindings, captures),
+        Body::Closure(_) => Err(machine.fail(super::refused("that is not a block".into()))),
+    }
+}
+
+#[inline]
+fn answer(context: &Context, signature: &Shape, result: Result<Value, Error>) -> Reply<Payload> {
+    let Context { core, bindings, .. } = context;
+    unseen_caller(context).inspect(|(recorder, caller)| recorder.answer(&core.me, caller, &result));
+    let mut encoder = Encoder::new(core);
+    let (outcome, encoded) = match result {
+        Ok(value) => (Outcome::Returned, encoder.value(&value, signature, result_of(signature))),
+        Err(error) => (Outcome::Raised, encoder.value(&error.after_starting().into_value(), EXN.get(), 0)),
+    };
+    match encoded {
+        Ok(()) => Reply { outcome, changes: bindings.changes(), values: encoder.payload },
+        Err(failure) => Reply::failed(failure.after_starting()),
+    }
+}
+
+/// A caller with the same recorder draws its arrows itself.
+#[inline]
+fn unseen_caller(context: &Context) -> Option<(&Recorder, &Place)> {
+    let recorder: &Recorder = context.core.recorder.as_ref()?;
+    let caller: &Place = context.caller.as_ref().map(Caller::place)?;
+    (!recorder.is_attached(caller)).then_some((recorder, caller))
+}
+
+/// A panic's text may hold secrets, so that stays in this node's log.
+#[cold]
+fn panicked(core: &Core, code: &Code, panic: &(dyn Any + Send)) -> Error {
+    let text: Option<&str> = panic.downcast_ref::<String>().map(String::as_str);
+    observe::panicked(code, text.or(panic.downcast_ref::<&str>().copied()).unwrap_or_default());
+    let message: String = format!("a function panicked at `{}`; its log has the details", core.me.world);
+    Error::interrupted(ErrorKind::Internal, message)
+}

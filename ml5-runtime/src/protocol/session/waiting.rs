@@ -1,0 +1,90 @@
+//! Calls to the peer, from being queued until their callers have taken the replies.
+
+use std::collections::hash_map::Entry;
+use std::task::{Poll, Waker};
+
+use crate::codec::Parcel;
+use crate::place::NodeId;
+use crate::protocol::{CallId, Reply};
+use crate::wire::{NumberMap, shrink_if_empty};
+use crate::{Error, ErrorKind};
+
+#[derive(Default)]
+pub struct Waiting(NumberMap<Slot>);
+
+pub enum Slot {
+    Unanswered(Unanswered),
+    Answered(Reply<Parcel>),
+}
+
+pub struct Unanswered {
+    /// Where its frame ends in the stream.
+    pub end: u64,
+    pub trace: u64,
+    pub lent_client: Option<NodeId>,
+    pub caller: Option<Waker>,
+}
+
+impl Waiting {
+    /// Counts those whose replies have yet to be taken.
+    #[inline]
+    pub(super) fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    pub(super) fn unanswered(&self) -> impl Iterator<Item = &Unanswered> {
+        self.0.values().filter_map(|slot| match slot {
+            Slot::Unanswered(call) => Some(call),
+            Slot::Answered(_) => None,
+        })
+    }
+
+    #[inline]
+    pub(super) fn add(&mut self, id: CallId, call: Unanswered) {
+        self.0.insert(id, Slot::Unanswered(call));
+    }
+
+    /// Gives the caller to wake. If the call was cancelled or has been answered, gives the reply back.
+    #[inline]
+    pub fn answer(&mut self, id: CallId, reply: Reply<Parcel>) -> Result<Option<Waker>, Reply<Parcel>> {
+        let Some(slot) = self.0.get_mut(&id) else { return Err(reply) };
+        let Slot::Unanswered(call) = slot else { return Err(reply) };
+        let caller: Option<Waker> = call.caller.take();
+        *slot = Slot::Answered(reply);
+        Ok(caller)
+    }
+
+    /// Takes a call's reply, or else notes whom to wake for it.
+    #[inline]
+    pub fn poll(&mut self, id: CallId, waker: &Waker) -> Poll<Reply<Parcel>> {
+        let Entry::Occupied(mut slot) = self.0.entry(id) else { return Poll::Pending };
+        if let Slot::Unanswered(Unanswered { caller, .. }) = slot.get_mut() {
+            if !caller.as_ref().is_some_and(|caller| caller.will_wake(waker)) {
+                *caller = Some(waker.clone());
+            }
+            return Poll::Pending;
+        }
+        let Slot::Answered(reply) = slot.remove() else { return Poll::Pending };
+        shrink_if_empty(&mut self.0);
+        Poll::Ready(reply)
+    }
+
+    pub(super) fn remove(&mut self, id: CallId) -> Option<Slot> {
+        let slot: Option<Slot> = self.0.remove(&id);
+        shrink_if_empty(&mut self.0);
+        slot
+    }
+
+    /// Fails the unanswered calls, and gives their callers to wake.
+    pub(super) fn fail(&mut self, message: &str, may_have_run: impl Fn(CallId, u64) -> bool) -> Vec<Waker> {
+        let mut callers: Vec<Waker> = Vec::new();
+        for (&id, slot) in &mut self.0 {
+            let Slot::Unanswered(call) = slot else { continue };
+            callers.extend(call.caller.take());
+            let failure = Error::not_run(ErrorKind::Disconnected, message);
+            let failure: Error = if may_have_run(id, call.end) { failure.after_starting() } else { failure };
+            *slot = Slot::Answered(Reply::failed(failure));
+        }
+        callers
+    }
+}
