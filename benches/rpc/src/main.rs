@@ -1,4 +1,5 @@
-//! One process of the network benchmarks. `table` starts them; to profile, do so by hand:
+//! One process of the network benchmarks. `table` starts them. To profile, run `cargo build --release -p rpc`
+//! and start `target/release/rpc` by hand:
 //!
 //! ```text
 //! rpc ml5 single serve               prints its address

@@ -1,7 +1,11 @@
 //! A scoreboard kept at the server in a store from the `watchable` library.
 //!
-//! With no arguments it starts a server process and plays against it. `serve ADDRESS` and
-//! `play ADDRESS` run one side each.
+//! With no arguments it starts a server process and plays against it. To run one side each:
+//!
+//! ```text
+//! cargo run -p scoreboard -- serve 127.0.0.1:7500
+//! cargo run -p scoreboard -- play 127.0.0.1:7500
+//! ```
 
 #![deny(warnings, clippy::pedantic)]
 
