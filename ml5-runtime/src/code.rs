@@ -9,12 +9,35 @@ pub struct Entry {
     pub call: fn(&mut Machine, &[Value], &Value) -> Step,
     /// Spares the caller from building the pair that this closure would take apart.
     pub call_pair: Option<PairEntry>,
+    pub seal: Option<&'static Seal>,
 }
 
 impl Entry {
     /// For the closure that seals a function's captures, which no program can call.
-    pub const SEAL: Entry =
-        Entry { call: |machine, _, _| Err(machine.away_from_home("function")), call_pair: None };
+    pub const fn seal(seal: &'static Seal) -> Entry {
+        Entry {
+            call: |machine, _, _| Err(machine.away_from_home("function")),
+            call_pair: None,
+            seal: Some(seal),
+        }
+    }
+}
+
+/// Says whose captures a sealed closure holds. The fields mean what those of a [`Code`] do.
+pub struct Seal {
+    pub module: &'static str,
+    pub imports: &'static [fn() -> &'static str],
+    /// A hash of the functions, their types, and where each finds its captures.
+    pub digest: u128,
+}
+
+impl Seal {
+    /// One copy of a block runs for all that are written alike, so it must open the seals of each.
+    pub(crate) fn is_same(&self, other: &Seal) -> bool {
+        let paths = |seal: &Seal| seal.imports.iter().map(|path| path());
+        std::ptr::eq(self, other)
+            || self.digest == other.digest && self.module == other.module && paths(self).eq(paths(other))
+    }
 }
 
 pub type PairEntry = fn(&mut Machine, &[Value], &Value, &Value) -> Step;

@@ -53,3 +53,46 @@ async fn world_that_seems_a_misplaced_local() {
     let program = ml5::ml5! { @client ignore (if true then hold db else hold <server> db) };
     assert_eq!(ml5::local(program).await.ok(), Some(()));
 }
+
+/// Blocks that are written alike share an identifier, so one copy runs for all of them.
+mod copies_of_a_block_that_calls_home {
+    use ml5::ml5;
+
+    #[tokio::test]
+    async fn open_one_anothers_captures() {
+        let one = ml5! { @client let val r = ref 1 fun read () = !r in from server get from client get read () end };
+        let two = ml5! { @client let val r = ref 2 fun read () = !r in from server get from client get read () end };
+        assert_eq!((ml5::local(one).await.unwrap(), ml5::local(two).await.unwrap()), (1, 2));
+    }
+}
+
+cases! {
+    twin_functions_called_from_away => (1, 2), {
+        let val (r, s) = (ref 1, ref 2) fun f () = !r fun g () = !s
+        in (from server get from client get f (), from server get from client get g ()) end
+    }
+    twin_functions_whose_captures_differ_in_type => (1, 2), {
+        let val (r, s) = (ref [1], ref ["a", "b"]) fun f () = length (!r) fun g () = length (!s)
+        in (from server get from client get f (), from server get from client get g ()) end
+    }
+    twin_functions_in_different_groups => (1, 2), {
+        let val (r, s, t) = (ref 1, ref 2, ref "t")
+            fun f () = !r and f2 () = !s + 1
+            fun g () = !s and g2 () = !t
+        in (from server get from client get f (), from server get from client get g ()) end
+    }
+    twin_functions_that_call_others_from_away => (1, 2), {
+        let val (r, s) = (ref [1], ref ["a", "b"])
+            fun inner_f () = !r
+            fun inner_g () = !s
+            fun f () = on_client (from server get from client get length (inner_f ()))
+            fun g () = on_client (from server get from client get length (inner_g ()))
+        in (from server get from client get f (), from server get from client get g ()) end
+    }
+    twin_functions_that_call_themselves_from_away => (1, 2), {
+        let val (r, s) = (ref 1, ref 2)
+            fun f 0 = !r | f n = let put m = n - 1 in from server get from client get f m end
+            fun g 0 = !s | g n = let put m = n - 1 in from server get from client get g m end
+        in (f 2, g 2) end
+    }
+}

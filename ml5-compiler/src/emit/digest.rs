@@ -1,5 +1,6 @@
 //! A hash of each function and all that it reaches, which is the same wherever the same code stands.
 
+use super::seals::Identity;
 use crate::ir::Module;
 
 /// Precedes, in emitted text, a number that depends on the rest of the block. The letter before it
@@ -11,6 +12,13 @@ pub struct Digest {
     pub hash: u128,
     /// The imports reached, in order of first use.
     pub imports: Vec<usize>,
+}
+
+impl Digest {
+    /// The functions that give the imports' paths, as the items of an array.
+    pub fn import_paths(&self) -> String {
+        self.imports.iter().map(|import| format!("__import{import}_path")).collect::<Vec<String>>().join(", ")
+    }
 }
 
 /// FNV-1a, which unlike the standard library's hasher is the same in every release of Rust.
@@ -29,20 +37,22 @@ impl Hasher {
     }
 }
 
-/// A function without regard to the others.
+/// A function without regard to the others. Seals count as functions, numbered after the real ones.
 struct Own {
     hash: u128,
     functions: Vec<usize>,
     imports: Vec<usize>,
 }
 
+/// Those of the functions, and those of the seals.
 pub fn digests(
     module: &Module,
     texts: &[String],
     signatures: &[String],
     shapes: &[String],
     imports: &[String],
-) -> Vec<Digest> {
+    seals: &[Identity],
+) -> (Vec<Digest>, Vec<Digest>) {
     let own = texts.iter().zip(signatures).zip(&module.functions).map(|((text, signature), function)| {
         let mut hasher = Hasher::new();
         let (mut functions, mut used_imports): (Vec<usize>, Vec<usize>) = (Vec::new(), Vec::new());
@@ -59,6 +69,7 @@ pub fn digests(
                     used_imports.push(import);
                 }
                 (Some(b'f' | b'c' | b'e'), Ok(function)) => functions.push(function),
+                (Some(b'l'), Ok(seal)) if seals[seal].enters_digests => functions.push(texts.len() + seal),
                 _ => {}
             }
             hasher.write(&piece.as_bytes()[digits..]);
@@ -66,13 +77,20 @@ pub fn digests(
         }
         Own { hash: hasher.0, functions, imports: used_imports }
     });
-    let own: Vec<Own> = own.collect();
+    let sealed = module.seals.iter().zip(seals).map(|(seal, identity)| {
+        let mut hasher = Hasher::new();
+        hasher.write(identity.layout.as_bytes());
+        Own { hash: hasher.0, functions: seal.functions.iter().map(|id| id.0).collect(), imports: Vec::new() }
+    });
+    let own: Vec<Own> = own.chain(sealed).collect();
     let mut digests: Vec<Option<Digest>> = vec![None; own.len()];
     for cycle in cycles(&own) {
         let finished: Vec<Digest> = cycle.iter().map(|member| digest(*member, &own, &digests)).collect();
         cycle.into_iter().zip(finished).for_each(|(member, digest)| digests[member] = Some(digest));
     }
-    digests.into_iter().map(Option::unwrap_or_default).collect()
+    let mut digests: Vec<Digest> = digests.into_iter().map(Option::unwrap_or_default).collect();
+    let of_seals: Vec<Digest> = digests.split_off(texts.len());
+    (digests, of_seals)
 }
 
 /// Functions without a digest yet are in the same cycle; they are numbered from `start` as met.

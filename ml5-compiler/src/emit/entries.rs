@@ -68,8 +68,6 @@ impl Emitter<'_> {
                 self.module.locals[capture.0].typed.as_ref().map_or("(bindings)", |(name, _)| name)
             })
             .collect();
-        let imports: Vec<String> =
-            digest.imports.iter().map(|import| format!("__import{import}_path")).collect();
         let senders: String = senders
             .as_ref()
             .map_or("__None".into(), |worlds| format!("__Some(&{:?})", Vec::from_iter(worlds)));
@@ -82,7 +80,7 @@ impl Emitter<'_> {
              type_params: {}, captures: &{names:?}, signature: __H::new({signature:?}) }};\n",
             id.0,
             digest.hash,
-            imports.join(", "),
+            digest.import_paths(),
             position.line,
             position.column + 1,
             function.captures.contains(&BINDINGS),
@@ -117,7 +115,7 @@ impl Emitter<'_> {
             2 => format!("__Some(|__m, __c, __x0, __x1| {})", call(vec!["__x0".into(), "__x1".into()])),
             _ => "__None".into(),
         };
-        format!("__C::Entry {{ call: |__m, __c, __x0| {whole}, call_pair: {pair} }}")
+        format!("__C::Entry {{ call: |__m, __c, __x0| {whole}, call_pair: {pair}, seal: __None }}")
     }
 
     /// A call with the bindings in `__b` and everything else in `__c`.

@@ -9,6 +9,7 @@ mod function;
 mod liveness;
 mod operands;
 mod reach;
+mod seals;
 mod slots;
 mod statements;
 mod suspension;
@@ -73,7 +74,9 @@ pub fn emit(module: &mut Module, context: &Context) -> String {
     let mut shapes: Vec<(&String, &usize)> = emitter.shapes.iter().collect();
     shapes.sort_by_key(|(_, index)| **index);
     let shapes: Vec<String> = shapes.into_iter().map(|(text, _)| text.clone()).collect();
-    let digests = digest::digests(module, &texts, &signatures, &shapes, &context.imports);
+    let seals: Vec<seals::Identity> = seals::identities(module, context.definitions);
+    let (digests, seal_digests) =
+        digest::digests(module, &texts, &signatures, &shapes, &context.imports, &seals);
     let senders = reach::senders(module, &live);
     let mut out: String = PREAMBLE.into();
     let mut codes: Vec<String> = Vec::new();
@@ -87,7 +90,7 @@ pub fn emit(module: &mut Module, context: &Context) -> String {
         out += &format!("static __h{index}: __H = __H::new({text:?});\n");
     }
     for index in (0..module.seals.len()).filter(|index| module.seals[*index].is_used) {
-        out += &format!("static __l{index}: __C::Entry = __C::Entry::SEAL;\n");
+        out += &seals::entry(index, &seal_digests[index]);
     }
     if !codes.is_empty() {
         let codes: String = codes.join(",");

@@ -69,7 +69,9 @@ impl Machine {
     /// The captures that [`Value::seal`] kept at home.
     pub fn unseal(&mut self, seal: &'static Entry, sealed: &Value) -> Step {
         match sealed.object() {
-            Some(Object::Closure { entry, captures }) if std::ptr::eq(*entry, seal) => {
+            Some(Object::Closure { entry, captures })
+                if entry.seal.zip(seal.seal).is_some_and(|(found, wanted)| found.is_same(wanted)) =>
+            {
                 Ok(captures[0].clone())
             }
             _ => Err(self.away_from_home("function")),
