@@ -27,7 +27,9 @@ pub fn compile(block: TokenStream, environment: &Environment) -> Compiled {
     {
         let exported =
             checked.exports.iter().enumerate().filter_map(|(index, export)| Some((index, export.var?)));
-        let mut module: Module = lower::lower(&checked.program, &exported.collect::<Vec<(usize, VarId)>>());
+        let exceptions: Vec<VarId> = checked.exports.iter().filter_map(|export| export.exception).collect();
+        let mut module: Module =
+            lower::lower(&checked.program, &exported.collect::<Vec<(usize, VarId)>>(), &exceptions);
         close::close(&mut module);
         record_hidden_params(&module, &mut checked.exports);
         let imports: Vec<String> = import_descriptions(environment, &checked);

@@ -96,3 +96,25 @@ cases! {
         in (f 2, g 2) end
     }
 }
+
+mod an_exported_exception_that_is_shadowed {
+    use ml5::ml5;
+
+    ml5! {
+        exception E
+        pub fun earlier () : int = raise E
+        pub exception E
+        pub fun exported () : int = raise E
+        exception E
+        pub fun later () : int = raise E
+    }
+
+    #[tokio::test]
+    async fn is_the_one_that_importers_handle() {
+        let program = ml5! { @client
+            use {E, earlier, exported, later};
+            map (fn f => f () handle E => 1 | _ => 0) [earlier, exported, later]
+        };
+        assert_eq!(ml5::local(program).await.unwrap(), [0, 1, 0]);
+    }
+}

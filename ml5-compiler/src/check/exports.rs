@@ -27,6 +27,7 @@ enum Subject {
 pub struct Exported {
     pub export: Export,
     pub var: Option<VarId>,
+    pub exception: Option<VarId>,
 }
 
 impl Checker<'_> {
@@ -110,6 +111,7 @@ impl Checker<'_> {
 
     fn export(&mut self, Pending { name, visibility, heading, subject }: &Pending) -> Exported {
         let (mut var, mut parameter_names): (Option<VarId>, Vec<Option<Name>>) = (None, Vec::new());
+        let mut exception: Option<VarId> = None;
         let (item, signature): (Item, String) = match *subject {
             Subject::Value(Meaning::Variable(variable)) => {
                 var = Some(variable);
@@ -124,6 +126,7 @@ impl Checker<'_> {
                 (Item::Value(callable), self.value_signature(variable))
             }
             Subject::Value(Meaning::Exception { name: variable, has_payload }) => {
+                exception = Some(variable);
                 let payload: Option<TypeId> = has_payload.then_some(self.variable(variable).ty);
                 let of: Option<String> =
                     payload.map(|ty| format!(" of {}", Printer::new(&self.store).ty(ty)));
@@ -148,6 +151,7 @@ impl Checker<'_> {
                 item,
             },
             var,
+            exception,
         }
     }
 

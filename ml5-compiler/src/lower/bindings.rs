@@ -17,14 +17,15 @@ fn hidden_params(params: &Params) -> Vec<Param> {
 }
 
 impl<'p> Lowering<'p> {
-    /// Nothing runs at the top level, so every value there is formed when it is used.
-    pub(super) fn globals(&mut self) {
+    /// Of several with one name, the last keeps it, unless importers know another by that name.
+    pub(super) fn name_exceptions(&mut self, exported: &[VarId]) {
         let mut exceptions: Vec<VarId> = Vec::new();
         for binding in &self.program.globals {
             if let Binding::Exception(var) = binding {
                 exceptions.push(*var);
             }
         }
+        exceptions.sort_by_key(|var| exported.contains(var));
         for (index, var) in exceptions.iter().enumerate() {
             let name: &Name = &self.program[*var].name;
             let shadowing: usize =
@@ -32,6 +33,10 @@ impl<'p> Lowering<'p> {
             self.bound[var.0 as usize] =
                 Bound::DeclaredException(format!("{name}{}", "'".repeat(shadowing)).into());
         }
+    }
+
+    /// Nothing runs at the top level, so every value there is formed when it is used.
+    pub(super) fn globals(&mut self) {
         for binding in &self.program.globals {
             match binding {
                 Binding::Functions(params, functions) => self.functions(params, functions),

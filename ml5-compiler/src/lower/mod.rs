@@ -55,11 +55,12 @@ struct Lowering<'p> {
 }
 
 /// `exports` holds each exported value's index and variable.
-pub fn lower(program: &Program, exports: &[(usize, VarId)]) -> Module {
+pub fn lower(program: &Program, exports: &[(usize, VarId)], exported_exceptions: &[VarId]) -> Module {
     let bound: Vec<Bound> = vec![Bound::Nothing; program.variables.len()];
     let mut lowering =
         Lowering { program, module: Module::default(), bound, frames: Vec::new(), joined: HashSet::new() };
     lowering.module.add_local(Rep::Boxed, None);
+    lowering.name_exceptions(exported_exceptions);
     lowering.globals();
     for (index, var) in exports {
         lowering.export(*index, *var);
