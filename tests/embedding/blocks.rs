@@ -147,3 +147,16 @@ async fn identical_blocks_call_their_own_imports() {
     assert_eq!(ok(other()).await, "other");
     assert_eq!(ok(inner()).await, "inner");
 }
+
+#[tokio::test]
+async fn a_local_may_be_spelt_nearly_like_a_rust_item() {
+    const LIMIT: i64 = 10;
+    fn score(all: Vec<i64>) -> i64 {
+        all.iter().sum()
+    }
+    let (scores, scored, limit) = (vec![1, 2], 4, LIMIT);
+    let function =
+        ml5! { @client let extern val score : int list -> int @ client in score scores + scored end };
+    assert_eq!(ok(function).await, 7);
+    assert_eq!(ok(ml5! { @client let val LIMIT = 1 in LIMIT + limit end }).await, 11);
+}

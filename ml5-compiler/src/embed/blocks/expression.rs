@@ -1,5 +1,7 @@
 //! An expression block as an `Io`.
 
+use std::collections::BTreeSet;
+
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
@@ -25,15 +27,23 @@ pub fn expand(block: &Block, imports: &Imports, compiled: &Compiled) -> TokenStr
     let result: Spelled = speller.spell(ty, world);
     let (converter, marker) = (speller.exactly(&result), speller.world(world));
     let (rt, allow, items) = (block.facade.private(), allow_generated(), block.items(imports, compiled));
-    let is_free = |name: &&Ident| locals.iter().all(|local| local.name != **name);
-    let similar_names =
-        similar_names.iter().filter(is_free).map(|name| rust_ident(&name.to_string(), name.span()));
+    let hints: TokenStream = spelling_hints(similar_names, locals);
     quote! {{
-        #(#allow let #similar_names = ();)*
         #allow
         let __entry: #rt::glue::Entry = { #items __main };
-        #rt::glue::block::<#marker, #converter, _>(__entry, [#(#arguments),*])
+        #rt::glue::block::<#marker, #converter, _>(__entry, { #hints [#(#arguments),*] })
     }}
+}
+
+/// Variables for rustc to suggest if a local does not exist. They hide Rust items of the same names,
+/// so nothing but the locals may be in their scope.
+fn spelling_hints(similar_names: &[Ident], locals: &[Local]) -> TokenStream {
+    let in_rust = |name: &Ident| rust_ident(&name.to_string(), name.span());
+    let mut taken: BTreeSet<Ident> = locals.iter().map(|local| in_rust(&local.name)).collect();
+    let names = similar_names.iter().map(in_rust).filter(|name| taken.insert(name.clone()));
+    let allow: TokenStream = allow_generated();
+    // The function hides any constant of that name, which `let` would take for a pattern.
+    names.map(|name| quote!(#allow fn #name() {} #allow let #name = ();)).collect()
 }
 
 /// Converts a local, through a trait whose error says how the block uses it.
