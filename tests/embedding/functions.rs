@@ -212,3 +212,16 @@ async fn a_kept_closure_reaches_the_client_that_made_it() {
     }
     assert_eq!(server.run(announce("!".into())).await.unwrap(), ["one!", "two!"]);
 }
+
+#[tokio::test]
+async fn a_block_is_at_the_world_of_the_innermost_function() {
+    #[world(server)]
+    fn outer() -> Io<Server, i64> {
+        #[world(client)]
+        fn inner() -> Io<Client, i64> {
+            ml5! { 1 }
+        }
+        ml5! { use inner; 1 + (from client get inner ()) }
+    }
+    assert_eq!(ok(ml5! { @client use outer; from server get outer () }).await, 2);
+}

@@ -51,7 +51,8 @@ pub fn block(input: TokenStream) -> TokenStream {
     block.ask(&[], |facade, continuation| gather::probe(facade, key, &probes, continuation))
 }
 
-/// `#[world]` starts the blocks in a function with `@@ world`.
+/// `#[world]` starts the blocks in a function with `@@ world`. Of nested functions the innermost
+/// is expanded last, so its world comes first.
 fn enclosing_world(input: TokenStream) -> (Option<Ident>, TokenStream) {
     let mut tokens = input.clone().into_iter();
     let is_at = |token: Option<TokenTree>| matches!(token, Some(TokenTree::Punct(at)) if at.as_char() == '@');
@@ -59,8 +60,7 @@ fn enclosing_world(input: TokenStream) -> (Option<Ident>, TokenStream) {
         && is_at(tokens.next())
         && let Some(TokenTree::Ident(world)) = tokens.next()
     {
-        let (inner, rest) = enclosing_world(tokens.collect());
-        return (inner.or(Some(world)), rest);
+        return (Some(world), enclosing_world(tokens.collect()).1);
     }
     (None, input)
 }
