@@ -32,6 +32,7 @@
 //! # Ok(()) }
 //! ```
 
+mod erased;
 mod values;
 
 use std::convert::Infallible;
@@ -47,6 +48,9 @@ use crate::{Callback, Io, Mobile, Ref, Sum, World};
 /// A type that is relative to a world.
 pub trait Modal: 'static {
     /// Its meaning at `W`. Every world's has the same representation.
+    ///
+    /// Where the Rust type differs between worlds, a value changes world by way of its ML5 type, and
+    /// that panics if it does not fit, as a `u64` above `i64::MAX` does not.
     type Of<W: World>: Mobile + Clone + Sync;
 }
 
@@ -133,7 +137,7 @@ impl<F: Family<Member<AnyWorld>: Constant>> Constant for Exists<F> {}
 
 /// A value of a constant type, seen from another world.
 pub fn coerce<A: Constant, From: World, To: World>(value: Of<A, From>) -> Of<A, To> {
-    values::recover(values::erase(value))
+    erased::recover(erased::erase(value))
 }
 
 /// A ⊃ ◯ A.

@@ -1,13 +1,14 @@
 //! The meanings of the connectives that Rust has no type for.
 //!
 //! Rust has no value that is generic in a type. Worlds are phantom, though, so a quantifier holds
-//! its contents in ML5's untyped representation, and gives them the world that it is used at.
+//! its contents with their type erased, and gives them the world that it is used at.
 
 use std::any::Any;
 use std::fmt;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
+use super::erased::{Erased, erase, recover};
 use super::{Family, Of};
 use crate::__private::convert::{Conversion, Converted, FromValue, Graph, ToValue};
 use crate::__private::glue::{AnyWorld, away_from_home};
@@ -16,15 +17,9 @@ use crate::__private::value::{Object, Value};
 use crate::{Addr, Mobile, World};
 
 type Member<F, V, W> = Of<<F as Family>::Member<V>, W>;
-type Untyped = Box<dyn Fn(Value) -> Value + Send + Sync>;
-
-pub(super) fn erase<T: Mobile>(value: T) -> Value {
-    T::Via::to_value(value, Conversion::default()).expect("the meaning of a modal type fits its ML5 type")
-}
-
-pub(super) fn recover<T: Mobile>(value: Value) -> T {
-    T::Via::from_value(value, Conversion::default()).expect("the meaning of a modal type fits its ML5 type")
-}
+type Untyped = Box<dyn Fn(Erased) -> Erased + Send + Sync>;
+/// Gives a copy of an address and of the value for it.
+type Contents = Arc<dyn Fn() -> (Erased, Erased) + Send + Sync>;
 
 /// A pure function. It is Rust code, so a `get` that carries it to another node fails.
 pub struct Function<A, B>(Arc<Untyped>, PhantomData<fn(A) -> B>);
@@ -57,17 +52,20 @@ impl<F: Family, W: World> Every<F, W> {
 }
 
 /// A world and a value for it. [`unpack!`](super::unpack) opens one.
-pub struct Packed<F, W>(Value, PhantomData<fn() -> (F, W)>);
+///
+/// If it holds a [`Function`] or an [`Every`], a `get` that carries it to another node fails.
+pub struct Packed<F, W>(Contents, PhantomData<fn() -> (F, W)>);
 
 impl<F: Family, W: World> Packed<F, W> {
     /// Hides the world at `address`.
     pub fn new<V: World>(address: &Addr<V>, value: Of<F::Member<V>, W>) -> Self {
-        Packed(erase((address.clone(), value)), PhantomData)
+        Packed(hold(address.clone(), value), PhantomData)
     }
 
     #[doc(hidden)]
     pub fn __open<V: World>(self) -> (Addr<V>, Member<F, V, W>) {
-        recover(self.0)
+        let (address, value): (Erased, Erased) = self.0();
+        (recover(address), recover(value))
     }
 }
 
@@ -94,7 +92,7 @@ macro_rules! values {
 
         impl<$a, $b> ToValue<$name<$a, $b>> for Logical {
             fn to_value(rust: $name<$a, $b>, _: Conversion<'_>) -> Converted {
-                Ok($erase(rust.0))
+                $erase(rust.0)
             }
         }
 
@@ -113,11 +111,11 @@ macro_rules! values {
 values! {
     Function<A: Mobile, B: Mobile>, store, load, describe_closure;
     Every<F: Family, W: World>, store, load, describe_closure;
-    Packed<F: Family, W: World>, std::convert::identity, Converted::Ok, describe_packed::<Member<F, AnyWorld, W>>;
+    Packed<F: Family, W: World>, store_packed, load_packed::<Member<F, AnyWorld, W>>, describe_packed::<Member<F, AnyWorld, W>>;
 }
 
-fn store(closure: Arc<Untyped>) -> Value {
-    Object::Resource(closure).into()
+fn store(closure: Arc<Untyped>) -> Converted {
+    Ok(Object::Resource(closure).into())
 }
 
 fn load(value: Value) -> Converted<Arc<Untyped>> {
@@ -128,10 +126,26 @@ fn load(value: Value) -> Converted<Arc<Untyped>> {
     stored.and_then(|stored| stored.downcast().ok()).ok_or_else(|| away_from_home("pure function"))
 }
 
+fn hold<V: World, T: Mobile + Clone + Sync>(address: Addr<V>, value: T) -> Contents {
+    Arc::new(move || (erase(address.clone()), erase(value.clone())))
+}
+
+fn store_packed(contents: Contents) -> Converted {
+    let (address, value): (Erased, Erased) = contents();
+    Ok(Value::pair(address.into_value()?, value.into_value()?))
+}
+
+/// Opening cannot fail, so whatever is wrong with the contents must show when they arrive.
+fn load_packed<T: Mobile + Clone + Sync>(pair: Value) -> Converted<Contents> {
+    let (address, value): (Addr<AnyWorld>, T) =
+        <(Addr<AnyWorld>, T) as Mobile>::Via::from_value(pair, Conversion::default())?;
+    Ok(hold(address, value))
+}
+
 fn describe_closure(graph: &mut Graph) -> NodeIndex {
     graph.add(Kind::Resource("Function".into()), &[])
 }
 
-fn describe_packed<Contents: Mobile>(graph: &mut Graph) -> NodeIndex {
-    graph.add(Kind::Exists, &[Contents::Via::describe])
+fn describe_packed<T: Mobile>(graph: &mut Graph) -> NodeIndex {
+    graph.add(Kind::Exists, &[T::Via::describe])
 }

@@ -197,3 +197,34 @@ async fn constant_types_cross_but_code_does_not() {
         hl5::get!(Arrow<Int, Int>, || -> Io<Server, Function<i64, i64>> { Io::pure(Function::new(|n| n)) });
     assert_eq!(failure(function).await.kind(), ErrorKind::BadHandle);
 }
+
+#[tokio::test]
+async fn values_need_not_fit_ml5_until_they_travel() {
+    struct Wide;
+    impl Modal for Wide {
+        type Of<W: World> = u64;
+    }
+    impl hl5::Constant for Wide {}
+
+    let (client, _) = addresses(&nodes().await).await;
+    assert_eq!(Function::new(|n: u64| n).apply(u64::MAX), u64::MAX);
+    assert_eq!(hl5::coerce::<Wide, Client, Server>(u64::MAX), u64::MAX);
+    let all: Of<Boxed<Wide>, Client> = forall!(|_v: V| u64::MAX);
+    assert_eq!(all.at(&client), u64::MAX);
+    let some: Of<Diamond<Wide>, Client> = Packed::new(&client, u64::MAX);
+    assert_eq!(unpack!(some.clone(), |_v: V, n| n), u64::MAX);
+    let sent = hl5::get!(Top, |some: Of<Diamond<Wide>, Client>| -> Io<Server, ()> {
+        drop(some);
+        Io::pure(())
+    });
+    assert_eq!(failure(sent).await.exception_name(), "Range");
+}
+
+#[tokio::test]
+async fn a_packed_function_does_not_cross_either() {
+    type Hidden = Diamond<Arrow<Int, Int>>;
+    let packed = hl5::get!(Hidden, || -> Io<Server, Of<Hidden, Server>> {
+        Addr::<Server>::current().map(|at| Packed::new(&at, Function::new(|n| n)))
+    });
+    assert_eq!(failure(packed).await.kind(), ErrorKind::BadHandle);
+}

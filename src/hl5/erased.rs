@@ -1,0 +1,32 @@
+//! Rust values whose types are known only up to their worlds.
+
+use std::any::Any;
+
+use crate::__private::convert::{Conversion, Converted, FromValue, ToValue};
+use crate::Mobile;
+
+pub(super) type Erased = Box<dyn AnyMobile>;
+
+pub(super) trait AnyMobile: Any {
+    fn into_value(self: Box<Self>) -> Converted;
+}
+
+impl<T: Mobile> AnyMobile for T {
+    fn into_value(self: Box<Self>) -> Converted {
+        T::Via::to_value(*self, Conversion::default())
+    }
+}
+
+pub(super) fn erase<T: Mobile>(value: T) -> Erased {
+    Box::new(value)
+}
+
+/// ML5's representation cannot hold every Rust value, so only a change of world goes through it.
+pub(super) fn recover<T: Mobile>(erased: Erased) -> T {
+    let recovered: Option<T> = if (&*erased as &dyn Any).is::<T>() {
+        (erased as Box<dyn Any>).downcast().ok().map(|same| *same)
+    } else {
+        erased.into_value().and_then(|value| T::Via::from_value(value, Conversion::default())).ok()
+    };
+    recovered.expect("a value whose Rust type depends on its world must fit its ML5 type")
+}
