@@ -1,12 +1,14 @@
 //! `get!`, the Rust-level `get`.
 
-use proc_macro2::{Ident, Span, TokenStream, TokenTree};
+use proc_macro2::{Ident, Literal, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use syn::Token;
 use syn::parse::{Parse, ParseStream};
+use syn::spanned::Spanned;
 
 use super::facade::Facade;
-use super::names::{allow_generated, camel_case};
+use super::names::{allow_generated, camel_case, located_at};
+use crate::types::Name;
 
 const USAGE: &str = "write `get!(|x: X, ..| -> Io<World, T> { .. })`, listing what is sent with its type";
 
@@ -84,13 +86,16 @@ impl Get {
             true => quote!(::core::option::Option::None),
             false => quote!(::core::option::Option::Some(<#world as #facade::World>::NAME)),
         };
-        let is_left_out: bool = !is_polymorphic
-            && super::built_worlds().is_some_and(|built| built.iter().all(|w| camel_case(w) != marker));
+        let left_out_of: Option<Vec<Name>> = super::built_worlds()
+            .filter(|built| !is_polymorphic && built.iter().all(|world| camel_case(world) != marker));
         let (names, types): (Vec<&Ident>, Vec<&syn::Type>) =
             self.captures.iter().map(|(n, ty)| (n, ty)).unzip();
-        let body: TokenStream = match is_left_out {
-            true => quote!({ let _ = (#(#names,)*); __rt::glue::left_out_io("this `get!`") }),
-            false => self.body.to_token_stream(),
+        let body: TokenStream = match left_out_of {
+            Some(built) => {
+                let check: TokenStream = assert_not_built(facade, world, &built);
+                quote!({ #check let _ = (#(#names,)*); __rt::glue::left_out_io("this `get!`") })
+            }
+            None => self.body.to_token_stream(),
         };
         let digest: u128 = digest(
             quote!(#(#names: #types),* -> #io #(#world_parameters)*)
@@ -150,6 +155,20 @@ impl Get {
             #value
         }})
     }
+}
+
+/// A macro sees only how a world's type is spelt. Under another name, its own build would lack the body.
+fn assert_not_built(facade: &Facade, world: &syn::Type, built: &[Name]) -> TokenStream {
+    let arms = built.iter().map(|name| {
+        let message: String = format!(
+            "ML5_WORLDS keeps `{name}`, but this `get!` calls that world by another name, so its body would be left out; write `{}`",
+            camel_case(name)
+        );
+        let (name, message) = (Literal::byte_string(name.as_bytes()), message.replace('{', "{{").replace('}', "}}"));
+        located_at(quote!(#name => ::core::panic!(#message),), world.span())
+    });
+    let allow: TokenStream = allow_generated();
+    quote!(#allow const _: () = match <#world as #facade::World>::NAME.as_bytes() { #(#arms)* _ => {} };)
 }
 
 /// FNV-1a of the tokens' text, without the spacing and trailing commas that formatting changes.
