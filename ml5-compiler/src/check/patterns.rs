@@ -89,6 +89,12 @@ impl Checker<'_> {
                 self.record_pattern(fields, *is_open, span, expected, binder)
             }
             PatternKind::List(items) => self.list_pattern(items, span, expected, binder),
+            PatternKind::Layered(name, inner)
+                if name.name.contains('.') || self.constructor_named(&name.name).is_some() =>
+            {
+                self.report_constructor_before_as(name, inner);
+                self.pattern(inner, expected, binder)
+            }
             PatternKind::Layered(name, inner) => {
                 let var: VarId = self.pattern_variable(&name.name, name.span, expected, binder);
                 Pattern::Bind(var, Box::new(self.pattern(inner, expected, binder)))
@@ -114,6 +120,24 @@ impl Checker<'_> {
         let var: VarId = self.new_variable(name, span, ty, binder.world);
         binder.variables.push(var);
         var
+    }
+
+    /// Taken as a variable, it would silently match everything.
+    fn report_constructor_before_as(&mut self, Ident { name, span }: &Ident, inner: &ast::Pattern) {
+        let variable: &str = match &inner.kind {
+            PatternKind::Name(variable) if self.constructor_named(variable).is_none() => variable,
+            _ => "x",
+        };
+        let has_payload: bool = self
+            .constructor_named(name)
+            .is_some_and(|meaning| self.constructor(meaning, *span).payload.is_some());
+        let error = Diagnostic::new(
+            *span,
+            format!("`{name}` is a constructor, and only a variable can stand before `as`"),
+        );
+        self.report(
+            error.help(format!("write `{variable} as {name}{}`", if has_payload { " _" } else { "" })),
+        );
     }
 
     fn name_pattern(&mut self, name: &Name, span: Span, expected: TypeId, binder: &mut Binder) -> Pattern {

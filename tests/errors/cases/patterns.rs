@@ -71,4 +71,9 @@ fn clause_of_another_function() {
     let _ = ml5! { @client let fun f 0 = 1 | g n = n in 0 end };
 }
 
+fn constructor_before_as() {
+    let _ = ml5! { @client let datatype t = Red | Green | Blue in case Blue of Red => 1 | Green as g => 2 end };
+    let _ = ml5! { @client case SOME 1 of NONE => NONE | SOME as some => some };
+}
+
 fn main() {}
