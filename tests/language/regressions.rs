@@ -118,3 +118,11 @@ mod an_exported_exception_that_is_shadowed {
         assert_eq!(ml5::local(program).await.unwrap(), [0, 1, 0]);
     }
 }
+
+cases! {
+    a_record_pattern_without_fields => 10, {
+        let fun one { ... } = 1
+        in one { a = 1 } + one { b = "b" } + (case { a = 1 } of { a = 0 } => 0 | { ... } => 2)
+            + (case (1, 2) of { ... } => 3) + (case () of { ... } => 3) end
+    }
+}

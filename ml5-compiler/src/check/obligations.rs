@@ -23,6 +23,8 @@ pub enum Need {
     Overload(Overload, &'static str),
     /// It is a record or tuple with this field.
     Field(Name, TypeId),
+    /// It is a record or tuple, if it is ever known: `{ ... }` reads nothing, so it may stay general.
+    Record,
     /// It is the `exists` type of a `pack` of this world and a value of this type.
     Pack(WorldId, TypeId),
 }
@@ -54,7 +56,7 @@ impl Checker<'_> {
         for obligation in &waiting {
             // No scheme can state these, so the binding stays monomorphic in them.
             match obligation.need {
-                Need::Property(..) => continue,
+                Need::Property(..) | Need::Record => continue,
                 Need::Field(_, inner) | Need::Pack(_, inner) => self.store.pin(inner, self.level),
                 Need::Overload(..) => {}
             }
@@ -108,8 +110,10 @@ impl Checker<'_> {
             }
         }
         for Obligation { ty, need, span } in waiting {
-            if let Need::Property(property, reason) = need {
-                self.check_property(ty, property, reason, span);
+            match need {
+                Need::Property(property, reason) => drop(self.check_property(ty, property, reason, span)),
+                Need::Record => self.check_record(ty, span),
+                _ => {}
             }
         }
         self.report_overflow(span);
@@ -131,6 +135,7 @@ impl Checker<'_> {
                 }
             }
             Need::Field(label, field) => self.check_field(*ty, label, *field, *span),
+            Need::Record => self.check_record(*ty, *span),
             Need::Pack(world, contents) => {
                 let expected: TypeId = self.packed_type(*ty, *world, *span);
                 self.expect(expected, *contents, *span);
@@ -185,6 +190,19 @@ impl Checker<'_> {
                 (1..).map(|position: usize| position.to_string().into()).zip(items.iter().copied()).collect()
             }
             _ => Vec::new(),
+        }
+    }
+
+    fn check_record(&mut self, ty: TypeId, span: Span) {
+        let unfolded: TypeId = self.store.unfold(ty);
+        match self.store.node(unfolded) {
+            Node::Record(_) | Node::Tuple(_) | Node::Base(Base::Unit) => {}
+            Node::Unknown { .. } | Node::Param(_) | Node::Error => {}
+            _ => {
+                let title: String =
+                    format!("this pattern matches a record, not `{}`", Printer::new(&self.store).ty(ty));
+                self.report(Diagnostic::new(span, title).help("write `_` to match anything"));
+            }
         }
     }
 
