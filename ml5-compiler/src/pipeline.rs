@@ -82,7 +82,10 @@ pub fn exports_of(block: TokenStream) -> Option<Vec<(TokenStream, Ident)>> {
     else {
         return None;
     };
-    let exports = decs.iter().filter_map(|dec| Some((dec.visibility?, dec.names())));
+    let exports = decs
+        .iter()
+        .zip(syntax::exported_names(&decs))
+        .filter_map(|(dec, names)| Some((dec.visibility?, names)));
     Some(
         exports
             .flat_map(|(visibility, names)| names.into_iter().map(move |name| (visibility, name.span)))

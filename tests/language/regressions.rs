@@ -126,3 +126,21 @@ cases! {
             + (case (1, 2) of { ... } => 3) + (case () of { ... } => 3) end
     }
 }
+
+mod a_constructor_in_an_exported_pattern {
+    use ml5::ml5;
+
+    #[derive(ml5::Mobile)]
+    enum Only {
+        One,
+    }
+
+    ml5! { datatype t = A  pub val (A, x) = (A, 1) }
+    // With an import, the names are exported before the block is checked.
+    ml5! { use Only; datatype t = A  pub val (A, Only.One, y) = (A, One, 2) }
+
+    #[tokio::test]
+    async fn is_not_exported() {
+        assert_eq!(ml5::local(ml5! { @client use {x, y}; (x, y) }).await.unwrap(), (1, 2));
+    }
+}

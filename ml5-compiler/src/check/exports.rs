@@ -31,7 +31,7 @@ pub struct Exported {
 }
 
 impl Checker<'_> {
-    pub(super) fn top_level(&mut self, dec: &ast::Dec) -> Vec<Pending> {
+    pub(super) fn top_level(&mut self, dec: &ast::Dec, names: Vec<Ident>) -> Vec<Pending> {
         let runs: Option<(Span, &str)> = match &dec.kind {
             DecKind::Val(_, exp) if !self.is_value(exp) => Some((exp.span, "`val` can only bind a value")),
             DecKind::Do(_)
@@ -59,7 +59,22 @@ impl Checker<'_> {
         self.settle_finally(dec.span);
         self.poison_after_errors(first_variable);
         self.globals.append(&mut bindings);
-        dec.visibility.map(|visibility| self.exported(dec, visibility)).unwrap_or_default()
+        let Some(visibility) = dec.visibility else { return Vec::new() };
+        if matches!(dec.kind, DecKind::Val(..)) && !self.has_errors() {
+            names.iter().for_each(|name| self.refuse_imported_constructor(name));
+        }
+        self.exported(dec, names, visibility)
+    }
+
+    /// Rust was promised an item of this name before anything showed it to be a constructor.
+    fn refuse_imported_constructor(&mut self, Ident { name, span }: &Ident) {
+        if let Some(Meaning::Constructor(..)) = self.scope.values.get(name) {
+            let error = Diagnostic::new(
+                *span,
+                format!("`pub val` would export `{name}`, which is an imported constructor"),
+            );
+            self.report(error.help("write `_` in its place"));
+        }
     }
 
     /// What a mistake left unknown must not be blamed on later declarations.
@@ -72,9 +87,9 @@ impl Checker<'_> {
         }
     }
 
-    fn exported(&self, dec: &ast::Dec, visibility: Span) -> Vec<Pending> {
+    fn exported(&self, dec: &ast::Dec, names: Vec<Ident>, visibility: Span) -> Vec<Pending> {
         let are_types: bool = matches!(dec.kind, DecKind::Datatype(_) | DecKind::Alias(..));
-        let pending = dec.names().into_iter().enumerate().map(|(index, name)| Pending {
+        let pending = names.into_iter().enumerate().map(|(index, name)| Pending {
             visibility,
             // After the first, a doc comment stands before the `and` or after it.
             heading: Span {

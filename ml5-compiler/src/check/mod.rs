@@ -39,7 +39,7 @@ use crate::core::{Binding, Main, Origin, Params, Program, TypeId, VarId, Variabl
 use crate::diagnostic::{Diagnostic, Span};
 use crate::interface::{Environment, Extern};
 use crate::limits;
-use crate::syntax::{Source, ast};
+use crate::syntax::{Source, ast, exported_names};
 use crate::types::{Name, Type};
 use locals::RustLocal;
 use misplaced::{Misplaced, Pin};
@@ -135,7 +135,11 @@ pub fn check(
         }
         ast::Block::Declarations(decs) => {
             checker.place.world = checker.named_world(&"client".into());
-            let exports: Vec<exports::Pending> = decs.iter().flat_map(|dec| checker.top_level(dec)).collect();
+            let exports: Vec<exports::Pending> = decs
+                .iter()
+                .zip(exported_names(decs))
+                .flat_map(|(dec, names)| checker.top_level(dec, names))
+                .collect();
             checker.finish(None, exports, Span::default())
         }
     }

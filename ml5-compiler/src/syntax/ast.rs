@@ -178,38 +178,3 @@ impl Block {
         }
     }
 }
-
-impl Dec {
-    /// The names that it exports if it is `pub`.
-    pub fn names(&self) -> Vec<Ident> {
-        match &self.kind {
-            DecKind::Val(pattern, _) => pattern.names(),
-            DecKind::Fun(functions) => functions.iter().map(|function| function.name.clone()).collect(),
-            DecKind::Datatype(datatypes) => datatypes.iter().map(|datatype| datatype.name.clone()).collect(),
-            DecKind::Alias(_, name, _)
-            | DecKind::Exception(name, _)
-            | DecKind::Extern(Extern { name, .. }) => vec![name.clone()],
-            DecKind::Error(names) => names.iter().take(1).cloned().collect(),
-            DecKind::Do(_)
-            | DecKind::Put(..)
-            | DecKind::Leta(..)
-            | DecKind::Letsham(..)
-            | DecKind::Unpack(..) => Vec::new(),
-        }
-    }
-}
-
-impl Pattern {
-    fn names(&self) -> Vec<Ident> {
-        match &self.kind {
-            PatternKind::Wildcard | PatternKind::Constant(_) => Vec::new(),
-            PatternKind::Name(name) => vec![Ident { name: name.clone(), span: self.span }],
-            PatternKind::Construct(_, inner) | PatternKind::Ascribe(inner, ..) => inner.names(),
-            PatternKind::Layered(name, inner) => [name.clone()].into_iter().chain(inner.names()).collect(),
-            PatternKind::Tuple(items) | PatternKind::List(items) => {
-                items.iter().flat_map(Pattern::names).collect()
-            }
-            PatternKind::Record(fields, _) => fields.iter().flat_map(|(_, field)| field.names()).collect(),
-        }
-    }
-}

@@ -3,6 +3,7 @@
 pub mod ast;
 mod atoms;
 mod declarations;
+mod exports;
 mod expressions;
 mod habits;
 mod header;
@@ -13,6 +14,7 @@ mod source;
 mod tokens;
 mod types;
 
+pub use exports::exported_names;
 pub use header::Header;
 pub use source::{Source, unraw};
 pub use tokens::is_keyword;

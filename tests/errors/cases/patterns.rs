@@ -82,4 +82,13 @@ fn any_record_is_not_anything() {
     let _ = ml5! { @client case (1, 2) of { ... } => 1 | (a, _) => a };
 }
 
+mod imported_constructor_in_an_exported_pattern {
+    #[derive(ml5::Mobile)]
+    enum Only {
+        One,
+    }
+
+    ml5::ml5! { use Only; pub val (One, x) = (One, 1) }
+}
+
 fn main() {}

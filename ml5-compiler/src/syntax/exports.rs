@@ -1,0 +1,66 @@
+//! The names that a block exports. Rust needs them before the block's imports are known.
+
+use std::collections::HashSet;
+
+use super::ast::{Dec, DecKind, Extern, Ident, Pattern, PatternKind};
+use crate::types::Name;
+
+/// For each declaration, the names that it exports if it is `pub`.
+pub fn exported_names(decs: &[Dec]) -> Vec<Vec<Ident>> {
+    let mut constructors: HashSet<Name> = HashSet::new();
+    let names = |dec: &Dec| {
+        let mut names: Vec<Ident> = dec.names();
+        match &dec.kind {
+            DecKind::Val(..) => {
+                names.retain(|Ident { name, .. }| !constructors.contains(name) && !name.contains('.'))
+            }
+            DecKind::Datatype(datatypes) => {
+                let declared = datatypes.iter().flat_map(|datatype| &datatype.constructors);
+                constructors.extend(declared.map(|(constructor, _)| constructor.name.clone()));
+            }
+            DecKind::Fun(_) | DecKind::Extern(_) => {
+                for shadowing in &names {
+                    constructors.remove(&shadowing.name);
+                }
+            }
+            _ => {}
+        }
+        names
+    };
+    decs.iter().map(names).collect()
+}
+
+impl Dec {
+    /// Constructors in a pattern are among them.
+    fn names(&self) -> Vec<Ident> {
+        match &self.kind {
+            DecKind::Val(pattern, _) => pattern.names(),
+            DecKind::Fun(functions) => functions.iter().map(|function| function.name.clone()).collect(),
+            DecKind::Datatype(datatypes) => datatypes.iter().map(|datatype| datatype.name.clone()).collect(),
+            DecKind::Alias(_, name, _)
+            | DecKind::Exception(name, _)
+            | DecKind::Extern(Extern { name, .. }) => vec![name.clone()],
+            DecKind::Error(names) => names.iter().take(1).cloned().collect(),
+            DecKind::Do(_)
+            | DecKind::Put(..)
+            | DecKind::Leta(..)
+            | DecKind::Letsham(..)
+            | DecKind::Unpack(..) => Vec::new(),
+        }
+    }
+}
+
+impl Pattern {
+    fn names(&self) -> Vec<Ident> {
+        match &self.kind {
+            PatternKind::Wildcard | PatternKind::Constant(_) => Vec::new(),
+            PatternKind::Name(name) => vec![Ident { name: name.clone(), span: self.span }],
+            PatternKind::Construct(_, inner) | PatternKind::Ascribe(inner, ..) => inner.names(),
+            PatternKind::Layered(name, inner) => [name.clone()].into_iter().chain(inner.names()).collect(),
+            PatternKind::Tuple(items) | PatternKind::List(items) => {
+                items.iter().flat_map(Pattern::names).collect()
+            }
+            PatternKind::Record(fields, _) => fields.iter().flat_map(|(_, field)| field.names()).collect(),
+        }
+    }
+}
