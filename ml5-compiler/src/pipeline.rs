@@ -171,13 +171,8 @@ fn record_hidden_params(module: &Module, exports: &mut [Exported]) {
 /// What a code identifier takes from each import besides its path.
 fn import_descriptions(environment: &Environment, checked: &Checked) -> Vec<String> {
     let shape = |ty: &Type| shape_text(ty, &ty.variables(), &checked.program.definitions);
-    let mut is_used: Vec<bool> = vec![false; environment.imports.len()];
-    checked
-        .mentions
-        .iter()
-        .for_each(|(import, _)| is_used.get_mut(*import).into_iter().for_each(|used| *used = true));
-    let imports = environment.imports.iter().zip(is_used).map(|(import, is_used)| match &import.item {
-        Item::Value(callable) if is_used => format!("{} {}", import.alias, shape(&callable.scheme.ty)),
+    let imports = environment.imports.iter().map(|import| match &import.item {
+        Item::Value(callable) => format!("{} {}", import.alias, shape(&callable.scheme.ty)),
         _ => import.alias.to_string(),
     });
     imports

@@ -69,9 +69,7 @@ impl Checker<'_> {
             ExpKind::Selector(label) => return (self.select(label, head.span, first, world), 1),
             ExpKind::Name(name) => match self.lookup(name) {
                 Some(meaning @ (Meaning::Constructor(..) | Meaning::Exception { .. })) => {
-                    if let constructor @ Constructor { payload: Some(_), .. } =
-                        self.constructor(meaning, head.span)
-                    {
+                    if let constructor @ Constructor { payload: Some(_), .. } = self.constructor(meaning) {
                         let payload = |checker: &mut Self, ty: TypeId| checker.exp(first, ty, world);
                         return (self.construct(constructor, hint, first.span, world, payload), 1);
                     }
@@ -250,7 +248,7 @@ impl Checker<'_> {
                 return self.broken(expected);
             }
             ("::", Some(cons)) => {
-                let constructor: Constructor = self.constructor(cons, operator.span);
+                let constructor: Constructor = self.constructor(cons);
                 self.construct(constructor, Some(expected), span, world, pair)
             }
             (_, Some(Meaning::Variable(var))) => {

@@ -52,7 +52,6 @@ pub struct Checked {
     pub program: Program,
     pub exports: Vec<Exported>,
     pub externs: Vec<Extern>,
-    pub mentions: Vec<(usize, Span)>,
     pub unknown_worlds: Vec<ast::Ident>,
     pub possible_worlds: Vec<Span>,
     /// The types of the Rust locals and of the result, with known structs in place of their records.
@@ -107,7 +106,6 @@ struct Checker<'a> {
     unknown_worlds: Vec<ast::Ident>,
     possible_worlds: Vec<Span>,
     externs: Vec<(Span, Option<Span>, VarId)>,
-    mentions: Vec<(usize, Span)>,
     has_reported_overflow: bool,
 }
 
@@ -173,7 +171,6 @@ impl<'a> Checker<'a> {
             unknown_worlds: Vec::new(),
             possible_worlds: Vec::new(),
             externs: Vec::new(),
-            mentions: Vec::new(),
             has_reported_overflow: false,
         }
     }

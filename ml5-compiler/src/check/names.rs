@@ -3,7 +3,7 @@
 use super::Checker;
 use super::scope::Meaning;
 use super::store::{DefId, ERROR, ERROR_WORLD, Node, WorldNode, base};
-use crate::core::{Constant, Exp, Instance, Origin, TypeId, Value, VarId, WorldId};
+use crate::core::{Constant, Exp, Instance, TypeId, Value, WorldId};
 use crate::diagnostic::{Diagnostic, Span, nearest};
 use crate::syntax::ast::Ident;
 use crate::types::{Base, Name};
@@ -52,7 +52,7 @@ impl Checker<'_> {
         (self.store.add(Node::Named(id, arguments.as_slice().into())), arguments)
     }
 
-    pub(super) fn constructor(&mut self, meaning: Meaning, span: Span) -> Constructor {
+    pub(super) fn constructor(&mut self, meaning: Meaning) -> Constructor {
         match meaning {
             Meaning::Constructor(id, tag) => {
                 let (result, arguments) = self.instantiate_definition(id);
@@ -63,21 +63,12 @@ impl Checker<'_> {
                     result,
                 }
             }
-            Meaning::Exception { name, has_payload } => {
-                self.mention(name, span);
-                Constructor {
-                    meaning,
-                    payload: has_payload.then_some(self.variable(name).ty),
-                    result: base(Base::Exn),
-                }
-            }
+            Meaning::Exception { name, has_payload } => Constructor {
+                meaning,
+                payload: has_payload.then_some(self.variable(name).ty),
+                result: base(Base::Exn),
+            },
             _ => Constructor { meaning, payload: None, result: ERROR },
-        }
-    }
-
-    fn mention(&mut self, var: VarId, span: Span) {
-        if let Origin::Import(index, _) | Origin::ImportedException(index) = self.variable(var).origin {
-            self.mentions.push((index, span));
         }
     }
 
@@ -90,14 +81,13 @@ impl Checker<'_> {
         let (value, ty): (Value, TypeId) = match meaning {
             Meaning::Variable(var) => {
                 let instance: Instance = self.instantiate(var, world, span);
-                self.mention(var, span);
                 self.locate(&instance, world);
                 let ty: TypeId = instance.ty;
                 (Value::Var(instance), ty)
             }
             Meaning::Valid(var) => self.use_valid(var, world, span),
             Meaning::World(named) => (Value::Address(named), self.store.add(Node::Addr(named))),
-            Meaning::Constructor(..) | Meaning::Exception { .. } => match self.constructor(meaning, span) {
+            Meaning::Constructor(..) | Meaning::Exception { .. } => match self.constructor(meaning) {
                 constructor @ Constructor { payload: Some(payload), result, .. } => {
                     self.function_of(payload, result, world, span, |argument| {
                         Exp::Value(constructor.build(Some(argument)))

@@ -128,9 +128,8 @@ impl Checker<'_> {
             PatternKind::Name(variable) if self.constructor_named(variable).is_none() => variable,
             _ => "x",
         };
-        let has_payload: bool = self
-            .constructor_named(name)
-            .is_some_and(|meaning| self.constructor(meaning, *span).payload.is_some());
+        let has_payload: bool =
+            self.constructor_named(name).is_some_and(|meaning| self.constructor(meaning).payload.is_some());
         let error = Diagnostic::new(
             *span,
             format!("`{name}` is a constructor, and only a variable can stand before `as`"),
@@ -173,7 +172,7 @@ impl Checker<'_> {
     ) -> Pattern {
         let name: &Name = &ident.name;
         let meaning: Meaning = self.constructor_named(name).unwrap_or_else(|| self.not_a_constructor(ident));
-        let Constructor { payload: payload_type, result, .. } = self.constructor(meaning, ident.span);
+        let Constructor { payload: payload_type, result, .. } = self.constructor(meaning);
         match (meaning, payload_type, payload) {
             (Meaning::Broken, ..) => binder.is_broken = true,
             (_, Some(_), None) => {

@@ -55,7 +55,6 @@ impl Checker<'_> {
                 main,
             },
             exports,
-            mentions: self.mentions,
             unknown_worlds: self.unknown_worlds,
             possible_worlds: self.possible_worlds,
             rust_types,
