@@ -19,11 +19,20 @@ impl Span {
 pub struct Diagnostic {
     pub span: Span,
     pub message: String,
+    pub mismatch: Option<Mismatch>,
+}
+
+/// How two types differed, for the callers that can add advice.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mismatch {
+    Worlds,
+    Fields,
+    FoundInt,
 }
 
 impl Diagnostic {
     pub fn new(span: Span, title: impl Into<String>) -> Diagnostic {
-        Diagnostic { span, message: title.into() }
+        Diagnostic { span, message: title.into(), mismatch: None }
     }
 
     pub fn note(self, text: impl AsRef<str>) -> Diagnostic {

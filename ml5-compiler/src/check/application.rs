@@ -9,7 +9,7 @@ use super::print::Printer;
 use super::scope::Meaning;
 use super::store::{ERROR, Node, base};
 use crate::core::{Binding, Exp, TypeId, Value, WorldId};
-use crate::diagnostic::{Diagnostic, Span, count};
+use crate::diagnostic::{Diagnostic, Mismatch, Span, count};
 use crate::syntax::ast::{self, ExpKind, Ident};
 use crate::types::{Base, Name};
 
@@ -51,7 +51,7 @@ impl Checker<'_> {
     fn add_pin_advice(&mut self, head: &ast::Exp) {
         if let ExpKind::Name(name) = &head.kind
             && let Some(advice) = self.function_named(name).and_then(|function| self.pin_advice(function))
-            && let Some(error) = self.errors.pop_if(|error| error.message.ends_with("different worlds"))
+            && let Some(error) = self.errors.pop_if(|error| error.mismatch == Some(Mismatch::Worlds))
         {
             self.errors.push(error.help(advice));
         }
@@ -283,7 +283,7 @@ impl Checker<'_> {
             |error: &Diagnostic| operands.iter().any(|operand| bare(operand).span == error.span);
         let both_are_ints: bool = self.errors[errors..]
             .iter()
-            .filter(|error| is_about_operand(error) && error.message.contains("found `int`"))
+            .filter(|error| is_about_operand(error) && error.mismatch == Some(Mismatch::FoundInt))
             .count()
             == 2;
         let error: Diagnostic = match (&*operator.name, types) {

@@ -5,7 +5,7 @@ use super::print::Printer;
 use super::store::{Node, WorldNode};
 use super::unify::Conflict;
 use crate::core::TypeId;
-use crate::diagnostic::{Diagnostic, Span, quoted_list};
+use crate::diagnostic::{Diagnostic, Mismatch, Span, quoted_list};
 use crate::types::{Base, Name, builtin};
 
 pub const MISSING_ARGUMENT: &str =
@@ -14,11 +14,21 @@ pub const MISSING_ARGUMENT: &str =
 impl Checker<'_> {
     pub(super) fn expect(&mut self, expected: TypeId, found: TypeId, span: Span) {
         if let Err(conflict) = self.store.unify(expected, found) {
-            let error: Diagnostic = self.mismatch(expected, found, conflict, span);
+            let mismatch: Option<Mismatch> = self.classify(found, &conflict);
+            let error = Diagnostic { mismatch, ..self.mismatch(expected, found, conflict, span) };
             self.report(error);
             self.store.poison(expected);
             self.store.poison(found);
             self.unmet = Some(expected);
+        }
+    }
+
+    fn classify(&self, found: TypeId, conflict: &Conflict) -> Option<Mismatch> {
+        let is_record = |ty: TypeId| matches!(self.store.node(ty), Node::Record(_));
+        match *conflict {
+            Conflict::Worlds(..) => Some(Mismatch::Worlds),
+            Conflict::Types(left, right) if is_record(left) && is_record(right) => Some(Mismatch::Fields),
+            _ => matches!(self.store.node(found), Node::Base(Base::Int)).then_some(Mismatch::FoundInt),
         }
     }
 

@@ -7,7 +7,7 @@ use super::obligations::Need;
 use super::scope::Meaning;
 use super::store::{ERROR, Node};
 use crate::core::{Constant, Pattern, TypeId, VarId, WorldId};
-use crate::diagnostic::{Diagnostic, Span};
+use crate::diagnostic::{Diagnostic, Mismatch, Span};
 use crate::syntax::ast::{self, Ident, PatternKind};
 use crate::types::Name;
 
@@ -238,9 +238,7 @@ impl Checker<'_> {
             let errors: usize = self.errors.len();
             self.expect(expected, listed, span);
             if self.errors.len() > errors
-                && let Some(error) = self.errors.pop_if(|error| {
-                    error.message.contains("not expected") || error.message.contains("missing")
-                })
+                && let Some(error) = self.errors.pop_if(|error| error.mismatch == Some(Mismatch::Fields))
             {
                 self.errors.push(error.help("a pattern names every field, or ends in `...`"));
             }

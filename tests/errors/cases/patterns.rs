@@ -91,4 +91,8 @@ mod imported_constructor_in_an_exported_pattern {
     ml5::ml5! { use Only; pub val (One, x) = (One, 1) }
 }
 
+fn record_for_a_datatype() {
+    let _ = ml5! { @client let datatype missing = M in case M of { a } => 1 end };
+}
+
 fn main() {}
