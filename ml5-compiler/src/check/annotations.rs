@@ -65,8 +65,9 @@ impl Checker<'_> {
 
     /// A new one belongs to the innermost binding.
     fn type_variable(&mut self, name: &Name) -> TypeId {
-        if let Some(index) = self.store.written_type_variables.iter().rposition(|written| written == name) {
-            return self.type_variables[index];
+        if let Some((_, ty)) = self.store.written_type_variables.iter().rfind(|(written, _)| written == name)
+        {
+            return *ty;
         }
         let ty: TypeId = self.store.add(Node::Unknown { level: self.level, name: Some(name.clone()) });
         self.bind_type_variable(name, ty);
@@ -74,18 +75,14 @@ impl Checker<'_> {
     }
 
     pub(super) fn bind_type_variable(&mut self, name: &Name, ty: TypeId) {
-        self.store.written_type_variables.push(name.clone());
-        self.type_variables.push(ty);
+        self.store.written_type_variables.push((name.clone(), ty));
     }
 
     /// Runs `check` with none of the enclosing type variables in scope.
     pub(super) fn without_type_variables<T>(&mut self, check: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = (
-            std::mem::take(&mut self.type_variables),
-            std::mem::take(&mut self.store.written_type_variables),
-        );
+        let outer: Vec<(Name, TypeId)> = std::mem::take(&mut self.store.written_type_variables);
         let result: T = check(self);
-        (self.type_variables, self.store.written_type_variables) = outer;
+        self.store.written_type_variables = outer;
         result
     }
 

@@ -88,8 +88,6 @@ struct Checker<'a> {
     prelude: HashMap<Name, Meaning>,
     named_worlds: Vec<(Name, WorldId)>,
     definitions_by_key: HashMap<Name, DefId>,
-    /// The user's type variables in scope, in step with `store.written_type_variables`.
-    type_variables: Vec<TypeId>,
     variables: Vec<Variable>,
     no_params: Rc<Params>,
     globals: Vec<Binding>,
@@ -157,7 +155,6 @@ impl<'a> Checker<'a> {
             prelude: HashMap::new(),
             named_worlds: Vec::new(),
             definitions_by_key: HashMap::new(),
-            type_variables: Vec::new(),
             variables: Vec::new(),
             no_params: Rc::default(),
             globals: Vec::new(),

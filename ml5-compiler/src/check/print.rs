@@ -132,7 +132,7 @@ impl<'a> Printer<'a> {
         let index: usize = position(&mut self.types, ty);
         // The user's own `'a` may stand in the same message.
         let is_taken =
-            |letter: &String| self.store.written_type_variables.iter().any(|name| **name == **letter);
+            |letter: &String| self.store.written_type_variables.iter().any(|(name, _)| **name == **letter);
         let letters = ('a'..='z').map(|letter| format!("'{letter}"));
         letters.filter(|letter| !is_taken(letter)).nth(index).unwrap_or_else(|| format!("'t{index}"))
     }

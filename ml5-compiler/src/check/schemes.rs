@@ -20,7 +20,10 @@ pub struct Generalizing {
 impl Checker<'_> {
     pub(super) fn begin_generalizing(&mut self) -> Generalizing {
         self.level += 1;
-        Generalizing { obligations: self.obligations.len(), type_variables: self.type_variables.len() }
+        Generalizing {
+            obligations: self.obligations.len(),
+            type_variables: self.store.written_type_variables.len(),
+        }
     }
 
     /// Makes parameters of the unknowns that only these types and worlds mention. A variable
@@ -66,10 +69,9 @@ impl Checker<'_> {
 
     /// A type variable that an enclosing binding turned out to share stays in scope.
     fn forget_type_variables(&mut self, outer: usize) {
-        for index in (outer..self.type_variables.len()).rev() {
-            if !matches!(self.store.node(self.type_variables[index]), Node::Unknown { level, .. } if *level <= self.level)
-            {
-                self.type_variables.remove(index);
+        for index in (outer..self.store.written_type_variables.len()).rev() {
+            let (_, ty) = self.store.written_type_variables[index];
+            if !matches!(self.store.node(ty), Node::Unknown { level, .. } if *level <= self.level) {
                 self.store.written_type_variables.remove(index);
             }
         }

@@ -92,8 +92,8 @@ pub struct Store {
     pub nodes: Vec<Node>,
     pub worlds: Vec<WorldNode>,
     pub definitions: Vec<Definition>,
-    /// The names of the type variables in scope, which printing avoids for unnamed ones.
-    pub written_type_variables: Vec<Name>,
+    /// The user's type variables in scope. Printing avoids their names for unnamed ones.
+    pub written_type_variables: Vec<(Name, TypeId)>,
     /// How many more nodes the traversal in progress may visit.
     budget: usize,
     /// Set once a traversal has met a type past the limits.

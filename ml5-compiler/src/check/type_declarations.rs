@@ -50,9 +50,11 @@ impl Checker<'_> {
                     checker.bind_type_variable(&name, param);
                 }
             }
-            let known: usize = checker.type_variables.len();
+            let known: usize = checker.store.written_type_variables.len();
             let result: TypeId = checker.annotation(ty);
-            let Some(stray) = checker.store.written_type_variables.get(known).cloned() else { return result };
+            let Some((stray, _)) = checker.store.written_type_variables.get(known).cloned() else {
+                return result;
+            };
             checker.report(
                 Diagnostic::new(ty.span, format!("the type variable `{stray}` is not bound here"))
                     .help(advice),
