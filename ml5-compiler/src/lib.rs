@@ -10,6 +10,7 @@ pub mod core;
 mod diagnostic;
 pub mod embed;
 mod emit;
+mod fnv;
 pub mod interface;
 mod ir;
 mod limits;

@@ -8,6 +8,7 @@ use syn::spanned::Spanned;
 
 use super::facade::Facade;
 use super::names::{allow_generated, camel_case, located_at};
+use crate::fnv::Hasher;
 use crate::types::Name;
 
 const USAGE: &str = "write `get!(|x: X, ..| -> Io<World, T> { .. })`, listing what is sent with its type";
@@ -171,7 +172,7 @@ fn assert_not_built(facade: &Facade, world: &syn::Type, built: &[Name]) -> Token
     quote!(#allow const _: () = match <#world as #facade::World>::NAME.as_bytes() { #(#arms)* _ => {} };)
 }
 
-/// FNV-1a of the tokens' text, without the spacing and trailing commas that formatting changes.
+/// A hash of the tokens' text, without the spacing and trailing commas that formatting changes.
 fn digest(tokens: impl IntoIterator<Item = TokenTree>) -> u128 {
     fn write(tokens: impl IntoIterator<Item = TokenTree>, text: &mut String) {
         for token in tokens {
@@ -188,6 +189,7 @@ fn digest(tokens: impl IntoIterator<Item = TokenTree>) -> u128 {
     }
     let mut text = String::new();
     write(tokens, &mut text);
-    let (basis, prime): (u128, u128) = (0x6c62272e07bb014262b821756295c58d, (1 << 88) + 0x13b);
-    text.bytes().fold(basis, |hash, byte| (hash ^ u128::from(byte)).wrapping_mul(prime))
+    let mut hasher = Hasher::new();
+    hasher.write(text.as_bytes());
+    hasher.finish()
 }

@@ -1,6 +1,7 @@
 //! A hash of each function and all that it reaches, which is the same wherever the same code stands.
 
 use super::seals::Identity;
+use crate::fnv::Hasher;
 use crate::ir::Module;
 
 /// Precedes, in emitted text, a number that depends on the rest of the block. The letter before it
@@ -18,22 +19,6 @@ impl Digest {
     /// The functions that give the imports' paths, as the items of an array.
     pub fn import_paths(&self) -> String {
         self.imports.iter().map(|import| format!("__import{import}_path")).collect::<Vec<String>>().join(", ")
-    }
-}
-
-/// FNV-1a, which unlike the standard library's hasher is the same in every release of Rust.
-struct Hasher(u128);
-
-impl Hasher {
-    fn new() -> Hasher {
-        Hasher(0x6c62_272e_07bb_0142_62b8_2175_6295_c58d)
-    }
-
-    fn write(&mut self, mut bytes: &[u8]) {
-        while let [byte, rest @ ..] = bytes {
-            self.0 = (self.0 ^ *byte as u128).wrapping_mul(0x0100_0000_0000_0000_0000_013b);
-            bytes = rest;
-        }
     }
 }
 
@@ -75,12 +60,16 @@ pub fn digests(
             hasher.write(&piece.as_bytes()[digits..]);
             kind = piece.bytes().last();
         }
-        Own { hash: hasher.0, functions, imports: used_imports }
+        Own { hash: hasher.finish(), functions, imports: used_imports }
     });
     let sealed = module.seals.iter().zip(seals).map(|(seal, identity)| {
         let mut hasher = Hasher::new();
         hasher.write(identity.layout.as_bytes());
-        Own { hash: hasher.0, functions: seal.functions.iter().map(|id| id.0).collect(), imports: Vec::new() }
+        Own {
+            hash: hasher.finish(),
+            functions: seal.functions.iter().map(|id| id.0).collect(),
+            imports: Vec::new(),
+        }
     });
     let own: Vec<Own> = own.chain(sealed).collect();
     let mut digests: Vec<Option<Digest>> = vec![None; own.len()];
@@ -118,7 +107,7 @@ fn digest(start: usize, own: &[Own], known: &[Option<Digest>]) -> Digest {
             hasher.write(&stand_in.to_le_bytes());
         }
     }
-    Digest { hash: hasher.0, imports }
+    Digest { hash: hasher.finish(), imports }
 }
 
 /// The strongly connected components, each after those that it reaches (Tarjan's algorithm).
