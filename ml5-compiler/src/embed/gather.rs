@@ -56,6 +56,11 @@ impl Resumed {
         self.answers.iter().map(|answer| Signature::from_token(answer).unwrap_or_default()).collect()
     }
 
+    /// The key of the item that asked, which every stage but `Store` puts first in its state.
+    pub fn key(&self) -> Key {
+        Key(self.part(0).to_string().parse().unwrap_or_default())
+    }
+
     /// The contents of the state's group at `index`.
     pub fn part(&self, index: usize) -> TokenStream {
         self.state.get(index).map(contents).unwrap_or_default()

@@ -69,8 +69,8 @@ pub fn resume(resumed: Resumed) -> TokenStream {
     let flag = |index: usize| resumed.part(index).to_string() == "true";
     let block = Block {
         facade: Facade::find(),
-        tokens: resumed.part(0),
-        key: Key(resumed.part(1).to_string().parse().unwrap_or_default()),
+        tokens: resumed.part(1),
+        key: resumed.key(),
         enclosing_world: syn::parse2(resumed.part(2)).ok(),
         has_asked_worlds: flag(3),
         is_deferred: flag(4),
@@ -95,15 +95,15 @@ impl Block {
         question: impl FnOnce(&Facade, &TokenStream) -> TokenStream,
     ) -> TokenStream {
         let exports = if self.is_deferred { None } else { crate::exports_of(self.tokens.clone()) };
-        let state: [TokenStream; 4] = [
+        let state: [TokenStream; 5] = [
             self.key.to_token_stream(),
+            self.tokens.clone(),
             self.enclosing_world.to_token_stream(),
             self.has_asked_worlds.to_token_stream(),
             (self.is_deferred || exports.is_some()).to_token_stream(),
         ];
-        let parts: Vec<&TokenStream> = [&self.tokens].into_iter().chain(&state).collect();
         let asking: TokenStream =
-            question(&self.facade, &gather::continuation(Stage::Block, &parts, answers));
+            question(&self.facade, &gather::continuation(Stage::Block, &state.each_ref(), answers));
         match exports {
             Some(exports) => placement::defer(&self.facade, self.key, &exports, &asking),
             None => asking,

@@ -64,7 +64,7 @@ pub fn defer(
 
 /// Defines the macro that waits for the items, now that it is known where it may.
 pub fn place(resumed: &Resumed) -> TokenStream {
-    let key = Key(resumed.part(0).to_string().parse().unwrap_or_default());
+    let key: Key = resumed.key();
     let is_in_module: bool = resumed.answers.first().is_some_and(|answer| answer.to_string().contains("yes"));
     let (module, reach, items) = (key.name("block"), key.name("items_links"), key.name("items"));
     let links: TokenStream = carrier::reach(&reach, &[], std::slice::from_ref(&items));

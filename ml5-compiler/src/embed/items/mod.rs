@@ -133,7 +133,7 @@ struct Definition {
 }
 
 fn define(facade: &Facade, resumed: &Resumed) -> syn::Result<(Ident, Definition)> {
-    let key = Key(syn::parse2::<syn::LitInt>(resumed.part(0))?.base10_parse()?);
+    let key: Key = resumed.key();
     let answers: Vec<Signature> = resumed.signatures();
     Ok(match resumed.stage {
         Stage::Derive => (definition_link(key), derive::define(facade, key, resumed.part(1), &answers)?),
