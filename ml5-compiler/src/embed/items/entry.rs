@@ -88,14 +88,13 @@ fn entry(
         }
     }
     interpreter.position = Position::Result;
-    let result = result(interpreter, header, here, &target.label).map_err(|error| errors.push(error));
-    if let Some(error) = errors.into_iter().reduce(|mut all, error| {
-        all.combine(error);
-        all
-    }) {
-        return Err(error);
+    let mut result: syn::Result<Interpreted> = result(interpreter, header, here, &target.label);
+    // The parameters' errors come first, in order.
+    for mut error in errors.into_iter().rev() {
+        error.extend(result.err());
+        result = Err(error);
     }
-    let (result, to_value): Interpreted = result.unwrap_or((Type::UNIT, TokenStream::new()));
+    let (result, to_value): Interpreted = result?;
 
     let (worlds, world): (Vec<WorldVar>, World) = match here {
         Some(world) => (Vec::new(), World::Named(world.into())),
