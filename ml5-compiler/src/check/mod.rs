@@ -21,6 +21,7 @@ mod modal;
 mod names;
 mod obligations;
 mod patterns;
+mod prelude;
 mod print;
 mod resolve;
 mod schemes;
