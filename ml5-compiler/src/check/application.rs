@@ -1,22 +1,21 @@
-//! Applications of functions, constructors and operators.
+//! Applications of functions and constructors.
 
 use super::Checker;
 use super::expressions::{after, bare};
 use super::locals::FUNCTION_ADVICE;
 use super::names::Constructor;
 use super::obligations::Need;
-use super::print::Printer;
 use super::scope::Meaning;
-use super::store::{ERROR, Node, base};
+use super::store::{ERROR, Node};
 use crate::core::{Binding, Exp, TypeId, Value, WorldId};
-use crate::diagnostic::{Diagnostic, Mismatch, Span, count};
-use crate::syntax::ast::{self, ExpKind, Ident};
-use crate::types::{Base, Name};
+use crate::diagnostic::{Diagnostic, Mismatch, Span};
+use crate::syntax::ast::{self, ExpKind};
+use crate::types::Name;
 
 /// A function part-way through its arguments.
-struct Callee {
-    core: Exp,
-    ty: TypeId,
+pub struct Callee {
+    pub core: Exp,
+    pub ty: TypeId,
 }
 
 impl Checker<'_> {
@@ -97,7 +96,7 @@ impl Checker<'_> {
     }
 
     /// The rules `inl` and `inr`, for any constructor.
-    fn construct(
+    pub(super) fn construct(
         &mut self,
         constructor: Constructor,
         hint: Option<TypeId>,
@@ -153,157 +152,6 @@ impl Checker<'_> {
         };
         self.report(error);
         (ERROR, ERROR)
-    }
-
-    /// `f (a, b)` for a curried function, or `f a b` for one that takes a tuple.
-    fn wrong_call_style(
-        &self,
-        function: TypeId,
-        head: &ast::Exp,
-        arguments: &[ast::Exp],
-    ) -> Option<Diagnostic> {
-        let Node::Function(parameter, result) = *self.store.node(function) else { return None };
-        let is_open = |ty: TypeId| self.may_be_anything(ty);
-        let returns_function: bool = matches!(self.store.node(result), Node::Function(..));
-        let (title, call, span): (&str, String, Span) =
-            match (self.store.node(parameter), &bare(&arguments[0]).kind) {
-                (Node::Tuple(_), ExpKind::Tuple(_)) => return None,
-                (Node::Tuple(items), _)
-                    if items.len() == arguments.len() && !returns_function && !is_open(result) =>
-                {
-                    let items: Vec<String> =
-                        arguments.iter().map(|item| self.source.quote(bare(item).span)).collect();
-                    let span: Span = arguments[0].span.to(arguments[arguments.len() - 1].span);
-                    ("takes its arguments as one tuple", format!("({})", items.join(", ")), span)
-                }
-                (Node::Tuple(_), _) => return None,
-                (_, ExpKind::Tuple(items)) if returns_function && !is_open(parameter) => {
-                    let items: Vec<String> =
-                        items.iter().map(|item| self.argument_text(bare(item).span)).collect();
-                    (
-                        "takes its arguments one after another, not as a tuple",
-                        items.join(" "),
-                        arguments[0].span,
-                    )
-                }
-                _ => return None,
-            };
-        let name: String = self.source.quote(head.span);
-        let note: String = format!("its type is `{}`", Printer::new(&self.store).ty(function));
-        Some(
-            Diagnostic::new(span, format!("`{name}` {title}"))
-                .note(note)
-                .help(format!("write `{name} {call}`")),
-        )
-    }
-
-    fn not_a_function(
-        &self,
-        ty: TypeId,
-        head: &ast::Exp,
-        arguments: &[ast::Exp],
-        index: usize,
-    ) -> Diagnostic {
-        let (name, printed): (String, String) =
-            (self.source.quote(head.span), Printer::new(&self.store).ty(ty));
-        let previous: Span = index.checked_sub(1).map_or(head.span, |previous| arguments[previous].span);
-        let last_token = Span { first: previous.last, last: previous.last };
-        let help: Option<&str> = match self.store.node(ty) {
-            _ if self.source.line(arguments[index].span) > self.source.line(last_token) => {
-                Some("is a `;` missing at the end of the line before?")
-            }
-            Node::At(..) => Some("open it with `unat` or `leta`, and call it at the world where it lives"),
-            Node::Ref(_) => Some("read the reference first, with `!`"),
-            Node::Forall(..) => Some("choose a world with `<w>` first, or open a `sham` with `letsham`"),
-            _ => None,
-        };
-        let error: Diagnostic = match index {
-            0 => Diagnostic::new(head.span, format!("`{name}` is not a function; it has type `{printed}`")),
-            _ => Diagnostic::new(
-                arguments[index].span,
-                format!("`{name}` takes {}, but this is one more", count(index, "argument")),
-            )
-            .note(format!("its result has type `{printed}`")),
-        };
-        error.maybe_help(help)
-    }
-
-    pub(super) fn infix(
-        &mut self,
-        operator: &Ident,
-        operands: &[ast::Exp; 2],
-        span: Span,
-        expected: TypeId,
-        world: WorldId,
-    ) -> Exp {
-        let pair =
-            |checker: &mut Self, ty: TypeId| checker.tuple(&[&operands[0], &operands[1]], span, ty, world);
-        let callee: Callee = match (&*operator.name, self.prelude_meaning(&operator.name)) {
-            ("andalso" | "orelse", _) => Callee {
-                core: self.short_circuit(&*operator.name == "andalso", operands, world),
-                ty: base(Base::Bool),
-            },
-            ("::", _) if matches!(&operands[0].kind, ExpKind::Name(name) if self.is_rust_path(name, operands[0].span)) =>
-            {
-                return self.broken(expected);
-            }
-            ("::", Some(cons)) => {
-                let constructor: Constructor = self.constructor(cons);
-                self.construct(constructor, Some(expected), span, world, pair)
-            }
-            (_, Some(Meaning::Variable(var))) => {
-                let instance = self.instantiate(var, world, operator.span);
-                let Node::Function(parameter, ty) = *self.store.node(instance.ty) else {
-                    return self.broken(expected);
-                };
-                let errors: usize = self.errors.len();
-                let argument: Box<Exp> = Box::new(pair(self, parameter));
-                let ty: TypeId =
-                    self.review_operator(operator, operands, &instance.types, errors).unwrap_or(ty);
-                Callee {
-                    core: Exp::Apply { function: Box::new(Exp::Value(Value::Var(instance))), argument, ty },
-                    ty,
-                }
-            }
-            _ => return self.broken(expected),
-        };
-        self.expect(expected, callee.ty, span);
-        callee.core
-    }
-
-    /// When the operator is the mistake, that one error replaces those about its operands.
-    fn review_operator(
-        &mut self,
-        operator: &Ident,
-        operands: &[ast::Exp; 2],
-        types: &[TypeId],
-        errors: usize,
-    ) -> Option<TypeId> {
-        let is_about_operand =
-            |error: &Diagnostic| operands.iter().any(|operand| bare(operand).span == error.span);
-        let both_are_ints: bool = self.errors[errors..]
-            .iter()
-            .filter(|error| is_about_operand(error) && error.mismatch == Some(Mismatch::FoundInt))
-            .count()
-            == 2;
-        let error: Diagnostic = match (&*operator.name, types) {
-            ("/", _) if both_are_ints => {
-                Diagnostic::new(operator.span, "`/` divides values of type `real`, and these have type `int`")
-                    .help("write `div`")
-            }
-            ("+" | "-" | "*" | "<" | "<=" | ">" | ">=", [operand]) => {
-                self.wrong_operand(operator.span, *operand)?
-            }
-            _ => return None,
-        };
-        let later: Vec<Diagnostic> = self.errors.split_off(errors);
-        self.errors.extend(later.into_iter().filter(|error| !is_about_operand(error)));
-        let shadowed: Option<String> = match &bare(&operands[0]).kind {
-            ExpKind::Name(name) => self.shadowed_local_note(name),
-            _ => None,
-        };
-        self.report(error.maybe_note(shadowed));
-        Some(ERROR)
     }
 }
 

@@ -11,8 +11,8 @@ use crate::prelude::Overload;
 use crate::types::{Base, Name};
 
 pub struct Obligation {
-    ty: TypeId,
-    need: Need,
+    pub ty: TypeId,
+    pub need: Need,
     span: Span,
 }
 
@@ -142,44 +142,6 @@ impl Checker<'_> {
             }
         }
         true
-    }
-
-    /// Whether nothing is known of a type, not even that an operator applies to it.
-    pub(super) fn may_be_anything(&self, ty: TypeId) -> bool {
-        let is_operand = |obligation: &Obligation| {
-            matches!(obligation.need, Need::Overload(..))
-                && self.store.root(obligation.ty) == self.store.root(ty)
-        };
-        self.store.root(ty) == ERROR || self.store.is_unknown(ty) && !self.obligations.iter().any(is_operand)
-    }
-
-    /// Takes over the check of the operator at `span` if its operands' type is already wrong.
-    pub(super) fn wrong_operand(&mut self, span: Span, ty: TypeId) -> Option<Diagnostic> {
-        if self.store.is_unknown(ty) {
-            return None;
-        }
-        let index: usize = self.obligations.iter().rposition(|obligation| obligation.ty == ty)?;
-        let Need::Overload(class, operator) = self.obligations[index].need else { return None };
-        self.obligations.remove(index);
-        self.operand_error(ty, class, operator, span)
-    }
-
-    fn operand_error(&self, ty: TypeId, class: Overload, operator: &str, span: Span) -> Option<Diagnostic> {
-        let help: Option<&str> = match (self.store.node(ty), class) {
-            (Node::Error | Node::Base(Base::Int | Base::Real), _) => return None,
-            (Node::Base(Base::Char | Base::String), Overload::Ordered) => return None,
-            (Node::Base(Base::String), _) if operator == "+" => Some("strings are joined with `^`"),
-            (Node::Ref(_), _) => Some("read the reference first, with `!`"),
-            (Node::Function(..), _) => Some(MISSING_ARGUMENT),
-            (Node::At(..), _) => Some("take the value out of `at` with `unat`, and `shift` it here"),
-            _ => None,
-        };
-        let allowed: &str = match class {
-            Overload::Number => "`int` and `real`",
-            _ => "`int`, `real`, `char` and `string`",
-        };
-        let title = format!("`{operator}` works on {allowed}, not on `{}`", Printer::new(&self.store).ty(ty));
-        Some(Diagnostic::new(span, title).maybe_help(help))
     }
 
     fn fields_of(&mut self, ty: TypeId) -> Vec<(Name, TypeId)> {
