@@ -11,6 +11,7 @@ mod declarations;
 mod derived;
 mod exports;
 mod expressions;
+mod fields;
 mod imports;
 mod locals;
 mod matching;
