@@ -32,12 +32,14 @@ mod scope;
 mod store;
 mod type_declarations;
 mod unify;
+mod unknown;
+mod worlds;
 
 use std::collections::HashMap;
 use std::rc::Rc;
 
 pub use exports::Exported;
-pub use names::misspelt_world;
+pub use worlds::misspelt_world;
 
 use crate::core::{Binding, Main, Origin, Params, Program, TypeId, VarId, Variable, WorldId};
 use crate::diagnostic::{Diagnostic, Span};
