@@ -1,9 +1,8 @@
 //! The top level of a declaration block, and what its `pub` declarations export.
 
 use super::Checker;
-use super::print::Printer;
 use super::scope::Meaning;
-use super::store::{DefId, DefinitionKind, ERROR, ERROR_WORLD, Node, WorldNode};
+use super::store::{DefId, ERROR, ERROR_WORLD, Node};
 use crate::core::{Binding, Exp, Lambda, Origin, Pattern, TypeId, VarId};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::interface::{Callable, Export, Item};
@@ -143,12 +142,8 @@ impl Checker<'_> {
             Subject::Value(Meaning::Exception { name: variable, has_payload }) => {
                 exception = Some(variable);
                 let payload: Option<TypeId> = has_payload.then_some(self.variable(variable).ty);
-                let of: Option<String> =
-                    payload.map(|ty| format!(" of {}", Printer::new(&self.store).ty(ty)));
-                (
-                    Item::Exception(payload.map(|ty| self.rust_type(ty))),
-                    format!("exception {}{}", name.name, of.unwrap_or_default()),
-                )
+                let signature: String = self.exception_signature(&name.name, payload);
+                (Item::Exception(payload.map(|ty| self.rust_type(ty))), signature)
             }
             Subject::Type(Some(id)) => {
                 (Item::Type(self.store.definition(id).key.clone()), self.type_signature(id))
@@ -240,39 +235,5 @@ impl Checker<'_> {
             }));
         }
         (widths, names)
-    }
-
-    fn value_signature(&self, var: VarId) -> String {
-        let variable = self.variable(var);
-        let mut printer = Printer::new(&self.store);
-        let ty: String = printer.ty(variable.ty);
-        let mut text: String = match self.store.world(variable.world) {
-            WorldNode::Var { .. } if !printer.has_named(variable.world) => {
-                format!("val {} ~ {ty}", variable.name)
-            }
-            _ => format!("val {} : {ty} @ {}", variable.name, printer.world(variable.world)),
-        };
-        for param in &variable.params.types {
-            let name: String = printer.ty(TypeId(param.var.0));
-            text.extend(param.mobile.then(|| format!("\n  where {name} is mobile")));
-            text.extend(param.equality.then(|| format!("\n  where {name} can be compared with =")));
-        }
-        text
-    }
-
-    fn type_signature(&mut self, id: DefId) -> String {
-        let definition = self.store.definition(id).clone();
-        let itself: TypeId = self.store.add(Node::Named(id, definition.params.into()));
-        let mut printer = Printer::new(&self.store);
-        let head: String = printer.ty(itself);
-        if let DefinitionKind::Alias(body) = definition.kind {
-            return format!("type {head} = {}", printer.ty(body));
-        }
-        let variants = self.store.variants(id);
-        let variants = variants.iter().map(|variant| match variant.payload {
-            Some(payload) => format!("{} of {}", variant.name, printer.ty(payload)),
-            None => variant.name.to_string(),
-        });
-        format!("datatype {head} =\n    {}", variants.collect::<Vec<String>>().join("\n  | "))
     }
 }

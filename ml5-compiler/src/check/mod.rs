@@ -27,6 +27,7 @@ mod patterns;
 mod prelude;
 mod print;
 mod resolve;
+mod rustdoc;
 mod schemes;
 mod scope;
 mod store;
