@@ -34,6 +34,7 @@ mod store;
 mod type_declarations;
 mod unify;
 mod unknown;
+mod usefulness;
 mod worlds;
 
 use std::collections::HashMap;
