@@ -2,7 +2,7 @@
 
 use proc_macro2::{Delimiter, Ident, TokenStream, TokenTree};
 
-use super::source::{as_ident, is_punct};
+use super::lexer::{as_ident, is_punct};
 use crate::interface::Use;
 use crate::limits;
 

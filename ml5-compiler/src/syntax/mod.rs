@@ -7,6 +7,7 @@ mod exports;
 mod expressions;
 mod habits;
 mod header;
+mod lexer;
 mod literals;
 mod parser;
 mod patterns;
@@ -16,7 +17,8 @@ mod types;
 
 pub use exports::exported_names;
 pub use header::Header;
-pub use source::{Source, unraw};
+pub use lexer::unraw;
+pub use source::Source;
 pub use tokens::is_keyword;
 
 use crate::diagnostic::Diagnostic;

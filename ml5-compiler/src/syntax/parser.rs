@@ -1,7 +1,8 @@
 //! The parser's position, and how it recovers from an error.
 
 use super::ast::{Block, Exp, ExpKind, Ident};
-use super::source::{Source, too_deep};
+use super::lexer::too_deep;
+use super::source::Source;
 use super::tokens::{Token, is_keyword};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::limits;

@@ -1,0 +1,170 @@
+//! Reads a block's Rust token trees as a flat list of ML5 tokens.
+
+use proc_macro2::{Delimiter, Group, Ident, Punct, Spacing, TokenStream, TokenTree};
+
+use super::ast::Constant;
+use super::literals::literal;
+use super::source::Source;
+use super::tokens::{SYMBOLS, Token, keyword};
+use crate::diagnostic::{Diagnostic, Span};
+use crate::limits;
+
+impl Source {
+    pub fn new(trees: Vec<TokenTree>) -> Source {
+        let mut source = Source::default();
+        source.read(&trees, 0);
+        let last: TokenTree =
+            source.trees.last().cloned().unwrap_or_else(|| marker(proc_macro2::Span::call_site()));
+        source.push(Token::End, &[last]);
+        source
+    }
+
+    /// For the prelude's text.
+    pub fn from_text(text: &str) -> Source {
+        Source::new(text.parse::<TokenStream>().into_iter().flatten().collect())
+    }
+
+    fn push(&mut self, token: Token, spelling: &[TokenTree]) {
+        self.spellings.push((self.trees.len(), self.trees.len() + spelling.len()));
+        self.trees.extend_from_slice(spelling);
+        self.tokens.push(token);
+    }
+
+    fn read(&mut self, mut trees: &[TokenTree], depth: usize) {
+        while let Some(first) = trees.first() {
+            if self.overflow.is_some() {
+                return;
+            }
+            if self.tokens.len() > limits::TOKENS {
+                let title = format!("this block has more than {} tokens", limits::TOKENS);
+                return self
+                    .give_up(Diagnostic::new(Span::default(), title).help("split it into several blocks"));
+            }
+            let (token, length): (Option<Token>, usize) = match first {
+                TokenTree::Group(group) => {
+                    self.read_group(group, depth + 1);
+                    (None, 1)
+                }
+                TokenTree::Literal(value) => (Some(literal(value.clone())), 1),
+                TokenTree::Ident(ident) => word(ident, trees),
+                TokenTree::Punct(punct) => self.symbol(punct, trees),
+            };
+            if let Some(token) = token {
+                self.push(token, &trees[..length]);
+            }
+            trees = &trees[length..];
+        }
+    }
+
+    fn give_up(&mut self, error: Diagnostic) {
+        let last: u32 = self.tokens.len() as u32 - 1;
+        self.overflow = Some(Diagnostic { span: Span { first: last, last }, ..error });
+    }
+
+    fn read_group(&mut self, group: &Group, depth: usize) {
+        let inner: Vec<TokenTree> = group.stream().into_iter().collect();
+        let (open, close): (&str, &str) = match (group.delimiter(), inner.as_slice()) {
+            (Delimiter::Parenthesis, [first, .., last]) if is_punct(first, '*') && is_punct(last, '*') => {
+                return;
+            }
+            // What a `macro_rules!` substitutes keeps its grouping, unless it is a word or a path.
+            (Delimiter::None, _) if depth <= limits::NESTING && (inner.len() < 2 || is_path(&inner)) => {
+                return self.read(&inner, depth);
+            }
+            (Delimiter::Parenthesis | Delimiter::None, _) => ("(", ")"),
+            (Delimiter::Bracket, _) => ("[", "]"),
+            (Delimiter::Brace, _) => ("{", "}"),
+        };
+        self.push(Token::Fixed(open), &[marker(group.span_open())]);
+        if depth > limits::NESTING {
+            return self.give_up(too_deep(Span::default()));
+        }
+        self.read(&inner, depth);
+        self.push(Token::Fixed(close), &[marker(group.span_close())]);
+    }
+
+    fn symbol(&mut self, punct: &Punct, trees: &[TokenTree]) -> (Option<Token>, usize) {
+        match (punct.as_char(), &trees[1..]) {
+            ('\'', [TokenTree::Ident(name), ..]) => {
+                return (Some(Token::TypeVar(format!("'{name}").into())), 2);
+            }
+            // `a < b > c` could never have a type, so this is always a world.
+            ('<', [name, close, ..]) if is_punct(close, '>') && as_ident(name).is_some() => {
+                return (as_ident(name).map(|name| Token::World(unraw(&name.to_string()).into())), 3);
+            }
+            ('#', [TokenTree::Group(attribute), ..]) if attribute.delimiter() == Delimiter::Bracket => {
+                let name: Option<Ident> = attribute.stream().into_iter().next().as_ref().and_then(as_ident);
+                if name.is_none_or(|name| name != "doc") {
+                    return (Some(Token::Invalid("the only attributes in ML5 are doc comments".into())), 2);
+                }
+                self.docs.push((self.tokens.len(), trees[..2].iter().cloned().collect()));
+                return (None, 2);
+            }
+            _ => {}
+        }
+        let mut joined = String::new();
+        for tree in trees.iter().take(3) {
+            let TokenTree::Punct(next) = tree else { break };
+            joined.push(next.as_char());
+            if next.spacing() == Spacing::Alone {
+                break;
+            }
+        }
+        match SYMBOLS.into_iter().find(|symbol| joined.starts_with(symbol)) {
+            Some(symbol) => (Some(Token::Fixed(symbol)), symbol.len()),
+            None => (Some(Token::Invalid(format!("`{}` means nothing in ML5", punct.as_char()))), 1),
+        }
+    }
+}
+
+pub(super) fn too_deep(span: Span) -> Diagnostic {
+    Diagnostic::new(span, format!("this code is nested more than {} levels deep", limits::NESTING))
+        .help("name some of its parts with `val` or `fun`")
+}
+
+fn word(ident: &Ident, trees: &[TokenTree]) -> (Option<Token>, usize) {
+    let text: String = ident.to_string();
+    let token: Token = match (text.as_str(), &trees[1..]) {
+        ("true" | "false", _) => Token::Constant(Constant::Bool(text == "true")),
+        (_, [dot, TokenTree::Ident(member), ..])
+            if text.starts_with(char::is_uppercase) && is_punct(dot, '.') =>
+        {
+            return (Some(Token::Name(format!("{text}.{member}").into())), 3);
+        }
+        _ => keyword(&text).map_or_else(|| Token::Name(unraw(&text).into()), Token::Fixed),
+    };
+    (Some(token), 1)
+}
+
+pub fn unraw(word: &str) -> &str {
+    word.strip_prefix("r#").unwrap_or(word)
+}
+
+pub(super) fn is_punct(tree: &TokenTree, character: char) -> bool {
+    matches!(tree, TokenTree::Punct(punct) if punct.as_char() == character)
+}
+
+pub(super) fn as_ident(tree: &TokenTree) -> Option<Ident> {
+    match tree {
+        TokenTree::Ident(ident) => Some(ident.clone()),
+        TokenTree::Group(group) if group.delimiter() == Delimiter::None => {
+            let mut inner = group.stream().into_iter();
+            match (inner.next(), inner.next()) {
+                (Some(TokenTree::Ident(ident)), None) => Some(ident),
+                _ => None,
+            }
+        }
+        _ => None,
+    }
+}
+
+fn is_path(trees: &[TokenTree]) -> bool {
+    trees.iter().all(|tree| matches!(tree, TokenTree::Ident(_)) || is_punct(tree, ':'))
+}
+
+/// A tree that only carries a span.
+fn marker(span: proc_macro2::Span) -> TokenTree {
+    let mut punct = Punct::new(',', Spacing::Alone);
+    punct.set_span(span);
+    punct.into()
+}
