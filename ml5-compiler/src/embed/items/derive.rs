@@ -7,9 +7,10 @@ use syn::spanned::Spanned;
 use syn::{Data, DeriveInput};
 
 use super::conversions::{self, Field, Layout, Variant};
+use super::definition::{Definition, definition_link, second_step};
 use super::foreign::foreign_type;
 use super::interpret::Interpreter;
-use super::{Definition, definition_link, known, methods, second_step};
+use super::{known, methods};
 use crate::embed::carrier;
 use crate::embed::facade::Facade;
 use crate::embed::gather::Stage;

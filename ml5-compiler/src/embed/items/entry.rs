@@ -5,10 +5,10 @@ use quote::quote;
 use syn::ext::IdentExt;
 use syn::spanned::Spanned;
 
-use super::Placement;
 use super::header::Header;
 use super::interpret::{Interpreted, Interpreter, Position};
 use super::known::{self, Known};
+use super::placement::Placement;
 use crate::embed::carrier;
 use crate::embed::names::{Key, located_at};
 use crate::embed::signature::Provided;

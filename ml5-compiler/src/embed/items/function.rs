@@ -4,10 +4,12 @@ use proc_macro2::{Group, Ident, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 use syn::parse::{Parse, ParseStream};
 
+use super::definition::{Definition, definition_link, second_step};
 use super::entry::Target;
 use super::header::{Header, Passing};
 use super::interpret::Interpreter;
-use super::{Definition, Placement, awaits, definition_link, entry, known, second_step};
+use super::placement::Placement;
+use super::{awaits, entry, known};
 use crate::embed::carrier;
 use crate::embed::facade::Facade;
 use crate::embed::gather::{Resumed, Stage};

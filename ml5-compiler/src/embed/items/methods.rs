@@ -7,11 +7,13 @@ use proc_macro2::{Ident, TokenStream, TokenTree};
 use quote::{ToTokens, format_ident, quote};
 use syn::ext::IdentExt;
 
+use super::definition::{Definition, second_step};
 use super::entry::{self, Target};
 use super::function::Function;
 use super::header::Header;
 use super::interpret::Interpreter;
-use super::{Definition, Placement, known, second_step};
+use super::known;
+use super::placement::Placement;
 use crate::embed::carrier;
 use crate::embed::facade::Facade;
 use crate::embed::gather::{Resumed, Stage};

@@ -6,6 +6,7 @@
 
 mod awaits;
 pub mod conversions;
+mod definition;
 mod derive;
 mod entry;
 mod foreign;
@@ -14,14 +15,14 @@ mod header;
 mod interpret;
 mod known;
 mod methods;
+mod placement;
 mod resource;
 mod worlds;
 
 use proc_macro2::{Ident, Span, TokenStream};
-use quote::{ToTokens, quote};
-use syn::ext::IdentExt;
-use syn::parse::{Parse, ParseStream};
+use quote::quote;
 
+pub use definition::resume;
 pub use derive::derive_mobile;
 pub use entry::provides;
 pub use foreign::foreign_type;
@@ -29,70 +30,7 @@ pub use known::applied;
 pub use worlds::worlds;
 
 use super::facade::Facade;
-use super::gather::{self, Probe, Resumed, Stage};
-use super::names::{Key, allow_generated, world_marker};
-use super::signature::Signature;
-use super::{carrier, is_built, is_editor};
-
-/// The arguments of `#[world(..)]`.
-#[derive(Clone)]
-struct Placement {
-    world: Ident,
-    /// The item need not be `Send`.
-    local: Option<Ident>,
-}
-
-impl Parse for Placement {
-    fn parse(input: ParseStream<'_>) -> syn::Result<Placement> {
-        let usage = |span: Span| {
-            syn::Error::new(span, "name one world, as in `#[world(server)]` or `#[world(client, local)]`")
-        };
-        let words = input.parse_terminated(Ident::parse_any, syn::Token![,]).map_err(|e| usage(e.span()))?;
-        let mut words = words.into_iter();
-        let world: Ident = words.next().ok_or_else(|| usage(Span::call_site()))?.unraw();
-        let local: Option<Ident> = words.next();
-        if let Some(extra) = local.iter().filter(|word| *word != "local").cloned().chain(words).next() {
-            return Err(usage(extra.span()));
-        }
-        if super::names::is_capitalized(&world) {
-            let message =
-                format!("worlds have lower-case names: write `{}`", world.to_string().to_lowercase());
-            return Err(syn::Error::new(world.span(), message));
-        }
-        Ok(Placement { world, local })
-    }
-}
-
-impl ToTokens for Placement {
-    fn to_tokens(&self, tokens: &mut TokenStream) {
-        let Placement { world, local } = self;
-        tokens.extend(quote!(#world, #local));
-    }
-}
-
-impl Placement {
-    fn name(&self) -> String {
-        self.world.to_string()
-    }
-
-    fn is_any(&self) -> bool {
-        self.world == "any"
-    }
-
-    fn is_built(&self) -> bool {
-        self.is_any() || is_built(&self.name())
-    }
-
-    fn marker(&self, facade: &Facade) -> TokenStream {
-        world_marker(facade, &self.name(), self.world.span())
-    }
-
-    /// The module that makes the item's values `Send`.
-    fn threads(&self, facade: &Facade) -> TokenStream {
-        let rt: TokenStream = facade.private();
-        if self.local.is_some() { quote!(#rt::threads::local) } else { quote!(#rt::threads::sendable) }
-    }
-}
+use placement::Placement;
 
 /// `#[world(..)]`.
 pub fn world(arguments: TokenStream, item: TokenStream) -> TokenStream {
@@ -124,62 +62,4 @@ pub fn world(arguments: TokenStream, item: TokenStream) -> TokenStream {
         }
     };
     quote!(#error #expansion)
-}
-
-/// What the second step gives.
-struct Definition {
-    glue: TokenStream,
-    signature: Signature,
-}
-
-fn define(facade: &Facade, resumed: &Resumed) -> syn::Result<(Ident, Definition)> {
-    let key: Key = resumed.key();
-    let answers: Vec<Signature> = resumed.signatures();
-    Ok(match resumed.stage {
-        Stage::Derive => (definition_link(key), derive::define(facade, key, resumed.part(1), &answers)?),
-        Stage::Function => (definition_link(key), function::define(facade, key, resumed, &answers)?),
-        _ => methods::define(facade, key, resumed, &answers)?,
-    })
-}
-
-fn definition_link(key: Key) -> Ident {
-    key.name("signature")
-}
-
-pub fn resume(resumed: Resumed) -> TokenStream {
-    let facade = Facade::find();
-    match define(&facade, &resumed) {
-        Ok((link, Definition { glue, mut signature })) => {
-            signature.answers = link.to_string().into();
-            let (import, link) = (facade.import(), carrier::exported(&link, &signature));
-            quote!({ #import #glue #link })
-        }
-        Err(error) => error.into_compile_error(),
-    }
-}
-
-/// Takes the second step, at once if there is nothing to ask, which also gives the signature.
-fn second_step(
-    facade: &Facade,
-    stage: Stage,
-    key: Key,
-    state: &[&TokenStream],
-    paths: Vec<TokenStream>,
-) -> (TokenStream, Option<Signature>) {
-    let continuation: TokenStream =
-        gather::continuation(stage, &[&[&key.into_token_stream()], state].concat(), &[]);
-    let allow: TokenStream = allow_generated();
-    if paths.is_empty()
-        && let Some(resumed) = Resumed::parse(continuation.clone())
-        && let Ok((_, Definition { glue, signature })) = define(facade, &resumed)
-    {
-        let import: TokenStream = facade.import();
-        return (quote!(#allow const _: () = { #import #glue };), Some(signature));
-    }
-    if is_editor() {
-        return (TokenStream::new(), None);
-    }
-    let probes: Vec<Probe> = paths.into_iter().map(|path| Probe { path, may_be_missing: false }).collect();
-    let asking: TokenStream = gather::probe(facade, key, &probes, &continuation);
-    (quote!(#allow const _: () = #asking;), None)
 }

@@ -5,7 +5,8 @@ use quote::{ToTokens, quote};
 use syn::ext::IdentExt;
 use syn::{Data, DeriveInput};
 
-use super::{Placement, derive, methods};
+use super::placement::Placement;
+use super::{derive, methods};
 use crate::embed::carrier;
 use crate::embed::facade::Facade;
 use crate::embed::names::{Key, located_at};
