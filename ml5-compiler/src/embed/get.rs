@@ -8,6 +8,7 @@ use syn::spanned::Spanned;
 
 use super::facade::Facade;
 use super::names::{allow_generated, camel_case, located_at};
+use super::rust_types::applied;
 use crate::fnv::Hasher;
 use crate::types::Name;
 
@@ -50,8 +51,7 @@ impl Parse for Get {
             input.parse::<Option<Token![,]>>()?;
         }
         let (_, _, io): (Token![|], Token![->], syn::Type) = (input.parse()?, input.parse()?, input.parse()?);
-        let [world, result] = super::items::applied(&io).map(|(_, _, parts)| parts).unwrap_or_default()[..]
-        else {
+        let [world, result] = applied(&io).map(|(_, _, parts)| parts).unwrap_or_default()[..] else {
             return Err(syn::Error::new_spanned(&io, USAGE));
         };
         let (world, result, body) = (world.clone(), result.clone(), input.parse()?);
@@ -70,8 +70,7 @@ pub fn get(input: TokenStream) -> TokenStream {
 impl Get {
     fn expand(&self, facade: &Facade) -> syn::Result<TokenStream> {
         let Get { address, world_parameters, io, world, result, .. } = self;
-        let marker: String =
-            super::items::applied(world).map(|(_, name, _)| name.to_string()).unwrap_or_default();
+        let marker: String = applied(world).map(|(_, name, _)| name.to_string()).unwrap_or_default();
         let is_polymorphic: bool = world_parameters.iter().any(|parameter| *parameter == marker);
         let address: TokenStream = match address {
             Some(address) => quote!(::core::option::Option::Some(::core::clone::Clone::clone(&#address))),

@@ -12,6 +12,7 @@ mod gather;
 mod get;
 mod items;
 mod names;
+mod rust_types;
 mod signature;
 
 use proc_macro2::TokenStream;

@@ -15,6 +15,7 @@ use crate::embed::carrier;
 use crate::embed::facade::Facade;
 use crate::embed::gather::Stage;
 use crate::embed::names::Key;
+use crate::embed::rust_types;
 use crate::embed::signature::{Link, Provided, RustKind, RustType, Signature};
 use crate::types::{Constructor, Name, Type, TypeDef, TypeKind, TypeVar};
 
@@ -31,7 +32,7 @@ pub fn derive_mobile(item: TokenStream) -> TokenStream {
         return quote!(#error #carrier);
     }
     let arguments = input.generics.split_for_impl().1;
-    let item: TokenStream = known::without_self(input.to_token_stream(), &quote!(#name #arguments));
+    let item: TokenStream = rust_types::without_self(input.to_token_stream(), &quote!(#name #arguments));
     let paths: Vec<TokenStream> =
         syn::parse2(item.clone()).map(|input| paths(&facade, &input)).unwrap_or_default();
     let (glue, signature) = second_step(&facade, Stage::Derive, key, &[&item], paths);

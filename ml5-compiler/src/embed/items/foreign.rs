@@ -4,8 +4,8 @@ use proc_macro2::{Ident, TokenStream};
 use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
 
-use super::known::{self, text};
 use crate::embed::names::Key;
+use crate::embed::rust_types::{self, text};
 use crate::embed::signature::{Provided, RustKind, RustType, Signature};
 use crate::types::{Name, TypeDef, TypeKind};
 
@@ -37,7 +37,7 @@ pub fn foreign_type(key: Key, ty: &syn::Type) -> (Name, TokenStream, Signature) 
 }
 
 fn foreign_name(ty: &syn::Type) -> String {
-    match known::applied(ty) {
+    match rust_types::applied(ty) {
         Some((_, name, arguments)) if arguments.is_empty() => name.to_string(),
         Some((_, name, arguments)) => {
             format!("{name}<{}>", arguments.into_iter().map(foreign_name).collect::<Vec<String>>().join(","))

@@ -6,6 +6,7 @@ use syn::{FnArg, ReceiverKind, Type};
 
 use super::known::{self, Known};
 use crate::embed::facade::Facade;
+use crate::embed::rust_types;
 
 pub struct Header {
     pub name: Ident,
@@ -40,7 +41,9 @@ pub enum Passing {
 impl Header {
     pub fn new(facade: &Facade, signature: &syn::Signature, owner: Option<&Type>) -> syn::Result<Header> {
         let signature: syn::Signature = match owner {
-            Some(owner) => syn::parse2(known::without_self(signature.to_token_stream(), &quote!(#owner)))?,
+            Some(owner) => {
+                syn::parse2(rust_types::without_self(signature.to_token_stream(), &quote!(#owner)))?
+            }
             None => signature.clone(),
         };
         if !signature.generics.params.is_empty() {
@@ -88,7 +91,7 @@ impl Header {
 
     /// `T`, if the result is an alias such as `io::Result<T>`, whose error ML5 cannot see.
     pub fn aliased_result(&self) -> Option<&Type> {
-        match known::applied(&self.result)? {
+        match rust_types::applied(&self.result)? {
             (_, name, arguments) if name == "Result" && arguments.len() == 1 => Some(arguments[0]),
             _ => None,
         }
@@ -156,7 +159,7 @@ impl Parameter {
                 (Some(receiver.self_token), declared)
             }
         };
-        let (owned, passing): (Type, Passing) = match known::bare(&declared) {
+        let (owned, passing): (Type, Passing) = match rust_types::bare(&declared) {
             Type::Reference(reference) if reference.mutability.is_some() => {
                 let message: &str = "calls run side by side, so take `&` and keep what changes in a `Mutex`";
                 return Err(syn::Error::new_spanned(&declared, message));
@@ -184,11 +187,13 @@ impl Parameter {
 
 /// The type that lends out a `&borrowed`.
 fn lender(facade: &Facade, borrowed: &Type) -> (Type, Passing) {
-    match (known::bare(borrowed), known::classify(facade, borrowed)) {
+    match (rust_types::bare(borrowed), known::classify(facade, borrowed)) {
         (Type::Slice(syn::TypeSlice { elem, .. }), _) => {
             (syn::parse_quote!(::std::vec::Vec<#elem>), Passing::Copied)
         }
-        _ if known::is_plain(borrowed, "str") => (syn::parse_quote!(::std::string::String), Passing::Copied),
+        _ if rust_types::is_plain(borrowed, "str") => {
+            (syn::parse_quote!(::std::string::String), Passing::Copied)
+        }
         (_, Known::Named(..) | Known::Unsupported) => {
             (syn::parse_quote!(::std::sync::Arc<#borrowed>), Passing::Shared)
         }

@@ -5,9 +5,10 @@ use quote::{ToTokens, format_ident, quote};
 
 use super::conversions::{base_converter, parameter_converter};
 use super::foreign::foreign_type;
-use super::known::{self, Known, text};
+use super::known::{self, Known};
 use crate::embed::facade::Facade;
 use crate::embed::names::Key;
+use crate::embed::rust_types::{self, text};
 use crate::embed::signature::{Provided, RustKind, RustType, Signature};
 use crate::types::{Base, Name, Type, TypeDef, TypeKind, TypeVar, World, builtin};
 
@@ -115,9 +116,9 @@ impl<'a> Interpreter<'a> {
                 self.at_home(ty, here)?
             }
             Known::Named(path, arguments) => self.named(ty, path, &arguments, here)?,
-            Known::Unsupported => match known::bare(ty) {
+            Known::Unsupported => match rust_types::bare(ty) {
                 syn::Type::Reference(reference)
-                    if self.position == Position::Result && known::is_plain(&reference.elem, "str") =>
+                    if self.position == Position::Result && rust_types::is_plain(&reference.elem, "str") =>
                 {
                     (Type::Base(Base::String), base_converter(&quote!(__rt), Base::String))
                 }
@@ -152,7 +153,7 @@ impl<'a> Interpreter<'a> {
 
     /// The signature of a path, which this item's then depends on.
     pub fn answer(&mut self, ty: &syn::Type) -> Option<&'a Signature> {
-        let path: String = known::importable(known::applied(ty)?.0).to_string();
+        let path: String = rust_types::importable(rust_types::applied(ty)?.0).to_string();
         let (_, answer) =
             self.answers.iter().find(|(asked, answer)| *asked == path && !answer.items.is_empty())?;
         self.signature.learn(answer);

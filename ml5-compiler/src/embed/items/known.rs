@@ -1,10 +1,10 @@
 //! The Rust types that ML5 knows by their spelling.
 
 use proc_macro2::{Ident, TokenStream};
-use quote::ToTokens;
-use syn::{GenericArgument, PathArguments, Type};
+use syn::Type;
 
 use crate::embed::facade::Facade;
+use crate::embed::rust_types::{applied, bare, importable, is_plain};
 use crate::types::Base;
 
 pub enum Known<'a> {
@@ -33,32 +33,6 @@ pub enum Known<'a> {
     Unsupported,
 }
 
-/// Without parentheses, visible or not.
-pub fn bare(ty: &Type) -> &Type {
-    match ty {
-        Type::Group(group) => bare(&group.elem),
-        Type::Paren(paren) => bare(&paren.elem),
-        _ => ty,
-    }
-}
-
-/// The last segment of a path type and its type arguments.
-pub fn applied(ty: &Type) -> Option<(&syn::Path, &Ident, Vec<&Type>)> {
-    let Type::Path(syn::TypePath { qself: None, path, .. }) = bare(ty) else {
-        return None;
-    };
-    let last: &syn::PathSegment = path.segments.last()?;
-    let mut types: Vec<&Type> = Vec::new();
-    if let PathArguments::AngleBracketed(arguments) = &last.arguments {
-        for argument in &arguments.args {
-            if let GenericArgument::Type(ty) = argument {
-                types.push(ty);
-            }
-        }
-    }
-    Some((path, &last.ident, types))
-}
-
 /// The name and arguments of a type, unless its path shows that it is neither std's nor ml5's.
 pub fn standard<'a>(facade: &Facade, ty: &'a Type) -> Option<(String, Vec<&'a Type>)> {
     let (path, name, arguments) = applied(ty)?;
@@ -66,10 +40,6 @@ pub fn standard<'a>(facade: &Facade, ty: &'a Type) -> Option<(String, Vec<&'a Ty
     let roots = ["std", "core", "alloc", "collections", "sync", "bytes", "ml5"];
     (path.segments.len() == 1 || facade.is(root) || roots.iter().any(|known| root == known))
         .then(|| (name.to_string(), arguments))
-}
-
-pub fn is_plain(ty: &Type, name: &str) -> bool {
-    applied(ty).is_some_and(|(_, last, arguments)| last == name && arguments.is_empty())
 }
 
 pub fn classify<'a>(facade: &Facade, ty: &'a Type) -> Known<'a> {
@@ -124,13 +94,6 @@ pub fn built_in_world(facade: &Facade, ty: &Type) -> Option<String> {
     matches!(name.as_str(), "Client" | "Server").then(|| name.to_lowercase())
 }
 
-/// As a `use` can name it.
-pub fn importable(path: &syn::Path) -> TokenStream {
-    let mut path: syn::Path = path.clone();
-    path.segments.iter_mut().for_each(|segment| segment.arguments = PathArguments::None);
-    path.into_token_stream()
-}
-
 /// The paths in `types` that may have signatures, each once, leaving out type parameters.
 pub fn named_paths<'a>(
     facade: &Facade,
@@ -165,37 +128,4 @@ pub fn named_paths<'a>(
         }
     }
     paths
-}
-
-/// Replaces `Self`, which means nothing outside its item.
-pub fn without_self(tokens: TokenStream, ty: &TokenStream) -> TokenStream {
-    let replace = |token: proc_macro2::TokenTree| match token {
-        proc_macro2::TokenTree::Ident(name) if name == "Self" => {
-            crate::embed::names::located_at(ty.clone(), name.span())
-        }
-        proc_macro2::TokenTree::Group(group) => {
-            let mut replaced = proc_macro2::Group::new(group.delimiter(), without_self(group.stream(), ty));
-            replaced.set_span(group.span());
-            replaced.into_token_stream()
-        }
-        other => other.into(),
-    };
-    tokens.into_iter().map(replace).collect()
-}
-
-/// As a user would write it.
-pub fn text(ty: &Type) -> String {
-    let spaced: String = ty.to_token_stream().to_string();
-    [
-        (" <", "<"),
-        ("< ", "<"),
-        (" >", ">"),
-        (" ::", "::"),
-        (":: ", "::"),
-        ("& ", "&"),
-        (" ,", ","),
-        ("n (", "n("),
-    ]
-    .iter()
-    .fold(spaced, |text, (from, to)| text.replace(from, to))
 }

@@ -18,6 +18,7 @@ use crate::embed::carrier;
 use crate::embed::facade::Facade;
 use crate::embed::gather::{Resumed, Stage};
 use crate::embed::names::Key;
+use crate::embed::rust_types;
 use crate::embed::signature::{Link, Signature};
 
 /// rustc shows this name if a type has no such `impl`, or two.
@@ -27,7 +28,7 @@ pub fn link(key: Key, ty: &Ident) -> Link {
 
 pub fn expand(facade: &Facade, placement: &Placement, mut block: syn::ItemImpl) -> TokenStream {
     let owner: syn::Type = (*block.self_ty).clone();
-    if !block.generics.params.is_empty() || known::applied(&owner).is_none() {
+    if !block.generics.params.is_empty() || rust_types::applied(&owner).is_none() {
         let message: &str = "`#[world]` needs an `impl` of one named type, without parameters";
         let error: TokenStream = syn::Error::new_spanned(&owner, message).into_compile_error();
         return quote!(#error #block);
@@ -65,7 +66,7 @@ pub fn expand(facade: &Facade, placement: &Placement, mut block: syn::ItemImpl) 
 }
 
 fn target(owner: &syn::Type, name: &Ident) -> Target {
-    let ty: String = known::applied(owner).map(|(_, ty, _)| ty.unraw().to_string()).unwrap_or_default();
+    let ty: String = rust_types::applied(owner).map(|(_, ty, _)| ty.unraw().to_string()).unwrap_or_default();
     let hidden = |purpose: &str| format_ident!("__ml5_{purpose}_{}", name.unraw().to_string());
     let label: String = format!("`{ty}::{name}`");
     Target {

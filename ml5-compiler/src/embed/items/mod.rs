@@ -26,7 +26,6 @@ pub use definition::resume;
 pub use derive::derive_mobile;
 pub use entry::provides;
 pub use foreign::foreign_type;
-pub use known::applied;
 pub use worlds::worlds;
 
 use super::facade::Facade;
