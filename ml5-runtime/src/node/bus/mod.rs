@@ -1,6 +1,7 @@
 //! Staying on a NATS bus, as a replica or only as a caller.
 
 mod directory;
+mod setup;
 
 use std::pin::pin;
 use std::sync::Arc;
@@ -8,16 +9,14 @@ use std::time::Duration;
 
 use tokio::sync::{Notify, watch};
 
-use self::directory::{Dials, OnBus};
+use self::directory::Dials;
+pub(super) use self::setup::{BusUse, Buses, is_bus};
 use super::Core;
-use super::builder::credentials_for;
-use super::core::Settings;
 use super::dialer::{FIRST_DELAY, SETTLED, jittered, next_delay};
 use crate::platform::Instant;
 use crate::sync::{Latch, unless};
-use crate::transport::Transports;
 use crate::transport::nats::{Broker, Exchange, Line};
-use crate::{Error, ErrorKind, observe};
+use crate::{Error, observe};
 
 /// The outcome of the latest attempt to connect.
 type Status = Option<Result<Arc<Exchange>, Error>>;
@@ -30,88 +29,6 @@ struct Bus {
     wanted: Notify,
     leaving: Latch,
     dials: Dials,
-}
-
-/// The buses of a node that is about to start.
-pub(super) struct Buses(Vec<(Arc<Bus>, watch::Sender<Status>)>);
-
-/// A world that is found on the bus at an address. For a `listen`, it is the node's own.
-pub(super) struct BusUse {
-    pub world: &'static str,
-    pub address: String,
-    pub listens: bool,
-}
-
-pub(super) fn is_bus(address: &str) -> bool {
-    matches!(address.split_once("://"), Some(("nats" | "nats+tls", _)))
-}
-
-fn cannot_use(address: &str, fault: &str) -> Error {
-    let (scheme, rest) = address.split_once("://").unwrap_or_default();
-    let without_login: &str = rest.rsplit('@').next().unwrap_or_default();
-    Error::not_run(ErrorKind::Unreachable, format!("cannot use `{scheme}://{without_login}`: {fault}"))
-}
-
-impl Buses {
-    /// Uses of one address share a connection.
-    pub(super) fn new(
-        uses: &[BusUse],
-        transports: &Transports,
-        credentials: &[(&'static str, Vec<u8>)],
-        settings: &mut Settings,
-    ) -> Result<Buses, Error> {
-        let mut buses: Vec<(Arc<Bus>, watch::Sender<Status>)> = Vec::new();
-        for (index, BusUse { address, .. }) in uses.iter().enumerate() {
-            if uses[..index].iter().any(|earlier| earlier.address == *address) {
-                continue;
-            }
-            let same = uses.iter().filter(|other| other.address == *address);
-            let broker = Broker::new(address, transports.tls.as_ref(), transports.nats_key.as_deref());
-            let (report, status) = watch::channel(None);
-            let bus = Arc::new(Bus {
-                broker: broker.map_err(|fault| cannot_use(address, &fault))?,
-                is_replica: same.clone().any(|other| other.listens),
-                status,
-                wanted: Notify::new(),
-                leaving: Latch::default(),
-                dials: Dials::default(),
-            });
-            let known: usize = settings.directories.len();
-            for &BusUse { world, .. } in same {
-                match settings.directories.iter().position(|(serves, _)| *serves == Some(world)) {
-                    Some(at) if at >= known => {}
-                    Some(_) => {
-                        let fault: String = format!(
-                            "`{world}` has another address too; list a cluster's servers in one, with commas"
-                        );
-                        return Err(cannot_use(address, &fault));
-                    }
-                    None => {
-                        let credentials: Arc<[u8]> = credentials_for(credentials, world).into();
-                        let directory = OnBus { bus: bus.clone(), world, credentials };
-                        settings.directories.push((Some(world), Arc::new(directory)));
-                    }
-                }
-            }
-            buses.push((bus, report));
-        }
-        Ok(Buses(buses))
-    }
-
-    /// A replica that cannot join would wait for work in vain, so its first failure is an error.
-    pub(super) async fn start(self, core: &Arc<Core>) -> Result<(), Error> {
-        for (bus, report) in self.0 {
-            let (running, shared): (Arc<Bus>, Arc<Core>) = (bus.clone(), core.clone());
-            let mut status: watch::Receiver<Status> = bus.status.clone();
-            core.executor.spawn(Box::pin(async move {
-                running.maintain(&shared, &report).await;
-            }));
-            if bus.is_replica {
-                next_outcome(&mut status, core).await?;
-            }
-        }
-        Ok(())
-    }
 }
 
 async fn next_outcome(status: &mut watch::Receiver<Status>, core: &Core) -> Result<Arc<Exchange>, Error> {
