@@ -6,7 +6,7 @@ use super::print::Printer;
 use super::store::{DefId, DefinitionKind, Node};
 use crate::core::TypeId;
 use crate::diagnostic::{Diagnostic, Span, count, nearest, quoted_list};
-use crate::types::{Base, Name};
+use crate::types::Name;
 
 impl Checker<'_> {
     fn fields_of(&mut self, ty: TypeId) -> Vec<(Name, TypeId)> {
@@ -17,19 +17,6 @@ impl Checker<'_> {
                 (1..).map(|position: usize| position.to_string().into()).zip(items.iter().copied()).collect()
             }
             _ => Vec::new(),
-        }
-    }
-
-    pub(super) fn check_record(&mut self, ty: TypeId, span: Span) {
-        let unfolded: TypeId = self.store.unfold(ty);
-        match self.store.node(unfolded) {
-            Node::Record(_) | Node::Tuple(_) | Node::Base(Base::Unit) => {}
-            Node::Unknown { .. } | Node::Param(_) | Node::Error => {}
-            _ => {
-                let title: String =
-                    format!("this pattern matches a record, not `{}`", Printer::new(&self.store).ty(ty));
-                self.report(Diagnostic::new(span, title).help("write `_` to match anything"));
-            }
         }
     }
 

@@ -21,8 +21,6 @@ pub enum Need {
     Overload(Overload, &'static str),
     /// It is a record or tuple with this field.
     Field(Name, TypeId),
-    /// It is a record or tuple, if it is ever known: `{ ... }` reads nothing, so it may stay general.
-    Record,
     /// It is the `exists` type of a `pack` of this world and a value of this type.
     Pack(WorldId, TypeId),
 }
@@ -54,7 +52,7 @@ impl Checker<'_> {
         for obligation in &waiting {
             // No scheme can state these, so the binding stays monomorphic in them.
             match obligation.need {
-                Need::Property(..) | Need::Record => continue,
+                Need::Property(..) => continue,
                 Need::Field(_, inner) | Need::Pack(_, inner) => self.store.pin(inner, self.level),
                 Need::Overload(..) => {}
             }
@@ -108,10 +106,8 @@ impl Checker<'_> {
             }
         }
         for Obligation { ty, need, span } in waiting {
-            match need {
-                Need::Property(property, reason) => drop(self.check_property(ty, property, reason, span)),
-                Need::Record => self.check_record(ty, span),
-                _ => {}
+            if let Need::Property(property, reason) = need {
+                self.check_property(ty, property, reason, span);
             }
         }
         self.report_overflow(span);
@@ -133,7 +129,6 @@ impl Checker<'_> {
                 }
             }
             Need::Field(label, field) => self.check_field(*ty, label, *field, *span),
-            Need::Record => self.check_record(*ty, *span),
             Need::Pack(world, contents) => {
                 let expected: TypeId = self.packed_type(*ty, *world, *span);
                 self.expect(expected, *contents, *span);

@@ -228,9 +228,7 @@ impl Checker<'_> {
         let types: Vec<TypeId> = fields.iter().map(|_| self.fresh()).collect();
         let labels = fields.iter().map(|(label, _)| label);
         let listed: TypeId = self.record_type(labels.clone().zip(types.iter().copied()));
-        if is_open && fields.is_empty() {
-            self.require(expected, Need::Record, span);
-        } else if is_open {
+        if is_open {
             for (label, ty) in labels.zip(&types) {
                 self.require(expected, Need::Field(label.name.clone(), *ty), label.span);
             }

@@ -47,7 +47,6 @@ impl<'a> Search<'a> {
             Pattern::Bind(_, inner) => self.head(inner),
             Pattern::Constant(constant) => Some(Head::Constant(constant.clone())),
             Pattern::Tuple(items) => Some(Head::Tuple(items.len())),
-            Pattern::Record { fields, .. } if fields.is_empty() => None,
             Pattern::Record { fields, .. } => {
                 Some(Head::Record(fields.iter().map(|(label, _)| label.clone()).collect()))
             }

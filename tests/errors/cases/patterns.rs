@@ -76,12 +76,6 @@ fn constructor_before_as() {
     let _ = ml5! { @client case SOME 1 of NONE => NONE | SOME as some => some };
 }
 
-fn any_record_is_not_anything() {
-    let _ = ml5! { @client case 3 of { ... } => 1 | 3 => 2 };
-    let _ = ml5! { @client (fn { ... } => 1) "known later" };
-    let _ = ml5! { @client case (1, 2) of { ... } => 1 | (a, _) => a };
-}
-
 mod imported_constructor_in_an_exported_pattern {
     #[derive(ml5::Mobile)]
     enum Only {
