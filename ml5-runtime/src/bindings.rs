@@ -67,8 +67,10 @@ impl Bindings {
     #[inline]
     pub(crate) fn select(&self, wanted: impl Fn(&Place) -> bool) -> Vec<Place> {
         let mut selected: Vec<Place> = Vec::new();
-        for place in lock(&self.0).places.iter().filter(|place| wanted(place)) {
-            selected.push(place.clone());
+        for place in lock(&self.0).places.as_slice() {
+            if wanted(place) {
+                selected.push(place.clone());
+            }
         }
         selected
     }

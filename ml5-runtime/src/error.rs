@@ -95,23 +95,27 @@ impl Error {
         self.0.is_builtin(Builtin::NotRun) || self.0.is_builtin(Builtin::MayHaveRun)
     }
 
+    #[cold]
     fn failure(outcome: Builtin, kind: ErrorKind, message: String) -> Error {
         let cause: i64 = (kind as i64).min(ErrorKind::Internal as i64);
         outcome.with(Value::pair(Value::Int(cause), Value::from_text(message))).into()
     }
 
     #[doc(hidden)]
+    #[cold]
     pub fn not_run(kind: ErrorKind, message: impl Into<String>) -> Error {
         Error::failure(Builtin::NotRun, kind, message.into())
     }
 
     #[doc(hidden)]
+    #[cold]
     pub fn interrupted(kind: ErrorKind, message: impl Into<String>) -> Error {
         Error::failure(Builtin::MayHaveRun, kind, message.into())
     }
 
     /// As the caller of a block that started must see it: that block ran, whatever failed inside.
     #[doc(hidden)]
+    #[cold]
     pub fn after_starting(self) -> Error {
         if self.may_have_run() { self } else { Builtin::MayHaveRun.with(self.0.payload).into() }
     }

@@ -24,10 +24,12 @@ pub struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
+    #[inline]
     pub fn new(bytes: &'a [u8]) -> Reader<'a> {
         Reader { rest: bytes }
     }
 
+    #[inline]
     pub fn rest(&self) -> &'a [u8] {
         self.rest
     }
@@ -59,6 +61,7 @@ impl<'a> Reader<'a> {
         }
     }
 
+    #[inline]
     pub fn id(&mut self) -> Result<u128, Error> {
         self.array().map(u128::from_le_bytes)
     }
@@ -301,6 +304,7 @@ impl Hasher for NumberHasher {
 }
 
 /// Gives back a table's memory once it is empty, so that an idle connection stays small.
+#[inline]
 pub fn shrink_if_empty<K, V, S: Default>(table: &mut HashMap<K, V, S>) {
     if table.is_empty() && table.capacity() > 16 {
         *table = HashMap::default();

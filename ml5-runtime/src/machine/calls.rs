@@ -100,10 +100,12 @@ impl Machine {
     }
 
     /// The hidden argument that a block's top level starts with.
+    #[inline]
     pub fn bindings(&self) -> Value {
         Object::Bindings(self.context.bindings().clone()).into()
     }
 
+    #[inline]
     pub fn bindings_of<'a>(&'a self, argument: &'a Value) -> &'a Bindings {
         match argument.object() {
             Some(Object::Bindings(bindings)) => bindings,
@@ -138,6 +140,7 @@ impl Machine {
     }
 
     /// `from world get ...`, where the code names its world.
+    #[inline]
     pub fn get_named(&mut self, code: &'static Code, bindings: &Value, captures: &mut [Value]) -> Step {
         let address: Address = self.bindings_of(bindings).address(code.world.unwrap_or_default());
         self.get_at(code, &address, bindings, captures)

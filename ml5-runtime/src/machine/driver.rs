@@ -57,6 +57,10 @@ impl Machine {
         }
     }
 
+    pub(crate) fn awaits_reply(&self) -> bool {
+        matches!(self.reason, Reason::Waiting(Wait::Reply(_)))
+    }
+
     /// Goes on with what has been suspended until it has a result.
     #[inline]
     pub(crate) fn resume(&mut self) -> impl Future<Output = Result<Value, Error>> {

@@ -122,11 +122,11 @@ impl Get<'_> {
         let Get { context: Context { core, trace, .. }, code, bindings, .. } = *self;
         // Closures among the captures must carry the choice that has just been made.
         if assumed.is_some_and(|before| before.as_ref() != Some(&route.target)) {
-            let mut encoder = Encoder::new(core);
-            encoder.captures(code, self.captures)?;
-            *payload = encoder.payload;
+            *payload = self.encode_again()?;
         }
-        check_handles(&payload.handles, &route.target)?;
+        if !payload.handles.is_empty() {
+            check_handles(&payload.handles, &route.target)?;
+        }
         let call = Call {
             code: registry::id_of(code),
             trace: *trace,
@@ -141,6 +141,13 @@ impl Get<'_> {
         add(&core.totals.gets_sent, 1);
         core.recorder.iter().for_each(|recorder| recorder.call(&core.me, &target, code));
         Ok(Sent { pending, target, code, bindings: bindings.clone(), signature })
+    }
+
+    #[inline(never)]
+    fn encode_again(&self) -> Result<Payload, Error> {
+        let mut encoder = Encoder::new(&self.context.core);
+        encoder.captures(self.code, self.captures)?;
+        Ok(encoder.payload)
     }
 
     /// The callee binds its own world to itself and its caller's to its caller, unless told otherwise.
@@ -242,6 +249,7 @@ fn too_late(code: &Code) -> Error {
 }
 
 /// Whether a message from `author` that came over `link` is believed about which client it is for.
+#[inline]
 pub(super) fn names_any_client(author: &Place, link: &Link) -> bool {
     link.trust != Trust::Nobody && (*author == link.peer || !author.is_client())
 }

@@ -21,7 +21,7 @@ use crate::{BoxFuture, Error, ErrorKind, platform};
 const FRAMES_PER_TURN: usize = 128;
 const BYTES_PER_TURN: usize = 1 << 20;
 /// Answering a long batch in parts lets the peer work on one while this node works on the next.
-const FRAMES_PER_WRITE: usize = 16;
+const FRAMES_PER_WRITE: usize = 32;
 
 pub(super) struct Driver {
     pub link: Arc<Link>,
@@ -134,15 +134,13 @@ impl Turns {
         while frames < FRAMES_PER_TURN {
             if let Some(frame) = framed.next_frame().map_err(closing)? {
                 frames += 1;
-                let (is_call, job) = receive(link, frame)?;
-                // The peer can get on while this node spawns the task and looks for more to read.
-                let written = if is_call && framed.is_drained() || frames.is_multiple_of(FRAMES_PER_WRITE) {
-                    link.write(lock(&link.shared), framed, task)
-                } else {
-                    Ok(())
-                };
-                job.into_iter().for_each(|job| link.core.executor.spawn(job));
-                written.map_err(broken)?;
+                let is_lone: bool = frames == 1 && framed.is_drained();
+                // The peer can get on while this node tidies up. A failure shows again at the next write.
+                let mut flush = || drop(is_lone.then(|| link.write(lock(&link.shared), framed, task)));
+                receive(link, frame, &mut flush)?;
+                if frames.is_multiple_of(FRAMES_PER_WRITE) {
+                    link.write(lock(&link.shared), framed, task).map_err(broken)?;
+                }
                 continue;
             } else if bytes >= BYTES_PER_TURN {
                 break;
@@ -173,13 +171,12 @@ impl Turns {
     }
 }
 
-/// Acts on a frame. Says whether it was a call, and gives the task for one that is still unanswered.
 #[inline]
-fn receive(link: &Arc<Link>, frame: Bytes) -> Result<(bool, Option<BoxFuture<()>>), Box<Ending>> {
+fn receive(link: &Arc<Link>, frame: Bytes, flush: serve::Flush) -> Result<(), Box<Ending>> {
     let event: Result<Event, Error> = lock(&link.shared).session.receive(frame);
     match event {
         Ok(Event::Call(id, mut call, registered, values)) => {
-            return Ok((true, serve::start(link, id, &mut call, registered, link.unpack(values))));
+            serve::start(link, id, &mut call, registered, link.unpack(values), flush);
         }
         Ok(Event::Answered(caller)) => caller.wake(),
         Ok(Event::Reply(id, reply, values)) => {
@@ -197,7 +194,7 @@ fn receive(link: &Arc<Link>, frame: Bytes) -> Result<(bool, Option<BoxFuture<()>
         Ok(Event::Closed(calls, reason)) => return Err(Box::new(Ending::Closed(calls, reason))),
         Err(fault) => return Err(closing(fault)),
     }
-    Ok((false, None))
+    Ok(())
 }
 
 /// The executor may drop the task, and no caller must be left waiting.

@@ -124,6 +124,7 @@ impl Link {
     pub(super) fn reply(self: &Arc<Self>, id: CallId, reply: &mut Reply<Payload>) {
         let table: Vec<HandleRef> = self.describe(&reply.values.handles);
         let mut shared = lock(&self.shared);
+        let _running = shared.session.stop_running(id);
         shared.session.reply(id, reply, &table);
         self.dispatch(shared);
     }
@@ -204,12 +205,13 @@ impl Link {
     }
 
     /// Takes charge of a message's handles. It must happen before the next frame, which may release one.
-    #[inline]
+    #[inline(always)]
     pub(super) fn unpack(self: &Arc<Self>, incoming: Incoming) -> Result<Parcel, Error> {
         let Incoming { table, bytes } = incoming;
         Ok(Parcel { bytes, handles: if table.is_empty() { Vec::new() } else { self.resolve_all(table)? } })
     }
 
+    #[inline(never)]
     fn resolve_all(self: &Arc<Self>, table: Vec<HandleRef>) -> Result<Vec<Arc<Handle>>, Error> {
         let (limit, counted) =
             (self.core.limits.max_handles, table.iter().filter(|entry| entry.is_counted()));

@@ -121,6 +121,7 @@ impl<'a> Decoder<'a> {
         Ok((self.parts, signature, self.granted - self.budget))
     }
 
+    #[inline]
     fn end(&self) -> Result<(), Error> {
         if self.input.rest().is_empty() && self.handles.len() == 0 {
             return Ok(());

@@ -23,7 +23,8 @@ const QUICK_RUNS: u8 = 4;
 /// A call's share of its peer's limits, held for as long as it takes up resources.
 pub(super) struct Ticket {
     pub link: Arc<Link>,
-    memory: usize,
+    /// The memory of its arguments, until it gives its share back.
+    memory: Option<usize>,
     /// Whether a draining node waits for it.
     is_work: bool,
 }
@@ -35,13 +36,13 @@ impl Ticket {
         if is_work {
             link.core.work.enter();
         }
-        Ticket { link: link.clone(), memory: 0, is_work }
+        Ticket { link: link.clone(), memory: Some(0), is_work }
     }
 
     #[inline]
     pub(super) fn hold(&mut self, memory: usize) -> Result<(), Error> {
         let limit: usize = self.link.core.limits.max_decoded_bytes;
-        self.memory += memory;
+        self.memory = self.memory.map(|held| held + memory);
         if memory > 0 && self.link.decoded.fetch_add(memory, Ordering::Relaxed) + memory > limit {
             return Err(exceeded(
                 "this peer's running calls take too much memory",
@@ -51,18 +52,34 @@ impl Ticket {
         }
         Ok(())
     }
+
+    /// The share goes back first, since the peer may use it again as soon as it has the reply.
+    #[inline]
+    fn reply(&mut self, id: CallId, reply: &mut Reply<Payload>) {
+        self.give_back();
+        self.link.reply(id, reply);
+    }
+
+    #[inline]
+    fn give_back(&mut self) {
+        if let Some(memory) = self.memory.take() {
+            self.link.decoded.fetch_sub(memory, Ordering::Relaxed);
+            self.link.running.fetch_sub(1, Ordering::Relaxed);
+        }
+    }
 }
 
 impl Drop for Ticket {
     #[inline]
     fn drop(&mut self) {
-        self.link.decoded.fetch_sub(self.memory, Ordering::Relaxed);
-        self.link.running.fetch_sub(1, Ordering::Relaxed);
+        self.give_back();
         if self.is_work {
             self.link.core.work.leave();
         }
     }
 }
+
+pub(in crate::node) type Flush<'a> = &'a mut dyn FnMut();
 
 pub(super) struct Job {
     /// The block, until it has begun to wait. A relay has none.
@@ -75,26 +92,27 @@ pub(super) struct Job {
 }
 
 impl Job {
-    /// Replies, or gives the task that will.
-    #[inline]
-    pub(super) fn launch(mut self, id: CallId, trace: u64) -> Option<BoxFuture<()>> {
+    /// Replies, or spawns a task that will. `flush` is called as soon as there may be something to write.
+    #[inline(always)]
+    pub(super) fn launch(mut self, id: CallId, trace: u64, flush: Flush) {
         let inline: bool = self.quick_runs().is_none_or(|runs| runs.load(Ordering::Relaxed) >= QUICK_RUNS);
-        // No wake-up is lost to the idle waker, since the task polls again.
-        if inline && let Poll::Ready(reply) = &mut self.poll_timed(&mut Task::from_waker(Waker::noop())) {
-            self.ticket.link.reply(id, reply);
-            return None;
+        if inline && let Poll::Ready(reply) = &mut self.poll_timed(None) {
+            self.ticket.reply(id, reply);
+            return flush();
         }
-        Some(self.into_task(id, trace, inline))
+        flush();
+        self.spawn(id, trace, inline);
     }
 
     #[inline(never)]
-    fn into_task(mut self, id: CallId, trace: u64, has_started: bool) -> BoxFuture<()> {
-        let cancelled = self.ticket.link.with_session(|session| session.keep_running(id, trace));
-        Box::pin(async move {
+    fn spawn(mut self, id: CallId, trace: u64, has_started: bool) {
+        let link: Arc<Link> = self.ticket.link.clone();
+        let cancelled = link.with_session(|session| session.keep_running(id, trace));
+        link.core.executor.spawn(Box::pin(async move {
             if let Some(reply) = &mut unless(cancelled, self.finish(has_started)).await {
-                self.ticket.link.reply(id, reply);
+                self.ticket.reply(id, reply);
             }
-        })
+        }));
     }
 
     async fn finish(&mut self, mut has_started: bool) -> Reply<Payload> {
@@ -104,7 +122,7 @@ impl Job {
             if std::mem::replace(&mut has_started, true) {
                 self.poll_rest(task)
             } else {
-                self.poll_timed(task)
+                self.poll_timed(Some(task))
             }
         });
         let Some(timer) = timer else { return work.await };
@@ -119,13 +137,20 @@ impl Job {
         self.ticket.link.core.quick_runs.get(self.block?)
     }
 
-    /// The first poll.
+    /// The first poll, which has no task of its own if it is made in the link's.
     #[inline]
-    fn poll_timed(&mut self, task: &mut Task) -> Poll<Reply<Payload>> {
+    fn poll_timed(&mut self, task: Option<&mut Task>) -> Poll<Reply<Payload>> {
         let start = Instant::now();
         let poll: Poll<Reply<Payload>> = match self.served.as_mut().and_then(Served::begin) {
             Some(reply) => Poll::Ready(reply),
-            None => self.poll_rest(task),
+            // Its reply cannot have come yet, and the task will ask for it.
+            None if task.is_none()
+                && self.served.as_ref().is_some_and(|served| served.machine.awaits_reply()) =>
+            {
+                Poll::Pending
+            }
+            // No wake-up is lost to the idle waker, since the task polls again.
+            None => self.poll_rest(task.unwrap_or(&mut Task::from_waker(Waker::noop()))),
         };
         if let Some(runs) = self.quick_runs() {
             match runs.load(Ordering::Relaxed) {
@@ -137,6 +162,7 @@ impl Job {
         poll
     }
 
+    #[inline(never)]
     fn poll_rest(&mut self, task: &mut Task) -> Poll<Reply<Payload>> {
         if let Some(served) = self.served.take() {
             self.future = Some(served.rest());

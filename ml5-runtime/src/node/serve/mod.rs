@@ -27,16 +27,18 @@ use crate::value::Value;
 use crate::{BoxFuture, Error, ErrorKind};
 use block::Served;
 pub(super) use block::enter_block;
+pub(super) use job::Flush;
 use job::{Job, Ticket};
 
-/// Runs, relays or refuses a call that has just arrived. Gives a task if it has not been answered yet.
+/// Runs, relays or refuses a call that has just arrived.
 pub(super) fn start(
     link: &Arc<Link>,
     id: CallId,
     call: &mut Call,
     registered: Option<&'static Registered>,
     parcel: Result<Parcel, Error>,
-) -> Option<BoxFuture<()>> {
+    flush: Flush,
+) {
     let accept = || {
         let mut ticket = Ticket::new(link, call.code != WATCH);
         check_load(link, call.trace).map_err(Outcome::Failed)?;
@@ -44,20 +46,21 @@ pub(super) fn start(
             vet(&mut ticket, call).map_err(Outcome::Failed)?;
         }
         match (call.target.take(), registered) {
-            (Some(target), _) => parcel.and_then(|parcel| relay(ticket, id, target, take(call), parcel)),
+            (Some(target), _) => {
+                parcel.and_then(|parcel| relay(ticket, id, target, take(call), parcel, flush))
+            }
             (None, Some(registered)) => {
-                parcel.and_then(|parcel| execute(ticket, id, registered, call, parcel))
+                parcel.and_then(|parcel| execute(ticket, id, registered, call, parcel, flush))
             }
             (None, None) => return Err(Outcome::UnknownCode),
         }
         .map_err(Outcome::Failed)
     };
-    accept().unwrap_or_else(|refusal| {
+    if let Err(refusal) = accept() {
         add(&link.core.totals.gets_refused, 1);
         observe::refused(link, &refusal);
         link.reply(id, &mut refusal.into());
-        None
-    })
+    }
 }
 
 #[inline]
@@ -111,7 +114,8 @@ fn execute(
     registered: &'static Registered,
     call: &mut Call,
     parcel: Parcel,
-) -> Result<Option<BoxFuture<()>>, Error> {
+    flush: Flush,
+) -> Result<(), Error> {
     let (link, code): (&Arc<Link>, &'static Code) = (&ticket.link, registered.code);
     let (core, caller) = (&link.core, Caller { link: link.clone(), origin: call.origin.take() });
     let (from, here): (&str, &str) = (caller.world(), &core.me.world);
@@ -144,7 +148,8 @@ fn execute(
     let served = Some(Served { machine: Machine::new(context), code, captures, signature, span });
     let job =
         Job { served, future: None, ticket, time_limit: call.time_limit, block: Some(registered.index) };
-    Ok(job.launch(id, call.trace))
+    job.launch(id, call.trace, flush);
+    Ok(())
 }
 
 /// Code that is typed at a named world takes that name to mean the node it is on, whatever the caller says.
@@ -157,13 +162,11 @@ fn complete_bindings(sent: &mut Vec<Place>, code: &Code, caller: &Place, me: &Pl
         sent.truncate(MAX_WORLDS - 2);
         places.extend(sent.drain(..));
     }
-    let mut imply = |implied: &Place| {
+    for implied in [me, caller] {
         if !places.iter().any(|place| place.plays(&implied.world)) {
             places.push(implied.clone());
         }
-    };
-    imply(me);
-    imply(caller);
+    }
     Bindings::served(places)
 }
 
@@ -175,7 +178,8 @@ fn relay(
     target: Place,
     mut call: Call,
     parcel: Parcel,
-) -> Result<Option<BoxFuture<()>>, Error> {
+    flush: Flush,
+) -> Result<(), Error> {
     let (core, time_limit, trace) = (ticket.link.core.clone(), call.time_limit, call.trace);
     check_relayed(&parcel, &core)?;
     call.origin.get_or_insert_with(|| ticket.link.peer.clone());
@@ -197,7 +201,8 @@ fn relay(
     };
     let future: BoxFuture<_> = Box::pin(async move { forward.await.unwrap_or_else(Reply::failed) });
     let job = Job { served: None, future: Some(future), ticket, time_limit, block: None };
-    Ok(job.launch(id, trace))
+    job.launch(id, trace, flush);
+    Ok(())
 }
 
 /// Passing a handle on vouches for it.
@@ -209,6 +214,7 @@ fn check_relayed(parcel: &Parcel, core: &Core) -> Result<(), Error> {
     Ok(())
 }
 
+#[cold]
 fn refused(message: String) -> Error {
     Error::not_run(ErrorKind::Refused, message)
 }

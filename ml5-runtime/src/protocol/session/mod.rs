@@ -24,7 +24,7 @@ use crate::handle::{Handle, Token};
 use crate::limits::Limits;
 use crate::place::NodeId;
 use crate::registry::{CodeId, Registered};
-use crate::wire::{NumberMap, SHARED_BYTES, Writer};
+use crate::wire::{NumberMap, SHARED_BYTES, Writer, shrink_if_empty};
 
 /// How many blocks get a short number in each direction.
 const MAX_NUMBERED_CODES: usize = 4096;
@@ -54,7 +54,7 @@ pub struct Session {
 }
 
 /// A call from the peer. Dropping this cancels it.
-struct Running {
+pub struct Running {
     _alive: oneshot::Sender<()>,
     trace: u64,
 }
@@ -167,6 +167,17 @@ impl Session {
             self.running.insert(id, Running { _alive: alive, trace });
         }
         cancelled
+    }
+
+    /// Forgets a call that [`Session::keep_running`] noted.
+    #[inline]
+    pub fn stop_running(&mut self, id: CallId) -> Option<Running> {
+        if self.running.is_empty() {
+            return None;
+        }
+        let running: Option<Running> = self.running.remove(&id);
+        shrink_if_empty(&mut self.running);
+        running
     }
 
     /// Gives the reply, if it has already come.

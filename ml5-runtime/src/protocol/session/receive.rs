@@ -68,10 +68,7 @@ impl Session {
     #[inline(never)]
     fn receive_control(&mut self, kind: u8, input: &mut Reader) -> Result<Event, Error> {
         match kind {
-            CANCEL => {
-                self.running.remove(&input.number()?);
-                shrink_if_empty(&mut self.running);
-            }
+            CANCEL => drop(self.stop_running(input.number()?)),
             RELEASE => {
                 let Entry::Occupied(mut held) = self.held.entry(input.id()?) else {
                     return Err(malformed("it releases a handle that it does not hold"));

@@ -10,7 +10,7 @@ use crate::handle::{Handle, Token};
 use crate::limits::exceeded;
 use crate::protocol::frame::{CALL, REPLY, begin_frame, end_frame, write_frame};
 use crate::protocol::{Call, CallId, HandleRef, LENGTH_BYTES, Reply};
-use crate::wire::shrink_if_empty;
+
 use crate::{Error, ErrorKind};
 
 impl Session {
@@ -48,10 +48,6 @@ impl Session {
 
     /// Queues a reply, or a failure in its place if it is over a limit.
     pub fn reply(&mut self, id: CallId, reply: &mut Reply<Payload>, table: &[HandleRef]) {
-        if !self.running.is_empty() {
-            self.running.remove(&id);
-            shrink_if_empty(&mut self.running);
-        }
         if self.ended {
             return;
         }
