@@ -63,7 +63,9 @@ impl Get<'_> {
         let mut encoder = Encoder::new(core);
         let signature: Signature = encoder.captures(code, self.captures)?;
         let assumed: Assumed = encoder.shows_bindings.then(|| self.address.place());
-        let Some(route) = core.ready_route(self.address, &encoder.payload.handles) else {
+        let Some(route) =
+            core.ready_route(self.address, &encoder.payload.handles, self.context.caller.as_ref())
+        else {
             return Ok(Wait::Future(self.after_routing(encoder.payload, signature, assumed, limit)));
         };
         let sent: Sent = self.send(&mut encoder.payload, signature, assumed, route)?;

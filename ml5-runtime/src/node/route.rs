@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::admission::Trust;
 use super::{Core, Link};
 use crate::bindings::Change;
-use crate::context::Address;
+use crate::context::{Address, Caller};
 use crate::handle::Handle;
 use crate::place::{NodeName, Place};
 use crate::registry::CodeId;
@@ -56,7 +56,12 @@ impl Core {
 
     /// The usual case of [`Core::route`], in which nothing has to be waited for.
     #[inline]
-    pub(super) fn ready_route(self: &Arc<Self>, address: &Address, shipped: &[Arc<Handle>]) -> Option<Route> {
+    pub(super) fn ready_route(
+        self: &Arc<Self>,
+        address: &Address,
+        shipped: &[Arc<Handle>],
+        caller: Option<&Caller>,
+    ) -> Option<Route> {
         let mut chosen: Option<Arc<Link>> = None;
         let target: Place = match address {
             Address::Named(bindings, world) if shipped.is_empty() => bindings.get_or_choose(world, || {
@@ -64,7 +69,11 @@ impl Core {
             })?,
             _ => address.place()?,
         };
-        Some(Route { link: chosen.or_else(|| self.link_to(&target))?, target })
+        // A call back goes the way that its caller came, which takes no search.
+        let back = || {
+            caller.map(|caller| &caller.link).filter(|link| link.peer == target && !link.ended.is_raised())
+        };
+        Some(Route { link: chosen.or_else(|| back().cloned()).or_else(|| self.link_to(&target))?, target })
     }
 
     /// The way to an address, or `None` if it turns out to be this node.

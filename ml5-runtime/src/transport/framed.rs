@@ -13,16 +13,15 @@ use tokio::io::{AsyncRead, AsyncReadExt, AsyncWriteExt, ReadBuf};
 
 use super::Stream;
 use super::outbox::Outbox;
+use super::partial::Partial;
 use crate::limits::exceeded;
 use crate::platform::Executor;
 use crate::protocol::{LENGTH_BYTES, MAX_HANDSHAKE_BYTES};
 use crate::sync::unless;
 use crate::wire::{SHARED_BYTES, Writer};
-use crate::{Error, ErrorKind, spare};
+use crate::{Error, ErrorKind};
 
 const SCRATCH_BYTES: usize = 64 * 1024;
-/// The most that is set aside for a frame on the strength of its length alone.
-const RESERVED_BYTES: usize = 2 << 20;
 
 thread_local! {
     /// Shared by all the connections of a thread.
@@ -35,8 +34,7 @@ pub struct Framed {
     pub max_frame_bytes: Option<usize>,
     /// What was read last and has not been cut yet.
     unread: Bytes,
-    /// The start of a frame, with its length, that one read did not complete.
-    partial: Vec<u8>,
+    partial: Partial,
     outbox: Outbox,
 }
 
@@ -46,7 +44,7 @@ impl Framed {
             stream,
             max_frame_bytes: None,
             unread: Bytes::new(),
-            partial: Vec::new(),
+            partial: Partial::default(),
             outbox: Outbox::new(is_layered),
         }
     }
@@ -81,16 +79,18 @@ impl Framed {
     #[inline(never)]
     fn gather(&mut self) -> Result<Option<Bytes>, Error> {
         loop {
-            let size: Option<usize> = self.frame_size(&self.partial)?;
-            if size == Some(self.partial.len()) {
-                return Ok(Some(Bytes::from(std::mem::take(&mut self.partial)).slice(LENGTH_BYTES..)));
+            let size: Option<usize> = self.frame_size(self.partial.bytes())?;
+            let arrived: usize = self.partial.bytes().len();
+            if size == Some(arrived) {
+                return Ok(Some(self.partial.take()));
             } else if self.unread.is_empty() {
                 self.unread = Bytes::new();
                 return Ok(None);
             }
-            let missing: usize = size.unwrap_or(LENGTH_BYTES) - self.partial.len();
-            self.make_room(missing);
-            self.partial.extend_from_slice(&self.unread.split_to(missing.min(self.unread.len())));
+            let missing: usize = size.unwrap_or(LENGTH_BYTES) - arrived;
+            self.partial
+                .room_for(missing)
+                .extend_from_slice(&self.unread.split_to(missing.min(self.unread.len())));
         }
     }
 
@@ -114,26 +114,13 @@ impl Framed {
         exceeded(&format!("a frame of {length} bytes is too large"), "max_frame_bytes", limit)
     }
 
-    fn make_room(&mut self, missing: usize) {
-        if self.partial.capacity() - self.partial.len() >= missing.min(SCRATCH_BYTES) {
-            return;
-        }
-        let room: usize = missing.min(RESERVED_BYTES.max(self.partial.len()));
-        if self.partial.len() == LENGTH_BYTES {
-            let length: Vec<u8> = std::mem::replace(&mut self.partial, spare::take(LENGTH_BYTES + room));
-            self.partial.extend(length);
-        }
-        self.partial.reserve_exact(room);
-    }
-
     /// Reads once, and gives the number of bytes. The end of the stream is an error.
     pub fn poll_fill(&mut self, task: &mut Task) -> Poll<io::Result<usize>> {
-        let missing: usize =
-            self.frame_size(&self.partial).ok().flatten().map_or(0, |size| size - self.partial.len());
+        let arrived: &[u8] = self.partial.bytes();
+        let missing: usize = self.frame_size(arrived).ok().flatten().map_or(0, |size| size - arrived.len());
         let read: usize = if missing >= SHARED_BYTES {
             // The bulk of a large frame goes straight to where it will stay.
-            self.make_room(missing);
-            ready!(pin!(self.stream.read_buf(&mut (&mut self.partial).limit(missing))).poll(task))?
+            ready!(pin!(self.stream.read_buf(&mut self.partial.room_for(missing).limit(missing))).poll(task))?
         } else {
             let mut scratch: Box<[u8]> = SCRATCH.take().unwrap_or_else(|| vec![0; SCRATCH_BYTES].into());
             let mut buffer = ReadBuf::new(&mut scratch);
@@ -191,7 +178,7 @@ impl Framed {
     /// Sends what is queued and closes. It then waits a little for the peer to do the same, because
     /// closing a socket with unread data can destroy what the peer has yet to read.
     pub async fn finish(&mut self, executor: &Executor, patience: Duration) {
-        self.partial = Vec::new();
+        self.partial = Partial::default();
         if self.send(Writer::default()).await.is_ok() && self.stream.shutdown().await.is_ok() {
             let discard = async { while poll_fn(|task| self.poll_fill(task)).await.is_ok() {} };
             unless(executor.sleep(patience), discard).await;

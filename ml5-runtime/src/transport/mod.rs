@@ -4,6 +4,7 @@ mod framed;
 #[cfg(feature = "nats")]
 pub(crate) mod nats;
 mod outbox;
+mod partial;
 #[cfg(all(feature = "tcp", not(target_family = "wasm")))]
 mod tcp;
 #[cfg(feature = "tls")]
