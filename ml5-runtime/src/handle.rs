@@ -12,8 +12,8 @@ use crate::node::{Core, Link};
 use crate::place::Place;
 use crate::shape::{Kind, Shape};
 use crate::sync::lock;
+use crate::tables::{NumberMap, shrink_if_empty};
 use crate::value::{Object, Value};
-use crate::wire::{NumberMap, shrink_if_empty};
 
 /// Unguessable, and never reused.
 pub type Token = u128;

@@ -30,6 +30,7 @@ pub mod rust;
 pub mod shape;
 mod spare;
 mod sync;
+mod tables;
 #[doc(hidden)]
 pub mod transport;
 #[doc(hidden)]

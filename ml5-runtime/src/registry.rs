@@ -6,7 +6,8 @@ use std::sync::LazyLock;
 use hmac_sha256::Hash;
 
 use crate::code::{Code, Registration};
-use crate::wire::{NumberMap, first_half};
+use crate::tables::NumberMap;
+use crate::wire::first_half;
 
 /// The same in every build of the same code.
 pub type CodeId = u128;

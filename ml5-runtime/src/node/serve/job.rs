@@ -7,8 +7,9 @@ use std::task::{Context as Task, Poll, Waker};
 use std::time::Duration;
 
 use super::block::Served;
+use super::ticket::Ticket;
 use crate::codec::Payload;
-use crate::limits::exceeded;
+
 use crate::node::Link;
 use crate::platform::Instant;
 use crate::protocol::{CallId, Reply};
@@ -20,65 +21,7 @@ use crate::{BoxFuture, Error, ErrorKind};
 const QUICK: Duration = Duration::from_micros(200);
 const QUICK_RUNS: u8 = 4;
 
-/// A call's share of its peer's limits, held for as long as it takes up resources.
-pub(super) struct Ticket {
-    pub link: Arc<Link>,
-    /// The memory of its arguments, until it gives its share back.
-    memory: Option<usize>,
-    /// Whether a draining node waits for it.
-    is_work: bool,
-}
-
-impl Ticket {
-    #[inline]
-    pub(super) fn new(link: &Arc<Link>, is_work: bool) -> Ticket {
-        link.running.fetch_add(1, Ordering::Relaxed);
-        if is_work {
-            link.core.work.enter();
-        }
-        Ticket { link: link.clone(), memory: Some(0), is_work }
-    }
-
-    #[inline]
-    pub(super) fn hold(&mut self, memory: usize) -> Result<(), Error> {
-        let limit: usize = self.link.core.limits.max_decoded_bytes;
-        self.memory = self.memory.map(|held| held + memory);
-        if memory > 0 && self.link.decoded.fetch_add(memory, Ordering::Relaxed) + memory > limit {
-            return Err(exceeded(
-                "this peer's running calls take too much memory",
-                "max_decoded_bytes",
-                limit,
-            ));
-        }
-        Ok(())
-    }
-
-    /// The share goes back first, since the peer may use it again as soon as it has the reply.
-    #[inline]
-    fn reply(&mut self, id: CallId, reply: &mut Reply<Payload>) {
-        self.give_back();
-        self.link.reply(id, reply);
-    }
-
-    #[inline]
-    fn give_back(&mut self) {
-        if let Some(memory) = self.memory.take() {
-            self.link.decoded.fetch_sub(memory, Ordering::Relaxed);
-            self.link.running.fetch_sub(1, Ordering::Relaxed);
-        }
-    }
-}
-
-impl Drop for Ticket {
-    #[inline]
-    fn drop(&mut self) {
-        self.give_back();
-        if self.is_work {
-            self.link.core.work.leave();
-        }
-    }
-}
-
+/// Writes what the link's session has queued, if there is no reason to hold it back.
 pub(in crate::node) type Flush<'a> = &'a mut dyn FnMut();
 
 pub(super) struct Job {

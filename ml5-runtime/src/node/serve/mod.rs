@@ -2,6 +2,7 @@
 
 mod block;
 mod job;
+mod ticket;
 
 use std::mem::take;
 use std::sync::Arc;
@@ -28,7 +29,8 @@ use crate::{BoxFuture, Error, ErrorKind};
 use block::Served;
 pub(super) use block::enter_block;
 pub(super) use job::Flush;
-use job::{Job, Ticket};
+use job::Job;
+use ticket::Ticket;
 
 /// Runs, relays or refuses a call that has just arrived.
 pub(super) fn start(

@@ -24,7 +24,8 @@ use crate::handle::{Handle, Token};
 use crate::limits::Limits;
 use crate::place::NodeId;
 use crate::registry::{CodeId, Registered};
-use crate::wire::{NumberMap, SHARED_BYTES, Writer, shrink_if_empty};
+use crate::tables::{NumberMap, shrink_if_empty};
+use crate::wire::{SHARED_BYTES, Writer};
 
 /// How many blocks get a short number in each direction.
 const MAX_NUMBERED_CODES: usize = 4096;

@@ -13,7 +13,8 @@ use crate::handle::Handle;
 use crate::protocol::frame::{CALL, CANCEL, CLOSE, DRAINING, PING, PONG, RELEASE, REPLY, read_close};
 use crate::protocol::{Call, CallId, HandleRef, Reply};
 use crate::registry::{self, CodeId, Registered};
-use crate::wire::{Reader, malformed, shrink_if_empty};
+use crate::tables::shrink_if_empty;
+use crate::wire::{Reader, malformed};
 
 pub enum Event {
     Nothing,

@@ -6,7 +6,7 @@ use std::task::{Poll, Waker};
 use crate::codec::Parcel;
 use crate::place::NodeId;
 use crate::protocol::{CallId, Reply};
-use crate::wire::{NumberMap, shrink_if_empty};
+use crate::tables::{NumberMap, shrink_if_empty};
 use crate::{Error, ErrorKind};
 
 #[derive(Default)]

@@ -1,6 +1,5 @@
-//! The task that moves one link's bytes.
+//! One turn of a link's task: reading, keeping the heartbeat, and writing.
 
-use std::future::poll_fn;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::task::{Context as Task, Poll, Waker};
@@ -8,14 +7,13 @@ use std::time::Duration;
 
 use bytes::Bytes;
 
-use super::core::LINGER;
-use super::link::Peer;
-use super::{Core, Link, serve};
-use crate::observe::{self, add};
-use crate::protocol::{Event, Heartbeat, Pulse, Reply, Session};
+use super::Ending;
+use crate::node::{Core, Link, serve};
+use crate::observe::add;
+use crate::protocol::{Event, Heartbeat, Pulse, Reply, Session, Terms};
 use crate::sync::lock;
 use crate::transport::Framed;
-use crate::{BoxFuture, Error, ErrorKind, platform};
+use crate::{BoxFuture, Error};
 
 /// How much one peer may be served before the others get a turn.
 const FRAMES_PER_TURN: usize = 128;
@@ -23,87 +21,22 @@ const BYTES_PER_TURN: usize = 1 << 20;
 /// Answering a long batch in parts lets the peer work on one while this node works on the next.
 const FRAMES_PER_WRITE: usize = 32;
 
-pub(super) struct Driver {
-    pub link: Arc<Link>,
-    turns: Turns,
-}
-
 /// What one turn of the task leaves for the next.
-struct Turns {
+pub(super) struct Turns {
     heartbeat: Heartbeat,
     next_beat: BoxFuture<()>,
     /// Whether the last turn put off its write.
     has_waited: bool,
 }
 
-enum Ending {
-    /// This end closes, and tells the peer why.
-    Closing(Error),
-    /// The peer has closed, having taken in this many calls.
-    Closed(u64, Error),
-    Broken(String),
-}
-
-impl Driver {
-    /// Makes the link known to its node. It stays so until the driver ends or is dropped.
-    pub(super) fn new(core: &Arc<Core>, peer: Peer, mut framed: Framed) -> Driver {
-        framed.max_frame_bytes = Some(core.limits.max_frame_bytes);
-        let heartbeat = Heartbeat::new(&core.limits, peer.terms);
-        let link: Arc<Link> = Link::new(core, peer, framed);
-        core.add_link(&link);
-        observe::connected(&link);
-        let next_beat: BoxFuture<()> = core.executor.sleep(heartbeat.interval);
-        Driver { link, turns: Turns { heartbeat, next_beat, has_waited: false } }
-    }
-
-    pub(super) async fn run(&mut self) {
-        let ending: Ending = loop {
-            match poll_fn(|task| self.turns.poll(&self.link, task)).await {
-                Ok(()) => platform::yield_now().await,
-                Err(ending) => break *ending,
-            }
-        };
-        let framed: Option<Framed> = self.end(&ending);
-        if let (Ending::Closing(_), Some(framed)) = (ending, framed) {
-            Box::pin(self.say_farewell(framed)).await;
-        }
-    }
-
-    async fn say_farewell(&mut self, mut framed: Framed) {
-        let core: &Core = &self.link.core;
-        let linger: Duration =
-            if core.stopped.is_raised() { core.limits.drain_time.max(LINGER) } else { LINGER };
-        framed.queue(lock(&self.link.shared).session.take_output());
-        core.within(linger, framed.finish(&core.executor, LINGER)).await;
-    }
-
-    fn end(&self, ending: &Ending) -> Option<Framed> {
-        let link: &Arc<Link> = &self.link;
-        // After this nobody else writes, so the session knows which calls have left.
-        let framed: Option<Framed> = lock(&link.framed).take();
-        let (why, calls_taken): (String, u64) = match ending {
-            Ending::Closing(reason) => (format!("was closed: {reason}"), u64::MAX),
-            Ending::Closed(calls, reason) => (format!("was closed by that node: {reason}"), *calls),
-            Ending::Broken(cause) => (format!("was lost: {cause}"), u64::MAX),
-        };
-        let message: String = format!("the connection to `{}` {why}", link.peer.world);
-        observe::disconnected(link, &message);
-        link.core.remove_link(link);
-        let remains = link.with_session(|session| match ending {
-            Ending::Closing(reason) => session.end(reason, true),
-            _ => session.end(&Error::not_run(ErrorKind::Disconnected, &message), false),
-        });
-        link.ended.raise();
-        let callers: Vec<Waker> = link.with_session(|session| session.fail_calls(&message, calls_taken));
-        callers.into_iter().for_each(Waker::wake);
-        drop(remains);
-        framed
-    }
-}
-
 impl Turns {
+    pub(super) fn new(core: &Core, peer: Terms) -> Turns {
+        let heartbeat = Heartbeat::new(&core.limits, peer);
+        Turns { next_beat: core.executor.sleep(heartbeat.interval), heartbeat, has_waited: false }
+    }
+
     /// Ready with `Ok` if there is more to read than one turn allows.
-    fn poll(&mut self, link: &Arc<Link>, task: &mut Task) -> Poll<Result<(), Box<Ending>>> {
+    pub(super) fn poll(&mut self, link: &Arc<Link>, task: &mut Task) -> Poll<Result<(), Box<Ending>>> {
         let mut guard = lock(&link.framed);
         let framed: &mut Framed = guard.as_mut().ok_or_else(|| broken("it has ended"))?;
         // Replies made during the turn are written in it, so they need not wake this task.
@@ -195,15 +128,6 @@ fn receive(link: &Arc<Link>, frame: Bytes, flush: serve::Flush) -> Result<(), Bo
         Err(fault) => return Err(closing(fault)),
     }
     Ok(())
-}
-
-/// The executor may drop the task, and no caller must be left waiting.
-impl Drop for Driver {
-    fn drop(&mut self) {
-        if !self.link.ended.is_raised() {
-            self.end(&Ending::Broken("its task has ended".into()));
-        }
-    }
 }
 
 #[cold]

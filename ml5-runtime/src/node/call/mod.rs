@@ -1,26 +1,25 @@
 //! The caller's half of a `get`.
 
-use std::pin::Pin;
+mod sent;
+
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::task::{Context as Task, Poll, ready};
 use std::time::Duration;
 
-use super::admission::Trust;
+pub use sent::Sent;
+pub(super) use sent::{learn_changes, names_any_client};
+
 use super::link::Pending;
 use super::route::Route;
 use super::serve::enter_block;
-use super::{Core, Link};
-use crate::bindings::Change;
 use crate::code::Code;
-use crate::codec::{Decoder, EXN, Encoder, Parcel, Payload, Signature, Source, result_of};
+use crate::codec::{Encoder, Payload, Signature};
 use crate::context::{Address, Bindings, Context};
-use crate::exception::Exception;
 use crate::handle::Handle;
 use crate::machine::Wait;
 use crate::observe::{self, add};
 use crate::place::Place;
-use crate::protocol::{Call, Outcome, Reply};
+use crate::protocol::Call;
 use crate::registry::CodeId;
 use crate::sync::unless;
 use crate::value::Value;
@@ -173,98 +172,10 @@ impl Get<'_> {
 /// The node that the address stood for when the captures were encoded, if their bytes depend on that.
 type Assumed = Option<Option<Place>>;
 
-/// A `get` that awaits its reply.
-pub struct Sent {
-    pending: Pending,
-    target: Place,
-    code: &'static Code,
-    bindings: Bindings,
-    signature: Signature,
-}
-
-impl Future for Sent {
-    type Output = Answer;
-
-    #[inline]
-    fn poll(mut self: Pin<&mut Self>, task: &mut Task) -> Poll<Answer> {
-        let reply: Reply<Parcel> = ready!(Pin::new(&mut self.pending).poll(task));
-        let (answer, core): (Answer, &Core) = (self.finish(reply), &self.pending.link.core);
-        core.recorder.iter().for_each(|recorder| recorder.answer(&self.target, &core.me, &answer));
-        Poll::Ready(answer)
-    }
-}
-
-impl Sent {
-    #[inline]
-    fn finish(&self, reply: Reply<Parcel>) -> Answer {
-        let Sent { pending: Pending { link, .. }, target, bindings, signature, .. } = self;
-        if !reply.changes.is_empty() {
-            learn_changes(reply.changes, link).into_iter().for_each(|change| drop(bindings.bind(change)));
-        }
-        let source = Source {
-            core: &link.core,
-            author: target,
-            names_any_client: names_any_client(target, link),
-            bindings,
-            instances: &link.instances,
-            allowance: link.core.limits.max_decoded_bytes,
-        };
-        let mut decoder = Decoder::new(source, &reply.values);
-        match reply.outcome {
-            Outcome::Returned => {
-                decoder.value(signature, result_of(signature)).map_err(Error::after_starting)
-            }
-            outcome => Err(self.failure(outcome, &mut decoder)),
-        }
-    }
-
-    #[inline(never)]
-    fn failure(&self, outcome: Outcome, decoder: &mut Decoder) -> Error {
-        match outcome {
-            Outcome::Returned | Outcome::Raised => {
-                let raised: Error = decoder.value(EXN.get(), 0).map_or_else(
-                    |failure| failure,
-                    |raised| match Exception::of(&raised) {
-                        Some(exception) => exception.clone().into(),
-                        None => crate::wire::malformed("it is no exception"),
-                    },
-                );
-                raised.after_starting()
-            }
-            Outcome::UnknownCode => {
-                let (Code { file, line, .. }, world) = (self.code, &self.target.world);
-                let message: String = format!(
-                    "the build of `{world}` does not have the block at {file}:{line}: \
-                     the block, or a type that it sends, differs between the two builds"
-                );
-                Error::not_run(ErrorKind::Version, message)
-            }
-            Outcome::Failed(failure) => failure,
-        }
-    }
-}
-
 #[cold]
 fn too_late(code: &Code) -> Error {
     let message: String = format!("the time limit ran out for the `get` at {}:{}", code.file, code.line);
     Error::not_run(ErrorKind::Deadline, message)
-}
-
-/// Whether a message from `author` that came over `link` is believed about which client it is for.
-#[inline]
-pub(super) fn names_any_client(author: &Place, link: &Link) -> bool {
-    link.trust != Trust::Nobody && (*author == link.peer || !author.is_client())
-}
-
-/// No reply can say who the client is, and a client's cannot undo a choice.
-pub(super) fn learn_changes(mut changes: Vec<Change>, link: &Link) -> Vec<Change> {
-    let core: &Core = &link.core;
-    changes.retain(|change| !change.place.is_client() && change.place.world != core.me.world);
-    for change in &mut changes {
-        change.place = change.place.learnt(&core.me, &link.peer);
-        change.replaces = change.replaces.filter(|_| link.trust != Trust::Nobody);
-    }
-    changes
 }
 
 /// A handle does not outlive the connection on which its home gave it. Saying so here spares running a

@@ -1,0 +1,94 @@
+//! The task that moves one link's bytes.
+
+mod turns;
+
+use std::future::poll_fn;
+use std::sync::Arc;
+use std::task::Waker;
+use std::time::Duration;
+
+use super::core::LINGER;
+use super::link::Peer;
+use super::{Core, Link};
+use crate::sync::lock;
+use crate::transport::Framed;
+use crate::{Error, ErrorKind, observe, platform};
+use turns::Turns;
+
+pub(super) struct Driver {
+    pub link: Arc<Link>,
+    turns: Turns,
+}
+
+enum Ending {
+    /// This end closes, and tells the peer why.
+    Closing(Error),
+    /// The peer has closed, having taken in this many calls.
+    Closed(u64, Error),
+    Broken(String),
+}
+
+impl Driver {
+    /// Makes the link known to its node. It stays so until the driver ends or is dropped.
+    pub(super) fn new(core: &Arc<Core>, peer: Peer, mut framed: Framed) -> Driver {
+        framed.max_frame_bytes = Some(core.limits.max_frame_bytes);
+        let turns = Turns::new(core, peer.terms);
+        let link: Arc<Link> = Link::new(core, peer, framed);
+        core.add_link(&link);
+        observe::connected(&link);
+        Driver { link, turns }
+    }
+
+    pub(super) async fn run(&mut self) {
+        let ending: Ending = loop {
+            match poll_fn(|task| self.turns.poll(&self.link, task)).await {
+                Ok(()) => platform::yield_now().await,
+                Err(ending) => break *ending,
+            }
+        };
+        let framed: Option<Framed> = self.end(&ending);
+        if let (Ending::Closing(_), Some(framed)) = (ending, framed) {
+            Box::pin(self.say_farewell(framed)).await;
+        }
+    }
+
+    async fn say_farewell(&mut self, mut framed: Framed) {
+        let core: &Core = &self.link.core;
+        let linger: Duration =
+            if core.stopped.is_raised() { core.limits.drain_time.max(LINGER) } else { LINGER };
+        framed.queue(lock(&self.link.shared).session.take_output());
+        core.within(linger, framed.finish(&core.executor, LINGER)).await;
+    }
+
+    fn end(&self, ending: &Ending) -> Option<Framed> {
+        let link: &Arc<Link> = &self.link;
+        // After this nobody else writes, so the session knows which calls have left.
+        let framed: Option<Framed> = lock(&link.framed).take();
+        let (why, calls_taken): (String, u64) = match ending {
+            Ending::Closing(reason) => (format!("was closed: {reason}"), u64::MAX),
+            Ending::Closed(calls, reason) => (format!("was closed by that node: {reason}"), *calls),
+            Ending::Broken(cause) => (format!("was lost: {cause}"), u64::MAX),
+        };
+        let message: String = format!("the connection to `{}` {why}", link.peer.world);
+        observe::disconnected(link, &message);
+        link.core.remove_link(link);
+        let remains = link.with_session(|session| match ending {
+            Ending::Closing(reason) => session.end(reason, true),
+            _ => session.end(&Error::not_run(ErrorKind::Disconnected, &message), false),
+        });
+        link.ended.raise();
+        let callers: Vec<Waker> = link.with_session(|session| session.fail_calls(&message, calls_taken));
+        callers.into_iter().for_each(Waker::wake);
+        drop(remains);
+        framed
+    }
+}
+
+/// The executor may drop the task, and no caller must be left waiting.
+impl Drop for Driver {
+    fn drop(&mut self) {
+        if !self.link.ended.is_raised() {
+            self.end(&Ending::Broken("its task has ended".into()));
+        }
+    }
+}

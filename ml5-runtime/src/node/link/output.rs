@@ -1,0 +1,66 @@
+//! Moving a session's output to its connection.
+
+use std::io;
+use std::sync::MutexGuard;
+use std::task::{Context as Task, Poll, Waker};
+
+use super::{Link, Shared};
+use crate::observe::add;
+use crate::protocol::Session;
+use crate::sync::lock;
+use crate::transport::Framed;
+
+impl Link {
+    /// Sees that a queued message leaves. One that has no others to share a write with leaves at once,
+    /// which saves waking the link's task.
+    #[inline]
+    pub(super) fn dispatch<'a>(&'a self, mut shared: MutexGuard<'a, Shared>) {
+        if shared.session.needs_attention()
+            && let Some(driver) = shared.driver.take()
+        {
+            self.write_or_wake(shared, driver);
+        }
+    }
+
+    fn write_or_wake<'a>(&'a self, mut shared: MutexGuard<'a, Shared>, driver: Waker) {
+        if shared.session.has_lone_message()
+            && let Ok(mut guard) = self.framed.try_lock()
+            && let Some(framed) = guard.as_mut().filter(|framed| framed.is_flushed())
+        {
+            // If the stream cannot take it all, it is the link's task that the stream will wake.
+            let is_sound: bool = self.write(shared, framed, &mut Task::from_waker(&driver)).is_ok();
+            shared = lock(&self.shared);
+            if is_sound && !shared.session.needs_attention() {
+                shared.driver = Some(driver);
+                return;
+            }
+        }
+        drop(shared);
+        driver.wake();
+    }
+
+    /// Takes the session's output, unless the last is still on its way, and writes as much as can be.
+    /// Output that stays in the session gathers into large writes.
+    pub(in crate::node) fn write(
+        &self,
+        mut shared: MutexGuard<Shared>,
+        framed: &mut Framed,
+        task: &mut Task,
+    ) -> io::Result<()> {
+        if framed.is_sent() && shared.session.has_output() {
+            framed.queue(shared.session.take_output());
+        }
+        drop(shared);
+        while !framed.is_flushed()
+            && let Poll::Ready(written @ 1..) = framed.poll_write(task)?
+        {
+            add(&self.core.totals.bytes_sent, written);
+            let session: &mut Session = &mut lock(&self.shared).session;
+            session.confirm_written(written);
+            if framed.is_sent() && session.has_output() {
+                framed.queue(session.take_output());
+            }
+        }
+        Ok(())
+    }
+}
