@@ -12,9 +12,38 @@ use crate::{ANY_PORT, Fallible};
 
 /// In place of a number, says that a blob follows.
 const BLOB: i64 = -1;
+const PAGE_BYTES: usize = 4096;
 
 #[derive(Clone)]
 pub struct Tcp(Arc<Mutex<BufReader<TcpStream>>>);
+
+/// Starts in the middle of a page, as ml5's do. At the start of one, some processors copy far more slowly.
+pub struct Buffer {
+    memory: Vec<u8>,
+    start: usize,
+}
+
+impl From<Vec<u8>> for Buffer {
+    fn from(bytes: Vec<u8>) -> Buffer {
+        let mut memory: Vec<u8> = Vec::with_capacity(PAGE_BYTES + bytes.len());
+        let start: usize = (PAGE_BYTES / 2).wrapping_sub(memory.as_ptr().addr()) % PAGE_BYTES;
+        memory.resize(start, 0);
+        memory.extend(bytes);
+        Buffer { memory, start }
+    }
+}
+
+impl AsRef<[u8]> for Buffer {
+    fn as_ref(&self) -> &[u8] {
+        &self.memory[self.start..]
+    }
+}
+
+impl AsMut<[u8]> for Buffer {
+    fn as_mut(&mut self) -> &mut [u8] {
+        &mut self.memory[self.start..]
+    }
+}
 
 fn prepare(stream: TcpStream) -> Fallible<BufReader<TcpStream>> {
     stream.set_nodelay(true)?;
@@ -23,12 +52,12 @@ fn prepare(stream: TcpStream) -> Fallible<BufReader<TcpStream>> {
 
 /// Like the other servers, it takes in a whole message before it answers.
 async fn answer(mut stream: BufReader<TcpStream>) -> Fallible {
-    let mut blob: Vec<u8> = vec![0; BLOB_BYTES];
+    let mut blob = Buffer::from(vec![0; BLOB_BYTES]);
     loop {
         match stream.read_i64().await? {
             BLOB => {
-                stream.read_exact(&mut blob).await?;
-                stream.write_all(&blob).await?;
+                stream.read_exact(blob.as_mut()).await?;
+                stream.write_all(blob.as_ref()).await?;
             }
             number => stream.write_i64(number + 1).await?,
         }
@@ -36,7 +65,7 @@ async fn answer(mut stream: BufReader<TcpStream>) -> Fallible {
 }
 
 impl System for Tcp {
-    type Blob = Vec<u8>;
+    type Blob = Buffer;
 
     async fn serve() -> Fallible {
         let listener = TcpListener::bind(ANY_PORT).await?;
@@ -56,10 +85,10 @@ impl System for Tcp {
         Ok(stream.read_i64().await?)
     }
 
-    async fn blob(&mut self, mut blob: Vec<u8>) -> Fallible<Vec<u8>> {
+    async fn blob(&mut self, mut blob: Buffer) -> Fallible<Buffer> {
         let mut stream = self.0.lock().await;
-        stream.write_all_buf(&mut bytes::Buf::chain(&BLOB.to_be_bytes()[..], &blob[..])).await?;
-        stream.read_exact(&mut blob).await?;
+        stream.write_all_buf(&mut bytes::Buf::chain(&BLOB.to_be_bytes()[..], blob.as_ref())).await?;
+        stream.read_exact(blob.as_mut()).await?;
         Ok(blob)
     }
 }

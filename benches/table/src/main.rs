@@ -2,7 +2,9 @@
 
 mod builds;
 mod chart;
+mod machine;
 mod network;
+mod processes;
 mod report;
 mod row;
 
@@ -44,6 +46,7 @@ fn run(arguments: &[String]) -> Fallible {
     eprintln!("building");
     output_of(&mut cargo(&["build", "--release", "--target-dir=target", "-prpc", "-plocal", "-pexpansion"]))?;
     let (mut rows, mut failures): (Vec<Row>, Vec<String>) = (Vec::new(), Vec::new());
+    let start = machine::Ticks::now()?;
     for (name, measure) in GROUPS {
         if writes || arguments.is_empty() || arguments.iter().any(|argument| argument == name) {
             eprintln!("measuring {name}");
@@ -53,9 +56,10 @@ fn run(arguments: &[String]) -> Fallible {
             }
         }
     }
-    print!("{}", report::table(&rows));
+    let machine: String = machine::describe(start)?;
+    println!("{}\n{machine}", report::table(&rows));
     if writes {
-        report::write_docs(&rows)?;
+        report::write_docs(&rows, &machine)?;
     }
     if failures.is_empty() {
         Ok(())

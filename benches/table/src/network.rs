@@ -1,18 +1,13 @@
 //! The rows that run a server and a client as separate processes.
 
-use std::io::{BufRead, BufReader, Write};
-use std::process::{Child, ChildStdout, Stdio};
+use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 
-use rustix::process::{Pid, Resource, Rlimit, getrlimit, setrlimit};
-use rustix::thread::{CpuSet, sched_getaffinity, sched_setaffinity};
-
+use crate::processes::{Pair, Process, Rotation, STARTS};
 use crate::row::Goal::{self, AtLeast, AtMost};
 use crate::row::Row;
-use crate::{Fallible, interleave, program};
+use crate::{Fallible, interleave};
 
-const ROUNDS: usize = 31;
-const SLICE_MILLISECONDS: u32 = 50;
-const WARM_UP_MILLISECONDS: u32 = 200;
+const ROUNDS: usize = 11;
 const IDLE_CLIENTS: u32 = 10_000;
 /// Enough to span a heartbeat of every idle client.
 const IDLE_ROUNDS: usize = 111;
@@ -59,7 +54,7 @@ pub fn idle() -> Fallible<Vec<Row>> {
     let before: f64 = pairs[0].server.resident_kib()?;
     let mut crowd = Process::start(&["ml5", "single", "idle", &pairs[0].address, &IDLE_CLIENTS.to_string()])?;
     crowd.line()?;
-    let seconds: Vec<f64> = interleave(IDLE_ROUNDS, &mut pairs, |pair| pair.time(SLICE_MILLISECONDS))?;
+    let seconds: Vec<f64> = interleave(IDLE_ROUNDS, &mut pairs, Pair::time)?;
     let each: f64 = (pairs[0].server.resident_kib()? - before) / f64::from(IDLE_CLIENTS);
     let (crowded, alone): (f64, f64) = (seconds[0] * 1e6, seconds[1] * 1e6);
     Ok(vec![
@@ -72,82 +67,17 @@ pub fn idle() -> Fallible<Vec<Row>> {
 fn compare(title: &str, works: [&'static str; 2], unit: Unit, peers: &[(&str, Goal)]) -> Fallible<Vec<Row>> {
     let ((unit, convert), mut rows) = (unit, Vec::new());
     for (threads, suffix) in [("single", ""), ("multi", MULTI_THREADED)] {
-        let mut pairs: Vec<Pair> = vec![Pair::start("ml5", threads, works[0])?];
-        for (peer, _) in peers {
-            pairs.push(Pair::start(peer, threads, works[1])?);
-        }
-        let seconds: Vec<f64> = interleave(ROUNDS, &mut pairs, |pair| pair.time(SLICE_MILLISECONDS))?;
+        let systems: Vec<(&str, &str)> =
+            [("ml5", works[0])].into_iter().chain(peers.iter().map(|&(peer, _)| (peer, works[1]))).collect();
+        let mut starts: Vec<Rotation> = systems
+            .iter()
+            .map(|&(system, work)| Rotation::start(system, threads, work))
+            .collect::<Fallible<_>>()?;
+        let seconds: Vec<f64> = interleave(STARTS * ROUNDS, &mut starts, Rotation::time)?;
         rows.extend(peers.iter().zip(&seconds[1..]).map(|(&(peer, goal), &theirs)| {
             let peer: &str = if peer == "tcp" { "bare TCP" } else { peer };
             Row::new(&format!("{title}{suffix}"), convert(seconds[0]), peer, convert(theirs), unit, goal)
         }));
     }
     Ok(rows)
-}
-
-struct Pair {
-    client: Process,
-    server: Process,
-    address: String,
-    work: &'static str,
-}
-
-impl Pair {
-    fn start(system: &str, threads: &str, work: &'static str) -> Fallible<Pair> {
-        let mut server = Process::start(&[system, threads, "serve"])?;
-        let address: String = server.line()?;
-        let client = Process::start(&[system, threads, "drive", &address])?;
-        // Left alone, the kernel puts some pairs on one core and some on two, which swamps the rest.
-        if threads == "single" {
-            server.pin(0)?;
-            client.pin(1)?;
-        }
-        let mut pair = Pair { client, server, address, work };
-        pair.time(WARM_UP_MILLISECONDS)?;
-        Ok(pair)
-    }
-
-    fn time(&mut self, milliseconds: u32) -> Fallible<f64> {
-        let input = self.client.child.stdin.as_mut().ok_or("the client has no input")?;
-        writeln!(input, "{} {milliseconds}", self.work)?;
-        Ok(self.client.line()?.parse()?)
-    }
-}
-
-struct Process {
-    child: Child,
-    output: BufReader<ChildStdout>,
-}
-
-impl Process {
-    fn start(arguments: &[&str]) -> Fallible<Process> {
-        let mut command = program("rpc");
-        let mut child: Child =
-            command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
-        Ok(Process { output: BufReader::new(child.stdout.take().ok_or("it has no output")?), child })
-    }
-
-    fn line(&mut self) -> Fallible<String> {
-        Ok((&mut self.output).lines().next().ok_or("a benchmark's process ended early")??)
-    }
-
-    fn pin(&self, nth_core: usize) -> Fallible {
-        let (allowed, mut chosen) = (sched_getaffinity(None)?, CpuSet::new());
-        let mut cores = (0..CpuSet::MAX_CPU).filter(|&core| allowed.is_set(core));
-        chosen.set(cores.nth(nth_core).ok_or("the benchmark needs two cores")?);
-        Ok(sched_setaffinity(Some(Pid::from_child(&self.child)), &chosen)?)
-    }
-
-    fn resident_kib(&self) -> Fallible<f64> {
-        let status: String = std::fs::read_to_string(format!("/proc/{}/status", self.child.id()))?;
-        let resident: Option<&str> = status.split_whitespace().skip_while(|&word| word != "VmRSS:").nth(1);
-        Ok(resident.ok_or("the kernel does not report resident memory")?.parse()?)
-    }
-}
-
-impl Drop for Process {
-    /// Waiting closes its input, which ends it.
-    fn drop(&mut self) {
-        let _ = self.child.wait();
-    }
 }

@@ -1,10 +1,9 @@
 //! The table, and the page that holds it.
 
 use std::fs;
-use std::process::Command;
 
 use crate::row::Row;
-use crate::{Fallible, chart, output_of, workspace};
+use crate::{Fallible, chart, workspace};
 
 const BEGIN: &str = "<!-- measured -->\n";
 const END: &str = "<!-- end of measured -->";
@@ -32,23 +31,11 @@ pub fn table(rows: &[Row]) -> String {
     lines.iter().map(show).collect()
 }
 
-pub fn write_docs(rows: &[Row]) -> Fallible {
+pub fn write_docs(rows: &[Row], machine: &str) -> Fallible {
     let path = workspace().join("../docs/performance.md");
     let page: String = fs::read_to_string(&path)?;
     let parts = page.split_once(BEGIN).zip(page.split_once(END));
     let ((before, _), (_, after)) = parts.ok_or("docs/performance.md has lost the marks around its table")?;
-    fs::write(&path, format!("{before}{BEGIN}\n{}\n{}\n\n{END}{after}", table(rows), machine()?))?;
+    fs::write(&path, format!("{before}{BEGIN}\n{}\n{machine}\n\n{END}{after}", table(rows)))?;
     Ok(fs::write(path.with_extension("svg"), chart::draw(rows))?)
-}
-
-fn machine() -> Fallible<String> {
-    let cpuinfo: String = fs::read_to_string("/proc/cpuinfo")?;
-    let model = cpuinfo.lines().find_map(|line| line.strip_prefix("model name")?.split_once(": "));
-    let (model, cores) =
-        (model.map_or("an unnamed processor", |(_, model)| model), std::thread::available_parallelism()?);
-    let kernel: String = fs::read_to_string("/proc/sys/kernel/osrelease")?;
-    let kernel: String = kernel.split('.').take(2).collect::<Vec<&str>>().join(".");
-    let rustc: String = output_of(Command::new("rustc").arg("--version"))?;
-    let rustc: &str = rustc.split(" (").next().unwrap_or_default();
-    Ok(format!("Measured on {cores} cores of {model}, with Linux {kernel} and {rustc}."))
 }
