@@ -38,6 +38,8 @@ enum Reason {
     TurnOver,
 }
 
+// Keeps the fuel first. Every call spends some, and processors are quicker with a short offset.
+#[repr(C)]
 pub struct Machine {
     fuel: i32,
     refuels: u32,
