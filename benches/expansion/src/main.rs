@@ -8,7 +8,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-const ROUNDS: usize = 3;
+const ROUNDS: usize = 9;
 
 /// Twenty lines that use the language as an application would. Each copy has its own names, and
 /// calls the one before.
