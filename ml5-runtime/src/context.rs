@@ -12,7 +12,6 @@ pub use crate::handle::Remote;
 use crate::limits::LONGEST_TIME;
 use crate::node::Core;
 use crate::platform::Instant;
-
 use crate::{BoxFuture, Error};
 
 /// It may be kept to start work later. It does not keep its node from stopping.

@@ -1,7 +1,6 @@
 //! Cutting a stream into frames. An idle connection keeps no buffer for reading.
 
 use std::cell::Cell;
-
 use std::future::poll_fn;
 use std::io;
 use std::pin::{Pin, pin};

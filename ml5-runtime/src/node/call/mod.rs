@@ -37,7 +37,7 @@ struct Get<'a> {
     span: u64,
 }
 
-/// Sends a block at once if there is a connection for it. Dropping the future cancels it.
+/// Sends a block at once if there is a connection for it. Dropping the result cancels it.
 pub fn get(
     context: &Context,
     code: &'static Code,

@@ -9,7 +9,6 @@ use std::time::Duration;
 use super::block::Served;
 use super::ticket::Ticket;
 use crate::codec::Payload;
-
 use crate::node::Link;
 use crate::platform::Instant;
 use crate::protocol::{CallId, Reply};
@@ -86,7 +85,7 @@ impl Job {
         let start = Instant::now();
         let poll: Poll<Reply<Payload>> = match self.served.as_mut().and_then(Served::begin) {
             Some(reply) => Poll::Ready(reply),
-            // Its reply cannot have come yet, and the task will ask for it.
+            // A `get` that has only just left is not worth polling here.
             None if task.is_none()
                 && self.served.as_ref().is_some_and(|served| served.machine.awaits_reply()) =>
             {

@@ -23,7 +23,6 @@ use crate::observe::{self, add};
 use crate::place::Place;
 use crate::protocol::{Call, CallId, Outcome, Reply, WATCH};
 use crate::registry::Registered;
-
 use crate::value::Value;
 use crate::{BoxFuture, Error, ErrorKind};
 use block::Served;

@@ -10,7 +10,6 @@ use crate::handle::{Handle, Token};
 use crate::limits::exceeded;
 use crate::protocol::frame::{CALL, REPLY, begin_frame, end_frame, write_frame};
 use crate::protocol::{Call, CallId, HandleRef, LENGTH_BYTES, Reply};
-
 use crate::{Error, ErrorKind};
 
 impl Session {
