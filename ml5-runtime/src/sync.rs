@@ -8,7 +8,7 @@ use std::task::Poll;
 
 use tokio::sync::Notify;
 
-/// No user code runs under the runtime's locks, so a poisoned one still guards sound data.
+/// No user code runs in the middle of a change to locked data, so a poisoned lock still guards sound data.
 #[inline]
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)

@@ -50,6 +50,22 @@ async fn both_ends_can_send_large_values_at_once() {
 }
 
 #[tokio::test]
+async fn a_get_past_the_recursion_limit_is_not_sent() {
+    let server = listen(Node::<Server>::builder()).await;
+    let client = Node::<Client>::builder().limits(|limits| limits.max_recursion = 20);
+    let client = client.peer::<Server>(url(&server)).start().await.unwrap();
+    let get_below = |depth: i64| {
+        ml5! { @client
+            let fun go 0 = (from server get 0) | go n = 1 + go (n - 1) in go depth handle StackOverflow => ~1 end
+        }
+    };
+    for (depth, expected) in [(10, 10), (30, -1), (15, 15)] {
+        assert_eq!(client.run(get_below(depth)).await.unwrap(), expected);
+    }
+    assert_eq!(server.counters().gets_served, 2);
+}
+
+#[tokio::test]
 async fn nested_calls_at_the_cap_are_refused_rather_than_stuck() {
     let (client, server) = pair(Node::builder().limits(|limits| limits.max_running_calls = 8)).await;
     let bounce = |depth: i64| {

@@ -1,7 +1,10 @@
 //! Who is admitted, as what, and what functions learn of them.
 
 use ml5::{Admission, Applicant, Caller, Client, ErrorKind, Io, Node, Server, ml5, world};
+use ml5_runtime::transport::Connection;
+use tokio::io::duplex;
 
+use crate::support::once::once;
 use crate::support::*;
 use crate::{Db, Worker};
 
@@ -64,6 +67,24 @@ async fn the_hook_decides_who_a_peer_is_and_which_world_it_plays() {
     assert_eq!(client("ann's token").await.unwrap(), "client ann");
     assert_eq!(worker("farm token").await.unwrap(), "worker farm");
     assert_eq!(server.counters().gets_served, 2);
+}
+
+#[tokio::test]
+async fn a_call_back_takes_the_newer_of_two_connections() {
+    let ((to_worker, at_worker), (to_server, at_server)) = (duplex(4096), duplex(4096));
+    let server = Node::<Server>::builder()
+        .authenticate(async |_| Ok(Admission::as_world::<Worker>().identity("farm")))
+        .peer_over::<Worker>(once(Connection::new(to_worker)));
+    let worker =
+        Node::<Worker>::builder().admit::<Server>().peer_over::<Server>(once(Connection::new(to_server)));
+    let (server, worker) = (server.start().await.unwrap(), worker.start().await.unwrap());
+    let there_and_back = || ml5! { @server use who; from worker get from server get who () };
+
+    worker.accept(Connection::new(at_worker));
+    assert_eq!(server.run(there_and_back()).await.unwrap(), "worker unknown");
+    server.accept(Connection::new(at_server));
+    worker.connect::<Server>().await.unwrap();
+    assert_eq!(server.run(there_and_back()).await.unwrap(), "worker farm");
 }
 
 #[tokio::test]

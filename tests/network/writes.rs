@@ -6,11 +6,12 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 use std::sync::{Arc, Mutex};
 use std::task::{Context, Poll, Waker, ready};
 
-use ml5::{Client, ErrorKind, Node, Server, ml5};
-use ml5_runtime::transport::{Connection, Connector};
+use ml5::{Client, ErrorKind, Node, NodeBuilder, Recorder, Server, ml5};
+use ml5_runtime::transport::Connection;
 use tokio::io::{AsyncRead, AsyncWrite, DuplexStream, ReadBuf, duplex};
 use tokio::task::JoinSet;
 
+use crate::support::once::once;
 use crate::support::*;
 
 #[derive(Default)]
@@ -19,6 +20,8 @@ struct Tap {
     /// Makes the next write fail. A layered stream passes its bytes on first, as TLS can.
     fails: AtomicBool,
     is_layered: bool,
+    /// Runs in the middle of the next write, as another thread could.
+    meanwhile: Mutex<Option<Box<dyn FnOnce() + Send>>>,
 }
 
 struct Tapped(DuplexStream, Arc<Tap>);
@@ -36,6 +39,7 @@ impl AsyncWrite for Tapped {
             written = ready!(Pin::new(&mut self.0).poll_write(task, bytes))?;
         }
         self.1.writes.fetch_add(1, SeqCst);
+        self.1.meanwhile.lock().unwrap().take().into_iter().for_each(|act| act());
         Poll::Ready(if fails { Err(io::Error::other("out of buffers")) } else { Ok(written) })
     }
 
@@ -48,28 +52,21 @@ impl AsyncWrite for Tapped {
     }
 }
 
-struct Once(Mutex<Option<Connection>>);
-
-impl Connector for Once {
-    fn connect(&self) -> Pin<Box<dyn Future<Output = io::Result<Connection>> + Send>> {
-        Box::pin(std::future::ready(self.0.lock().unwrap().take().ok_or(io::ErrorKind::NotConnected.into())))
-    }
-}
-
-impl std::fmt::Display for Once {
-    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        f.write_str("a tapped pipe")
-    }
-}
-
 async fn tapped(pipe_bytes: usize, is_layered: bool) -> (Node<Client>, Node<Server>, Arc<Tap>) {
+    tapped_with(Node::builder(), pipe_bytes, is_layered).await
+}
+
+async fn tapped_with(
+    client: NodeBuilder<Client>,
+    pipe_bytes: usize,
+    is_layered: bool,
+) -> (Node<Client>, Node<Server>, Arc<Tap>) {
     let ((near, far), tap) = (duplex(pipe_bytes), Arc::new(Tap { is_layered, ..Tap::default() }));
     let server = Node::<Server>::builder().start().await.unwrap();
     server.accept(Connection::new(far));
     let mut connection = Connection::new(Tapped(near, tap.clone()));
     connection.is_layered = is_layered;
-    let builder = Node::<Client>::builder().peer_over::<Server>(Once(Mutex::new(Some(connection))));
-    let client = builder.start().await.unwrap();
+    let client = client.peer_over::<Server>(once(connection)).start().await.unwrap();
     assert_eq!(client.run(double(1)).await.unwrap(), 2);
     tap.writes.store(0, SeqCst);
     (client, server, tap)
@@ -82,6 +79,31 @@ async fn a_lone_call_leaves_before_any_other_task_runs() {
     assert!(call.as_mut().poll(&mut Context::from_waker(Waker::noop())).is_pending());
     assert_eq!(tap.writes.load(SeqCst), 1);
     assert_eq!(call.await.unwrap(), 8);
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_caller_writes_no_call_but_its_own() {
+    let (client, _server, tap) = tapped(4096, false).await;
+    let (mut other, (give, take)) = (Box::pin(client.run(double(5))), std::sync::mpsc::channel());
+    *tap.meanwhile.lock().unwrap() = Some(Box::new(move || {
+        assert!(other.as_mut().poll(&mut Context::from_waker(Waker::noop())).is_pending());
+        give.send(other).unwrap();
+    }));
+    let (mut call, start) = (pin!(client.run(double(4))), tokio::time::Instant::now());
+    assert!(call.as_mut().poll(&mut Context::from_waker(Waker::noop())).is_pending());
+    assert_eq!(tap.writes.load(SeqCst), 1);
+    assert_eq!((take.try_recv().unwrap().await.unwrap(), call.await.unwrap()), (10, 8));
+    assert!(start.elapsed().is_zero());
+}
+
+/// Otherwise the callee's own `get`s could be drawn before it.
+#[tokio::test(start_paused = true)]
+async fn a_call_is_recorded_before_it_leaves() {
+    let (recorder, (give, take)) = (Recorder::new(), std::sync::mpsc::channel());
+    let (client, _server, tap) = tapped_with(Node::builder().record(&recorder), 4096, false).await;
+    *tap.meanwhile.lock().unwrap() = Some(Box::new(move || give.send(recorder.mermaid()).unwrap()));
+    assert_eq!(client.run(double(4)).await.unwrap(), 8);
+    assert_eq!(take.try_recv().unwrap().matches("n0->>n1: get").count(), 2);
 }
 
 #[tokio::test(start_paused = true)]

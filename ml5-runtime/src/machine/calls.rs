@@ -160,7 +160,10 @@ impl Machine {
             self.require_world(code.world)?;
             return block(self, bindings, captures);
         }
-        let wait: Wait = node::get(&self.context, code, address, self.bindings_of(bindings), captures);
+        // Pending calls are counted only once they have stopped, and a `get` past the limit must not run.
+        let is_eager: bool = self.most_calls_pending() <= self.context.max_recursion();
+        let wait: Wait =
+            node::get(&self.context, code, address, self.bindings_of(bindings), captures, is_eager);
         Err(self.stop(Reason::Waiting(wait)))
     }
 }

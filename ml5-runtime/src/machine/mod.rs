@@ -93,6 +93,12 @@ impl Machine {
         Ok(())
     }
 
+    /// An upper bound. Each call on the native stack takes a byte of it or, in WebAssembly, some of one tank's fuel.
+    #[inline]
+    fn most_calls_pending(&self) -> usize {
+        self.frames.len() + stack_position().abs_diff(self.stack_base) + FUEL as usize
+    }
+
     fn stop(&mut self, reason: Reason) -> Stop {
         self.reason = reason;
         Stop

@@ -165,7 +165,9 @@ impl Core {
     pub(super) fn add_link(&self, link: &Arc<Link>) {
         {
             let mut links = lock(&self.links);
-            links.by_node.entry(link.peer.id).or_default().push(link.clone());
+            let same_node: &mut Vec<Arc<Link>> = links.by_node.entry(link.peer.id).or_default();
+            same_node.iter().for_each(|older| older.superseded.store(true, Ordering::Relaxed));
+            same_node.push(link.clone());
             links.services.extend((!link.peer.is_client()).then(|| link.clone()));
         }
         if self.stopped.is_raised() {

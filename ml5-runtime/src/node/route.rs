@@ -70,9 +70,8 @@ impl Core {
             _ => address.place()?,
         };
         // A call back goes the way that its caller came, which takes no search.
-        let back = || {
-            caller.map(|caller| &caller.link).filter(|link| link.peer == target && !link.ended.is_raised())
-        };
+        let back =
+            || caller.map(|caller| &caller.link).filter(|link| link.peer == target && link.is_newest());
         Some(Route { link: chosen.or_else(|| back().cloned()).or_else(|| self.link_to(&target))?, target })
     }
 

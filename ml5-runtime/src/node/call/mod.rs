@@ -37,24 +37,27 @@ struct Get<'a> {
     span: u64,
 }
 
-/// Sends a block at once if there is a connection for it. Dropping the result cancels it.
+/// Sends a block at once if it `is_eager` and has a connection, or else when the result is polled.
+/// Dropping the result cancels it.
 pub fn get(
     context: &Context,
     code: &'static Code,
     address: &Address,
     bindings: &Bindings,
     captures: &[Value],
+    is_eager: bool,
 ) -> Wait {
     let span = observe::Span::get(context, code, address.world());
     let get = Get { context, code, address, bindings, captures, span: span.number() };
-    let wait: Wait =
-        get.begin().unwrap_or_else(|failure| Wait::Future(Box::pin(std::future::ready(Err(failure)))));
+    let wait: Wait = get
+        .begin(is_eager)
+        .unwrap_or_else(|failure| Wait::Future(Box::pin(std::future::ready(Err(failure)))));
     if span.is_recorded() { Wait::Future(span.around(Box::pin(wait))) } else { wait }
 }
 
 impl Get<'_> {
     #[inline]
-    fn begin(&self) -> Result<Wait, Error> {
+    fn begin(&self, is_eager: bool) -> Result<Wait, Error> {
         let (core, code, limit) = (&self.context.core, self.code, self.context.time_left());
         if limit == Some(Duration::ZERO) {
             return Err(too_late(code));
@@ -62,9 +65,8 @@ impl Get<'_> {
         let mut encoder = Encoder::new(core);
         let signature: Signature = encoder.captures(code, self.captures)?;
         let assumed: Assumed = encoder.shows_bindings.then(|| self.address.place());
-        let Some(route) =
-            core.ready_route(self.address, &encoder.payload.handles, self.context.caller.as_ref())
-        else {
+        let ready = || core.ready_route(self.address, &encoder.payload.handles, self.context.caller.as_ref());
+        let Some(route) = is_eager.then(ready).flatten() else {
             return Ok(Wait::Future(self.after_routing(encoder.payload, signature, assumed, limit)));
         };
         let sent: Sent = self.send(&mut encoder.payload, signature, assumed, route)?;
@@ -138,9 +140,10 @@ impl Get<'_> {
             bindings: bindings.select(|place| self.must_send(place, &route.target)),
         };
         let Route { link, target } = route;
-        let pending: Pending = link.call(&call, payload)?;
-        add(&core.totals.gets_sent, 1);
-        core.recorder.iter().for_each(|recorder| recorder.call(&core.me, &target, code));
+        let pending: Pending = link.call(&call, payload, || {
+            add(&core.totals.gets_sent, 1);
+            core.recorder.iter().for_each(|recorder| recorder.call(&core.me, &target, code));
+        })?;
         Ok(Sent { pending, target, code, bindings: bindings.clone(), signature })
     }
 

@@ -32,10 +32,13 @@ pub struct Link {
     pub(super) decoded: AtomicUsize,
     /// Whether the peer has said that it is shutting down.
     pub(super) draining: AtomicBool,
+    /// Whether a later link has led to the same node.
+    pub(super) superseded: AtomicBool,
     pub(super) ended: Latch,
     pub(super) instances: Instances,
     pub(super) shared: Mutex<Shared>,
-    /// The connection, until it ends. The link's task holds this while it is awake. Lock it before `shared`.
+    /// The connection, until it ends. The link's task holds this while it is awake, and so while blocks run.
+    /// Others may therefore only try it. Lock it before `shared`.
     pub(super) framed: Mutex<Option<Framed>>,
 }
 
@@ -74,6 +77,7 @@ impl Link {
             running: 0.into(),
             decoded: 0.into(),
             draining: false.into(),
+            superseded: false.into(),
             ended: Latch::default(),
             instances: Instances::default(),
             shared: Mutex::new(Shared {
@@ -105,16 +109,28 @@ impl Link {
         self.draining.load(Ordering::Relaxed)
     }
 
+    /// If so, [`Core::link_to`] would give this link for its peer.
+    #[inline]
+    pub(super) fn is_newest(&self) -> bool {
+        !self.superseded.load(Ordering::Relaxed) && !self.ended.is_raised()
+    }
+
     #[inline]
     pub fn calls_running(&self) -> usize {
         self.running.load(Ordering::Relaxed)
     }
 
+    /// `on_queued` runs before the call can leave, and must not use this link.
     #[inline]
-    pub(super) fn call(self: Arc<Self>, call: &Call, payload: &mut Payload) -> Result<Pending, Error> {
+    pub(super) fn call(
+        self: Arc<Self>,
+        call: &Call,
+        payload: &mut Payload,
+        on_queued: impl FnOnce(),
+    ) -> Result<Pending, Error> {
         let table: Vec<HandleRef> = self.describe(&payload.handles);
         let mut shared = lock(&self.shared);
-        let queued = shared.session.call(call, payload, &table);
+        let queued = shared.session.call(call, payload, &table).inspect(|_| on_queued());
         self.dispatch(shared);
         queued.map(|id| Pending { link: self, id: Some(id) })
     }
@@ -141,7 +157,7 @@ impl Link {
     }
 
     async fn watch(self: &Arc<Self>, watch: &Call) -> bool {
-        let Ok(pending) = self.clone().call(watch, &mut Payload::default()) else { return false };
+        let Ok(pending) = self.clone().call(watch, &mut Payload::default(), || {}) else { return false };
         matches!(pending.await.outcome, crate::protocol::Outcome::Returned)
     }
 }

@@ -27,8 +27,10 @@ impl Link {
             && let Ok(mut guard) = self.framed.try_lock()
             && let Some(framed) = guard.as_mut().filter(|framed| framed.is_flushed())
         {
-            // If the stream cannot take it all, it is the link's task that the stream will wake.
-            let is_sound: bool = self.write(shared, framed, &mut Task::from_waker(&driver)).is_ok();
+            take_output(&mut shared.session, framed);
+            drop(shared);
+            // The link's task gets what others queue meanwhile, and is woken for what the stream cannot take.
+            let is_sound: bool = self.flush(framed, &mut Task::from_waker(&driver), false).is_ok();
             shared = lock(&self.shared);
             if is_sound && !shared.session.needs_attention() {
                 shared.driver = Some(driver);
@@ -47,20 +49,30 @@ impl Link {
         framed: &mut Framed,
         task: &mut Task,
     ) -> io::Result<()> {
-        if framed.is_sent() && shared.session.has_output() {
-            framed.queue(shared.session.take_output());
-        }
+        take_output(&mut shared.session, framed);
         drop(shared);
+        self.flush(framed, task, true)
+    }
+
+    /// Writes what `framed` holds and, if it `refills`, what is queued in the meantime.
+    fn flush(&self, framed: &mut Framed, task: &mut Task, refills: bool) -> io::Result<()> {
         while !framed.is_flushed()
             && let Poll::Ready(written @ 1..) = framed.poll_write(task)?
         {
             add(&self.core.totals.bytes_sent, written);
             let session: &mut Session = &mut lock(&self.shared).session;
             session.confirm_written(written);
-            if framed.is_sent() && session.has_output() {
-                framed.queue(session.take_output());
+            if refills {
+                take_output(session, framed);
             }
         }
         Ok(())
+    }
+}
+
+#[inline]
+fn take_output(session: &mut Session, framed: &mut Framed) {
+    if framed.is_sent() && session.has_output() {
+        framed.queue(session.take_output());
     }
 }

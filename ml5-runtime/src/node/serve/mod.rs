@@ -194,8 +194,8 @@ fn relay(
         }
         let route: Route = core.route_to(target).await?.ok_or_else(|| refused("it needs no relay".into()))?;
         call.target = route.beyond();
-        let pending = route.link.clone().call(&call, &mut parcel.into())?;
-        add(&core.totals.gets_relayed, 1);
+        let count = || add(&core.totals.gets_relayed, 1);
+        let pending = route.link.clone().call(&call, &mut parcel.into(), count)?;
         let Reply { outcome, changes, values } = pending.await;
         check_relayed(&values, &core).map_err(Error::after_starting)?;
         Ok(Reply { outcome, changes: learn_changes(changes, &route.link), values: values.into() })
