@@ -19,7 +19,8 @@ use crate::{BoxFuture, Error};
 const FRAMES_PER_TURN: usize = 128;
 const BYTES_PER_TURN: usize = 1 << 20;
 /// Answering a long batch in parts lets the peer work on one while this node works on the next.
-const FRAMES_PER_WRITE: usize = 32;
+/// Longer parts save writes, but leave each end asleep between them, and waking can cost more.
+const FRAMES_PER_WRITE: usize = 16;
 
 /// What one turn of the task leaves for the next.
 pub(super) struct Turns {
