@@ -134,7 +134,7 @@ async fn compare() -> Outcome<()> {
             rounds[ROUNDS / 2][column]
         });
         println!(
-            "| {name} | {call:.0} µs | {computation:.0} µs | {calls:.0},000/s | {computations:.0},000/s | {bulk:.0} MiB/s |"
+            "| {name} | {call:.0} µs | {computation:.0} µs | {calls:.0} k/s | {computations:.0} k/s | {bulk:.0} MiB/s |"
         );
     }
     Ok(())
