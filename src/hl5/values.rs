@@ -14,12 +14,18 @@ use crate::__private::convert::{Conversion, Converted, FromValue, Graph, ToValue
 use crate::__private::glue::{AnyWorld, away_from_home};
 use crate::__private::shape::{Kind, NodeIndex};
 use crate::__private::value::{Object, Value};
-use crate::{Addr, Mobile, World};
+use crate::{Addr, ErrorKind, Mobile, World};
 
 type Member<F, V, W> = Of<<F as Family>::Member<V>, W>;
 type Untyped = Box<dyn Fn(Erased) -> Erased + Send + Sync>;
-/// Gives a copy of an address and of the value for it.
-type Contents = Arc<dyn Fn() -> (Erased, Erased) + Send + Sync>;
+
+#[derive(Clone)]
+enum Contents {
+    /// Gives a copy of an address and of the value for it.
+    Here(Arc<dyn Fn() -> (Erased, Erased) + Send + Sync>),
+    /// The pair as it arrived, with a handle in it for code that stayed on another node.
+    Away(Value),
+}
 
 /// A pure function. It is Rust code, so a `get` that carries it to another node fails.
 pub struct Function<A, B>(Arc<Untyped>, PhantomData<fn(A) -> B>);
@@ -53,7 +59,8 @@ impl<F: Family, W: World> Every<F, W> {
 
 /// A world and a value for it. [`unpack!`](super::unpack) opens one.
 ///
-/// If it holds a [`Function`] or an [`Every`], a `get` that carries it to another node fails.
+/// If it holds a [`Function`] or an [`Every`], it can travel, but opening it panics on any node except
+/// the one that made those.
 pub struct Packed<F, W>(Contents, PhantomData<fn() -> (F, W)>);
 
 impl<F: Family, W: World> Packed<F, W> {
@@ -64,7 +71,10 @@ impl<F: Family, W: World> Packed<F, W> {
 
     #[doc(hidden)]
     pub fn __open<V: World>(self) -> (Addr<V>, Member<F, V, W>) {
-        let (address, value): (Erased, Erased) = self.0();
+        let Contents::Here(copy) = self.0 else {
+            panic!("this `Packed` holds Rust code of another node, and can be opened only there");
+        };
+        let (address, value): (Erased, Erased) = copy();
         (recover(address), recover(value))
     }
 }
@@ -127,19 +137,24 @@ fn load(value: Value) -> Converted<Arc<Untyped>> {
 }
 
 fn hold<V: World, T: Mobile + Clone + Sync>(address: Addr<V>, value: T) -> Contents {
-    Arc::new(move || (erase(address.clone()), erase(value.clone())))
+    Contents::Here(Arc::new(move || (erase(address.clone()), erase(value.clone()))))
 }
 
 fn store_packed(contents: Contents) -> Converted {
-    let (address, value): (Erased, Erased) = contents();
+    let (address, value): (Erased, Erased) = match contents {
+        Contents::Here(copy) => copy(),
+        Contents::Away(pair) => return Ok(pair),
+    };
     Ok(Value::pair(address.into_value()?, value.into_value()?))
 }
 
-/// Opening cannot fail, so whatever is wrong with the contents must show when they arrive.
+/// Opening gives no error, so whatever is wrong with the contents must show when they arrive.
 fn load_packed<T: Mobile + Clone + Sync>(pair: Value) -> Converted<Contents> {
-    let (address, value): (Addr<AnyWorld>, T) =
-        <(Addr<AnyWorld>, T) as Mobile>::Via::from_value(pair, Conversion::default())?;
-    Ok(hold(address, value))
+    match <(Addr<AnyWorld>, T) as Mobile>::Via::from_value(pair.clone(), Conversion::default()) {
+        Ok((address, value)) => Ok(hold(address, value)),
+        Err(error) if error.kind() == ErrorKind::BadHandle => Ok(Contents::Away(pair)),
+        Err(error) => Err(error),
+    }
 }
 
 fn describe_closure(graph: &mut Graph) -> NodeIndex {

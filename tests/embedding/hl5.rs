@@ -221,10 +221,15 @@ async fn values_need_not_fit_ml5_until_they_travel() {
 }
 
 #[tokio::test]
-async fn a_packed_function_does_not_cross_either() {
+async fn a_packed_function_can_be_carried_away_and_opened_at_home() {
     type Hidden = Diamond<Arrow<Int, Int>>;
-    let packed = hl5::get!(Hidden, || -> Io<Server, Of<Hidden, Server>> {
-        Addr::<Server>::current().map(|at| Packed::new(&at, Function::new(|n| n)))
+    let pack = hl5::get!(Hidden, || -> Io<Server, Of<Hidden, Server>> {
+        Addr::<Server>::current().map(|at| Packed::new(&at, Function::new(|n| n + 1)))
     });
-    assert_eq!(failure(packed).await.kind(), ErrorKind::BadHandle);
+    let there_and_back: Io<Client, i64> = pack.and_then(|packed| {
+        hl5::get!(Int, |packed: Of<Hidden, Client>| -> Io<Server, i64> {
+            Io::pure(unpack!(packed, |_v: V, function| function.apply(1)))
+        })
+    });
+    assert_eq!(ml5::local(there_and_back).await.unwrap(), 2);
 }
