@@ -42,13 +42,13 @@ fn a_block_ships_exactly_its_free_variables() {
     let block =
         "@client let put (a, b, c, d) = (size \"a\", size \"b\", size \"c\", size \"d\") fun late () = d in
         from server get (fn () => a) () + (1 handle Div => c) + late () end";
-    assert_eq!(field(block, "captures", "signature"), [r#"&["a", "c", "d"]"#]);
+    assert_eq!(field(block, "captures", "seals"), [r#"&["a", "c", "d"]"#]);
 }
 
 #[test]
 fn a_function_at_its_own_world_keeps_its_captures_there() {
     let block = "@server let val secret = itos 1 fun check guess = guess = secret in from client get from server get check \"a\" end";
-    assert_eq!(field(block, "captures", "signature"), [r#"&["check"]"#; 2]);
+    assert_eq!(field(block, "captures", "seals"), [r#"&["check"]"#; 2]);
 }
 
 #[test]
@@ -68,7 +68,7 @@ fn seal(declarations: &str) -> String {
 }
 
 #[test]
-fn only_the_same_functions_share_a_seal() {
+fn only_the_same_functions_share_a_seals_digest() {
     let plain = seal("val r = ref 1 fun f () = !r");
     assert_eq!(seal("val other = ref 2 fun f () = !other"), plain);
     assert_ne!(seal("val r = ref 1 fun f () = !r + 1"), plain);

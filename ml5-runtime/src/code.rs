@@ -1,6 +1,7 @@
 //! What generated code says about each function that a message can name.
 
 use crate::machine::{Machine, Step};
+pub use crate::seal::Seal;
 use crate::shape::StaticShape;
 use crate::value::Value;
 
@@ -20,23 +21,6 @@ impl Entry {
             call_pair: None,
             seal: Some(seal),
         }
-    }
-}
-
-/// Says whose captures a sealed closure holds. The fields mean what those of a [`Code`] do.
-pub struct Seal {
-    pub module: &'static str,
-    pub imports: &'static [fn() -> &'static str],
-    /// A hash of the functions, their types, and where each finds its captures.
-    pub digest: u128,
-}
-
-impl Seal {
-    /// One copy of a block runs for all that are written alike, so it must open the seals of each.
-    pub(crate) fn is_same(&self, other: &Seal) -> bool {
-        let paths = |seal: &Seal| seal.imports.iter().map(|path| path());
-        std::ptr::eq(self, other)
-            || self.digest == other.digest && self.module == other.module && paths(self).eq(paths(other))
     }
 }
 
@@ -75,6 +59,8 @@ pub struct Code {
     pub type_params: usize,
     /// The names of the other captures.
     pub captures: &'static [&'static str],
+    /// The seals among them, in order.
+    pub seals: &'static [&'static Seal],
     /// A tuple of the shapes of those captures, then of a block's result or of the closure itself.
     pub signature: StaticShape,
 }

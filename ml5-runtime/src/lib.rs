@@ -26,6 +26,7 @@ mod protocol;
 mod registry;
 #[doc(hidden)]
 pub mod rust;
+mod seal;
 #[doc(hidden)]
 pub mod shape;
 mod spare;

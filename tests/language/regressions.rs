@@ -89,6 +89,21 @@ cases! {
             fun g () = on_client (from server get from client get length (inner_g ()))
         in (from server get from client get f (), from server get from client get g ()) end
     }
+    twin_functions_that_each_call_two_from_away => (3, 8), {
+        let val (r, s, t) = (ref 1, ref 2, ref 4)
+            fun f () = !r fun g () = !s fun h () = !t fun i () = !t
+            fun both () = on_client (from server get from client get f () + g ())
+            fun others () = on_client (from server get from client get h () + i ())
+        in (from server get from client get both (), from server get from client get others ()) end
+    }
+    twin_blocks_that_make_and_receive_seals => (11, 22), {
+        let val (r, s) = (ref 1, ref 2) fun f () = !r fun g () = !s
+        in (from server get from client get
+              let val t = ref (10 * f ()) fun h () = !t in from server get from client get f () + h () end,
+            from server get from client get
+              let val t = ref (10 * g ()) fun h () = !t in from server get from client get g () + h () end)
+        end
+    }
     twin_functions_that_call_themselves_from_away => (1, 2), {
         let val (r, s) = (ref 1, ref 2)
             fun f 0 = !r | f n = let put m = n - 1 in from server get from client get f m end

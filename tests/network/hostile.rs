@@ -81,6 +81,33 @@ async fn a_handle_is_honoured_only_from_its_holder_and_at_its_type() {
 }
 
 #[tokio::test]
+async fn one_functions_captures_do_not_open_in_another_that_is_written_alike() {
+    let _: fn(i64) -> Io<Client, i64> = |hidden_number| {
+        ml5! { @client
+            from server get
+              let
+                val (secret, public) = (ref (shift hidden_number + 0), ref 1)
+                fun guarded () = !secret
+                fun unguarded () = !public
+              in
+                from client get (from server get guarded () * 0) + (from server get unguarded ())
+              end
+        }
+    };
+    let (mut peer, _server) = intruder().await;
+    peer.send(&Call::new(block("hidden_number"), &[2 * 42]).bytes()).await;
+    let call_back = peer.next(CALL).await;
+    // It ends with two handles, of a token and a byte each, and a byte for each function.
+    let tokens: Vec<&[u8]> = call_back[call_back.len() - 36..].chunks(17).take(2).collect();
+    let ships_it_alone = |block: &ml5::Block| block.ships().iter().map(|(name, _)| *name).eq(["unguarded"]);
+    let unguarded = ml5::blocks().into_iter().find(ships_it_alone).unwrap().id();
+    let present =
+        |token: &[u8]| Call { handles: vec![[&token[..16], &[1]].concat()], ..Call::new(unguarded, &[0]) };
+    assert_eq!(peer.call(present(tokens[1])).await.returned(), [0, 2]);
+    assert_says(&peer.call(present(tokens[0])).await.0, "this function lives on another node");
+}
+
+#[tokio::test]
 async fn a_client_gains_nothing_by_claiming_to_relay() {
     let (mut peer, server) = intruder().await;
     for world in ["db", "client"] {

@@ -139,6 +139,7 @@ impl Get {
                     world: #name,
                     type_params: 0,
                     reads_bindings: true,
+                    seals: &[],
                     captures: &[#(#labels),*],
                     signature: __rt::shape::StaticShape::computed(|| __rt::convert::Graph::tuple(&[
                         #(<#converters as __rt::convert::FromValue<#types>>::describe,)*

@@ -5,6 +5,7 @@ use super::digest::Digest;
 use super::function::element;
 use super::operands::{convert, convert_step, fresh_call};
 use super::reach::Worlds;
+use super::seals;
 use super::slots::Storage;
 use crate::ir::{BINDINGS, Function, FunctionId, LocalId, Module, Param, Rep, Role};
 use crate::shape::signature_text;
@@ -77,7 +78,7 @@ impl Emitter<'_> {
         format!(
             "static __c{}: __C::Code = __C::Code {{ body: __C::Body::{body}, module: __MODULE, digest: {:#x}, \
              imports: &[{}], file: __FILE, line: {}, column: {}, senders: {senders}, world: {world}, reads_bindings: {}, \
-             type_params: {}, captures: &{names:?}, signature: __H::new({signature:?}) }};\n",
+             type_params: {}, captures: &{names:?}, seals: &[{}], signature: __H::new({signature:?}) }};\n",
             id.0,
             digest.hash,
             digest.import_paths(),
@@ -85,6 +86,7 @@ impl Emitter<'_> {
             position.column + 1,
             function.captures.contains(&BINDINGS),
             params.len(),
+            seals::among(self.module, &captures),
         )
     }
 

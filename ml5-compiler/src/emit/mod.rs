@@ -90,7 +90,7 @@ pub fn emit(module: &mut Module, context: &Context) -> String {
         out += &format!("static __h{index}: __H = __H::new({text:?});\n");
     }
     for index in (0..module.seals.len()).filter(|index| module.seals[*index].is_used) {
-        out += &seals::entry(index, &seal_digests[index]);
+        out += &seals::entry(module, index, &seal_digests[index]);
     }
     if !codes.is_empty() {
         let codes: String = codes.join(",");

@@ -1,7 +1,7 @@
 //! What tells one seal from another.
 //!
 //! Code that is written twice has one identifier, and either copy may run, so a seal cannot be known
-//! by its address. It has a digest instead, which the identifier of any code that opens it must settle.
+//! by its address alone. It also has a digest, which the identifier of any code that opens it must settle.
 
 use super::digest::Digest;
 use crate::ir::{LocalId, Module, Param, Seal};
@@ -43,11 +43,20 @@ fn shapes(module: &Module, locals: &[LocalId], definitions: &TypeDefs) -> String
     signature_text(&types, &params, definitions)
 }
 
-pub fn entry(index: usize, digest: &Digest) -> String {
+/// The seals among some captures, as the items of an array.
+pub fn among(module: &Module, captures: &[LocalId]) -> String {
+    let index =
+        |capture: &LocalId| module.seals.iter().position(|seal| seal.is_used && seal.local == *capture);
+    captures.iter().filter_map(index).map(|index| format!("&__seal{index}, ")).collect()
+}
+
+pub fn entry(module: &Module, index: usize, digest: &Digest) -> String {
     format!(
-        "static __l{index}: __C::Entry = \
-         __C::Entry::seal(&__C::Seal {{ module: __MODULE, imports: &[{}], digest: {:#x} }});\n",
+        "static __seal{index}: __C::Seal = \
+         __C::Seal {{ module: __MODULE, imports: &[{}], digest: {:#x}, seals: &[{}] }};\n\
+         static __l{index}: __C::Entry = __C::Entry::seal(&__seal{index});\n",
         digest.import_paths(),
-        digest.hash
+        digest.hash,
+        among(module, &module.seals[index].contents),
     )
 }

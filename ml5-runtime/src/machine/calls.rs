@@ -6,7 +6,7 @@ use super::{Machine, Reason, Step, Stop, Wait};
 use crate::code::{Body, Code, Entry};
 use crate::context::{Address, Bindings};
 use crate::value::{Object, Value};
-use crate::{Error, ErrorKind, node};
+use crate::{Error, ErrorKind, node, registry};
 
 impl Machine {
     #[inline]
@@ -70,7 +70,8 @@ impl Machine {
     pub fn unseal(&mut self, seal: &'static Entry, sealed: &Value) -> Step {
         match sealed.object() {
             Some(Object::Closure { entry, captures })
-                if entry.seal.zip(seal.seal).is_some_and(|(found, wanted)| found.is_same(wanted)) =>
+                if let Some((wanted, found)) = seal.seal.zip(entry.seal)
+                    && registry::stand_ins().accepts(wanted, found) =>
             {
                 Ok(captures[0].clone())
             }
