@@ -87,16 +87,21 @@ impl Machine {
             return Err(self.stop(Reason::TurnOver));
         }
         // WebAssembly's call stack cannot be measured.
-        if cfg!(target_family = "wasm") || stack_position().abs_diff(self.stack_base) > NATIVE_STACK_BYTES {
+        if cfg!(target_family = "wasm") || self.native_stack_used() > NATIVE_STACK_BYTES {
             return Err(self.stop(Reason::DeepStack));
         }
         Ok(())
     }
 
+    #[inline]
+    fn native_stack_used(&self) -> usize {
+        stack_position().abs_diff(self.stack_base)
+    }
+
     /// An upper bound. Each call on the native stack takes a byte of it or, in WebAssembly, some of one tank's fuel.
     #[inline]
     fn most_calls_pending(&self) -> usize {
-        self.frames.len() + stack_position().abs_diff(self.stack_base) + FUEL as usize
+        self.frames.len() + self.native_stack_used() + FUEL as usize
     }
 
     fn stop(&mut self, reason: Reason) -> Stop {
