@@ -6,7 +6,6 @@ use std::sync::LazyLock;
 use hmac_sha256::Hash;
 
 use crate::code::{Code, Registration};
-use crate::seal::StandIns;
 use crate::tables::NumberMap;
 use crate::wire::first_half;
 
@@ -27,7 +26,6 @@ struct Registry {
     entries: Vec<Registered>,
     by_id: HashMap<CodeId, usize>,
     by_address: NumberMap<CodeId>,
-    stand_ins: StandIns,
 }
 
 static REGISTRY: LazyLock<Registry> = LazyLock::new(|| {
@@ -41,16 +39,11 @@ static REGISTRY: LazyLock<Registry> = LazyLock::new(|| {
         }
         registry.entries[index].copies.push(code);
     }
-    registry.stand_ins = StandIns::among(&registry.entries);
     registry
 });
 
 pub fn all() -> &'static [Registered] {
     &REGISTRY.entries
-}
-
-pub(crate) fn stand_ins() -> &'static StandIns {
-    &REGISTRY.stand_ins
 }
 
 pub fn find(id: CodeId) -> Option<&'static Registered> {

@@ -1,8 +1,9 @@
 //! Which code may open the captures that a function keeps at home.
 
 use std::collections::HashSet;
+use std::sync::LazyLock;
 
-use crate::registry::Registered;
+use crate::registry::{self, Registered};
 
 /// Says whose captures a sealed closure holds. The first fields mean what those of a `Code` do.
 pub struct Seal {
@@ -15,6 +16,11 @@ pub struct Seal {
 }
 
 impl Seal {
+    /// Whether code that expects this seal may open `found`.
+    pub(crate) fn accepts(&self, found: &Seal) -> bool {
+        std::ptr::eq(self, found) || STAND_INS.contains(&(self.address(), found.address()))
+    }
+
     fn is_written_like(&self, other: &Seal) -> bool {
         let paths = |seal: &Seal| seal.imports.iter().map(|path| path());
         self.digest == other.digest && self.module == other.module && paths(self).eq(paths(other))
@@ -27,27 +33,18 @@ impl Seal {
 
 /// One copy of a block runs for all that are written alike, so it must open the seals of each. Likeness
 /// alone is not enough: a peer could pass one function's captures to a block that calls another.
-#[derive(Default)]
-pub(crate) struct StandIns(HashSet<(usize, usize)>);
-
-impl StandIns {
-    pub(crate) fn among(entries: &[Registered]) -> StandIns {
-        let mut pairs: HashSet<(usize, usize)> = HashSet::new();
-        let mut pending: Vec<(&[&Seal], &[&Seal])> = Vec::new();
-        for Registered { code, copies, .. } in entries {
-            pending.extend(copies.iter().map(|copy| (code.seals, copy.seals)));
-        }
-        while let Some((expected, brought)) = pending.pop() {
-            for (wanted, found) in expected.iter().zip(brought) {
-                if wanted.is_written_like(found) && pairs.insert((wanted.address(), found.address())) {
-                    pending.push((wanted.seals, found.seals));
-                }
+static STAND_INS: LazyLock<HashSet<(usize, usize)>> = LazyLock::new(|| {
+    let mut pairs: HashSet<(usize, usize)> = HashSet::new();
+    let mut pending: Vec<(&[&Seal], &[&Seal])> = Vec::new();
+    for Registered { code, copies, .. } in registry::all() {
+        pending.extend(copies.iter().map(|copy| (code.seals, copy.seals)));
+    }
+    while let Some((expected, brought)) = pending.pop() {
+        for (wanted, found) in expected.iter().zip(brought) {
+            if wanted.is_written_like(found) && pairs.insert((wanted.address(), found.address())) {
+                pending.push((wanted.seals, found.seals));
             }
         }
-        StandIns(pairs)
     }
-
-    pub(crate) fn accepts(&self, wanted: &Seal, found: &Seal) -> bool {
-        std::ptr::eq(wanted, found) || self.0.contains(&(wanted.address(), found.address()))
-    }
-}
+    pairs
+});

@@ -6,7 +6,7 @@ use super::{Machine, Reason, Step, Stop, Wait};
 use crate::code::{Body, Code, Entry};
 use crate::context::{Address, Bindings};
 use crate::value::{Object, Value};
-use crate::{Error, ErrorKind, node, registry};
+use crate::{Error, ErrorKind, node};
 
 impl Machine {
     #[inline]
@@ -70,8 +70,7 @@ impl Machine {
     pub fn unseal(&mut self, seal: &'static Entry, sealed: &Value) -> Step {
         match sealed.object() {
             Some(Object::Closure { entry, captures })
-                if let Some((wanted, found)) = seal.seal.zip(entry.seal)
-                    && registry::stand_ins().accepts(wanted, found) =>
+                if seal.seal.zip(entry.seal).is_some_and(|(wanted, found)| wanted.accepts(found)) =>
             {
                 Ok(captures[0].clone())
             }
