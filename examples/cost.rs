@@ -42,7 +42,7 @@ async fn small_computations(node: &Node<Client>, lanes: i64, calls: i64) -> Resu
 }
 
 fn uploads(count: i64) -> Io<Client, ()> {
-    let text: String = "x".repeat(1 << 20);
+    let text = "x".repeat(1 << 20);
     ml5! { @client
         let put data = Bytes.fromString text in
           ignore (List.tabulate (count, fn _ => from server get Bytes.size data))
@@ -77,13 +77,12 @@ async fn serve(bus: &str) -> Outcome<()> {
 /// Starts nginx with the settings of the deployment page.
 async fn proxy(upstream: &str) -> Outcome<(Process, String)> {
     let location = include_str!("../docs/deployment.md").split("```nginx").nth(1);
-    let location: &str =
-        location.and_then(|rest| rest.split("```").next()).ok_or("the page has no settings")?;
-    let address: String = std::net::TcpListener::bind("127.0.0.1:0")?.local_addr()?.to_string();
+    let location = location.and_then(|rest| rest.split("```").next()).ok_or("the page has no settings")?;
+    let address = std::net::TcpListener::bind("127.0.0.1:0")?.local_addr()?.to_string();
     let directory = std::env::current_exe()?.with_extension("nginx");
     let buffers =
         ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"].map(|use_| format!("{use_}_temp_path tmp;"));
-    let config: String = format!(
+    let config = format!(
         "daemon off; master_process off; pid pid; error_log stderr; events {{}}
          http {{ access_log off; {} server {{ listen {address}; {} }} }}",
         buffers.concat(),
@@ -103,12 +102,12 @@ async fn proxy(upstream: &str) -> Outcome<(Process, String)> {
 }
 
 async fn compare() -> Outcome<()> {
-    let (_broker, port): (Process, String) = Process::broker(processes::ANY_PORT)?;
-    let bus: String = format!("nats://127.0.0.1:{port}");
-    let (_server, addresses): (Process, String) = Process::again(&["server", &bus])?;
-    let (tcp, web): (&str, &str) = addresses.split_once(' ').ok_or("the server gave no addresses")?;
-    let (_proxy, proxied): (Process, String) = proxy(web).await?;
-    let mut rows: Vec<(&str, Node<Client>, Vec<Figures>)> = Vec::new();
+    let (_broker, port) = Process::broker(processes::ANY_PORT)?;
+    let bus = format!("nats://127.0.0.1:{port}");
+    let (_server, addresses) = Process::again(&["server", &bus])?;
+    let (tcp, web) = addresses.split_once(' ').ok_or("the server gave no addresses")?;
+    let (_proxy, proxied) = proxy(web).await?;
+    let mut rows = Vec::new();
     for (name, address) in [
         ("TCP", format!("tcp://{tcp}")),
         ("WebSocket", format!("ws://{web}/ml5")),
@@ -129,7 +128,7 @@ async fn compare() -> Outcome<()> {
     );
     println!("|---|---|---|---|---|---|");
     for (name, _, mut rounds) in rows {
-        let [call, computation, calls, computations, bulk]: Figures = std::array::from_fn(|column| {
+        let [call, computation, calls, computations, bulk] = std::array::from_fn(|column| {
             rounds.sort_by(|a, b| a[column].total_cmp(&b[column]));
             rounds[ROUNDS / 2][column]
         });

@@ -10,7 +10,7 @@
 use std::collections::BTreeMap;
 use std::error::Error;
 use std::io::{BufRead, BufReader};
-use std::process::{Child, Command, ExitCode, Stdio};
+use std::process::{Command, ExitCode, Stdio};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use ml5::{Callback, Client, Io, Node, Server, State, ml5, world};
@@ -90,8 +90,7 @@ async fn connect(address: &str) -> Result<(), Box<dyn Error>> {
 /// Starts a server on a free port, and a client once the server has said which.
 fn run_both() -> Result<(), Box<dyn Error>> {
     let program = std::env::current_exe()?;
-    let mut server: Child =
-        Command::new(&program).args(["server", "127.0.0.1:0"]).stderr(Stdio::piped()).spawn()?;
+    let mut server = Command::new(&program).args(["server", "127.0.0.1:0"]).stderr(Stdio::piped()).spawn()?;
     let mut announcement = String::new();
     BufReader::new(server.stderr.as_mut().ok_or("the server has no output")?).read_line(&mut announcement)?;
     eprint!("{announcement}");

@@ -28,14 +28,14 @@ pub struct Event(web_sys::Event);
 /// The first element that matches a CSS selector. Raises `Fail` if there is none.
 #[world(client, local)]
 pub fn find(selector: &str) -> Result<Element, Error> {
-    let found: Option<web_sys::Element> = document()?.query_selector(selector).map_err(thrown)?;
+    let found = document()?.query_selector(selector).map_err(thrown)?;
     found.map(Element).ok_or_else(|| Error::fail(format!("no element matches `{selector}`")))
 }
 
 /// Makes an element with that tag and class, as the last child of `parent`.
 #[world(client, local)]
 pub fn create(parent: &Element, tag: &str, class: &str) -> Result<Element, Error> {
-    let child: web_sys::Element = document()?.create_element(tag).map_err(thrown)?;
+    let child = document()?.create_element(tag).map_err(thrown)?;
     child.set_class_name(class);
     parent.0.append_child(&child).map_err(thrown)?;
     Ok(Element(child))
@@ -62,7 +62,7 @@ pub fn set_attribute(element: &Element, name: &str, text: &str) -> Result<(), Er
 /// What a form field holds. Raises `Fail` for any other element.
 #[world(client, local)]
 pub fn value(field: &Element) -> Result<String, Error> {
-    let text: Option<String> = Reflect::get(&field.0, &"value".into()).map_err(thrown)?.as_string();
+    let text = Reflect::get(&field.0, &"value".into()).map_err(thrown)?.as_string();
     text.ok_or_else(|| Error::fail(format!("a `{}` is not a form field", field.0.local_name())))
 }
 
@@ -129,7 +129,7 @@ const _: () = {
 
 fn document() -> Result<web_sys::Document, Error> {
     // On any other target, a call into JavaScript panics.
-    let window: Option<web_sys::Window> = if cfg!(target_family = "wasm") { web_sys::window() } else { None };
+    let window = if cfg!(target_family = "wasm") { web_sys::window() } else { None };
     window.and_then(|window| window.document()).ok_or_else(|| Error::fail("this node is not in a page"))
 }
 

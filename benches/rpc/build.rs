@@ -4,7 +4,7 @@ use tonic_build::manual::{Builder, Method, Service};
 
 fn main() {
     let methods = [("small", "Number"), ("blob", "Blob"), ("records", "Records")].map(|(name, message)| {
-        let path: String = format!("crate::on_tonic::{message}");
+        let path = format!("crate::on_tonic::{message}");
         let method = Method::builder().name(name).route_name(message).input_type(&path).output_type(&path);
         method.codec_path("tonic_prost::ProstCodec").build()
     });

@@ -74,7 +74,7 @@ pub async fn run_all(node: &Node<Server>) -> Result<i64, Box<dyn std::error::Err
             running.spawn(async move { (job, counted.await) });
         }
         let (job, counted) = running.join_next().await.ok_or("no job is running")??;
-        let (process, primes): (i64, i64) = counted?;
+        let (process, primes) = counted?;
         total += primes;
         println!("[{done:2}/{JOBS}] job {job}: worker {process} found {primes} primes");
     }

@@ -30,9 +30,9 @@ async fn work(bus: &str) -> Result<(), Box<dyn Error>> {
 async fn serve(bus: &str, onlooker: Onlooker) -> Result<(), Box<dyn Error>> {
     let node = Node::<Server>::builder().state(onlooker).peer::<Worker>(bus).start().await?;
     println!("workers at the start: {:?}", node.run(jobs::roll_call()).await?);
-    let total: i64 = jobs::run_all(&node).await?;
+    let total = jobs::run_all(&node).await?;
     println!("workers at the end: {:?}", node.run(jobs::roll_call()).await?);
-    let expected: i64 = sieve((JOBS * NUMBERS_PER_JOB) as usize);
+    let expected = sieve((JOBS * NUMBERS_PER_JOB) as usize);
     if total != expected {
         return Err(format!("the workers found {total} primes, but there are {expected}").into());
     }
@@ -41,7 +41,7 @@ async fn serve(bus: &str, onlooker: Onlooker) -> Result<(), Box<dyn Error>> {
 }
 
 fn sieve(limit: usize) -> i64 {
-    let (mut is_composite, mut primes): (Vec<bool>, i64) = (vec![false; limit], 0);
+    let (mut is_composite, mut primes) = (vec![false; limit], 0);
     for number in 2..limit {
         if !is_composite[number] {
             primes += 1;
@@ -80,10 +80,10 @@ impl Farm {
 }
 
 async fn run_everything() -> Result<(), Box<dyn Error>> {
-    let (broker, port): (Process, String) = Process::broker(processes::ANY_PORT)?;
-    let bus: String = format!("nats://127.0.0.1:{port}");
+    let (broker, port) = Process::broker(processes::ANY_PORT)?;
+    let bus = format!("nats://127.0.0.1:{port}");
     let workers = (0..3).map(|_| Ok(Process::again(&["worker", &bus])?.0));
-    let workers: Vec<Process> = workers.collect::<Result<_, Box<dyn Error>>>()?;
+    let workers = workers.collect::<Result<_, Box<dyn Error>>>()?;
     let farm = Mutex::new(Farm { broker: Some(broker), port, workers, mishaps: 0 });
     let sabotage = move |job: i64, worker: u32| {
         if let Ok(Err(error)) = farm.lock().map(|mut farm| farm.sabotage(job, worker)) {

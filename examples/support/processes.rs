@@ -16,13 +16,13 @@ impl Process {
         let child = Command::new(std::env::current_exe()?).args(arguments).stdout(Stdio::piped()).spawn();
         let mut process = Process(child?);
         let output = BufReader::new(process.0.stdout.as_mut().ok_or("a child has no output")?);
-        let first: String = output.lines().next().ok_or("a child process did not start")??;
+        let first = output.lines().next().ok_or("a child process did not start")??;
         Ok((process, first))
     }
 
     /// Starts a `nats-server`, and gives its port once it listens.
     pub fn broker(port: &str) -> Result<(Process, String), Box<dyn Error>> {
-        let arguments: [&str; 4] = ["--addr", "127.0.0.1", "--port", port];
+        let arguments = ["--addr", "127.0.0.1", "--port", port];
         let child = Command::new("nats-server").args(arguments).stderr(Stdio::piped()).spawn();
         let mut process = Process(child.map_err(|error| {
             format!("cannot run `nats-server` ({error}); install it and put it on the PATH (Debian's is in /usr/sbin)")

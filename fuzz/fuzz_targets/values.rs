@@ -18,8 +18,8 @@ fn decode(input: &[u8]) {
         let node = small_node::<Client>(1).start().await.unwrap();
         let context = node.context();
         let Ok(value) = probe::decode(&context, parts.next().unwrap_or_default(), &shape) else { return };
-        let bytes: Vec<u8> = probe::encode(&context, &value, &shape).expect("what was decoded encodes");
-        let again: Value = probe::decode(&context, &bytes, &shape).expect("what was encoded decodes");
+        let bytes = probe::encode(&context, &value, &shape).expect("what was decoded encodes");
+        let again = probe::decode(&context, &bytes, &shape).expect("what was encoded decodes");
         assert_eq!(probe::encode(&context, &again, &shape).unwrap(), bytes);
     });
 }
@@ -29,7 +29,7 @@ fn seeds() -> Vec<Vec<u8>> {
         let node = small_node::<Client>(1).start().await.unwrap();
         let here = || Value::from(Object::Address(node.context().here()));
         let text = || Value::from_text("é");
-        let samples: [(&str, Value); 7] = [
+        let samples = [
             ("tuple 1 2;int;real", Value::pair(Value::Int(-300), Value::from_real(0.5))),
             ("record|a 1|b 2;string;bytes", Value::pair(text(), Value::from_bytes(vec![1, 2]))),
             ("list 1;char", Value::list([97, 0x1f980].map(Value::Int))),

@@ -49,19 +49,19 @@ pub fn close(module: &mut Module) {
     for index in 0..module.seals.len() {
         let captures =
             module.seals[index].functions.iter().flat_map(|function| &module.functions[function.0].captures);
-        let mut seen: HashSet<LocalId> = HashSet::new();
+        let mut seen = HashSet::new();
         let contents =
             captures.copied().filter(|local| is_sealed(module, SealId(index), *local) && seen.insert(*local));
         module.seals[index].contents = contents.collect();
     }
     for index in 0..module.functions.len() {
-        let body: Vec<Stmt> = std::mem::take(&mut module.functions[index].body);
+        let body = std::mem::take(&mut module.functions[index].body);
         module.functions[index].body = Rewriter { module, function: FunctionId(index) }.block(body);
     }
 }
 
 fn uses(module: &Module, body: &[Stmt]) -> Vec<Use> {
-    let mut uses: Vec<Use> = Vec::new();
+    let mut uses = Vec::new();
     walk(body, &mut |stmt| {
         uses.extend(stmt.atoms().iter().filter_map(|atom| atom.local()).map(Use::Local));
         let mut other =
@@ -87,17 +87,17 @@ fn uses(module: &Module, body: &[Stmt]) -> Vec<Use> {
 fn find_captures(module: &mut Module) {
     let mut all_uses: Vec<Vec<Use>> =
         module.functions.iter().map(|function| uses(module, &function.body)).collect();
-    let mut known: HashSet<(usize, LocalId)> = HashSet::new();
+    let mut known = HashSet::new();
     for (function, uses) in module.functions.iter().zip(&mut all_uses) {
         if let Role::Portable(ty) | Role::Block(ty) = &function.role {
             uses.push(Use::Hidden(Hidden::Shape(ty.clone())));
         }
     }
-    let mut settled: usize = usize::MAX;
+    let mut settled = usize::MAX;
     while std::mem::replace(&mut settled, known.len()) != known.len() {
         for id in module.order.clone() {
             all_uses[id.0].retain_mut(|used| {
-                let mut wanted: Vec<LocalId> = needs(module, used);
+                let mut wanted = needs(module, used);
                 wanted.reverse();
                 while let Some(local) = wanted.pop() {
                     if module.locals[local.0].owner != Some(id) && known.insert((id.0, local)) {
@@ -124,7 +124,7 @@ fn needs(module: &mut Module, used: &mut Use) -> Vec<LocalId> {
         Use::Hidden(hidden) => return hidden_locals(module, hidden),
         Use::Function { function, passing, seen } => (*function, &*passing, seen),
     };
-    let mut locals: Vec<LocalId> = Vec::new();
+    let mut locals = Vec::new();
     while let Some(&capture) = module.functions[function.0].captures.get(*seen) {
         *seen += 1;
         match passing {
@@ -180,7 +180,7 @@ struct Rewriter<'m> {
 
 impl Rewriter<'_> {
     fn block(&mut self, body: Vec<Stmt>) -> Vec<Stmt> {
-        let mut out: Vec<Stmt> = Vec::with_capacity(body.len());
+        let mut out = Vec::with_capacity(body.len());
         for mut stmt in body {
             match &mut stmt {
                 Stmt::Block(_, inner) => *inner = self.block(std::mem::take(inner)),
@@ -196,37 +196,36 @@ impl Rewriter<'_> {
                     );
                 }
                 Stmt::Call { callee: Callee::Known { function, instance, seal }, args, handler, .. } => {
-                    let mut opened: Option<LocalId> = None;
+                    let mut opened = None;
                     let captures =
                         self.module.functions[function.0].captures.clone().into_iter().map(|capture| {
-                            let (op, atoms): (Op, Vec<Atom>) =
-                                match source(self.module, capture, instance, *seal) {
-                                    Source::Same => return Atom::Local(capture),
-                                    Source::Instance(hidden) => {
-                                        (Op::Hidden(hidden.clone()), self.hidden_atoms(hidden))
-                                    }
-                                    Source::Seal(seal) => {
-                                        let contents: LocalId = *opened.get_or_insert_with(|| {
-                                            let (contents, args) = (
-                                                self.new_local(Rep::Boxed),
-                                                vec![Atom::Local(self.module.seals[seal.0].local)],
-                                            );
-                                            out.push(Stmt::Call {
-                                                dest: Dest::Local(contents),
-                                                callee: Callee::Unseal(seal),
-                                                args,
-                                                handler: *handler,
-                                            });
-                                            contents
+                            let (op, atoms) = match source(self.module, capture, instance, *seal) {
+                                Source::Same => return Atom::Local(capture),
+                                Source::Instance(hidden) => {
+                                    (Op::Hidden(hidden.clone()), self.hidden_atoms(hidden))
+                                }
+                                Source::Seal(seal) => {
+                                    let contents = *opened.get_or_insert_with(|| {
+                                        let (contents, args) = (
+                                            self.new_local(Rep::Boxed),
+                                            vec![Atom::Local(self.module.seals[seal.0].local)],
+                                        );
+                                        out.push(Stmt::Call {
+                                            dest: Dest::Local(contents),
+                                            callee: Callee::Unseal(seal),
+                                            args,
+                                            handler: *handler,
                                         });
-                                        let index = self.module.seals[seal.0]
-                                            .contents
-                                            .iter()
-                                            .position(|local| *local == capture);
-                                        (Op::Field(index.unwrap_or_default()), vec![Atom::Local(contents)])
-                                    }
-                                };
-                            let local: LocalId = self.new_local(self.module.locals[capture.0].rep);
+                                        contents
+                                    });
+                                    let index = self.module.seals[seal.0]
+                                        .contents
+                                        .iter()
+                                        .position(|local| *local == capture);
+                                    (Op::Field(index.unwrap_or_default()), vec![Atom::Local(contents)])
+                                }
+                            };
+                            let local = self.new_local(self.module.locals[capture.0].rep);
                             out.push(Stmt::Let(local, op, atoms));
                             Atom::Local(local)
                         });

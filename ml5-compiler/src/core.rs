@@ -284,7 +284,7 @@ impl Pattern {
     }
 
     pub fn variables(&self) -> Vec<VarId> {
-        let own: Option<VarId> = if let Pattern::Bind(var, _) = self { Some(*var) } else { None };
+        let own = if let Pattern::Bind(var, _) = self { Some(*var) } else { None };
         own.into_iter().chain(self.children().into_iter().flat_map(Pattern::variables)).collect()
     }
 }

@@ -60,7 +60,7 @@ impl Diagnostic {
 /// The candidate that `name` is most likely a misspelling of.
 pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let name: Vec<char> = name.to_lowercase().chars().collect();
-    let tolerance: usize = name.len() / 3;
+    let tolerance = name.len() / 3;
     candidates
         .into_iter()
         .filter(|candidate| candidate.chars().count().abs_diff(name.len()) <= tolerance)
@@ -75,9 +75,9 @@ fn edit_distance(left: &[char], right: &str) -> usize {
     let right: Vec<char> = right.chars().collect();
     let mut rows: Vec<Vec<usize>> = vec![(0..=right.len()).collect()];
     for (i, a) in left.iter().enumerate() {
-        let mut row: Vec<usize> = vec![i + 1];
+        let mut row = vec![i + 1];
         for (j, b) in right.iter().enumerate() {
-            let mut best: usize = (rows[i][j] + usize::from(a != b)).min(rows[i][j + 1] + 1).min(row[j] + 1);
+            let mut best = (rows[i][j] + usize::from(a != b)).min(rows[i][j + 1] + 1).min(row[j] + 1);
             if i > 0 && j > 0 && *a == right[j - 1] && left[i - 1] == *b {
                 best = best.min(rows[i - 1][j - 1] + 1);
             }

@@ -293,7 +293,7 @@ impl Module {
         if let Some(local) = self.hidden.get(&param) {
             return *local;
         }
-        let local: LocalId = self.add_local(Rep::Boxed, None);
+        let local = self.add_local(Rep::Boxed, None);
         self.locals[local.0].param = Some(param);
         if let Param::World(var) = param {
             self.locals[local.0].typed = Some(("(world)".into(), Type::Addr(World::Var(var))));

@@ -4,7 +4,6 @@ use proc_macro2::{Ident, TokenStream};
 
 use crate::check::{Checked, Exported, check, misspelt_world};
 use crate::core::{Program, VarId};
-use crate::diagnostic::Diagnostic;
 use crate::interface::{Compiled, CompiledKind, Environment, Item, Local, Use};
 use crate::ir::{Module, Role};
 use crate::shape::shape_text;
@@ -28,12 +27,12 @@ pub fn compile(block: TokenStream, environment: &Environment) -> Compiled {
         let exported =
             checked.exports.iter().enumerate().filter_map(|(index, export)| Some((index, export.var?)));
         let exceptions: Vec<VarId> = checked.exports.iter().filter_map(|export| export.exception).collect();
-        let mut module: Module =
+        let mut module =
             lower::lower(&checked.program, &exported.collect::<Vec<(usize, VarId)>>(), &exceptions);
         close::close(&mut module);
         record_hidden_params(&module, &mut checked.exports);
-        let imports: Vec<String> = import_descriptions(environment, &checked);
-        let built_worlds: Option<&[Name]> = environment.built_worlds.as_deref();
+        let imports = import_descriptions(environment, &checked);
+        let built_worlds = environment.built_worlds.as_deref();
         items = emit::emit(
             &mut module,
             &emit::Context {
@@ -47,7 +46,7 @@ pub fn compile(block: TokenStream, environment: &Environment) -> Compiled {
     let possible_worlds: Vec<Ident> =
         checked.possible_worlds.iter().map(|span| source.ident(*span)).collect();
     let Checked { program, exports, externs, rust_types, similar_names, .. } = checked;
-    let kind: CompiledKind = match &program.main {
+    let kind = match &program.main {
         None => CompiledKind::Declarations(exports.into_iter().map(|exported| exported.export).collect()),
         Some(main) => CompiledKind::Expression {
             world: program[main.world].clone(),
@@ -75,7 +74,7 @@ pub fn elaborate(block: TokenStream, environment: &Environment) -> Result<Progra
 
 /// The visibility and name of each `pub` declaration; `None` for an expression block.
 pub fn exports_of(block: TokenStream) -> Option<Vec<(TokenStream, Ident)>> {
-    let header: Header = Header::split(block);
+    let header = Header::split(block);
     let source = Source::new(header.body);
     let ast::Block::Declarations(decs) =
         syntax::parse_block(&source, header.world.is_some(), &mut Vec::new())
@@ -102,17 +101,17 @@ struct Analysis {
 }
 
 fn analyze(block: TokenStream, environment: &Environment) -> Analysis {
-    let mut header: Header = Header::split(block);
+    let mut header = Header::split(block);
     let source = Source::new(std::mem::take(&mut header.body));
-    let mut diagnostics: Vec<Diagnostic> = Vec::new();
-    let mut block: ast::Block = syntax::parse_block(&source, header.world.is_some(), &mut diagnostics);
+    let mut diagnostics = Vec::new();
+    let mut block = syntax::parse_block(&source, header.world.is_some(), &mut diagnostics);
     if let Some(overflow) = &source.overflow {
         diagnostics = vec![overflow.clone()];
         block.clear();
     }
-    let mut unknown_worlds: Vec<Ident> = Vec::new();
-    let world: Option<Name> = block_world(&mut header, &block, environment, &mut unknown_worlds);
-    let checked: Checked = check(&block, world, &source, environment, &mut diagnostics);
+    let mut unknown_worlds = Vec::new();
+    let world = block_world(&mut header, &block, environment, &mut unknown_worlds);
+    let checked = check(&block, world, &source, environment, &mut diagnostics);
     unknown_worlds.extend(checked.unknown_worlds.iter().map(|world| source.ident(world.span)));
     for import in header.uses.iter().filter(|import| syntax::is_keyword(&import.alias.to_string())) {
         let message = format!(
@@ -159,8 +158,8 @@ fn record_hidden_params(module: &Module, exports: &mut [Exported]) {
     let entries = module.functions.iter().filter(|function| matches!(function.role, Role::Entry(..)));
     for (exported, entry) in exports.iter_mut().filter(|exported| exported.var.is_some()).zip(entries) {
         if let Item::Value(callable) = &mut exported.export.item {
-            let types: usize = callable.scheme.types.len();
-            let (shapes, addresses): (Vec<usize>, Vec<usize>) =
+            let types = callable.scheme.types.len();
+            let (shapes, addresses) =
                 emit::needed_params(module, entry).into_iter().partition(|position| *position < types);
             callable.shape_params = shapes;
             callable.address_params = addresses.into_iter().map(|position| position - types).collect();

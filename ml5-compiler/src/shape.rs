@@ -19,7 +19,7 @@ pub fn signature_text(parts: &[Option<&Type>], params: &[TypeVar], definitions: 
     graph.nodes.push(None);
     graph.text += "tuple";
     for part in parts {
-        let index: usize = if let Some(ty) = part { graph.index(ty) } else { graph.add(None) };
+        let index = if let Some(ty) = part { graph.index(ty) } else { graph.add(None) };
         let _ = write!(graph.text, " {index}");
     }
     graph.written = 1;
@@ -59,7 +59,7 @@ impl<'a> Graph<'a> {
             return *index;
         }
         // Only a Rust type that rustc could not instantiate either unfolds without end.
-        let index: usize =
+        let index =
             self.add(Some(if self.nodes.len() < 10 * limits::TYPE_SIZE { ty.clone() } else { Type::UNIT }));
         self.indices.insert(ty.clone(), index);
         index
@@ -78,7 +78,7 @@ impl<'a> Graph<'a> {
     }
 
     fn node(&mut self, ty: &Type) {
-        let keyword: &str = match ty {
+        let keyword = match ty {
             Type::Base(base) => base.name(),
             Type::Var(var) => match self.params.iter().position(|param| param == var) {
                 Some(position) => &format!("param {position}"),
@@ -100,7 +100,7 @@ impl<'a> Graph<'a> {
     }
 
     fn child(&mut self, ty: &Type) {
-        let index: usize = self.index(ty);
+        let index = self.index(ty);
         let _ = write!(self.text, " {index}");
     }
 
@@ -114,7 +114,7 @@ impl<'a> Graph<'a> {
 
     fn named(&mut self, key: &Name, arguments: &[Type]) {
         let Some(definition) = self.definitions.get(key) else { return self.text += "void" };
-        let name: &Name = &definition.name;
+        let name = &definition.name;
         match &definition.kind {
             TypeKind::Record(fields) => self.record(fields, &definition.params, arguments),
             TypeKind::Alias(body) => self.node(&body.substitute(&definition.params, arguments)),

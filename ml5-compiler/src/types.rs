@@ -163,7 +163,7 @@ impl Type {
 
     /// Its type variables, in order of first appearance.
     pub fn variables(&self) -> Vec<TypeVar> {
-        let mut found: Vec<TypeVar> = Vec::new();
+        let mut found = Vec::new();
         self.any(&mut |part| {
             if let Type::Var(var) = part
                 && !found.contains(var)

@@ -57,7 +57,7 @@ impl Bindings {
     /// The node that plays a world, which `choose` gives if none does yet.
     #[inline]
     pub(crate) fn get_or_choose(&self, world: &str, choose: impl FnOnce() -> Option<Place>) -> Option<Place> {
-        let table: &mut Table = &mut lock(&self.0);
+        let table = &mut lock(&self.0);
         if let Some(bound) = table.places.iter().find(|place| place.plays(world)) {
             return Some(bound.clone());
         }
@@ -66,7 +66,7 @@ impl Bindings {
 
     #[inline]
     pub(crate) fn select(&self, wanted: impl Fn(&Place) -> bool) -> Vec<Place> {
-        let mut selected: Vec<Place> = Vec::new();
+        let mut selected = Vec::new();
         for place in lock(&self.0).places.as_slice() {
             if wanted(place) {
                 selected.push(place.clone());
@@ -78,7 +78,7 @@ impl Bindings {
     /// Binds a world that is unbound, or bound to the node being replaced. Gives the binding that
     /// holds afterwards, which is another if a concurrent part of the computation chose first.
     pub(crate) fn bind(&self, change: Change) -> Place {
-        let table: &mut Table = &mut lock(&self.0);
+        let table = &mut lock(&self.0);
         let Change { place, replaces } = change;
         match table.places.iter_mut().find(|bound| bound.plays(&place.world)) {
             Some(bound) if replaces == Some(bound.id) => {

@@ -55,7 +55,7 @@ impl Context {
 
     /// A context whose `get`s carry a deadline no later than `limit` from now.
     pub fn with_time_limit(&self, limit: Duration) -> Context {
-        let deadline: Instant = Instant::now() + limit.min(LONGEST_TIME);
+        let deadline = Instant::now() + limit.min(LONGEST_TIME);
         Context {
             deadline: Some(self.deadline.map_or(deadline, |outer| outer.min(deadline))),
             ..self.clone()
@@ -104,13 +104,13 @@ impl Context {
 
     /// The live nodes of the world that `address` belongs to.
     pub fn replicas(&self, address: &Address) -> BoxFuture<Result<Vec<Address>, Error>> {
-        let (core, address): (Arc<Core>, Address) = (self.core.clone(), address.clone());
+        let (core, address) = (self.core.clone(), address.clone());
         Box::pin(async move { Ok(core.replicas(&address).await?.into_iter().map(Address::listed).collect()) })
     }
 
     /// Completes once this node has lost the node at `address`.
     pub fn gone(&self, address: &Address) -> BoxFuture<()> {
-        let (core, address): (Arc<Core>, Address) = (self.core.clone(), address.clone());
+        let (core, address) = (self.core.clone(), address.clone());
         Box::pin(async move { core.gone(&address).await })
     }
 

@@ -97,7 +97,7 @@ impl Error {
 
     #[cold]
     fn failure(outcome: Builtin, kind: ErrorKind, message: String) -> Error {
-        let cause: i64 = (kind as i64).min(ErrorKind::Internal as i64);
+        let cause = (kind as i64).min(ErrorKind::Internal as i64);
         outcome.with(Value::pair(Value::Int(cause), Value::from_text(message))).into()
     }
 

@@ -128,9 +128,9 @@ impl Drop for Handle {
     fn drop(&mut self) {
         match &self.tie {
             Tie::Home(export) => {
-                let tables: &mut Tables = &mut lock(&export.core.exports.0);
+                let tables = &mut lock(&export.core.exports.0);
                 tables.by_token.remove(&self.token);
-                let object: u64 = identity(&export.value);
+                let object = identity(&export.value);
                 if tables.by_object.get(&object).is_some_and(|newest| newest.strong_count() == 0) {
                     tables.by_object.remove(&object);
                 }

@@ -66,7 +66,7 @@ impl Default for Limits {
 impl Limits {
     /// Refuses settings under which no connection could work.
     pub(crate) fn check(&self) -> Result<(), Error> {
-        let fault: &str = if !(1024..=1024 * MIB).contains(&self.max_frame_bytes) {
+        let fault = if !(1024..=1024 * MIB).contains(&self.max_frame_bytes) {
             "`max_frame_bytes` must be between 1 KiB and 1 GiB"
         } else if self.heartbeat_interval < Duration::from_millis(1) {
             "`heartbeat_interval` must be at least a millisecond"

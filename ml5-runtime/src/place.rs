@@ -76,7 +76,7 @@ impl Place {
         if let Some(known) = [me, teller].into_iter().find(|&known| known == self) {
             return known.clone();
         }
-        let mut path: Vec<NodeName> = Vec::new();
+        let mut path = Vec::new();
         for hop in teller.path().iter().chain([teller.name()]).chain(self.path()) {
             if hop == self.name() {
                 break;
@@ -93,7 +93,7 @@ impl Place {
 
     /// What is left of the way once a message has reached `me`. It only shrinks, so none circles.
     pub fn beyond(&self, me: &Place) -> Place {
-        let passed: Option<usize> = self.path().iter().rposition(|hop| hop == me.name());
+        let passed = self.path().iter().rposition(|hop| hop == me.name());
         Place::through(self.name().clone(), passed.map_or(Vec::new(), |at| self.path()[at + 1..].to_vec()))
     }
 
@@ -105,7 +105,7 @@ impl Place {
 
     /// The place as its sender knows it.
     pub fn read(input: &mut Reader) -> Result<Place, Error> {
-        let (name, hops): (NodeName, usize) = (NodeName::read(input)?, input.count()?);
+        let (name, hops) = (NodeName::read(input)?, input.count()?);
         if hops > MAX_HOPS {
             return Err(malformed("a route has too many hops"));
         }

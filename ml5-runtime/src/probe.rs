@@ -36,7 +36,7 @@ fn payload_of(context: &Context, value: &Value, shape: &Shape) -> Result<Payload
 
 fn decode_parcel(context: &Context, parcel: &Parcel, shape: &Shape) -> Result<Value, Error> {
     let Context { core, bindings, .. } = context;
-    let (instances, allowance): (&Instances, usize) = (&Instances::default(), core.limits.max_decoded_bytes);
+    let (instances, allowance) = (&Instances::default(), core.limits.max_decoded_bytes);
     let source = Source { core, author: &core.me, names_any_client: false, bindings, instances, allowance };
     Decoder::new(source, parcel).value(shape, shape.root())
 }

@@ -31,9 +31,9 @@ struct Registry {
 static REGISTRY: LazyLock<Registry> = LazyLock::new(|| {
     let mut registry = Registry::default();
     for &code in inventory::iter::<Registration>.into_iter().flat_map(|registration| registration.0) {
-        let id: CodeId = compute_id(code);
+        let id = compute_id(code);
         registry.by_address.insert(address(code), id);
-        let index: usize = *registry.by_id.entry(id).or_insert(registry.entries.len());
+        let index = *registry.by_id.entry(id).or_insert(registry.entries.len());
         if index == registry.entries.len() {
             registry.entries.push(Registered { id, code, copies: Vec::new(), index });
         }
@@ -74,7 +74,7 @@ fn compute_id(code: &Code) -> CodeId {
     let mut hash = Hash::new();
     hash.update(code.digest.to_le_bytes());
     hash.update((code.type_params as u64).to_le_bytes());
-    let parts: [&str; 3] = [code.module, code.world.unwrap_or_default(), &code.signature.get().to_text()];
+    let parts = [code.module, code.world.unwrap_or_default(), &code.signature.get().to_text()];
     for part in parts.into_iter().chain(code.imports.iter().map(|path| path())) {
         hash.update((part.len() as u64).to_le_bytes());
         hash.update(part);

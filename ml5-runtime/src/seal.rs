@@ -34,8 +34,8 @@ impl Seal {
 /// One copy of a block runs for all that are written alike, so it must open the seals of each. Likeness
 /// alone is not enough: a peer could pass one function's captures to a block that calls another.
 static STAND_INS: LazyLock<HashSet<(usize, usize)>> = LazyLock::new(|| {
-    let mut pairs: HashSet<(usize, usize)> = HashSet::new();
-    let mut pending: Vec<(&[&Seal], &[&Seal])> = Vec::new();
+    let mut pairs = HashSet::new();
+    let mut pending = Vec::new();
     for Registered { code, copies, .. } in registry::all() {
         pending.extend(copies.iter().map(|copy| (code.seals, copy.seals)));
     }

@@ -20,7 +20,7 @@ thread_local! {
 /// An empty buffer for a message that is probably short.
 #[inline]
 pub fn take_small() -> Vec<u8> {
-    let kept: Option<Vec<u8>> = SMALL.try_with(Cell::take).ok().filter(|kept| kept.capacity() > 0);
+    let kept = SMALL.try_with(Cell::take).ok().filter(|kept| kept.capacity() > 0);
     kept.unwrap_or_else(|| Vec::with_capacity(SMALL_BYTES))
 }
 

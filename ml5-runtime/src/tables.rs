@@ -15,7 +15,7 @@ impl Hasher for NumberHasher {
     }
 
     fn write_u64(&mut self, number: u64) {
-        let product: u64 = (self.0 ^ number).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let product = (self.0 ^ number).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         self.0 = product ^ (product >> 32);
     }
 

@@ -41,12 +41,12 @@ impl Substitution {
     }
 
     fn under_binder(&self, var: WorldVar, body: &Type, bind: fn(WorldVar, Rc<Type>) -> Type) -> Type {
-        let mut taken: Vec<World> = free_worlds(body);
+        let mut taken = free_worlds(body);
         taken.retain(|world| *world != World::Var(var) && lookup(&self.worlds, world).is_none());
         taken.extend(self.types.iter().flat_map(|(_, ty)| free_worlds(ty)));
         taken.extend(self.worlds.iter().map(|(_, world)| world.clone()));
-        let renamed: WorldVar = unused_world(&taken);
-        let mut inner: Substitution = self.clone();
+        let renamed = unused_world(&taken);
+        let mut inner = self.clone();
         inner.worlds.push((World::Var(var), World::Var(renamed)));
         bind(renamed, inner.apply(body).into())
     }

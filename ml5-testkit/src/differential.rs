@@ -57,8 +57,8 @@ pub fn differential(seeds: &[u64], progress: fn(&Agreement)) -> Result<Agreement
 
 /// Every other program has its first declarations exported by a block of their own.
 fn program(recipe: &Recipe) -> Option<Case> {
-    let generated: Generated = recipe.generate();
-    let whole: Case = case(&generated.text())?;
+    let generated = recipe.generate();
+    let whole = case(&generated.text())?;
     let Generated { library, main, .. } = generated;
     if recipe.seed.is_multiple_of(2) || library.is_empty() {
         return Some(whole);
@@ -66,13 +66,13 @@ fn program(recipe: &Recipe) -> Option<Case> {
     let declarations: String = library.iter().map(|it| format!("pub {}\n", it.text)).collect();
     let exported: String =
         library.iter().flat_map(|it| &it.names).map(|name| format!("use library::{name}; ")).collect();
-    let library: String = format!("pub mod library {{ {MARKER}\n{} }}", block("", &declarations));
+    let library = format!("pub mod library {{ {MARKER}\n{} }}", block("", &declarations));
     Some(Case { items: format!("{library}\n{}", module(&format!("{exported}({main} : int)"))), ..whole })
 }
 
 /// Mutants are taken from a quarter of the programs.
 fn accepted_mutant(recipe: &Recipe) -> Option<Case> {
-    let text: String = recipe.seed.is_multiple_of(4).then(|| recipe.generate().text())?;
+    let text = recipe.seed.is_multiple_of(4).then(|| recipe.generate().text())?;
     mutants(&text, recipe.seed).iter().find_map(|(_, mutant)| case(mutant))
 }
 
@@ -106,7 +106,7 @@ fn faults(workshop: &Workshop, cases: &[&Case]) -> Vec<Option<String>> {
 }
 
 fn explain(workshop: &Workshop, recipe: &Recipe) -> Option<String> {
-    let small: Recipe = shrink(recipe.clone(), CANDIDATES_PER_BATCH, |recipes| {
+    let small = shrink(recipe.clone(), CANDIDATES_PER_BATCH, |recipes| {
         let cases: Vec<Option<Case>> = recipes.iter().map(program).collect();
         let mut faults = faults(workshop, &cases.iter().flatten().collect::<Vec<&Case>>()).into_iter();
         cases.iter().map(|case| case.is_some() && faults.next().flatten().is_some()).collect()

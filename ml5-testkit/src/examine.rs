@@ -2,7 +2,6 @@
 
 use std::panic::catch_unwind;
 
-use ml5_compiler::core::Program;
 use ml5_compiler::interface::Environment;
 use proc_macro2::TokenStream;
 
@@ -47,7 +46,7 @@ pub fn examine(expression: &str) -> Verdict {
 }
 
 fn examine_tokens(tokens: TokenStream, environment: &Environment) -> Verdict {
-    let program: Program = match ml5_compiler::elaborate(tokens.clone(), environment) {
+    let program = match ml5_compiler::elaborate(tokens.clone(), environment) {
         Ok(program) => program,
         Err(errors) => {
             let start = errors[0].span().start();

@@ -2,7 +2,7 @@
 
 use std::process::ExitCode;
 
-use ml5_testkit::{Recipe, Survey, differential, seeds_up_to, survey};
+use ml5_testkit::{Recipe, differential, seeds_up_to, survey};
 
 const USAGE: &str = "usage: ml5-testkit survey|differential|show COUNT [FIRST_SEED [MOST_BYTES]]";
 /// Few programs are shorter, so a search for them might never end.
@@ -32,7 +32,7 @@ fn run(arguments: &[String]) -> Result<String, String> {
     let show = |seed: &u64| format!("// {seed}\n{}\n", Recipe::new(*seed).generate().text());
     match command.as_str() {
         "survey" => {
-            let survey: Survey = survey(&seeds)?;
+            let survey = survey(&seeds)?;
             match survey.unreached().as_slice() {
                 [] => Ok(survey.to_string()),
                 unreached => Err(format!("{survey}\nnever reached: {unreached:?}")),

@@ -14,8 +14,8 @@ pub const MUTATIONS: [(&str, Mutation); 9] = [
         Some(())
     }),
     ("swap a world", |words, at, random| {
-        let old: &str = WORLDS.into_iter().find(|world| words[at].contains(world))?;
-        let new: &str = random.choice(WORLDS).filter(|new| *new != old)?;
+        let old = WORLDS.into_iter().find(|world| words[at].contains(world))?;
+        let new = random.choice(WORLDS).filter(|new| *new != old)?;
         words[at] = words[at].replace(old, new);
         Some(())
     }),
@@ -41,7 +41,7 @@ pub const MUTATIONS: [(&str, Mutation); 9] = [
         Some(())
     }),
     ("swap a variable", |words, at, random| {
-        let earlier: String = words[at.saturating_sub(random.usize(1..30))].clone();
+        let earlier = words[at.saturating_sub(random.usize(1..30))].clone();
         (is_variable(&words[at]) && is_variable(&earlier) && words[at] != earlier)
             .then(|| words[at] = earlier)
     }),
@@ -49,7 +49,7 @@ pub const MUTATIONS: [(&str, Mutation); 9] = [
 
 /// The name of a mutation and its result, unless the one chosen applies nowhere.
 pub fn mutate(text: &str, random: &mut Rng) -> Option<(&'static str, String)> {
-    let spaced: String = text.replace('(', " ( ").replace(')', " ) ").replace(',', " , ");
+    let spaced = text.replace('(', " ( ").replace(')', " ) ").replace(',', " , ");
     let mut words: Vec<String> = spaced.split_whitespace().map(String::from).collect();
     let (name, mutation) = random.choice(MUTATIONS)?;
     let mut places: Vec<usize> = (0..words.len()).collect();

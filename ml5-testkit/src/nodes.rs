@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use ml5::{Client, Counters, Error, ErrorKind, Io, Node, NodeBuilder, Server, World};
+use ml5::{Client, Error, ErrorKind, Io, Node, NodeBuilder, Server, World};
 
 use crate::residents::{Db, Journal};
 use crate::trace::{Event, Trace};
@@ -23,22 +23,21 @@ pub fn run_all(programs: &[fn() -> Io<Client, i64>]) {
 /// Unless `is_warm`, the client first meets the db when it has a `get` for it, so the db's calls to
 /// the client may have to be relayed.
 async fn run(program: Io<Client, i64>, is_warm: bool) -> Result<String, Error> {
-    let events: Arc<Mutex<Vec<Event>>> = Arc::default();
+    let events = Arc::default();
     let db: Node<Db> =
         node(&events).listen("127.0.0.1:0").admit::<Client>().admit::<Server>().start().await?;
     let server: Node<Server> = node(&events).listen("127.0.0.1:0").peer::<Db>(url(&db)).start().await?;
-    let client: Node<Client> =
-        node(&events).peer::<Server>(url(&server)).peer::<Db>(url(&db)).start().await?;
+    let client = node(&events).peer::<Server>(url(&server)).peer::<Db>(url(&db)).start().await?;
     server.connect::<Db>().await?;
     if is_warm {
         client.connect::<Db>().await?;
     }
-    let result: Result<String, String> = match client.run_within(PATIENCE, program).await {
+    let result = match client.run_within(PATIENCE, program).await {
         Ok(value) => Ok(value.to_string()),
         Err(error) if error.kind() == ErrorKind::Exception => Err(error.exception_name().into()),
         Err(error) => Err(error.to_string()),
     };
-    let counters: [Counters; 3] = [client.counters(), server.counters(), db.counters()];
+    let counters = [client.counters(), server.counters(), db.counters()];
     let events: Vec<Event> = std::mem::take(&mut events.lock().unwrap());
     Ok(Trace { result, events }.report(counters.map(|node| [node.gets_sent, node.gets_served])))
 }

@@ -65,7 +65,7 @@ pub async fn at_db(journal: State<Journal>, number: i64) -> i64 {
 #[world(any)]
 pub fn spend(journal: State<Journal>) -> Result<(), Error> {
     journal.write("spend", 0);
-    let calls: usize = journal.events.lock().unwrap().iter().filter(|event| event.calls("spend")).count();
+    let calls = journal.events.lock().unwrap().iter().filter(|event| event.calls("spend")).count();
     if calls > ALLOWANCE { Err(Error::fail(SPENT)) } else { Ok(()) }
 }
 
@@ -84,7 +84,7 @@ pub fn bump(journal: State<Journal>, tally: &Tally, amount: i64) -> i64 {
 
 /// The same items, for checking a block without rustc.
 pub fn environment() -> Environment {
-    let (int, tally): (Type, Type) = (Type::Base(Base::Int), Type::named("Tally", []));
+    let (int, tally) = (Type::Base(Base::Int), Type::named("Tally", []));
     let import = |name: &str, item: Item| Import { alias: Ident::new(name, Span::call_site()), item };
     let function = |name: &str, home: Option<&str>, parameters: &[Type], result: &Type| {
         let scheme = Scheme {
@@ -97,8 +97,8 @@ pub fn environment() -> Environment {
             (Vec::new(), Vec::new(), vec![parameters.len().max(1)]);
         import(name, Item::Value(Callable { scheme, shape_params, address_params, arguments }))
     };
-    let one_int: &[Type] = std::slice::from_ref(&int);
-    let imports: Vec<Import> = vec![
+    let one_int = std::slice::from_ref(&int);
+    let imports = vec![
         import("Tally", Item::Type("Tally".into())),
         function("note", None, one_int, &int),
         function("at_client", Some("client"), one_int, &int),

@@ -16,8 +16,8 @@ impl Workshop {
         let mut cargo = Command::new(env!("CARGO"));
         cargo.args(["build", "--lib", "--message-format=json-render-diagnostics"]);
         cargo.args((!cfg!(debug_assertions)).then_some("--release")).current_dir(env!("CARGO_MANIFEST_DIR"));
-        let messages: String = succeed(&mut cargo)?;
-        let binary: PathBuf = env::current_exe().map_err(|error| error.to_string())?;
+        let messages = succeed(&mut cargo)?;
+        let binary = env::current_exe().map_err(|error| error.to_string())?;
         let mut workshop = Workshop {
             directory: binary.with_file_name(format!("batch-{}", std::process::id())),
             externs: Vec::new(),
@@ -29,7 +29,7 @@ impl Workshop {
             let files =
                 message["filenames"].as_array().into_iter().flatten().filter_map(|file| file.as_str());
             for file in files.filter(|_| message["target"]["kind"][0] != "custom-build") {
-                let link: PathBuf = workshop.directory.join(Path::new(file).file_name().unwrap_or_default());
+                let link = workshop.directory.join(Path::new(file).file_name().unwrap_or_default());
                 let _ = fs::hard_link(file, &link);
                 if let Some(name @ ("ml5" | "ml5_testkit")) = message["target"]["name"].as_str()
                     && file.ends_with(".rlib")

@@ -17,7 +17,7 @@ pub fn shrink(mut recipe: Recipe, batch: usize, mut fails: impl FnMut(&[Recipe])
         let without =
             |part: &u64| Recipe { seed: recipe.seed, pruned: &recipe.pruned | &BTreeSet::from([*part]) };
         let candidates: Vec<Recipe> = parts.iter().map(without).collect();
-        let verdicts: Vec<bool> = fails(&candidates);
+        let verdicts = fails(&candidates);
         needed.extend(parts.iter().zip(&verdicts).filter(|(_, fails)| !**fails).map(|(part, _)| part));
         let failing = candidates.into_iter().zip(verdicts).filter(|(_, fails)| *fails);
         recipe = failing.map(|(candidate, _)| candidate).min_by_key(length).unwrap_or(recipe);

@@ -6,7 +6,7 @@ use std::fmt;
 use fastrand::Rng;
 
 use crate::examine::{Verdict, examine, with_deep_stack};
-use crate::generator::{Generated, Recipe, all_forms};
+use crate::generator::{Recipe, all_forms};
 use crate::mutate::{MUTATIONS, mutate};
 use crate::recheck::RULES;
 use crate::shrink::shrink;
@@ -38,14 +38,13 @@ pub fn survey(seeds: &[u64]) -> Result<Survey, String> {
 
 /// The mutants of a program, each with the name of its mutation.
 pub(crate) fn mutants(text: &str, seed: u64) -> Vec<(&'static str, String)> {
-    let mut random: Rng = Rng::with_seed(seed);
+    let mut random = Rng::with_seed(seed);
     (0..MUTANTS_PER_PROGRAM).filter_map(|_| mutate(text, &mut random)).collect()
 }
 
 fn explain(recipe: Recipe, fault: &str) -> String {
     let fault_of = |recipe: &Recipe| Survey::new().add(recipe).err();
-    let small: Recipe =
-        shrink(recipe, 1, |recipes| recipes.iter().map(|it| fault_of(it).is_some()).collect());
+    let small = shrink(recipe, 1, |recipes| recipes.iter().map(|it| fault_of(it).is_some()).collect());
     format!("seed {}: {}", small.seed, fault_of(&small).unwrap_or(fault.into()))
 }
 
@@ -56,7 +55,7 @@ fn count(counts: &mut BTreeMap<&'static str, usize>, name: &'static str, more: u
 impl Survey {
     fn new() -> Survey {
         let zeroes = |names: &[&'static str]| names.iter().map(|name| (*name, 0)).collect();
-        let mutations: &[&str] = &MUTATIONS.map(|(name, _)| name);
+        let mutations = &MUTATIONS.map(|(name, _)| name);
         let (rejected, accepted) = (zeroes(mutations), zeroes(mutations));
         Survey {
             totals: BTreeMap::new(),
@@ -74,8 +73,8 @@ impl Survey {
     }
 
     fn add(&mut self, recipe: &Recipe) -> Result<(), String> {
-        let program: Generated = recipe.generate();
-        let text: String = program.text();
+        let program = recipe.generate();
+        let text = program.text();
         match examine(&text) {
             Verdict::Ran { rules, trace } => {
                 rules.into_iter().for_each(|rule| count(&mut self.rules, rule, 1));
@@ -98,7 +97,7 @@ impl Survey {
     }
 
     fn add_trace(&mut self, Trace { result, events }: &Trace) {
-        let messages: usize = events.iter().filter_map(|event| event.message()).count();
+        let messages = events.iter().filter_map(|event| event.message()).count();
         count(&mut self.totals, "gets between nodes", messages);
         count(&mut self.totals, "other effects", events.len() - messages);
         count(&mut self.totals, "programs ended by an exception", result.is_err().into());

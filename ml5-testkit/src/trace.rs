@@ -38,7 +38,7 @@ impl Trace {
     pub fn expected(&self) -> String {
         let messages = || self.events.iter().filter_map(Event::message);
         self.report(WORLDS.map(|world| {
-            let sent: usize = messages().filter(|(from, _)| *from == world).count();
+            let sent = messages().filter(|(from, _)| *from == world).count();
             [sent, messages().filter(|(_, to)| *to == world).count()].map(|count| count as u64)
         }))
     }

@@ -23,7 +23,7 @@ pub(super) fn erase<T: Mobile>(value: T) -> Erased {
 
 /// ML5's representation cannot hold every Rust value, so only a change of world goes through it.
 pub(super) fn recover<T: Mobile>(erased: Erased) -> T {
-    let recovered: Option<T> = if (&*erased as &dyn Any).is::<T>() {
+    let recovered = if (&*erased as &dyn Any).is::<T>() {
         (erased as Box<dyn Any>).downcast().ok().map(|same| *same)
     } else {
         erased.into_value().and_then(|value| T::Via::from_value(value, Conversion::default())).ok()

@@ -151,7 +151,7 @@ pub fn bind<W: World, A: Mobile, B: Mobile>(
     next: Function<A, Callback<W, (), B>>,
 ) -> Callback<W, (), B> {
     Callback::new(move |()| {
-        let next: Function<A, Callback<W, (), B>> = next.clone();
+        let next = next.clone();
         first.call(()).and_then(move |value| next.apply(value).call(()))
     })
 }

@@ -74,7 +74,7 @@ impl<F: Family, W: World> Packed<F, W> {
         let Contents::Here(copy) = self.0 else {
             panic!("this `Packed` holds Rust code of another node, and can be opened only there");
         };
-        let (address, value): (Erased, Erased) = copy();
+        let (address, value) = copy();
         (recover(address), recover(value))
     }
 }
@@ -141,7 +141,7 @@ fn hold<V: World, T: Mobile + Clone + Sync>(address: Addr<V>, value: T) -> Conte
 }
 
 fn store_packed(contents: Contents) -> Converted {
-    let (address, value): (Erased, Erased) = match contents {
+    let (address, value) = match contents {
         Contents::Here(copy) => copy(),
         Contents::Away(pair) => return Ok(pair),
     };

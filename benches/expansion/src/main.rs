@@ -35,11 +35,11 @@ fun stepN count = size (describeN ("step", remoteN (stepM count)))
 "#;
 
 fn program(lines: usize) -> String {
-    let count: usize = lines / (SECTION.lines().count() - 1);
+    let count = lines / (SECTION.lines().count() - 1);
     let sections = (1..=count).map(|index| {
         SECTION.trim().replace('N', &index.to_string()).replace("stepM", &format!("step{}", index - 1))
     });
-    let body: String = sections.collect::<Vec<String>>().join("\n");
+    let body = sections.collect::<Vec<String>>().join("\n");
     format!(
         "ml5::ml5! {{\nfun step0 count = count\n{body}\npub fun run (count : int) = step{count} count\n}}"
     )
@@ -52,15 +52,15 @@ fn expand(package: &Path, source: &str) -> Result<f64, Box<dyn Error>> {
     cargo.args(["rustc", "--quiet", "--profile=check", "--", "-Ztime-passes", "-Zno-analysis"]);
     let output = cargo.env("RUSTC_BOOTSTRAP", "block").current_dir(package).output()?;
     let log: String = String::from_utf8_lossy(&output.stderr).into();
-    let line: Option<&str> = log.lines().find(|line| line.ends_with("macro_expand_crate"));
-    let seconds: Option<f64> =
+    let line = log.lines().find(|line| line.ends_with("macro_expand_crate"));
+    let seconds =
         line.and_then(|line| line.strip_prefix("time:")?.split(';').next()?.trim().parse().ok());
     Ok(seconds.filter(|_| output.status.success()).ok_or(log)?)
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let ml5: PathBuf = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").canonicalize()?;
-    let package: PathBuf = std::env::temp_dir().join("ml5-expansion");
+    let ml5 = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").canonicalize()?;
+    let package = std::env::temp_dir().join("ml5-expansion");
     fs::create_dir_all(package.join("src"))?;
     let manifest = format!(
         "[package]\nname = \"block\"\nedition = \"2024\"\n[workspace]\n[dependencies]\nml5.path = {ml5:?}\n"

@@ -45,8 +45,8 @@ const ROWS: [Row; 4] = [
 ];
 
 fn timed(work: impl FnOnce() -> Option<i64>) -> (f64, Option<i64>) {
-    let start: Instant = Instant::now();
-    let result: Option<i64> = work();
+    let start = Instant::now();
+    let result = work();
     (start.elapsed().as_secs_f64() * 1e3, result)
 }
 
@@ -56,9 +56,9 @@ fn median(mut times: Vec<f64>) -> f64 {
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let filter: String = std::env::args().nth(1).unwrap_or_default();
+    let filter = std::env::args().nth(1).unwrap_or_default();
     let runtime = tokio::runtime::Builder::new_current_thread().enable_time().build()?;
-    let node: Node<Client> = runtime.block_on(Node::builder().start())?;
+    let node = runtime.block_on(Node::builder().start())?;
     for (name, input, ours, plain) in ROWS.into_iter().filter(|row| row.0.contains(&filter)) {
         let rounds = (0..ROUNDS).map(|_| {
             let (our_time, result) = timed(|| runtime.block_on(node.run(ours(black_box(input)))).ok());

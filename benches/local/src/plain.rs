@@ -21,7 +21,7 @@ struct Cons(i64, List);
 /// Without this, dropping a long list overflows the stack.
 impl Drop for Cons {
     fn drop(&mut self) {
-        let mut rest: List = self.1.take();
+        let mut rest = self.1.take();
         while let Some(mut cons) = rest.and_then(Arc::into_inner) {
             rest = cons.1.take();
         }
@@ -38,12 +38,12 @@ fn fold<T>(mut list: &List, mut total: T, step: impl Fn(i64, T) -> Option<T>) ->
 
 /// As the prelude does it: backwards, then reversed.
 fn map(list: &List, change: impl Fn(i64) -> Option<i64>) -> Option<List> {
-    let backwards: List = fold(list, None, |head, tail| Some(Some(Arc::new(Cons(change(head)?, tail)))))?;
+    let backwards = fold(list, None, |head, tail| Some(Some(Arc::new(Cons(change(head)?, tail)))))?;
     fold(&backwards, None, |head, tail| Some(Some(Arc::new(Cons(head, tail)))))
 }
 
 pub fn map_and_fold(rounds: i64) -> Option<i64> {
-    let list: List = (1..=10_000).rfold(None, |tail, head| Some(Arc::new(Cons(head, tail))));
+    let list = (1..=10_000).rfold(None, |tail, head| Some(Arc::new(Cons(head, tail))));
     (1..=rounds).rev().try_fold(0, |total: i64, i| {
         fold(&map(&list, |x| x.checked_mul(i))?, total, |x, sum| sum.checked_add(x))
     })

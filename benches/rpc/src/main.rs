@@ -32,7 +32,7 @@ fn main() -> Fallible {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     let arguments: Vec<&str> = arguments.iter().map(String::as_str).collect();
     let [system, threads, role @ ..] = arguments.as_slice() else { return Err(USAGE.into()) };
-    let runtime: Runtime = match *threads {
+    let runtime = match *threads {
         "single" => Builder::new_current_thread().enable_all().build()?,
         "multi" => Runtime::new()?,
         _ => return Err(USAGE.into()),
@@ -53,9 +53,9 @@ fn play<S: System>(runtime: &Runtime, role: &[&str]) -> Fallible {
             runtime.block_on(S::serve())
         }
         ["drive", address] => {
-            let client: S = runtime.block_on(S::connect(address.parse()?))?;
+            let client = runtime.block_on(S::connect(address.parse()?))?;
             stdin().lines().try_for_each(|line| {
-                let line: String = line?;
+                let line = line?;
                 let (work, milliseconds) = line.split_once(' ').ok_or("expected `WORK MILLISECONDS`")?;
                 let span = Duration::from_millis(milliseconds.parse()?);
                 let task = runtime.spawn(work::seconds_per_call(client.clone(), work.to_owned(), span));
@@ -73,9 +73,9 @@ fn play<S: System>(runtime: &Runtime, role: &[&str]) -> Fallible {
 
 /// Each client makes one call, so that the server has set up whatever a call needs.
 async fn idle<S: System>(address: SocketAddr, count: usize) -> Fallible {
-    let mut clients: Vec<S> = Vec::new();
+    let mut clients = Vec::new();
     while clients.len() < count {
-        let mut client: S = S::connect(address).await?;
+        let mut client = S::connect(address).await?;
         client.small(0).await?;
         clients.push(client);
     }

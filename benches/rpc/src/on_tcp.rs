@@ -25,8 +25,8 @@ pub struct Buffer {
 
 impl From<Vec<u8>> for Buffer {
     fn from(bytes: Vec<u8>) -> Buffer {
-        let mut memory: Vec<u8> = Vec::with_capacity(PAGE_BYTES + bytes.len());
-        let start: usize = (PAGE_BYTES / 2).wrapping_sub(memory.as_ptr().addr()) % PAGE_BYTES;
+        let mut memory = Vec::with_capacity(PAGE_BYTES + bytes.len());
+        let start = (PAGE_BYTES / 2).wrapping_sub(memory.as_ptr().addr()) % PAGE_BYTES;
         memory.resize(start, 0);
         memory.extend(bytes);
         Buffer { memory, start }

@@ -65,10 +65,10 @@ macro_rules! repeat {
 pub async fn seconds_per_call<S: System>(mut client: S, work: String, span: Duration) -> Fallible<f64> {
     let sent_blob: Vec<u8> = (0..BLOB_BYTES).map(|index| (index % 251) as u8).collect();
     let sent_records: Vec<Record> = (0..RECORDS).map(record).collect();
-    let (blob, records): (S::Blob, Vec<Record>) = (sent_blob.clone().into(), sent_records.clone());
+    let (blob, records) = (sent_blob.clone().into(), sent_records.clone());
     let start = Instant::now();
-    let end: Instant = start + span;
-    let (calls, elapsed, is_right): (i64, Duration, bool) = match work.as_str() {
+    let end = start + span;
+    let (calls, elapsed, is_right) = match work.as_str() {
         "small" => {
             let (total, calls) = count_up(client, end).await?;
             (calls, start.elapsed(), total == calls)

@@ -22,7 +22,7 @@ pub fn expansion() -> Fallible<Vec<Row>> {
 
 /// Runs a package that prints a name, our figure, the baseline's and a unit on each line.
 fn reported_by(package: &str, title: &str, goal: fn(usize) -> (&'static str, Goal)) -> Fallible<Vec<Row>> {
-    let output: String = output_of(&mut program(package))?;
+    let output = output_of(&mut program(package))?;
     let row = |(index, line): (usize, &str)| {
         let [name, ours, baseline, unit] = line.split('\t').collect::<Vec<&str>>()[..] else {
             return Err(format!("`{package}` printed {line:?}").into());
@@ -35,14 +35,14 @@ fn reported_by(package: &str, title: &str, goal: fn(usize) -> (&'static str, Goa
 
 pub fn hello() -> Fallible<Vec<Row>> {
     output_of(&mut cargo(&["fetch"]))?;
-    let mut packages: [&str; 2] = ["hello-ml5", "hello-tarpc"];
-    let clean: Vec<f64> = interleave(CLEAN_ROUNDS, &mut packages, |package| {
+    let mut packages = ["hello-ml5", "hello-tarpc"];
+    let clean = interleave(CLEAN_ROUNDS, &mut packages, |package| {
         if target_of(package).exists() {
             fs::remove_dir_all(target_of(package))?;
         }
         time_build(package)
     })?;
-    let again: Vec<f64> = interleave(REBUILD_ROUNDS, &mut packages, |package| {
+    let again = interleave(REBUILD_ROUNDS, &mut packages, |package| {
         let source = File::options().append(true).open(workspace().join(&package).join("src/main.rs"))?;
         source.set_modified(SystemTime::now())?;
         time_build(package)

@@ -12,7 +12,7 @@ const BAR_PITCH: usize = 22;
 pub fn draw(rows: &[Row]) -> String {
     let is_drawn = |rows: &&[Row]| rows.len() > 1 && !rows[0].work.ends_with(MULTI_THREADED);
     let panels: Vec<&[Row]> = rows.chunk_by(|a, b| a.work == b.work).filter(is_drawn).collect();
-    let (width, height): (usize, usize) = (2 * PANEL_WIDTH, panels.len().div_ceil(2) * PANEL_HEIGHT);
+    let (width, height) = (2 * PANEL_WIDTH, panels.len().div_ceil(2) * PANEL_HEIGHT);
     let body: String = panels.iter().enumerate().map(|(index, rows)| panel(index, rows)).collect();
     format!(
         "<svg xmlns='http://www.w3.org/2000/svg' width='{width}' height='{height}' font-family='sans-serif' \
@@ -22,14 +22,14 @@ pub fn draw(rows: &[Row]) -> String {
 }
 
 fn panel(index: usize, rows: &[Row]) -> String {
-    let (left, top): (usize, usize) = (index % 2 * PANEL_WIDTH, index / 2 * PANEL_HEIGHT);
-    let first: &Row = &rows[0];
-    let better: &str = if matches!(first.goal, Goal::AtMost(_)) { "shorter" } else { "longer" };
-    let mut bars: Vec<(&str, f64)> = vec![("ml5", first.ours)];
+    let (left, top) = (index % 2 * PANEL_WIDTH, index / 2 * PANEL_HEIGHT);
+    let first = &rows[0];
+    let better = if matches!(first.goal, Goal::AtMost(_)) { "shorter" } else { "longer" };
+    let mut bars = vec![("ml5", first.ours)];
     bars.extend(rows.iter().map(|row| (row.against.as_str(), row.baseline)));
-    let longest: f64 = bars.iter().map(|&(_, figure)| figure).fold(0.0, f64::max);
+    let longest = bars.iter().map(|&(_, figure)| figure).fold(0.0, f64::max);
     let bar = |(place, &(name, figure)): (usize, &(&str, f64))| {
-        let (y, length): (usize, f64) = (36 + place * BAR_PITCH, figure / longest * LONGEST_BAR);
+        let (y, length) = (36 + place * BAR_PITCH, figure / longest * LONGEST_BAR);
         let (colour, baseline) = (if place == 0 { "#0969da" } else { "#afb8c1" }, y + 13);
         format!(
             "<text x='16' y='{baseline}'>{name}</text>\

@@ -15,8 +15,8 @@ pub struct Ticks {
 
 impl Ticks {
     pub fn now() -> Fallible<Ticks> {
-        let stat: String = fs::read_to_string("/proc/stat")?;
-        let kinds: Vec<u64> =
+        let stat = fs::read_to_string("/proc/stat")?;
+        let kinds =
             stat.split_whitespace().skip(1).take(8).map(str::parse).collect::<Result<_, _>>()?;
         Ok(Ticks { all: kinds.iter().sum(), stolen: kinds.last().copied().unwrap_or(0) })
     }
@@ -29,15 +29,15 @@ impl Ticks {
 }
 
 pub fn describe(start: Ticks) -> Fallible<String> {
-    let cpuinfo: String = fs::read_to_string("/proc/cpuinfo")?;
+    let cpuinfo = fs::read_to_string("/proc/cpuinfo")?;
     let model = cpuinfo.lines().find_map(|line| line.strip_prefix("model name")?.split_once(": "));
     let (model, cores) =
         (model.map_or("an unnamed processor", |(_, model)| model), std::thread::available_parallelism()?);
-    let kernel: String = fs::read_to_string("/proc/sys/kernel/osrelease")?;
-    let kernel: String = kernel.split('.').take(2).collect::<Vec<&str>>().join(".");
-    let rustc: String = output_of(Command::new("rustc").arg("--version"))?;
-    let rustc: &str = rustc.split(" (").next().unwrap_or_default();
-    let stolen: f64 = start.percent_stolen_since()?;
+    let kernel = fs::read_to_string("/proc/sys/kernel/osrelease")?;
+    let kernel = kernel.split('.').take(2).collect::<Vec<&str>>().join(".");
+    let rustc = output_of(Command::new("rustc").arg("--version"))?;
+    let rustc = rustc.split(" (").next().unwrap_or_default();
+    let stolen = start.percent_stolen_since()?;
     Ok(format!(
         "Measured on {cores} cores of {model}, with Linux {kernel} and {rustc}. The host took {stolen:.1}% of their time."
     ))

@@ -38,14 +38,14 @@ fn main() -> ExitCode {
 }
 
 fn run(arguments: &[String]) -> Fallible {
-    let names: [&str; GROUPS.len()] = GROUPS.map(|(name, _)| name);
-    let writes: bool = arguments == ["--write"];
+    let names = GROUPS.map(|(name, _)| name);
+    let writes = arguments == ["--write"];
     if !writes && arguments.iter().any(|argument| !names.contains(&argument.as_str())) {
         return Err(format!("give `--write` to update the docs, or any of: {}", names.join(" ")).into());
     }
     eprintln!("building");
     output_of(&mut cargo(&["build", "--release", "--target-dir=target", "-prpc", "-plocal", "-pexpansion"]))?;
-    let (mut rows, mut failures): (Vec<Row>, Vec<String>) = (Vec::new(), Vec::new());
+    let (mut rows, mut failures) = (Vec::new(), Vec::new());
     let start = machine::Ticks::now()?;
     for (name, measure) in GROUPS {
         if writes || arguments.is_empty() || arguments.iter().any(|argument| argument == name) {
@@ -56,7 +56,7 @@ fn run(arguments: &[String]) -> Fallible {
             }
         }
     }
-    let machine: String = machine::describe(start)?;
+    let machine = machine::describe(start)?;
     println!("{}\n{machine}", report::table(&rows));
     if writes {
         report::write_docs(&rows, &machine)?;
@@ -96,10 +96,10 @@ fn interleave<T>(
     contenders: &mut [T],
     mut measure: impl FnMut(&mut T) -> Fallible<f64>,
 ) -> Fallible<Vec<f64>> {
-    let mut figures: Vec<Vec<f64>> = vec![Vec::new(); contenders.len()];
+    let mut figures = vec![Vec::new(); contenders.len()];
     for round in 0..rounds {
         for turn in 0..contenders.len() {
-            let index: usize = (round + turn) % contenders.len();
+            let index = (round + turn) % contenders.len();
             figures[index].push(measure(&mut contenders[index])?);
         }
     }

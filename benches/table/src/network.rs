@@ -49,14 +49,14 @@ pub fn idle() -> Fallible<Vec<Row>> {
         return Err(format!("`ulimit -Hn` is too low for {IDLE_CLIENTS} connections").into());
     }
     setrlimit(Resource::Nofile, Rlimit { current: maximum, maximum })?;
-    let mut pairs: [Pair; 2] =
+    let mut pairs =
         [Pair::start("ml5", "single", "small")?, Pair::start("ml5", "single", "small")?];
-    let before: f64 = pairs[0].server.resident_kib()?;
+    let before = pairs[0].server.resident_kib()?;
     let mut crowd = Process::start(&["ml5", "single", "idle", &pairs[0].address, &IDLE_CLIENTS.to_string()])?;
     crowd.line()?;
-    let seconds: Vec<f64> = interleave(IDLE_ROUNDS, &mut pairs, Pair::time)?;
-    let each: f64 = (pairs[0].server.resident_kib()? - before) / f64::from(IDLE_CLIENTS);
-    let (crowded, alone): (f64, f64) = (seconds[0] * 1e6, seconds[1] * 1e6);
+    let seconds = interleave(IDLE_ROUNDS, &mut pairs, Pair::time)?;
+    let each = (pairs[0].server.resident_kib()? - before) / f64::from(IDLE_CLIENTS);
+    let (crowded, alone) = (seconds[0] * 1e6, seconds[1] * 1e6);
     Ok(vec![
         Row::new("Server memory for an idle client", each, "budget", 16.0, "KiB", AtMost(1.0)),
         Row::new("A call beside 10,000 idle clients", crowded, "none idle", alone, "µs", AtMost(1.2)),
@@ -69,13 +69,13 @@ fn compare(title: &str, works: [&'static str; 2], unit: Unit, peers: &[(&str, Go
     for (threads, suffix) in [("single", ""), ("multi", MULTI_THREADED)] {
         let systems: Vec<(&str, &str)> =
             [("ml5", works[0])].into_iter().chain(peers.iter().map(|&(peer, _)| (peer, works[1]))).collect();
-        let mut starts: Vec<Rotation> = systems
+        let mut starts = systems
             .iter()
             .map(|&(system, work)| Rotation::start(system, threads, work))
             .collect::<Fallible<_>>()?;
-        let seconds: Vec<f64> = interleave(STARTS * ROUNDS, &mut starts, Rotation::time)?;
+        let seconds = interleave(STARTS * ROUNDS, &mut starts, Rotation::time)?;
         rows.extend(peers.iter().zip(&seconds[1..]).map(|(&(peer, goal), &theirs)| {
-            let peer: &str = if peer == "tcp" { "bare TCP" } else { peer };
+            let peer = if peer == "tcp" { "bare TCP" } else { peer };
             Row::new(&format!("{title}{suffix}"), convert(seconds[0]), peer, convert(theirs), unit, goal)
         }));
     }

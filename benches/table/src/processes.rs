@@ -37,7 +37,7 @@ pub struct Pair {
 impl Pair {
     pub fn start(system: &str, threads: &str, work: &'static str) -> Fallible<Pair> {
         let mut server = Process::start(&[system, threads, "serve"])?;
-        let address: String = server.line()?;
+        let address = server.line()?;
         let client = Process::start(&[system, threads, "drive", &address])?;
         // Left alone, the kernel puts some pairs on one core and some on two, which swamps the rest.
         if threads == "single" {
@@ -68,7 +68,7 @@ pub struct Process {
 impl Process {
     pub fn start(arguments: &[&str]) -> Fallible<Process> {
         let mut command = program("rpc");
-        let mut child: Child =
+        let mut child =
             command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
         Ok(Process { output: BufReader::new(child.stdout.take().ok_or("it has no output")?), child })
     }
@@ -85,8 +85,8 @@ impl Process {
     }
 
     pub fn resident_kib(&self) -> Fallible<f64> {
-        let status: String = std::fs::read_to_string(format!("/proc/{}/status", self.child.id()))?;
-        let resident: Option<&str> = status.split_whitespace().skip_while(|&word| word != "VmRSS:").nth(1);
+        let status = std::fs::read_to_string(format!("/proc/{}/status", self.child.id()))?;
+        let resident = status.split_whitespace().skip_while(|&word| word != "VmRSS:").nth(1);
         Ok(resident.ok_or("the kernel does not report resident memory")?.parse()?)
     }
 }

@@ -36,7 +36,7 @@ impl Row {
 
     /// A figure to three significant digits, with the unit.
     pub fn show(&self, figure: f64) -> String {
-        let decimals: usize = [100.0, 10.0, 1.0].iter().filter(|&&bound| figure < bound).count();
+        let decimals = [100.0, 10.0, 1.0].iter().filter(|&&bound| figure < bound).count();
         format!("{figure:.decimals$} {}", self.unit)
     }
 }

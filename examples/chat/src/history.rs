@@ -48,7 +48,7 @@ pub fn record(
     author: &str,
     text: &str,
 ) -> Result<(), ml5::Error> {
-    let insert: &str = "INSERT INTO chat_messages (room, author, text, time) VALUES (?, ?, ?, unixepoch())";
+    let insert = "INSERT INTO chat_messages (room, author, text, time) VALUES (?, ?, ?, unixepoch())";
     database.with(|connection| connection.execute(insert, (room, author, text)).map(drop))
 }
 
@@ -59,7 +59,7 @@ pub fn messages_after(
     room: &str,
     id: i64,
 ) -> Result<Vec<Message>, ml5::Error> {
-    let select: &str = "SELECT id, author, text, time
+    let select = "SELECT id, author, text, time
         FROM (SELECT * FROM chat_messages WHERE room = ? AND id > ? ORDER BY id DESC LIMIT 100) ORDER BY id";
     let message = |row: &rusqlite::Row| {
         Ok(Message { id: row.get(0)?, author: row.get(1)?, text: row.get(2)?, time: row.get(3)? })

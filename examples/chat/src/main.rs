@@ -14,7 +14,7 @@ fn main() {
     std::panic::set_hook(Box::new(|panic| web_sys::console::error_1(&panic.to_string().into())));
     wasm_bindgen_futures::spawn_local(async {
         let node = Node::<ml5::Client>::builder().peer::<Server>("/ml5").start().await;
-        let node: Node<ml5::Client> = node.expect("the node did not start");
+        let node = node.expect("the node did not start");
         node.run(client::page()).await.expect("the page could not be set up");
         // A node stops when it is dropped, and the page's handlers still need it.
         std::mem::forget(node);
@@ -31,20 +31,20 @@ async fn main() -> std::process::ExitCode {
 
 #[cfg(not(target_family = "wasm"))]
 async fn serve() -> Result<(), Box<dyn std::error::Error>> {
-    let path: String = std::env::var("CHAT_DATABASE").unwrap_or_else(|_| "chat.sqlite".into());
+    let path = std::env::var("CHAT_DATABASE").unwrap_or_else(|_| "chat.sqlite".into());
     let database = history::Database::open(&path).map_err(|error| format!("cannot open {path}: {error}"))?;
-    let node: Node<Server> = Node::builder()
+    let node = Node::builder()
         .state(database)
         .state(rooms::Seats::default())
         .limits(|limits| (limits.max_frame_bytes, limits.max_running_calls) = (1 << 20, 64))
         .start()
         .await?;
-    let watched: Node<Server> = node.clone();
+    let watched = node.clone();
     let status = async move || {
         let ml5::Counters { connections, handles_exported, handles_imported, .. } = watched.counters();
         format!("{connections} connections, {} handles", handles_exported + handles_imported)
     };
-    let router: axum::Router = site::router(include_str!("../static/index.html"))?
+    let router = site::router(include_str!("../static/index.html"))?
         .route("/style.css", site::file("text/css", include_str!("../static/style.css")))
         .route("/status", axum::routing::get(status))
         .route("/ml5", ml5::WebSocketRoute::new(&node).into());

@@ -68,8 +68,7 @@ async fn serve(address: &str) -> Result<(), Failure> {
 async fn play(address: &str) -> Result<(), Failure> {
     let client = Node::<Client>::builder().peer::<Server>(format!("tcp://{address}")).start().await?;
     let words = [("ada", "modal"), ("bob", "lax"), ("ada", "shamrock")];
-    let best: String =
-        client.run(game(words.map(|(player, word)| (player.into(), word.into())).into())).await?;
+    let best = client.run(game(words.map(|(player, word)| (player.into(), word.into())).into())).await?;
     client.run(say(&format!("ada's best word is {best}"))).await?;
     Ok(())
 }
@@ -79,7 +78,7 @@ async fn both() -> Result<(), Failure> {
     let mut server =
         command.args(["serve", "127.0.0.1:0"]).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
     let mut output = BufReader::new(server.stdout.take().ok_or("the server has no output")?).lines();
-    let address: String = output.next().ok_or("the server did not start")??;
+    let address = output.next().ok_or("the server did not start")??;
     let relay = std::thread::spawn(|| output.map_while(Result::ok).for_each(|line| println!("{line}")));
     play(&address).await?;
     server.wait()?;

@@ -9,10 +9,10 @@ use crate::types::{Base, Name, builtin};
 
 impl Checker<'_> {
     pub(super) fn annotation(&mut self, ty: &ast::Type) -> TypeId {
-        let node: Node = match &ty.kind {
+        let node = match &ty.kind {
             TypeKind::Var(name) => return self.type_variable(name),
             TypeKind::Named(arguments, name) => {
-                let arguments: Vec<TypeId> = self.annotations(arguments);
+                let arguments = self.annotations(arguments);
                 return self.named_type(name, arguments);
             }
             TypeKind::Tuple(items) => Node::Tuple(self.annotations(items).into()),
@@ -43,11 +43,11 @@ impl Checker<'_> {
 
     fn quantified(&mut self, quantifier: Quantifier, name: Option<&Ident>, body: &ast::Type) -> Node {
         let mark = self.scope.mark();
-        let var: WorldId = self.quantifier_variable(name.map(|ident| &ident.name));
+        let var = self.quantifier_variable(name.map(|ident| &ident.name));
         if let Some(ident) = name {
             self.scope.worlds.bind(&ident.name, var);
         }
-        let mut body: TypeId = self.annotation(body);
+        let mut body = self.annotation(body);
         self.scope.restore(mark);
         if matches!(quantifier, Quantifier::Sham | Quantifier::Dia) {
             body = self.store.add(Node::At(body, var));
@@ -69,7 +69,7 @@ impl Checker<'_> {
         {
             return *ty;
         }
-        let ty: TypeId = self.store.add(Node::Unknown { level: self.level, name: Some(name.clone()) });
+        let ty = self.store.add(Node::Unknown { level: self.level, name: Some(name.clone()) });
         self.bind_type_variable(name, ty);
         ty
     }
@@ -80,8 +80,8 @@ impl Checker<'_> {
 
     /// Runs `check` with none of the enclosing type variables in scope.
     pub(super) fn without_type_variables<T>(&mut self, check: impl FnOnce(&mut Self) -> T) -> T {
-        let outer: Vec<(Name, TypeId)> = std::mem::take(&mut self.store.written_type_variables);
-        let result: T = check(self);
+        let outer = std::mem::take(&mut self.store.written_type_variables);
+        let result = check(self);
         self.store.written_type_variables = outer;
         result
     }
@@ -109,10 +109,10 @@ impl Checker<'_> {
 
     fn named_type(&mut self, ident: &Ident, arguments: Vec<TypeId>) -> TypeId {
         let name: &str = &ident.name;
-        let defined: Option<Option<DefId>> =
+        let defined =
             self.scope.types.get(name).or_else(|| self.definitions_by_key.get(name).copied().map(Some));
         let primitive: Option<Base> = Base::ALL.into_iter().find(|base| base.name() == name);
-        let wanted: usize = match (defined, primitive) {
+        let wanted = match (defined, primitive) {
             (Some(None), _) => return ERROR,
             (Some(Some(id)), _) => self.store.definition(id).params.len(),
             (None, Some(_)) => 0,
@@ -120,7 +120,7 @@ impl Checker<'_> {
             (None, None) => return self.unknown_type(ident),
         };
         if arguments.len() != wanted {
-            let example: String = match wanted {
+            let example = match wanted {
                 0 => name.into(),
                 1 => format!("int {name}"),
                 _ => format!("({}) {name}", vec!["int"; wanted].join(", ")),
@@ -151,7 +151,7 @@ impl Checker<'_> {
             "Vec" => Some("list"),
             _ => nearest(name, built_in.map(|name| name as &str).chain(self.scope.types.names())),
         };
-        let help: String = match near {
+        let help = match near {
             Some(near) => format!("did you mean `{near}`?"),
             None => "declare it with `datatype` or `type`, or import a Rust type with `use`".into(),
         };

@@ -8,7 +8,7 @@ use super::obligations::Need;
 use super::scope::Meaning;
 use super::store::{ERROR, Node};
 use crate::core::{Binding, Exp, TypeId, Value, WorldId};
-use crate::diagnostic::{Diagnostic, Mismatch, Span};
+use crate::diagnostic::{Mismatch, Span};
 use crate::syntax::ast::{self, ExpKind};
 use crate::types::Name;
 
@@ -28,13 +28,13 @@ impl Checker<'_> {
         expected: TypeId,
         world: WorldId,
     ) -> Exp {
-        let head: &ast::Exp = bare(head);
-        let hint: Option<TypeId> = (arguments.len() == 1).then_some(expected);
-        let (mut callee, taken): (Callee, usize) = self.head(head, &arguments[0], hint, world);
+        let head = bare(head);
+        let hint = (arguments.len() == 1).then_some(expected);
+        let (mut callee, taken) = self.head(head, &arguments[0], hint, world);
         for (index, argument) in arguments.iter().enumerate().skip(taken) {
-            let (parameter, result): (TypeId, TypeId) = self.parameter(callee.ty, head, arguments, index);
-            let errors: usize = self.errors.len();
-            let core: Exp = self.exp(argument, parameter, world);
+            let (parameter, result) = self.parameter(callee.ty, head, arguments, index);
+            let errors = self.errors.len();
+            let core = self.exp(argument, parameter, world);
             if self.errors.len() > errors {
                 self.add_pin_advice(head);
             }
@@ -80,14 +80,14 @@ impl Checker<'_> {
             },
             _ => {}
         }
-        let ty: TypeId = self.fresh();
+        let ty = self.fresh();
         (Callee { core: self.exp(head, ty, world), ty }, 0)
     }
 
     fn select(&mut self, label: &Name, span: Span, record: &ast::Exp, world: WorldId) -> Callee {
-        let (of, ty): (TypeId, TypeId) = (self.fresh(), self.fresh());
-        let mut before: Vec<Binding> = Vec::new();
-        let value: Value = self.operand(record, of, world, &mut before);
+        let (of, ty) = (self.fresh(), self.fresh());
+        let mut before = Vec::new();
+        let value = self.operand(record, of, world, &mut before);
         self.require(of, Need::Field(label.clone(), ty), span);
         Callee {
             core: after(before, Exp::Select { value: Box::new(value), of, label: label.clone(), ty }),
@@ -111,9 +111,9 @@ impl Checker<'_> {
         {
             self.expect(hint, constructor.result, span);
         }
-        let ty: TypeId = constructor.payload.unwrap_or(ERROR);
-        let mut before: Vec<Binding> = Vec::new();
-        let value: Value = match check_payload(self, ty) {
+        let ty = constructor.payload.unwrap_or(ERROR);
+        let mut before = Vec::new();
+        let value = match check_payload(self, ty) {
             // A tuple that was built only to be stored needs no name.
             Exp::Let(bindings, body)
                 if matches!(*body, Exp::Value(Value::Tuple(_))) && are_temporaries(&bindings) =>
@@ -134,11 +134,11 @@ impl Checker<'_> {
         arguments: &[ast::Exp],
         index: usize,
     ) -> (TypeId, TypeId) {
-        let error: Diagnostic = match *self.store.node(function) {
+        let error = match *self.store.node(function) {
             Node::Error => return (ERROR, ERROR),
             Node::Unknown { name: None, .. } => {
-                let (parameter, result): (TypeId, TypeId) = (self.fresh(), self.fresh());
-                let ty: TypeId = self.store.add(Node::Function(parameter, result));
+                let (parameter, result) = (self.fresh(), self.fresh());
+                let ty = self.store.add(Node::Function(parameter, result));
                 self.expect(function, ty, head.span);
                 return (parameter, result);
             }

@@ -7,7 +7,6 @@ use super::matching::Form;
 use super::usefulness::{Head, Row, Search, TooComplex, WILDCARD, Witness};
 use crate::core::{Constant, Pattern};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::types::Name;
 
 impl Checker<'_> {
     pub(super) fn check_coverage(&mut self, arms: &[(&Pattern, Span)], form: Form) {
@@ -15,7 +14,7 @@ impl Checker<'_> {
             return;
         }
         let mut search = Search::new(&self.store, &self.variables);
-        let errors: Vec<Diagnostic> = search.faults(arms, form).unwrap_or_else(|TooComplex| {
+        let errors = search.faults(arms, form).unwrap_or_else(|TooComplex| {
             vec![
                 Diagnostic::new(arms[0].1, "this match is too complex to check for missing cases")
                     .help("split it into nested matches"),
@@ -36,12 +35,12 @@ fn is_plainly_total(pattern: &Pattern) -> bool {
 impl Search<'_> {
     fn faults(&mut self, arms: &[(&Pattern, Span)], form: Form) -> Result<Vec<Diagnostic>, TooComplex> {
         let rows: Vec<Row> = arms.iter().map(|(pattern, _)| vec![*pattern]).collect();
-        let mut errors: Vec<Diagnostic> = Vec::new();
-        let mut heads: HashSet<String> = HashSet::new();
-        let mut has_catch_all: bool = false;
+        let mut errors = Vec::new();
+        let mut heads = HashSet::new();
+        let mut has_catch_all = false;
         for (index, (pattern, span)) in arms.iter().enumerate() {
             // A long table of distinct constants needs no search.
-            let is_new: bool = match self.head(pattern) {
+            let is_new = match self.head(pattern) {
                 Some(head @ (Head::Constant(_) | Head::Variant(..))) => {
                     heads.insert(self.show(&Witness::Built(head, Vec::new()), false))
                 }
@@ -51,8 +50,8 @@ impl Search<'_> {
                 }
             };
             if (!is_new || has_catch_all) && self.useful(&rows[..index], rows[index].clone())?.is_none() {
-                let is_blocked: bool = arms[..index].iter().any(|(earlier, _)| is_plainly_total(earlier));
-                let help: &str = match is_blocked {
+                let is_blocked = arms[..index].iter().any(|(earlier, _)| is_plainly_total(earlier));
+                let help = match is_blocked {
                     true => "a plain name in an earlier pattern matches anything; move this arm above it",
                     false => "remove it, or move it above the arms that hide it",
                 };
@@ -74,8 +73,8 @@ impl Search<'_> {
     }
 
     fn missing_case(&self, missing: &Witness, form: Form) -> Option<Diagnostic> {
-        let shown: String = self.show(missing, false);
-        let (span, title, help): (Span, String, String) = match form {
+        let shown = self.show(missing, false);
+        let (span, title, help) = match form {
             Form::Case(span) => (
                 span,
                 format!("this `case` does not cover `{shown}`"),
@@ -92,13 +91,13 @@ impl Search<'_> {
                 "use `case` to handle every possibility".into(),
             ),
             Form::Fun(name, parameters) => {
-                let arguments: Vec<String> = match missing {
+                let arguments = match missing {
                     Witness::Built(_, items) if parameters > 1 => {
                         items.iter().map(|item| self.show(item, true)).collect()
                     }
                     _ => vec![self.show(missing, true)],
                 };
-                let call: String = format!("{} {}", name.name, arguments.join(" "));
+                let call = format!("{} {}", name.name, arguments.join(" "));
                 (
                     name.span,
                     format!("`{}` does not cover `{call}`", name.name),
@@ -116,7 +115,7 @@ impl Search<'_> {
 
     fn show(&self, witness: &Witness, is_argument: bool) -> String {
         let Witness::Built(head, parts) = witness else { return "_".into() };
-        let name: Name = match head {
+        let name = match head {
             Head::Constant(constant) => return constant.to_string(),
             Head::Tuple(_) => {
                 return format!(
@@ -134,7 +133,7 @@ impl Search<'_> {
             Head::Variant(id, tag) => self.store.variants(*id)[*tag].name.clone(),
             Head::Exception(var) => self.variables[var.0 as usize].name.clone(),
         };
-        let text: String = match (&*name, parts.as_slice()) {
+        let text = match (&*name, parts.as_slice()) {
             (_, []) => return name.to_string(),
             ("::", [Witness::Built(_, pair)]) => {
                 format!("{} :: {}", self.show(&pair[0], self.is_cons(&pair[0])), self.show(&pair[1], false))

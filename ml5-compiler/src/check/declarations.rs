@@ -1,13 +1,11 @@
 //! Declarations of values.
 
-use std::rc::Rc;
-
 use super::Checker;
 use super::expressions::bare;
 use super::matching::Form;
 use super::scope::Meaning;
 use super::store::ERROR_WORLD;
-use crate::core::{Binding, Exp, Lambda, Params, Pattern, TypeId, Value, VarId, WorldId};
+use crate::core::{Binding, Exp, TypeId, Value, WorldId};
 use crate::diagnostic::Diagnostic;
 use crate::syntax::ast::{self, DecKind, ExpKind};
 
@@ -20,8 +18,8 @@ impl Checker<'_> {
         world: WorldId,
     ) -> Exp {
         let (mark, level) = (self.scope.mark(), self.level);
-        let obligations: usize = self.obligations.len();
-        let mut bindings: Vec<Binding> = Vec::new();
+        let obligations = self.obligations.len();
+        let mut bindings = Vec::new();
         for dec in decs {
             if let Some(visibility) = dec.visibility {
                 self.report(Diagnostic::new(
@@ -31,7 +29,7 @@ impl Checker<'_> {
             }
             self.declaration(dec, world, &mut bindings);
         }
-        let body: Exp = self.exp(body, expected, world);
+        let body = self.exp(body, expected, world);
         if self.level > level {
             // What waits on an unpacked world is best decided while that world is in scope.
             self.discharge_from(obligations);
@@ -68,23 +66,23 @@ impl Checker<'_> {
 
     /// An expression runs here, so its result lives here and is not generalized.
     fn lete(&mut self, pattern: &ast::Pattern, exp: &ast::Exp, world: WorldId, out: &mut Vec<Binding>) {
-        let ty: TypeId = self.pattern_hint(pattern);
-        let value: Value = self.operand(exp, ty, world, out);
+        let ty = self.pattern_hint(pattern);
+        let value = self.operand(exp, ty, world, out);
         self.destructure(pattern, value, ty, world, out);
     }
 
     /// A value may live at any world, and is general in whatever it leaves open.
     fn letv(&mut self, pattern: &ast::Pattern, exp: &ast::Exp, out: &mut Vec<Binding>) {
         let binding = self.begin_generalizing();
-        let (ty, home): (TypeId, WorldId) = (self.pattern_hint(pattern), self.fresh_world());
-        let is_function: bool = matches!(bare(exp).kind, ExpKind::Fn(_));
-        let early: Option<(Pattern, Vec<VarId>)> = is_function.then(|| self.irrefutable(pattern, ty, home));
-        let outer: usize = self.functions.len();
+        let (ty, home) = (self.pattern_hint(pattern), self.fresh_world());
+        let is_function = matches!(bare(exp).kind, ExpKind::Fn(_));
+        let early = is_function.then(|| self.irrefutable(pattern, ty, home));
+        let outer = self.functions.len();
         self.functions.extend(early.iter().flat_map(|(_, variables)| variables));
-        let value: Value = self.operand(exp, ty, home, &mut Vec::new());
+        let value = self.operand(exp, ty, home, &mut Vec::new());
         self.functions.truncate(outer);
         let (pattern, variables) = early.unwrap_or_else(|| self.irrefutable(pattern, ty, home));
-        let params: Rc<Params> = self.generalize(binding, &[(ty, home)], &variables);
+        let params = self.generalize(binding, &[(ty, home)], &variables);
         self.bring_into_scope(&variables);
         out.push(match (value, variables.as_slice()) {
             (Value::Lambda(lambda), [var]) => Binding::Functions(params, vec![(*var, *lambda)]),
@@ -97,12 +95,12 @@ impl Checker<'_> {
         let binding = self.begin_generalizing();
         let subjects: Vec<(TypeId, WorldId)> =
             functions.iter().map(|_| (self.fresh(), self.fresh_world())).collect();
-        let mut variables: Vec<VarId> = Vec::new();
+        let mut variables = Vec::new();
         for (function, &(ty, world)) in functions.iter().zip(&subjects) {
             variables.push(self.new_variable(&function.name.name, function.name.span, ty, world));
         }
         self.bring_into_scope(&variables);
-        let mut lambdas: Vec<(VarId, Lambda)> = Vec::new();
+        let mut lambdas = Vec::new();
         for ((function, &(ty, world)), &var) in functions.iter().zip(&subjects).zip(&variables) {
             let form = Form::Fun(&function.name, function.clauses[0].patterns.len());
             self.functions.push(var);

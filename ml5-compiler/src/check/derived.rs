@@ -17,7 +17,7 @@ use crate::types::{Base, WorldVar};
 impl Checker<'_> {
     /// `▹v`: `unat (x <w>)`
     pub(super) fn use_valid(&mut self, var: VarId, world: WorldId, span: Span) -> (Value, TypeId) {
-        let (shamrock, home): (TypeId, WorldId) = (self.variable(var).ty, self.variable(var).world);
+        let (shamrock, home) = (self.variable(var).ty, self.variable(var).world);
         let Node::Forall(bound, body) = *self.store.node(shamrock) else { return (BROKEN, ERROR) };
         let Node::At(inner, _) = *self.store.node(body) else { return (BROKEN, ERROR) };
         let variable = Value::Var(self.instantiate(var, home, span));
@@ -28,19 +28,18 @@ impl Checker<'_> {
     /// `sham v` is `fn <w> => hold <w> v`.
     pub(super) fn sham(&mut self, body: &ast::Exp, span: Span, expected: TypeId) -> Exp {
         self.abstraction(None, span, expected, |checker, var, ty| {
-            let inner: TypeId = checker.fresh();
-            let held: TypeId = checker.store.add(Node::At(inner, var));
+            let inner = checker.fresh();
+            let held = checker.store.add(Node::At(inner, var));
             checker.expect(ty, held, span);
             let place = Place { world: var, cause: Cause::Sham };
-            let value: Value =
-                checker.at(place, |checker| checker.abstracted_value(body, "sham", inner, var));
+            let value = checker.at(place, |checker| checker.abstracted_value(body, "sham", inner, var));
             Value::Hold { world: var, value: Box::new(value) }
         })
     }
 
     fn shamrock_of(&mut self, ty: TypeId) -> TypeId {
-        let bound: WorldId = self.quantifier_variable(None);
-        let body: TypeId = self.store.add(Node::At(ty, bound));
+        let bound = self.quantifier_variable(None);
+        let body = self.store.add(Node::At(ty, bound));
         self.store.add(Node::Forall(bound, body))
     }
 
@@ -52,15 +51,15 @@ impl Checker<'_> {
         world: WorldId,
         out: &mut Vec<Binding>,
     ) {
-        let ty: TypeId = self.pattern_hint(pattern);
-        let value: Value = self.operand(exp, ty, world, out);
+        let ty = self.pattern_hint(pattern);
+        let value = self.operand(exp, ty, world, out);
         self.require(ty, Need::Property(Property::Mobile, Reason::Put), exp.span);
         for var in self.destructure(pattern, value, ty, world, out) {
             let variable = self.variable(var).clone();
-            let any: WorldId = self.store.add_world(WorldNode::Var { level: self.level + 1, name: None });
+            let any = self.store.add_world(WorldNode::Var { level: self.level + 1, name: None });
             let shifted = Value::Shift { world, value: Box::new(self.monomorphic(var)) };
             let body = Box::new(Value::Hold { world: any, value: Box::new(shifted) });
-            let shamrock: TypeId = self.shamrock_of(variable.ty);
+            let shamrock = self.shamrock_of(variable.ty);
             let value = Value::WorldLambda { var: WorldVar(any.0), body, ty: shamrock, span: variable.span };
             self.bind_valid(&Ident { name: variable.name, span: variable.span }, value, shamrock, world, out);
         }
@@ -74,7 +73,7 @@ impl Checker<'_> {
         world: WorldId,
         out: &mut Vec<Binding>,
     ) {
-        let var: VarId = self.new_variable(&name.name, name.span, shamrock, world);
+        let var = self.new_variable(&name.name, name.span, shamrock, world);
         out.push(Binding::Value {
             params: self.no_params.clone(),
             pattern: Pattern::variable(var),
@@ -86,12 +85,12 @@ impl Checker<'_> {
 
     /// `letsham x = e` runs `e`, and binds `x` to its value.
     pub(super) fn letsham(&mut self, name: &Ident, exp: &ast::Exp, world: WorldId, out: &mut Vec<Binding>) {
-        let ty: TypeId = self.fresh();
-        let value: Value = self.operand(exp, ty, world, out);
-        let is_shamrock: bool = matches!(*self.store.node(ty), Node::Forall(bound, body)
+        let ty = self.fresh();
+        let value = self.operand(exp, ty, world, out);
+        let is_shamrock = matches!(*self.store.node(ty), Node::Forall(bound, body)
             if matches!(*self.store.node(body), Node::At(_, at) if self.store.world_root(at) == bound));
-        let inner: TypeId = self.fresh();
-        let shamrock: TypeId = if is_shamrock { ty } else { self.shamrock_of(inner) };
+        let inner = self.fresh();
+        let shamrock = if is_shamrock { ty } else { self.shamrock_of(inner) };
         self.expect(shamrock, ty, exp.span);
         self.bind_valid(name, value, shamrock, world, out);
     }
@@ -104,16 +103,16 @@ impl Checker<'_> {
         world: WorldId,
         out: &mut Vec<Binding>,
     ) {
-        let (ty, inside): (TypeId, WorldId) = (self.pattern_hint(pattern), self.fresh_world());
-        let held: TypeId = self.store.add(Node::At(ty, inside));
-        let value: Value = self.operand(exp, held, world, out);
+        let (ty, inside) = (self.pattern_hint(pattern), self.fresh_world());
+        let held = self.store.add(Node::At(ty, inside));
+        let value = self.operand(exp, held, world, out);
         self.destructure(pattern, Value::Unat { world, value: Box::new(value) }, ty, inside, out);
     }
 
     /// A use of a variable that has no parameters.
     pub(super) fn monomorphic(&self, var: VarId) -> Value {
         let variable = self.variable(var);
-        let (types, worlds): (Vec<TypeId>, Vec<WorldId>) = (Vec::new(), Vec::new());
+        let (types, worlds) = (Vec::new(), Vec::new());
         Value::Var(Instance {
             var,
             types,
@@ -133,8 +132,8 @@ impl Checker<'_> {
         span: Span,
         body: impl FnOnce(Value) -> Exp,
     ) -> (Value, TypeId) {
-        let param: VarId = self.new_variable(&"x".into(), span, parameter, world);
-        let ty: TypeId = self.store.add(Node::Function(parameter, result));
+        let param = self.new_variable(&"x".into(), span, parameter, world);
+        let ty = self.store.add(Node::Function(parameter, result));
         (Value::Lambda(Box::new(Lambda { param, body: body(self.monomorphic(param)), ty, world, span })), ty)
     }
 
@@ -146,8 +145,8 @@ impl Checker<'_> {
         ty: TypeId,
         branches: impl FnOnce(&mut Self) -> [Exp; 2],
     ) -> Exp {
-        let mut before: Vec<Binding> = Vec::new();
-        let scrutinee: Value = self.operand(condition, base(Base::Bool), world, &mut before);
+        let mut before = Vec::new();
+        let scrutinee = self.operand(condition, base(Base::Bool), world, &mut before);
         let arms = branches(self).into_iter().zip([true, false]);
         let arms: Vec<Arm> = arms
             .map(|(body, outcome)| Arm { pattern: Pattern::Constant(Constant::Bool(outcome)), body })
@@ -161,7 +160,7 @@ impl Checker<'_> {
         expected: TypeId,
         world: WorldId,
     ) -> Exp {
-        let mut wanted: TypeId = expected;
+        let mut wanted = expected;
         self.branch(condition, world, expected, |checker| {
             [checker.alternative(yes, &mut wanted, world), checker.alternative(no, &mut wanted, world)]
         })
@@ -174,7 +173,7 @@ impl Checker<'_> {
         world: WorldId,
     ) -> Exp {
         self.branch(left, world, base(Base::Bool), |checker| {
-            let right: Exp = checker.exp(right, base(Base::Bool), world);
+            let right = checker.exp(right, base(Base::Bool), world);
             let settled = Exp::Value(Value::Constant(Constant::Bool(!is_and)));
             if is_and { [right, settled] } else { [settled, right] }
         })
@@ -188,17 +187,17 @@ impl Checker<'_> {
         expected: TypeId,
         world: WorldId,
     ) -> Exp {
-        let unit: TypeId = base(Base::Unit);
+        let unit = base(Base::Unit);
         let nothing = || Exp::Value(Value::Constant(Constant::Unit));
-        let ty: TypeId = self.store.add(Node::Function(unit, unit));
-        let function: VarId = self.new_variable(&"while".into(), span, ty, world);
-        let param: VarId = self.new_variable(&"_".into(), span, unit, world);
+        let ty = self.store.add(Node::Function(unit, unit));
+        let function = self.new_variable(&"while".into(), span, ty, world);
+        let param = self.new_variable(&"_".into(), span, unit, world);
         let again = |checker: &Self| Exp::Apply {
             function: Box::new(Exp::Value(checker.monomorphic(function))),
             argument: Box::new(nothing()),
             ty: unit,
         };
-        let body: Exp = self.branch(condition, world, unit, |checker| {
+        let body = self.branch(condition, world, unit, |checker| {
             [after(vec![checker.discard(body, world)], again(checker)), nothing()]
         });
         self.expect(expected, unit, span);

@@ -3,11 +3,11 @@
 use super::Checker;
 use super::scope::Meaning;
 use super::store::{DefId, ERROR, ERROR_WORLD, Node};
-use crate::core::{Binding, Exp, Lambda, Origin, Pattern, TypeId, VarId};
+use crate::core::{Binding, Exp, Lambda, Origin, Pattern, VarId};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::interface::{Callable, Export, Item};
 use crate::syntax::ast::{self, DecKind, Ident};
-use crate::types::{Name, Scheme, Type, TypeParam, TypeVar, World, WorldVar};
+use crate::types::{Name, Scheme, Type, TypeParam, TypeVar, WorldVar};
 
 pub struct Pending {
     name: Ident,
@@ -31,7 +31,7 @@ pub struct Exported {
 
 impl Checker<'_> {
     pub(super) fn top_level(&mut self, dec: &ast::Dec, names: Vec<Ident>) -> Vec<Pending> {
-        let runs: Option<(Span, &str)> = match &dec.kind {
+        let runs = match &dec.kind {
             DecKind::Val(_, exp) if !self.is_value(exp) => Some((exp.span, "`val` can only bind a value")),
             DecKind::Do(_)
             | DecKind::Put(..)
@@ -51,7 +51,7 @@ impl Checker<'_> {
                 "make it a function, as in `fun name () = ...`; an expression block starts with `@world`",
             ));
         }
-        let mut bindings: Vec<Binding> = Vec::new();
+        let mut bindings = Vec::new();
         let (first_variable, level) = (self.variables.len(), self.level);
         self.declaration(dec, ERROR_WORLD, &mut bindings);
         self.level = level;
@@ -87,7 +87,7 @@ impl Checker<'_> {
     }
 
     fn exported(&self, dec: &ast::Dec, names: Vec<Ident>, visibility: Span) -> Vec<Pending> {
-        let are_types: bool = matches!(dec.kind, DecKind::Datatype(_) | DecKind::Alias(..));
+        let are_types = matches!(dec.kind, DecKind::Datatype(_) | DecKind::Alias(..));
         let pending = names.into_iter().enumerate().map(|(index, name)| Pending {
             visibility,
             // After the first, a doc comment stands before the `and` or after it.
@@ -110,7 +110,7 @@ impl Checker<'_> {
                 pending.iter().filter(|export| matches!(export.subject, Subject::Type(_)) == are_types);
             self.has_duplicates(names.map(|export| &export.name), "the exported name");
         }
-        let mut exports: Vec<Exported> = Vec::new();
+        let mut exports = Vec::new();
         for (index, export) in pending.iter().enumerate() {
             let same = |other: &Pending| {
                 other.name.name == export.name.name
@@ -124,9 +124,9 @@ impl Checker<'_> {
     }
 
     fn export(&mut self, Pending { name, visibility, heading, subject }: &Pending) -> Exported {
-        let (mut var, mut parameter_names): (Option<VarId>, Vec<Option<Name>>) = (None, Vec::new());
-        let mut exception: Option<VarId> = None;
-        let (item, signature): (Item, String) = match *subject {
+        let (mut var, mut parameter_names) = (None, Vec::new());
+        let mut exception = None;
+        let (item, signature) = match *subject {
             Subject::Value(Meaning::Variable(variable)) => {
                 var = Some(variable);
                 let arguments: Vec<usize>;
@@ -141,8 +141,8 @@ impl Checker<'_> {
             }
             Subject::Value(Meaning::Exception { name: variable, has_payload }) => {
                 exception = Some(variable);
-                let payload: Option<TypeId> = has_payload.then_some(self.variable(variable).ty);
-                let signature: String = self.exception_signature(&name.name, payload);
+                let payload = has_payload.then_some(self.variable(variable).ty);
+                let signature = self.exception_signature(&name.name, payload);
                 (Item::Exception(payload.map(|ty| self.rust_type(ty))), signature)
             }
             Subject::Type(Some(id)) => {
@@ -168,12 +168,12 @@ impl Checker<'_> {
     /// Where the type had an error, it is left general so that no user of it gets another.
     fn scheme(&mut self, var: VarId) -> Scheme {
         let variable = self.variable(var).clone();
-        let mut types: Vec<TypeParam> = variable.params.types.clone();
+        let mut types = variable.params.types.clone();
         let mut worlds = variable.params.worlds.clone();
         if self.store.has_error(variable.ty) {
             types.push(TypeParam { var: TypeVar(ERROR.0), mobile: false, equality: false });
         }
-        let world: World = self.resolve_world(variable.world);
+        let world = self.resolve_world(variable.world);
         if self.store.contents(variable.ty).1.contains(&ERROR_WORLD)
             || self.store.world_root(variable.world) == ERROR_WORLD
         {
@@ -183,8 +183,8 @@ impl Checker<'_> {
     }
 
     pub(super) fn extern_callable(&mut self, var: VarId) -> Callable {
-        let scheme: Scheme = self.scheme(var);
-        let width: usize = match &scheme.ty {
+        let scheme = self.scheme(var);
+        let width = match &scheme.ty {
             Type::Function(parameter, _) if matches!(**parameter, Type::Tuple(_)) => {
                 parameter.children().len()
             }
@@ -206,24 +206,24 @@ impl Checker<'_> {
             .find(|(other, _)| *other == var)
             .map(|(_, lambda)| lambda.curried().collect())
             .unwrap_or_default();
-        let first_arm: Option<&Pattern> = layers.last().and_then(|last| match &last.body {
+        let first_arm = layers.last().and_then(|last| match &last.body {
             Exp::Case { arms, .. } if &*self.variable(last.param).name == "it" => Some(&arms[0].pattern),
             _ => None,
         });
         let name_of = |pattern: &Pattern| {
             if let Pattern::Bind(var, _) = pattern { Some(self.variable(*var).name.clone()) } else { None }
         };
-        let (mut widths, mut names): (Vec<usize>, Vec<Option<Name>>) = (Vec::new(), Vec::new());
+        let (mut widths, mut names) = (Vec::new(), Vec::new());
         for (index, layer) in layers.iter().enumerate() {
             let own = Pattern::variable(layer.param);
-            let pattern: Option<&Pattern> = match first_arm {
+            let pattern = match first_arm {
                 Some(Pattern::Tuple(items)) if layers.len() > 1 => {
                     items.get(index).filter(|_| items.len() == layers.len())
                 }
                 Some(whole) => Some(whole).filter(|_| layers.len() == 1),
                 None => Some(&own),
             };
-            let width: usize = if let Node::Tuple(items) = self.store.node(self.variable(layer.param).ty) {
+            let width = if let Node::Tuple(items) = self.store.node(self.variable(layer.param).ty) {
                 items.len()
             } else {
                 1

@@ -42,7 +42,7 @@ impl Checker<'_> {
     /// Each form has its own function, which keeps this frame small under deep nesting.
     pub(super) fn exp(&mut self, exp: &ast::Exp, expected: TypeId, world: WorldId) -> Exp {
         let ast::Exp { kind, span } = bare(exp);
-        let span: Span = *span;
+        let span = *span;
         match kind {
             ExpKind::Constant(constant) => self.constant(constant, span, expected),
             ExpKind::Name(name) => Exp::Value(self.name(name, span, expected, world)),
@@ -112,7 +112,7 @@ impl Checker<'_> {
         world: WorldId,
         before: &mut Vec<Binding>,
     ) -> Value {
-        let core: Exp = self.exp(exp, ty, world);
+        let core = self.exp(exp, ty, world);
         self.named_result(core, ty, world, exp.span, before)
     }
 
@@ -139,24 +139,24 @@ impl Checker<'_> {
 
     /// The rule `pair`.
     pub(super) fn tuple(&mut self, items: &[&ast::Exp], span: Span, expected: TypeId, world: WorldId) -> Exp {
-        let types: Vec<TypeId> = match self.store.node(expected) {
+        let types = match self.store.node(expected) {
             Node::Tuple(types) if types.len() == items.len() => types.to_vec(),
             _ => items.iter().map(|_| self.fresh()).collect(),
         };
-        let mut before: Vec<Binding> = Vec::new();
-        let mut values: Vec<Value> = Vec::new();
+        let mut before = Vec::new();
+        let mut values = Vec::new();
         for (item, ty) in items.iter().zip(&types) {
             values.push(self.operand(item, *ty, world, &mut before));
         }
-        let ty: TypeId = self.store.add(Node::Tuple(types.into()));
+        let ty = self.store.add(Node::Tuple(types.into()));
         self.expect(expected, ty, span);
         after(before, Exp::Value(Value::Tuple(values)))
     }
 
     /// The type that `record` gives `label`, or else an unknown.
     pub(super) fn field_hint(&mut self, record: TypeId, label: &Name) -> TypeId {
-        let record: TypeId = self.store.unfold(record);
-        let known: Option<TypeId> = match self.store.node(record) {
+        let record = self.store.unfold(record);
+        let known = match self.store.node(record) {
             Node::Record(fields) => {
                 fields.binary_search_by(|field| field.0.cmp(label)).ok().map(|index| fields[index].1)
             }
@@ -166,15 +166,15 @@ impl Checker<'_> {
     }
 
     fn record(&mut self, fields: &[(Ident, ast::Exp)], span: Span, expected: TypeId, world: WorldId) -> Exp {
-        let mut before: Vec<Binding> = Vec::new();
-        let (mut types, mut values): (Vec<TypeId>, Vec<(Name, Value)>) = (Vec::new(), Vec::new());
+        let mut before = Vec::new();
+        let (mut types, mut values) = (Vec::new(), Vec::new());
         for (label, field) in fields {
-            let ty: TypeId = self.field_hint(expected, &label.name);
+            let ty = self.field_hint(expected, &label.name);
             values.push((label.name.clone(), self.operand(field, ty, world, &mut before)));
             types.push(ty);
         }
         values.sort_by(|left, right| left.0.cmp(&right.0));
-        let ty: TypeId = self.record_type(fields.iter().map(|(label, _)| label).zip(types));
+        let ty = self.record_type(fields.iter().map(|(label, _)| label).zip(types));
         self.expect(expected, ty, span);
         after(before, Exp::Value(Value::Record(values)))
     }
@@ -192,12 +192,12 @@ impl Checker<'_> {
     }
 
     fn list(&mut self, items: &[ast::Exp], span: Span, expected: TypeId, world: WorldId) -> Exp {
-        let (ty, element): (TypeId, TypeId) = self.element_hint(expected);
-        let mut wanted: TypeId = element;
-        let mut before: Vec<Binding> = Vec::new();
-        let mut values: Vec<Value> = Vec::new();
+        let (ty, element) = self.element_hint(expected);
+        let mut wanted = element;
+        let mut before = Vec::new();
+        let mut values = Vec::new();
         for item in items {
-            let core: Exp = self.alternative(item, &mut wanted, world);
+            let core = self.alternative(item, &mut wanted, world);
             values.push(self.named_result(core, element, world, item.span, &mut before));
         }
         self.expect(expected, ty, span);
@@ -208,7 +208,7 @@ impl Checker<'_> {
     /// may lie with the expectation, so the others are let off.
     pub(super) fn alternative(&mut self, exp: &ast::Exp, expected: &mut TypeId, world: WorldId) -> Exp {
         self.unmet = None;
-        let core: Exp = self.exp(exp, *expected, world);
+        let core = self.exp(exp, *expected, world);
         if self.unmet == Some(*expected) {
             *expected = ERROR;
         }
@@ -216,7 +216,7 @@ impl Checker<'_> {
     }
 
     fn selector(&mut self, label: &Name, span: Span, expected: TypeId, world: WorldId) -> Exp {
-        let (of, ty): (TypeId, TypeId) = (self.fresh(), self.fresh());
+        let (of, ty) = (self.fresh(), self.fresh());
         let select = |value: Value| Exp::Select { value: Box::new(value), of, label: label.clone(), ty };
         let (function, function_type) = self.function_of(of, ty, world, span, select);
         self.expect(expected, function_type, span);
@@ -231,14 +231,14 @@ impl Checker<'_> {
     }
 
     pub(super) fn discard(&mut self, exp: &ast::Exp, world: WorldId) -> Binding {
-        let ty: TypeId = self.fresh();
-        let core: Exp = self.exp(exp, ty, world);
+        let ty = self.fresh();
+        let core = self.exp(exp, ty, world);
         Binding::Exp(self.new_variable(&"_".into(), exp.span, ty, world), core)
     }
 
     fn raise(&mut self, operand: &ast::Exp, expected: TypeId, world: WorldId) -> Exp {
-        let mut before: Vec<Binding> = Vec::new();
-        let exception: Value = self.operand(operand, base(Base::Exn), world, &mut before);
+        let mut before = Vec::new();
+        let exception = self.operand(operand, base(Base::Exn), world, &mut before);
         after(before, Exp::Raise { exception: Box::new(exception), ty: expected })
     }
 
@@ -251,9 +251,9 @@ impl Checker<'_> {
         expected: TypeId,
         world: WorldId,
     ) -> Exp {
-        let ty: TypeId = self.annotation(ty);
-        let world: WorldId = at.map_or(world, |at| self.ascribed_world(at, world));
-        let core: Exp = self.exp(inner, ty, world);
+        let ty = self.annotation(ty);
+        let world = at.map_or(world, |at| self.ascribed_world(at, world));
+        let core = self.exp(inner, ty, world);
         if let ExpKind::Name(name) = &bare(inner).kind {
             self.note_ascription(name);
         }

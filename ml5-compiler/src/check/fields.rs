@@ -10,7 +10,7 @@ use crate::types::Name;
 
 impl Checker<'_> {
     fn fields_of(&mut self, ty: TypeId) -> Vec<(Name, TypeId)> {
-        let unfolded: TypeId = self.store.unfold(ty);
+        let unfolded = self.store.unfold(ty);
         match self.store.node(unfolded) {
             Node::Record(fields) => fields.to_vec(),
             Node::Tuple(items) => {
@@ -21,12 +21,12 @@ impl Checker<'_> {
     }
 
     pub(super) fn check_field(&mut self, ty: TypeId, label: &Name, expected: TypeId, span: Span) {
-        let fields: Vec<(Name, TypeId)> = self.fields_of(ty);
+        let fields = self.fields_of(ty);
         if let Some((_, found)) = fields.iter().find(|(name, _)| name == label) {
             return self.expect(expected, *found, span);
         }
         let labels: Vec<&str> = fields.iter().map(|(name, _)| &**name).collect();
-        let help: Option<String> = match (self.store.node(ty), nearest(label, labels.iter().copied())) {
+        let help = match (self.store.node(ty), nearest(label, labels.iter().copied())) {
             (Node::Tuple(items), _) => {
                 Some(format!("it has {}, numbered from `#1`", count(items.len(), "component")))
             }
@@ -35,7 +35,7 @@ impl Checker<'_> {
             (Node::Function(..), _) => Some(MISSING_ARGUMENT.into()),
             _ => (!labels.is_empty()).then(|| format!("it has {}", quoted_list(&labels))),
         };
-        let title: String = format!("`{}` has no field `{label}`", Printer::new(&self.store).ty(ty));
+        let title = format!("`{}` has no field `{label}`", Printer::new(&self.store).ty(ty));
         self.report(Diagnostic::new(span, title).maybe_help(help));
         self.store.poison(expected);
     }

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use super::Checker;
 use super::scope::Meaning;
 use super::store::{DefId, DefinitionKind, ERROR, ERROR_WORLD, Node, Variant, base};
-use crate::core::{Origin, Params, TypeId, VarId, WorldId};
+use crate::core::{Origin, Params, TypeId, WorldId};
 use crate::diagnostic::Span;
 use crate::interface::{Callable, Item};
 use crate::syntax;
@@ -26,15 +26,15 @@ impl Checker<'_> {
         payload: Option<TypeId>,
         origin: Origin,
     ) -> Meaning {
-        let world: WorldId = self.any_world();
-        let var: VarId = self.new_variable(name, Span::default(), payload.unwrap_or(base(Base::Unit)), world);
+        let world = self.any_world();
+        let var = self.new_variable(name, Span::default(), payload.unwrap_or(base(Base::Unit)), world);
         self.variables[var.0 as usize].origin = origin;
         Meaning::Exception { name: var, has_payload: payload.is_some() }
     }
 
     pub(super) fn declare_imports(&mut self) {
         let environment = self.environment;
-        let mut definitions: Vec<(DefId, &TypeDef)> = Vec::new();
+        let mut definitions = Vec::new();
         for definition in environment.types.values() {
             if !self.definitions_by_key.contains_key(&definition.key) {
                 let params = definition.params.iter().map(|_| None);
@@ -49,15 +49,14 @@ impl Checker<'_> {
         }
         for (index, import) in environment.imports.iter().enumerate() {
             let name: Name = syntax::unraw(&import.alias.to_string()).into();
-            let meaning: Meaning = match &import.item {
+            let meaning = match &import.item {
                 Item::Value(callable) => self.import_value(&name, index, callable),
                 Item::Exception(payload) => {
-                    let payload: Option<TypeId> =
-                        payload.as_ref().map(|ty| self.import_type(ty, &mut Renaming::default()));
+                    let payload = payload.as_ref().map(|ty| self.import_type(ty, &mut Renaming::default()));
                     self.external_exception(&name, payload, Origin::ImportedException(index))
                 }
                 Item::Type(key) => {
-                    let id: Option<DefId> = self.definitions_by_key.get(key).copied();
+                    let id = self.definitions_by_key.get(key).copied();
                     self.scope.types.bind(&name, id);
                     id.into_iter().for_each(|id| self.bind_constructors(id, &name));
                     continue;
@@ -73,7 +72,7 @@ impl Checker<'_> {
 
     fn import_definition(&mut self, id: DefId, definition: &TypeDef) -> DefinitionKind {
         let types = definition.params.iter().copied().zip(self.store.definition(id).params.clone()).collect();
-        let renaming: &mut Renaming = &mut Renaming { types, worlds: HashMap::new() };
+        let renaming = &mut Renaming { types, worlds: HashMap::new() };
         match &definition.kind {
             TypeKind::Datatype(constructors) => DefinitionKind::Datatype(
                 constructors
@@ -101,18 +100,18 @@ impl Checker<'_> {
     fn import_value(&mut self, name: &Name, index: usize, callable: &Callable) -> Meaning {
         let (mut renaming, mut params) = (Renaming::default(), Params::default());
         for param in &callable.scheme.types {
-            let ty: TypeId = self.store.add(Node::Param(None));
+            let ty = self.store.add(Node::Param(None));
             renaming.types.insert(param.var, ty);
             params.types.push(TypeParam { var: TypeVar(ty.0), ..*param });
         }
         for param in &callable.scheme.worlds {
-            let world: WorldId = self.any_world();
+            let world = self.any_world();
             renaming.worlds.insert(*param, world);
             params.worlds.push(WorldVar(world.0));
         }
-        let ty: TypeId = self.import_type(&callable.scheme.ty, &mut renaming);
-        let world: WorldId = self.import_world(&callable.scheme.world, &renaming);
-        let var: VarId = self.new_variable(name, Span::default(), ty, world);
+        let ty = self.import_type(&callable.scheme.ty, &mut renaming);
+        let world = self.import_world(&callable.scheme.world, &renaming);
+        let var = self.new_variable(name, Span::default(), ty, world);
         self.variables[var.0 as usize].params = Rc::new(params);
         self.variables[var.0 as usize].origin = Origin::Import(index, Rc::new(callable.clone()));
         Meaning::Variable(var)
@@ -127,9 +126,9 @@ impl Checker<'_> {
 
     fn import_type(&mut self, ty: &Type, renaming: &mut Renaming) -> TypeId {
         if let Type::Forall(var, _) | Type::Exists(var, _) = ty {
-            let bound: WorldId = self.quantifier_variable(None);
-            let outer: Option<WorldId> = renaming.worlds.insert(*var, bound);
-            let body: TypeId = self.import_type(ty.children()[0], renaming);
+            let bound = self.quantifier_variable(None);
+            let outer = renaming.worlds.insert(*var, bound);
+            let body = self.import_type(ty.children()[0], renaming);
             renaming.worlds.extend(outer.map(|outer| (*var, outer)));
             return self.store.add(if let Type::Forall(..) = ty {
                 Node::Forall(bound, body)
@@ -139,7 +138,7 @@ impl Checker<'_> {
         }
         let inner: Vec<TypeId> =
             ty.children().into_iter().map(|child| self.import_type(child, renaming)).collect();
-        let node: Node = match ty {
+        let node = match ty {
             Type::Base(kind) => return base(*kind),
             Type::Var(var) => return renaming.types.get(var).copied().unwrap_or(ERROR),
             Type::Tuple(_) => Node::Tuple(inner.into()),

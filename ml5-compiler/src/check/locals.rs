@@ -26,8 +26,8 @@ impl Checker<'_> {
             self.report_unknown(name, span, "declare it before this point, or import it with `use`");
             return None;
         };
-        let ty: TypeId = self.store.add(Node::Unknown { level: 0, name: None });
-        let var: VarId = self.new_variable(name, span, ty, world);
+        let ty = self.store.add(Node::Unknown { level: 0, name: None });
+        let var = self.new_variable(name, span, ty, world);
         self.locals.push(RustLocal { var, is_ascribed: false, similar: self.nearest_value(name) });
         Some(var)
     }
@@ -53,19 +53,18 @@ impl Checker<'_> {
     }
 
     pub(super) fn finish_locals(&mut self) -> Vec<VarId> {
-        let had_errors: bool = self.has_errors();
+        let had_errors = self.has_errors();
         let locals: Vec<(VarId, bool)> =
             self.locals.iter().map(|local| (local.var, local.is_ascribed)).collect();
-        let mut kept: Vec<VarId> = Vec::new();
+        let mut kept = Vec::new();
         for (var, is_ascribed) in locals {
             let variable = self.variable(var).clone();
             let (types, worlds) = self.store.contents(variable.ty);
-            let is_open: bool = types.iter().any(|ty| matches!(self.store.node(*ty), Node::Unknown { .. }))
+            let is_open = types.iter().any(|ty| matches!(self.store.node(*ty), Node::Unknown { .. }))
                 || worlds.iter().any(|world| self.store.is_unknown_world(*world));
-            let similar: Option<String> =
-                self.similar_to_local(var).map(|near| format!("did you mean `{near}`?"));
-            let name: &Name = &variable.name;
-            let may_be_address: bool =
+            let similar = self.similar_to_local(var).map(|near| format!("did you mean `{near}`?"));
+            let name = &variable.name;
+            let may_be_address =
                 matches!(self.store.node(variable.ty), Node::Addr(_) | Node::Unknown { .. } | Node::Error);
             if may_be_address && !is_ascribed && is_world_like(name) {
                 self.possible_worlds.push(variable.span);
@@ -84,7 +83,7 @@ impl Checker<'_> {
                     {
                         self.store.set(ty, Node::Link(base(Base::String)));
                     }
-                    let example: String = Printer::new(&self.store).ty(variable.ty);
+                    let example = Printer::new(&self.store).ty(variable.ty);
                     let error = Diagnostic::new(variable.span, format!("the type of the Rust local `{name}` is not known"))
                         .note(format!("`{name}` is not declared in the block, so it is captured from the Rust code around it"))
                         .help(format!("state its whole type where it is used, as in `({name} : {example})`"));
@@ -99,9 +98,9 @@ impl Checker<'_> {
     /// The ML5 variables that rustc should suggest if a local turns out not to exist.
     pub(super) fn similar_names(&self) -> Vec<Span> {
         let similar = self.locals.iter().filter_map(|local| {
-            let name: &str = &self.variable(local.var).name;
+            let name = &self.variable(local.var).name;
             let others = self.variables.iter().filter(|other| self.local_named(&other.name).is_none());
-            let near: &str = nearest(name, local.similar.as_deref())?;
+            let near = nearest(name, local.similar.as_deref())?;
             others.into_iter().find(|other| &*other.name == near && self.source.quote(other.span) == near)
         });
         similar.map(|variable| variable.span).collect()

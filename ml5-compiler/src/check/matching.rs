@@ -30,21 +30,21 @@ impl Checker<'_> {
         world: WorldId,
         form: Form,
     ) -> Vec<Arm> {
-        let mut core: Vec<Arm> = Vec::new();
-        let mut is_broken: bool = false;
+        let mut core = Vec::new();
+        let mut is_broken = false;
         for arm in arms {
             let mark = self.scope.mark();
-            let pattern: Pattern = self.arm_patterns(
+            let pattern = self.arm_patterns(
                 arm,
                 matched,
                 Binder::new(home, arms.len() > 1 || matches!(form, Form::Handle)),
                 &mut is_broken,
             );
             if let Some(result) = &arm.result {
-                let stated: TypeId = self.annotation(result);
+                let stated = self.annotation(result);
                 self.expect(expected, stated, result.span);
             }
-            let errors: usize = self.errors.len();
+            let errors = self.errors.len();
             core.push(Arm { pattern, body: self.alternative(&arm.body, &mut expected, world) });
             // An inner match without parentheses takes the arms that were meant for this one.
             if let ast::ExpKind::Case(_, inner) | ast::ExpKind::Handle(_, inner) = &arm.body.kind
@@ -93,11 +93,11 @@ impl Checker<'_> {
         expected: TypeId,
         world: WorldId,
     ) -> Exp {
-        let ty: TypeId = self.fresh();
-        let mut before: Vec<Binding> = Vec::new();
-        let (value, home): (Value, WorldId) = self.untethered(scrutinee, ty, world, &mut before);
+        let ty = self.fresh();
+        let mut before = Vec::new();
+        let (value, home) = self.untethered(scrutinee, ty, world, &mut before);
         let form = Form::Case(Span { first: scrutinee.span.first - 1, ..scrutinee.span });
-        let arms: Vec<Arm> = self.arms(arms, &[ty], home, expected, world, form);
+        let arms = self.arms(arms, &[ty], home, expected, world, form);
         after(before, Exp::Case { scrutinee: Box::new(value), world: home, arms, ty: expected })
     }
 
@@ -108,8 +108,8 @@ impl Checker<'_> {
         expected: TypeId,
         world: WorldId,
     ) -> Exp {
-        let mut wanted: TypeId = expected;
-        let body: Box<Exp> = Box::new(self.alternative(body, &mut wanted, world));
+        let mut wanted = expected;
+        let body = Box::new(self.alternative(body, &mut wanted, world));
         Exp::Handle {
             body,
             arms: self.arms(arms, &[base(Base::Exn)], world, wanted, world, Form::Handle),
@@ -138,28 +138,28 @@ impl Checker<'_> {
         world: WorldId,
         form: Form,
     ) -> Lambda {
-        let is_function: bool =
+        let is_function =
             matches!(self.store.node(expected), Node::Function(..) | Node::Unknown { name: None, .. });
-        let whole: TypeId = if is_function { expected } else { self.fresh() };
-        let mut result: TypeId = whole;
-        let (mut function_types, mut parameters): (Vec<TypeId>, Vec<TypeId>) = (Vec::new(), Vec::new());
+        let whole = if is_function { expected } else { self.fresh() };
+        let mut result = whole;
+        let (mut function_types, mut parameters) = (Vec::new(), Vec::new());
         for pattern in &arms[0].patterns {
-            let (parameter, rest): (TypeId, TypeId) = (self.fresh(), self.fresh());
-            let ty: TypeId = self.store.add(Node::Function(parameter, rest));
+            let (parameter, rest) = (self.fresh(), self.fresh());
+            let ty = self.store.add(Node::Function(parameter, rest));
             self.expect(result, ty, pattern.span);
             function_types.push(ty);
             parameters.push(if expected == ERROR { ERROR } else { parameter });
             result = rest;
         }
-        let arms: Vec<Arm> = self.at(Place { world, ..self.place }, |checker| {
+        let arms = self.at(Place { world, ..self.place }, |checker| {
             checker.arms(arms, &parameters, world, result, world, form)
         });
         if !is_function {
             self.expect(expected, whole, span);
         }
-        let (params, body): (Vec<VarId>, Exp) = self.match_parameters(arms, &parameters, result, world, span);
+        let (params, body) = self.match_parameters(arms, &parameters, result, world, span);
         let mut layers = params.into_iter().zip(function_types).rev();
-        let (param, ty): (VarId, TypeId) = layers.next().unwrap_or((VarId(0), ERROR));
+        let (param, ty) = layers.next().unwrap_or((VarId(0), ERROR));
         layers.fold(Lambda { param, body, ty, world, span }, |inner, (param, ty)| Lambda {
             param,
             body: Exp::Value(Value::Lambda(Box::new(inner))),
@@ -181,7 +181,7 @@ impl Checker<'_> {
             Pattern::Bind(var, inner) if matches!(**inner, Pattern::Wildcard) => Some(*var),
             _ => None,
         };
-        let variables: Option<Vec<VarId>> = match arms.as_slice() {
+        let variables = match arms.as_slice() {
             [only] if types.len() == 1 => plain(&only.pattern).map(|var| vec![var]),
             [only] => only.pattern.children().into_iter().map(plain).collect(),
             _ => None,
@@ -192,7 +192,7 @@ impl Checker<'_> {
         let params: Vec<VarId> =
             types.iter().map(|ty| self.new_variable(&"it".into(), span, *ty, world)).collect();
         let mut values: Vec<Value> = params.iter().map(|param| self.monomorphic(*param)).collect();
-        let scrutinee: Value = if values.len() == 1 { values.remove(0) } else { Value::Tuple(values) };
+        let scrutinee = if values.len() == 1 { values.remove(0) } else { Value::Tuple(values) };
         (params, Exp::Case { scrutinee: Box::new(scrutinee), world, arms, ty: result })
     }
 
@@ -204,7 +204,7 @@ impl Checker<'_> {
         home: WorldId,
     ) -> (Pattern, Vec<VarId>) {
         let mut binder = Binder::new(home, false);
-        let core: Pattern = self.pattern(pattern, ty, &mut binder);
+        let core = self.pattern(pattern, ty, &mut binder);
         if !binder.is_broken {
             self.check_coverage(&[(&core, pattern.span)], Form::Binding(pattern.span));
         }

@@ -14,7 +14,7 @@ pub const MISSING_ARGUMENT: &str =
 impl Checker<'_> {
     pub(super) fn expect(&mut self, expected: TypeId, found: TypeId, span: Span) {
         if let Err(conflict) = self.store.unify(expected, found) {
-            let mismatch: Option<Mismatch> = self.classify(found, &conflict);
+            let mismatch = self.classify(found, &conflict);
             let error = Diagnostic { mismatch, ..self.mismatch(expected, found, conflict, span) };
             self.report(error);
             self.store.poison(expected);
@@ -34,8 +34,8 @@ impl Checker<'_> {
 
     fn mismatch(&self, expected: TypeId, found: TypeId, conflict: Conflict, span: Span) -> Diagnostic {
         let mut printer = Printer::new(&self.store);
-        let (wanted, actual): (String, String) = (printer.ty(expected), printer.ty(found));
-        let comparison: String = format!("expected `{wanted}`, found `{actual}`");
+        let (wanted, actual) = (printer.ty(expected), printer.ty(found));
+        let comparison = format!("expected `{wanted}`, found `{actual}`");
         let error = Diagnostic::new(span, format!("mismatched types: {comparison}"));
         match conflict {
             Conflict::Infinite => Diagnostic::new(span, "this would need a type that contains itself")
@@ -47,7 +47,7 @@ impl Checker<'_> {
                 error.help("a type under `forall` or `exists` is never guessed: annotate it")
             }
             Conflict::Escape(world) if self.store.is_unknown(found) => {
-                let world: String = printer.world(world);
+                let world = printer.world(world);
                 Diagnostic::new(span, format!("the world `{world}` would escape its scope"))
                     .note(format!(
                         "this would need the type `{wanted}`, but it was bound where `{world}` has no meaning"
@@ -55,7 +55,7 @@ impl Checker<'_> {
                     .help("give it a `forall` type by annotation, and apply it to the world with `<...>`")
             }
             Conflict::Escape(world) => {
-                let world: String = printer.world(world);
+                let world = printer.world(world);
                 Diagnostic::new(span, format!("the world `{world}` would escape its scope"))
                     .note(format!(
                         "this has type `{actual}`, and `{world}` has no meaning where that type is going"
@@ -70,8 +70,8 @@ impl Checker<'_> {
                 printer.world(right)
             )),
             Conflict::Types(left, right) => {
-                let is_whole: bool = left == self.store.root(expected) && right == self.store.root(found);
-                let help: Option<String> = is_whole.then(|| self.conversion(left, right, span)).flatten();
+                let is_whole = left == self.store.root(expected) && right == self.store.root(found);
+                let help = is_whole.then(|| self.conversion(left, right, span)).flatten();
                 error.maybe_note(self.difference(left, right, &mut printer)).maybe_help(help)
             }
         }
@@ -102,7 +102,7 @@ impl Checker<'_> {
 
     /// How to turn the code at `span` into something of the expected type.
     fn conversion(&self, expected: TypeId, found: TypeId, span: Span) -> Option<String> {
-        let code: String = self.argument_text(span);
+        let code = self.argument_text(span);
         let is_option = |node: &Node| matches!(node, Node::Named(id, _) if &*self.store.definition(*id).key == builtin::OPTION);
         Some(match (self.store.node(expected), self.store.node(found)) {
             (Node::At(..), _) => format!("write `hold {code}` to wrap a value with its world"),
@@ -146,7 +146,7 @@ impl Checker<'_> {
 
     /// The code at `span`, in a form that can follow a function's name.
     pub(super) fn argument_text(&self, span: Span) -> String {
-        let code: String = self.source.quote(span);
+        let code = self.source.quote(span);
         if span.first == span.last || code.starts_with(['[', '{']) { code } else { format!("({code})") }
     }
 }

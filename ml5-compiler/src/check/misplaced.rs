@@ -34,11 +34,11 @@ impl Checker<'_> {
     /// The rule `▹`: a variable is a value at its own world only.
     pub(super) fn locate(&mut self, instance: &Instance, wanted: WorldId) {
         let Instance { var, ty, world: home, span, .. } = *instance;
-        let (home, wanted): (WorldId, WorldId) = (self.store.world_root(home), self.store.world_root(wanted));
+        let (home, wanted) = (self.store.world_root(home), self.store.world_root(wanted));
         if home == wanted {
             return;
         }
-        let pinned: Vec<(VarId, bool)> = self.functions_pinned_by(home, wanted);
+        let pinned = self.functions_pinned_by(home, wanted);
         if self.store.unify_worlds(home, wanted).is_ok() {
             for (function, is_own) in pinned {
                 self.pins.entry(function).or_insert(Pin { var, ty, span, place: self.place, is_own });
@@ -61,12 +61,12 @@ impl Checker<'_> {
     }
 
     fn functions_pinned_by(&self, home: WorldId, wanted: WorldId) -> Vec<(VarId, bool)> {
-        let under_get: bool =
+        let under_get =
             matches!(self.place.cause, Cause::Get(_)) && self.store.world_root(self.place.world) == wanted;
         let pinned = self.functions.iter().filter_map(|&function| {
-            let world: WorldId = self.store.world_root(self.variable(function).world);
-            let is_own: bool = world == home && under_get;
-            let uses_located: bool = world == wanted && !self.store.is_unknown_world(home);
+            let world = self.store.world_root(self.variable(function).world);
+            let is_own = world == home && under_get;
+            let uses_located = world == wanted && !self.store.is_unknown_world(home);
             (self.store.is_unknown_world(world) && (is_own || uses_located)).then_some((function, is_own))
         });
         pinned.collect()
@@ -74,7 +74,7 @@ impl Checker<'_> {
 
     /// Why a call of `function` may have failed to fit its arguments' worlds.
     pub(super) fn pin_advice(&self, function: VarId) -> Option<String> {
-        let pin: &Pin = self.pins.get(&function).filter(|pin| pin.is_own)?;
+        let pin = self.pins.get(&function).filter(|pin| pin.is_own)?;
         Some(format!(
             "`{}` uses `{name}` under a `get` on line {}, which ties that `get` to the caller's world; write `shift {name}` there",
             self.variable(function).name,
@@ -85,12 +85,12 @@ impl Checker<'_> {
 
     /// One missing `get` tends to misplace several names on its line; the first stands for all.
     pub(super) fn report_misplaced(&mut self) {
-        let mut reported: Vec<(usize, WorldId, WorldId)> = Vec::new();
+        let mut reported = Vec::new();
         for misplaced in std::mem::take(&mut self.misplaced).iter().take(crate::limits::ERRORS * 10) {
             let key = (self.source.line(misplaced.span), misplaced.home, misplaced.wanted);
             if !reported.contains(&key) {
                 reported.push(key);
-                let error: Diagnostic = self.describe_misplaced(misplaced);
+                let error = self.describe_misplaced(misplaced);
                 self.report(error);
             }
         }
@@ -98,14 +98,14 @@ impl Checker<'_> {
 
     fn describe_misplaced(&self, misplaced: &Misplaced) -> Diagnostic {
         let Misplaced { var, home, wanted, place, span, .. } = *misplaced;
-        let name: &str = &self.variable(var).name;
-        let is_this_place: bool = self.store.world_root(place.world) == self.store.world_root(wanted);
-        let lives: String = format!("`{name}` lives at {}", self.world_phrase(home));
-        let title: String = match place.cause {
+        let name = &self.variable(var).name;
+        let is_this_place = self.store.world_root(place.world) == self.store.world_root(wanted);
+        let lives = format!("`{name}` lives at {}", self.world_phrase(home));
+        let title = match place.cause {
             Cause::Sham if is_this_place => format!("{lives}, but a `sham` value must work at every world"),
             _ => format!("{lives}, but it is used at {}", self.world_phrase(wanted)),
         };
-        let why_here: Option<String> = match place.cause {
+        let why_here = match place.cause {
             _ if !is_this_place => Some("the parts of one value must all live at the same world".into()),
             Cause::Get(get) => Some(format!("the `get` on line {} moves this code", self.source.line(get))),
             Cause::Hold(hold) => {
@@ -128,15 +128,15 @@ impl Checker<'_> {
 
     fn provenance(&self, misplaced: &Misplaced) -> Option<String> {
         let variable = self.variable(misplaced.var);
-        let (name, line): (&str, usize) = (&variable.name, self.source.line(variable.span));
+        let (name, line) = (&variable.name, self.source.line(variable.span));
         Some(if let Some((function, call)) = misplaced.call {
-            let function: &str = &self.variable(function).name;
+            let function = &self.variable(function).name;
             format!(
                 "`{name}` belongs to `{function}`, which is called there on line {}",
                 self.source.line(call)
             )
         } else if let Some(pin) = self.pins.get(&misplaced.var) {
-            let used: &str = &self.variable(pin.var).name;
+            let used = &self.variable(pin.var).name;
             format!("`{name}` got its world by using `{used}` on line {}", self.source.line(pin.span))
         } else if self.is_rust_local(misplaced.var) {
             format!(
@@ -150,9 +150,9 @@ impl Checker<'_> {
     }
 
     fn remedy(&self, misplaced: &Misplaced) -> String {
-        let name: &str = &self.variable(misplaced.var).name;
+        let name = &self.variable(misplaced.var).name;
         let mut printer = Printer::new(&self.store);
-        let home: String = match self.store.world(misplaced.home) {
+        let home = match self.store.world(misplaced.home) {
             WorldNode::Named(name) | WorldNode::Var { name: Some(name), .. } => name.to_string(),
             _ => "...".into(),
         };
@@ -168,11 +168,11 @@ impl Checker<'_> {
                 )
             }
             node => {
-                let premise: String = match node {
+                let premise = match node {
                     Node::Unknown { .. } | Node::Param(_) | Node::Error => "if its type is mobile,".into(),
                     _ => format!("`{}` is mobile, so", printer.ty(misplaced.ty)),
                 };
-                let mut help: String = format!("{premise} write `shift {name}` here");
+                let mut help = format!("{premise} write `shift {name}` here");
                 if let Cause::Get(_) = misplaced.place.cause {
                     help += &format!(
                         ", or make it valid everywhere before the `get`, with `put {name} = {name}`"
@@ -188,11 +188,11 @@ impl Checker<'_> {
 
     /// A bounded look for an immobile part, which is enough to choose the advice.
     pub(super) fn looks_mobile(&self, ty: TypeId) -> bool {
-        let mut parts: Vec<TypeId> = vec![self.store.root(ty)];
-        let mut index: usize = 0;
+        let mut parts = vec![self.store.root(ty)];
+        let mut index = 0;
         while let Some(&part) = parts.get(index).filter(|_| index < 500) {
-            let node: &Node = self.store.node(part);
-            let mut inside: Vec<TypeId> = Store::parts(node).0;
+            let node = self.store.node(part);
+            let mut inside = Store::parts(node).0;
             match node {
                 Node::Function(..) | Node::Ref(_) => return false,
                 Node::At(..) => inside.clear(),

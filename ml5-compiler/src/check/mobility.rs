@@ -40,13 +40,13 @@ impl Checker<'_> {
         reason: Reason,
         span: Span,
     ) -> Vec<TypeId> {
-        let mut parts: Vec<Part> = vec![Part { ty, parent: 0, step: Step::Unnamed }];
-        let mut unfolded: HashSet<(DefId, Vec<TypeId>)> = HashSet::new();
-        let mut unknowns: Vec<TypeId> = Vec::new();
-        let mut index: usize = 0;
+        let mut parts = vec![Part { ty, parent: 0, step: Step::Unnamed }];
+        let mut unfolded = HashSet::new();
+        let mut unknowns = Vec::new();
+        let mut index = 0;
         while let Some(part) = parts.get(index) {
-            let root: TypeId = self.store.root(part.ty);
-            let inside: Option<Vec<(TypeId, Step)>> = match (self.store.node(root).clone(), property) {
+            let root = self.store.root(part.ty);
+            let inside = match (self.store.node(root).clone(), property) {
                 (Node::Unknown { .. }, _) => {
                     unknowns.push(root);
                     Some(Vec::new())
@@ -68,7 +68,7 @@ impl Checker<'_> {
                 (Node::Named(id, arguments), _) => {
                     let arguments: Vec<TypeId> =
                         arguments.iter().map(|argument| self.store.root(*argument)).collect();
-                    let is_new: bool = unfolded.insert((id, arguments.clone()));
+                    let is_new = unfolded.insert((id, arguments.clone()));
                     if is_new { self.defined_parts(id, &arguments, property) } else { Some(Vec::new()) }
                 }
                 // mat5, which gives m⌘5; m⊤5, m⊥5 and the other base types; addresses.
@@ -118,28 +118,28 @@ impl Checker<'_> {
         reason: Reason,
         span: Span,
     ) {
-        let whole: TypeId = self.store.root(parts[0].ty);
+        let whole = self.store.root(parts[0].ty);
         if self.immobile.contains(&whole) {
             return;
         }
         self.immobile.push(whole);
         let mut printer = Printer::new(&self.store);
-        let ty: String = printer.ty(whole);
-        let kind: &str = match self.store.node(parts[culprit].ty) {
+        let ty = printer.ty(whole);
+        let kind = match self.store.node(parts[culprit].ty) {
             Node::Function(..) => "a function",
             Node::Ref(_) => "a reference",
             Node::Forall(..) => "a world abstraction",
             Node::Base(_) => "an exception",
             _ => "a resource",
         };
-        let subject: String = match culprit {
+        let subject = match culprit {
             0 => format!("it is {kind}"),
             _ => {
                 format!("it holds {kind}, `{}`{}", printer.ty(parts[culprit].ty), Self::path(parts, culprit))
             }
         };
         if property == Property::Equality {
-            let by: Option<String> = match reason {
+            let by = match reason {
                 Reason::Constraint(var) if !matches!(self.variable(var).origin, Origin::Primitive(_)) => {
                     Some(format!("`{}` uses `=` on this type", self.variable(var).name))
                 }
@@ -149,7 +149,7 @@ impl Checker<'_> {
                 Diagnostic::new(span, format!("values of type `{ty}` cannot be compared for equality"));
             return self.report(error.note(subject).maybe_note(by));
         }
-        let (title, help): (String, String) = match reason {
+        let (title, help) = match reason {
             Reason::Get(world) => (
                 format!("this `get` cannot bring back its result, because `{ty}` is not mobile"),
                 format!(
@@ -177,13 +177,13 @@ impl Checker<'_> {
                 "wrap the value in `hold`: any type `t at w` is mobile".into(),
             ),
         };
-        let note: String = format!("{subject}, which only works at the world that it belongs to");
+        let note = format!("{subject}, which only works at the world that it belongs to");
         self.report(Diagnostic::new(span, title).note(note).help(help));
     }
 
     /// " (in component 2 of the argument of `Step`)"
     fn path(parts: &[Part], mut index: usize) -> String {
-        let mut steps: Vec<String> = Vec::new();
+        let mut steps = Vec::new();
         while index != 0 {
             let Part { parent, step, .. } = &parts[index];
             match (step, &parts[*parent].step) {

@@ -123,18 +123,18 @@ pub fn check(
     environment: &Environment,
     errors: &mut Vec<Diagnostic>,
 ) -> Checked {
-    let mut checker: Checker = Checker::new(source, environment, errors);
+    let mut checker = Checker::new(source, environment, errors);
     checker.declare_prelude_types();
     checker.declare_imports();
     match block {
         ast::Block::Expression(body) => {
-            let world: WorldId = world.map_or(store::ERROR_WORLD, |name| checker.named_world(&name));
+            let world = world.map_or(store::ERROR_WORLD, |name| checker.named_world(&name));
             checker.place.world = world;
             checker.block_world = Some(world);
-            let ty: TypeId = checker.fresh();
+            let ty = checker.fresh();
             let core = checker.exp(body, ty, world);
             checker.settle_finally(body.span);
-            let locals: Vec<VarId> = checker.finish_locals();
+            let locals = checker.finish_locals();
             checker.finish(Some(Main { locals, body: core, ty, world }), Vec::new(), body.span)
         }
         ast::Block::Declarations(decs) => {
@@ -194,7 +194,7 @@ impl<'a> Checker<'a> {
 
     fn report_overflow(&mut self, span: Span) {
         if self.store.overflowed && !std::mem::replace(&mut self.has_reported_overflow, true) {
-            let title: String = format!(
+            let title = format!(
                 "a type here has more than {} parts or {} levels",
                 limits::TYPE_SIZE,
                 2 * limits::NESTING
@@ -217,15 +217,15 @@ impl<'a> Checker<'a> {
 
     /// A monomorphic variable, not yet in scope.
     fn new_variable(&mut self, name: &Name, span: Span, ty: TypeId, world: WorldId) -> VarId {
-        let params: Rc<Params> = self.no_params.clone();
+        let params = self.no_params.clone();
         self.variables.push(Variable { name: name.clone(), params, ty, world, origin: Origin::Bound, span });
         VarId(self.variables.len() as u32 - 1)
     }
 
     /// Checks something as if it ran at another place.
     fn at<T>(&mut self, place: Place, check: impl FnOnce(&mut Self) -> T) -> T {
-        let outer: Place = std::mem::replace(&mut self.place, place);
-        let result: T = check(self);
+        let outer = std::mem::replace(&mut self.place, place);
+        let result = check(self);
         self.place = outer;
         result
     }

@@ -22,14 +22,14 @@ impl Checker<'_> {
         expected: TypeId,
         world: WorldId,
     ) -> Exp {
-        let mut before: Vec<Binding> = Vec::new();
-        let (address, there): (Value, WorldId) = self.address(address, world, &mut before);
-        let core: Exp = self.at(Place { world: there, cause: Cause::Get(span) }, |checker| {
+        let mut before = Vec::new();
+        let (address, there) = self.address(address, world, &mut before);
+        let core = self.at(Place { world: there, cause: Cause::Get(span) }, |checker| {
             checker.exp(body, expected, there)
         });
         // Under a long body the underline stays on the line of the `get`.
         let keywords = Span { first: span.first, last: body.span.first - 1 };
-        let blamed: Span = if self.source.line(span) == self.source.line(Span { first: span.last, ..span }) {
+        let blamed = if self.source.line(span) == self.source.line(Span { first: span.last, ..span }) {
             span
         } else {
             keywords
@@ -46,13 +46,13 @@ impl Checker<'_> {
             && self.scope.values.get(name).is_none()
             && self.local_named(name).is_none()
         {
-            let there: WorldId = self.world(&Ident { name: name.clone(), span: address.span });
+            let there = self.world(&Ident { name: name.clone(), span: address.span });
             return (Value::Address(there), there);
         }
-        let there: WorldId = self.fresh_world();
-        let ty: TypeId = self.store.add(Node::Addr(there));
-        let errors: usize = self.errors.len();
-        let value: Value = self.operand(address, ty, world, before);
+        let there = self.fresh_world();
+        let ty = self.store.add(Node::Addr(there));
+        let errors = self.errors.len();
+        let value = self.operand(address, ty, world, before);
         (value, if self.errors.len() > errors { ERROR_WORLD } else { there })
     }
 
@@ -64,7 +64,7 @@ impl Checker<'_> {
         world: WorldId,
         before: &mut Vec<Binding>,
     ) -> (Value, WorldId) {
-        let home: WorldId = if self.is_value(exp) { self.fresh_world() } else { world };
+        let home = if self.is_value(exp) { self.fresh_world() } else { world };
         (self.operand(exp, ty, home, before), home)
     }
 
@@ -77,18 +77,18 @@ impl Checker<'_> {
         expected: TypeId,
         world: WorldId,
     ) -> Exp {
-        let (ty, hint): (TypeId, Option<WorldId>) = match *self.store.node(expected) {
+        let (ty, hint) = match *self.store.node(expected) {
             Node::At(ty, hint) => (ty, Some(hint)),
             _ => (self.fresh(), None),
         };
-        let stated: Option<WorldId> = at.map(|at| self.world(at));
-        let mut home: WorldId = world;
+        let stated = at.map(|at| self.world(at));
+        let mut home = world;
         if self.is_value(operand) {
             home = stated.or(hint).unwrap_or_else(|| self.fresh_world());
         } else if let Some(stated) = stated
             && self.store.unify_worlds(stated, world).is_err()
         {
-            let there: String = Printer::new(&self.store).world(stated);
+            let there = Printer::new(&self.store).world(stated);
             let error = Diagnostic::new(
                 operand.span,
                 format!("`hold <{there}>` needs a value, but this has to be computed"),
@@ -98,23 +98,23 @@ impl Checker<'_> {
             self.report(error);
             home = stated;
         }
-        let mut before: Vec<Binding> = Vec::new();
-        let place: Place =
+        let mut before = Vec::new();
+        let place =
             if stated.is_some() { Place { world: home, cause: Cause::Hold(span) } } else { self.place };
-        let value: Value = self.at(place, |checker| checker.operand(operand, ty, home, &mut before));
-        let held: TypeId = self.store.add(Node::At(ty, home));
+        let value = self.at(place, |checker| checker.operand(operand, ty, home, &mut before));
+        let held = self.store.add(Node::At(ty, home));
         self.expect(expected, held, span);
         after(before, Exp::Value(Value::Hold { world: home, value: Box::new(value) }))
     }
 
     /// `v :: A at w' [w]` gives `unat v :: A [w']`.
     pub(super) fn unatv(&mut self, operand: &ast::Exp, span: Span, expected: TypeId, world: WorldId) -> Exp {
-        let (ty, inside): (TypeId, WorldId) = (self.fresh(), self.fresh_world());
-        let held: TypeId = self.store.add(Node::At(ty, inside));
-        let mut before: Vec<Binding> = Vec::new();
-        let (value, home): (Value, WorldId) = self.untethered(operand, held, world, &mut before);
+        let (ty, inside) = (self.fresh(), self.fresh_world());
+        let held = self.store.add(Node::At(ty, inside));
+        let mut before = Vec::new();
+        let (value, home) = self.untethered(operand, held, world, &mut before);
         if self.store.unify_worlds(inside, world).is_err() {
-            let code: String = self.source.quote(span);
+            let code = self.source.quote(span);
             let title = format!(
                 "`{code}` lives at {}, but it is used at {}",
                 self.world_phrase(inside),
@@ -123,7 +123,7 @@ impl Checker<'_> {
             let mut printer = Printer::new(&self.store);
             let error = Diagnostic::new(span, title)
                 .note(format!("the operand of `unat` has type `{}`", printer.ty(held)));
-            let go_there: String = format!("use it where it lives: `from {} get ...`", printer.world(inside));
+            let go_there = format!("use it where it lives: `from {} get ...`", printer.world(inside));
             self.report(match self.looks_mobile(ty) {
                 true => error.help(format!("write `shift ({code})`, or {go_there}")),
                 false => error.help(go_there),
@@ -135,8 +135,8 @@ impl Checker<'_> {
 
     /// `v :: A [w]` and `A` mobile give `shift v :: A [w']`.
     pub(super) fn vshift(&mut self, operand: &ast::Exp, span: Span, expected: TypeId, world: WorldId) -> Exp {
-        let mut before: Vec<Binding> = Vec::new();
-        let (value, home): (Value, WorldId) = self.untethered(operand, expected, world, &mut before);
+        let mut before = Vec::new();
+        let (value, home) = self.untethered(operand, expected, world, &mut before);
         self.require(expected, Need::Property(Property::Mobile, Reason::Shift), span);
         after(before, Exp::Value(Value::Shift { world: home, value: Box::new(value) }))
     }
@@ -165,23 +165,23 @@ impl Checker<'_> {
     ) -> Exp {
         let mark = self.scope.mark();
         self.level += 1;
-        let var: WorldId = match name {
+        let var = match name {
             Some(name) => self.bind_world(name),
             None => self.store.add_world(WorldNode::Var { level: self.level, name: Some("w".into()) }),
         };
-        let body_type: TypeId = match *self.store.node(expected) {
+        let body_type = match *self.store.node(expected) {
             Node::Forall(bound, body) => self.store.open(bound, body, var),
             _ => self.fresh(),
         };
-        let obligations: usize = self.obligations.len();
-        let body: Value = check_body(self, var, body_type);
+        let obligations = self.obligations.len();
+        let body = check_body(self, var, body_type);
         self.discharge_from(obligations);
         self.level -= 1;
         self.scope.restore(mark);
-        let bound: WorldId = self.quantifier_variable(name);
+        let bound = self.quantifier_variable(name);
         self.store.pin(body_type, self.level);
-        let closed: TypeId = self.store.open(var, body_type, bound);
-        let ty: TypeId = self.store.add(Node::Forall(bound, closed));
+        let closed = self.store.open(var, body_type, bound);
+        let ty = self.store.add(Node::Forall(bound, closed));
         self.expect(expected, ty, span);
         Exp::Value(Value::WorldLambda { var: WorldVar(var.0), body: Box::new(body), ty, span })
     }
@@ -218,11 +218,11 @@ impl Checker<'_> {
         expected: TypeId,
         world: WorldId,
     ) -> Exp {
-        let ty: TypeId = self.fresh();
-        let mut before: Vec<Binding> = Vec::new();
-        let value: Value = self.operand(operand, ty, world, &mut before);
-        let argument: WorldId = self.world(at);
-        let result: TypeId = match *self.store.node(ty) {
+        let ty = self.fresh();
+        let mut before = Vec::new();
+        let value = self.operand(operand, ty, world, &mut before);
+        let argument = self.world(at);
+        let result = match *self.store.node(ty) {
             Node::Forall(bound, body) => self.store.open(bound, body, argument),
             _ => self.not_quantified(ty, "forall", &format!("`<{}>`", at.name), operand.span),
         };
@@ -231,11 +231,11 @@ impl Checker<'_> {
     }
 
     pub(super) fn not_quantified(&mut self, ty: TypeId, quantifier: &str, form: &str, span: Span) -> TypeId {
-        let needs: String = format!(
+        let needs = format!(
             "{form} needs a value of {} `{quantifier}` type",
             if quantifier == "exists" { "an" } else { "a" }
         );
-        let error: Diagnostic = match self.store.node(ty) {
+        let error = match self.store.node(ty) {
             Node::Error => return ERROR,
             Node::Unknown { name: None, .. } => {
                 Diagnostic::new(span, format!("{needs}, and such a type is never guessed")).help(format!(
@@ -262,11 +262,11 @@ impl Checker<'_> {
         expected: TypeId,
         world: WorldId,
     ) -> Exp {
-        let hidden: WorldId = self.world(hidden);
-        let is_known: bool = !self.store.is_unknown(expected);
-        let contents: TypeId = if is_known { self.packed_type(expected, hidden, span) } else { self.fresh() };
-        let mut before: Vec<Binding> = Vec::new();
-        let value: Value = self.operand(operand, contents, world, &mut before);
+        let hidden = self.world(hidden);
+        let is_known = !self.store.is_unknown(expected);
+        let contents = if is_known { self.packed_type(expected, hidden, span) } else { self.fresh() };
+        let mut before = Vec::new();
+        let value = self.operand(operand, contents, world, &mut before);
         if !is_known {
             self.require(expected, Need::Pack(hidden, contents), span);
         }
@@ -299,34 +299,34 @@ impl Checker<'_> {
         world: WorldId,
         out: &mut Vec<Binding>,
     ) {
-        let ty: TypeId = self.fresh();
-        let (value, home): (Value, WorldId) = self.untethered(package, ty, world, out);
+        let ty = self.fresh();
+        let (value, home) = self.untethered(package, ty, world, out);
         self.level += 1;
-        let hidden: WorldId = self.bind_world(&name.name);
-        let contents: TypeId = match *self.store.node(ty) {
+        let hidden = self.bind_world(&name.name);
+        let contents = match *self.store.node(ty) {
             Node::Exists(bound, body) => self.store.open(bound, body, hidden),
             _ => self.not_quantified(ty, "exists", "`unpack`", package.span),
         };
         let var = self.new_variable(&"it".into(), pattern.span, contents, home);
         out.push(Binding::Unpack { hidden: WorldVar(hidden.0), var, value, world: home });
-        let contents_value: Value = self.monomorphic(var);
+        let contents_value = self.monomorphic(var);
         self.destructure(pattern, contents_value, contents, home, out);
     }
 
     /// `v :: void [w']` gives an expression of any type at any world.
     pub(super) fn abort(&mut self, operand: &ast::Exp, expected: TypeId, world: WorldId) -> Exp {
-        let mut before: Vec<Binding> = Vec::new();
-        let (value, home): (Value, WorldId) = self.untethered(operand, base(Base::Void), world, &mut before);
+        let mut before = Vec::new();
+        let (value, home) = self.untethered(operand, base(Base::Void), world, &mut before);
         after(before, Exp::Abort { value: Box::new(value), world: home, ty: expected })
     }
 
     /// The world in `: t @ w`, which must be that of what it annotates.
     pub(super) fn ascribed_world(&mut self, at: &Ident, world: WorldId) -> WorldId {
-        let stated: WorldId = self.world(at);
+        let stated = self.world(at);
         if self.store.unify_worlds(stated, world).is_ok() {
             return world;
         }
-        let title: String = format!("this is at {}, not at `{}`", self.world_phrase(world), at.name);
+        let title = format!("this is at {}, not at `{}`", self.world_phrase(world), at.name);
         let help = format!(
             "an annotation moves nothing: run code there with `from {0} get`, or wrap a value with `hold <{0}>`",
             at.name

@@ -3,7 +3,7 @@
 use super::Checker;
 use super::scope::Meaning;
 use super::store::{DefId, ERROR, Node, base};
-use crate::core::{Constant, Exp, Instance, TypeId, Value, WorldId};
+use crate::core::{Constant, Exp, TypeId, Value, WorldId};
 use crate::diagnostic::Span;
 use crate::types::{Base, Name};
 
@@ -20,7 +20,7 @@ pub struct Constructor {
 
 impl Constructor {
     pub fn build(self, payload: Option<Value>) -> Value {
-        let payload: Option<Box<Value>> = payload.map(Box::new);
+        let payload = payload.map(Box::new);
         match self.meaning {
             Meaning::Constructor(_, tag) => Value::Construct { ty: self.result, tag, payload },
             Meaning::Exception { name, .. } => Value::Exception { name, payload },
@@ -40,7 +40,7 @@ impl Checker<'_> {
             true => checker.prelude_meaning(name),
             false => checker.prelude.get(name).copied(),
         };
-        let meaning: Option<Meaning> = self.scope.values.get(name).or_else(|| from_prelude(self));
+        let meaning = self.scope.values.get(name).or_else(|| from_prelude(self));
         meaning.filter(|meaning| matches!(meaning, Meaning::Constructor(..) | Meaning::Exception { .. }))
     }
 
@@ -54,7 +54,7 @@ impl Checker<'_> {
         match meaning {
             Meaning::Constructor(id, tag) => {
                 let (result, arguments) = self.instantiate_definition(id);
-                let payload: Option<TypeId> = self.store.variants(id)[tag].payload;
+                let payload = self.store.variants(id)[tag].payload;
                 Constructor {
                     meaning,
                     payload: payload.map(|ty| self.store.apply(id, &arguments, ty)),
@@ -71,16 +71,16 @@ impl Checker<'_> {
     }
 
     pub(super) fn name(&mut self, name: &Name, span: Span, expected: TypeId, world: WorldId) -> Value {
-        let meaning: Meaning = match self.lookup(name) {
+        let meaning = match self.lookup(name) {
             Some(meaning) => meaning,
             None if self.is_known_world(name) => Meaning::World(self.named_world(name)),
             None => self.rust_local(name, span).map_or(Meaning::Broken, Meaning::Variable),
         };
-        let (value, ty): (Value, TypeId) = match meaning {
+        let (value, ty) = match meaning {
             Meaning::Variable(var) => {
-                let instance: Instance = self.instantiate(var, world, span);
+                let instance = self.instantiate(var, world, span);
                 self.locate(&instance, world);
-                let ty: TypeId = instance.ty;
+                let ty = instance.ty;
                 (Value::Var(instance), ty)
             }
             Meaning::Valid(var) => self.use_valid(var, world, span),
@@ -95,7 +95,7 @@ impl Checker<'_> {
             },
             Meaning::Broken => (BROKEN, ERROR),
         };
-        let errors: usize = self.errors.len();
+        let errors = self.errors.len();
         self.expect(expected, ty, span);
         if self.errors.len() > errors
             && let Some(error) = self.errors.pop()

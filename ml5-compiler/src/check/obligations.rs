@@ -48,7 +48,7 @@ impl Checker<'_> {
     /// Checks the obligations from `first` on, keeping those that still wait for an unknown.
     /// Returns the properties demanded of unknowns that are about to be generalized.
     pub(super) fn settle(&mut self, first: usize) -> Vec<(TypeId, Property)> {
-        let mut waiting: Vec<Obligation> = self.discharge_all(first);
+        let mut waiting = self.discharge_all(first);
         for obligation in &waiting {
             // No scheme can state these, so the binding stays monomorphic in them.
             match obligation.need {
@@ -58,10 +58,10 @@ impl Checker<'_> {
             }
             self.store.pin(obligation.ty, self.level);
         }
-        let mut demands: Vec<(TypeId, Property)> = Vec::new();
+        let mut demands = Vec::new();
         waiting.retain(|obligation| {
             let Need::Property(property, reason) = obligation.need else { return true };
-            let unknowns: Vec<TypeId> = self.check_property(obligation.ty, property, reason, obligation.span);
+            let unknowns = self.check_property(obligation.ty, property, reason, obligation.span);
             demands.extend(unknowns.iter().map(|unknown| (*unknown, property)));
             unknowns
                 .iter()
@@ -72,15 +72,15 @@ impl Checker<'_> {
     }
 
     pub(super) fn discharge_from(&mut self, first: usize) {
-        let waiting: Vec<Obligation> = self.discharge_all(first);
+        let waiting = self.discharge_all(first);
         self.obligations.extend(waiting);
     }
 
     /// Takes the obligations from `first` on, and returns those that cannot be discharged yet.
     fn discharge_all(&mut self, first: usize) -> Vec<Obligation> {
-        let mut waiting: Vec<Obligation> = self.obligations.split_off(first);
+        let mut waiting = self.obligations.split_off(first);
         loop {
-            let before: usize = waiting.len();
+            let before = waiting.len();
             waiting.retain(|obligation| !self.discharge(obligation));
             if waiting.len() == before {
                 return waiting;
@@ -90,8 +90,8 @@ impl Checker<'_> {
 
     /// Ends a top-level declaration or the block: what is still unknown takes its default.
     pub(super) fn settle_finally(&mut self, span: Span) {
-        let mut waiting: Vec<Obligation> = self.discharge_all(0);
-        let mut index: usize = 0;
+        let mut waiting = self.discharge_all(0);
+        let mut index = 0;
         while let Some(obligation) = waiting.get(index) {
             if matches!(obligation.need, Need::Field(..) | Need::Pack(..)) && !self.discharge(obligation) {
                 self.guess_or_report(obligation, &waiting);
@@ -130,7 +130,7 @@ impl Checker<'_> {
             }
             Need::Field(label, field) => self.check_field(*ty, label, *field, *span),
             Need::Pack(world, contents) => {
-                let expected: TypeId = self.packed_type(*ty, *world, *span);
+                let expected = self.packed_type(*ty, *world, *span);
                 self.expect(expected, *contents, *span);
             }
         }
@@ -139,7 +139,7 @@ impl Checker<'_> {
 
     /// A record that is known only by some of its fields is the one Rust struct that has them all.
     fn guess_or_report(&mut self, Obligation { ty, need, span }: &Obligation, all: &[Obligation]) {
-        let error: Diagnostic = if let Need::Field(label, _) = need {
+        let error = if let Need::Field(label, _) = need {
             let labels: Vec<&Name> = all
                 .iter()
                 .filter(|other| self.store.root(other.ty) == self.store.root(*ty))

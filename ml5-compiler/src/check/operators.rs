@@ -4,7 +4,6 @@ use super::Checker;
 use super::application::Callee;
 use super::expressions::bare;
 use super::mismatch::MISSING_ARGUMENT;
-use super::names::Constructor;
 use super::obligations::{Need, Obligation};
 use super::print::Printer;
 use super::scope::Meaning;
@@ -26,7 +25,7 @@ impl Checker<'_> {
     ) -> Exp {
         let pair =
             |checker: &mut Self, ty: TypeId| checker.tuple(&[&operands[0], &operands[1]], span, ty, world);
-        let callee: Callee = match (&*operator.name, self.prelude_meaning(&operator.name)) {
+        let callee = match (&*operator.name, self.prelude_meaning(&operator.name)) {
             ("andalso" | "orelse", _) => Callee {
                 core: self.short_circuit(&*operator.name == "andalso", operands, world),
                 ty: base(Base::Bool),
@@ -36,7 +35,7 @@ impl Checker<'_> {
                 return self.broken(expected);
             }
             ("::", Some(cons)) => {
-                let constructor: Constructor = self.constructor(cons);
+                let constructor = self.constructor(cons);
                 self.construct(constructor, Some(expected), span, world, pair)
             }
             (_, Some(Meaning::Variable(var))) => {
@@ -44,10 +43,9 @@ impl Checker<'_> {
                 let Node::Function(parameter, ty) = *self.store.node(instance.ty) else {
                     return self.broken(expected);
                 };
-                let errors: usize = self.errors.len();
-                let argument: Box<Exp> = Box::new(pair(self, parameter));
-                let ty: TypeId =
-                    self.review_operator(operator, operands, &instance.types, errors).unwrap_or(ty);
+                let errors = self.errors.len();
+                let argument = Box::new(pair(self, parameter));
+                let ty = self.review_operator(operator, operands, &instance.types, errors).unwrap_or(ty);
                 Callee {
                     core: Exp::Apply { function: Box::new(Exp::Value(Value::Var(instance))), argument, ty },
                     ty,
@@ -69,12 +67,12 @@ impl Checker<'_> {
     ) -> Option<TypeId> {
         let is_about_operand =
             |error: &Diagnostic| operands.iter().any(|operand| bare(operand).span == error.span);
-        let both_are_ints: bool = self.errors[errors..]
+        let both_are_ints = self.errors[errors..]
             .iter()
             .filter(|error| is_about_operand(error) && error.mismatch == Some(Mismatch::FoundInt))
             .count()
             == 2;
-        let error: Diagnostic = match (&*operator.name, types) {
+        let error = match (&*operator.name, types) {
             ("/", _) if both_are_ints => {
                 Diagnostic::new(operator.span, "`/` divides values of type `real`, and these have type `int`")
                     .help("write `div`")
@@ -84,9 +82,9 @@ impl Checker<'_> {
             }
             _ => return None,
         };
-        let later: Vec<Diagnostic> = self.errors.split_off(errors);
+        let later = self.errors.split_off(errors);
         self.errors.extend(later.into_iter().filter(|error| !is_about_operand(error)));
-        let shadowed: Option<String> = match &bare(&operands[0]).kind {
+        let shadowed = match &bare(&operands[0]).kind {
             ExpKind::Name(name) => self.shadowed_local_note(name),
             _ => None,
         };
@@ -108,7 +106,7 @@ impl Checker<'_> {
         if self.store.is_unknown(ty) {
             return None;
         }
-        let index: usize = self.obligations.iter().rposition(|obligation| obligation.ty == ty)?;
+        let index = self.obligations.iter().rposition(|obligation| obligation.ty == ty)?;
         let Need::Overload(class, operator) = self.obligations[index].need else { return None };
         self.obligations.remove(index);
         self.operand_error(ty, class, operator, span)
@@ -121,7 +119,7 @@ impl Checker<'_> {
         operator: &str,
         span: Span,
     ) -> Option<Diagnostic> {
-        let help: Option<&str> = match (self.store.node(ty), class) {
+        let help = match (self.store.node(ty), class) {
             (Node::Error | Node::Base(Base::Int | Base::Real), _) => return None,
             (Node::Base(Base::Char | Base::String), Overload::Ordered) => return None,
             (Node::Base(Base::String), _) if operator == "+" => Some("strings are joined with `^`"),
@@ -130,7 +128,7 @@ impl Checker<'_> {
             (Node::At(..), _) => Some("take the value out of `at` with `unat`, and `shift` it here"),
             _ => None,
         };
-        let allowed: &str = match class {
+        let allowed = match class {
             Overload::Number => "`int` and `real`",
             _ => "`int`, `real`, `char` and `string`",
         };

@@ -40,7 +40,7 @@ impl Checker<'_> {
         let PatternKind::Ascribe(_, ty, _) = &pattern.kind else { return self.fresh() };
         // Checking the pattern reports any error in the annotation.
         let (errors, mark) = (self.errors.len(), self.scope.mark());
-        let hint: TypeId = self.annotation(ty);
+        let hint = self.annotation(ty);
         self.errors.truncate(errors);
         self.scope.restore(mark);
         hint
@@ -52,8 +52,8 @@ impl Checker<'_> {
         expected: TypeId,
         binder: &mut Binder,
     ) -> Pattern {
-        let (span, errors): (Span, usize) = (pattern.span, self.errors.len());
-        let core: Pattern = match &pattern.kind {
+        let (span, errors) = (pattern.span, self.errors.len());
+        let core = match &pattern.kind {
             PatternKind::Wildcard => Pattern::Wildcard,
             PatternKind::Constant(Constant::Real(_)) => {
                 self.report(
@@ -79,7 +79,7 @@ impl Checker<'_> {
             }
             PatternKind::Tuple(items) => {
                 let types: Vec<TypeId> = items.iter().map(|_| self.fresh()).collect();
-                let ty: TypeId = self.store.add(Node::Tuple(types.as_slice().into()));
+                let ty = self.store.add(Node::Tuple(types.as_slice().into()));
                 self.expect(expected, ty, span);
                 Pattern::Tuple(
                     items.iter().zip(types).map(|(item, ty)| self.pattern(item, ty, binder)).collect(),
@@ -96,11 +96,11 @@ impl Checker<'_> {
                 self.pattern(inner, expected, binder)
             }
             PatternKind::Layered(name, inner) => {
-                let var: VarId = self.pattern_variable(&name.name, name.span, expected, binder);
+                let var = self.pattern_variable(&name.name, name.span, expected, binder);
                 Pattern::Bind(var, Box::new(self.pattern(inner, expected, binder)))
             }
             PatternKind::Ascribe(inner, ty, at) => {
-                let ty: TypeId = self.annotation(ty);
+                let ty = self.annotation(ty);
                 self.expect(expected, ty, span);
                 if let Some(at) = at {
                     binder.world = self.ascribed_world(at, binder.world);
@@ -117,18 +117,18 @@ impl Checker<'_> {
             let error = Diagnostic::new(span, format!("`{name}` is bound twice in this pattern"));
             self.report(error.help("use two names, and compare them with `=`"));
         }
-        let var: VarId = self.new_variable(name, span, ty, binder.world);
+        let var = self.new_variable(name, span, ty, binder.world);
         binder.variables.push(var);
         var
     }
 
     /// Taken as a variable, it would silently match everything.
     fn report_constructor_before_as(&mut self, Ident { name, span }: &Ident, inner: &ast::Pattern) {
-        let variable: &str = match &inner.kind {
+        let variable = match &inner.kind {
             PatternKind::Name(variable) if self.constructor_named(variable).is_none() => variable,
             _ => "x",
         };
-        let has_payload: bool =
+        let has_payload =
             self.constructor_named(name).is_some_and(|meaning| self.constructor(meaning).payload.is_some());
         let error = Diagnostic::new(
             *span,
@@ -141,9 +141,9 @@ impl Checker<'_> {
 
     fn name_pattern(&mut self, name: &Name, span: Span, expected: TypeId, binder: &mut Binder) -> Pattern {
         // Taken as a variable, a misspelt constructor would silently match everything.
-        let may_be_misspelt: bool = binder.has_alternatives && name.starts_with(char::is_uppercase);
+        let may_be_misspelt = binder.has_alternatives && name.starts_with(char::is_uppercase);
 
-        let is_constructor: bool = self.constructor_named(name).is_some()
+        let is_constructor = self.constructor_named(name).is_some()
             || name.contains('.')
             || may_be_misspelt && matches!(self.lookup(name), Some(Meaning::Broken))
             || may_be_misspelt
@@ -170,8 +170,8 @@ impl Checker<'_> {
         expected: TypeId,
         binder: &mut Binder,
     ) -> Pattern {
-        let name: &Name = &ident.name;
-        let meaning: Meaning = self.constructor_named(name).unwrap_or_else(|| self.not_a_constructor(ident));
+        let name = &ident.name;
+        let meaning = self.constructor_named(name).unwrap_or_else(|| self.not_a_constructor(ident));
         let Constructor { payload: payload_type, result, .. } = self.constructor(meaning);
         match (meaning, payload_type, payload) {
             (Meaning::Broken, ..) => binder.is_broken = true,
@@ -197,7 +197,7 @@ impl Checker<'_> {
     }
 
     fn not_a_constructor(&mut self, Ident { name, span }: &Ident) -> Meaning {
-        let help: &str = match (self.lookup(name), &**name) {
+        let help = match (self.lookup(name), &**name) {
             (Some(Meaning::Broken), _) => return Meaning::Broken,
             (_, "ref") => "bind the reference to a name, and read it with `!`",
             (_, "mut") => "variables never change; make a reference with `val x = ref ...`",
@@ -209,7 +209,7 @@ impl Checker<'_> {
                 "a function is declared with `fun name x = ...`, and `fn` takes one parameter: `fn (a, b) => ...`"
             }
         };
-        let title: String = format!("`{name}` is not a constructor, so it takes no argument in a pattern");
+        let title = format!("`{name}` is not a constructor, so it takes no argument in a pattern");
         self.report(Diagnostic::new(*span, title).help(help));
         if &**name != "ref" {
             self.scope.values.bind(name, Meaning::Broken);
@@ -227,13 +227,13 @@ impl Checker<'_> {
     ) -> Pattern {
         let types: Vec<TypeId> = fields.iter().map(|_| self.fresh()).collect();
         let labels = fields.iter().map(|(label, _)| label);
-        let listed: TypeId = self.record_type(labels.clone().zip(types.iter().copied()));
+        let listed = self.record_type(labels.clone().zip(types.iter().copied()));
         if is_open {
             for (label, ty) in labels.zip(&types) {
                 self.require(expected, Need::Field(label.name.clone(), *ty), label.span);
             }
         } else {
-            let errors: usize = self.errors.len();
+            let errors = self.errors.len();
             self.expect(expected, listed, span);
             if self.errors.len() > errors
                 && let Some(error) = self.errors.pop_if(|error| error.mismatch == Some(Mismatch::Fields))
@@ -255,7 +255,7 @@ impl Checker<'_> {
         expected: TypeId,
         binder: &mut Binder,
     ) -> Pattern {
-        let (ty, element): (TypeId, TypeId) = self.element_hint(expected);
+        let (ty, element) = self.element_hint(expected);
         self.expect(expected, ty, span);
         let items: Vec<Pattern> = items.iter().map(|item| self.pattern(item, element, binder)).collect();
         items.into_iter().rfold(Pattern::Construct { ty, tag: 0, payload: None }, |tail, head| {

@@ -3,9 +3,9 @@
 use std::rc::Rc;
 
 use super::Checker;
-use super::scope::{Meaning, Scope};
-use super::store::{DefId, DefinitionKind, ERROR, Variant};
-use crate::core::{Binding, Origin, Params, TypeId, VarId, WorldId};
+use super::scope::Meaning;
+use super::store::{DefinitionKind, ERROR, Variant};
+use crate::core::Origin;
 use crate::diagnostic::Span;
 use crate::prelude::{self, Overload, Primitive};
 use crate::syntax::{self, Source, ast};
@@ -15,13 +15,12 @@ impl Checker<'_> {
     pub(super) fn declare_prelude_types(&mut self) {
         for (name, params, constructors) in prelude::DATATYPES {
             let name: Name = (*name).into();
-            let id: DefId =
+            let id =
                 self.new_definition(name.clone(), &name, params.iter().map(|param| Some((*param).into())));
-            let params: Vec<TypeId> = self.store.definition(id).params.clone();
+            let params = self.store.definition(id).params.clone();
             let variants = constructors.iter().enumerate().map(|(tag, (name, payload))| {
                 self.prelude.insert((*name).into(), Meaning::Constructor(id, tag));
-                let payload: Option<TypeId> =
-                    self.prelude_type(payload).map(|ty| self.closed_annotation(&ty, &params, ""));
+                let payload = self.prelude_type(payload).map(|ty| self.closed_annotation(&ty, &params, ""));
                 Variant { name: (*name).into(), payload, is_spread: *name == "::" }
             });
             self.store.definitions[id.0].kind = DefinitionKind::Datatype(variants.collect());
@@ -37,14 +36,14 @@ impl Checker<'_> {
             return Some(*meaning);
         }
         let position = |table: &[(&str, &str)]| table.iter().position(|(known, _)| *known == &**name);
-        let meaning: Meaning =
+        let meaning =
             if let Some(primitive) = prelude::PRIMITIVES.iter().find(|primitive| primitive.name == &**name) {
                 self.in_empty_scope(|checker| checker.primitive(primitive))
             } else if let Some(index) = position(prelude::FUNCTIONS) {
                 self.in_empty_scope(|checker| checker.prelude_function(name, prelude::FUNCTIONS[index].1))
             } else if let Some(index) = position(prelude::EXCEPTIONS) {
                 self.in_empty_scope(|checker| {
-                    let payload: Option<TypeId> =
+                    let payload =
                         checker.prelude_type(prelude::EXCEPTIONS[index].1).map(|ty| checker.annotation(&ty));
                     checker.external_exception(name, payload, Origin::PreludeException(index as i64))
                 })
@@ -57,20 +56,19 @@ impl Checker<'_> {
 
     /// The user's names must not capture the prelude's own.
     fn in_empty_scope(&mut self, check: impl FnOnce(&mut Self) -> Meaning) -> Meaning {
-        let outer: (Scope, Vec<VarId>) =
-            (std::mem::take(&mut self.scope), std::mem::take(&mut self.functions));
-        let meaning: Meaning = self.without_type_variables(check);
+        let outer = (std::mem::take(&mut self.scope), std::mem::take(&mut self.functions));
+        let meaning = self.without_type_variables(check);
         (self.scope, self.functions) = outer;
         meaning
     }
 
     fn primitive(&mut self, primitive: &'static Primitive) -> Meaning {
         let binding = self.begin_generalizing();
-        let (home, mentioned): (WorldId, WorldId) = (self.fresh_world(), self.fresh_world());
+        let (home, mentioned) = (self.fresh_world(), self.fresh_world());
         self.scope.worlds.bind(&"w".into(), mentioned);
-        let ty: TypeId = self.prelude_type(primitive.ty).map_or(ERROR, |ty| self.annotation(&ty));
-        let var: VarId = self.new_variable(&primitive.name.into(), Span::default(), ty, home);
-        let mut params: Params = Rc::unwrap_or_clone(self.generalize(binding, &[(ty, home)], &[]));
+        let ty = self.prelude_type(primitive.ty).map_or(ERROR, |ty| self.annotation(&ty));
+        let var = self.new_variable(&primitive.name.into(), Span::default(), ty, home);
+        let mut params = Rc::unwrap_or_clone(self.generalize(binding, &[(ty, home)], &[]));
         params
             .types
             .iter_mut()
@@ -81,7 +79,7 @@ impl Checker<'_> {
     }
 
     fn prelude_function(&mut self, name: &Name, clauses: &str) -> Meaning {
-        let mut bindings: Vec<Binding> = Vec::new();
+        let mut bindings = Vec::new();
         if let ast::Block::Declarations(decs) =
             syntax::parse_block(&Source::from_text(&format!("fun it {clauses}")), false, self.errors)
         {

@@ -50,7 +50,7 @@ impl<'a> Printer<'a> {
             return "...".into();
         }
         self.remaining -= 1;
-        let (text, looseness): (String, Looseness) = self.form(ty);
+        let (text, looseness) = self.form(ty);
         if looseness > allowed { format!("({text})") } else { text }
     }
 
@@ -60,7 +60,7 @@ impl<'a> Printer<'a> {
 
     fn form(&mut self, ty: TypeId) -> (String, Looseness) {
         use Looseness::{Applied, Arrow, Atom, Product, Sum};
-        let store: &Store = self.store;
+        let store = self.store;
         match store.node(ty) {
             Node::Unknown { name: Some(name), .. } | Node::Param(Some(name)) => (name.to_string(), Atom),
             Node::Unknown { .. } | Node::Param(None) => (self.letter(store.root(ty)), Atom),
@@ -116,7 +116,7 @@ impl<'a> Printer<'a> {
     }
 
     fn may_mention(&self, ty: TypeId, var: WorldId) -> bool {
-        let mut pending: Vec<TypeId> = vec![ty];
+        let mut pending = vec![ty];
         for _ in 0..self.remaining {
             let Some(ty) = pending.pop() else { return false };
             let (children, world) = Store::parts(self.store.node(ty));
@@ -129,7 +129,7 @@ impl<'a> Printer<'a> {
     }
 
     fn letter(&mut self, ty: TypeId) -> String {
-        let index: usize = position(&mut self.types, ty);
+        let index = position(&mut self.types, ty);
         // The user's own `'a` may stand in the same message.
         let is_taken =
             |letter: &String| self.store.written_type_variables.iter().any(|(name, _)| **name == **letter);

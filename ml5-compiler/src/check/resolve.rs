@@ -23,7 +23,7 @@ impl Checker<'_> {
             .flat_map(|main| main.locals.iter().map(|local| self.variable(*local).ty).chain([main.ty]));
         let rust_types: Vec<Type> =
             boundary.collect::<Vec<TypeId>>().into_iter().map(|ty| self.rust_type(ty)).collect();
-        let mut resolved: Vec<Option<Resolved>> = vec![None; self.store.nodes.len()];
+        let mut resolved = vec![None; self.store.nodes.len()];
         let types: Vec<Type> =
             (0..resolved.len() as u32).map(|index| self.resolve(TypeId(index), &mut resolved, 0).0).collect();
         self.report_overflow(span);
@@ -64,14 +64,14 @@ impl Checker<'_> {
     /// A type for Rust's side, in which a record is the known struct that has its fields.
     pub(super) fn rust_type(&mut self, ty: TypeId) -> Type {
         self.store.contents(ty);
-        let ty: TypeId = if self.store.overflowed { ERROR } else { self.with_structs(ty) };
+        let ty = if self.store.overflowed { ERROR } else { self.with_structs(ty) };
         self.resolve(ty, &mut [], 0).0
     }
 
     fn with_structs(&mut self, ty: TypeId) -> TypeId {
         let (old, world) = Store::parts(self.store.node(ty));
         let new: Vec<TypeId> = old.iter().map(|child| self.with_structs(*child)).collect();
-        let ty: TypeId = if new == old { ty } else { self.store.rebuild(ty, new, world) };
+        let ty = if new == old { ty } else { self.store.rebuild(ty, new, world) };
         let Node::Record(fields) = self.store.node(ty).clone() else { return ty };
         // Trying a struct must not change the record, so it may hold no unknown.
         let (types, worlds) = self.store.contents(ty);
@@ -83,7 +83,7 @@ impl Checker<'_> {
         let mut candidates =
             self.structs_with(&fields.iter().map(|(label, _)| label).collect::<Vec<&Name>>());
         candidates.sort_by_key(|id| {
-            let is_imported: bool = self.scope.types.iter().any(|(_, named)| named == Some(*id));
+            let is_imported = self.scope.types.iter().any(|(_, named)| named == Some(*id));
             (!is_imported, self.store.definition(*id).name.clone())
         });
         let fitting = candidates.into_iter().find_map(|id| {
@@ -95,19 +95,19 @@ impl Checker<'_> {
 
     /// An unknown that nothing constrains is `unit`. `memo` may be empty.
     fn resolve(&mut self, ty: TypeId, memo: &mut [Option<Resolved>], depth: usize) -> Resolved {
-        let root: TypeId = self.store.root(ty);
+        let root = self.store.root(ty);
         if let Some(Some(known)) = memo.get(root.0 as usize) {
             return known.clone();
         }
-        let node: Node = self.store.node(root).clone();
-        let (mut inner, mut size, mut height): (Vec<Type>, usize, usize) = (Vec::new(), 1, 0);
+        let node = self.store.node(root).clone();
+        let (mut inner, mut size, mut height) = (Vec::new(), 1, 0);
         for child in Store::parts(&node).0 {
             let (child, child_size, child_height) =
                 self.resolve(if depth > 2 * limits::NESTING { ERROR } else { child }, memo, depth + 1);
             inner.push(child);
             (size, height) = (size + child_size, height.max(child_height + 1));
         }
-        let mut result: Resolved = (self.final_node(root, node, inner), size, height);
+        let mut result = (self.final_node(root, node, inner), size, height);
         if size > limits::TYPE_SIZE || depth.max(height) > 2 * limits::NESTING {
             self.store.overflowed = true;
             result = (Type::UNIT, 1, 0);
@@ -139,8 +139,8 @@ impl Checker<'_> {
     }
 
     pub(super) fn resolve_world(&self, world: WorldId) -> World {
-        let mut world: WorldId = self.store.world_root(world);
-        let mut visible: u32 = u32::MAX;
+        let mut world = self.store.world_root(world);
+        let mut visible = u32::MAX;
         loop {
             match self.store.world(world) {
                 WorldNode::Named(name) => return World::Named(name.clone()),
@@ -163,7 +163,7 @@ impl Checker<'_> {
 
 fn final_definition(definition: &Definition, types: &[Type]) -> TypeDef {
     let ty = |id: TypeId| types[id.0 as usize].clone();
-    let kind: TypeKind = match &definition.kind {
+    let kind = match &definition.kind {
         DefinitionKind::Datatype(variants) => {
             let constructors = variants.iter().map(|variant| Constructor {
                 name: variant.name.clone(),

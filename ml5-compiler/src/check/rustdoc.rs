@@ -10,15 +10,15 @@ impl Checker<'_> {
     pub(super) fn value_signature(&self, var: VarId) -> String {
         let variable = self.variable(var);
         let mut printer = Printer::new(&self.store);
-        let ty: String = printer.ty(variable.ty);
-        let mut text: String = match self.store.world(variable.world) {
+        let ty = printer.ty(variable.ty);
+        let mut text = match self.store.world(variable.world) {
             WorldNode::Var { .. } if !printer.has_named(variable.world) => {
                 format!("val {} ~ {ty}", variable.name)
             }
             _ => format!("val {} : {ty} @ {}", variable.name, printer.world(variable.world)),
         };
         for param in &variable.params.types {
-            let name: String = printer.ty(TypeId(param.var.0));
+            let name = printer.ty(TypeId(param.var.0));
             text.extend(param.mobile.then(|| format!("\n  where {name} is mobile")));
             text.extend(param.equality.then(|| format!("\n  where {name} can be compared with =")));
         }
@@ -27,9 +27,9 @@ impl Checker<'_> {
 
     pub(super) fn type_signature(&mut self, id: DefId) -> String {
         let definition = self.store.definition(id).clone();
-        let itself: TypeId = self.store.add(Node::Named(id, definition.params.into()));
+        let itself = self.store.add(Node::Named(id, definition.params.into()));
         let mut printer = Printer::new(&self.store);
-        let head: String = printer.ty(itself);
+        let head = printer.ty(itself);
         if let DefinitionKind::Alias(body) = definition.kind {
             return format!("type {head} = {}", printer.ty(body));
         }
@@ -42,7 +42,7 @@ impl Checker<'_> {
     }
 
     pub(super) fn exception_signature(&self, name: &Name, payload: Option<TypeId>) -> String {
-        let of: Option<String> = payload.map(|ty| format!(" of {}", Printer::new(&self.store).ty(ty)));
+        let of = payload.map(|ty| format!(" of {}", Printer::new(&self.store).ty(ty)));
         format!("exception {name}{}", of.unwrap_or_default())
     }
 }

@@ -35,7 +35,7 @@ impl Checker<'_> {
         vars: &[VarId],
     ) -> Rc<Params> {
         self.level -= 1;
-        let demands: Vec<(TypeId, Property)> = self.settle(binding.obligations);
+        let demands = self.settle(binding.obligations);
         let mut params = Params::default();
         for &(ty, world) in subjects {
             let (types, mut worlds) = self.store.contents(ty);
@@ -45,8 +45,8 @@ impl Checker<'_> {
                     && level > self.level
                 {
                     self.store.set(ty, Node::Param(name));
-                    let mobile: bool = demands.contains(&(ty, Property::Mobile));
-                    let equality: bool = demands.contains(&(ty, Property::Equality));
+                    let mobile = demands.contains(&(ty, Property::Mobile));
+                    let equality = demands.contains(&(ty, Property::Equality));
                     params.types.push(TypeParam { var: TypeVar(ty.0), mobile, equality });
                 }
             }
@@ -60,7 +60,7 @@ impl Checker<'_> {
             }
         }
         self.forget_type_variables(binding.type_variables);
-        let params: Rc<Params> = Rc::new(params);
+        let params = Rc::new(params);
         for var in vars {
             self.variables[var.0 as usize].params = params.clone();
         }
@@ -79,13 +79,12 @@ impl Checker<'_> {
 
     /// If the variable is valid, the instance is at `world`.
     pub(super) fn instantiate(&mut self, var: VarId, world: WorldId, span: Span) -> Instance {
-        let params: Rc<Params> = self.variable(var).params.clone();
-        let (ty, home): (TypeId, WorldId) =
-            (self.variable(var).ty, self.store.world_root(self.variable(var).world));
+        let params = self.variable(var).params.clone();
+        let (ty, home) = (self.variable(var).ty, self.store.world_root(self.variable(var).world));
         let mut replacements = Replacements::default();
         let mut instance = Instance { var, types: Vec::new(), worlds: Vec::new(), ty, world: home, span };
         for param in &params.types {
-            let argument: TypeId = self.fresh();
+            let argument = self.fresh();
             if param.mobile {
                 self.require(argument, Need::Property(Property::Mobile, Reason::Constraint(var)), span);
             }
@@ -104,7 +103,7 @@ impl Checker<'_> {
             instance.types.push(argument);
         }
         for param in &params.worlds {
-            let argument: WorldId = if param.0 == home.0 { world } else { self.fresh_world() };
+            let argument = if param.0 == home.0 { world } else { self.fresh_world() };
             replacements.worlds.push((WorldId(param.0), argument));
             instance.worlds.push(argument);
         }

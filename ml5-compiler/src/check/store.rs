@@ -199,21 +199,21 @@ impl Store {
 
     pub(super) fn may_visit(&mut self, depth: usize) -> bool {
         self.budget = self.budget.saturating_sub(1);
-        let allowed: bool = self.budget > 0 && depth <= 2 * limits::NESTING;
+        let allowed = self.budget > 0 && depth <= 2 * limits::NESTING;
         self.overflowed |= !allowed;
         allowed
     }
 
     /// Every type and world within `ty`, itself included, left to right.
     pub fn contents(&mut self, ty: TypeId) -> (Vec<TypeId>, Vec<WorldId>) {
-        let (mut types, mut worlds): (Vec<TypeId>, Vec<WorldId>) = (Vec::new(), Vec::new());
-        let mut pending: Vec<(TypeId, usize)> = vec![(ty, 0)];
-        let outer_budget: usize = self.budget;
+        let (mut types, mut worlds) = (Vec::new(), Vec::new());
+        let mut pending = vec![(ty, 0)];
+        let outer_budget = self.budget;
         self.begin_traversal();
         while let Some((ty, depth)) = pending.pop()
             && self.may_visit(depth)
         {
-            let ty: TypeId = self.root(ty);
+            let ty = self.root(ty);
             let (children, world) = Store::parts(&self.nodes[ty.0 as usize]);
             types.push(ty);
             if let Some(world) = world {
@@ -236,20 +236,20 @@ impl Store {
         if replacements.types.is_empty() && replacements.worlds.is_empty() {
             return ty;
         }
-        let outer_budget: usize = self.budget;
+        let outer_budget = self.budget;
         self.begin_traversal();
-        let result: TypeId = self.substitute_within(ty, replacements, 0);
+        let result = self.substitute_within(ty, replacements, 0);
         self.budget = outer_budget;
         result
     }
 
     pub fn substitute_world(&self, world: WorldId, replacements: &Replacements) -> WorldId {
-        let root: WorldId = self.world_root(world);
+        let root = self.world_root(world);
         replacements.worlds.iter().find(|(from, _)| *from == root).map_or(world, |(_, to)| *to)
     }
 
     fn substitute_within(&mut self, ty: TypeId, replacements: &Replacements, depth: usize) -> TypeId {
-        let root: TypeId = self.root(ty);
+        let root = self.root(ty);
         if !self.may_visit(depth) {
             return ERROR;
         }
@@ -263,18 +263,18 @@ impl Store {
             return ty;
         }
         let (old, old_world) = Store::parts(&self.nodes[root.0 as usize]);
-        let mut new: Vec<TypeId> = Vec::with_capacity(old.len());
+        let mut new = Vec::with_capacity(old.len());
         for child in &old {
             new.push(self.substitute_within(*child, replacements, depth + 1));
         }
-        let new_world: Option<WorldId> = old_world.map(|world| self.substitute_world(world, replacements));
+        let new_world = old_world.map(|world| self.substitute_world(world, replacements));
         if new == old && new_world == old_world { ty } else { self.rebuild(root, new, new_world) }
     }
 
     /// A node like `ty` with other [`Store::parts`].
     pub fn rebuild(&mut self, ty: TypeId, children: Vec<TypeId>, world: Option<WorldId>) -> TypeId {
-        let world: WorldId = world.unwrap_or(ERROR_WORLD);
-        let node: Node = match self.node(ty) {
+        let world = world.unwrap_or(ERROR_WORLD);
+        let node = match self.node(ty) {
             Node::Tuple(_) => Node::Tuple(children.into()),
             Node::Named(id, _) => Node::Named(*id, children.into()),
             Node::Record(fields) => {

@@ -10,7 +10,7 @@ use super::scope::Meaning;
 use super::store::{
     DefId, Definition, DefinitionKind, ERROR, ERROR_WORLD, Node, Store, Variant, WorldNode, base,
 };
-use crate::core::{Binding, Origin, Params, TypeId, VarId, WorldId};
+use crate::core::{Binding, Origin, Params, TypeId, WorldId};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::syntax::ast::{self, Ident, TypeKind};
 use crate::types::{Base, Name, WorldVar};
@@ -50,8 +50,8 @@ impl Checker<'_> {
                     checker.bind_type_variable(&name, param);
                 }
             }
-            let known: usize = checker.store.written_type_variables.len();
-            let result: TypeId = checker.annotation(ty);
+            let known = checker.store.written_type_variables.len();
+            let result = checker.annotation(ty);
             let Some((stray, _)) = checker.store.written_type_variables.get(known).cloned() else {
                 return result;
             };
@@ -70,14 +70,14 @@ impl Checker<'_> {
 
     /// A datatype or exception outlives the scope of any world variable around it.
     fn without_bound_worlds(&mut self, ty: TypeId, span: Span) -> TypeId {
-        let worlds: Vec<WorldId> = self.store.contents(ty).1;
+        let worlds = self.store.contents(ty).1;
         let Some(&bound) = worlds
             .iter()
             .find(|world| matches!(self.store.world(**world), WorldNode::Var { level: 1.., .. }))
         else {
             return ty;
         };
-        let world: String = Printer::new(&self.store).world(bound);
+        let world = Printer::new(&self.store).world(bound);
         let error = Diagnostic::new(
             span,
             format!("the world `{world}` would escape its scope through this declaration"),
@@ -92,9 +92,9 @@ impl Checker<'_> {
         self.has_duplicates(datatypes.iter().map(|datatype| &datatype.name), "the type");
         let constructors = datatypes.iter().flat_map(|datatype| &datatype.constructors);
         self.has_duplicates(constructors.map(|(name, _)| name), "the constructor");
-        let first: usize = self.store.definitions.len();
+        let first = self.store.definitions.len();
         for datatype in datatypes {
-            let id: DefId = self.declared_definition(&datatype.name, &datatype.params);
+            let id = self.declared_definition(&datatype.name, &datatype.params);
             self.scope.types.bind(&datatype.name.name, Some(id));
         }
         for (id, datatype) in (first..).map(DefId).zip(datatypes) {
@@ -122,16 +122,16 @@ impl Checker<'_> {
 
     /// The definitions from `group` on are being declared together.
     fn payload(&mut self, id: DefId, group: usize, payload: &ast::Type) -> TypeId {
-        let ty: TypeId = self.body_annotation(id, payload);
+        let ty = self.body_annotation(id, payload);
         for part in self.store.contents(ty).0 {
             let Node::Named(DefId(used), arguments) = self.store.node(part).clone() else { continue };
             for argument in arguments.iter().filter(|_| used >= group) {
-                let inside: Vec<TypeId> = self.store.contents(*argument).0;
-                let is_compound: bool = !Store::parts(self.store.node(*argument)).0.is_empty();
+                let inside = self.store.contents(*argument).0;
+                let is_compound = !Store::parts(self.store.node(*argument)).0.is_empty();
                 if is_compound && inside.iter().any(|inner| matches!(self.store.node(*inner), Node::Param(_)))
                 {
                     let title = format!("`{}` would grow without end", Printer::new(&self.store).ty(part));
-                    let help: &str =
+                    let help =
                         "a recursive use of a datatype takes plain type variables, or types that have none";
                     self.report(Diagnostic::new(payload.span, title).help(help));
                     return ERROR;
@@ -142,18 +142,18 @@ impl Checker<'_> {
     }
 
     pub(super) fn alias(&mut self, params: &[Ident], name: &Ident, body: &ast::Type) {
-        let id: DefId = self.declared_definition(name, params);
+        let id = self.declared_definition(name, params);
         self.store.definitions[id.0].kind = DefinitionKind::Alias(self.body_annotation(id, body));
         self.scope.types.bind(&name.name, Some(id));
     }
 
     pub(super) fn exception(&mut self, name: &Ident, payload: Option<&ast::Type>, out: &mut Vec<Binding>) {
-        let ty: TypeId = payload.map_or(base(Base::Unit), |payload| {
-            let ty: TypeId = self.closed_annotation(payload, &[], "an exception carries one fixed type");
+        let ty = payload.map_or(base(Base::Unit), |payload| {
+            let ty = self.closed_annotation(payload, &[], "an exception carries one fixed type");
             self.check_property(ty, Property::Mobile, Reason::Exception, payload.span);
             self.without_bound_worlds(ty, payload.span)
         });
-        let var: VarId = self.new_variable(&name.name, name.span, ty, self.place.world);
+        let var = self.new_variable(&name.name, name.span, ty, self.place.world);
         self.scope.values.bind(&name.name, Meaning::Exception { name: var, has_payload: payload.is_some() });
         out.push(Binding::Exception(var));
     }
@@ -164,12 +164,12 @@ impl Checker<'_> {
     }
 
     pub(super) fn extern_val(&mut self, ast::Extern { name, ty: written, world, path }: &ast::Extern) {
-        let ty: TypeId = self.closed_annotation(
+        let ty = self.closed_annotation(
             written,
             &[],
             "a Rust function is given one fixed type; declare it once for each",
         );
-        let mut ty: TypeId = self.without_bound_worlds(ty, written.span);
+        let mut ty = self.without_bound_worlds(ty, written.span);
         if !matches!(self.store.node(ty), Node::Function(..) | Node::Error) {
             let error = Diagnostic::new(
                 written.span,
@@ -178,7 +178,7 @@ impl Checker<'_> {
             self.report(error.help("a function without parameters has a type such as `unit -> int`"));
             ty = ERROR;
         }
-        let home: WorldId = match world {
+        let home = match world {
             Some(world) if self.scope.worlds.get(&world.name).is_some() => {
                 let error = Diagnostic::new(
                     world.span,
@@ -190,12 +190,12 @@ impl Checker<'_> {
             Some(world) => self.world(world),
             None => self.any_world(),
         };
-        let var: VarId = self.new_variable(&name.name, name.span, ty, home);
+        let var = self.new_variable(&name.name, name.span, ty, home);
         if world.is_none() {
             self.variables[var.0 as usize].params =
                 Rc::new(Params { types: Vec::new(), worlds: vec![WorldVar(home.0)] });
         }
-        let index: usize = self.environment.imports.len() + self.externs.len();
+        let index = self.environment.imports.len() + self.externs.len();
         self.variables[var.0 as usize].origin = Origin::Import(index, Rc::new(self.extern_callable(var)));
         self.externs.push((name.span, *path, var));
         self.scope.values.bind(&name.name, Meaning::Variable(var));

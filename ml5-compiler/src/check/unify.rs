@@ -30,12 +30,12 @@ impl Store {
         assumed: &mut Vec<(DefId, DefId)>,
         depth: usize,
     ) -> Unified {
-        let (left, right): (TypeId, TypeId) = (self.root(left), self.root(right));
+        let (left, right) = (self.root(left), self.root(right));
         if left == right || !self.may_visit(depth) {
             return Ok(());
         }
-        let (a, b): (Node, Node) = (self.node(left).clone(), self.node(right).clone());
-        let same_head: bool = match (&a, &b) {
+        let (a, b) = (self.node(left).clone(), self.node(right).clone());
+        let same_head = match (&a, &b) {
             // Linking the younger to the older keeps chains short.
             (Node::Unknown { name: None, .. }, Node::Unknown { name: None, level }) if right.0 > left.0 => {
                 return self.bind(right, *level, left);
@@ -50,9 +50,8 @@ impl Store {
             (Node::Forall(x, left), Node::Forall(y, right))
             | (Node::Exists(x, left), Node::Exists(y, right)) => {
                 let WorldNode::Var { name, .. } = self.world(*x).clone() else { return Ok(()) };
-                let shared: WorldId = self.add_world(WorldNode::Var { level: Level::MAX, name });
-                let (left, right): (TypeId, TypeId) =
-                    (self.open(*x, *left, shared), self.open(*y, *right, shared));
+                let shared = self.add_world(WorldNode::Var { level: Level::MAX, name });
+                let (left, right) = (self.open(*x, *left, shared), self.open(*y, *right, shared));
                 return self.unify_within(left, right, assumed, depth + 1);
             }
             (Node::Named(x, _), Node::Named(y, _)) if x == y => true,
@@ -88,18 +87,18 @@ impl Store {
         assumed: &mut Vec<(DefId, DefId)>,
         depth: usize,
     ) -> Unified {
-        let records: (TypeId, TypeId) = (self.unfold(left), self.unfold(right));
+        let records = (self.unfold(left), self.unfold(right));
         if !matches!((self.node(records.0), self.node(records.1)), (Node::Record(_), Node::Record(_))) {
             return Err(Conflict::Types(left, right));
         }
-        let outer: usize = assumed.len();
+        let outer = assumed.len();
         if let (Node::Named(x, xs), Node::Named(y, ys)) = (self.node(left), self.node(right))
             && xs.is_empty()
             && ys.is_empty()
         {
             assumed.push((*x, *y));
         }
-        let result: Unified = self.unify_within(records.0, records.1, assumed, depth + 1);
+        let result = self.unify_within(records.0, records.1, assumed, depth + 1);
         assumed.truncate(outer);
         result
     }
@@ -159,17 +158,15 @@ impl Store {
     }
 
     pub fn unify_worlds(&mut self, left: WorldId, right: WorldId) -> Unified {
-        let (left, right): (WorldId, WorldId) = (self.world_root(left), self.world_root(right));
-        let (older, younger): (WorldId, WorldId) =
-            if left.0 < right.0 { (left, right) } else { (right, left) };
-        let (unknown, level, other): (WorldId, Level, WorldId) =
-            match (self.world(older), self.world(younger)) {
-                _ if left == right => return Ok(()),
-                (_, WorldNode::Unknown { level, .. }) => (younger, *level, older),
-                (WorldNode::Unknown { level, .. }, _) => (older, *level, younger),
-                (WorldNode::Error, _) => return Ok(()),
-                _ => return Err(Conflict::Worlds(left, right)),
-            };
+        let (left, right) = (self.world_root(left), self.world_root(right));
+        let (older, younger) = if left.0 < right.0 { (left, right) } else { (right, left) };
+        let (unknown, level, other) = match (self.world(older), self.world(younger)) {
+            _ if left == right => return Ok(()),
+            (_, WorldNode::Unknown { level, .. }) => (younger, *level, older),
+            (WorldNode::Unknown { level, .. }, _) => (older, *level, younger),
+            (WorldNode::Error, _) => return Ok(()),
+            _ => return Err(Conflict::Worlds(left, right)),
+        };
         self.lower_world(other, level)?;
         self.set_world(unknown, WorldNode::Link(other));
         Ok(())

@@ -9,7 +9,7 @@ use crate::{limits, prelude};
 impl Checker<'_> {
     /// For an error about a name that the user may have meant as a Rust local.
     pub(super) fn shadowed_local_note(&self, name: &str) -> Option<String> {
-        let is_prelude_function: bool = name.starts_with(char::is_lowercase)
+        let is_prelude_function = name.starts_with(char::is_lowercase)
             && self.scope.values.get(name).is_none()
             && matches!(self.prelude.get(name), Some(Meaning::Variable(_)));
         (is_prelude_function && self.block_world.is_some()).then(|| {
@@ -21,7 +21,7 @@ impl Checker<'_> {
 
     /// Reports `Type::Constructor`, given what precedes a `::`.
     pub(super) fn is_rust_path(&mut self, name: &Name, span: Span) -> bool {
-        let is_type: bool = name.starts_with(char::is_uppercase)
+        let is_type = name.starts_with(char::is_uppercase)
             && self.scope.types.get(name).is_some()
             && self.lookup(name).is_none();
         if is_type {
@@ -32,7 +32,7 @@ impl Checker<'_> {
     }
 
     pub(super) fn nearest_value(&self, name: &str) -> Option<String> {
-        let ml_spelling: Option<&str> = match name {
+        let ml_spelling = match name {
             "Some" => Some("SOME"),
             "None" => Some("NONE"),
             "len" => Some("length"),
@@ -53,8 +53,8 @@ impl Checker<'_> {
         if self.errors.len() >= limits::ERRORS {
             return;
         }
-        let is_constructor: bool = name.starts_with(char::is_uppercase) && !name.contains('.');
-        let help: String = match self.nearest_value(name) {
+        let is_constructor = name.starts_with(char::is_uppercase) && !name.contains('.');
+        let help = match self.nearest_value(name) {
             _ if is_constructor && self.scope.types.get(name).is_some() => {
                 format!("`{name}` is a type; a struct is written as a record, `{{ field = ... }}`")
             }
@@ -74,7 +74,7 @@ impl Checker<'_> {
             }
             None => otherwise.into(),
         };
-        let what: &str = if is_constructor { "constructor" } else { "name" };
+        let what = if is_constructor { "constructor" } else { "name" };
         self.report(Diagnostic::new(span, format!("unknown {what} `{name}`")).help(help));
         // Its other uses are the same mistake.
         self.prelude.insert(name.clone(), Meaning::Broken);

@@ -70,12 +70,11 @@ impl<'a> Search<'a> {
 
     /// The row for values that start with `head`, if it can match any.
     fn specialize<'p>(&self, row: &Row<'p>, head: &Head) -> Option<Row<'p>> {
-        let (mut first, rest): (&Pattern, &[&Pattern]) =
-            row.split_last().map(|(first, rest)| (*first, rest))?;
+        let (mut first, rest) = row.split_last().map(|(first, rest)| (*first, rest))?;
         while let Pattern::Bind(_, inner) = first {
             first = inner;
         }
-        let mut parts: Vec<&Pattern> = match (first, head) {
+        let mut parts = match (first, head) {
             (Pattern::Record { fields, .. }, Head::Record(labels)) => labels
                 .iter()
                 .map(|label| fields.iter().find(|field| field.0 == *label).map_or(WILDCARD, |field| &field.1))
@@ -130,7 +129,7 @@ impl<'a> Search<'a> {
         head: Head,
     ) -> Result<Option<Vec<Witness>>, TooComplex> {
         let rows: Vec<Row> = rows.iter().filter_map(|row| self.specialize(row, &head)).collect();
-        let candidate: Row = self.specialize(candidate, &head).unwrap_or_default();
+        let candidate = self.specialize(candidate, &head).unwrap_or_default();
         Ok(self.useful(&rows, candidate)?.map(|mut witness| {
             let parts: Vec<Witness> = witness.drain(witness.len() - self.width(&head)..).rev().collect();
             witness.push(Witness::Built(head, parts));
@@ -140,7 +139,7 @@ impl<'a> Search<'a> {
 
     /// Every head of the type if `heads` has them all; otherwise a value that starts with none of them.
     fn complete(&self, heads: &[Head]) -> Result<Vec<Head>, Witness> {
-        let all: Vec<Head> = match heads.first() {
+        let all = match heads.first() {
             Some(tuple @ Head::Tuple(_)) => vec![tuple.clone()],
             Some(Head::Record(_)) => {
                 let mut labels: Vec<Name> = heads

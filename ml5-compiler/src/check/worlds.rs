@@ -22,20 +22,20 @@ impl Checker<'_> {
         if let Some((_, world)) = self.named_worlds.iter().find(|(known, _)| known == name) {
             return *world;
         }
-        let world: WorldId = self.store.add_world(WorldNode::Named(name.clone()));
+        let world = self.store.add_world(WorldNode::Named(name.clone()));
         self.named_worlds.push((name.clone(), world));
         world
     }
 
     /// A macro cannot see `worlds!`, so a name that is not plainly a mistake is left for Rust to confirm.
     pub(super) fn world(&mut self, ident: &Ident) -> WorldId {
-        let name: &Name = &ident.name;
+        let name = &ident.name;
         if let Some(bound) = self.scope.worlds.get(name) {
             return bound;
         } else if self.is_known_world(name) {
             return self.named_world(name);
         }
-        let help: String = if self.scope.values.get(name).is_some() {
+        let help = if self.scope.values.get(name).is_some() {
             format!(
                 "`{name}` is a variable, which can stand after `from`; here a world's name or a `<w>` in scope is needed"
             )
@@ -57,8 +57,7 @@ impl Checker<'_> {
 
     /// Binds a world variable until the scope is restored. The caller has raised the level.
     pub(super) fn bind_world(&mut self, name: &Name) -> WorldId {
-        let world: WorldId =
-            self.store.add_world(WorldNode::Var { level: self.level, name: Some(name.clone()) });
+        let world = self.store.add_world(WorldNode::Var { level: self.level, name: Some(name.clone()) });
         self.scope.worlds.bind(name, world);
         self.scope.values.bind(name, Meaning::World(world));
         world
@@ -69,7 +68,7 @@ impl Checker<'_> {
 pub fn misspelt_world<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> Option<String> {
     let is_numbered =
         |name: &str| name.contains(|character: char| character.is_ascii_digit() || character == '_');
-    let near: &str = nearest(name, known).filter(|_| !is_numbered(name))?;
+    let near = nearest(name, known).filter(|_| !is_numbered(name))?;
     Some(format!(
         "did you mean `{near}`? If `{name}` was declared with `worlds!`, import its marker type with `use`"
     ))

@@ -30,13 +30,13 @@ pub fn exported(name: &Ident, signature: &Signature) -> TokenStream {
 
 /// Makes the carrier at `path` go wherever the item `name` is imported.
 pub fn alias(path: &TokenStream, visibility: &TokenStream, name: &Ident) -> TokenStream {
-    let name: Ident = macro_name(name);
+    let name = macro_name(name);
     quote!(#[doc(hidden)] #[allow(unused_imports, unreachable_pub)] #visibility use #path as #name;)
 }
 
 /// The carrier of the item `name`.
 pub fn beside(key: Key, visibility: &TokenStream, name: &Ident, signature: &Signature) -> TokenStream {
-    let carrier: Ident = key.name("item");
+    let carrier = key.name("item");
     let (definition, alias) = (exported(&carrier, signature), alias(&quote!(#carrier), visibility, name));
     quote!(#definition #alias)
 }
@@ -60,7 +60,7 @@ pub fn reach(module: &Ident, roots: &[&TokenStream], names: &[Ident]) -> TokenSt
 /// Like [`reach`], naming each crate once.
 pub fn reach_links(module: &Ident, links: &[&Link]) -> (TokenStream, Vec<Ident>) {
     let names: Vec<Ident> = links.iter().map(|link| quote::format_ident!("{}", &*link.name)).collect();
-    let mut crates: Vec<&Link> = links.to_vec();
+    let mut crates = links.to_vec();
     crates.sort_by_key(|link| &link.crate_identity);
     crates.dedup_by_key(|link| &link.crate_identity);
     (reach(module, &crates.iter().map(|link| &link.root).collect::<Vec<_>>(), &names), names)
@@ -71,8 +71,8 @@ pub fn reach_links(module: &Ident, links: &[&Link]) -> (TokenStream, Vec<Ident>)
 pub fn broken(facade: &Facade, key: Key, error: syn::Error) -> (TokenStream, Provided) {
     let (rt, allow) = (facade.private(), allow_generated());
     let mut errors = error.into_iter().map(syn::Error::into_compile_error);
-    let first: Option<TokenStream> = errors.next();
-    let tokens: TokenStream = quote! {
+    let first = errors.next();
+    let tokens = quote! {
         #allow
         const _: () = {
             pub struct __Marker;

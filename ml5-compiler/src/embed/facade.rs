@@ -12,7 +12,7 @@ pub struct Facade(Ident);
 impl Facade {
     pub fn find() -> Facade {
         let renamed = || renamed_in(&PathBuf::from(std::env::var_os("CARGO_MANIFEST_DIR")?));
-        let name: Option<Ident> = renamed().and_then(|key| syn::parse_str(&key.replace('-', "_")).ok());
+        let name = renamed().and_then(|key| syn::parse_str(&key.replace('-', "_")).ok());
         Facade(name.unwrap_or_else(|| Ident::new("ml5", Span::call_site())))
     }
 
@@ -33,7 +33,7 @@ impl Facade {
 
 impl ToTokens for Facade {
     fn to_tokens(&self, tokens: &mut TokenStream) {
-        let name: &Ident = &self.0;
+        let name = &self.0;
         tokens.extend(quote!(::#name));
     }
 }
@@ -41,13 +41,13 @@ impl ToTokens for Facade {
 /// A TOML parser would double the build time of a small application, for the sake of one key.
 fn renamed_in(directory: &Path) -> Option<String> {
     let manifest = |directory: &Path| std::fs::read_to_string(directory.join("Cargo.toml")).ok();
-    let own: String = manifest(directory)?;
+    let own = manifest(directory)?;
     let inherits = |key: &String| {
-        let header: String = format!("dependencies.{key}]");
+        let header = format!("dependencies.{key}]");
         lines(&own).any(|line| line.split(['.', '=']).next() == Some(key) || line.ends_with(&header))
     };
     key_of_ml5(&own).or_else(|| {
-        let workspace: String =
+        let workspace =
             directory.ancestors().filter_map(manifest).find(|text| text.contains("[workspace"))?;
         key_of_ml5(&workspace).filter(inherits)
     })
@@ -65,7 +65,7 @@ fn key_of_ml5(manifest: &str) -> Option<String> {
     if !manifest.contains("ml5") {
         return None;
     }
-    let (mut table, mut inline_table): (String, Option<String>) = (String::new(), None);
+    let (mut table, mut inline_table) = (String::new(), None);
     for line in lines(manifest) {
         if let Some(header) = line.strip_prefix('[') {
             table = header.trim_end_matches(']').into();

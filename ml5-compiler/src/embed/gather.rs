@@ -43,8 +43,8 @@ pub struct Resumed {
 impl Resumed {
     pub fn parse(input: TokenStream) -> Option<Resumed> {
         let mut tokens = input.into_iter();
-        let word: String = tokens.next()?.to_string();
-        let stage: Stage = STAGES.iter().find(|(name, _)| *name == word)?.1;
+        let word = tokens.next()?.to_string();
+        let stage = STAGES.iter().find(|(name, _)| *name == word)?.1;
         Some(Resumed {
             stage,
             state: contents(&tokens.next()?).into_iter().collect(),
@@ -91,7 +91,7 @@ pub struct Probe {
 impl Probe {
     /// The name that it is imported under. With the path's span, an error about the import is shown there.
     pub fn alias(&self, key: Key, index: usize) -> Ident {
-        let mut alias: Ident = key.child(index).name("probe");
+        let mut alias = key.child(index).name("probe");
         if !is_editor() {
             alias.set_span(flatten(self.path.clone()).last().map_or(Span::call_site(), TokenTree::span));
         }
@@ -104,13 +104,12 @@ impl Probe {
 /// A name without a macro finds the fallback of the outer scope. The imports have a scope of their
 /// own, as rustc cannot tell that a scope lacks a macro while it has macros to expand.
 pub fn probe(facade: &Facade, key: Key, probes: &[Probe], continuation: &TokenStream) -> TokenStream {
-    let rt: TokenStream = facade.private();
+    let rt = facade.private();
     let aliases: Vec<Ident> =
         probes.iter().enumerate().map(|(index, probe)| probe.alias(key, index)).collect();
-    let mut stand_ins: Vec<Ident> = Vec::new();
+    let mut stand_ins = Vec::new();
     let paths: Vec<TokenStream> = probes.iter().map(|probe| carrier_path(probe, &mut stand_ins)).collect();
-    let calls: TokenStream =
-        chain(facade, aliases.iter().map(|alias| quote!(#alias)).collect(), continuation);
+    let calls = chain(facade, aliases.iter().map(|alias| quote!(#alias)).collect(), continuation);
     quote! {{
         #[allow(unused_imports)]
         use #rt::{#(no_signature as #aliases),*};
@@ -123,11 +122,11 @@ pub fn probe(facade: &Facade, key: Key, probes: &[Probe], continuation: &TokenSt
 }
 
 fn carrier_path(probe: &Probe, stand_ins: &mut Vec<Ident>) -> TokenStream {
-    let mut tokens: Vec<TokenTree> = flatten(probe.path.clone());
+    let mut tokens = flatten(probe.path.clone());
     let Some(TokenTree::Ident(name)) = tokens.pop_if(|last| matches!(last, TokenTree::Ident(_))) else {
         return probe.path.clone();
     };
-    let carrier: Ident = macro_name(&name);
+    let carrier = macro_name(&name);
     if tokens.is_empty() {
         // On their own these would be ambiguous between a carrier and the standard derive.
         let derives = ["Clone", "Copy", "Debug", "Default", "Eq", "Hash", "Ord", "PartialEq", "PartialOrd"];
@@ -135,7 +134,7 @@ fn carrier_path(probe: &Probe, stand_ins: &mut Vec<Ident>) -> TokenStream {
             return quote!(self::#name);
         }
         if probe.may_be_missing && !is_editor() && !stand_ins.contains(&carrier) {
-            let mut stand_in: Ident = carrier.clone();
+            let mut stand_in = carrier.clone();
             stand_in.set_span(Span::call_site());
             stand_ins.push(stand_in);
         }
@@ -154,24 +153,23 @@ pub fn flatten(tokens: TokenStream) -> Vec<TokenTree> {
 
 /// A block that ends in `continuation` with an answer for each link.
 pub fn follow(facade: &Facade, links: &[&Link], continuation: &TokenStream) -> TokenStream {
-    let module: Ident = Key::new(()).name("links");
+    let module = Key::new(()).name("links");
     let (reach, names) = carrier::reach_links(&module, links);
-    let calls: TokenStream =
-        chain(facade, names.iter().map(|name| quote!(#module::#name)).collect(), continuation);
+    let calls = chain(facade, names.iter().map(|name| quote!(#module::#name)).collect(), continuation);
     quote!({ #reach { #calls } })
 }
 
 /// The last call is always of a carrier defined here, so that rustc shows errors of the
 /// continuation at the macro that asked, not at an item that answered.
 fn chain(facade: &Facade, mut carriers: Vec<TokenStream>, continuation: &TokenStream) -> TokenStream {
-    let rt: TokenStream = facade.private();
+    let rt = facade.private();
     let mut rows = TokenStream::new();
     // rustc would take an outer round's row of the same name while this one is still to be stored.
-    let (key, mut stored): (Key, usize) = (Key::new("row"), 0);
+    let (key, mut stored) = (Key::new("row"), 0);
     while stored == 0 || carriers.len() > 1 {
         let store = |row: &[TokenStream]| {
-            let name: Ident = key.child(stored).name("row");
-            let (first, rest): (&TokenStream, &[TokenStream]) = (&row[0], &row[1..]);
+            let name = key.child(stored).name("row");
+            let (first, rest) = (&row[0], &row[1..]);
             rows.extend(quote!(#first! { #([#rest])* [#rt::resume] store { #name } }));
             stored += 1;
             quote!(#name)
@@ -187,7 +185,7 @@ fn chain(facade: &Facade, mut carriers: Vec<TokenStream>, continuation: &TokenSt
 pub fn store(resumed: Resumed) -> TokenStream {
     match resumed.state.first() {
         Some(TokenTree::Ident(name)) => {
-            let definition: TokenStream = carrier::local(name, &resumed.answers);
+            let definition = carrier::local(name, &resumed.answers);
             quote!(#[allow(unused_macro_rules)] #definition)
         }
         _ => TokenStream::new(),

@@ -29,21 +29,20 @@ struct Get {
 
 impl Parse for Get {
     fn parse(input: ParseStream<'_>) -> syn::Result<Get> {
-        let is_tagged: bool =
-            input.parse::<Option<Token![@]>>()?.is_some() && input.parse::<Ident>()? == "tagged";
-        let mut address: Option<syn::Expr> = None;
+        let is_tagged = input.parse::<Option<Token![@]>>()?.is_some() && input.parse::<Ident>()? == "tagged";
+        let mut address = None;
         if !input.peek(Token![|]) && !input.peek(Token![for]) && !input.peek(Token![move]) {
             address = Some(input.parse()?);
             input.parse::<Token![,]>()?;
         }
-        let mut world_parameters: Vec<Ident> = Vec::new();
+        let mut world_parameters = Vec::new();
         if input.parse::<Option<Token![for]>>()?.is_some() {
             let generics: syn::Generics = input.parse()?;
             world_parameters.extend(generics.type_params().map(|parameter| parameter.ident.clone()));
         }
         input.parse::<Option<Token![move]>>()?;
         input.parse::<Token![|]>()?;
-        let mut captures: Vec<(Ident, syn::Type)> = Vec::new();
+        let mut captures = Vec::new();
         while !input.peek(Token![|]) {
             let (name, _, ty): (Ident, Token![:], syn::Type) =
                 (input.parse()?, input.parse()?, input.parse()?);
@@ -70,9 +69,9 @@ pub fn get(input: TokenStream) -> TokenStream {
 impl Get {
     fn expand(&self, facade: &Facade) -> syn::Result<TokenStream> {
         let Get { address, world_parameters, io, world, result, .. } = self;
-        let marker: String = applied(world).map(|(_, name, _)| name.to_string()).unwrap_or_default();
-        let is_polymorphic: bool = world_parameters.iter().any(|parameter| *parameter == marker);
-        let address: TokenStream = match address {
+        let marker = applied(world).map(|(_, name, _)| name.to_string()).unwrap_or_default();
+        let is_polymorphic = world_parameters.iter().any(|parameter| *parameter == marker);
+        let address = match address {
             Some(address) => quote!(::core::option::Option::Some(::core::clone::Clone::clone(&#address))),
             None if is_polymorphic => {
                 let message = format!(
@@ -82,22 +81,22 @@ impl Get {
             }
             None => quote!(::core::option::Option::None),
         };
-        let name: TokenStream = match is_polymorphic {
+        let name = match is_polymorphic {
             true => quote!(::core::option::Option::None),
             false => quote!(::core::option::Option::Some(<#world as #facade::World>::NAME)),
         };
-        let left_out_of: Option<Vec<Name>> = super::built_worlds()
+        let left_out_of = super::built_worlds()
             .filter(|built| !is_polymorphic && built.iter().all(|world| camel_case(world) != marker));
         let (names, types): (Vec<&Ident>, Vec<&syn::Type>) =
             self.captures.iter().map(|(n, ty)| (n, ty)).unzip();
-        let body: TokenStream = match left_out_of {
+        let body = match left_out_of {
             Some(built) => {
-                let check: TokenStream = assert_not_built(facade, world, &built);
+                let check = assert_not_built(facade, world, &built);
                 quote!({ #check let _ = (#(#names,)*); __rt::glue::left_out_io("this `get!`") })
             }
             None => self.body.to_token_stream(),
         };
-        let digest: u128 = digest(
+        let digest = digest(
             quote!(#(#names: #types),* -> #io #(#world_parameters)*)
                 .into_iter()
                 .chain([self.body.clone().into()]),
@@ -161,14 +160,14 @@ impl Get {
 /// A macro sees only how a world's type is spelt. Under another name, its own build would lack the body.
 fn assert_not_built(facade: &Facade, world: &syn::Type, built: &[Name]) -> TokenStream {
     let arms = built.iter().map(|name| {
-        let message: String = format!(
+        let message = format!(
             "ML5_WORLDS keeps `{name}`, but this `get!` calls that world by another name, so its body would be left out; write `{}`",
             camel_case(name)
         );
         let (name, message) = (Literal::byte_string(name.as_bytes()), message.replace('{', "{{").replace('}', "}}"));
         located_at(quote!(#name => ::core::panic!(#message),), world.span())
     });
-    let allow: TokenStream = allow_generated();
+    let allow = allow_generated();
     quote!(#allow const _: () = match <#world as #facade::World>::NAME.as_bytes() { #(#arms)* _ => {} };)
 }
 

@@ -62,7 +62,7 @@ const TAKEN: &str = "allow assert assert_eq assert_ne bench cfg cfg_attr cfg_sel
 
 /// The name of the macro that carries the signature of the item called `name`.
 pub fn macro_name(name: &Ident) -> Ident {
-    let text: String = name.unraw().to_string();
+    let text = name.unraw().to_string();
     if TAKEN.split(' ').any(|taken| taken == text) {
         format_ident!("__ml5_{text}", span = name.span())
     } else {
@@ -72,7 +72,7 @@ pub fn macro_name(name: &Ident) -> Ident {
 
 /// An ML5 name as a Rust identifier.
 pub fn rust_ident(name: &str, span: Span) -> Ident {
-    let name: &str = name.strip_prefix("r#").unwrap_or(name);
+    let name = name.strip_prefix("r#").unwrap_or(name);
     match name {
         "self" | "Self" | "super" | "crate" | "_" => Ident::new(&format!("{name}_"), span),
         _ if name != "gen" && syn::parse_str::<Ident>(name).is_ok() => Ident::new(name, span),

@@ -18,8 +18,8 @@ pub fn applied(ty: &Type) -> Option<(&syn::Path, &Ident, Vec<&Type>)> {
     let Type::Path(syn::TypePath { qself: None, path, .. }) = bare(ty) else {
         return None;
     };
-    let last: &syn::PathSegment = path.segments.last()?;
-    let mut types: Vec<&Type> = Vec::new();
+    let last = path.segments.last()?;
+    let mut types = Vec::new();
     if let PathArguments::AngleBracketed(arguments) = &last.arguments {
         for argument in &arguments.args {
             if let GenericArgument::Type(ty) = argument {
@@ -36,7 +36,7 @@ pub fn is_plain(ty: &Type, name: &str) -> bool {
 
 /// As a `use` can name it.
 pub fn importable(path: &syn::Path) -> TokenStream {
-    let mut path: syn::Path = path.clone();
+    let mut path = path.clone();
     path.segments.iter_mut().for_each(|segment| segment.arguments = PathArguments::None);
     path.into_token_stream()
 }
@@ -59,7 +59,7 @@ pub fn without_self(tokens: TokenStream, ty: &TokenStream) -> TokenStream {
 
 /// As a user would write it.
 pub fn text(ty: &Type) -> String {
-    let spaced: String = ty.to_token_stream().to_string();
+    let spaced = ty.to_token_stream().to_string();
     [
         (" <", "<"),
         ("< ", "<"),

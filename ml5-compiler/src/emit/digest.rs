@@ -40,12 +40,12 @@ pub fn digests(
 ) -> (Vec<Digest>, Vec<Digest>) {
     let own = texts.iter().zip(signatures).zip(&module.functions).map(|((text, signature), function)| {
         let mut hasher = Hasher::new();
-        let (mut functions, mut used_imports): (Vec<usize>, Vec<usize>) = (Vec::new(), Vec::new());
+        let (mut functions, mut used_imports) = (Vec::new(), Vec::new());
         hasher.write(signature.as_bytes());
         hasher.write(function.named_world().map_or("", |name| name).as_bytes());
-        let mut kind: Option<u8> = None;
+        let mut kind = None;
         for piece in text.split(MARK) {
-            let digits: usize =
+            let digits =
                 if kind.is_some() { piece.bytes().take_while(u8::is_ascii_digit).count() } else { 0 };
             match (kind, piece[..digits].parse::<usize>()) {
                 (Some(b'h'), Ok(shape)) => hasher.write(shapes[shape].as_bytes()),
@@ -72,30 +72,30 @@ pub fn digests(
         }
     });
     let own: Vec<Own> = own.chain(sealed).collect();
-    let mut digests: Vec<Option<Digest>> = vec![None; own.len()];
+    let mut digests = vec![None; own.len()];
     for cycle in cycles(&own) {
         let finished: Vec<Digest> = cycle.iter().map(|member| digest(*member, &own, &digests)).collect();
         cycle.into_iter().zip(finished).for_each(|(member, digest)| digests[member] = Some(digest));
     }
     let mut digests: Vec<Digest> = digests.into_iter().map(Option::unwrap_or_default).collect();
-    let of_seals: Vec<Digest> = digests.split_off(texts.len());
+    let of_seals = digests.split_off(texts.len());
     (digests, of_seals)
 }
 
 /// Functions without a digest yet are in the same cycle; they are numbered from `start` as met.
 fn digest(start: usize, own: &[Own], known: &[Option<Digest>]) -> Digest {
-    let (mut hasher, mut imports): (Hasher, Vec<usize>) = (Hasher::new(), Vec::new());
+    let (mut hasher, mut imports) = (Hasher::new(), Vec::new());
     let mut note = |more: &[usize]| {
         more.iter().for_each(|import| imports.extend((!imports.contains(import)).then_some(*import)))
     };
-    let mut members: Vec<usize> = vec![start];
-    let mut next: usize = 0;
+    let mut members = vec![start];
+    let mut next = 0;
     while let Some(&member) = members.get(next) {
         next += 1;
         hasher.write(&own[member].hash.to_le_bytes());
         note(&own[member].imports);
         for &used in &own[member].functions {
-            let stand_in: u128 = if let Some(digest) = &known[used] {
+            let stand_in = if let Some(digest) = &known[used] {
                 note(&digest.imports);
                 digest.hash
             } else {
@@ -113,12 +113,11 @@ fn digest(start: usize, own: &[Own], known: &[Option<Digest>]) -> Digest {
 /// The strongly connected components, each after those that it reaches (Tarjan's algorithm).
 fn cycles(own: &[Own]) -> Vec<Vec<usize>> {
     const FINISHED: usize = usize::MAX;
-    let mut lowest: Vec<Option<usize>> = vec![None; own.len()];
-    let (mut open, mut cycles): (Vec<usize>, Vec<Vec<usize>>) = (Vec::new(), Vec::new());
+    let mut lowest = vec![None; own.len()];
+    let (mut open, mut cycles) = (Vec::new(), Vec::new());
     for root in 0..own.len() {
         // Each function on the path, its place in `open`, and its next edge.
-        let mut path: Vec<(usize, usize, usize)> =
-            if lowest[root].is_none() { vec![(root, 0, 0)] } else { Vec::new() };
+        let mut path = if lowest[root].is_none() { vec![(root, 0, 0)] } else { Vec::new() };
         while let Some((function, place, edge)) = path.pop() {
             if lowest[function].is_none() {
                 lowest[function] = Some(place);

@@ -22,7 +22,7 @@ pub fn needed_params(module: &Module, entry: &Function) -> Vec<usize> {
 impl Emitter<'_> {
     /// What a message for this function carries: its type parameters, then its other captures.
     fn shipped(&self, function: &Function) -> (Vec<TypeVar>, Vec<LocalId>) {
-        let (mut params, mut others): (Vec<TypeVar>, Vec<LocalId>) = (Vec::new(), Vec::new());
+        let (mut params, mut others) = (Vec::new(), Vec::new());
         for &capture in &function.captures {
             match self.module.locals[capture.0].param {
                 Some(Param::Type(var)) => params.push(var),
@@ -34,7 +34,7 @@ impl Emitter<'_> {
     }
 
     pub(super) fn signature(&self, id: FunctionId) -> String {
-        let function: &Function = &self.module.functions[id.0];
+        let function = &self.module.functions[id.0];
         let (Role::Block(ty) | Role::Portable(ty)) = &function.role else { return String::new() };
         let (params, captures) = self.shipped(function);
         let parts =
@@ -47,8 +47,8 @@ impl Emitter<'_> {
     }
 
     pub(super) fn entry(&self, id: FunctionId, signature: &str, digest: &Digest, senders: &Worlds) -> String {
-        let function: &Function = &self.module.functions[id.0];
-        let body: String = match &function.role {
+        let function = &self.module.functions[id.0];
+        let body = match &function.role {
             Role::Known => return String::new(),
             Role::Closure => {
                 return format!("static __e{}: __C::Entry = {};\n", id.0, self.closure_entry(id));
@@ -69,11 +69,10 @@ impl Emitter<'_> {
                 self.module.locals[capture.0].typed.as_ref().map_or("(bindings)", |(name, _)| name)
             })
             .collect();
-        let senders: String = senders
+        let senders = senders
             .as_ref()
             .map_or("__None".into(), |worlds| format!("__Some(&{:?})", Vec::from_iter(worlds)));
-        let world: String =
-            function.named_world().map_or("__None".into(), |world| format!("__Some({world:?})"));
+        let world = function.named_world().map_or("__None".into(), |world| format!("__Some({world:?})"));
         let position = self.context.source.rust_span(function.span).start();
         format!(
             "static __c{}: __C::Code = __C::Code {{ body: __C::Body::{body}, module: __MODULE, digest: {:#x}, \
@@ -91,7 +90,7 @@ impl Emitter<'_> {
     }
 
     fn boxed_call(&self, id: FunctionId, arguments: &[String]) -> String {
-        let call: String = fresh_call(id.0, self.conventions[id.0].style, &arguments.join(", "));
+        let call = fresh_call(id.0, self.conventions[id.0].style, &arguments.join(", "));
         convert_step(call, self.module.functions[id.0].result, Rep::Boxed)
     }
 
@@ -109,11 +108,11 @@ impl Emitter<'_> {
                 .map(|(source, storage)| convert(source, Storage::Borrowed, *storage));
             self.boxed_call(id, &captures.chain(params).collect::<Vec<String>>())
         };
-        let whole: String = call(match params.len() {
+        let whole = call(match params.len() {
             1 => vec!["__x0".into()],
             width => (0..width).map(|index| format!("__x0.field({index})")).collect(),
         });
-        let pair: String = match params.len() {
+        let pair = match params.len() {
             2 => format!("__Some(|__m, __c, __x0, __x1| {})", call(vec!["__x0".into(), "__x1".into()])),
             _ => "__None".into(),
         };
@@ -122,7 +121,7 @@ impl Emitter<'_> {
 
     /// A call with the bindings in `__b` and everything else in `__c`.
     fn outer_call(&self, id: FunctionId) -> String {
-        let function: &Function = &self.module.functions[id.0];
+        let function = &self.module.functions[id.0];
         let mut supplied: Vec<LocalId> = match &function.role {
             Role::Entry(_, params) => needed_params(self.module, function)
                 .into_iter()

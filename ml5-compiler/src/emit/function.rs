@@ -40,12 +40,12 @@ pub struct Writer<'e, 'a> {
 impl Emitter<'_> {
     fn heading(&self, id: FunctionId) -> String {
         let convention = &self.conventions[id.0];
-        let start: &str = match convention.style {
+        let start = match convention.style {
             Style::Plain => "",
             Style::Resumable => ", __s: __O<&'__a mut __Saved>",
             Style::Hot => ", __s: impl __Start<'__a>",
         };
-        let mut text: String = format!("fn __f{MARK}{}<'__a>(__m: &mut __M{start}", id.0);
+        let mut text = format!("fn __f{MARK}{}<'__a>(__m: &mut __M{start}", id.0);
         for (slot, storage) in convention.storage.iter().enumerate() {
             let _ = write!(text, ", mut __{slot}: {}", storage.rust_type());
         }
@@ -57,20 +57,20 @@ impl Emitter<'_> {
 
     /// The function in a build that leaves its world out.
     pub(super) fn stub(&self, id: FunctionId) -> String {
-        let world: &str = self.module.functions[id.0].named_world().map_or("", |name| name);
+        let world = self.module.functions[id.0].named_world().map_or("", |name| name);
         format!("{} {{ __Err(__m.left_out({world:?})) }}\n", self.heading(id))
     }
 
     pub(super) fn function(&mut self, id: FunctionId) -> String {
-        let function: &Function = &self.module.functions[id.0];
-        let liveness: Liveness = Liveness::of(function);
+        let function = &self.module.functions[id.0];
+        let liveness = Liveness::of(function);
         let is_plain = |callee: FunctionId| self.conventions[callee.0].style == Style::Plain;
         let is_resumable = |stmt: &Stmt| matches!(stmt, Stmt::Call { dest, callee, .. } if *dest != Dest::Tail && may_suspend(callee, is_plain));
         let resumes: Vec<usize> = (0..liveness.statements.len())
             .filter(|index| is_resumable(liveness.statements[*index]))
             .collect();
-        let slots: Slots = Slots::assign(self.module, function, &liveness, &resumes);
-        let out: String = self.heading(id) + " {\n";
+        let slots = Slots::assign(self.module, function, &liveness, &resumes);
+        let out = self.heading(id) + " {\n";
         let mut writer = Writer { emitter: self, function, liveness, slots, resumes, index: 0, out };
         writer.whole(id);
         writer.out
@@ -79,7 +79,7 @@ impl Emitter<'_> {
 
 impl Writer<'_, '_> {
     fn whole(&mut self, id: FunctionId) {
-        let incoming: usize = self.function.captures.len() + self.function.params.len();
+        let incoming = self.function.captures.len() + self.function.params.len();
         for (index, slot) in self.slots.slots.iter().enumerate().skip(incoming) {
             let _ = write!(self.out, "let mut __{index} = {};", slot.storage.placeholder());
         }
@@ -93,7 +93,7 @@ impl Writer<'_, '_> {
         self.out += "let mut __p = 0u64;\nif let __Some(__s) = __Start::saved(__s) { __p = __s.point; let __w = &mut __s.variables[..];";
         // Whatever is moved out must go before the rest is borrowed.
         for is_borrowed in [false, true] {
-            let has_borrowed: bool = saved.iter().any(|(_, storage)| *storage == Storage::Borrowed);
+            let has_borrowed = saved.iter().any(|(_, storage)| *storage == Storage::Borrowed);
             self.out += if is_borrowed && has_borrowed { "let __w = &*__w;" } else { "" };
             for (position, (slot, storage)) in
                 saved.iter().enumerate().filter(|(_, saved)| (saved.1 == Storage::Borrowed) == is_borrowed)
@@ -106,7 +106,7 @@ impl Writer<'_, '_> {
         self.block(&self.function.body);
         let placeholders: Vec<&str> =
             self.slots.slots[..incoming].iter().map(|slot| slot.storage.placeholder()).collect();
-        let resume: String = format!("__f{MARK}{}(__m, __Some(__s), {})", id.0, placeholders.join(", "));
+        let resume = format!("__f{MARK}{}(__m, __Some(__s), {})", id.0, placeholders.join(", "));
         let variables: Vec<String> = saved
             .iter()
             .map(|(slot, storage)| convert(&format!("__{slot}"), *storage, Storage::Owned))

@@ -21,11 +21,11 @@ struct Set(Vec<u64>);
 impl Set {
     /// Returns whether it was there before.
     fn set(&mut self, index: usize, present: bool) -> bool {
-        let (word, bit): (usize, u64) = (index / 64, 1 << (index % 64));
+        let (word, bit) = (index / 64, 1 << (index % 64));
         if word >= self.0.len() {
             self.0.resize(word + 1, 0);
         }
-        let was_present: bool = self.0[word] & bit != 0;
+        let was_present = self.0[word] & bit != 0;
         self.0[word] = if present { self.0[word] | bit } else { self.0[word] & !bit };
         was_present
     }
@@ -48,9 +48,9 @@ struct Pass {
 
 impl<'f> Liveness<'f> {
     pub fn of(function: &'f Function) -> Liveness<'f> {
-        let mut statements: Vec<&Stmt> = Vec::new();
+        let mut statements = Vec::new();
         walk(&function.body, &mut |stmt| statements.push(stmt));
-        let (mut locals, mut numbers): (Vec<LocalId>, HashMap<LocalId, usize>) = (Vec::new(), HashMap::new());
+        let (mut locals, mut numbers) = (Vec::new(), HashMap::new());
         let defined = statements.iter().filter_map(|stmt| stmt.defines());
         for local in function.captures.iter().chain(&function.params).copied().chain(defined) {
             numbers.entry(local).or_insert_with(|| {
@@ -58,7 +58,7 @@ impl<'f> Liveness<'f> {
                 locals.len() - 1
             });
         }
-        let count: usize = statements.len();
+        let count = statements.len();
         let mut liveness = Liveness {
             statements,
             locals,
@@ -66,7 +66,7 @@ impl<'f> Liveness<'f> {
             is_read: vec![true; count],
             dying: vec![Vec::new(); count],
         };
-        let after_label: Vec<Set> = vec![Set::default(); function.labels];
+        let after_label = vec![Set::default(); function.labels];
         liveness.backward(
             &function.body,
             &mut Pass { next: count, live: Set::default(), after_label, captures: function.captures.len() },
@@ -119,7 +119,7 @@ impl<'f> Liveness<'f> {
             (0..pass.captures).for_each(|capture| _ = pass.live.set(capture, true));
         }
         for local in stmt.atoms().iter().filter_map(|atom| atom.local()) {
-            let number: usize = self.number(local);
+            let number = self.number(local);
             if !pass.live.set(number, true) {
                 self.dying[pass.next].push(number);
             }

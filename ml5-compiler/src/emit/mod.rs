@@ -16,7 +16,7 @@ mod suspension;
 
 use std::collections::HashMap;
 
-use crate::ir::{FunctionId, Module};
+use crate::ir::Module;
 use crate::syntax::Source;
 use crate::types::{Name, TypeDefs};
 use digest::MARK;
@@ -57,16 +57,16 @@ struct Emitter<'a> {
 }
 
 pub fn emit(module: &mut Module, context: &Context) -> String {
-    let styles: Vec<Style> = suspension::classify(module);
+    let styles = suspension::classify(module);
     let conventions = module
         .functions
         .iter()
         .zip(styles)
         .map(|(function, style)| Convention { style, storage: slots::parameter_storage(module, function) });
     let mut emitter = Emitter { conventions: conventions.collect(), module, context, shapes: HashMap::new() };
-    let live: Vec<FunctionId> = reach::live(module);
-    let mut texts: Vec<String> = vec![String::new(); module.functions.len()];
-    let mut signatures: Vec<String> = texts.clone();
+    let live = reach::live(module);
+    let mut texts = vec![String::new(); module.functions.len()];
+    let mut signatures = texts.clone();
     for id in &live {
         texts[id.0] = emitter.function(*id);
         signatures[id.0] = emitter.signature(*id);
@@ -74,14 +74,14 @@ pub fn emit(module: &mut Module, context: &Context) -> String {
     let mut shapes: Vec<(&String, &usize)> = emitter.shapes.iter().collect();
     shapes.sort_by_key(|(_, index)| **index);
     let shapes: Vec<String> = shapes.into_iter().map(|(text, _)| text.clone()).collect();
-    let seals: Vec<seals::Identity> = seals::identities(module, context.definitions);
+    let seals = seals::identities(module, context.definitions);
     let (digests, seal_digests) =
         digest::digests(module, &texts, &signatures, &shapes, &context.imports, &seals);
     let senders = reach::senders(module, &live);
     let mut out: String = PREAMBLE.into();
-    let mut codes: Vec<String> = Vec::new();
+    let mut codes = Vec::new();
     for id in reach::built(module, &live, context.built_worlds) {
-        let is_built: bool = reach::is_built(&module.functions[id.0], context.built_worlds);
+        let is_built = reach::is_built(&module.functions[id.0], context.built_worlds);
         out += &if is_built { std::mem::take(&mut texts[id.0]) } else { emitter.stub(id) };
         out += &emitter.entry(id, &signatures[id.0], &digests[id.0], &senders[id.0]);
         codes.extend(module.functions[id.0].is_shipped().then(|| format!("&__c{}", id.0)));
@@ -93,7 +93,7 @@ pub fn emit(module: &mut Module, context: &Context) -> String {
         out += &seals::entry(module, index, &seal_digests[index]);
     }
     if !codes.is_empty() {
-        let codes: String = codes.join(",");
+        let codes = codes.join(",");
         out += &format!("__rt::inventory::submit! {{ __C::Registration(&[{codes}]) }}\n");
     }
     out.replace(MARK, "")
@@ -102,7 +102,7 @@ pub fn emit(module: &mut Module, context: &Context) -> String {
 impl Emitter<'_> {
     /// The name of a static that holds this shape.
     fn shape(&mut self, text: String) -> String {
-        let next: usize = self.shapes.len();
+        let next = self.shapes.len();
         format!("__h{MARK}{}", self.shapes.entry(text).or_insert(next))
     }
 }

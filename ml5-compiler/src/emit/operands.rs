@@ -28,7 +28,7 @@ pub fn convert_step(call: String, from: Rep, to: Rep) -> String {
     if from == to {
         return call;
     }
-    let conversion: &str = match (from, to) {
+    let conversion = match (from, to) {
         (Rep::Int, Rep::Boxed) => "__i",
         (Rep::Real, Rep::Boxed) => "__V::from_real",
         (Rep::Boxed, Rep::Int) => "__V::into_int",
@@ -49,8 +49,8 @@ impl Writer<'_, '_> {
             Atom::Real(value) => return convert(&format!("{value:?}"), Storage::Real, wanted),
             Atom::Local(local) => local,
         };
-        let number: usize = self.liveness.number(local);
-        let slot: usize = self.slots.assigned[number];
+        let number = self.liveness.number(local);
+        let slot = self.slots.assigned[number];
         // Code after a `raise` can mention a local that no path assigns.
         let Some(held) = self.slots.slots.get(slot).map(|slot| slot.storage) else {
             return wanted.placeholder().into();
@@ -58,9 +58,9 @@ impl Writer<'_, '_> {
         if (held, wanted) != (Storage::Owned, Storage::Owned) {
             return convert(&format!("__{slot}"), held, wanted);
         }
-        let mentions: usize =
+        let mentions =
             self.liveness.statements[self.index].atoms().iter().filter(|other| **other == atom).count();
-        let is_last: bool = mentions == 1 && self.liveness.dying[self.index].contains(&number);
+        let is_last = mentions == 1 && self.liveness.dying[self.index].contains(&number);
         format!("__{slot}.{}()", if is_last { "take" } else { "clone" })
     }
 
@@ -92,7 +92,7 @@ impl Writer<'_, '_> {
 
     pub(super) fn op(&mut self, op: &Op, atoms: &[Atom], wanted: Storage) -> String {
         use Storage::{Borrowed, Int, Owned};
-        let (code, held): (String, Storage) = match op {
+        let (code, held) = match op {
             Op::Move | Op::Hidden(Hidden::Shape(Type::Var(_)) | Hidden::Address(World::Var(_))) => {
                 return self.atom(atoms[0], wanted);
             }
@@ -109,7 +109,7 @@ impl Writer<'_, '_> {
                 Storage::of(signature.result, Owned),
             ),
             Op::Closure(function) => {
-                let constructor: &str = if self.emitter.module.functions[function.0].role == Role::Closure {
+                let constructor = if self.emitter.module.functions[function.0].role == Role::Closure {
                     "closure(&__e"
                 } else {
                     "portable(&__c"
@@ -145,7 +145,7 @@ impl Writer<'_, '_> {
 
     /// The condition under which a test fails.
     pub(super) fn failure(&mut self, test: &Test, atoms: &[Atom]) -> String {
-        let subject: String =
+        let subject =
             if let Test::Int(_) = test { self.atom(atoms[0], Storage::Int) } else { self.receiver(atoms[0]) };
         match test {
             Test::Int(value) => format!("{subject} != {value}i64"),
@@ -165,10 +165,10 @@ impl Writer<'_, '_> {
     /// An expression of type `Step`, or `bool` for `Spend`, and how its result is held.
     pub(super) fn call(&self, callee: &Callee, args: &[Atom]) -> (String, Rep) {
         use Storage::{Borrowed, Owned};
-        let code: String = match callee {
+        let code = match callee {
             Callee::Known { function, .. } => {
                 let convention = &self.emitter.conventions[function.0];
-                let arguments: String = self.atoms(args, convention.storage.iter().copied());
+                let arguments = self.atoms(args, convention.storage.iter().copied());
                 return (
                     fresh_call(function.0, convention.style, &arguments),
                     self.emitter.module.functions[function.0].result,
@@ -220,7 +220,7 @@ impl Writer<'_, '_> {
 }
 
 pub fn fresh_call(function: usize, style: Style, arguments: &str) -> String {
-    let start: &str = match style {
+    let start = match style {
         Style::Plain => "",
         Style::Resumable => "__None, ",
         Style::Hot => "__Fresh, ",

@@ -9,7 +9,7 @@ use crate::types::Name;
 pub type Worlds = Option<BTreeSet<Name>>;
 
 fn references(function: &Function) -> Vec<FunctionId> {
-    let mut found: Vec<FunctionId> = Vec::new();
+    let mut found = Vec::new();
     walk(&function.body, &mut |stmt| found.extend(stmt.function()));
     found
 }
@@ -19,7 +19,7 @@ fn reachable(
     mut pending: Vec<FunctionId>,
     enters: impl Fn(&Function) -> bool,
 ) -> Vec<FunctionId> {
-    let mut is_reached: Vec<bool> = vec![false; module.functions.len()];
+    let mut is_reached = vec![false; module.functions.len()];
     while let Some(id) = pending.pop() {
         if !std::mem::replace(&mut is_reached[id.0], true) && enters(&module.functions[id.0]) {
             pending.extend(references(&module.functions[id.0]));
@@ -52,17 +52,17 @@ pub fn built(module: &Module, live: &[FunctionId], worlds: Option<&[Name]>) -> V
 /// For each function, the worlds at which code that mentions it can run. A valid function that is
 /// only ever called at the server thus opens its `get`s to no other world.
 pub fn senders(module: &Module, live: &[FunctionId]) -> Vec<Worlds> {
-    let mut senders: Vec<Worlds> = vec![Some(BTreeSet::new()); module.functions.len()];
-    let mut pending: Vec<FunctionId> = live.to_vec();
+    let mut senders = vec![Some(BTreeSet::new()); module.functions.len()];
+    let mut pending = live.to_vec();
     while let Some(id) = pending.pop() {
-        let function: &Function = &module.functions[id.0];
-        let runs_at: Worlds = match (function.named_world(), &function.role) {
+        let function = &module.functions[id.0];
+        let runs_at = match (function.named_world(), &function.role) {
             (Some(world), _) => Some([world.clone()].into()),
             (None, Role::Known | Role::Closure) => senders[id.0].clone(),
             (None, _) => None,
         };
         for used in references(function) {
-            let merged: Worlds = senders[used.0].as_ref().zip(runs_at.as_ref()).map(|(old, new)| old | new);
+            let merged = senders[used.0].as_ref().zip(runs_at.as_ref()).map(|(old, new)| old | new);
             if std::mem::replace(&mut senders[used.0], merged) != senders[used.0] {
                 pending.push(used);
             }

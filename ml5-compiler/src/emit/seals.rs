@@ -20,11 +20,11 @@ pub fn identities(module: &Module, definitions: &TypeDefs) -> Vec<Identity> {
     let identity = |seal: &Seal| {
         // A caller's digest has the code of the function that it calls, and its signature has the
         // handle's type. If that is the function's whole type, any captures that pass are right for it.
-        let is_settled: bool = seal.functions.len() == 1
+        let is_settled = seal.functions.len() == 1
             && !seal.params.iter().any(|param| matches!(param, Param::Type(_)))
             && !module.seals.iter().any(|outer| outer.is_used && outer.contents.contains(&seal.local));
-        let typed: &[LocalId] = if is_settled { std::slice::from_ref(&seal.local) } else { &seal.contents };
-        let layout: String = format!("{:?} {}", positions(module, seal), shapes(module, typed, definitions));
+        let typed = if is_settled { std::slice::from_ref(&seal.local) } else { &seal.contents };
+        let layout = format!("{:?} {}", positions(module, seal), shapes(module, typed, definitions));
         Identity { layout, enters_digests: !is_settled }
     };
     module.seals.iter().map(|seal| if seal.is_used { identity(seal) } else { Identity::default() }).collect()

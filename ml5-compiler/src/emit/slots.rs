@@ -45,7 +45,7 @@ fn borrowed_locals(module: &Module, function: &Function) -> HashSet<LocalId> {
     }
     loop {
         let mut borrowed: HashSet<LocalId> = parameters.iter().copied().collect();
-        let before: usize = parameters.len();
+        let before = parameters.len();
         walk(&function.body, &mut |stmt| {
             let is_borrowed = |atom: &Atom| atom.local().is_some_and(|local| borrowed.contains(&local));
             match stmt {
@@ -75,7 +75,7 @@ fn storage(module: &Module, borrowed: &HashSet<LocalId>, local: LocalId) -> Stor
 }
 
 pub fn parameter_storage(module: &Module, function: &Function) -> Vec<Storage> {
-    let borrowed: HashSet<LocalId> = borrowed_locals(module, function);
+    let borrowed = borrowed_locals(module, function);
     function.captures.iter().chain(&function.params).map(|local| storage(module, &borrowed, *local)).collect()
 }
 
@@ -95,10 +95,10 @@ pub struct Slots {
 impl Slots {
     /// `resumes` holds the indices of the statements that can be resumed, in order.
     pub fn assign(module: &Module, function: &Function, liveness: &Liveness, resumes: &[usize]) -> Slots {
-        let borrowed: HashSet<LocalId> = borrowed_locals(module, function);
-        let incoming: usize = function.captures.len() + function.params.len();
+        let borrowed = borrowed_locals(module, function);
+        let incoming = function.captures.len() + function.params.len();
         // Jumps only go forwards, so a local lives from its first assignment to its last use.
-        let mut ends: Vec<usize> = vec![0; liveness.locals.len()];
+        let mut ends = vec![0; liveness.locals.len()];
         for (index, stmt) in
             liveness.statements.iter().enumerate().filter(|(index, _)| !liveness.is_dead(*index))
         {
@@ -122,7 +122,7 @@ impl Slots {
                 && liveness.is_read[index]
                 && assigned[number] == usize::MAX
             {
-                let storage: Storage = storage_of(number);
+                let storage = storage_of(number);
                 assigned[number] = free[storage as usize].pop().unwrap_or_else(|| {
                     slots.push(Slot { storage, is_saved: false });
                     slots.len() - 1

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use super::function::Writer;
 use super::operands::{convert, convert_step};
 use super::slots::Storage;
-use crate::ir::{Atom, Callee, Dest, Label, Rep, Stmt, walk};
+use crate::ir::{Atom, Callee, Dest, Label, Stmt, walk};
 
 /// What to do once an exception has been raised.
 fn propagate(handler: Option<Label>) -> String {
@@ -13,7 +13,7 @@ fn propagate(handler: Option<Label>) -> String {
 }
 
 fn size(body: &[Stmt]) -> usize {
-    let mut count: usize = 0;
+    let mut count = 0;
     walk(body, &mut |_| count += 1);
     count
 }
@@ -25,15 +25,15 @@ impl Writer<'_, '_> {
     }
 
     pub(super) fn block(&mut self, body: &[Stmt]) {
-        let last_point: usize = self.points_before(self.index + size(body));
-        let mut passed: usize = self.points_before(self.index);
-        let mut is_guarded: bool = false;
+        let last_point = self.points_before(self.index + size(body));
+        let mut passed = self.points_before(self.index);
+        let mut is_guarded = false;
         // What follows a call must run whether the function made it or was resumed from it.
         let mut sequel = String::new();
         for stmt in body {
-            let end: usize = self.index + if let Stmt::Block(_, inner) = stmt { 1 + size(inner) } else { 1 };
-            let has_points: bool = self.resumes.get(passed).is_some_and(|resume| *resume < end);
-            let is_entered: bool = has_points && matches!(stmt, Stmt::Block(..));
+            let end = self.index + if let Stmt::Block(_, inner) = stmt { 1 + size(inner) } else { 1 };
+            let has_points = self.resumes.get(passed).is_some_and(|resume| *resume < end);
+            let is_entered = has_points && matches!(stmt, Stmt::Block(..));
             // Past a block's last point, nothing is being skipped to.
             if passed < last_point && !is_guarded && !(is_entered && sequel.is_empty()) {
                 let _ = writeln!(self.out, "if __p < {} {{", passed + 1);
@@ -54,7 +54,7 @@ impl Writer<'_, '_> {
                 self.out += "}\n";
                 continue;
             }
-            let code: String = self.statement(stmt, has_points.then_some(passed));
+            let code = self.statement(stmt, has_points.then_some(passed));
             self.out += &code;
             sequel = self.sequel(stmt, has_points.then_some(passed));
             self.out += if has_points && std::mem::take(&mut is_guarded) { "}\n" } else { "\n" };
@@ -72,7 +72,7 @@ impl Writer<'_, '_> {
                 None => self.op(op, atoms, Storage::Owned) + ";",
             },
             Stmt::Call { dest: Dest::Tail, callee, args, .. } => {
-                let (call, rep): (String, Rep) = self.call(callee, args);
+                let (call, rep) = self.call(callee, args);
                 format!("return {};", convert_step(call, rep, self.function.result))
             }
             Stmt::Call { callee, args, handler, .. } => {
@@ -95,7 +95,7 @@ impl Writer<'_, '_> {
 
     fn result_slot(&self, stmt: &Stmt) -> Option<(usize, Storage)> {
         let local = stmt.defines().filter(|_| self.liveness.is_read[self.index])?;
-        let slot: usize = self.slots.assigned[self.liveness.number(local)];
+        let slot = self.slots.assigned[self.liveness.number(local)];
         Some((slot, self.slots.slots[slot].storage))
     }
 
@@ -107,24 +107,23 @@ impl Writer<'_, '_> {
         handler: Option<Label>,
         point: Option<usize>,
     ) -> String {
-        let (call, rep): (String, Rep) = self.call(callee, args);
-        let result: Option<(usize, Storage)> = self.result_slot(stmt);
-        let stopped: String = point.map_or_else(
+        let (call, rep) = self.call(callee, args);
+        let result = self.result_slot(stmt);
+        let stopped = point.map_or_else(
             || propagate(handler),
             |point| {
                 // The runtime's `Point`.
-                let position: usize = result.map_or(0, |(slot, _)| {
+                let position = result.map_or(0, |(slot, _)| {
                     self.slots.slots[..=slot].iter().filter(|slot| slot.is_saved).count()
                 });
-                let point: u64 = point as u64 | (position as u64) << 32 | u64::from(handler.is_some()) << 63;
-                let caught: Option<String> =
-                    handler.map(|_| format!("if __m.is_raising() {{ {} }}", propagate(handler)));
+                let point = point as u64 | (position as u64) << 32 | u64::from(handler.is_some()) << 63;
+                let caught = handler.map(|_| format!("if __m.is_raising() {{ {} }}", propagate(handler)));
                 format!("{} __p = {point:#x}; break '__stop", caught.unwrap_or_default())
             },
         );
         match result {
             Some((slot, storage)) => {
-                let result: String = convert("__x", Storage::of(rep, Storage::Owned), storage);
+                let result = convert("__x", Storage::of(rep, Storage::Owned), storage);
                 format!("__{slot} = match {call} {{ __Ok(__x) => {result}, _ => {{ {stopped} }} }};")
             }
             None if matches!(callee, Callee::Spend) => format!("if {call} {{ {stopped} }}"),
@@ -135,7 +134,7 @@ impl Writer<'_, '_> {
     /// Takes an exception that a resumed call ended in. It also drops what was only borrowed at its
     /// last use, which must not be kept alive across a wait.
     fn sequel(&self, stmt: &Stmt, point: Option<usize>) -> String {
-        let mut code: String = match (stmt, point) {
+        let mut code = match (stmt, point) {
             (Stmt::Call { handler: Some(label), .. }, Some(point)) => {
                 format!("if __p == {point} && __m.is_raising() {{ break '__{} }}", label.0)
             }
@@ -144,7 +143,7 @@ impl Writer<'_, '_> {
         };
 
         for number in &self.liveness.dying[self.index] {
-            let slot: usize = self.slots.assigned[*number];
+            let slot = self.slots.assigned[*number];
             if self.slots.slots.get(slot).is_some_and(|slot| slot.is_saved && slot.storage == Storage::Owned)
             {
                 let _ = write!(code, "__{slot} = __U;");

@@ -20,13 +20,13 @@ pub enum Style {
 
 /// Also adds the statements that spend fuel.
 pub fn classify(module: &mut Module) -> Vec<Style> {
-    let mut styles: Vec<Style> = vec![Style::Plain; module.functions.len()];
-    let mut is_done: Vec<bool> = vec![false; styles.len()];
+    let mut styles = vec![Style::Plain; module.functions.len()];
+    let mut is_done = vec![false; styles.len()];
     // `None` unless the function is plain.
-    let mut heights: Vec<Option<usize>> = vec![None; styles.len()];
+    let mut heights = vec![None; styles.len()];
     for id in module.order.clone() {
-        let (mut height, mut size): (usize, usize) = (0, 0);
-        let (mut suspends, mut recurs): (bool, bool) = (false, false);
+        let (mut height, mut size) = (0, 0);
+        let (mut suspends, mut recurs) = (false, false);
         walk(&module.functions[id.0].body, &mut |stmt| {
             size += 1;
             match stmt {

@@ -8,8 +8,8 @@ use super::values::width;
 use super::{Bound, KnownFunction, Lowering};
 use crate::core::{Binding, Instance, Lambda, Params, Pattern, TypeId, Value, VarId, WorldId};
 use crate::diagnostic::Span;
-use crate::ir::{Atom, FunctionId, LocalId, Op, Param, Rep, Role, Seal, SealId, Stmt};
-use crate::types::{Base, Name, Type};
+use crate::ir::{FunctionId, Op, Param, Rep, Role, Seal, SealId, Stmt};
+use crate::types::{Base, Type};
 
 fn hidden_params(params: &Params) -> Vec<Param> {
     let types = params.types.iter().map(|param| Param::Type(param.var));
@@ -19,7 +19,7 @@ fn hidden_params(params: &Params) -> Vec<Param> {
 impl<'p> Lowering<'p> {
     /// Of several with one name, the last keeps it, unless importers know another by that name.
     pub(super) fn name_exceptions(&mut self, exported: &[VarId]) {
-        let mut exceptions: Vec<VarId> = Vec::new();
+        let mut exceptions = Vec::new();
         for binding in &self.program.globals {
             if let Binding::Exception(var) = binding {
                 exceptions.push(*var);
@@ -27,8 +27,8 @@ impl<'p> Lowering<'p> {
         }
         exceptions.sort_by_key(|var| exported.contains(var));
         for (index, var) in exceptions.iter().enumerate() {
-            let name: &Name = &self.program[*var].name;
-            let shadowing: usize =
+            let name = &self.program[*var].name;
+            let shadowing =
                 exceptions[index + 1..].iter().filter(|later| self.program[**later].name == *name).count();
             self.bound[var.0 as usize] =
                 Bound::DeclaredException(format!("{name}{}", "'".repeat(shadowing)).into());
@@ -49,28 +49,28 @@ impl<'p> Lowering<'p> {
     pub(super) fn binding(&mut self, binding: &'p Binding) {
         match binding {
             Binding::Exp(var, exp) => {
-                let result: Operand = self.exp(exp);
+                let result = self.exp(exp);
                 self.bind(*var, result);
             }
             Binding::Value { params, pattern, value, .. } => {
-                let params: Vec<Param> = hidden_params(params);
+                let params = hidden_params(params);
                 if !params.is_empty() && self.depends_on(value, &params, false) {
                     return self.thunk(pattern, value);
                 }
-                let operand: Operand = self.value(value);
+                let operand = self.value(value);
                 self.match_pattern(pattern, operand, None);
             }
             Binding::Functions(params, functions) => self.functions(params, functions),
             Binding::Unpack { hidden, var, value, .. } => {
-                let package: Operand = self.value(value);
-                let fields: Vec<Operand> = self.fields(&package, 2);
-                let address: Atom = self.atom(&fields[0]);
+                let package = self.value(value);
+                let fields = self.fields(&package, 2);
+                let address = self.atom(&fields[0]);
                 self.bind_world(*hidden, address);
                 self.bind(*var, fields[1].clone());
             }
             Binding::Exception(var) => {
-                let name: &Name = &self.program[*var].name;
-                let id: LocalId = self.compute(Rep::Int, Op::FreshExceptionId(name.clone()), Vec::new());
+                let name = &self.program[*var].name;
+                let id = self.compute(Rep::Int, Op::FreshExceptionId(name.clone()), Vec::new());
                 self.module.locals[id.0].typed = Some((name.clone(), Type::Base(Base::Int)));
                 self.bound[var.0 as usize] = Bound::Operand(id.into());
             }
@@ -78,14 +78,14 @@ impl<'p> Lowering<'p> {
     }
 
     fn thunk(&mut self, pattern: &'p Pattern, value: &'p Value) {
-        let result: Rep = if let Pattern::Bind(var, _) = pattern {
+        let result = if let Pattern::Bind(var, _) = pattern {
             Rep::of(&self.program[self.program[*var].ty])
         } else {
             Rep::Boxed
         };
-        let id: FunctionId = self.declare(Role::Known, None, result, Span::default());
+        let id = self.declare(Role::Known, None, result, Span::default());
         self.define(id, false, |lowering| {
-            let whole: Operand = lowering.value(value);
+            let whole = lowering.value(value);
             lowering.give(&whole);
         });
         for var in pattern.variables() {
@@ -95,17 +95,17 @@ impl<'p> Lowering<'p> {
 
     fn functions(&mut self, params: &Params, functions: &'p [(VarId, Lambda)]) {
         let program = self.program;
-        let mut seal: Option<SealId> = None;
+        let mut seal = None;
         let mut declared: Vec<(FunctionId, Vec<Operand>)> = Vec::new();
         for (var, lambda) in functions {
             let types: Vec<&Type> = lambda.curried().map(|layer| &program[program[layer.param].ty]).collect();
-            let result: Rep =
+            let result =
                 lambda.curried().last().map_or(Rep::Boxed, |last| Rep::of(program[last.ty].children()[1]));
             let id: FunctionId =
                 self.declare(Role::Known, Some(program[lambda.world].clone()), result, lambda.span);
             declared.push((id, types.iter().map(|ty| self.add_argument(id, ty)).collect()));
-            let home: Option<(SealId, usize)> = self.is_here(&program[lambda.world]).then(|| {
-                let seal: SealId = *seal.get_or_insert_with(|| self.new_seal(params, *var));
+            let home = self.is_here(&program[lambda.world]).then(|| {
+                let seal = *seal.get_or_insert_with(|| self.new_seal(params, *var));
                 self.module.seals[seal.0].functions.push(id);
                 (seal, self.frames.len())
             });
@@ -128,8 +128,8 @@ impl<'p> Lowering<'p> {
         let (id, variable) = (SealId(self.module.seals.len()), &self.program[first]);
         let void = Type::Base(Base::Void);
         let own: Vec<_> = params.types.iter().map(|param| param.var).collect();
-        let ty: Type = self.program[variable.ty].substitute(&own, &vec![void.clone(); own.len()]);
-        let local: LocalId = self.new_local(Rep::Boxed);
+        let ty = self.program[variable.ty].substitute(&own, &vec![void.clone(); own.len()]);
+        let local = self.new_local(Rep::Boxed);
         self.module.locals[local.0].typed =
             Some((variable.name.clone(), Type::function(Type::Tuple([ty, void.clone()].into()), void)));
         self.push(Stmt::Let(local, Op::Seal(id), Vec::new()));
@@ -146,10 +146,10 @@ impl<'p> Lowering<'p> {
     /// The entry passes its arguments on. Its own hidden parameters are the variable's.
     pub(super) fn export(&mut self, index: usize, var: VarId) {
         let (program, variable) = (self.program, &self.program[var]);
-        let widths: Vec<usize> = self.widths(var).unwrap_or_default();
+        let widths = self.widths(var).unwrap_or_default();
         let world = (!widths.is_empty()).then(|| program[variable.world].clone());
         let role = Role::Entry(format!("__export{index}"), hidden_params(&variable.params));
-        let id: FunctionId = self.declare(role, world, Rep::Boxed, variable.span);
+        let id = self.declare(role, world, Rep::Boxed, variable.span);
         let types: Vec<TypeId> = variable.params.types.iter().map(|param| TypeId(param.var.0)).collect();
         let worlds: Vec<WorldId> = variable.params.worlds.iter().map(|param| WorldId(param.0)).collect();
         let instance =
@@ -157,7 +157,7 @@ impl<'p> Lowering<'p> {
         self.define(id, false, |lowering| {
             let parameters = uncurried(&program[variable.ty]).0.into_iter().take(widths.len());
             let given: Vec<Operand> = parameters.map(|ty| lowering.add_argument(id, ty)).collect();
-            let prepared: Prepared = match given.is_empty() {
+            let prepared = match given.is_empty() {
                 true => Prepared::Done(lowering.variable(&instance)),
                 false => lowering.gather(&instance, given),
             };

@@ -6,7 +6,7 @@ use super::operands::{Operand, UNIT};
 use super::values::width;
 use super::{Bound, Lowering};
 use crate::core::{Exp, Instance, Origin, Value, VarId};
-use crate::ir::{Atom, BINDINGS, Callee, Dest, FunctionId, Hidden, Op, Param, Rep, Signature, Stmt};
+use crate::ir::{Atom, BINDINGS, Callee, Dest, Hidden, Op, Param, Rep, Signature, Stmt};
 use crate::prelude::{Effect, Primitive};
 use crate::types::Type;
 
@@ -41,7 +41,7 @@ impl<'p> Lowering<'p> {
     }
 
     pub(super) fn complete_last(&mut self, prepared: Prepared) {
-        let current: FunctionId = self.frame().id;
+        let current = self.frame().id;
         match prepared {
             Prepared::Call(Callee::Known { function, .. }, args, _) if function == current => {
                 self.push(Stmt::Loop(args))
@@ -68,14 +68,14 @@ impl<'p> Lowering<'p> {
 
     /// Evaluates `f a b ...` up to its last call.
     pub(super) fn application(&mut self, exp: &'p Exp) -> Prepared {
-        let mut arguments: Vec<&Exp> = Vec::new();
-        let mut head: &Exp = exp;
+        let mut arguments = Vec::new();
+        let mut head = exp;
         while let Exp::Apply { function, argument, .. } = head {
             arguments.push(argument);
             head = function;
         }
         let mut arguments = arguments.into_iter().rev();
-        let mut prepared: Prepared = match head {
+        let mut prepared = match head {
             Exp::Value(Value::Var(instance)) if let Some(widths) = self.widths(instance.var) => {
                 let given: Vec<Operand> =
                     arguments.by_ref().take(widths.len()).map(|argument| self.exp(argument)).collect();
@@ -84,9 +84,9 @@ impl<'p> Lowering<'p> {
             _ => Prepared::Done(self.exp(head)),
         };
         for argument in arguments {
-            let function: Operand = self.complete(prepared);
-            let function: Atom = self.atom(&function);
-            let parts: Vec<Operand> = match self.exp(argument) {
+            let function = self.complete(prepared);
+            let function = self.atom(&function);
+            let parts = match self.exp(argument) {
                 Operand::Tuple(parts) if parts.len() == 2 => parts.to_vec(),
                 whole => vec![whole],
             };
@@ -99,23 +99,23 @@ impl<'p> Lowering<'p> {
 
     /// A named function given some of its arguments, or none.
     pub(super) fn partial(&mut self, instance: &Instance, given: Vec<Operand>) -> Operand {
-        let prepared: Prepared = self.gather(instance, given);
+        let prepared = self.gather(instance, given);
         self.complete(prepared)
     }
 
     /// The direct call if these are all the arguments; otherwise a closure that takes the next.
     pub(super) fn gather(&mut self, instance: &Instance, mut given: Vec<Operand>) -> Prepared {
         let program = self.program;
-        let widths: Vec<usize> = self.widths(instance.var).unwrap_or_default();
+        let widths = self.widths(instance.var).unwrap_or_default();
         if given.len() == widths.len() {
             let parts: Vec<Operand> =
                 given.iter().zip(widths).flat_map(|(argument, width)| self.spread(argument, width)).collect();
             return self.direct(instance, &parts);
         }
-        let ty: &Type = &program[instance.ty];
+        let ty = &program[instance.ty];
         Prepared::Done(self.closure(ty, &program[instance.world], instance.span, |lowering, id| {
             given.push(lowering.add_argument(id, uncurried(ty).0[given.len()]));
-            let prepared: Prepared = lowering.gather(instance, given);
+            let prepared = lowering.gather(instance, given);
             lowering.complete_last(prepared);
         }))
     }
@@ -148,7 +148,7 @@ impl<'p> Lowering<'p> {
                     .iter()
                     .map(|&position| self.hidden_address(&program[instance.worlds[position]]));
                 let hidden: Vec<Hidden> = shapes.chain(addresses).collect();
-                let mut args: Vec<Atom> = vec![Atom::Local(BINDINGS)];
+                let mut args = vec![Atom::Local(BINDINGS)];
                 args.extend(
                     hidden
                         .into_iter()
@@ -166,7 +166,7 @@ impl<'p> Lowering<'p> {
                 let function = &self.module.functions[known.id.0];
                 let reps: Vec<Rep> =
                     function.params.iter().map(|param| self.module.locals[param.0].rep).collect();
-                let result: Rep = function.result;
+                let result = function.result;
                 let callee =
                     Callee::Known { function: known.id, instance: self.hidden_arguments(instance), seal };
                 Prepared::Call(callee, self.atoms_for(parts, &reps), result)
@@ -177,12 +177,12 @@ impl<'p> Lowering<'p> {
 
     fn primitive(&mut self, primitive: &Primitive, instance: &Instance, parts: &[Operand]) -> Prepared {
         let program = self.program;
-        let operand: Option<Rep> = primitive.overload.map(|_| Rep::of(&program[instance.types[0]]));
+        let operand = primitive.overload.map(|_| Rep::of(&program[instance.types[0]]));
         let rep = |ty: &Type| operand.filter(|_| matches!(ty, Type::Var(_))).unwrap_or_else(|| Rep::of(ty));
         let (parameters, result) = uncurried(&program[program[instance.var].ty]);
         let spread =
             parameters.into_iter().flat_map(|ty| if width(ty) > 1 { ty.children() } else { vec![ty] });
-        let (suffix, effect): (&str, Effect) = match operand {
+        let (suffix, effect) = match operand {
             None => ("", primitive.effect),
             Some(Rep::Int) => ("_int", primitive.effect),
             Some(Rep::Real) => ("_real", Effect::None),
@@ -193,7 +193,7 @@ impl<'p> Lowering<'p> {
             params: spread.map(rep).collect(),
             result: rep(result),
         });
-        let (args, result): (Vec<Atom>, Rep) = (self.atoms_for(parts, &signature.params), signature.result);
+        let (args, result) = (self.atoms_for(parts, &signature.params), signature.result);
         match effect {
             Effect::None => Prepared::Done(self.compute(result, Op::Primitive(signature), args).into()),
             _ => Prepared::Call(

@@ -5,7 +5,7 @@ use super::calls::Prepared;
 use super::operands::{Operand, UNIT};
 use crate::core::{Arm, Exp, TypeId, Value};
 use crate::diagnostic::Span;
-use crate::ir::{Atom, BINDINGS, Callee, FunctionId, Label, LocalId, Op, Rep, Role, Stmt};
+use crate::ir::{Atom, BINDINGS, Callee, Label, LocalId, Op, Rep, Role, Stmt};
 use crate::types::{Type, TypeKind, World};
 
 /// Where the branches of an expression deliver its result.
@@ -25,7 +25,7 @@ impl<'p> Lowering<'p> {
     }
 
     pub(super) fn exp(&mut self, exp: &'p Exp) -> Operand {
-        let prepared: Prepared = self.prepare(exp);
+        let prepared = self.prepare(exp);
         self.complete(prepared)
     }
 
@@ -43,7 +43,7 @@ impl<'p> Lowering<'p> {
                 return self.get(address, &program[*world], body, *ty, *span);
             }
             Exp::Case { ty, .. } | Exp::Handle { ty, .. } => {
-                let result: LocalId = self.new_local(Rep::of(&program[*ty]));
+                let result = self.new_local(Rep::of(&program[*ty]));
                 self.block(|lowering, label| lowering.finish(exp, Exit::Join(result, label)));
                 // If every arm raises, nothing gives the result a value, and nothing after this runs.
                 if self.joined.contains(&result) { result.into() } else { UNIT }
@@ -51,11 +51,11 @@ impl<'p> Lowering<'p> {
             // No value has type `void`, so this is never reached.
             Exp::Abort { .. } => UNIT,
             Exp::Select { value, of, label, .. } => {
-                let (record, index): (Operand, usize) = (self.value(value), self.field_index(*of, label));
+                let (record, index) = (self.value(value), self.field_index(*of, label));
                 self.fields(&record, index + 1).swap_remove(index)
             }
             Exp::Raise { exception, .. } => {
-                let exception: Operand = self.value(exception);
+                let exception = self.value(exception);
                 self.raise(&exception);
                 UNIT
             }
@@ -76,7 +76,7 @@ impl<'p> Lowering<'p> {
             _ => match (self.prepare(exp), exit) {
                 (prepared, Exit::Return) => self.complete_last(prepared),
                 (prepared, Exit::Join(..)) => {
-                    let result: Operand = self.complete(prepared);
+                    let result = self.complete(prepared);
                     self.deliver(&result, exit);
                 }
             },
@@ -84,14 +84,14 @@ impl<'p> Lowering<'p> {
     }
 
     fn deliver(&mut self, result: &Operand, exit: Exit) {
-        let function: FunctionId = self.frame().id;
+        let function = self.frame().id;
         match exit {
             Exit::Return => {
-                let result: Atom = self.atom_for(result, self.module.functions[function.0].result);
+                let result = self.atom_for(result, self.module.functions[function.0].result);
                 self.push(Stmt::Return(result));
             }
             Exit::Join(local, label) => {
-                let result: Atom = self.atom_for(result, self.module.locals[local.0].rep);
+                let result = self.atom_for(result, self.module.locals[local.0].rep);
                 self.joined.insert(local);
                 self.push(Stmt::Let(local, Op::Move, vec![result]));
                 self.push(Stmt::Break(label));
@@ -100,14 +100,14 @@ impl<'p> Lowering<'p> {
     }
 
     fn raise(&mut self, exception: &Operand) {
-        let (exception, handler): (Atom, Option<Label>) = (self.atom(exception), self.frame().handler);
+        let (exception, handler) = (self.atom(exception), self.frame().handler);
         self.push(Stmt::Raise(exception, handler));
     }
 
     fn handle(&mut self, body: &'p Exp, arms: &'p [Arm], exit: Exit) {
         self.block(|lowering, label| {
-            let outer: Option<Label> = lowering.frame().handler.replace(label);
-            let result: Operand = lowering.exp(body);
+            let outer = lowering.frame().handler.replace(label);
+            let result = lowering.exp(body);
             lowering.frame().handler = outer;
             lowering.deliver(&result, exit);
         });
@@ -123,13 +123,13 @@ impl<'p> Lowering<'p> {
     }
 
     fn get(&mut self, address: &'p Value, world: &World, body: &'p Exp, ty: TypeId, span: Span) -> Prepared {
-        let has_address: bool = !matches!((address, world), (Value::Address(_), World::Named(_)));
-        let mut args: Vec<Atom> = vec![Atom::Local(BINDINGS)];
+        let has_address = !matches!((address, world), (Value::Address(_), World::Named(_)));
+        let mut args = vec![Atom::Local(BINDINGS)];
         if has_address {
-            let address: Operand = self.value(address);
+            let address = self.value(address);
             args.push(self.atom(&address));
         }
-        let block: FunctionId =
+        let block =
             self.declare(Role::Block(self.program[ty].clone()), Some(world.clone()), Rep::Boxed, span);
         self.define(block, false, |lowering| lowering.tail(body));
         Prepared::Call(Callee::Get { block, has_address }, args, Rep::Boxed)

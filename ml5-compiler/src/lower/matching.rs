@@ -8,7 +8,7 @@ use crate::ir::{Atom, Label, Op, Rep, Stmt, Test};
 
 impl<'p> Lowering<'p> {
     pub(super) fn case(&mut self, scrutinee: &'p Value, arms: &'p [Arm], exit: Exit) {
-        let scrutinee: Operand = self.value(scrutinee);
+        let scrutinee = self.value(scrutinee);
         let Some((last, others)) = arms.split_last() else { return };
         others.iter().for_each(|arm| self.try_arm(arm, &scrutinee, exit));
         // The match is exhaustive, so the last arm needs no tests.
@@ -34,8 +34,7 @@ impl<'p> Lowering<'p> {
         } else if let Some(otherwise) = otherwise
             && let Some((test, mut atoms)) = self.test(pattern)
         {
-            let tested: Atom =
-                self.atom_for(&operand, if let Test::Int(_) = test { Rep::Int } else { Rep::Boxed });
+            let tested = self.atom_for(&operand, if let Test::Int(_) = test { Rep::Int } else { Rep::Boxed });
             atoms.insert(0, tested);
             self.push(Stmt::Require(test, atoms, otherwise));
             operand = Operand::Atom(tested);
@@ -54,7 +53,7 @@ impl<'p> Lowering<'p> {
     }
 
     fn test(&mut self, pattern: &Pattern) -> Option<(Test, Vec<Atom>)> {
-        let test: Test = match pattern {
+        let test = match pattern {
             Pattern::Constant(Constant::Unit) => return None,
             Pattern::Constant(Constant::String(text)) => Test::Text(text.clone()),
             Pattern::Constant(Constant::Bytes(bytes)) => Test::Bytes(bytes.clone()),
@@ -80,21 +79,20 @@ impl<'p> Lowering<'p> {
 
     /// The patterns directly inside this one, each with what it is to match.
     fn parts<'q>(&mut self, pattern: &'q Pattern, operand: Operand) -> Vec<(&'q Pattern, Operand)> {
-        let operands: Vec<Operand> = match pattern {
+        let operands = match pattern {
             Pattern::Bind(..) => vec![operand],
             Pattern::Tuple(items) => self.fields(&operand, items.len()),
             Pattern::Record { ty, fields } => {
                 let indices: Vec<usize> =
                     fields.iter().map(|(label, _)| self.field_index(*ty, label)).collect();
-                let all: Vec<Operand> =
-                    self.fields(&operand, indices.iter().max().map_or(0, |last| last + 1));
+                let all = self.fields(&operand, indices.iter().max().map_or(0, |last| last + 1));
                 indices.into_iter().map(|index| all[index].clone()).collect()
             }
             Pattern::Construct { ty, tag, payload: Some(_) } => {
                 vec![Operand::product(self.fields(&operand, self.constructors(*ty)[*tag].fields.len()))]
             }
             Pattern::Exception { payload: Some(_), .. } => {
-                let exception: Atom = self.atom(&operand);
+                let exception = self.atom(&operand);
                 vec![self.compute(Rep::Boxed, Op::Payload, vec![exception]).into()]
             }
             _ => Vec::new(),

@@ -56,7 +56,7 @@ struct Lowering<'p> {
 
 /// `exports` holds each exported value's index and variable.
 pub fn lower(program: &Program, exports: &[(usize, VarId)], exported_exceptions: &[VarId]) -> Module {
-    let bound: Vec<Bound> = vec![Bound::Nothing; program.variables.len()];
+    let bound = vec![Bound::Nothing; program.variables.len()];
     let mut lowering =
         Lowering { program, module: Module::default(), bound, frames: Vec::new(), joined: HashSet::new() };
     lowering.module.add_local(Rep::Boxed, None);
@@ -67,11 +67,10 @@ pub fn lower(program: &Program, exports: &[(usize, VarId)], exported_exceptions:
     }
     if let Some(main) = &program.main {
         let role = Role::Entry("__main".into(), Vec::new());
-        let id: FunctionId =
-            lowering.declare(role, Some(program[main.world].clone()), Rep::Boxed, Span::default());
+        let id = lowering.declare(role, Some(program[main.world].clone()), Rep::Boxed, Span::default());
         lowering.define(id, false, |lowering| {
             for &local in &main.locals {
-                let param: LocalId = lowering.add_param(id, Rep::of(&program[program[local].ty]));
+                let param = lowering.add_param(id, Rep::of(&program[program[local].ty]));
                 lowering.bind(local, param.into());
             }
             lowering.tail(&main.body);
@@ -95,13 +94,13 @@ impl Lowering<'_> {
     }
 
     fn add_param(&mut self, function: FunctionId, rep: Rep) -> LocalId {
-        let local: LocalId = self.module.add_local(rep, Some(function));
+        let local = self.module.add_local(rep, Some(function));
         self.module.functions[function.0].params.push(local);
         local
     }
 
     fn frame(&mut self) -> &mut Frame {
-        let innermost: usize = self.frames.len() - 1;
+        let innermost = self.frames.len() - 1;
         &mut self.frames[innermost]
     }
 
@@ -117,18 +116,18 @@ impl Lowering<'_> {
     }
 
     fn new_local(&mut self, rep: Rep) -> LocalId {
-        let owner: FunctionId = self.frame().id;
+        let owner = self.frame().id;
         self.module.add_local(rep, Some(owner))
     }
 
     /// Gathers what `contents` pushes into a block that it can leave by the label.
     fn block(&mut self, contents: impl FnOnce(&mut Self, Label)) {
-        let function: FunctionId = self.frame().id;
+        let function = self.frame().id;
         let label = Label(self.module.functions[function.0].labels);
         self.module.functions[function.0].labels += 1;
-        let outer: Vec<Stmt> = std::mem::take(&mut self.frame().body);
+        let outer = std::mem::take(&mut self.frame().body);
         contents(self, label);
-        let inner: Vec<Stmt> = std::mem::replace(&mut self.frame().body, outer);
+        let inner = std::mem::replace(&mut self.frame().body, outer);
         self.push(Stmt::Block(label, inner));
     }
 }

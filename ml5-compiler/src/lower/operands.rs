@@ -36,7 +36,7 @@ impl Operand {
 
 impl Lowering<'_> {
     pub(super) fn compute(&mut self, rep: Rep, op: Op, atoms: Vec<Atom>) -> LocalId {
-        let local: LocalId = self.new_local(rep);
+        let local = self.new_local(rep);
         self.push(Stmt::Let(local, op, atoms));
         local
     }
@@ -85,7 +85,7 @@ impl Lowering<'_> {
 
     pub(super) fn bind(&mut self, var: VarId, operand: Operand) {
         let program = self.program;
-        let operand: Operand = self.settle(operand, &program[var].name, &program[program[var].ty], true);
+        let operand = self.settle(operand, &program[var].name, &program[program[var].ty], true);
         self.bound[var.0 as usize] = Bound::Operand(operand);
     }
 
@@ -106,8 +106,8 @@ impl Lowering<'_> {
                 Operand::Tuple(parts.collect())
             }
             _ => {
-                let rep: Rep = Rep::of(ty);
-                let mut atom: Atom = self.atom_for(&operand, rep);
+                let rep = Rep::of(ty);
+                let mut atom = self.atom_for(&operand, rep);
                 if let Atom::Local(mut local) = atom {
                     if self.module.locals[local.0].rep != rep {
                         local = self.compute(rep, Op::Move, vec![atom]);

@@ -28,7 +28,7 @@ impl<'p> Lowering<'p> {
             }
             Value::Construct { ty, tag, payload } => self.construct(*ty, *tag, payload.as_deref()),
             Value::List { items, .. } => items.iter().rfold(UNIT, |tail, item| {
-                let head: Operand = self.value(item);
+                let head = self.value(item);
                 Operand::Atom(self.node(1, &[head, tail]))
             }),
             Value::Exception { name, payload } => self.exception(*name, payload.as_deref()),
@@ -40,13 +40,12 @@ impl<'p> Lowering<'p> {
             Value::WorldApply { value, world } => match self.value(value) {
                 Operand::Constant(inner) => (*inner).clone(),
                 abstraction => {
-                    let args: Vec<Atom> =
-                        vec![self.atom(&abstraction), Atom::Local(self.address(&program[*world]))];
+                    let args = vec![self.atom(&abstraction), Atom::Local(self.address(&program[*world]))];
                     self.call(Callee::Instantiate, args, Rep::Boxed)
                 }
             },
             Value::Pack { world, value, .. } => {
-                let fields: [Operand; 2] = [self.address(&program[*world]).into(), self.value(value)];
+                let fields = [self.address(&program[*world]).into(), self.value(value)];
                 Operand::Atom(self.node(0, &fields))
             }
         }
@@ -80,16 +79,16 @@ impl<'p> Lowering<'p> {
     }
 
     fn construct(&mut self, ty: TypeId, tag: usize, payload: Option<&'p Value>) -> Operand {
-        let width: usize = self.constructors(ty)[tag].fields.len();
-        let payload: Option<Operand> = payload.map(|payload| self.value(payload));
-        let fields: Vec<Operand> = payload.map(|payload| self.spread(&payload, width)).unwrap_or_default();
+        let width = self.constructors(ty)[tag].fields.len();
+        let payload = payload.map(|payload| self.value(payload));
+        let fields = payload.map(|payload| self.spread(&payload, width)).unwrap_or_default();
         Operand::Atom(self.node(tag, &fields))
     }
 
     fn exception(&mut self, name: VarId, payload: Option<&'p Value>) -> Operand {
         let variable = &self.program[name];
-        let payload: Operand = payload.map_or(UNIT, |payload| self.value(payload));
-        let atoms: Vec<Atom> = vec![self.exception_id(name), self.atom(&payload)];
+        let payload = payload.map_or(UNIT, |payload| self.value(payload));
+        let atoms = vec![self.exception_id(name), self.atom(&payload)];
         self.compute(
             Rep::Boxed,
             Op::Exception(variable.name.clone(), self.program[variable.ty].clone()),
@@ -99,7 +98,7 @@ impl<'p> Lowering<'p> {
     }
 
     pub(super) fn exception_id(&mut self, name: VarId) -> Atom {
-        let op: Op = match (&self.program[name].origin, self.bound[name.0 as usize].clone()) {
+        let op = match (&self.program[name].origin, self.bound[name.0 as usize].clone()) {
             (Origin::PreludeException(id), _) => return Atom::Int(*id),
             (Origin::ImportedException(index), _) => Op::ImportedExceptionId(*index),
             (_, Bound::DeclaredException(name)) => Op::DeclaredExceptionId(name),
@@ -119,7 +118,7 @@ impl<'p> Lowering<'p> {
 
     /// Makes `address` the value of a world variable.
     pub(super) fn bind_world(&mut self, var: WorldVar, address: Atom) {
-        let local: LocalId = self.module.hidden_local(Param::World(var));
+        let local = self.module.hidden_local(Param::World(var));
         self.module.locals[local.0].owner = Some(self.frame().id);
         self.push(Stmt::Let(local, Op::Move, vec![address]));
     }
@@ -130,7 +129,7 @@ impl<'p> Lowering<'p> {
             Bound::Thunk(function, pattern) => {
                 let callee =
                     Callee::Known { function, instance: self.hidden_arguments(instance), seal: None };
-                let whole: Operand = self.call(callee, Vec::new(), self.module.functions[function.0].result);
+                let whole = self.call(callee, Vec::new(), self.module.functions[function.0].result);
                 self.project(pattern, instance.var, whole).unwrap_or(UNIT)
             }
             _ => self.partial(instance, Vec::new()),
@@ -145,23 +144,23 @@ impl<'p> Lowering<'p> {
         span: Span,
         body: impl FnOnce(&mut Self, FunctionId),
     ) -> Operand {
-        let is_home: bool = self.is_here(world);
-        let role: Role = if is_home { Role::Closure } else { Role::Portable(ty.clone()) };
-        let id: FunctionId = self.declare(role, Some(world.clone()), Rep::Boxed, span);
+        let is_home = self.is_here(world);
+        let role = if is_home { Role::Closure } else { Role::Portable(ty.clone()) };
+        let id = self.declare(role, Some(world.clone()), Rep::Boxed, span);
         self.define(id, is_home, |lowering| body(lowering, id));
         self.compute(Rep::Boxed, Op::Closure(id), Vec::new()).into()
     }
 
     /// Adds the parameters that an argument of this type is spread over.
     pub(super) fn add_argument(&mut self, function: FunctionId, ty: &Type) -> Operand {
-        let parts: &[Type] = if let Type::Tuple(parts) = ty { parts } else { std::slice::from_ref(ty) };
+        let parts = if let Type::Tuple(parts) = ty { parts } else { std::slice::from_ref(ty) };
         Operand::product(parts.iter().map(|part| self.add_param(function, Rep::of(part)).into()).collect())
     }
 
     fn lambda(&mut self, lambda: &'p Lambda) -> Operand {
         let program = self.program;
         self.closure(&program[lambda.ty], &program[lambda.world], lambda.span, |lowering, id| {
-            let argument: Operand = lowering.add_argument(id, &program[program[lambda.param].ty]);
+            let argument = lowering.add_argument(id, &program[program[lambda.param].ty]);
             lowering.bind(lambda.param, argument);
             lowering.tail(&lambda.body);
         })
@@ -171,11 +170,11 @@ impl<'p> Lowering<'p> {
         if !self.depends_on(body, &[Param::World(var)], true) {
             return Operand::Constant(Rc::new(self.value(body)));
         }
-        let id: FunctionId = self.declare(Role::Portable(self.program[ty].clone()), None, Rep::Boxed, span);
+        let id = self.declare(Role::Portable(self.program[ty].clone()), None, Rep::Boxed, span);
         self.define(id, false, |lowering| {
-            let address: LocalId = lowering.add_param(id, Rep::Boxed);
+            let address = lowering.add_param(id, Rep::Boxed);
             lowering.bind_world(var, Atom::Local(address));
-            let result: Operand = lowering.value(body);
+            let result = lowering.value(body);
             lowering.give(&result);
         });
         self.compute(Rep::Boxed, Op::Closure(id), Vec::new()).into()

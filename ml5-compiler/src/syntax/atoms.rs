@@ -5,7 +5,7 @@ use super::expressions::{ASCRIPTION, precedence};
 use super::literals::INT_TOO_LARGE;
 use super::parser::{Parsed, Parser};
 use super::tokens::Token;
-use crate::diagnostic::{Diagnostic, Span};
+use crate::diagnostic::Diagnostic;
 
 impl Parser<'_> {
     pub(super) fn starts_atom(&self) -> bool {
@@ -43,11 +43,11 @@ impl Parser<'_> {
 
     /// An atom, or a form that extends as far right as it can.
     pub(super) fn atom(&mut self) -> Parsed<Exp> {
-        let start: Span = self.here();
+        let start = self.here();
         if let Some(constant) = self.constant()? {
             return Ok(self.node(start, ExpKind::Constant(constant)));
         }
-        let kind: ExpKind = match self.peek() {
+        let kind = match self.peek() {
             Token::Name(name) if !self.starts_declaration() => {
                 self.position += 1;
                 ExpKind::Name(name.clone())
@@ -67,10 +67,10 @@ impl Parser<'_> {
     }
 
     pub(super) fn constant(&mut self) -> Parsed<Option<Constant>> {
-        let negative: bool = self.fixed() == "~";
-        let constant: Constant = match self.peek_at(usize::from(negative)) {
+        let negative = self.fixed() == "~";
+        let constant = match self.peek_at(usize::from(negative)) {
             Token::Int(magnitude) => {
-                let value: i128 = if negative { -i128::from(*magnitude) } else { i128::from(*magnitude) };
+                let value = if negative { -i128::from(*magnitude) } else { i128::from(*magnitude) };
                 let too_large = Diagnostic::new(self.here(), INT_TOO_LARGE);
                 Constant::Int(i64::try_from(value).map_err(|_| self.fail(too_large))?)
             }
@@ -83,7 +83,7 @@ impl Parser<'_> {
     }
 
     fn prefixed(&mut self) -> Parsed<ExpKind> {
-        let prefix: Ident = self.take(self.fixed());
+        let prefix = self.take(self.fixed());
         Ok(match (&*prefix.name, self.peek()) {
             ("#", Token::Int(position @ 1..)) => ExpKind::Selector(self.take(&position.to_string()).name),
             ("#", Token::Int(_)) => {
@@ -106,11 +106,11 @@ impl Parser<'_> {
 
     /// An error inside brackets does not spread beyond them.
     fn bracketed(&mut self) -> ExpKind {
-        let (open, depth): (usize, usize) = (self.position, self.depth);
-        let in_address: bool = std::mem::replace(&mut self.in_address, false);
-        let bracket: &str = self.fixed();
+        let (open, depth) = (self.position, self.depth);
+        let in_address = std::mem::replace(&mut self.in_address, false);
+        let bracket = self.fixed();
         self.position += 1;
-        let kind: Parsed<ExpKind> = match bracket {
+        let kind = match bracket {
             "(" => self.parenthesized(),
             "[" => self.commas("]", Self::exp).map(ExpKind::List),
             _ => self.commas("}", Self::field).map(|fields| match fields.is_empty() {
@@ -129,30 +129,29 @@ impl Parser<'_> {
         if self.eat(")") {
             return Ok(ExpKind::Constant(Constant::Unit));
         }
-        let first: Exp = self.exp()?;
+        let first = self.exp()?;
         if self.eat(",") {
-            let mut items: Vec<Exp> = self.commas(")", Self::exp)?;
+            let mut items = self.commas(")", Self::exp)?;
             if items.is_empty() {
                 return Ok(ExpKind::Sequence(vec![first]));
             }
             items.insert(0, first);
             return Ok(ExpKind::Tuple(items));
         }
-        let inner: Exp = self.sequence_from(first)?;
+        let inner = self.sequence_from(first)?;
         self.expect(")")?;
         // A sequence of one keeps the inner span, so that errors do not underline the parentheses.
         Ok(ExpKind::Sequence(vec![inner]))
     }
 
     fn field(&mut self) -> Parsed<(Ident, Exp)> {
-        let is_punned: bool =
-            matches!((self.peek(), self.peek_at(1)), (Token::Name(_), Token::Fixed("," | "}")));
+        let is_punned = matches!((self.peek(), self.peek_at(1)), (Token::Name(_), Token::Fixed("," | "}")));
         if !is_punned && !matches!(self.peek_at(1), Token::Fixed("=" | ":")) {
             let error = Diagnostic::new(self.here(), "braces hold a record, such as `{ name = \"Ada\" }`")
                 .help("to group code, write `(a; b)` or `let ... in ... end`; a conditional is `if c then a else b`");
             return Err(self.fail(error));
         }
-        let label: Ident = self.label()?;
+        let label = self.label()?;
         if is_punned {
             let variable = Exp { kind: ExpKind::Name(label.name.clone()), span: label.span };
             return Ok((label, variable));

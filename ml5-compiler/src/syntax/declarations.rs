@@ -25,7 +25,7 @@ impl Parser<'_> {
 
     /// At `fn name(...) {` or `fn name(...) ->`.
     pub(super) fn at_rust_fn(&self) -> bool {
-        let starts: bool = matches!(
+        let starts = matches!(
             (self.peek(), self.peek_at(1), self.peek_at(2)),
             (Token::Fixed("fn"), Token::Name(name), Token::Fixed("(")) if name.starts_with(char::is_lowercase)
         );
@@ -37,31 +37,30 @@ impl Parser<'_> {
 
     /// How many tokens `pub` or `pub(...)` takes here, if a declaration follows.
     fn visibility_length(&self) -> usize {
-        let mut length: usize = usize::from(self.at_word("pub"));
+        let mut length = usize::from(self.at_word("pub"));
         if length == 1 && *self.peek_at(1) == Token::Fixed("(") {
             length = (2..16)
                 .find(|&offset| *self.peek_at(offset) == Token::Fixed(")"))
                 .map_or(0, |close| close + 1);
         }
-        let next: &Token = self.peek_at(length);
-        let is_extern: bool = matches!(next, Token::Name(name) if &**name == "extern");
+        let next = self.peek_at(length);
+        let is_extern = matches!(next, Token::Name(name) if &**name == "extern");
         if is_declaration_keyword(next) || is_extern || *next == Token::Fixed("fn") { length } else { 0 }
     }
 
     pub(super) fn declarations(&mut self) -> Vec<Dec> {
-        let mut decs: Vec<Dec> = Vec::new();
+        let mut decs = Vec::new();
         while self.starts_declaration() || self.at_rust_let() {
-            let (start, depth): (Span, usize) = (self.here(), self.depth);
-            let length: usize = self.visibility_length();
+            let (start, depth) = (self.here(), self.depth);
+            let length = self.visibility_length();
             self.position += length;
-            let visibility: Option<Span> = (length > 0).then(|| self.since(start));
-            let keyword: usize = self.position;
-            let kind: DecKind =
-                self.declaration().and_then(|kind| self.end_declaration(kind)).unwrap_or_else(|_| {
-                    self.depth = depth;
-                    self.skip_declaration(keyword);
-                    DecKind::Error(self.names_bound(keyword))
-                });
+            let visibility = (length > 0).then(|| self.since(start));
+            let keyword = self.position;
+            let kind = self.declaration().and_then(|kind| self.end_declaration(kind)).unwrap_or_else(|_| {
+                self.depth = depth;
+                self.skip_declaration(keyword);
+                DecKind::Error(self.names_bound(keyword))
+            });
             decs.push(Dec { kind, span: self.since(start), visibility });
         }
         decs
@@ -69,7 +68,7 @@ impl Parser<'_> {
 
     fn end_declaration(&mut self, kind: DecKind) -> Parsed<DecKind> {
         while self.eat(";") {}
-        let may_follow: bool = matches!(self.peek(), Token::End | Token::Fixed("in" | "end" | ")"));
+        let may_follow = matches!(self.peek(), Token::End | Token::Fixed("in" | "end" | ")"));
         if may_follow || self.starts_declaration() || self.at_rust_let() {
             return Ok(kind);
         }
@@ -82,11 +81,11 @@ impl Parser<'_> {
 
     /// A guess at the names that the broken declaration from `start` to here binds.
     fn names_bound(&self, start: usize) -> Vec<Ident> {
-        let tokens: &[Token] = &self.source.tokens;
-        let is_function: bool = matches!(tokens[start], Token::Fixed("fun" | "fn"));
-        let is_datatype: bool = tokens[start] == Token::Fixed("datatype");
-        let mut in_pattern: bool = tokens[start] != Token::Fixed("do");
-        let mut names: Vec<Ident> = Vec::new();
+        let tokens = &self.source.tokens;
+        let is_function = matches!(tokens[start], Token::Fixed("fun" | "fn"));
+        let is_datatype = tokens[start] == Token::Fixed("datatype");
+        let mut in_pattern = tokens[start] != Token::Fixed("do");
+        let mut names = Vec::new();
         for (index, token) in tokens.iter().enumerate().take(self.position).skip(start + 1) {
             match token {
                 Token::Name(name) | Token::World(name) if in_pattern => {
@@ -109,7 +108,7 @@ impl Parser<'_> {
         if let Some(error) = self.rust_expression() {
             return Err(self.fail(error));
         }
-        let (keyword, start): (&str, Span) = (self.fixed(), self.here());
+        let (keyword, start) = (self.fixed(), self.here());
         self.position += 1;
         Ok(match keyword {
             "val" if self.at_word("rec") && matches!(self.peek_at(1), Token::Name(_)) => {
@@ -124,12 +123,12 @@ impl Parser<'_> {
             "datatype" => DecKind::Datatype(self.joined_by_and(Self::datatype)?),
             "exception" => DecKind::Exception(self.name("the exception's name")?, self.payload()?),
             "letsham" => {
-                let name: Ident = self.name("a variable")?;
+                let name = self.name("a variable")?;
                 self.expect("=")?;
                 DecKind::Letsham(name, self.exp()?)
             }
             "unpack" => {
-                let world: Ident = self.required_world_argument()?;
+                let world = self.required_world_argument()?;
                 self.binding().map(|(pattern, exp)| DecKind::Unpack(world, pattern, exp))?
             }
             "type" => {
@@ -145,7 +144,7 @@ impl Parser<'_> {
     }
 
     fn joined_by_and<T>(&mut self, item: fn(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
-        let mut items: Vec<T> = vec![item(self)?];
+        let mut items = vec![item(self)?];
         while self.eat("and") {
             items.push(item(self)?);
         }
@@ -153,33 +152,33 @@ impl Parser<'_> {
     }
 
     fn binding(&mut self) -> Parsed<(Pattern, Exp)> {
-        let pattern: Pattern = self.whole_pattern()?;
+        let pattern = self.whole_pattern()?;
         self.expect("=")?;
         Ok((pattern, self.exp()?))
     }
 
     /// `f = fn ...`, after `val rec`.
     fn recursive_value(&mut self) -> Parsed<Function> {
-        let name: Ident = self.name("the function's name")?;
+        let name = self.name("the function's name")?;
         self.expect("=")?;
         self.expect("fn")?;
         Ok(Function { name, clauses: self.arms()? })
     }
 
     fn function(&mut self) -> Parsed<Function> {
-        let name: Ident = self.name("the function's name")?;
-        let mut clauses: Vec<Arm> = vec![self.clause()?];
+        let name = self.name("the function's name")?;
+        let mut clauses = vec![self.clause()?];
         while self.eat("|") {
             if !self.eat_word(&name.name) {
                 return Err(self.expected(&format!("`{}` again, to start its next clause", name.name)));
             }
-            let clause: Arm = self.clause()?;
-            let (found, wanted): (usize, usize) = (clause.patterns.len(), clauses[0].patterns.len());
+            let clause = self.clause()?;
+            let (found, wanted) = (clause.patterns.len(), clauses[0].patterns.len());
             if found != wanted {
-                let span: Span = clause.patterns[0].span.to(clause.patterns[found - 1].span);
+                let span = clause.patterns[0].span.to(clause.patterns[found - 1].span);
                 let title =
                     format!("this clause has {}, but the first has {wanted}", count(found, "parameter"));
-                let help: &str = "a constructor with its argument needs parentheses, as in `f (SOME x)`";
+                let help = "a constructor with its argument needs parentheses, as in `f (SOME x)`";
                 return Err(self.fail(Diagnostic::new(span, title).help(help)));
             }
             clauses.push(clause);
@@ -192,7 +191,7 @@ impl Parser<'_> {
             let error = Diagnostic::new(self.here(), "a function needs a parameter");
             return Err(self.fail(error.help("write `()` for none, or declare a constant with `val`")));
         }
-        let mut patterns: Vec<Pattern> = vec![self.atomic_pattern()?];
+        let mut patterns = vec![self.atomic_pattern()?];
         while !matches!(self.fixed(), "=" | ":" | "->" | "=>") {
             if self.starts_declaration() || !(self.starts_atomic_pattern() || self.fixed() == "from") {
                 return Err(self.expected("`=`"));
@@ -200,11 +199,11 @@ impl Parser<'_> {
             patterns.push(self.atomic_pattern()?);
         }
         self.limit_patterns(&patterns)?;
-        let result: Option<Type> = if self.eat(":") { Some(self.ty()?) } else { None };
+        let result = if self.eat(":") { Some(self.ty()?) } else { None };
         self.expect("=")?;
         // Each curried parameter is a level of nesting in the core.
         self.depth += patterns.len();
-        let body: Parsed<Exp> = self.exp();
+        let body = self.exp();
         self.depth -= patterns.len();
         Ok(Arm { patterns, result, body: body? })
     }
@@ -215,19 +214,19 @@ impl Parser<'_> {
             Token::TypeVar(name) => Ok(parser.take(name)),
             _ => Err(parser.expected("a type variable such as `'a`")),
         };
-        let params: Vec<Ident> = match self.peek() {
+        let params = match self.peek() {
             Token::TypeVar(_) => vec![param(self)?],
             _ if self.eat("(") => self.commas(")", param)?,
             _ => Vec::new(),
         };
-        let name: Ident = self.name("the type's name")?;
+        let name = self.name("the type's name")?;
         self.expect("=")?;
         Ok((params, name))
     }
 
     fn datatype(&mut self) -> Parsed<Datatype> {
         let (params, name) = self.type_head()?;
-        let mut constructors: Vec<(Ident, Option<Type>)> = Vec::new();
+        let mut constructors = Vec::new();
         self.eat("|");
         while constructors.is_empty() || self.eat("|") {
             constructors.push((self.name("a constructor")?, self.payload()?));
@@ -245,8 +244,8 @@ impl Parser<'_> {
 
     fn extern_val(&mut self) -> Parsed<Extern> {
         self.expect("val")?;
-        let name: Ident = self.name("the function's name")?;
-        let (ty, world): (Type, Option<Ident>) = if self.eat("~") {
+        let name = self.name("the function's name")?;
+        let (ty, world) = if self.eat("~") {
             (self.ty()?, None)
         } else {
             self.expect(":")?;
@@ -263,7 +262,7 @@ impl Parser<'_> {
             }
             (ty, world)
         };
-        let path: Option<Span> = if self.eat("=") { Some(self.rust_path()?) } else { None };
+        let path = if self.eat("=") { Some(self.rust_path()?) } else { None };
         Ok(Extern { name, ty, world, path })
     }
 
@@ -283,7 +282,7 @@ impl Parser<'_> {
     }
 
     fn rust_path(&mut self) -> Parsed<Span> {
-        let start: Span = self.here();
+        let start = self.here();
         self.eat("::");
         loop {
             if self.world_argument().is_none() && !self.generic_arguments()? {

@@ -3,13 +3,12 @@
 use std::collections::HashSet;
 
 use super::ast::{Dec, DecKind, Extern, Ident, Pattern, PatternKind};
-use crate::types::Name;
 
 /// For each declaration, the names that it exports if it is `pub`.
 pub fn exported_names(decs: &[Dec]) -> Vec<Vec<Ident>> {
-    let mut constructors: HashSet<Name> = HashSet::new();
+    let mut constructors = HashSet::new();
     let names = |dec: &Dec| {
-        let mut names: Vec<Ident> = dec.names();
+        let mut names = dec.names();
         match &dec.kind {
             DecKind::Val(..) => {
                 names.retain(|Ident { name, .. }| !constructors.contains(name) && !name.contains('.'))

@@ -1,6 +1,6 @@
 //! Operators, applications and the forms that start with a keyword, with Standard ML's precedence.
 
-use super::ast::{Arm, Dec, DecKind, Exp, ExpKind, Ident};
+use super::ast::{Arm, Dec, DecKind, Exp, ExpKind};
 use super::habits::ml_operator;
 use super::parser::{Failed, Parsed, Parser};
 use super::tokens::Token;
@@ -25,7 +25,7 @@ pub(super) fn precedence(operator: &str) -> Option<(u8, bool)> {
 impl Parser<'_> {
     /// `e; e; ...`
     pub(super) fn sequence(&mut self) -> Parsed<Exp> {
-        let first: Exp = self.exp()?;
+        let first = self.exp()?;
         self.sequence_from(first)
     }
 
@@ -33,8 +33,8 @@ impl Parser<'_> {
         if self.fixed() != ";" {
             return Ok(first);
         }
-        let start: Span = first.span;
-        let mut items: Vec<Exp> = vec![first];
+        let start = first.span;
+        let mut items = vec![first];
         while self.eat(";") {
             if matches!(self.peek(), Token::End | Token::Fixed(")" | "end")) {
                 let semicolon = Span { first: self.position as u32 - 1, last: self.position as u32 - 1 };
@@ -56,12 +56,12 @@ impl Parser<'_> {
 
     pub(super) fn exp(&mut self) -> Parsed<Exp> {
         self.nested(|parser| {
-            let start: Span = parser.here();
-            let body: Exp = parser.operators(0)?;
+            let start = parser.here();
+            let body = parser.operators(0)?;
             if !parser.eat("handle") {
                 return Ok(body);
             }
-            let arms: Vec<Arm> = parser.arms()?;
+            let arms = parser.arms()?;
             Ok(parser.node(start, ExpKind::Handle(Box::new(body), arms)))
         })
     }
@@ -71,7 +71,7 @@ impl Parser<'_> {
     }
 
     pub(super) fn arms(&mut self) -> Parsed<Vec<Arm>> {
-        let mut arms: Vec<Arm> = Vec::new();
+        let mut arms = Vec::new();
         self.eat("|");
         loop {
             let pattern = self.whole_pattern()?;
@@ -84,8 +84,8 @@ impl Parser<'_> {
     }
 
     fn operators(&mut self, weakest: u8) -> Parsed<Exp> {
-        let (start, depth): (Span, usize) = (self.here(), self.depth);
-        let mut left: Exp = self.application()?;
+        let (start, depth) = (self.here(), self.depth);
+        let mut left = self.application()?;
         loop {
             if weakest <= ASCRIPTION && self.eat(":") {
                 self.descend()?;
@@ -93,20 +93,20 @@ impl Parser<'_> {
                 left = self.node(start, ExpKind::Ascribe(Box::new(left), Box::new(ty), world));
                 continue;
             }
-            let written: &str = self.fixed();
-            let operator: &str = ml_operator(written).unwrap_or(written);
+            let written = self.fixed();
+            let operator = ml_operator(written).unwrap_or(written);
             let Some((level, to_the_right)) = precedence(operator).filter(|(level, _)| *level >= weakest)
             else {
                 self.depth = depth;
                 return Ok(left);
             };
             if operator != written {
-                let title: String = format!("ML5 has no `{written}`");
+                let title = format!("ML5 has no `{written}`");
                 self.fail(Diagnostic::new(self.here(), title).help(format!("write `{operator}`")));
             }
-            let operator: Ident = self.take(operator);
+            let operator = self.take(operator);
             self.descend()?;
-            let right: Exp = self.operators(level + u8::from(!to_the_right))?;
+            let right = self.operators(level + u8::from(!to_the_right))?;
             left = self.node(start, ExpKind::Infix(operator, Box::new([left, right])));
         }
     }
@@ -115,11 +115,11 @@ impl Parser<'_> {
         if let Some(error) = self.rust_expression() {
             return Err(self.fail(error));
         }
-        let start: Span = self.here();
-        let mut head: Exp = self.head()?;
-        let mut arguments: Vec<Exp> = Vec::new();
+        let start = self.here();
+        let mut head = self.head()?;
+        let mut arguments = Vec::new();
         loop {
-            let has_argument: bool = self.starts_atom();
+            let has_argument = self.starts_atom();
             if has_argument || matches!(self.peek(), Token::World(_)) {
                 self.descend()?;
             }
@@ -137,8 +137,8 @@ impl Parser<'_> {
 
     /// The forms that bind like a function applied to one argument.
     pub(super) fn head(&mut self) -> Parsed<Exp> {
-        let start: Span = self.here();
-        let kind: ExpKind = if self.eat("unat") {
+        let start = self.here();
+        let kind = if self.eat("unat") {
             ExpKind::Unat(Box::new(self.nested(Self::atom)?))
         } else if self.eat("shift") {
             ExpKind::Shift(Box::new(self.nested(Self::atom)?))
@@ -148,7 +148,7 @@ impl Parser<'_> {
             ExpKind::Pack(self.required_world_argument()?, Box::new(self.nested(Self::atom)?))
         } else if self.at_word("while") && !self.while_is_a_name && self.starts_atom_at(1) {
             self.position += 1;
-            let condition: Exp = self.exp()?;
+            let condition = self.exp()?;
             self.expect("do")?;
             ExpKind::While(Box::new([condition, self.exp()?]))
         } else {
@@ -158,7 +158,7 @@ impl Parser<'_> {
     }
 
     pub(super) fn let_in(&mut self) -> Parsed<ExpKind> {
-        let start: Span = self.here();
+        let start = self.here();
         self.position += 1;
         self.descend()?;
         let decs = self.declarations();
@@ -169,15 +169,15 @@ impl Parser<'_> {
         } else if !self.eat("in") {
             return Err(self.expected("a declaration or `in`"));
         }
-        let (body_start, depth): (usize, usize) = (self.position, self.depth);
-        let body: Parsed<Exp> = self.sequence().and_then(|body| match self.eat("end") {
+        let (body_start, depth) = (self.position, self.depth);
+        let body = self.sequence().and_then(|body| match self.eat("end") {
             true => Ok(body),
             false => {
                 Err(self.expected(&format!("the `end` of the `let` on line {}", self.source.line(start))))
             }
         });
         self.depth = depth - 1;
-        let body: Exp = body.unwrap_or_else(|_| {
+        let body = body.unwrap_or_else(|_| {
             self.skip_declaration(body_start - 1);
             self.eat("end");
             Exp { kind: ExpKind::Error, span: self.since(start) }
@@ -199,7 +199,7 @@ impl Parser<'_> {
         } else if self.eat("raise") {
             self.boxed().map(ExpKind::Raise)
         } else if self.eat("case") {
-            let scrutinee: Box<Exp> = self.boxed()?;
+            let scrutinee = self.boxed()?;
             self.expect("of")?;
             Ok(ExpKind::Case(scrutinee, self.arms()?))
         } else if self.eat("if") {
@@ -210,10 +210,10 @@ impl Parser<'_> {
     }
 
     fn get(&mut self) -> Parsed<ExpKind> {
-        let outer: bool = std::mem::replace(&mut self.in_address, true);
-        let address: Parsed<Box<Exp>> = self.boxed();
+        let outer = std::mem::replace(&mut self.in_address, true);
+        let address = self.boxed();
         self.in_address = outer;
-        let address: Box<Exp> = address?;
+        let address = address?;
         if !self.eat_word("get") {
             return Err(self.expected("`get`"));
         }
@@ -221,12 +221,12 @@ impl Parser<'_> {
     }
 
     fn conditional(&mut self) -> Parsed<ExpKind> {
-        let condition: Exp = self.exp()?;
+        let condition = self.exp()?;
         if self.fixed() != "then" && self.has_failed_within(condition.span) {
             return Err(Failed);
         }
         self.expect("then")?;
-        let consequence: Exp = self.exp()?;
+        let consequence = self.exp()?;
         self.expect("else")?;
         Ok(ExpKind::If(Box::new([condition, consequence, self.exp()?])))
     }

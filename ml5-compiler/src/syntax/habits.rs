@@ -19,12 +19,12 @@ pub(super) fn ml_operator(rust: &str) -> Option<&'static str> {
 impl Parser<'_> {
     /// Advice for the next token, which stands where `expected` should.
     pub(super) fn habit(&self, expected: &str) -> Option<&'static str> {
-        let previous: &Token = self
+        let previous = self
             .position
             .checked_sub(1)
             .and_then(|index| self.source.tokens.get(index))
             .unwrap_or(&Token::End);
-        let starts_expression: bool =
+        let starts_expression =
             matches!(previous, Token::End | Token::Fixed("(" | ";" | "in" | "then" | "else" | "=>" | "get"));
         Some(match (expected, self.fixed()) {
             ("an expression", "-") => "negation is written `~`, as in `~3`",

@@ -17,7 +17,7 @@ pub struct Header {
 impl Header {
     pub fn split(block: TokenStream) -> Header {
         let trees: Vec<TokenTree> = block.into_iter().collect();
-        let mut rest: &[TokenTree] = match trees.as_slice() {
+        let mut rest = match trees.as_slice() {
             [open, inner @ .., close] if is_punct(open, '<') && is_punct(close, '>') => inner,
             all => all,
         };
@@ -39,8 +39,8 @@ impl Header {
     }
 
     fn use_item<'a>(&mut self, word: &Ident, trees: &'a [TokenTree]) -> &'a [TokenTree] {
-        let length: usize = tree_length(trees);
-        let (tree, rest): (&[TokenTree], &[TokenTree]) = trees.split_at(length);
+        let length = tree_length(trees);
+        let (tree, rest) = trees.split_at(length);
         self.use_tree(&[], tree, word, 0);
         match rest.split_first() {
             Some((semicolon, rest)) if is_punct(semicolon, ';') => rest,
@@ -53,8 +53,8 @@ impl Header {
     }
 
     fn use_tree(&mut self, prefix: &[TokenTree], tree: &[TokenTree], word: &Ident, depth: usize) {
-        let mut path: Vec<TokenTree> = prefix.to_vec();
-        let (tree, alias): (&[TokenTree], Option<Ident>) = match tree {
+        let mut path = prefix.to_vec();
+        let (tree, alias) = match tree {
             [tree @ .., TokenTree::Ident(word), alias] if word == "as" => (tree, as_ident(alias)),
             _ => (tree, None),
         };
@@ -84,7 +84,7 @@ impl Header {
                     _ => path.push(name.into()),
                 }
                 if let Some(name) = path.last().and_then(as_ident) {
-                    let alias: Ident = alias.unwrap_or_else(|| name.clone());
+                    let alias = alias.unwrap_or_else(|| name.clone());
                     self.uses.push(Use { path: path.into_iter().collect(), name, alias });
                 }
             }
@@ -105,7 +105,7 @@ impl Header {
 fn tree_length(trees: &[TokenTree]) -> usize {
     let is_separator =
         |at: usize| trees.get(at..at + 2).is_some_and(|pair| pair.iter().all(|tree| is_punct(tree, ':')));
-    let mut length: usize = if is_separator(0) { 2 } else { 0 };
+    let mut length = if is_separator(0) { 2 } else { 0 };
     loop {
         match trees.get(length) {
             Some(TokenTree::Group(group)) if group.delimiter() == Delimiter::Brace => return length + 1,

@@ -13,8 +13,7 @@ impl Source {
     pub fn new(trees: Vec<TokenTree>) -> Source {
         let mut source = Source::default();
         source.read(&trees, 0);
-        let last: TokenTree =
-            source.trees.last().cloned().unwrap_or_else(|| marker(proc_macro2::Span::call_site()));
+        let last = source.trees.last().cloned().unwrap_or_else(|| marker(proc_macro2::Span::call_site()));
         source.push(Token::End, &[last]);
         source
     }
@@ -40,7 +39,7 @@ impl Source {
                 return self
                     .give_up(Diagnostic::new(Span::default(), title).help("split it into several blocks"));
             }
-            let (token, length): (Option<Token>, usize) = match first {
+            let (token, length) = match first {
                 TokenTree::Group(group) => {
                     self.read_group(group, depth + 1);
                     (None, 1)
@@ -57,13 +56,13 @@ impl Source {
     }
 
     fn give_up(&mut self, error: Diagnostic) {
-        let last: u32 = self.tokens.len() as u32 - 1;
+        let last = self.tokens.len() as u32 - 1;
         self.overflow = Some(Diagnostic { span: Span { first: last, last }, ..error });
     }
 
     fn read_group(&mut self, group: &Group, depth: usize) {
         let inner: Vec<TokenTree> = group.stream().into_iter().collect();
-        let (open, close): (&str, &str) = match (group.delimiter(), inner.as_slice()) {
+        let (open, close) = match (group.delimiter(), inner.as_slice()) {
             (Delimiter::Parenthesis, [first, .., last]) if is_punct(first, '*') && is_punct(last, '*') => {
                 return;
             }
@@ -93,7 +92,7 @@ impl Source {
                 return (as_ident(name).map(|name| Token::World(unraw(&name.to_string()).into())), 3);
             }
             ('#', [TokenTree::Group(attribute), ..]) if attribute.delimiter() == Delimiter::Bracket => {
-                let name: Option<Ident> = attribute.stream().into_iter().next().as_ref().and_then(as_ident);
+                let name = attribute.stream().into_iter().next().as_ref().and_then(as_ident);
                 if name.is_none_or(|name| name != "doc") {
                     return (Some(Token::Invalid("the only attributes in ML5 are doc comments".into())), 2);
                 }
@@ -123,8 +122,8 @@ pub(super) fn too_deep(span: Span) -> Diagnostic {
 }
 
 fn word(ident: &Ident, trees: &[TokenTree]) -> (Option<Token>, usize) {
-    let text: String = ident.to_string();
-    let token: Token = match (text.as_str(), &trees[1..]) {
+    let text = ident.to_string();
+    let token = match (text.as_str(), &trees[1..]) {
         ("true" | "false", _) => Token::Constant(Constant::Bool(text == "true")),
         (_, [dot, TokenTree::Ident(member), ..])
             if text.starts_with(char::is_uppercase) && is_punct(dot, '.') =>

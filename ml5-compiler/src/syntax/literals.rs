@@ -9,7 +9,7 @@ use super::tokens::Token;
 pub const INT_TOO_LARGE: &str = "this number does not fit in `int`, which has 64 bits";
 
 pub fn literal(literal: Literal) -> Token {
-    let text: String = literal.to_string();
+    let text = literal.to_string();
     // The common cases are worth keeping away from syn, which is slow when unoptimized.
     if let Ok(magnitude) = text.parse::<u64>() {
         return Token::Int(magnitude);

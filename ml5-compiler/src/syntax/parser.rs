@@ -27,7 +27,7 @@ pub struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     pub fn new(source: &'a Source, errors: &'a mut Vec<Diagnostic>) -> Parser<'a> {
-        let while_is_a_name: bool = source.tokens.windows(2).any(|pair| {
+        let while_is_a_name = source.tokens.windows(2).any(|pair| {
             matches!(pair, [Token::Fixed("val" | "fun" | "and" | "fn"), Token::Name(name)] if &**name == "while")
         });
         Parser {
@@ -52,7 +52,7 @@ impl<'a> Parser<'a> {
             }
             return Block::Declarations(decs);
         }
-        let body: Parsed<Exp> = self.sequence().and_then(|body| match self.peek() {
+        let body = self.sequence().and_then(|body| match self.peek() {
             Token::End => Ok(body),
             _ => Err(self.expected("the end of the block")),
         });
@@ -80,13 +80,13 @@ impl<'a> Parser<'a> {
     }
 
     pub(super) fn eat(&mut self, text: &str) -> bool {
-        let found: bool = self.fixed() == text;
+        let found = self.fixed() == text;
         self.position += usize::from(found);
         found
     }
 
     pub(super) fn eat_word(&mut self, word: &str) -> bool {
-        let found: bool = self.at_word(word);
+        let found = self.at_word(word);
         self.position += usize::from(found);
         found
     }
@@ -130,7 +130,7 @@ impl<'a> Parser<'a> {
     }
 
     fn starts_later_line(&self) -> bool {
-        let previous: u32 = (self.position as u32).saturating_sub(1);
+        let previous = (self.position as u32).saturating_sub(1);
         self.source.line(self.here()) > self.source.line(Span { first: previous, last: previous })
     }
 
@@ -157,7 +157,7 @@ impl<'a> Parser<'a> {
         close: &str,
         mut item: impl FnMut(&mut Self) -> Parsed<T>,
     ) -> Parsed<Vec<T>> {
-        let mut items: Vec<T> = Vec::new();
+        let mut items = Vec::new();
         while !self.eat(close) {
             items.push(item(self)?);
             if !self.eat(",") && self.fixed() != close {
@@ -173,14 +173,14 @@ impl<'a> Parser<'a> {
         if self.depth <= limits::NESTING {
             return Ok(());
         }
-        let failed: Failed = self.fail(too_deep(self.here()));
+        let failed = self.fail(too_deep(self.here()));
         self.is_too_deep = true;
         Err(failed)
     }
 
     pub(super) fn nested<T>(&mut self, parse: fn(&mut Self) -> Parsed<T>) -> Parsed<T> {
-        let depth: usize = self.depth;
-        let result: Parsed<T> = self.descend().and_then(|()| parse(self));
+        let depth = self.depth;
+        let result = self.descend().and_then(|()| parse(self));
         self.depth = depth;
         result
     }
@@ -198,19 +198,19 @@ impl<'a> Parser<'a> {
     }
 
     pub(super) fn expected(&mut self, what: &str) -> Failed {
-        let error: Diagnostic = match self.peek() {
+        let error = match self.peek() {
             Token::Invalid(reason) => Diagnostic::new(self.here(), reason),
             Token::End => Diagnostic::new(self.here(), format!("expected {what}, but the block ends here")),
             found => Diagnostic::new(self.here(), format!("expected {what}, found `{}`", found.text())),
         };
-        let error: Diagnostic = error.maybe_help(self.habit(what));
+        let error = error.maybe_help(self.habit(what));
         self.fail(error)
     }
 
     /// Moves past the bracket that closes the one at `open`.
     pub(super) fn skip_brackets(&mut self, open: usize) {
         self.position = open;
-        let mut depth: usize = 0;
+        let mut depth = 0;
         while *self.peek() != Token::End {
             match self.fixed() {
                 "(" | "[" | "{" => depth += 1,
@@ -226,11 +226,11 @@ impl<'a> Parser<'a> {
 
     /// Moves to the end of the declaration at `start`, which failed at the current position.
     pub(super) fn skip_declaration(&mut self, start: usize) {
-        let failed_at: usize = self.position.max(start + 1);
+        let failed_at = self.position.max(start + 1);
         self.position = start;
-        let mut open_lets: usize = 0;
+        let mut open_lets = 0;
         loop {
-            let is_past: bool = self.position >= failed_at;
+            let is_past = self.position >= failed_at;
             match self.fixed() {
                 _ if *self.peek() == Token::End => return,
                 ")" | "]" | "}" if self.position > start => return,

@@ -9,7 +9,7 @@ use crate::limits;
 impl Parser<'_> {
     /// A pattern that is not part of another.
     pub(super) fn whole_pattern(&mut self) -> Parsed<Pattern> {
-        let pattern: Pattern = self.pattern()?;
+        let pattern = self.pattern()?;
         self.limit_patterns(std::slice::from_ref(&pattern))?;
         Ok(pattern)
     }
@@ -18,14 +18,14 @@ impl Parser<'_> {
         if patterns.iter().map(size).sum::<usize>() <= limits::PATTERN_SIZE {
             return Ok(());
         }
-        let title: String = format!("this pattern has more than {} parts", limits::PATTERN_SIZE);
+        let title = format!("this pattern has more than {} parts", limits::PATTERN_SIZE);
         Err(self.fail(Diagnostic::new(self.since(patterns[0].span), title).help("match it in several steps")))
     }
 
     fn pattern(&mut self) -> Parsed<Pattern> {
         self.nested(|parser| {
-            let start: Span = parser.here();
-            let mut pattern: Pattern = parser.cons_pattern()?;
+            let start = parser.here();
+            let mut pattern = parser.cons_pattern()?;
             if parser.eat(":") {
                 let (ty, world) = parser.type_and_world()?;
                 pattern =
@@ -40,24 +40,24 @@ impl Parser<'_> {
     }
 
     fn cons_pattern(&mut self) -> Parsed<Pattern> {
-        let start: Span = self.here();
-        let mut left: Pattern = self.atomic_pattern()?;
+        let start = self.here();
+        let mut left = self.atomic_pattern()?;
         if let PatternKind::Name(name) = &left.kind {
             let name = Ident { name: name.clone(), span: left.span };
             if self.eat("as") {
-                let inner: Pattern = self.pattern()?;
+                let inner = self.pattern()?;
                 return Ok(self.pattern_node(start, PatternKind::Layered(name, Box::new(inner))));
             } else if self.starts_atomic_pattern() {
-                let argument: Pattern = self.atomic_pattern()?;
+                let argument = self.atomic_pattern()?;
                 left = self.pattern_node(start, PatternKind::Construct(name, Box::new(argument)));
             }
         }
         if self.fixed() != "::" {
             return Ok(left);
         }
-        let cons: Ident = self.take("::");
-        let right: Pattern = self.nested(Self::cons_pattern)?;
-        let pair: Pattern = self.pattern_node(start, PatternKind::Tuple(vec![left, right]));
+        let cons = self.take("::");
+        let right = self.nested(Self::cons_pattern)?;
+        let pair = self.pattern_node(start, PatternKind::Tuple(vec![left, right]));
         Ok(self.pattern_node(start, PatternKind::Construct(cons, Box::new(pair))))
     }
 
@@ -69,13 +69,13 @@ impl Parser<'_> {
     }
 
     pub(super) fn atomic_pattern(&mut self) -> Parsed<Pattern> {
-        let start: Span = self.here();
-        let kind: PatternKind = if let Some(constant) = self.constant()? {
+        let start = self.here();
+        let kind = if let Some(constant) = self.constant()? {
             PatternKind::Constant(constant)
         } else if self.eat("_") {
             PatternKind::Wildcard
         } else if self.eat("(") {
-            let mut items: Vec<Pattern> = self.commas(")", Self::pattern)?;
+            let mut items = self.commas(")", Self::pattern)?;
             match items.len() {
                 0 => PatternKind::Constant(Constant::Unit),
                 1 => return Ok(items.remove(0)),
@@ -96,13 +96,13 @@ impl Parser<'_> {
     }
 
     fn record_pattern(&mut self) -> Parsed<PatternKind> {
-        let fields: Vec<Option<(Ident, Pattern)>> = self.commas("}", |parser| {
+        let fields = self.commas("}", |parser| {
             if parser.eat("...") {
                 return if parser.fixed() == "}" { Ok(None) } else { Err(parser.expected("`}`")) };
             } else if parser.fixed() == ".." {
                 return Err(parser.expected("a pattern"));
             }
-            let label: Ident = parser.label()?;
+            let label = parser.label()?;
             if !parser.eat("=") {
                 // `{ name }` is short for `{ name = name }`.
                 parser.position -= 1;
@@ -112,7 +112,7 @@ impl Parser<'_> {
         Ok(match fields.last() {
             None => PatternKind::Constant(Constant::Unit),
             Some(last) => {
-                let is_open: bool = last.is_none();
+                let is_open = last.is_none();
                 PatternKind::Record(fields.into_iter().flatten().collect(), is_open)
             }
         })

@@ -42,19 +42,19 @@ impl Source {
 
     /// The user's own identifier, hygiene included.
     pub fn ident(&self, span: Span) -> Ident {
-        let trees: &[TokenTree] = self.trees(span);
+        let trees = self.trees(span);
         trees.iter().find_map(as_ident).unwrap_or_else(|| Ident::new("unnamed", trees[0].span()))
     }
 
     /// The doc comments before any of the tokens of `span`.
     pub fn docs(&self, span: Span) -> TokenStream {
-        let start: usize = self.docs.partition_point(|(index, _)| *index < span.first as usize);
+        let start = self.docs.partition_point(|(index, _)| *index < span.first as usize);
         let within = self.docs[start..].iter().take_while(|(index, _)| *index <= span.last as usize);
         within.map(|(_, docs)| docs.clone()).collect()
     }
 
     pub fn declares_function_after(&self, name: &str, span: Span) -> bool {
-        let later: &[Token] = self.tokens.get(span.last as usize..).unwrap_or_default();
+        let later = self.tokens.get(span.last as usize..).unwrap_or_default();
         later
             .windows(2)
             .any(|pair| matches!(pair, [Token::Fixed("fun"), Token::Name(declared)] if &**declared == name))
@@ -71,7 +71,7 @@ impl Source {
     /// The code as a message quotes it, or `...` if it is long.
     pub fn quote(&self, span: Span) -> String {
         let mut text = String::new();
-        let mut attach: bool = true;
+        let mut attach = true;
         for token in self.tokens.iter().take(span.last as usize + 1).skip(span.first as usize).take(40) {
             if !attach && !matches!(token, Token::Fixed(")" | "]" | "," | ";" | ".")) {
                 text.push(' ');
@@ -83,7 +83,7 @@ impl Source {
     }
 
     pub fn error(&self, diagnostic: &Diagnostic) -> syn::Error {
-        let trees: &[TokenTree] = self.trees(diagnostic.span);
+        let trees = self.trees(diagnostic.span);
         let ends: TokenStream = trees.first().into_iter().chain(trees.last()).cloned().collect();
         syn::Error::new_spanned(ends, &diagnostic.message)
     }

@@ -8,8 +8,8 @@ use crate::diagnostic::{Diagnostic, Span};
 impl Parser<'_> {
     /// `t` or `t @ w`
     pub(super) fn type_and_world(&mut self) -> Parsed<(Type, Option<Ident>)> {
-        let ty: Type = self.ty()?;
-        let world: Option<Ident> = if self.eat("@") { Some(self.name("a world")?) } else { None };
+        let ty = self.ty()?;
+        let world = if self.eat("@") { Some(self.name("a world")?) } else { None };
         Ok((ty, world))
     }
 
@@ -19,23 +19,23 @@ impl Parser<'_> {
 
     pub fn ty(&mut self) -> Parsed<Type> {
         self.nested(|parser| {
-            let start: Span = parser.here();
-            let parameter: Type = parser.sum_type()?;
+            let start = parser.here();
+            let parameter = parser.sum_type()?;
             if !parser.eat("->") {
                 return Ok(parameter);
             }
-            let result: Type = parser.ty()?;
+            let result = parser.ty()?;
             Ok(parser.type_node(start, TypeKind::Function(Box::new([parameter, result]))))
         })
     }
 
     fn sum_type(&mut self) -> Parsed<Type> {
-        let start: Span = self.here();
-        let mut factors: Vec<Type> = vec![self.nested(Self::applied_type)?];
+        let start = self.here();
+        let mut factors = vec![self.nested(Self::applied_type)?];
         while self.eat("*") {
             factors.push(self.nested(Self::applied_type)?);
         }
-        let left: Type = if factors.len() == 1 {
+        let left = if factors.len() == 1 {
             factors.remove(0)
         } else {
             self.type_node(start, TypeKind::Tuple(factors))
@@ -43,20 +43,20 @@ impl Parser<'_> {
         if !self.eat("+") {
             return Ok(left);
         }
-        let right: Type = self.nested(Self::sum_type)?;
+        let right = self.nested(Self::sum_type)?;
         Ok(self.type_node(start, TypeKind::Sum(Box::new([left, right]))))
     }
 
     /// An atomic type followed by type names and by `at w`.
     fn applied_type(&mut self) -> Parsed<Type> {
-        let start: Span = self.here();
-        let mut ty: Type = self.atomic_type()?;
+        let start = self.here();
+        let mut ty = self.atomic_type()?;
         while matches!(self.peek(), Token::Name(_)) && !self.starts_declaration() {
             if self.in_address && self.at_word("get") {
                 break;
             }
             self.descend()?;
-            let kind: TypeKind = match self.eat_word("at") {
+            let kind = match self.eat_word("at") {
                 true => TypeKind::At(Box::new(ty), self.name("a world")?),
                 false => TypeKind::Named(vec![ty], self.name("a type")?),
             };
@@ -66,13 +66,13 @@ impl Parser<'_> {
     }
 
     fn atomic_type(&mut self) -> Parsed<Type> {
-        let start: Span = self.here();
-        let binds_world: bool = *self.peek_at(2) == Token::Fixed(".");
-        let takes_type: bool = match self.peek_at(1) {
+        let start = self.here();
+        let binds_world = *self.peek_at(2) == Token::Fixed(".");
+        let takes_type = match self.peek_at(1) {
             Token::Name(name) => !matches!(&**name, "at" | "list" | "option" | "ref" | "pub" | "extern"),
             next => matches!(next, Token::TypeVar(_) | Token::Fixed("(" | "{" | "sham")),
         };
-        let kind: TypeKind = match self.peek() {
+        let kind = match self.peek() {
             Token::TypeVar(name) => TypeKind::Var(self.take(name).name),
             Token::Fixed("sham") => self.quantified(Quantifier::Sham, binds_world)?,
             Token::Name(name) => match &**name {
@@ -81,7 +81,7 @@ impl Parser<'_> {
                 "box" if takes_type => self.quantified(Quantifier::Sham, false)?,
                 "dia" if takes_type => self.quantified(Quantifier::Dia, false)?,
                 _ => {
-                    let name: Ident = self.name("a type")?;
+                    let name = self.name("a type")?;
                     if self.eat_word("addr") {
                         TypeKind::Addr(name)
                     } else {
@@ -91,7 +91,7 @@ impl Parser<'_> {
             },
             Token::Fixed("(") => {
                 self.position += 1;
-                let mut items: Vec<Type> = self.commas(")", Self::ty)?;
+                let mut items = self.commas(")", Self::ty)?;
                 match (items.len(), self.peek()) {
                     (1, _) => return Ok(items.remove(0)),
                     (2.., Token::Name(_)) => TypeKind::Named(items, self.name("a type")?),
@@ -101,7 +101,7 @@ impl Parser<'_> {
             Token::Fixed("{") if *self.peek_at(1) != Token::Fixed("}") => {
                 self.position += 1;
                 TypeKind::Record(self.commas("}", |parser| {
-                    let label: Ident = parser.label()?;
+                    let label = parser.label()?;
                     parser.expect(":")?;
                     Ok((label, parser.ty()?))
                 })?)
@@ -122,7 +122,7 @@ impl Parser<'_> {
         if !binds_world {
             return Ok(TypeKind::Quantified(quantifier, None, Box::new(self.nested(Self::atomic_type)?)));
         }
-        let world: Ident = self.name("a world variable")?;
+        let world = self.name("a world variable")?;
         self.expect(".")?;
         Ok(TypeKind::Quantified(quantifier, Some(world), Box::new(self.ty()?)))
     }

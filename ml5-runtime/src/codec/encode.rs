@@ -11,8 +11,7 @@ use crate::context::Address;
 use crate::handle::Handle;
 use crate::limits::exceeded;
 use crate::node::Core;
-use crate::place::Place;
-use crate::shape::{Kind, Node, NodeIndex, Shape};
+use crate::shape::{Kind, NodeIndex, Shape};
 use crate::value::{Object, Value};
 use crate::wire::{SHARED_BYTES, Writer};
 use crate::{Error, ErrorKind, registry};
@@ -54,7 +53,7 @@ impl<'a> Encoder<'a> {
     /// Writes a block's captures, and gives its signature at their types.
     #[inline]
     pub fn captures(&mut self, code: &'static Code, all: &[Value]) -> Result<Signature, Error> {
-        let (captures, signature): (&[Value], Signature) = self.begin_captures(code, all)?;
+        let (captures, signature) = self.begin_captures(code, all)?;
         self.fields(captures, Shapes::Children(signature.root(), 0), &signature)?;
         Ok(signature)
     }
@@ -63,7 +62,7 @@ impl<'a> Encoder<'a> {
     #[inline]
     fn fields(&mut self, mut fields: &[Value], mut nodes: Shapes, shape: &Shape) -> Result<(), Error> {
         while let [first, rest @ ..] = fields {
-            let before: Shapes = nodes;
+            let before = nodes;
             if !self.number(first, &shape.nodes()[nodes.next(shape)].kind) {
                 return self.run(Task::Fields(fields, before), shape);
             }
@@ -75,7 +74,7 @@ impl<'a> Encoder<'a> {
     /// Writes a value that is held in one word, or else returns false.
     #[inline]
     fn number(&mut self, value: &Value, kind: &Kind) -> bool {
-        let out: &mut Writer = &mut self.payload.bytes;
+        let out = &mut self.payload.bytes;
         match (kind, value) {
             (Kind::Int, Value::Int(int)) => out.signed(*int),
             (Kind::Unit, _) => out.byte(0),
@@ -87,12 +86,12 @@ impl<'a> Encoder<'a> {
     }
 
     fn run(&mut self, first: Task, outermost: &Shape) -> Result<(), Error> {
-        let limit: usize = self.core.limits.max_frame_bytes;
-        let (mut suspended, mut shapes): (Vec<Task>, Vec<Shape>) = (Vec::new(), Vec::new());
-        let mut task: Task = first;
+        let limit = self.core.limits.max_frame_bytes;
+        let (mut suspended, mut shapes) = (Vec::new(), Vec::new());
+        let mut task = first;
         loop {
-            let shape: &Shape = shapes.last().unwrap_or(outermost);
-            let next: Option<(&Value, NodeIndex)> = match &mut task {
+            let shape = shapes.last().unwrap_or(outermost);
+            let next = match &mut task {
                 Task::Fields(fields, nodes) => {
                     fields.split_off_first().map(|field| (field, nodes.next(shape)))
                 }
@@ -115,8 +114,7 @@ impl<'a> Encoder<'a> {
             };
             // Sharing can make a small value unfold without end. Short of that, the exact size is of use.
             if self.payload.bytes.len() / 2 > limit {
-                let what: String =
-                    format!("a message of over {} bytes is too large", self.payload.bytes.len());
+                let what = format!("a message of over {} bytes is too large", self.payload.bytes.len());
                 return Err(exceeded(&what, "max_frame_bytes", limit));
             }
             match self.begin(value, shape, node)? {
@@ -132,13 +130,13 @@ impl<'a> Encoder<'a> {
 
     #[inline]
     fn begin<'v>(&mut self, value: &'v Value, shape: &Shape, index: NodeIndex) -> Result<Inside<'v>, Error> {
-        let node: &Node = &shape.nodes()[index];
+        let node = &shape.nodes()[index];
         if self.number(value, &node.kind) {
             return Ok(Inside::Nothing);
         }
-        let out: &mut Writer = &mut self.payload.bytes;
+        let out = &mut self.payload.bytes;
         let fields = |skipped: usize, first: usize, count: usize| {
-            let fields: &[Value] = value.fields().get(skipped..skipped + count).ok_or_else(mismatch)?;
+            let fields = value.fields().get(skipped..skipped + count).ok_or_else(mismatch)?;
             Ok(Inside::Same(Task::Fields(fields, Shapes::Children(index, first))))
         };
         match (&node.kind, value.object()) {
@@ -158,7 +156,7 @@ impl<'a> Encoder<'a> {
                 return Ok(Inside::Same(Task::Items(value, node.children[0])));
             }
             (Kind::Data(_, constructors), _) => {
-                let tag: u64 = value.tag() as u64;
+                let tag = value.tag() as u64;
                 let (first, count) = constructor_fields(constructors, tag).ok_or_else(mismatch)?;
                 out.number(tag);
                 if count > 0 {
@@ -186,12 +184,12 @@ impl<'a> Encoder<'a> {
         object: &'v Object,
         shape: Shape,
     ) -> Result<Inside<'v>, Error> {
-        let out: &mut Writer = &mut self.payload.bytes;
+        let out = &mut self.payload.bytes;
         match (&shape.nodes()[shape.root()].kind, object) {
             (Kind::Addr, _) => self.address(Some(object))?,
             (Kind::Bindings, Object::Bindings(bindings)) => {
                 self.shows_bindings = true;
-                let places: Vec<Place> = bindings.select(|_| true);
+                let places = bindings.select(|_| true);
                 out.count(places.len());
                 places.iter().for_each(|place| place.write(out));
             }
@@ -199,7 +197,7 @@ impl<'a> Encoder<'a> {
                 out.signed(exception.id);
                 out.text(&exception.name);
                 self.shape(&exception.shape)?;
-                let payload: &[Value] = std::slice::from_ref(&exception.payload);
+                let payload = std::slice::from_ref(&exception.payload);
                 let task = Task::Fields(payload, Shapes::Each(exception.shape.root()));
                 return Ok(Inside::Shaped(task, exception.shape.clone()));
             }
@@ -209,13 +207,13 @@ impl<'a> Encoder<'a> {
             {
                 out.byte(PORTABLE);
                 out.id(registry::id_of(code));
-                let (captures, signature): (&[Value], Signature) = self.begin_captures(code, captures)?;
+                let (captures, signature) = self.begin_captures(code, captures)?;
                 let task = Task::Fields(captures, Shapes::Children(signature.root(), 0));
                 return Ok(Inside::Shaped(task, signature.into_owned()));
             }
             (Kind::Function | Kind::Ref | Kind::Resource(_), _) => {
                 out.byte(PLAIN);
-                let limit: usize = self.core.limits.max_handles;
+                let limit = self.core.limits.max_handles;
                 if self.payload.handles.len() >= limit {
                     return Err(exceeded("a message holds too many handles", "max_handles", limit));
                 }
@@ -233,7 +231,7 @@ impl<'a> Encoder<'a> {
         all: &'v [Value],
     ) -> Result<(&'v [Value], Signature), Error> {
         let (types, captures) = all.split_at_checked(code.type_params).ok_or_else(mismatch)?;
-        let signature: Signature = if types.is_empty() {
+        let signature = if types.is_empty() {
             Signature::Borrowed(code.signature.get())
         } else {
             Signature::Owned(self.instance(code, types)?)
@@ -252,9 +250,9 @@ impl<'a> Encoder<'a> {
     }
 
     fn shape(&mut self, shape: &Shape) -> Result<(), Error> {
-        let text: String = shape.to_text();
+        let text = shape.to_text();
         if text.len() > MAX_SHAPE_TEXT {
-            let message: String = format!("a type takes over {MAX_SHAPE_TEXT} bytes to describe");
+            let message = format!("a type takes over {MAX_SHAPE_TEXT} bytes to describe");
             return Err(Error::not_run(ErrorKind::Limit, message));
         }
         self.payload.bytes.text(&text);
@@ -264,7 +262,7 @@ impl<'a> Encoder<'a> {
     fn address(&mut self, object: Option<&Object>) -> Result<(), Error> {
         let Some(Object::Address(address)) = object else { return Err(mismatch()) };
         self.shows_bindings |= matches!(address, Address::Named(..));
-        let out: &mut Writer = &mut self.payload.bytes;
+        let out = &mut self.payload.bytes;
         if let Some(place) = address.place() {
             out.byte(if matches!(address, Address::Replica(_)) { REPLICA } else { PLAIN });
             place.write(out);

@@ -84,7 +84,7 @@ impl Shapes {
 /// The position among a datatype's children of a constructor's first field, and how many it has.
 #[inline]
 pub fn constructor_fields(constructors: &[(String, usize)], tag: u64) -> Option<(usize, usize)> {
-    let tag: usize = usize::try_from(tag).ok()?;
-    let count: usize = constructors.get(tag)?.1;
+    let tag = usize::try_from(tag).ok()?;
+    let count = constructors.get(tag)?.1;
     Some((constructors[..tag].iter().map(|(_, count)| count).sum(), count))
 }

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::sync::Mutex;
 
 use crate::code::Code;
-use crate::shape::{Kind, Node, NodeIndex, Shape};
+use crate::shape::{Kind, Node, Shape};
 use crate::sync::lock;
 use crate::value::Value;
 
@@ -18,10 +18,10 @@ pub fn same_shape(left: &Shape, right: &Shape, budget: &mut usize) -> Option<boo
     if is_same_node(left, right) {
         return Some(true);
     }
-    let mut assumed: HashSet<(NodeIndex, NodeIndex)> = HashSet::new();
-    let mut pending: Vec<(NodeIndex, NodeIndex)> = vec![(left.root(), right.root())];
+    let mut assumed = HashSet::new();
+    let mut pending = vec![(left.root(), right.root())];
     while let Some(pair) = pending.pop() {
-        let (a, b): (&Node, &Node) = (&left.nodes()[pair.0], &right.nodes()[pair.1]);
+        let (a, b) = (&left.nodes()[pair.0], &right.nodes()[pair.1]);
         *budget = budget.checked_sub(weight(a))?;
         if a.kind != b.kind || a.children.len() != b.children.len() {
             return Some(false);
@@ -39,7 +39,7 @@ pub(super) fn is_same_node(left: &Shape, right: &Shape) -> bool {
 
 /// Roughly the memory that a node takes, and the work of comparing it.
 pub(super) fn weight(node: &Node) -> usize {
-    let names: usize = match &node.kind {
+    let names = match &node.kind {
         Kind::Record(labels) => labels.iter().map(|label| 40 + label.len()).sum(),
         Kind::Data(name, constructors) => constructors.iter().fold(name.len(), |n, (c, _)| n + 48 + c.len()),
         Kind::Resource(name) | Kind::Foreign(name) => name.len(),

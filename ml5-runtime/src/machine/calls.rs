@@ -2,7 +2,7 @@
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use super::{Machine, Reason, Step, Stop, Wait};
+use super::{Machine, Reason, Step, Stop};
 use crate::code::{Body, Code, Entry};
 use crate::context::{Address, Bindings};
 use crate::value::{Object, Value};
@@ -142,7 +142,7 @@ impl Machine {
     /// `from world get ...`, where the code names its world.
     #[inline]
     pub fn get_named(&mut self, code: &'static Code, bindings: &Value, captures: &mut [Value]) -> Step {
-        let address: Address = self.bindings_of(bindings).address(code.world.unwrap_or_default());
+        let address = self.bindings_of(bindings).address(code.world.unwrap_or_default());
         self.get_at(code, &address, bindings, captures)
     }
 
@@ -161,9 +161,8 @@ impl Machine {
             return block(self, bindings, captures);
         }
         // Pending calls are counted only once they have stopped, and a `get` past the limit must not run.
-        let is_eager: bool = self.most_calls_pending() <= self.context.max_recursion();
-        let wait: Wait =
-            node::get(&self.context, code, address, self.bindings_of(bindings), captures, is_eager);
+        let is_eager = self.most_calls_pending() <= self.context.max_recursion();
+        let wait = node::get(&self.context, code, address, self.bindings_of(bindings), captures, is_eager);
         Err(self.stop(Reason::Waiting(wait)))
     }
 }

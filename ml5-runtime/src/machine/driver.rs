@@ -68,10 +68,10 @@ impl Machine {
     }
 
     fn poll_resume(&mut self, task: &mut Task) -> Poll<Result<Value, Error>> {
-        let saved: &mut Saved = &mut Saved::default();
-        let (mut step, mut resumptions): (Step, u32) = (Err(Stop), 0);
+        let saved = &mut Saved::default();
+        let (mut step, mut resumptions) = (Err(Stop), 0);
         loop {
-            let mut outcome: Result<Value, Error> = match (step, &mut self.reason) {
+            let mut outcome = match (step, &mut self.reason) {
                 (Ok(value), _) => Ok(value),
                 (_, Reason::Raised(_)) => self.take_raised().map_or(Ok(UNIT), Err),
                 _ if self.frames.len() > self.context.max_recursion() => {

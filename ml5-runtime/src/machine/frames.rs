@@ -77,8 +77,8 @@ impl Frames {
         self.frames[self.settled.0..].reverse();
         self.variables[self.settled.1..].reverse();
         loop {
-            let frame: Frame = self.frames.pop()?;
-            let first: usize = self.variables.len() - frame.variables;
+            let frame = self.frames.pop()?;
+            let first = self.variables.len() - frame.variables;
             self.settled = (self.frames.len(), first);
             if result.is_none() && frame.point & HAS_HANDLER == 0 {
                 self.variables.truncate(first);
@@ -86,7 +86,7 @@ impl Frames {
             }
             saved.point = frame.point & Point::from(u32::MAX);
             saved.variables.extend(self.variables.drain(first..));
-            let position: Option<usize> = (((frame.point & !HAS_HANDLER) >> 32) as usize).checked_sub(1);
+            let position = (((frame.point & !HAS_HANDLER) >> 32) as usize).checked_sub(1);
             if let Some((position, result)) = position.zip(result.take()) {
                 saved.variables[position] = result.take();
             }

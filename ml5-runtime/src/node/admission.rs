@@ -113,7 +113,7 @@ pub(super) struct Policy {
 impl Policy {
     /// The peer's identity and standing, if it may come in.
     pub(super) async fn judge(&self, applicant: Applicant) -> Result<(Option<String>, Trust), Error> {
-        let (world, in_process): (String, bool) = (applicant.world.clone(), applicant.evidence.in_process);
+        let (world, in_process) = (applicant.world.clone(), applicant.evidence.in_process);
         let refusal = |reason: &str| {
             Error::not_run(ErrorKind::Refused, format!("it does not admit this node as `{world}`: {reason}"))
         };

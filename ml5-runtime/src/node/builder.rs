@@ -3,7 +3,6 @@
 use std::any::{Any, TypeId};
 use std::fmt;
 use std::marker::PhantomData;
-use std::net::SocketAddr;
 use std::sync::Arc;
 
 #[cfg(feature = "nats")]
@@ -11,7 +10,7 @@ use super::bus::{BusUse, Buses, is_bus};
 use super::core::Settings;
 use super::dialer::{Addresses, Dialer};
 use super::{Admission, Applicant, Core, LocalNetwork, Node, Owner};
-use crate::transport::{Connector, Listener, Transports};
+use crate::transport::{Connector, Transports};
 use crate::{Error, ErrorKind, Limits, Recorder, World};
 
 /// Credentials must fit in the handshake beside the names of two worlds.
@@ -166,11 +165,11 @@ impl Plan {
         let Plan { mut settings, transports, listeners, peers, credentials, network } = self;
         crate::platform::Executor::current()?;
         if credentials.iter().any(|(_, bytes)| bytes.len() > MAX_CREDENTIAL_BYTES) {
-            let message: String = format!("credentials may take at most {MAX_CREDENTIAL_BYTES} bytes");
+            let message = format!("credentials may take at most {MAX_CREDENTIAL_BYTES} bytes");
             return Err(Error::not_run(ErrorKind::Limit, message));
         }
         #[cfg(feature = "nats")]
-        let mut bus_uses: Vec<BusUse> = Vec::new();
+        let mut bus_uses = Vec::new();
         let mut by_world: Vec<(&'static str, Vec<Arc<Dialer>>)> = Vec::new();
         for (peer, endpoint) in peers {
             let connector: Box<dyn Connector> = match endpoint {
@@ -182,7 +181,7 @@ impl Plan {
                 Endpoint::Address(address) => transports.connector(peer, &address)?,
                 Endpoint::Custom(connector) => connector,
             };
-            let dialer: Arc<Dialer> = Dialer::new(peer, connector, credentials_for(&credentials, peer), true);
+            let dialer = Dialer::new(peer, connector, credentials_for(&credentials, peer), true);
             match by_world.iter_mut().find(|(known, _)| *known == peer) {
                 Some((_, dialers)) => dialers.push(dialer),
                 None => by_world.push((peer, vec![dialer])),
@@ -193,7 +192,7 @@ impl Plan {
                 .directories
                 .push((Some(peer), Arc::new(Addresses { dialers: dialers.clone(), turn: 0.into() })));
         }
-        let mut bound: Vec<Listener> = Vec::new();
+        let mut bound = Vec::new();
         for address in listeners {
             #[cfg(feature = "nats")]
             if is_bus(&address) {
@@ -204,17 +203,17 @@ impl Plan {
         }
         #[cfg(feature = "nats")]
         let buses = Buses::new(&bus_uses, &transports, &credentials, &mut settings)?;
-        let core: Arc<Core> = match &network {
+        let core = match &network {
             Some((network, enrol)) => enrol(network, world, settings, credentials)?,
             None => Core::new(world, settings)?,
         };
-        let local_addr: Option<SocketAddr> = bound.first().map(|listener| listener.local_addr);
+        let local_addr = bound.first().map(|listener| listener.local_addr);
         // A page cannot listen, and its bundle is smaller without the code.
         if cfg!(not(target_family = "wasm")) {
             bound.into_iter().for_each(|listener| core.serve(listener));
         }
         by_world.iter().flat_map(|(_, dialers)| dialers).for_each(|dialer| dialer.start(&core));
-        let network: Option<LocalNetwork> = network.map(|(network, _)| network);
+        let network = network.map(|(network, _)| network);
         let owner = Arc::new(Owner { core, local_addr, stops_core: true, _network: network });
         #[cfg(feature = "nats")]
         buses.start(&owner.core).await?;

@@ -38,7 +38,7 @@ impl Drop for Slot {
 impl Core {
     /// Accepts peers until the node drains. The listener counts as work, so a shutdown frees its port.
     pub(super) fn serve(self: &Arc<Self>, mut listener: Listener) {
-        let core: Arc<Core> = self.clone();
+        let core = self.clone();
         core.work.enter();
         self.executor.spawn(Box::pin(async move {
             while let Some(accepted) = unless(core.draining.raised(), listener.next()).await {
@@ -64,7 +64,7 @@ impl Core {
         }
         let (slot, is_over) = (Slot::take(self), self.connections.get() > self.limits.max_connections);
         self.executor.spawn(Box::pin(async move {
-            let core: &Arc<Core> = &slot.0;
+            let core = &slot.0;
             // Boxed, so that an idle connection does not keep the handshake's memory.
             let admitting = core.within(core.limits.handshake_time, core.admit(opening, is_over));
             match Box::pin(unless(core.stopped.raised(), admitting)).await {
@@ -83,7 +83,7 @@ impl Core {
     ) -> Result<Driver, Error> {
         let Connection { stream, evidence, is_layered } = opening.await.map_err(unreachable)?;
         let (mut framed, mut answer) = (Framed::new(stream, is_layered), Writer::default());
-        let verdict: Result<Peer, Error> = match framed.read_frame().await {
+        let verdict = match framed.read_frame().await {
             Ok(_) if is_over_limit => {
                 Err(exceeded("it has too many connections", "max_connections", self.limits.max_connections))
             }
@@ -120,7 +120,7 @@ impl Core {
         let (place, remote_addr) = (Place::new(&world, id_from_proof(proof)), evidence.remote_addr);
         let (identity, trust) = match &evidence.on_bus {
             Some(sender) if sender != place.name() => {
-                let message: String = format!("it claims `{world}`, but uses another node's subjects");
+                let message = format!("it claims `{world}`, but uses another node's subjects");
                 return Err(Error::not_run(ErrorKind::Refused, message));
             }
             // Either node may open a link on a bus, so trust goes by whether this one named that world.
@@ -180,8 +180,7 @@ impl Core {
     }
 
     fn handshake_too_slow(&self) -> Error {
-        let message: String =
-            format!("no handshake within `handshake_time`, {:?}", self.limits.handshake_time);
+        let message = format!("no handshake within `handshake_time`, {:?}", self.limits.handshake_time);
         Error::not_run(ErrorKind::Unreachable, message)
     }
 }

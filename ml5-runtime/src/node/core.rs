@@ -84,7 +84,7 @@ impl Core {
     pub(super) fn new(world: &str, settings: Settings) -> Result<Arc<Core>, Error> {
         let Settings { limits, state, policy, recorder, secret, directories } = settings;
         limits.check()?;
-        let secret: [u8; 32] = secret.map_or_else(random_secret, Ok)?;
+        let secret = secret.map_or_else(random_secret, Ok)?;
         let me = Place::new(world, id_from_proof(derive(&secret, PROOF)));
         recorder.iter().for_each(|recorder| recorder.attach(&me));
         Ok(Arc::new(Core {
@@ -128,7 +128,7 @@ impl Core {
     }
 
     pub fn spawn(self: &Arc<Self>, work: BoxFuture<()>) {
-        let core: Arc<Core> = self.clone();
+        let core = self.clone();
         self.executor.spawn(Box::pin(async move { unless(core.stopped.raised(), work).await.unwrap_or(()) }));
     }
 
@@ -165,7 +165,7 @@ impl Core {
     pub(super) fn add_link(&self, link: &Arc<Link>) {
         {
             let mut links = lock(&self.links);
-            let same_node: &mut Vec<Arc<Link>> = links.by_node.entry(link.peer.id).or_default();
+            let same_node = links.by_node.entry(link.peer.id).or_default();
             same_node.iter().for_each(|older| older.superseded.store(true, Ordering::Relaxed));
             same_node.push(link.clone());
             links.services.extend((!link.peer.is_client()).then(|| link.clone()));
@@ -178,7 +178,7 @@ impl Core {
     }
 
     pub(super) fn remove_link(&self, link: &Arc<Link>) {
-        let links: &mut Links = &mut lock(&self.links);
+        let links = &mut lock(&self.links);
         if !link.peer.is_client() {
             links.services.retain(|other| !Arc::ptr_eq(other, link));
         }
@@ -200,8 +200,8 @@ impl Core {
         }
         self.draining.raise();
         self.all_links().iter().for_each(|link| link.with_session(|session| session.announce_draining()));
-        let mut patience: BoxFuture<()> = self.executor.sleep(self.limits.drain_time);
-        let drained: bool = unless(&mut patience, self.work.emptied()).await.is_some();
+        let mut patience = self.executor.sleep(self.limits.drain_time);
+        let drained = unless(&mut patience, self.work.emptied()).await.is_some();
         self.stop();
         // The process may exit next, so the last replies must have left.
         unless(if drained { patience } else { self.executor.sleep(LINGER) }, self.connections.emptied())

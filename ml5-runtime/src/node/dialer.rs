@@ -62,7 +62,7 @@ impl Dialer {
     }
 
     pub(super) fn start(self: &Arc<Self>, core: &Arc<Core>) {
-        let (running, shared): (Running, Arc<Core>) = (Running(self.clone()), core.clone());
+        let (running, shared) = (Running(self.clone()), core.clone());
         core.executor.spawn(Box::pin(async move {
             running.0.maintain(&shared).await;
         }));
@@ -88,12 +88,12 @@ impl Dialer {
             status.waiters.push(waiter);
             self.wanted.notify_one();
         }
-        let core: Arc<Core> = core.clone();
+        let core = core.clone();
         async move { outcome.await.unwrap_or_else(|_| Err(core.shutting_down())) }
     }
 
     async fn maintain(&self, core: &Arc<Core>) -> Option<()> {
-        let mut delay: Duration = Duration::ZERO;
+        let mut delay = Duration::ZERO;
         loop {
             unless(core.stopped.raised(), self.pause(core, delay)).await?;
             // Those who ask during a quick attempt get the next: the peer may have come up in between.
@@ -164,7 +164,7 @@ impl Addresses {
         is_enough: impl Fn(&Link) -> bool + Send + 'static,
     ) -> BoxFuture<Result<Vec<Arc<Link>>, Error>> {
         let mut attempts: Vec<_> = self.dialers.iter().map(|dialer| Box::pin(dialer.link(core))).collect();
-        let (mut links, mut failure): (Vec<Arc<Link>>, Option<Error>) = (Vec::new(), None);
+        let (mut links, mut failure) = (Vec::new(), None);
         Box::pin(std::future::poll_fn(move |task| {
             attempts.retain_mut(|attempt| {
                 let outcome = attempt.as_mut().poll(task);
@@ -205,7 +205,7 @@ impl Directory for Addresses {
     }
 
     fn find(&self, core: &Arc<Core>, node: &Place) -> BoxFuture<Result<Option<Arc<Link>>, Error>> {
-        let (wanted, node): (Place, Place) = (node.clone(), node.clone());
+        let (wanted, node) = (node.clone(), node.clone());
         let links = self.gather(core, move |link| link.peer == wanted);
         Box::pin(async move { Ok(links.await?.into_iter().find(|link| link.peer == node)) })
     }

@@ -77,7 +77,7 @@ impl LocalNetwork {
     /// # Errors
     /// Outside an async runtime.
     pub fn node<W: World>(&self) -> Result<Node<W>, Error> {
-        let core: Arc<Core> = self.own_node(&mut lock(&self.0), W::NAME)?;
+        let core = self.own_node(&mut lock(&self.0), W::NAME)?;
         Ok(Node::new(Arc::new(Owner {
             core,
             local_addr: None,
@@ -114,7 +114,7 @@ impl LocalNetwork {
         settings.directories.push((None, Arc::new(mesh)));
         settings.state.splice(..0, members.state.iter().cloned());
         settings.recorder = settings.recorder.or_else(|| members.recorder.clone());
-        let core: Arc<Core> = Core::new(world, settings)?;
+        let core = Core::new(world, settings)?;
         members.all.push(core.clone());
         Ok(core)
     }
@@ -123,14 +123,14 @@ impl LocalNetwork {
         if let Some(core) = members.made_on_demand.iter().find(|core| *core.me.world == *world) {
             return Ok(core.clone());
         }
-        let core: Arc<Core> = self.add(members, world, Settings::default(), Vec::new())?;
+        let core = self.add(members, world, Settings::default(), Vec::new())?;
         members.made_on_demand.push(core.clone());
         Ok(core)
     }
 
     /// The nodes of a world that take new work, starting with the one whose turn it is.
     fn serving(&self, world: &str) -> Result<Vec<Arc<Core>>, Error> {
-        let members: &mut Members = &mut lock(&self.0);
+        let members = &mut lock(&self.0);
         if !members.all.iter().any(|core| *core.me.world == *world) {
             self.own_node(members, world)?;
         }
@@ -172,7 +172,7 @@ impl Mesh {
         if let Some((_, dialer)) = dialers.iter().find(|(id, _)| *id == other.me.id) {
             return Box::pin(dialer.link(core));
         }
-        let credentials: Vec<u8> = credentials_for(&self.credentials, &other.me.world);
+        let credentials = credentials_for(&self.credentials, &other.me.world);
         let dialer = Dialer::new(&other.me.world, Box::new(Pipe(Arc::downgrade(other))), credentials, false);
         let link = dialer.link(core);
         dialer.start(core);
@@ -194,7 +194,7 @@ impl Directory for Mesh {
     ) -> BoxFuture<Result<Arc<Link>, Error>> {
         let chosen = self.serving(world).and_then(|serving| {
             // As on a real network, no client is picked from among several.
-            let is_clear: bool = serving.len() == 1 || serving.iter().all(|node| !node.me.is_client());
+            let is_clear = serving.len() == 1 || serving.iter().all(|node| !node.me.is_client());
             serving.into_iter().next().filter(|_| is_clear).ok_or_else(|| core.no_peer(world))
         });
         chosen.map_or_else(

@@ -93,10 +93,10 @@ impl<W: World> Node<W> {
         &self,
         io: Io<W, T>,
     ) -> impl Future<Output = Result<T, Error>> + Send + 'static + use<W, T> {
-        let owner: Arc<Owner> = self.owner.clone();
+        let owner = self.owner.clone();
         io.run(move || {
             let work = Work::begin(owner);
-            let core: &Arc<Core> = &work.0.core;
+            let core = &work.0.core;
             if core.draining.is_raised() {
                 return Err(core.shutting_down());
             }

@@ -62,8 +62,8 @@ impl Core {
         shipped: &[Arc<Handle>],
         caller: Option<&Caller>,
     ) -> Option<Route> {
-        let mut chosen: Option<Arc<Link>> = None;
-        let target: Place = match address {
+        let mut chosen = None;
+        let target = match address {
             Address::Named(bindings, world) if shipped.is_empty() => bindings.get_or_choose(world, || {
                 Some(chosen.insert(self.directory(world)?.ready(self, world)?).peer.clone())
             })?,
@@ -89,9 +89,8 @@ impl Core {
             Address::Node(place) | Address::Replica(place) => return self.route_to(place.clone()).await,
             Address::Named(bindings, world) => (bindings, &**world),
         };
-        let bound: Option<Place> = bindings.get(world).or_else(|| {
-            let home: &Place =
-                shipped.iter().map(|handle| &handle.home).find(|home| *home.world == *world)?;
+        let bound = bindings.get(world).or_else(|| {
+            let home = shipped.iter().map(|handle| &handle.home).find(|home| *home.world == *world)?;
             Some(bindings.bind(Change { place: home.clone(), replaces: None }))
         });
         if let Some(place) = &bound {
@@ -102,7 +101,7 @@ impl Core {
                 Some(link) => return Ok(Some(Route { target: place.clone(), link })),
             }
         }
-        let place: Place = match &bound {
+        let place = match &bound {
             _ if *self.me.world == *world => self.me.clone(),
             Some(lost) if !self.knows_any(world) => return Err(self.no_route(lost)),
             _ => self.choose(world, block).await?.peer.clone(),
@@ -121,13 +120,13 @@ impl Core {
     /// A link to the node, or else to the furthest node on the way by which it was heard of.
     async fn reach(self: &Arc<Self>, place: &Place) -> Result<Option<Arc<Link>>, Error> {
         if place.is_barred() {
-            let message: &str =
+            let message =
                 "this computation's `client` was named by another client, which may not speak for it";
             return Err(Error::not_run(ErrorKind::Refused, message));
         } else if *place == self.me {
             return Ok(None);
         }
-        let mut failure: Option<Error> = None;
+        let mut failure = None;
         for hop in std::iter::once(place.name()).chain(place.path().iter().rev()) {
             match self.connect_to(hop).await {
                 Ok(Some(link)) if hop == place.name() || self.may_carry(&link, &place.world) => {
@@ -174,13 +173,13 @@ impl Core {
         links.turn = links.turn.wrapping_add(1);
         let candidates =
             links.services.iter().filter(|link| *link.peer.world == *world && !link.is_draining());
-        let turn: Option<usize> = links.turn.checked_rem(candidates.clone().count());
+        let turn = links.turn.checked_rem(candidates.clone().count());
         turn.and_then(|turn| candidates.clone().nth(turn)).cloned().ok_or_else(|| self.no_peer(world))
     }
 
     pub async fn replicas(self: &Arc<Self>, address: &Address) -> Result<Vec<Place>, Error> {
-        let world: &str = address.world();
-        let mut places: Vec<Place> = match self.directory(world) {
+        let world = address.world();
+        let mut places = match self.directory(world) {
             Some(directory) => directory.replicas(self, world).await?,
             None => Vec::new(),
         };
@@ -213,7 +212,7 @@ impl Core {
     }
 
     pub(super) fn no_peer(&self, world: &str) -> Error {
-        let reason: &str = match world {
+        let reason = match world {
             Client::NAME => {
                 "no client started this computation; use a client's address or a closure that it made"
             }
@@ -223,7 +222,7 @@ impl Core {
     }
 
     fn no_route(&self, place: &Place) -> Error {
-        let message: String = format!(
+        let message = format!(
             "`{}` has no route to that `{}`: it has gone or restarted, or is known only through a client",
             self.me.world, place.world
         );

@@ -1,6 +1,5 @@
 //! Counts of calls, bytes and handles.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::node::{Core, Link};
@@ -50,7 +49,7 @@ pub fn add(total: &AtomicU64, amount: usize) {
 
 impl Counters {
     pub(crate) fn of(core: &Core) -> Counters {
-        let (totals, links): (&Totals, Vec<Arc<Link>>) = (&core.totals, core.all_links());
+        let (totals, links) = (&core.totals, core.all_links());
         let read = |total: &AtomicU64| total.load(Ordering::Relaxed);
         let sum = |count: fn(&Link) -> usize| links.iter().map(|link| count(link)).sum();
         Counters {

@@ -84,7 +84,7 @@ impl fmt::Display for Block {
         }
         let ships: Vec<String> =
             self.ships().iter().map(|(name, shape)| format!("{name} : {shape}")).collect();
-        let world: &str = self.code.world.unwrap_or("any world");
+        let world = self.code.world.unwrap_or("any world");
         write!(f, " at {world}, ships ({}), gives {}", ships.join(", "), self.result())
     }
 }
@@ -96,7 +96,7 @@ impl fmt::Debug for Block {
 }
 
 fn signature(code: &Code) -> Vec<String> {
-    let shape: &Shape = code.signature.get();
+    let shape = code.signature.get();
     shape.nodes()[shape.root()].children.iter().map(|&child| show(shape, child, 0, false)).collect()
 }
 
@@ -107,7 +107,7 @@ fn show(shape: &Shape, index: NodeIndex, depth: usize, tight: bool) -> String {
     }
     let Node { kind, children } = &shape.nodes()[index];
     let child = |at: usize, tight: bool| show(shape, children[at], depth + 1, tight);
-    let loose: String = match kind {
+    let loose = match kind {
         Kind::Tuple => (0..children.len()).map(|at| child(at, true)).collect::<Vec<String>>().join(" * "),
         Kind::Function => format!("{} -> {}", child(0, true), child(1, false)),
         Kind::Forall => format!("forall w. {}", child(0, false)),

@@ -39,9 +39,9 @@ impl Recorder {
         let mut text = String::from("sequenceDiagram\n");
         // Writing to a string cannot fail.
         for (index, node) in record.participants.iter().enumerate() {
-            let earlier: usize =
+            let earlier =
                 record.participants[..index].iter().filter(|other| other.world == node.world).count();
-            let ordinal: String = if earlier > 0 { format!(" {}", earlier + 1) } else { String::new() };
+            let ordinal = if earlier > 0 { format!(" {}", earlier + 1) } else { String::new() };
             let _ = writeln!(text, "    participant n{index} as {}{ordinal}", escape(&node.world));
         }
         record.arrows.iter().for_each(|arrow| text.extend(["    ", arrow, "\n"]));
@@ -60,7 +60,7 @@ impl Recorder {
     }
 
     pub(crate) fn call(&self, from: &Place, to: &Place, code: &Code) {
-        let file: &str = code.file.rsplit(['/', '\\']).next().unwrap_or_default();
+        let file = code.file.rsplit(['/', '\\']).next().unwrap_or_default();
         self.draw(from, "->>", to, &format!("get {file}:{} ({})", code.line, code.captures.join(", ")));
     }
 
@@ -82,7 +82,7 @@ impl Recorder {
             record.omitted += 1;
             return;
         }
-        let (from, to): (usize, usize) = (record.participant(from), record.participant(to));
+        let (from, to) = (record.participant(from), record.participant(to));
         record.arrows.push(format!("n{from}{arrow}n{to}: {}", escape(label)));
     }
 }

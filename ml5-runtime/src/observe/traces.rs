@@ -24,7 +24,7 @@ impl Span {
         Span::if_wanted(|| {
             let (Code { file, line, .. }, from, trace) = (code, context.world(), context.trace);
             let span = info_span!(target: "ml5", "get", file, line, from, to, trace, call = field::Empty);
-            let number: u64 = if span.is_disabled() { 0 } else { context.core.new_number() };
+            let number = if span.is_disabled() { 0 } else { context.core.new_number() };
             span.record("call", number);
             (span, number)
         })
@@ -35,7 +35,7 @@ impl Span {
     pub fn serve(context: &Context, code: &Code, call: u64) -> Span {
         Span::if_wanted(|| {
             let (Code { file, line, .. }, to, trace) = (code, context.world(), context.trace);
-            let from: Option<&str> = context.caller.as_ref().map(Caller::world);
+            let from = context.caller.as_ref().map(Caller::world);
             (info_span!(target: "ml5", parent: None, "serve", file, line, from, to, trace, call), call)
         })
     }
@@ -74,7 +74,7 @@ impl Span {
 }
 
 pub fn connected(link: &Link) {
-    let (peer, identity): (&str, Option<&str>) = (&link.peer.world, link.identity.as_deref());
+    let (peer, identity) = (&link.peer.world, link.identity.as_deref());
     debug!(target: "ml5", peer, identity, address = ?link.remote_addr, "connected");
 }
 

@@ -68,7 +68,7 @@ impl Executor {
     }
 
     pub fn sleep(&self, duration: Duration) -> BoxFuture<()> {
-        let end: Instant = Instant::now() + duration;
+        let end = Instant::now() + duration;
         Box::pin(async move {
             while let left @ 1.. =
                 end.saturating_duration_since(Instant::now()).min(LONGEST_TIMER).as_micros()
@@ -103,8 +103,8 @@ struct Ringing {
 
 impl Alarm {
     fn new() -> Alarm {
-        let ringing: Rc<Ringing> = Rc::default();
-        let shared: Rc<Ringing> = ringing.clone();
+        let ringing = Rc::default();
+        let shared = ringing.clone();
         let bell = Closure::new(move || {
             shared.has_rung.set(true);
             shared.waiter.take().into_iter().for_each(Waker::wake);
@@ -146,7 +146,7 @@ thread_local! {
 
 /// Gives the event loop a turn.
 pub async fn yield_now() {
-    let turn: u64 = TURN.get();
+    let turn = TURN.get();
     let post = |turns: &Turns| turns.channel.port2().post_message(&JsValue::NULL).is_ok();
     if !YIELDED.with_borrow(Vec::is_empty) || TURNS.with(|turns| turns.as_ref().is_some_and(post)) {
         poll_fn(|task| {

@@ -32,7 +32,7 @@ impl Executor {
 
 /// Lets other tasks run in the middle of a long computation.
 pub async fn yield_turn() {
-    let mut yielded: bool = false;
+    let mut yielded = false;
     std::future::poll_fn(|task| {
         if std::mem::replace(&mut yielded, true) {
             return Poll::Ready(());

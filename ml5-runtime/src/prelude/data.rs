@@ -2,7 +2,7 @@
 
 use crate::Error;
 use crate::exception::Exception;
-use crate::machine::{Machine, Point, Saved, Step, Stop};
+use crate::machine::{Machine, Saved, Step, Stop};
 use crate::shape::{Kind, Shape, StaticShape};
 use crate::value::{Object, Shared, UNIT, Value};
 
@@ -32,7 +32,7 @@ pub fn read(machine: &mut Machine, reference: &Value) -> Step {
 
 pub fn write(machine: &mut Machine, reference: &Value, contents: &Value) -> Step<i64> {
     // The old contents are dropped after the lock is released, as that can run a user's `Drop`.
-    let old: Value = std::mem::replace(&mut *machine.lock(reference)?, contents.clone());
+    let old = std::mem::replace(&mut *machine.lock(reference)?, contents.clone());
     drop(old);
     Ok(0)
 }
@@ -40,12 +40,12 @@ pub fn write(machine: &mut Machine, reference: &Value, contents: &Value) -> Step
 /// Holding the lock while `change` runs could deadlock, so it runs again if the reference changed.
 pub fn update(machine: &mut Machine, reference: &Value, change: &Value) -> Step {
     loop {
-        let old: Value = read(machine, reference)?;
+        let old = read(machine, reference)?;
         match machine.call(change, &old) {
             Ok(new) if swap(machine, reference, &old, &new)? => return Ok(new),
             Ok(_) => {}
             Err(Stop) => {
-                let result_is_first: Point = 1 << 32;
+                let result_is_first = 1 << 32;
                 return Err(machine.save(
                     resume_update,
                     result_is_first,
@@ -64,7 +64,7 @@ fn resume_update(machine: &mut Machine, saved: &mut Saved) -> Step {
 /// The caller still holds `old`, so replacing it drops nothing under the lock.
 fn swap(machine: &mut Machine, reference: &Value, old: &Value, new: &Value) -> Step<bool> {
     let mut contents = machine.lock(reference)?;
-    let is_unchanged: bool = match (&*contents, old) {
+    let is_unchanged = match (&*contents, old) {
         (Value::Int(a), Value::Int(b)) => a == b,
         (Value::Real(a), Value::Real(b)) => a == b,
         (Value::Heap(a), Value::Heap(b)) => Shared::ptr_eq(a, b),

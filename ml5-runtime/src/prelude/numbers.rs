@@ -67,7 +67,7 @@ comparisons! {
 /// Rounds towards negative infinity.
 #[inline]
 pub fn divide(machine: &mut Machine, a: i64, b: i64) -> Step<i64> {
-    let quotient: i64 =
+    let quotient =
         or_raise(machine, a.checked_div(b), if b == 0 { Builtin::Div } else { Builtin::Overflow })?;
     Ok(quotient - i64::from(a % b != 0 && (a < 0) != (b < 0)))
 }
@@ -75,12 +75,12 @@ pub fn divide(machine: &mut Machine, a: i64, b: i64) -> Step<i64> {
 /// Has the sign of the divisor.
 #[inline]
 pub fn modulo(machine: &mut Machine, a: i64, b: i64) -> Step<i64> {
-    let remainder: i64 = or_raise(machine, (b != 0).then(|| a.wrapping_rem(b)), Builtin::Div)?;
+    let remainder = or_raise(machine, (b != 0).then(|| a.wrapping_rem(b)), Builtin::Div)?;
     Ok(if remainder != 0 && (remainder < 0) != (b < 0) { remainder + b } else { remainder })
 }
 
 fn to_int(machine: &mut Machine, whole: f64) -> Step<i64> {
-    let fits: bool = whole >= i64::MIN as f64 && whole < i64::MAX as f64;
+    let fits = whole >= i64::MIN as f64 && whole < i64::MAX as f64;
     or_raise(
         machine,
         fits.then_some(whole as i64),

@@ -35,12 +35,12 @@ fn concurrently(
     context: Context,
     calls: Vec<(Value, Value)>,
 ) -> impl Future<Output = Result<Vec<Value>, Error>> + use<> {
-    let depth: u32 = machine.task_depth + 1;
+    let depth = machine.task_depth + 1;
     async move {
         if depth > DEEPEST_TASK {
             return Err(Builtin::StackOverflow.bare().into());
         }
-        let mut results: Vec<Value> = vec![UNIT; calls.len()];
+        let mut results = vec![UNIT; calls.len()];
         let (sender, mut receiver) = mpsc::unbounded_channel::<(usize, Outcome)>();
         for (index, (function, argument)) in calls.into_iter().enumerate() {
             let sender = sender.clone();
@@ -64,7 +64,7 @@ fn concurrently(
 }
 
 pub fn spawn(machine: &mut Machine, work: &Value) -> Step<i64> {
-    let (context, work): (Context, Value) = (machine.context().detached(), work.clone());
+    let (context, work) = (machine.context().detached(), work.clone());
     machine.context().spawn(Box::pin(async move {
         if let Err(error) = run(context, move |machine| machine.call(&work, &UNIT)).await {
             crate::rust::log::background_failure(&error);
@@ -103,7 +103,7 @@ pub fn sleep(machine: &mut Machine, milliseconds: i64) -> Step<i64> {
 }
 
 pub fn timeout(machine: &mut Machine, milliseconds: i64, work: &Value) -> Step {
-    let context: Context = machine.context().with_time_limit(duration(milliseconds));
+    let context = machine.context().with_time_limit(duration(milliseconds));
     let alarm = context.sleep(duration(milliseconds));
     let result = concurrently(machine, context.clone(), vec![(work.clone(), UNIT)]);
     let finished = async move {

@@ -70,8 +70,7 @@ pub fn implode(characters: &Value) -> Value {
 }
 
 pub fn string_sub(machine: &mut Machine, text: &Value, index: i64) -> Step<i64> {
-    let character: Option<char> =
-        usize::try_from(index).ok().and_then(|index| text.text().chars().nth(index));
+    let character = usize::try_from(index).ok().and_then(|index| text.text().chars().nth(index));
     or_raise(machine, character.map(from_char), Builtin::Subscript)
 }
 
@@ -122,7 +121,7 @@ pub fn bytes_size(bytes: &Value) -> i64 {
 }
 
 pub fn bytes_sub(machine: &mut Machine, bytes: &Value, index: i64) -> Step<i64> {
-    let byte: Option<&u8> = usize::try_from(index).ok().and_then(|index| bytes.bytes().get(index));
+    let byte = usize::try_from(index).ok().and_then(|index| bytes.bytes().get(index));
     or_raise(machine, byte.map(|byte| i64::from(*byte)), Builtin::Subscript)
 }
 

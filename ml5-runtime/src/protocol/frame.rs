@@ -48,7 +48,7 @@ const CAUSES: [ErrorKind; 9] = {
 /// Starts a frame and gives the mark that [`end_frame`] needs.
 #[inline]
 pub(super) fn begin_frame(out: &mut Writer, kind: u8) -> usize {
-    let mark: usize = out.len();
+    let mark = out.len();
     out.reserve(USUAL_FRAME_BYTES);
     out.raw(&[0, 0, 0, 0, kind]);
     mark
@@ -57,12 +57,12 @@ pub(super) fn begin_frame(out: &mut Writer, kind: u8) -> usize {
 /// Fills in the length of a frame, of which `more` bytes are still to be appended.
 #[inline]
 pub(super) fn end_frame(out: &mut Writer, mark: usize, more: usize) {
-    let length: usize = out.len() - mark - LENGTH_BYTES + more;
+    let length = out.len() - mark - LENGTH_BYTES + more;
     out.since(mark)[..LENGTH_BYTES].copy_from_slice(&(length as u32).to_le_bytes());
 }
 
 pub(super) fn write_frame(out: &mut Writer, kind: u8, fields: impl FnOnce(&mut Writer)) {
-    let mark: usize = begin_frame(out, kind);
+    let mark = begin_frame(out, kind);
     fields(out);
     end_frame(out, mark, 0);
 }
@@ -86,8 +86,8 @@ fn write_failure(out: &mut Writer, failure: &Error) {
 }
 
 fn read_failure(input: &mut Reader) -> Result<Error, Error> {
-    let may_have_run: bool = input.flag()?;
-    let cause: ErrorKind = CAUSES.get(usize::from(input.byte()?)).copied().unwrap_or(ErrorKind::Internal);
+    let may_have_run = input.flag()?;
+    let cause = CAUSES.get(usize::from(input.byte()?)).copied().unwrap_or(ErrorKind::Internal);
     let failure = Error::not_run(cause, shortened(input.text()?));
     Ok(if may_have_run { failure.after_starting() } else { failure })
 }
@@ -153,13 +153,13 @@ impl Call {
 
     #[inline]
     pub(super) fn read(code: CodeId, input: &mut Reader) -> Result<Call, Error> {
-        let flags: u8 = input.byte()?;
+        let flags = input.byte()?;
         if flags > HAS_TIME_LIMIT | HAS_ORIGIN | HAS_TARGET {
             return Err(malformed("a call has an unknown flag"));
         }
         let has = |flag: u8| flags & flag != 0;
-        let (trace, span): (u64, u64) = (u64::from_le_bytes(input.array()?), input.number()?);
-        let milliseconds: Option<u64> = has(HAS_TIME_LIMIT).then(|| input.number()).transpose()?;
+        let (trace, span) = (u64::from_le_bytes(input.array()?), input.number()?);
+        let milliseconds = has(HAS_TIME_LIMIT).then(|| input.number()).transpose()?;
         Ok(Call {
             code,
             trace,
@@ -221,14 +221,14 @@ impl<V: Default> Reply<V> {
 
     #[inline]
     pub(super) fn read(input: &mut Reader) -> Result<Reply<V>, Error> {
-        let outcome: Outcome = match input.byte()? {
+        let outcome = match input.byte()? {
             0 => Outcome::Returned,
             1 => Outcome::Raised,
             2 => Outcome::UnknownCode,
             3 => Outcome::Failed(read_failure(input)?),
             _ => return Err(malformed("a reply has an unknown outcome")),
         };
-        let changes: Vec<Change> = read_list(input, |input| {
+        let changes = read_list(input, |input| {
             Ok(Change {
                 place: Place::read(input)?,
                 replaces: input.flag()?.then(|| input.id()).transpose()?,
@@ -265,8 +265,8 @@ impl HandleRef {
     }
 
     pub(super) fn read(input: &mut Reader) -> Result<HandleRef, Error> {
-        let token: Token = input.id()?;
-        let home: Home = match input.byte()? {
+        let token = input.id()?;
+        let home = match input.byte()? {
             0 => Home::Sender,
             1 => Home::Receiver,
             2 => Home::Other(Place::read(input)?),

@@ -39,7 +39,7 @@ impl Terms {
     }
 
     fn read(input: &mut Reader) -> Result<Terms, Error> {
-        let max_frame_bytes: usize = usize::try_from(input.number()?).unwrap_or(usize::MAX).max(1024);
+        let max_frame_bytes = usize::try_from(input.number()?).unwrap_or(usize::MAX).max(1024);
         Ok(Terms { max_frame_bytes, heartbeat_interval: Duration::from_millis(input.number()?) })
     }
 }
@@ -71,7 +71,7 @@ impl Hello {
 
     /// Later versions may add fields at the end.
     pub fn read(frame: &[u8]) -> Result<Hello, Error> {
-        let input: &mut Reader = &mut Reader::new(frame);
+        let input = &mut Reader::new(frame);
         if input.byte()? != HELLO || input.array()? != MAGIC {
             return Err(malformed("it is not an ml5 handshake"));
         }
@@ -103,10 +103,10 @@ impl Welcome {
 
     /// If the listener turned this node away, the error is its reason.
     pub fn read(frame: &[u8]) -> Result<Welcome, Error> {
-        let input: &mut Reader = &mut Reader::new(frame);
+        let input = &mut Reader::new(frame);
         match input.byte()? {
             WELCOME => {
-                let version: u64 = input.number()?;
+                let version = input.number()?;
                 check_versions(version, version)?;
                 Ok(Welcome { name: NodeName::read(input)?, terms: Terms::read(input)? })
             }
@@ -120,7 +120,7 @@ fn check_versions(oldest: u64, newest: u64) -> Result<(), Error> {
     if (oldest..=newest).contains(&VERSION) {
         return Ok(());
     }
-    let message: String =
+    let message =
         format!("one end speaks version {VERSION} of the ml5 protocol, the other {oldest} to {newest}");
     Err(Error::not_run(ErrorKind::Version, message))
 }

@@ -31,8 +31,7 @@ pub enum Pulse {
 
 impl Heartbeat {
     pub fn new(limits: &Limits, peer: Terms) -> Heartbeat {
-        let interval: Duration =
-            limits.heartbeat_interval.min(peer.heartbeat_interval.max(SHORTEST_ASKED_INTERVAL));
+        let interval = limits.heartbeat_interval.min(peer.heartbeat_interval.max(SHORTEST_ASKED_INTERVAL));
         Heartbeat {
             interval,
             heard: false,
@@ -44,8 +43,8 @@ impl Heartbeat {
 
     /// `written` is how many bytes have ever left.
     pub fn tick(&mut self, written: u64) -> Pulse {
-        let heard: bool = std::mem::take(&mut self.heard);
-        let spoke: bool = std::mem::replace(&mut self.written, written) != written;
+        let heard = std::mem::take(&mut self.heard);
+        let spoke = std::mem::replace(&mut self.written, written) != written;
         self.silence = if heard { Duration::ZERO } else { self.silence.saturating_add(self.interval) };
         match (heard, spoke) {
             _ if self.silence >= self.silence_time => Pulse::Lost,

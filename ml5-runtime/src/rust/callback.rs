@@ -6,7 +6,6 @@ use std::sync::Arc;
 
 use super::convert::{Codec, Conversion, Converted, FromValue, Graph, ToValue};
 use super::glue::{self, named_world};
-use crate::context::{Bindings, Context};
 use crate::machine::{Machine, Step};
 use crate::shape::{Kind, NodeIndex};
 use crate::value::{Object, Value};
@@ -38,8 +37,8 @@ impl<W: World, A: 'static, R: 'static> Callback<W, A, R> {
             Body::Ml5(function, parameter, result) => {
                 let call = move |machine: &mut Machine| {
                     let conversion = Conversion::under(machine.context().bindings());
-                    let argument: Converted = (parameter.to_value)(argument, conversion);
-                    let argument: Value = machine.check(argument)?;
+                    let argument = (parameter.to_value)(argument, conversion);
+                    let argument = machine.check(argument)?;
                     machine.call(&function, &argument)
                 };
                 glue::computation(call, result.from_value)
@@ -83,10 +82,10 @@ impl<W: World, A: 'static, R: 'static, Parameter: FromValue<A>, Output: ToValue<
             Body::Ml5(function, ..) => return Ok(function),
             Body::Rust(function) => function,
         };
-        let bindings: Option<Bindings> = conversion.bindings.cloned();
+        let bindings = conversion.bindings.cloned();
         let native = move |machine: &mut Machine, argument: &Value| -> Step {
             machine.require_world(named_world::<W>())?;
-            let context: Context = match &bindings {
+            let context = match &bindings {
                 Some(bindings) => machine.context().with_bindings(bindings),
                 None => machine.context().clone(),
             };

@@ -38,7 +38,7 @@ impl Chain {
         let mut stack = Continuations::default();
         loop {
             stack.0.extend(self.rest.0.drain(..).rev());
-            let outcome: Outcome = match self.first {
+            let outcome = match self.first {
                 First::Ready(outcome) => outcome,
                 First::Action(action) => action(context.clone()).await,
             };
@@ -72,7 +72,7 @@ impl Drop for Continuations {
         }
         let outermost = UNDROPPED.try_with(|queue| {
             let mut queue = queue.borrow_mut();
-            let outermost: bool = queue.is_none();
+            let outermost = queue.is_none();
             queue.get_or_insert_default().append(&mut self.0);
             outermost
         });

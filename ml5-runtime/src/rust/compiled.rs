@@ -48,7 +48,7 @@ impl Compiled {
                 Given::Address(address) => address(machine),
             };
         }
-        let bindings: Value = machine.bindings();
+        let bindings = machine.bindings();
         (self.entry)(machine, &bindings, &mut self.arguments)
     }
 }

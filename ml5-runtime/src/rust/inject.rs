@@ -36,7 +36,7 @@ impl<T> Deref for State<T> {
 impl<W, T: Send + Sync + 'static> Inject<W> for State<T> {
     fn inject(context: &Context, _: &Bindings) -> Result<Self, Error> {
         context.state().map(State).ok_or_else(|| {
-            let (world, state): (&str, &str) = (context.world(), type_name::<T>());
+            let (world, state) = (context.world(), type_name::<T>());
             let message =
                 format!("this `{world}` has no state of type `{state}`; give it to the node's builder");
             Error::interrupted(ErrorKind::MissingState, message)
@@ -87,7 +87,7 @@ impl<W> Inject<W> for Option<Caller> {
 
 impl<W> Inject<W> for Caller {
     fn inject(context: &Context, _: &Bindings) -> Result<Self, Error> {
-        let message: &str = "this function takes a `Caller`, but no other node called; take `Option<Caller>`";
+        let message = "this function takes a `Caller`, but no other node called; take `Option<Caller>`";
         context.caller().ok_or_else(|| Error::interrupted(ErrorKind::Refused, message))
     }
 }

@@ -111,12 +111,12 @@ impl<W, T: 'static> Io<W, T> {
         begin: impl FnOnce() -> Result<(Context, Kept), Error>,
     ) -> impl Future<Output = Result<T, Error>> {
         async move {
-            let (context, _kept): (Context, Kept) = begin()?;
+            let (context, _kept) = begin()?;
             let Plan::Compiled(compiled, from_value) = self.plan else {
                 return self.plan.start(context).await;
             };
             let mut machine = Machine::new(context);
-            let result: Result<Value, Error> = match machine.settle(|machine| compiled.enter(machine)) {
+            let result = match machine.settle(|machine| compiled.enter(machine)) {
                 Some(result) => result,
                 None => machine.resume().await,
             };

@@ -58,7 +58,7 @@ impl<const FORM: u64, P: Parts> FromValue<Opaque> for Sealed<FORM, P> {
     }
 
     fn describe(graph: &mut Graph) -> NodeIndex {
-        let mut parts: Vec<Describe> = Vec::new();
+        let mut parts = Vec::new();
         P::push(&mut parts);
         graph.data(&FORM.to_string(), &[("Sealed", &parts)])
     }

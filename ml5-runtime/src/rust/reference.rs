@@ -26,7 +26,7 @@ impl<W: World, T: Send + 'static> Ref<W, T> {
         T: Mobile,
     {
         Io::immediate(|context| {
-            let contents: Value = T::Via::to_value(contents, Conversion::under(context.bindings()))?;
+            let contents = T::Via::to_value(contents, Conversion::under(context.bindings()))?;
             Reference::<W, T::Via>::from_value(Value::cell(contents), Conversion::default())
         })
     }
@@ -47,7 +47,7 @@ impl<W: World, T: Send + 'static> Ref<W, T> {
     /// Replaces the contents with `change` of them. Nothing else uses the cell in between.
     pub fn update(&self, change: impl FnOnce(T) -> T + Send + 'static) -> Io<W, ()> {
         self.with_contents(|contents, codec, conversion| {
-            let old: T = (codec.from_value)(contents.clone(), conversion)?;
+            let old = (codec.from_value)(contents.clone(), conversion)?;
             *contents = (codec.to_value)(change(old), conversion)?;
             Ok(())
         })

@@ -40,7 +40,7 @@ impl<T: Resource> Handle<T> {
 
     /// Gives the resource, on the node where it lives.
     pub fn open(&self) -> Io<T::World, Arc<T>> {
-        let value: Value = self.value.clone();
+        let value = self.value.clone();
         Io::from_context(|_| Box::pin(async move { load(&value) }))
     }
 }

@@ -61,7 +61,7 @@ pub mod local {
     impl<T> Drop for Confined<T> {
         fn drop(&mut self) {
             if let Some(stray) = self.0.take_if(|wrapper| !wrapper.valid()) {
-                let ty: &str = std::any::type_name::<T>();
+                let ty = std::any::type_name::<T>();
                 crate::rust::log::failure("a `local` value", "left its thread, so it is leaked", &ty);
                 std::mem::forget(stray);
             }
@@ -81,7 +81,7 @@ pub mod local {
     ) -> Io<W, T> {
         let mut begin = Confined::new(Some(begin));
         Io::from_context(move |context| {
-            let mut given: Option<Context> = Some(context.clone());
+            let mut given = Some(context.clone());
             let mut body = Confined::new(None);
             let confined = std::future::poll_fn(move |task| {
                 if let Some((begin, context)) = begin.contents().take().zip(given.take()) {

@@ -60,8 +60,8 @@ impl Shape {
     /// `None` if the nodes do not form a graph.
     pub fn new(nodes: Vec<Node>, root: NodeIndex) -> Option<Shape> {
         let well_formed = |node: &Node| {
-            let count: usize = node.children.len();
-            let arity_fits: bool = match &node.kind {
+            let count = node.children.len();
+            let arity_fits = match &node.kind {
                 Kind::Tuple => count > 0,
                 Kind::Record(labels) => count > 0 && count == labels.len(),
                 Kind::Data(_, variants) => count == variants.iter().map(|(_, n)| n).sum::<usize>(),
@@ -98,10 +98,10 @@ impl Shape {
         if arguments.is_empty() {
             return self.clone();
         }
-        let mut nodes: Vec<Node> = self.nodes.to_vec();
-        let mut roots: Vec<Node> = Vec::new();
+        let mut nodes = self.nodes.to_vec();
+        let mut roots = Vec::new();
         for argument in arguments {
-            let offset: usize = nodes.len();
+            let offset = nodes.len();
             nodes.extend(argument.nodes.iter().map(|node| Node {
                 kind: node.kind.clone(),
                 children: node.children.iter().map(|child| child + offset).collect(),
@@ -135,10 +135,10 @@ impl PartialEq for Shape {
         if Arc::ptr_eq(&self.nodes, &other.nodes) && self.root == other.root {
             return true;
         }
-        let mut assumed: BTreeSet<(NodeIndex, NodeIndex)> = BTreeSet::new();
-        let mut pending: Vec<(NodeIndex, NodeIndex)> = vec![(self.root, other.root)];
+        let mut assumed = BTreeSet::new();
+        let mut pending = vec![(self.root, other.root)];
         while let Some(pair) = pending.pop() {
-            let (left, right): (&Node, &Node) = (&self.nodes[pair.0], &other.nodes[pair.1]);
+            let (left, right) = (&self.nodes[pair.0], &other.nodes[pair.1]);
             if left.kind != right.kind || left.children.len() != right.children.len() {
                 return false;
             }

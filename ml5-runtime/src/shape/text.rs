@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::{Kind, Node, NodeIndex, Shape};
+use super::{Kind, Node, Shape};
 
 const SIMPLE_KINDS: [(&str, Kind); 17] = [
     ("unit", Kind::Unit),
@@ -32,13 +32,13 @@ impl Shape {
 
     /// The text of the nodes that the root reaches.
     pub fn to_text(&self) -> String {
-        let mut order: Vec<NodeIndex> = vec![self.root];
-        let mut numbers: Vec<Option<usize>> = vec![None; self.nodes.len()];
+        let mut order = vec![self.root];
+        let mut numbers = vec![None; self.nodes.len()];
         numbers[self.root] = Some(0);
         let mut text = String::new();
-        let mut written: usize = 0;
+        let mut written = 0;
         while let Some(&index) = order.get(written) {
-            let node: &Node = &self.nodes[index];
+            let node = &self.nodes[index];
             let children = node.children.iter().map(|&child| {
                 *numbers[child].get_or_insert_with(|| {
                     order.push(child);
@@ -57,17 +57,17 @@ impl Shape {
 fn parse_node(text: &str) -> Option<Node> {
     let mut sections = text.split('|').map(|section| section.split(' '));
     let mut words = sections.next()?;
-    let keyword: &str = words.next()?;
-    let mut children: Vec<NodeIndex> = Vec::new();
-    let mut labelled: Vec<(String, usize)> = Vec::new();
+    let keyword = words.next()?;
+    let mut children = Vec::new();
+    let mut labelled = Vec::new();
     for mut section in sections {
-        let (label, before): (&str, usize) = (section.next()?, children.len());
+        let (label, before) = (section.next()?, children.len());
         for child in section {
             children.push(child.parse().ok()?);
         }
         labelled.push((label.into(), children.len() - before));
     }
-    let kind: Kind = match keyword {
+    let kind = match keyword {
         "record" => Kind::Record(labelled.into_iter().map(|(label, _)| label).collect()),
         "data" => Kind::Data(words.next()?.into(), labelled),
         "resource" => Kind::Resource(words.next()?.into()),

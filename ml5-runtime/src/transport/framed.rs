@@ -57,8 +57,8 @@ impl Framed {
             && let Some(size) = self.frame_size(&self.unread)?.filter(|&size| size <= self.unread.len())
         {
             self.unread.advance(LENGTH_BYTES);
-            let length: usize = size - LENGTH_BYTES;
-            let is_last: bool = length == self.unread.len();
+            let length = size - LENGTH_BYTES;
+            let is_last = length == self.unread.len();
             return Ok(Some(if is_last {
                 std::mem::take(&mut self.unread)
             } else {
@@ -78,15 +78,15 @@ impl Framed {
     #[inline(never)]
     fn gather(&mut self) -> Result<Option<Bytes>, Error> {
         loop {
-            let size: Option<usize> = self.frame_size(self.partial.bytes())?;
-            let arrived: usize = self.partial.bytes().len();
+            let size = self.frame_size(self.partial.bytes())?;
+            let arrived = self.partial.bytes().len();
             if size == Some(arrived) {
                 return Ok(Some(self.partial.take()));
             } else if self.unread.is_empty() {
                 self.unread = Bytes::new();
                 return Ok(None);
             }
-            let missing: usize = size.unwrap_or(LENGTH_BYTES) - arrived;
+            let missing = size.unwrap_or(LENGTH_BYTES) - arrived;
             self.partial
                 .room_for(missing)
                 .extend_from_slice(&self.unread.split_to(missing.min(self.unread.len())));
@@ -96,7 +96,7 @@ impl Framed {
     /// The size of the frame that `bytes` start, with its length, if that much has arrived.
     #[inline]
     fn frame_size(&self, bytes: &[u8]) -> Result<Option<usize>, Error> {
-        let limit: usize = self.max_frame_bytes.unwrap_or(MAX_HANDSHAKE_BYTES);
+        let limit = self.max_frame_bytes.unwrap_or(MAX_HANDSHAKE_BYTES);
         match bytes.first_chunk().map(|&length| u32::from_le_bytes(length) as usize) {
             Some(length) if length <= limit => Ok(Some(LENGTH_BYTES + length)),
             Some(length) => Err(self.too_large(length)),
@@ -107,7 +107,7 @@ impl Framed {
     #[cold]
     fn too_large(&self, length: usize) -> Error {
         let Some(limit) = self.max_frame_bytes else {
-            let message: &str = "the other end does not speak ml5, or only one end uses TLS";
+            let message = "the other end does not speak ml5, or only one end uses TLS";
             return Error::not_run(ErrorKind::Refused, message);
         };
         exceeded(&format!("a frame of {length} bytes is too large"), "max_frame_bytes", limit)
@@ -115,16 +115,16 @@ impl Framed {
 
     /// Reads once, and gives the number of bytes. The end of the stream is an error.
     pub fn poll_fill(&mut self, task: &mut Task) -> Poll<io::Result<usize>> {
-        let arrived: &[u8] = self.partial.bytes();
-        let missing: usize = self.frame_size(arrived).ok().flatten().map_or(0, |size| size - arrived.len());
-        let read: usize = if missing >= SHARED_BYTES {
+        let arrived = self.partial.bytes();
+        let missing = self.frame_size(arrived).ok().flatten().map_or(0, |size| size - arrived.len());
+        let read = if missing >= SHARED_BYTES {
             // The bulk of a large frame goes straight to where it will stay.
             ready!(pin!(self.stream.read_buf(&mut self.partial.room_for(missing).limit(missing))).poll(task))?
         } else {
-            let mut scratch: Box<[u8]> = SCRATCH.take().unwrap_or_else(|| vec![0; SCRATCH_BYTES].into());
+            let mut scratch = SCRATCH.take().unwrap_or_else(|| vec![0; SCRATCH_BYTES].into());
             let mut buffer = ReadBuf::new(&mut scratch);
-            let outcome: Poll<io::Result<()>> = Pin::new(&mut self.stream).poll_read(task, &mut buffer);
-            let read: usize = buffer.filled().len();
+            let outcome = Pin::new(&mut self.stream).poll_read(task, &mut buffer);
+            let read = buffer.filled().len();
             if read > 0 {
                 self.unread = Bytes::copy_from_slice(buffer.filled());
             }
@@ -163,7 +163,7 @@ impl Framed {
             if let Some(frame) = self.next_frame()? {
                 return Ok(frame);
             }
-            let filled: io::Result<usize> = poll_fn(|task| self.poll_fill(task)).await;
+            let filled = poll_fn(|task| self.poll_fill(task)).await;
             filled.map_err(|error| Error::not_run(ErrorKind::Unreachable, error.to_string()))?;
         }
     }

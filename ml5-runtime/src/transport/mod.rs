@@ -123,15 +123,14 @@ impl Transports {
     }
 
     pub async fn listen(&self, address: &str) -> Result<Listener, Error> {
-        let listener: Result<Listener, String> =
-            match address.split_once("://").unwrap_or((self.default_scheme(), address)) {
-                #[cfg(all(feature = "tcp", not(target_family = "wasm")))]
-                ("tcp", authority) => tcp::listen(authority, tcp::plain).await,
-                #[cfg(feature = "tls")]
-                ("tls", authority) => tls::listen(self.tls.as_ref(), authority).await,
-                ("ws" | "wss", _) => Err("mount a `WebSocketRoute` in an axum router instead".into()),
-                (scheme, _) => Err(unknown_scheme(scheme)),
-            };
+        let listener = match address.split_once("://").unwrap_or((self.default_scheme(), address)) {
+            #[cfg(all(feature = "tcp", not(target_family = "wasm")))]
+            ("tcp", authority) => tcp::listen(authority, tcp::plain).await,
+            #[cfg(feature = "tls")]
+            ("tls", authority) => tls::listen(self.tls.as_ref(), authority).await,
+            ("ws" | "wss", _) => Err("mount a `WebSocketRoute` in an axum router instead".into()),
+            (scheme, _) => Err(unknown_scheme(scheme)),
+        };
         listener.map_err(|fault| {
             Error::not_run(ErrorKind::Unreachable, format!("cannot listen on `{address}`: {fault}"))
         })
@@ -159,8 +158,8 @@ fn unknown_scheme(scheme: &str) -> String {
 
 /// An address as it may be shown: a query or a password could hold a token.
 fn without_secrets(address: &str) -> String {
-    let address: &str = address.split(['?', '#']).next().unwrap_or_default();
+    let address = address.split(['?', '#']).next().unwrap_or_default();
     let Some((scheme, rest)) = address.split_once("://") else { return address.into() };
-    let (authority, path): (&str, &str) = rest.split_at(rest.find('/').unwrap_or(rest.len()));
+    let (authority, path) = rest.split_at(rest.find('/').unwrap_or(rest.len()));
     format!("{scheme}://{}{path}", authority.rsplit('@').next().unwrap_or_default())
 }

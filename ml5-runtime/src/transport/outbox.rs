@@ -36,7 +36,7 @@ impl Outbox {
     #[inline]
     pub(super) fn queue(&mut self, output: &mut Writer) {
         if !self.tail.is_empty() {
-            let written: usize = std::mem::take(&mut self.tail_written);
+            let written = std::mem::take(&mut self.tail_written);
             self.chunks.push_back(Bytes::from(std::mem::take(&mut self.tail)).slice(written..));
         }
         output.move_to(&mut self.chunks, &mut self.tail);
@@ -66,18 +66,17 @@ impl Outbox {
     #[cold]
     fn fail(&mut self, error: io::Error) -> io::Result<usize> {
         self.failure = Some(error.to_string().into());
-        let offered: usize =
-            self.chunks.iter().map(Bytes::len).sum::<usize>() + self.tail.len() - self.tail_written;
+        let offered = self.chunks.iter().map(Bytes::len).sum::<usize>() + self.tail.len() - self.tail_written;
         if self.is_layered && offered > 0 { Ok(offered) } else { Err(error) }
     }
 
     #[inline]
     fn attempt(&mut self, stream: Pin<&mut dyn Stream>, task: &mut Task) -> Poll<io::Result<usize>> {
-        let (written, of_tail): (usize, usize) = if !self.chunks.is_empty() {
-            let written: usize = ready!(self.write_chunks(stream, task))?;
+        let (written, of_tail) = if !self.chunks.is_empty() {
+            let written = ready!(self.write_chunks(stream, task))?;
             (written, self.release_chunks(written))
         } else if !self.tail.is_empty() {
-            let written: usize = ready!(stream.poll_write(task, &self.tail[self.tail_written..]))?;
+            let written = ready!(stream.poll_write(task, &self.tail[self.tail_written..]))?;
             (written, written)
         } else {
             ready!(stream.poll_flush(task))?;
@@ -101,7 +100,7 @@ impl Outbox {
         let mut pieces = self.chunks.iter().map(|chunk| &**chunk).chain([&*self.tail]);
         let slices: [IoSlice; SLICES_PER_WRITE] =
             std::array::from_fn(|_| IoSlice::new(pieces.next().unwrap_or_default()));
-        let count: usize = self.chunks.len() + usize::from(!self.tail.is_empty());
+        let count = self.chunks.len() + usize::from(!self.tail.is_empty());
         stream.poll_write_vectored(task, &slices[..count.min(SLICES_PER_WRITE)])
     }
 

@@ -32,7 +32,7 @@ impl Partial {
     /// Where to append the `missing` bytes. It has room for some of them at least.
     pub(super) fn room_for(&mut self, missing: usize) -> &mut Vec<u8> {
         if self.buffer.capacity() - self.buffer.len() < missing.min(LEAST_ROOM) {
-            let room: usize = missing.min(RESERVED_BYTES.max(self.buffer.len()));
+            let room = missing.min(RESERVED_BYTES.max(self.buffer.len()));
             if self.buffer.len() == LENGTH_BYTES && room >= LEAST_ROOM {
                 self.move_to_mid_page(room);
             }
@@ -44,7 +44,7 @@ impl Partial {
     /// A large allocation starts just past a page boundary, and the kernel's copy of a message starts at one.
     /// Some AMD processors copy several times more slowly between addresses that close in their pages.
     fn move_to_mid_page(&mut self, room: usize) {
-        let mut buffer: Vec<u8> = spare::take(PAGE_BYTES + LENGTH_BYTES + room);
+        let mut buffer = spare::take(PAGE_BYTES + LENGTH_BYTES + room);
         self.padding = (PAGE_BYTES / 2).wrapping_sub(buffer.as_ptr().addr()) % PAGE_BYTES;
         buffer.resize(self.padding, 0);
         buffer.append(&mut self.buffer);

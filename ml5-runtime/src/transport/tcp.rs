@@ -26,7 +26,7 @@ impl Tcp {
     }
 
     pub(super) async fn open(&self) -> io::Result<TcpStream> {
-        let stream: TcpStream = TcpStream::connect((self.host.as_str(), self.port)).await?;
+        let stream = TcpStream::connect((self.host.as_str(), self.port)).await?;
         // Retrying a free port of this host can, rarely, connect a socket to itself.
         if stream.local_addr()? == stream.peer_addr()? {
             return Err(io::ErrorKind::ConnectionRefused.into());
@@ -38,7 +38,7 @@ impl Tcp {
 
 impl Connector for Tcp {
     fn connect(&self) -> BoxFuture<io::Result<Connection>> {
-        let tcp: Tcp = self.clone();
+        let tcp = self.clone();
         Box::pin(async move { plain(tcp.open().await?).await })
     }
 }
@@ -51,7 +51,7 @@ impl fmt::Display for Tcp {
 }
 
 pub(super) fn plain(stream: TcpStream) -> Opening {
-    let remote_addr: Option<SocketAddr> = stream.peer_addr().ok();
+    let remote_addr = stream.peer_addr().ok();
     let mut connection = Connection::new(stream);
     connection.evidence.remote_addr = remote_addr;
     Box::pin(std::future::ready(Ok(connection)))
@@ -74,15 +74,15 @@ pub(super) async fn listen(
 
 async fn bind(tcp: &Tcp) -> io::Result<(TcpListener, SocketAddr)> {
     let bind_one = |address: SocketAddr| {
-        let socket: TcpSocket = if address.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
+        let socket = if address.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
         // A restarted server needs its port back at once. On Windows this would let others take it.
         socket.set_reuseaddr(!cfg!(windows))?;
         socket.bind(address)?;
-        let local_addr: SocketAddr = socket.local_addr()?;
+        let local_addr = socket.local_addr()?;
         Ok((socket.listen(BACKLOG)?, local_addr))
     };
     let addresses = lookup_host((tcp.host.as_str(), tcp.port)).await?;
-    let mut outcome: io::Result<(TcpListener, SocketAddr)> = Err(io::ErrorKind::AddrNotAvailable.into());
+    let mut outcome = Err(io::ErrorKind::AddrNotAvailable.into());
     for address in addresses {
         outcome = outcome.or_else(|_| bind_one(address));
     }

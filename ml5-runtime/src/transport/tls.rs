@@ -1,6 +1,5 @@
 //! TLS over TCP, through rustls.
 
-use std::net::SocketAddr;
 use std::sync::Arc;
 use std::{fmt, io};
 
@@ -129,7 +128,7 @@ struct Secured {
 
 pub(super) fn connector(tls: Option<&Tls>, authority: &str) -> Result<Box<dyn Connector>, String> {
     let tcp = Tcp::new(authority)?;
-    let config: ClientConfig = tls.ok_or(NO_SETTINGS)?.client_config()?;
+    let config = tls.ok_or(NO_SETTINGS)?.client_config()?;
     let name = ServerName::try_from(tcp.host.clone()).map_err(text)?;
     Ok(Box::new(Secured { tcp, name, connector: Arc::new(config).into() }))
 }
@@ -160,9 +159,8 @@ pub(super) async fn listen(tls: Option<&Tls>, authority: &str) -> Result<Listene
 
 fn connection(stream: TlsStream<TcpStream>) -> Connection {
     let (socket, session) = stream.get_ref();
-    let remote_addr: Option<SocketAddr> = socket.peer_addr().ok();
-    let certificate: Option<Vec<u8>> =
-        session.peer_certificates().and_then(<[_]>::first).map(|der| der.to_vec());
+    let remote_addr = socket.peer_addr().ok();
+    let certificate = session.peer_certificates().and_then(<[_]>::first).map(|der| der.to_vec());
     let mut connection = Connection::layered(stream);
     (connection.evidence.remote_addr, connection.evidence.certificate) = (remote_addr, certificate);
     connection

@@ -7,10 +7,10 @@ use super::{Object, Shared, Value};
 impl Value {
     /// Structural equality on data; identity on references, resources and addresses.
     pub fn equals(&self, other: &Value) -> bool {
-        let mut pending: Vec<(&Value, &Value)> = Vec::new();
-        let mut next: Option<(&Value, &Value)> = Some((self, other));
+        let mut pending = Vec::new();
+        let mut next = Some((self, other));
         while let Some((left, right)) = next {
-            let same: bool = match (left, right) {
+            let same = match (left, right) {
                 (Value::Int(a), Value::Int(b)) => a == b,
                 (Value::Real(_), Value::Real(_)) => left.real() == right.real(),
                 (Value::Heap(a), Value::Heap(b)) => match (&**a, &**b) {

@@ -199,7 +199,7 @@ impl Value {
 
     #[inline]
     pub fn into_int(self) -> i64 {
-        let int: i64 = self.int();
+        let int = self.int();
         // It owns nothing, and this spares the caller a test for that.
         std::mem::forget(self);
         int
@@ -283,7 +283,7 @@ impl Value {
 
     /// The items of a list.
     pub fn items(&self) -> impl Iterator<Item = &Value> {
-        let mut rest: &Value = self;
+        let mut rest = self;
         std::iter::from_fn(move || {
             let [head, tail, ..] = rest.fields() else {
                 return None;

@@ -41,8 +41,8 @@ impl Packed {
     #[cold]
     #[inline(never)]
     pub(super) fn fields(&self) -> &[Value] {
-        let list: &Value = self.expanded.get_or_init(|| {
-            let shape: Shape = match &self.layout {
+        let list = self.expanded.get_or_init(|| {
+            let shape = match &self.layout {
                 Layout::Known(shape) => shape.clone(),
                 Layout::Computed(compute) => compute(),
             };

@@ -25,8 +25,8 @@ impl Object {
 
 impl Drop for Object {
     fn drop(&mut self) {
-        let mut deferred: Vec<Shared> = Vec::new();
-        let mut next: Option<Shared> = detach(self.children(), 0, &mut deferred);
+        let mut deferred = Vec::new();
+        let mut next = detach(self.children(), 0, &mut deferred);
         while let Some(object) = next.or_else(|| deferred.pop()) {
             release(object, 0, &mut deferred);
             next = None;
@@ -35,7 +35,7 @@ impl Drop for Object {
 }
 
 fn release(object: Shared, nesting: u32, deferred: &mut Vec<Shared>) {
-    let mut next: Option<Shared> = Some(object);
+    let mut next = Some(object);
     while let Some(mut object) = next.and_then(Shared::into_unique) {
         if let Object::Small { fields, .. } = &mut *object {
             next = detach(fields, nesting, deferred);
@@ -50,7 +50,7 @@ fn release(object: Shared, nesting: u32, deferred: &mut Vec<Shared>) {
 /// Empties `children` of objects. It releases all but the last, which it returns.
 #[inline(always)]
 fn detach(children: &mut [Value], nesting: u32, deferred: &mut Vec<Shared>) -> Option<Shared> {
-    let mut last: Option<Shared> = None;
+    let mut last = None;
     for child in children {
         if let Value::Heap(object) = child.take() {
             match last.replace(object) {

@@ -52,7 +52,7 @@ impl<'a> Reader<'a> {
 
     #[inline(always)]
     pub fn number(&mut self) -> Result<u64, Error> {
-        let (number, rest): (u64, &[u8]) = match *self.rest {
+        let (number, rest) = match *self.rest {
             [low @ ..0x80, ref rest @ ..] => (low.into(), rest),
             [low, high @ ..0x80, ref rest @ ..] => (u64::from(low & 0x7f) | u64::from(high) << 7, rest),
             _ => long_number(self.rest)?,
@@ -69,7 +69,7 @@ impl<'a> Reader<'a> {
     /// The number of items that follow. Each takes at least a byte, which bounds it.
     #[inline(always)]
     pub fn count(&mut self) -> Result<usize, Error> {
-        let count: Option<usize> = usize::try_from(self.number()?).ok();
+        let count = usize::try_from(self.number()?).ok();
         count.filter(|&count| count <= self.rest.len()).ok_or_else(|| malformed("a length runs past its end"))
     }
 
@@ -85,12 +85,12 @@ impl<'a> Reader<'a> {
 
     #[inline(always)]
     pub fn blob(&mut self) -> Result<&'a [u8], Error> {
-        let length: usize = self.count()?;
+        let length = self.count()?;
         self.take(length)
     }
 
     pub fn char(&mut self) -> Result<char, Error> {
-        let char: Option<char> = u32::try_from(self.number()?).ok().and_then(char::from_u32);
+        let char = u32::try_from(self.number()?).ok().and_then(char::from_u32);
         char.ok_or_else(|| malformed("a character is not Unicode"))
     }
 
@@ -101,7 +101,7 @@ impl<'a> Reader<'a> {
 
     /// The name of a world or exception. It reaches logs and diagrams, so it is kept to a plain word.
     pub fn name(&mut self) -> Result<&'a str, Error> {
-        let name: &str = self.text()?;
+        let name = self.text()?;
         let is_plain = |c: char| c == '_' || c.is_alphanumeric() || !(c.is_ascii() || c.is_control());
         if (1..=255).contains(&name.len()) && name.chars().all(is_plain) {
             Ok(name)
@@ -113,9 +113,9 @@ impl<'a> Reader<'a> {
 
 /// The number that `bytes` start with, and what follows it.
 fn long_number(bytes: &[u8]) -> Result<(u64, &[u8]), Error> {
-    let (mut input, mut number): (Reader, u64) = (Reader::new(bytes), 0);
+    let (mut input, mut number) = (Reader::new(bytes), 0);
     for shift in (0..64).step_by(7) {
-        let byte: u8 = input.byte()?;
+        let byte = input.byte()?;
         number |= u64::from(byte & 0x7f) << shift;
         if byte < 0x80 && (shift < 63 || byte < 2) {
             return Ok((number, input.rest));

@@ -95,7 +95,7 @@ impl Writer {
 
     #[inline]
     pub fn append(&mut self, other: &mut Writer) {
-        let open: Vec<u8> = std::mem::take(&mut other.open);
+        let open = std::mem::take(&mut other.open);
         if other.sealed_length > 0 {
             std::mem::take(other).sealed.iter().for_each(|bytes| self.share(bytes));
         }
@@ -131,7 +131,7 @@ impl Writer {
     }
 
     pub fn into_vec(self) -> Vec<u8> {
-        let mut bytes: Vec<u8> = Vec::with_capacity(self.len());
+        let mut bytes = Vec::with_capacity(self.len());
         self.into_chunks().for_each(|chunk| bytes.extend_from_slice(&chunk));
         bytes
     }

@@ -46,8 +46,7 @@ impl<'p> Evaluator<'p> {
             }
             ("spend", ..) => {
                 self.call(name, 0);
-                let is_spent: bool =
-                    self.events.iter().filter(|event| event.calls("spend")).count() > ALLOWANCE;
+                let is_spent = self.events.iter().filter(|event| event.calls("spend")).count() > ALLOWANCE;
                 if is_spent { raise("Fail", Datum::Constant(Text(SPENT.into()))) } else { Ok(unit()) }
             }
             ("=" | "<>", _, Some((a, b))) => Ok(Datum::Constant(Bool(a.equals(b) == (&**name == "=")))),
@@ -97,7 +96,7 @@ fn unary<'p>(name: &Name, operand: &Constant) -> Io<'p, Constant> {
 }
 
 fn binary<'p>(name: &Name, left: &Constant, right: &Constant) -> Io<'p, Constant> {
-    let order: Option<Ordering> = match (left, right) {
+    let order = match (left, right) {
         (Int(a), Int(b)) => a.partial_cmp(b),
         (Real(a), Real(b)) => a.partial_cmp(b),
         (Char(a), Char(b)) => a.partial_cmp(b),

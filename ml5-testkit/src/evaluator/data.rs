@@ -55,7 +55,7 @@ impl<'p> Datum<'p> {
     }
 
     pub fn items(&self) -> Vec<Datum<'p>> {
-        let (mut items, mut rest): (Vec<Datum>, &Datum) = (Vec::new(), self);
+        let (mut items, mut rest) = (Vec::new(), self);
         while let Datum::Constructed(1, pair) = rest
             && let Datum::Product(pair) = &**pair
         {

@@ -47,8 +47,8 @@ pub fn evaluate(program: &Program) -> Result<Trace, Stop<'_>> {
     let Some(main) = &program.main else { return fault("there is nothing to run") };
     let mut evaluator = Evaluator { program, here: "".into(), events: Vec::new(), steps: 0, depth: 0 };
     evaluator.here = evaluator.world(main.world, &Env::default())?;
-    let env: Env = evaluator.bindings(&program.globals, &Env::default())?;
-    let result: Result<String, String> = match evaluator.exp(&main.body, &env) {
+    let env = evaluator.bindings(&program.globals, &Env::default())?;
+    let result = match evaluator.exp(&main.body, &env) {
         Ok(Datum::Constant(Constant::Int(result))) => Ok(result.to_string()),
         Ok(_) => Ok("a value".into()),
         Err(Stop::Raise(Datum::Exception((name, _), _))) => Err(name.to_string()),
@@ -103,7 +103,7 @@ impl<'p> Evaluator<'p> {
             return Err(Stop::OutOfSteps);
         }
         (self.steps, self.depth) = (self.steps + 1, self.depth + 1);
-        let result: Io = self.step(exp, env);
+        let result = self.step(exp, env);
         self.depth -= 1;
         result
     }
@@ -153,8 +153,8 @@ impl<'p> Evaluator<'p> {
     /// The only way that `here` changes.
     fn get(&mut self, there: Name, body: &'p Exp, env: &Env<'p>) -> Io<'p> {
         self.events.push(Event::Get { from: self.here.to_string(), to: there.to_string() });
-        let caller: Name = std::mem::replace(&mut self.here, there);
-        let result: Io = self.exp(body, env);
+        let caller = std::mem::replace(&mut self.here, there);
+        let result = self.exp(body, env);
         self.here = caller;
         result
     }
@@ -206,8 +206,7 @@ impl<'p> Evaluator<'p> {
                 self.closure(lambda, instantiated(params, outer)?.with_functions(params, functions))
             }
             None if matches!(variable.origin, Origin::Primitive(_) | Origin::Import(..)) => {
-                let home: Name =
-                    self.world(variable.world, &instantiated(&variable.params, &Env::default())?)?;
+                let home = self.world(variable.world, &instantiated(&variable.params, &Env::default())?)?;
                 Ok(Datum::Builtin { home, name: variable.name.clone() })
             }
             _ => fault(format!("`{}` is not bound", variable.name)),
@@ -234,7 +233,7 @@ impl<'p> Evaluator<'p> {
     }
 
     fn split(&self, pattern: &Pattern, value: &'p Value, env: &Env<'p>) -> Io<'p, Env<'p>> {
-        let mut inner: Env = env.clone();
+        let mut inner = env.clone();
         if self.matches(pattern, &self.value(value, env)?, &mut inner)? {
             Ok(inner)
         } else {
@@ -249,7 +248,7 @@ impl<'p> Evaluator<'p> {
         env: &Env<'p>,
     ) -> Io<'p, Option<(&'p Exp, Env<'p>)>> {
         for arm in arms {
-            let mut inner: Env = env.clone();
+            let mut inner = env.clone();
             if self.matches(&arm.pattern, datum, &mut inner)? {
                 return Ok(Some((&arm.body, inner)));
             }

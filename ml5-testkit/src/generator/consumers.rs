@@ -2,7 +2,6 @@
 
 use ml5_compiler::types::{Base, Type, World};
 
-use super::patterns::Row;
 use super::scope::{Subject, Variable};
 use super::types::element_of;
 use super::{Form, Generator, Site};
@@ -11,7 +10,7 @@ use crate::algebra::open;
 pub const FORMS: &[Form<Subject>] = &[
     ("elimination", 16, Generator::eliminate),
     ("going home", 3, |this, subject, site| {
-        let home: &World = (subject.world != site.world).then_some(&subject.world)?;
+        let home = (subject.world != site.world).then_some(&subject.world)?;
         this.get(home, |this| this.consume(subject, &site.at(home)))
     }),
     ("bringing here", 3, |this, subject, site| {
@@ -19,16 +18,16 @@ pub const FORMS: &[Form<Subject>] = &[
         (subject.world != site.world && this.is_mobile(&subject.ty)).then(|| this.consume(&here, site))
     }),
     ("leaving and coming back", 2, |this, subject, site| {
-        let there: World = this.reachable_world();
-        let may_leave: bool = site.size > 0 && subject.world == site.world;
+        let there = this.reachable_world();
+        let may_leave = site.size > 0 && subject.world == site.world;
         this.scope.address(&subject.world).filter(|_| may_leave)?;
         this.get(&there, |this| this.consume(subject, &site.smaller().at(&there)))
     }),
     ("round trip", 2, |this, subject, site| {
-        let (there, name): (World, String) = (this.reachable_world(), this.name("x"));
-        let is_name: bool = site.size > 0 && !subject.text.starts_with('(');
-        let trip: String = is_name.then(|| this.get(&there, |_| format!("(hold {})", subject.text)))??;
-        let rest: String = this.consume(&Subject::new(&name, &subject.ty, &subject.world), &site.smaller());
+        let (there, name) = (this.reachable_world(), this.name("x"));
+        let is_name = site.size > 0 && !subject.text.starts_with('(');
+        let trip = is_name.then(|| this.get(&there, |_| format!("(hold {})", subject.text)))??;
+        let rest = this.consume(&Subject::new(&name, &subject.ty, &subject.world), &site.smaller());
         Some(format!("(let leta {name} = {trip} in {rest} end)"))
     }),
 ];
@@ -37,7 +36,7 @@ impl Generator {
     /// Logs what a variable holds. A site of size zero has no room for that.
     pub(super) fn observe(&mut self, variable: &Variable, site: &Site) -> Option<String> {
         self.part(site, |this, site| {
-            let subject: Subject = this.any_instance(variable, site).filter(|_| site.size > 0)?;
+            let subject = this.any_instance(variable, site).filter(|_| site.size > 0)?;
             Some(format!("({} {})", this.logger(&site.world), this.consume(&subject, site)))
         })
     }
@@ -69,16 +68,15 @@ impl Generator {
             Type::Base(Base::Void) => format!("(abort {text})"),
             Type::At(held, there) => self.consume(&Subject::new(format!("(unat {text})"), held, there), site),
             Type::Forall(var, body) => {
-                let world: World = self.named_world();
-                let applied: String =
-                    format!("({} <{}>)", self.ascribed(text, ty)?, self.scope.world_name(&world)?);
+                let world = self.named_world();
+                let applied = format!("({} <{}>)", self.ascribed(text, ty)?, self.scope.world_name(&world)?);
                 self.consume(&Subject::new(applied, &open(*var, body, &world), home), site)
             }
             Type::Exists(var, body) => self.scoped(|this| {
                 let (package, (own, hidden)) = (this.ascribed(text, ty)?, this.new_world());
                 this.scope.worlds.push(hidden.clone());
                 let contents = Subject::new(this.name("x"), &open(*var, body, &hidden), home);
-                let rest: String = this.consume(&contents, site);
+                let rest = this.consume(&contents, site);
                 Some(format!("(let unpack <w{}> {} = {package} in {rest} end)", own.0, contents.text))
             })?,
             Type::Named(key, _) if &**key == "Tally" => return self.use_at_home(subject, site),
@@ -86,8 +84,8 @@ impl Generator {
                 self.use_at_home(subject, site)?
             }
             Type::Tuple(_) | Type::Record(_) | Type::Named(..) | Type::Base(Base::Exn | Base::Unit) => {
-                let rows: Vec<Row> = self.split(ty, home, 3)?;
-                let arms: String = self.clauses(rows, "=>", |this, parts| {
+                let rows = self.split(ty, home, 3)?;
+                let arms = self.clauses(rows, "=>", |this, parts| {
                     // Parts of the same type as the whole are followed only while there is room.
                     let is_followed = |part: &&Subject| site.size > 0 || !is_like(&part.ty, ty);
                     this.consume_all(
@@ -103,7 +101,7 @@ impl Generator {
 
     /// The eliminations that work only where the value lives.
     fn use_at_home(&mut self, Subject { text, ty, world }: &Subject, site: &Site) -> Option<String> {
-        let smaller: &Site = &(*world == site.world).then(|| site.smaller())?;
+        let smaller = &(*world == site.world).then(|| site.smaller())?;
         Some(match ty {
             Type::Base(Base::Int) => text.clone(),
             Type::Base(Base::Bool) => format!("(if {text} then 1 else 2)"),
@@ -116,7 +114,7 @@ impl Generator {
                 format!("(if {text} = {} then 1 else 2)", self.exp(ty, smaller))
             }
             Type::Function(parameter, result) => {
-                let call: String = format!("({text} {})", self.exp(parameter, smaller));
+                let call = format!("({text} {})", self.exp(parameter, smaller));
                 match **result {
                     Type::Function(..) if self.chance(60) => {
                         self.consume(&Subject::new(call, result, world), site)
@@ -128,7 +126,7 @@ impl Generator {
             Type::Named(..) => match element_of(ty) {
                 Some(element) => {
                     let (item, total) = (Subject::new(self.name("x"), element, world), self.name("x"));
-                    let step: String = format!("{} - {total}", self.consume(&item, smaller));
+                    let step = format!("{} - {total}", self.consume(&item, smaller));
                     format!("(foldl (fn ({}, {total}) => {step}) 0 {text})", item.text)
                 }
                 None => {
@@ -142,18 +140,18 @@ impl Generator {
 
     fn read_and_write(&mut self, cell: &str, contents: &Type, site: &Site) -> String {
         // A function that reads a function from a reference may be calling itself.
-        let may_loop: bool = self.scope.in_function && !matches!(contents, Type::Base(Base::Int));
-        let read: String = if may_loop { format!("(spend () ; ! {cell})") } else { format!("(! {cell})") };
-        let read: String = self.consume_result(&read, contents, site);
+        let may_loop = self.scope.in_function && !matches!(contents, Type::Base(Base::Int));
+        let read = if may_loop { format!("(spend () ; ! {cell})") } else { format!("(! {cell})") };
+        let read = self.consume_result(&read, contents, site);
         if site.size == 0 || self.chance(30) {
             return read;
         }
-        let is_remote: bool = matches!(&site.world, World::Named(name) if &**name != "client");
+        let is_remote = matches!(&site.world, World::Named(name) if &**name != "client");
         self.variant(
             is_remote && matches!(contents, Type::Function(..)),
             "closure stored in a remote reference",
         );
-        let write: String = format!("({cell} := {})", self.exp(contents, &site.smaller()));
+        let write = format!("({cell} := {})", self.exp(contents, &site.smaller()));
         if self.chance(50) { format!("({write} ; {read})") } else { format!("({read} - ({write} ; 0))") }
     }
 }

@@ -1,8 +1,7 @@
 //! Declarations. Each form extends the scope with what it binds.
 
-use ml5_compiler::types::{Constructor, Scheme, Type, TypeKind, TypeParam, TypeVar, World, builtin};
+use ml5_compiler::types::{Scheme, Type, TypeKind, TypeParam, TypeVar, World, builtin};
 
-use super::patterns::Row;
 use super::scope::Scope;
 use super::types::{INT, STRING, constructor, definition};
 use super::{Declaration, Form, Generator, Site};
@@ -12,9 +11,9 @@ use crate::algebra::{free_worlds, open};
 pub const VALUE_FORMS: &[Form<()>] = &[
     ("fun", 8, |this, (), site| Some(this.functions(site))),
     ("val of a value", 2, |this, (), site| {
-        let home: World = this.reachable_world();
-        let ty: Type = this.random_type(&home, 3);
-        let value: String = this.value(&ty, &site.at(&home))?;
+        let home = this.reachable_world();
+        let ty = this.random_type(&home, 3);
+        let value = this.value(&ty, &site.at(&home))?;
         Some(format!("val {} = {value}", this.bind_pattern(&ty, &home)))
     }),
     ("general value", 3, Generator::general_value),
@@ -24,14 +23,14 @@ pub const VALUE_FORMS: &[Form<()>] = &[
 
 pub const EFFECT_FORMS: &[Form<()>] = &[
     ("val of an expression", 3, |this, (), site| {
-        let ty: Type = this.located_type(&site.world, 3);
-        let exp: String = this.exp(&ty, site);
+        let ty = this.located_type(&site.world, 3);
+        let exp = this.exp(&ty, site);
         Some(format!("val {} = {exp}", this.bind_pattern(&ty, &site.world)))
     }),
     ("do", 1, |this, (), site| Some(format!("do {}", this.exp(&INT, site)))),
     ("put", 2, |this, (), site| {
         let (ty, (var, any)) = (this.mobile_type(&site.world), this.new_world());
-        let (exp, row): (String, Row) = (this.exp(&ty, site), this.patterns(&ty, &any, 1).remove(0));
+        let (exp, row) = (this.exp(&ty, site), this.patterns(&ty, &any, 1).remove(0));
         for part in row.variables {
             this.declare(
                 &part.text,
@@ -41,13 +40,13 @@ pub const EFFECT_FORMS: &[Form<()>] = &[
         Some(format!("put {} = {exp}", row.patterns[0]))
     }),
     ("leta", 3, |this, (), site| {
-        let home: World = this.reachable_world();
-        let ty: Type = this.located_type(&home, 2);
-        let exp: String = this.exp(&Type::At(ty.clone().into(), home.clone()), site);
+        let home = this.reachable_world();
+        let ty = this.located_type(&home, 2);
+        let exp = this.exp(&Type::At(ty.clone().into(), home.clone()), site);
         Some(format!("leta {} = {exp}", this.bind_pattern(&ty, &home)))
     }),
     ("letsham", 2, |this, (), site| {
-        let shamrock: Type = this.quantified_type(true, &site.world, 2);
+        let shamrock = this.quantified_type(true, &site.world, 2);
         let (Type::Forall(var, body), shown) = (&shamrock, this.scope.show(&shamrock)?) else { return None };
         let Type::At(ty, home) = &**body else { return None };
         let (exp, name) = ((*home == World::Var(*var)).then(|| this.exp(&shamrock, site))?, this.name("x"));
@@ -58,11 +57,11 @@ pub const EFFECT_FORMS: &[Form<()>] = &[
         Some(format!("letsham {name} = ({exp} : {shown})"))
     }),
     ("unpack", 2, |this, (), site| {
-        let package: Type = this.quantified_type(false, &site.world, 2);
+        let package = this.quantified_type(false, &site.world, 2);
         let (Type::Exists(var, body), shown) = (&package, this.scope.show(&package)?) else { return None };
         let (exp, (own, hidden)) = (this.exp(&package, site), this.new_world());
         this.scope.worlds.push(hidden.clone());
-        let pattern: String = this.bind_pattern(&open(*var, body, &hidden), &site.world);
+        let pattern = this.bind_pattern(&open(*var, body, &hidden), &site.world);
         Some(format!("unpack <w{}> {pattern} = ({exp} : {shown})", own.0))
     }),
 ];
@@ -70,8 +69,8 @@ pub const EFFECT_FORMS: &[Form<()>] = &[
 impl Generator {
     pub(super) fn library(&mut self, site: &Site) -> Vec<Declaration> {
         let declare = |this: &mut Self| {
-            let before: Scope = this.scope.clone();
-            let text: String = this.declaration(VALUE_FORMS, site)?;
+            let before = this.scope.clone();
+            let text = this.declaration(VALUE_FORMS, site)?;
             // A recursive function is in scope as `(f 2)`.
             let values = this.scope.variables[before.variables.len()..].iter();
             let values =
@@ -87,7 +86,7 @@ impl Generator {
     }
 
     pub(super) fn main(&mut self, site: &Site) -> String {
-        let (count, mut lines): (usize, Vec<String>) = (self.random.usize(1..4), Vec::new());
+        let (count, mut lines) = (self.random.usize(1..4), Vec::new());
         lines.extend((0..count).filter_map(|_| self.any_declaration(site)));
         for variable in self.scope.variables.clone() {
             // The handler lets the run go on to the other variables.
@@ -100,14 +99,14 @@ impl Generator {
 
     pub(super) fn let_in(&mut self, ty: &Type, site: &Site, most: usize) -> String {
         self.scoped(|this| {
-            let count: usize = this.random.usize(1..=most);
+            let count = this.random.usize(1..=most);
             let declarations: Vec<String> = (0..count).filter_map(|_| this.any_declaration(site)).collect();
             format!("(let {} in {} end)", declarations.join(" "), this.body(ty, &site.world, site.size))
         })
     }
 
     fn any_declaration(&mut self, site: &Site) -> Option<String> {
-        let forms: &[Form<()>] = self.pick(&[VALUE_FORMS, EFFECT_FORMS]);
+        let forms = self.pick(&[VALUE_FORMS, EFFECT_FORMS]);
         self.declaration(forms, site)
     }
 
@@ -116,7 +115,7 @@ impl Generator {
     }
 
     fn bind_pattern(&mut self, ty: &Type, home: &World) -> String {
-        let mut row: Row = self.patterns(ty, home, 1).remove(0);
+        let mut row = self.patterns(ty, home, 1).remove(0);
         row.variables.iter().for_each(|variable| self.bind(variable));
         row.patterns.remove(0)
     }
@@ -128,16 +127,16 @@ impl Generator {
     /// A value that is valid, polymorphic or both, and is more than a function.
     fn general_value(&mut self, (): &(), site: &Site) -> Option<String> {
         let (param, (var, any)) = (self.type_param(), self.new_world());
-        let home: World = if self.chance(70) { any } else { site.world.clone() };
+        let home = if self.chance(70) { any } else { site.world.clone() };
         let own = Type::Var(param.var);
-        let general: Type = match self.random.u32(..4) {
+        let general = match self.random.u32(..4) {
             0 => Type::named(builtin::OPTION, [Type::function(own.clone(), own)]),
             1 => Type::function(own.clone(), Type::Tuple([own, INT].into())),
             2 => Type::named(builtin::LIST, [own]),
             _ => Type::function(INT, INT),
         };
         let ty = Type::Tuple([general, self.random_type(&home, 2)].into());
-        let (value, mut row): (String, Row) = self.scoped(|this| {
+        let (value, mut row) = self.scoped(|this| {
             this.scope.type_params.push(param);
             Some((this.value(&ty, &site.at(&home))?, this.patterns(&ty, &home, 1).remove(0)))
         })?;
@@ -160,11 +159,11 @@ impl Generator {
 
     /// It recurs only outside function types, so it cannot be used to write a loop.
     fn datatype(&mut self, (): &(), _: &Site) -> Option<String> {
-        let name: String = self.name("t");
+        let name = self.name("t");
         let params: Vec<TypeVar> = (0..self.random.usize(..2)).map(|_| TypeVar(self.number())).collect();
         let arguments: Vec<Type> = params.iter().copied().map(Type::Var).collect();
         let own = Type::named(&name, arguments.clone());
-        let (text, constructors): (String, Vec<Constructor>) = self.closed(|this| {
+        let (text, constructors) = self.closed(|this| {
             this.scope.written.clone_from(&params);
             let (mut texts, mut constructors) = (Vec::new(), Vec::new());
             for tag in 0..this.random.usize(1..4) {
@@ -172,8 +171,7 @@ impl Generator {
                     (0..this.random.usize(..3)).map(|_| this.portable_type()).collect();
                 fields.extend(arguments.iter().filter(|_| this.chance(60)).cloned());
                 fields.extend((tag > 0 && this.chance(60)).then(|| own.clone()));
-                let (name, payload): (String, String) =
-                    (this.name("C"), this.scope.show(&Type::product(&fields))?);
+                let (name, payload) = (this.name("C"), this.scope.show(&Type::product(&fields))?);
                 texts.push(if fields.is_empty() { name.clone() } else { format!("{name} of {payload}") });
                 constructors.push(constructor(&name, &fields));
             }
@@ -187,17 +185,17 @@ impl Generator {
 
     /// A type that can be given a value at any world.
     fn portable_type(&mut self) -> Type {
-        let ty: Type = self.random_type(&World::Named("client".into()), 1);
+        let ty = self.random_type(&World::Named("client".into()), 1);
         if self.is_formable(&ty) || !free_worlds(&ty).is_empty() { ty } else { Type::Ref(INT.into()) }
     }
 
     fn exception(&mut self, (): &(), _: &Site) -> Option<String> {
-        let (name, home): (String, World) = (self.name("E"), self.closed(Self::named_world));
+        let (name, home) = (self.name("E"), self.closed(Self::named_world));
         let located = |held: Type| Some(Type::At(held.into(), home.clone()));
         let pair = Type::Tuple([INT, STRING].into());
         let payloads =
             [None, Some(INT), Some(pair), located(Type::Ref(INT.into())), located(Type::function(INT, INT))];
-        let payload: Option<Type> = self.pick(&payloads);
+        let payload = self.pick(&payloads);
         let of: String =
             payload.iter().filter_map(|ty| self.scope.show(ty)).map(|ty| format!(" of {ty}")).collect();
         self.scope.exceptions.push((name.clone(), payload));

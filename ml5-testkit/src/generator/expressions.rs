@@ -2,8 +2,7 @@
 
 use ml5_compiler::types::{Base, Type, World};
 
-use super::patterns::Row;
-use super::scope::{Subject, Variable};
+use super::scope::Variable;
 use super::types::{BOOL, EXN, INT, STRING, element_of, list_of};
 use super::values::Operand;
 use super::{Form, Generator, Site};
@@ -17,22 +16,22 @@ pub const FORMS: &[Form<Type>] = &[
     ("call", 12, |this, ty, site| this.shuffled_variables().iter().find_map(|it| this.call(it, ty, site))),
     ("use of a variable", 16, |this, ty, site| {
         let variable = this.shuffled_variables().pop().filter(|_| *ty == INT)?;
-        let subject: Subject = this.any_instance(&variable, site)?;
+        let subject = this.any_instance(&variable, site)?;
         Some(this.consume(&subject, &site.smaller()))
     }),
     ("get", 10, |this, ty, site| {
-        let there: World = this.reachable_world();
+        let there = this.reachable_world();
         let site = Site { world: there.clone(), size: site.size * 3 / 4 };
         this.is_mobile(ty).then(|| this.get(&there, |this| this.exp(ty, &site)))?
     }),
     ("get from a computed address", 1, |this, ty, site| {
-        let (there, smaller): (World, Site) = (this.reachable_world(), site.smaller());
-        let address: String = this.is_mobile(ty).then(|| this.exp(&Type::Addr(there.clone()), &smaller))?;
+        let (there, smaller) = (this.reachable_world(), site.smaller());
+        let address = this.is_mobile(ty).then(|| this.exp(&Type::Addr(there.clone()), &smaller))?;
         Some(format!("(from {address} get {})", this.exp(ty, &smaller.at(&there))))
     }),
     ("let", 6, |this, ty, site| Some(this.let_in(ty, &site.smaller(), 2))),
     ("application", 2, |this, ty, site| {
-        let parameter: Type = this.random_type(&site.world, 1);
+        let parameter = this.random_type(&site.world, 1);
         Some(format!(
             "({})",
             this.exps(&[Type::function(parameter.clone(), ty.clone()), parameter], site).join(" ")
@@ -43,18 +42,17 @@ pub const FORMS: &[Form<Type>] = &[
         Some(format!("(if {condition} then {yes} else {no})"))
     }),
     ("case of an expression", 2, |this, ty, site| {
-        let matched: Type = this.random_type(&site.world, 2);
+        let matched = this.random_type(&site.world, 2);
         let [scrutinee] = this.exps(std::array::from_ref(&matched), site);
-        let arms: String =
-            this.arms(&matched, &site.world, |this, _| this.body(ty, &site.world, site.size / 3));
+        let arms = this.arms(&matched, &site.world, |this, _| this.body(ty, &site.world, site.size / 3));
         Some(format!("(case {scrutinee} of {arms})"))
     }),
     ("selection", 1, |this, ty, site| {
-        let (label, of): (&str, Type) = match this.chance(50) {
+        let (label, of) = match this.chance(50) {
             true => ("1", Type::Tuple([ty.clone(), INT].into())),
             false => ("b", Type::Record([("a".into(), STRING), ("b".into(), ty.clone())].into())),
         };
-        let shown: String = this.scope.show(&of)?;
+        let shown = this.scope.show(&of)?;
         Some(format!("(#{label} ({} : {shown}))", this.exp(&of, &site.smaller())))
     }),
     ("e <w>", 1, |this, ty, site| this.world_application(ty, site, ANY)),
@@ -74,11 +72,11 @@ pub const FORMS: &[Form<Type>] = &[
     ("sequence", 3, |this, ty, site| Some(format!("({})", this.exps(&[INT, ty.clone()], site).join(" ; ")))),
     ("while", 1, |this, ty, site| {
         let (count, [body, rest]) = (this.name("i"), this.exps(&[INT, ty.clone()], site));
-        let step: String = format!("{count} := ! {count} + 1");
+        let step = format!("{count} := ! {count} + 1");
         Some(format!("(let val {count} = ref 0 in (while ! {count} < 2 do ({step} ; {body})) ; {rest} end)"))
     }),
     ("foldl", 1, |this, ty, site| {
-        let element: Type = this.random_type(&site.world, 1);
+        let element = this.random_type(&site.world, 1);
         let step = Type::function(Type::Tuple([element.clone(), ty.clone()].into()), ty.clone());
         Some(format!("(foldl {})", this.exps(&[step, ty.clone(), list_of(&element)], site).join(" ")))
     }),
@@ -87,7 +85,7 @@ pub const FORMS: &[Form<Type>] = &[
 impl Generator {
     /// Where nothing else has the type, `raise` does.
     pub(super) fn exp(&mut self, ty: &Type, site: &Site) -> String {
-        let made: Option<String> = self.part(site, |this, site| match site.size {
+        let made = self.part(site, |this, site| match site.size {
             0 => this.value(ty, site).or_else(|| this.compute(ty, site)),
             _ => this.any_form(FORMS, ty, site),
         });
@@ -102,8 +100,8 @@ impl Generator {
     pub(super) fn body(&mut self, ty: &Type, world: &World, size: u32) -> String {
         let site = Site { world: world.clone(), size };
         let newest = self.scope.variables.last().cloned();
-        let shown: Option<String> = newest.and_then(|variable| self.observe(&variable, &site.smaller()));
-        let rest: String = self.exp(ty, &site);
+        let shown = newest.and_then(|variable| self.observe(&variable, &site.smaller()));
+        let rest = self.exp(ty, &site);
         shown.map_or(rest.clone(), |shown| format!("({shown} ; {rest})"))
     }
 
@@ -135,7 +133,7 @@ impl Generator {
     }
 
     fn primitive(&mut self, ty: &Type, site: &Site) -> Option<String> {
-        let is_unary: bool = self.chance(45);
+        let is_unary = self.chance(45);
         let (operators, operand): (&[&str], Type) = match ty {
             Type::Base(Base::Int) if is_unary => {
                 return Some(format!("({} {})", self.logger(&site.world), self.exp(&INT, &site.smaller())));
@@ -155,20 +153,20 @@ impl Generator {
                 _ => (&["andalso", "orelse"], BOOL),
             },
             _ if is_unary => {
-                let (element, source): (&Type, Type) = (element_of(ty)?, self.random_type(&site.world, 1));
+                let (element, source) = (element_of(ty)?, self.random_type(&site.world, 1));
                 let operands =
                     self.exps(&[Type::function(source.clone(), element.clone()), list_of(&source)], site);
                 return Some(format!("(map {})", operands.join(" ")));
             }
             _ => element_of(ty).map(|_| (&["@"][..], ty.clone()))?,
         };
-        let (operator, left): (&str, String) = (self.pick(operators), self.exp(&operand, &site.smaller()));
+        let (operator, left) = (self.pick(operators), self.exp(&operand, &site.smaller()));
         if is_unary {
             return Some(format!("({operator} {left})"));
         }
         // An overloaded operator would default to `int`.
-        let is_plain: bool = operand == INT || !matches!(operand, Type::Base(_));
-        let left: String = if is_plain { left } else { self.ascribed(&left, &operand)? };
+        let is_plain = operand == INT || !matches!(operand, Type::Base(_));
+        let left = if is_plain { left } else { self.ascribed(&left, &operand)? };
         Some(format!("({left} {operator} {})", self.exp(&operand, &site.smaller())))
     }
 
@@ -178,14 +176,14 @@ impl Generator {
             Type::Function(_, result) => Some(result),
             _ => None,
         });
-        let here: Option<&World> = (!self.is_mobile(goal)).then_some(&site.world);
+        let here = (!self.is_mobile(goal)).then_some(&site.world);
         let mut results = results.enumerate().skip(1);
-        let (count, callee): (usize, Subject) = results.find_map(|(count, result)| {
+        let (count, callee) = results.find_map(|(count, result)| {
             Some((count, self.instance(function, (result, goal), here, site)?))
         })?;
         self.variant(matches!(goal, Type::Function(..)), "partial application");
         let apply = |this: &mut Self| {
-            let (mut text, mut ty): (String, &Type) = (callee.text.clone(), &callee.ty);
+            let (mut text, mut ty) = (callee.text.clone(), &callee.ty);
             for _ in 0..count {
                 text = format!("{text} {}", this.exp(ty.children()[0], &site.smaller().at(&callee.world)));
                 ty = ty.children()[1];
@@ -196,16 +194,16 @@ impl Generator {
     }
 
     fn handle(&mut self, ty: &Type, site: &Site) -> Option<String> {
-        let body: String = self.scoped(|this| {
+        let body = self.scoped(|this| {
             this.scope.is_handled = true;
             this.exp(ty, &Site { world: site.world.clone(), size: site.size * 3 / 4 })
         });
-        let mut rows: Vec<Row> = self.split(&EXN, &site.world, 3)?;
+        let mut rows = self.split(&EXN, &site.world, 3)?;
         // Without its last arm, a handler lets other exceptions pass.
         if self.scope.is_handled && self.chance(50) {
             rows.pop();
         }
-        let arms: String = self.clauses(rows, "=>", |this, _| this.body(ty, &site.world, site.size / 3));
+        let arms = self.clauses(rows, "=>", |this, _| this.body(ty, &site.world, site.size / 3));
         Some(format!("({body} handle {arms})"))
     }
 }

@@ -26,14 +26,14 @@ impl Signature {
 impl Generator {
     pub(super) fn functions(&mut self, site: &Site) -> String {
         let (var, any) = self.new_world();
-        let (elsewhere, here): (World, World) = (self.reachable_world(), site.world.clone());
-        let home: World = self.pick(&[&any, &any, &any, &here, &here, &elsewhere]).clone();
-        let mut signature: Signature = self.scoped(|this| this.signature(&home));
+        let (elsewhere, here) = (self.reachable_world(), site.world.clone());
+        let home = self.pick(&[&any, &any, &any, &here, &here, &elsewhere]).clone();
+        let mut signature = self.scoped(|this| this.signature(&home));
         signature.worlds.extend((home == any).then_some(var));
-        let (ty, is_recursive): (Type, bool) = (signature.ty(), self.chance(35));
-        let mut group: Vec<Subject> = vec![Subject::new(self.name("f"), &ty, &home)];
+        let (ty, is_recursive) = (signature.ty(), self.chance(35));
+        let mut group = vec![Subject::new(self.name("f"), &ty, &home)];
         if is_recursive && self.chance(40) {
-            let may_differ: bool = home != any && signature.types.iter().all(|param| param.mobile);
+            let may_differ = home != any && signature.types.iter().all(|param| param.mobile);
             group.push(Subject::new(self.name("f"), &ty, if may_differ { &elsewhere } else { &home }));
         }
         self.variant(home == any, "valid function");
@@ -50,8 +50,7 @@ impl Generator {
                 .collect()
         });
         for Subject { text, ty, world } in group {
-            let text: String =
-                if is_recursive { format!("({text} {})", self.random.u32(1..3)) } else { text };
+            let text = if is_recursive { format!("({text} {})", self.random.u32(1..3)) } else { text };
             self.declare(
                 &text,
                 Scheme { types: signature.types.clone(), worlds: signature.worlds.clone(), ty, world },
@@ -80,24 +79,24 @@ impl Generator {
             parameters.push(self.random_type(home, 2));
         }
         self.random.shuffle(&mut parameters);
-        let tupled: Vec<Type> = parameters.split_off(self.random.usize(..parameters.len()));
+        let tupled = parameters.split_off(self.random.usize(..parameters.len()));
         parameters.push(Type::product(&tupled));
         Signature { types, worlds, parameters, result: self.random_type(home, 2) }
     }
 
     fn function(&mut self, name: &str, signature: &Signature, callable: &[Subject], site: &Site) -> String {
         if callable.is_empty() && self.chance(50) {
-            let rows: Vec<Row> = self.rows(&signature.parameters, &site.world, 3);
+            let rows = self.rows(&signature.parameters, &site.world, 3);
             self.variant(rows.len() > 1, "clauses");
             let named = rows
                 .into_iter()
                 .map(|row| Row { patterns: [vec![name.into()], row.patterns].concat(), ..row });
-            let size: u32 = site.size * 2 / 3;
+            let size = site.size * 2 / 3;
             return self
                 .clauses(named.collect(), "=", |this, _| this.body(&signature.result, &site.world, size));
         }
-        let mut row: Row = self.rows(&signature.parameters, &site.world, 1).remove(0);
-        let counter: String = self.name("n");
+        let mut row = self.rows(&signature.parameters, &site.world, 1).remove(0);
+        let counter = self.name("n");
         self.scoped(|this| {
             this.annotate(&mut row, signature);
             row.patterns
@@ -111,7 +110,7 @@ impl Generator {
 
     /// Sometimes gives the type parameters names, which the body can then use.
     fn annotate(&mut self, row: &mut Row, signature: &Signature) {
-        let outer: usize = self.scope.written.len();
+        let outer = self.scope.written.len();
         self.scope.written.extend(signature.types.iter().map(|param| param.var));
         let annotated =
             row.patterns.iter().zip(&signature.parameters).map(|(pattern, ty)| self.ascribed(pattern, ty));
@@ -122,12 +121,12 @@ impl Generator {
     }
 
     fn countdown(&mut self, counter: &str, group: &[Subject], result: &Type, site: &Site) -> String {
-        let base: String = self.exp(result, &site.smaller());
-        let callee: Subject = self.pick(group);
+        let base = self.exp(result, &site.smaller());
+        let callee = self.pick(group);
         self.bind(&Subject { text: format!("({} ((shift {counter}) - 1))", callee.text), ..callee });
         let again = self.scope.variables.last().cloned().expect("it was just bound");
-        let tail_call: Option<String> = self.chance(50).then(|| self.call(&again, result, site)).flatten();
-        let step: String = tail_call.unwrap_or_else(|| self.body(result, &site.world, site.size / 2));
+        let tail_call = self.chance(50).then(|| self.call(&again, result, site)).flatten();
+        let step = tail_call.unwrap_or_else(|| self.body(result, &site.world, site.size / 2));
         format!("(if {counter} <= 0 then {base} else {step})")
     }
 }

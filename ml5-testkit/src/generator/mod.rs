@@ -68,8 +68,8 @@ impl Recipe {
         };
         let site =
             Site { world: World::Named("client".into()), size: generator.pick(&[2, 3, 3, 4, 4, 5, 8]) };
-        let library: Vec<Declaration> = generator.library(&site);
-        let main: String = generator.main(&site);
+        let library = generator.library(&site);
+        let main = generator.main(&site);
         Generated { library, main, parts: generator.parts, forms: generator.forms }
     }
 }
@@ -130,11 +130,11 @@ struct Generator {
 impl Generator {
     /// Makes a part that can be pruned, in which case its size is zero.
     fn part<T>(&mut self, site: &Site, make: impl FnOnce(&mut Self, &Site) -> T) -> T {
-        let id: u64 = self.random.u64(..);
-        let size: u32 = if self.pruned.contains(&id) { 0 } else { site.size };
+        let id = self.random.u64(..);
+        let size = if self.pruned.contains(&id) { 0 } else { site.size };
         self.parts.extend((size > 0).then_some(id));
-        let outer: Rng = std::mem::replace(&mut self.random, Rng::with_seed(id));
-        let made: T = make(self, &Site { world: site.world.clone(), size });
+        let outer = std::mem::replace(&mut self.random, Rng::with_seed(id));
+        let made = make(self, &Site { world: site.world.clone(), size });
         self.random = outer;
         made
     }
@@ -145,9 +145,9 @@ impl Generator {
             forms.iter().map(|form| (self.random.f64().powf(1.0 / f64::from(form.1)), form)).collect();
         order.sort_by(|left, right| right.0.total_cmp(&left.0));
         order.into_iter().find_map(|(_, (name, _, make))| {
-            let (forms, parts): (usize, usize) = (self.forms.len(), self.parts.len());
+            let (forms, parts) = (self.forms.len(), self.parts.len());
             self.forms.push(name);
-            let made: Option<T> = make(self, goal, site);
+            let made = make(self, goal, site);
             if made.is_none() {
                 self.forms.truncate(forms);
                 self.parts.truncate(parts);
@@ -162,8 +162,8 @@ impl Generator {
     }
 
     fn scoped<T>(&mut self, make: impl FnOnce(&mut Self) -> T) -> T {
-        let outer: Scope = self.scope.clone();
-        let made: T = make(self);
+        let outer = self.scope.clone();
+        let made = make(self);
         self.scope = outer;
         made
     }

@@ -31,8 +31,8 @@ impl Generator {
         home: &World,
         body: impl FnMut(&mut Self, &[Subject]) -> String,
     ) -> String {
-        let most: usize = self.pick(&[1, 1, 2, 4]);
-        let rows: Vec<Row> = self.patterns(ty, home, most);
+        let most = self.pick(&[1, 1, 2, 4]);
+        let rows = self.patterns(ty, home, most);
         self.clauses(rows, "=>", body)
     }
 
@@ -54,7 +54,7 @@ impl Generator {
     /// At most `most` rows, which together match every sequence of values of these types.
     pub(super) fn rows(&mut self, types: &[Type], home: &World, most: usize) -> Vec<Row> {
         types.iter().fold(vec![Row::default()], |rows, ty| {
-            let column: Vec<Row> = self.patterns(ty, home, most / rows.len());
+            let column = self.patterns(ty, home, most / rows.len());
             let extend = |row: &Row, last: &Row| Row {
                 patterns: [&*row.patterns, &last.patterns].concat(),
                 variables: [&*row.variables, &last.variables].concat(),
@@ -84,7 +84,7 @@ impl Generator {
         let joined = |rows: Vec<Row>, write: &dyn Fn(&[String]) -> String| -> Vec<Row> {
             rows.into_iter().map(|row| row.join(write)).collect()
         };
-        let mut rows: Vec<Row> = match ty {
+        let mut rows = match ty {
             Type::Base(Base::Unit) => return Some(vec![Row::of("()")]),
             Type::Tuple(items) => {
                 return Some(joined(self.rows(items, home, most), &|items| {
@@ -101,14 +101,14 @@ impl Generator {
             }
             _ if most < 2 => return None,
             Type::Base(Base::Exn) => {
-                let (name, payload): (String, Option<Type>) = self.pick(&self.scope.exceptions.clone());
+                let (name, payload) = self.pick(&self.scope.exceptions.clone());
                 self.constructed(&name, payload.as_slice(), home, most - 1)
             }
             Type::Base(base @ (Base::Bool | Base::Int | Base::Char | Base::String)) => {
                 vec![Row::of(self.constant(*base)?)]
             }
             _ => {
-                let all: Vec<Constructor> = constructors(ty, &self.definitions);
+                let all = constructors(ty, &self.definitions);
                 if (1..=most).contains(&all.len()) {
                     let each =
                         |it: &Constructor| self.constructed(&it.name, &it.fields, home, most / all.len());
@@ -122,7 +122,7 @@ impl Generator {
     }
 
     pub(super) fn constructed(&mut self, name: &str, fields: &[Type], home: &World, most: usize) -> Vec<Row> {
-        let rows: Vec<Row> = match (name, fields) {
+        let rows = match (name, fields) {
             (_, []) => return vec![Row::of(name)],
             ("::", _) => self.rows(fields, home, most),
             _ => self.patterns(&Type::product(fields), home, most),

@@ -86,7 +86,7 @@ impl Scope {
             Some(types.iter().map(|ty| self.show(ty)).collect::<Option<Vec<String>>>()?.join(between))
         };
         let quantified = |quantifier: &str, var: &WorldVar, body: &Type| {
-            let mut inner: Scope = self.clone();
+            let mut inner = self.clone();
             inner.worlds.push(World::Var(*var));
             Some(format!("({quantifier} w{} . {})", var.0, inner.show(body)?))
         };
@@ -153,8 +153,7 @@ impl Generator {
     }
 
     pub(super) fn shuffled_variables(&mut self) -> Vec<Rc<Variable>> {
-        let (mut variables, salt): (Vec<Rc<Variable>>, u64) =
-            (self.scope.variables.clone(), self.random.u64(..));
+        let (mut variables, salt) = (self.scope.variables.clone(), self.random.u64(..));
         variables.sort_by_key(|variable| Rng::with_seed(salt ^ variable.rank).u64(..));
         variables
     }
@@ -168,30 +167,30 @@ impl Generator {
         world: Option<&World>,
         site: &Site,
     ) -> Option<Subject> {
-        let (scheme, mut found): (&Scheme, Substitution) = (&variable.scheme, Substitution::default());
+        let (scheme, mut found) = (&variable.scheme, Substitution::default());
         guess_world(scheme, &scheme.world, world.unwrap_or(&site.world), &mut found);
         guess(scheme, part, goal, &mut found);
-        let home: World = found.world(&scheme.world);
+        let home = found.world(&scheme.world);
         self.part(&Site { world: home.clone(), size: 0 }, |this, site| {
             for var in &scheme.worlds {
-                let any: World = this.reachable_world();
+                let any = this.reachable_world();
                 guess_world(scheme, &World::Var(*var), &any, &mut found);
             }
             for param in &scheme.types {
-                let any: Type = this.random_type(&site.world, 2);
-                let any: Type = if this.properties().satisfies(&any, param) { any } else { INT };
+                let any = this.random_type(&site.world, 2);
+                let any = if this.properties().satisfies(&any, param) { any } else { INT };
                 guess(scheme, &Type::Var(param.var), &any, &mut found);
             }
         });
         let is_allowed =
             |param: &TypeParam| self.properties().satisfies(&found.apply(&Type::Var(param.var)), param);
-        let fits: bool = world.is_none_or(|world| *world == home) && same(&found.apply(part), goal);
+        let fits = world.is_none_or(|world| *world == home) && same(&found.apply(part), goal);
         (fits && scheme.types.iter().all(is_allowed))
             .then(|| Subject::new(&variable.text, &found.apply(&scheme.ty), &home))
     }
 
     pub(super) fn any_instance(&mut self, variable: &Variable, site: &Site) -> Option<Subject> {
-        let world: World = self.reachable_world();
+        let world = self.reachable_world();
         self.instance(variable, (&INT, &INT), None, &site.at(&world))
     }
 }

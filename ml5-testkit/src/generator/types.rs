@@ -36,9 +36,9 @@ pub fn definition(name: &str, params: &[TypeVar], kind: TypeKind) -> (Name, Type
 }
 
 pub fn builtin_definitions() -> TypeDefs {
-    let params: [TypeVar; 2] = [TypeVar(u32::MAX), TypeVar(u32::MAX - 1)];
-    let [a, b]: [[Type; 1]; 2] = params.map(|var| [Type::Var(var)]);
-    let cons: Constructor = constructor("::", &[a[0].clone(), list_of(&a[0])]);
+    let params = [TypeVar(u32::MAX), TypeVar(u32::MAX - 1)];
+    let [a, b] = params.map(|var| [Type::Var(var)]);
+    let cons = constructor("::", &[a[0].clone(), list_of(&a[0])]);
     let datatype = |name: &str, arity: usize, constructors: [Constructor; 2]| {
         definition(name, &params[..arity], TypeKind::Datatype(constructors.into()))
     };
@@ -69,14 +69,14 @@ impl Generator {
             8..=10 => Type::function(inner(self), inner(self)),
             11..=12 => Type::Ref(inner(self).into()),
             13..=16 => {
-                let there: World = self.reachable_world();
-                let held: Type = self.located_type(&there, depth - 1);
+                let there = self.reachable_world();
+                let held = self.located_type(&there, depth - 1);
                 Type::At(held.into(), there)
             }
             17..=18 => self.quantified_type(true, world, depth),
             19..=20 => self.quantified_type(false, world, depth),
             _ => {
-                let key: Name = self.pick(&self.scope.datatypes.clone());
+                let key = self.pick(&self.scope.datatypes.clone());
                 let mut arguments: Vec<Type> =
                     (0..self.definitions[&key].params.len()).map(|_| inner(self)).collect();
                 if arguments.len() == 2 && self.chance(20) {
@@ -100,11 +100,11 @@ impl Generator {
 
     pub(super) fn quantified_type(&mut self, is_universal: bool, world: &World, depth: u32) -> Type {
         let (var, bound) = self.new_world();
-        let body: Type = self.scoped(|this| {
+        let body = self.scoped(|this| {
             this.scope.worlds.push(bound.clone());
-            let is_modal: bool = this.chance(65);
-            let home: &World = if is_modal { &bound } else { world };
-            let mut body: Type = this.located_type(home, depth.saturating_sub(1));
+            let is_modal = this.chance(65);
+            let home = if is_modal { &bound } else { world };
+            let mut body = this.located_type(home, depth.saturating_sub(1));
             if !is_modal && this.chance(50) {
                 body = Type::Tuple([Type::Addr(bound.clone()), body].into());
             }
@@ -127,7 +127,7 @@ impl Generator {
     }
 
     pub(super) fn mobile_type(&mut self, world: &World) -> Type {
-        let ty: Type = self.random_type(world, 2);
+        let ty = self.random_type(world, 2);
         if self.is_mobile(&ty) { ty } else { Type::At(ty.into(), world.clone()) }
     }
 

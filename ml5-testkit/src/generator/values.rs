@@ -12,7 +12,7 @@ pub const FORMS: &[Form<Type>] = &[
     ("shift of a variable", 6, Generator::shifted_variable),
     ("value", 10, |this, ty, site| this.introduce(ty, site, Generator::value)),
     ("shift", 1, |this, ty, site| {
-        let there: World = this.reachable_world();
+        let there = this.reachable_world();
         Some(format!("(shift {})", this.is_mobile(ty).then(|| this.value(ty, &site.smaller().at(&there)))??))
     }),
     ("unat", 1, |this, ty, site| {
@@ -21,7 +21,7 @@ pub const FORMS: &[Form<Type>] = &[
     }),
     ("v <w>", 1, |this, ty, site| this.world_application(ty, site, Generator::value)),
     ("v : t @ w", 1, |this, ty, site| {
-        let (shown, world): (String, String) = (this.scope.show(ty)?, this.scope.world_name(&site.world)?);
+        let (shown, world) = (this.scope.show(ty)?, this.scope.world_name(&site.world)?);
         Some(format!("({} : {shown} @ {world})", this.value(ty, &site.smaller())?))
     }),
 ];
@@ -40,8 +40,7 @@ impl Generator {
         let mut values =
             self.shuffled_variables().into_iter().filter(|variable| !variable.text.starts_with('('));
         values.find_map(|variable| {
-            let has_same_form: bool =
-                std::mem::discriminant(&variable.scheme.ty) == std::mem::discriminant(ty);
+            let has_same_form = std::mem::discriminant(&variable.scheme.ty) == std::mem::discriminant(ty);
             has_same_form.then(|| self.instance(&variable, (&variable.scheme.ty, ty), world, site))?
         })
     }
@@ -52,17 +51,16 @@ impl Generator {
 
     /// Abstracts the type over one of its worlds, and applies the result to that world.
     pub(super) fn world_application(&mut self, ty: &Type, site: &Site, operand: Operand) -> Option<String> {
-        let world: World = free_worlds(ty).pop().unwrap_or_else(|| self.named_world());
+        let world = free_worlds(ty).pop().unwrap_or_else(|| self.named_world());
         let (var, bound) = self.new_world();
         let general = Type::Forall(var, replace_world(ty, &world, &bound).into());
-        let (shown, world): (String, String) = (self.scope.show(&general)?, self.scope.world_name(&world)?);
-        let abstraction: String =
-            self.is_formable(ty).then(|| operand(self, &general, &site.smaller()))??;
+        let (shown, world) = (self.scope.show(&general)?, self.scope.world_name(&world)?);
+        let abstraction = self.is_formable(ty).then(|| operand(self, &general, &site.smaller()))??;
         Some(format!("(({abstraction} : {shown}) <{world}>)"))
     }
 
     pub(super) fn introduce(&mut self, ty: &Type, site: &Site, operand: Operand) -> Option<String> {
-        let smaller: &Site = &site.smaller();
+        let smaller = &site.smaller();
         Some(match ty {
             Type::Base(Base::Exn) => match self.pick(&self.scope.exceptions.clone()) {
                 (name, Some(payload)) => format!("({name} {})", operand(self, &payload, smaller)?),
@@ -91,7 +89,7 @@ impl Generator {
                 format!("(fn {arms})")
             }),
             Type::At(held, world) => {
-                let value: String = self.value(held, &site.at(world))?;
+                let value = self.value(held, &site.at(world))?;
                 match self.scope.world_name(world).filter(|_| self.chance(50)) {
                     Some(name) => format!("(hold <{name}> {value})"),
                     None => format!("(hold {value})"),
@@ -99,8 +97,8 @@ impl Generator {
             }
             Type::Forall(..) => self.world_abstraction(ty, site)?,
             Type::Exists(var, body) => {
-                let (hidden, shown): (World, String) = (self.named_world(), self.scope.show(ty)?);
-                let contents: String = operand(self, &open(*var, body, &hidden), site)?;
+                let (hidden, shown) = (self.named_world(), self.scope.show(ty)?);
+                let contents = operand(self, &open(*var, body, &hidden), site)?;
                 format!("(pack <{}> {contents} : {shown})", self.scope.world_name(&hidden)?)
             }
             Type::Named(..) => self.construct(ty, site, operand)?,
@@ -124,7 +122,7 @@ impl Generator {
     fn world_abstraction(&mut self, ty: &Type, site: &Site) -> Option<String> {
         let Type::Forall(var, body) = ty else { return None };
         let (own, world) = self.new_world();
-        let body: Type = open(*var, body, &world);
+        let body = open(*var, body, &world);
         if let Type::At(held, home) = &body
             && *home == world
             && !free_worlds(held).contains(&world)
@@ -134,7 +132,7 @@ impl Generator {
             return Some(format!("(sham {})", self.value(held, &site.at(&world))?));
         }
         self.variant(true, "fn <w>");
-        let shown: String = self.scope.show(ty)?;
+        let shown = self.scope.show(ty)?;
         self.scoped(|this| {
             this.scope.worlds.push(world);
             Some(format!("((fn <w{}> => {}) : {shown})", own.0, this.value(&body, site)?))
@@ -143,7 +141,7 @@ impl Generator {
 
     /// A datatype's first constructor is not recursive, so there is always a choice that ends.
     fn construct(&mut self, ty: &Type, site: &Site, operand: Operand) -> Option<String> {
-        let mut choices: Vec<Constructor> = constructors(ty, &self.definitions);
+        let mut choices = constructors(ty, &self.definitions);
         choices.retain(|constructor| constructor.fields != [VOID]);
         if site.size == 0 && element_of(ty).is_none() {
             choices.retain(|constructor| !constructor.fields.contains(ty));
@@ -152,7 +150,7 @@ impl Generator {
         Some(match element_of(ty) {
             _ if fields.is_empty() => name.to_string(),
             Some(element) => {
-                let head: String = operand(self, element, smaller)?;
+                let head = operand(self, element, smaller)?;
                 match site.size == 0 || self.chance(50) {
                     true => format!("[ {head} , {} ]", operand(self, element, smaller)?),
                     false => format!("({head} :: {})", operand(self, ty, smaller)?),

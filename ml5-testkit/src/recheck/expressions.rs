@@ -8,13 +8,13 @@ use crate::algebra::open;
 
 impl Rechecker<'_> {
     pub(super) fn exp(&mut self, exp: &Exp, world: &World) -> Judged {
-        let (rule, stated): (&str, _) = match exp {
+        let (rule, stated) = match exp {
             Exp::Value(value) => {
                 self.rule("val");
                 return self.value(value, world);
             }
             Exp::Let(bindings, body) => {
-                let ty: Type = self.scoped(|this| {
+                let ty = self.scoped(|this| {
                     bindings.iter().try_for_each(|binding| this.binding(binding, Some(world)))?;
                     this.exp(body, world)
                 })?;
@@ -22,13 +22,12 @@ impl Rechecker<'_> {
                 return self.well_formed(&ty).map(|()| ty);
             }
             Exp::Apply { function, argument, ty } => {
-                let (function, argument): (Type, Type) =
-                    (self.exp(function, world)?, self.exp(argument, world)?);
+                let (function, argument) = (self.exp(function, world)?, self.exp(argument, world)?);
                 agree("app", &Type::function(argument, self.ty(*ty)?.clone()), &function)?;
                 ("app", ty)
             }
             Exp::Get { address, world: there, body, ty, .. } => {
-                let (there, result): (&World, &Type) = (self.world(*there)?, self.ty(*ty)?);
+                let (there, result) = (self.world(*there)?, self.ty(*ty)?);
                 agree("get5", &Type::Addr(there.clone()), &self.value(address, world)?)?;
                 agree("get5", result, &self.exp(body, there)?)?;
                 self.mobile("get5", result)?;
@@ -37,14 +36,14 @@ impl Rechecker<'_> {
                 ("get5", ty)
             }
             Exp::Case { scrutinee, world: there, arms, ty } => {
-                let there: &World = self.world(*there)?;
-                let matched: Type = self.value(scrutinee, there)?;
+                let there = self.world(*there)?;
+                let matched = self.value(scrutinee, there)?;
                 self.arms(arms, (&matched, there), (self.ty(*ty)?, world))?;
                 self.rule_if(there != world, "casev elsewhere");
                 ("casev", ty)
             }
             Exp::Abort { value, world: there, ty } => {
-                let there: &World = self.world(*there)?;
+                let there = self.world(*there)?;
                 agree("abortv", &Type::Base(Base::Void), &self.value(value, there)?)?;
                 self.rule_if(there != world, "abortv elsewhere");
                 ("abortv", ty)
@@ -79,21 +78,21 @@ impl Rechecker<'_> {
 
     /// `here` is `None` at the top level, where nothing runs.
     pub(super) fn binding(&mut self, binding: &Binding, here: Option<&World>) -> Judged<()> {
-        let rule: &str = match binding {
+        let rule = match binding {
             Binding::Exp(var, exp) => {
-                let here: &World = here.ok_or("lete: an expression is at the top level")?;
-                let ty: Type = self.exp(exp, here)?;
+                let here = here.ok_or("lete: an expression is at the top level")?;
+                let ty = self.exp(exp, here)?;
                 self.assume(*var, &ty, here)?;
                 "lete"
             }
             Binding::Value { params, pattern, value, world } => {
                 self.scoped(|this| {
                     this.bind_params(params)?;
-                    let ty: Type = this.value(value, this.world(*world)?)?;
+                    let ty = this.value(value, this.world(*world)?)?;
                     this.pattern(pattern, &ty, this.world(*world)?)
                 })?;
                 pattern.variables().into_iter().try_for_each(|var| self.generalize(var, params))?;
-                let splits: bool = matches!(pattern, Pattern::Tuple(_));
+                let splits = matches!(pattern, Pattern::Tuple(_));
                 self.rule_if(splits && here != Some(&self.program[*world]), "splitv elsewhere");
                 if splits { "splitv" } else { "letv" }
             }
@@ -109,8 +108,8 @@ impl Rechecker<'_> {
                 if functions.len() > 1 { "mutual functions" } else { "functions" }
             }
             Binding::Unpack { hidden, var, value, world } => {
-                let there: &World = self.world(*world)?;
-                let package: Type = self.value(value, there)?;
+                let there = self.world(*world)?;
+                let package = self.value(value, there)?;
                 let Type::Exists(bound, body) = &package else { return not_a("an `exists`", &package) };
                 self.bind_world(*hidden)?;
                 self.assume(*var, &open(*bound, body, &World::Var(*hidden)), there)?;

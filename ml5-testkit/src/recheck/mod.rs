@@ -88,7 +88,7 @@ pub fn recheck(program: &Program) -> Result<Vec<&'static str>, String> {
     rechecker.used.clear();
     if let Some(main) = &program.main {
         rechecker.variables.extend(main.locals.iter().map(|local| (*local, false)));
-        let found: Type = rechecker.exp(&main.body, rechecker.world(main.world)?)?;
+        let found = rechecker.exp(&main.body, rechecker.world(main.world)?)?;
         agree("the block", rechecker.ty(main.ty)?, &found)?;
     }
     Ok(rechecker.used)
@@ -108,7 +108,7 @@ impl<'p> Rechecker<'p> {
 
     fn scoped<T>(&mut self, judge: impl FnOnce(&mut Self) -> Judged<T>) -> Judged<T> {
         let (variables, types, worlds) = (self.variables.len(), self.types.len(), self.worlds.len());
-        let result: Judged<T> = judge(self);
+        let result = judge(self);
         self.variables.truncate(variables);
         self.types.truncate(types);
         self.worlds.truncate(worlds);
@@ -145,7 +145,7 @@ impl<'p> Rechecker<'p> {
 
     /// Only this makes a variable general, and only bindings of values call it.
     fn generalize(&mut self, var: VarId, params: &Params) -> Judged<()> {
-        let stated: &Params = &self.program[var].params;
+        let stated = &self.program[var].params;
         self.variables.push((var, true));
         require(stated.types == params.types && stated.worlds == params.worlds, || {
             format!("`{}` has other parameters than its binding", self.program[var].name)
@@ -153,13 +153,12 @@ impl<'p> Rechecker<'p> {
     }
 
     fn in_scope(&self, world: &World) -> Judged<()> {
-        let is_bound: bool = !matches!(world, World::Var(var) if !self.worlds.contains(var));
+        let is_bound = !matches!(world, World::Var(var) if !self.worlds.contains(var));
         require(is_bound, || format!("{world:?} is out of scope"))
     }
 
     fn well_formed(&self, ty: &Type) -> Judged<()> {
-        let are_bound: bool =
-            ty.variables().iter().all(|var| self.types.iter().any(|known| known.var == *var));
+        let are_bound = ty.variables().iter().all(|var| self.types.iter().any(|known| known.var == *var));
         require(are_bound, || format!("a variable of {ty:?} is out of scope"))?;
         free_worlds(ty).iter().try_for_each(|world| self.in_scope(world))
     }
@@ -195,13 +194,13 @@ impl<'p> Rechecker<'p> {
     /// Fails if the variable is out of scope.
     fn is_general(&self, var: VarId) -> Judged<bool> {
         let variable = &self.program[var];
-        let is_external: bool = !matches!(variable.origin, Origin::Bound);
-        let found: Option<bool> = lookup(&self.variables, &var).copied().or(is_external.then_some(true));
+        let is_external = !matches!(variable.origin, Origin::Bound);
+        let found = lookup(&self.variables, &var).copied().or(is_external.then_some(true));
         found.ok_or_else(|| format!("`{}` is out of scope", variable.name))
     }
 
     fn field_type(&self, record: &Type, label: &Name) -> Judged {
-        let field: Option<&Type> = match record {
+        let field = match record {
             Type::Record(fields) => lookup(fields, label),
             Type::Tuple(items) => label.parse().ok().and_then(|at: usize| items.get(at.checked_sub(1)?)),
             _ => None,
@@ -211,7 +210,7 @@ impl<'p> Rechecker<'p> {
 
     /// The pattern's variables live where the value does.
     fn pattern(&mut self, pattern: &Pattern, ty: &Type, world: &World) -> Judged<()> {
-        let parts: Vec<Type> = match (pattern, ty) {
+        let parts = match (pattern, ty) {
             (Pattern::Wildcard, _) => Vec::new(),
             (Pattern::Bind(var, _), _) => self.assume(*var, ty, world).map(|()| vec![ty.clone()])?,
             (Pattern::Constant(constant), _) => {

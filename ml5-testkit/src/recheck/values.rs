@@ -8,7 +8,7 @@ use crate::algebra::{Substitution, open};
 
 impl Rechecker<'_> {
     pub(super) fn value(&mut self, value: &Value, world: &World) -> Judged {
-        let (rule, ty): (&str, Type) = match value {
+        let (rule, ty) = match value {
             Value::Var(instance) => ("▹", self.variable(instance, world)?),
             Value::Constant(Constant::Unit) => ("mt", Type::UNIT),
             Value::Constant(constant) => ("constant", constant_type(constant)),
@@ -23,13 +23,13 @@ impl Rechecker<'_> {
                 ("record", Type::Record(fields.collect::<Judged<_>>()?))
             }
             Value::Construct { ty, tag, payload } => {
-                let ty: &Type = self.ty(*ty)?;
+                let ty = self.ty(*ty)?;
                 self.payload(payload.as_deref(), &self.payload_type(ty, *tag)?, world)?;
-                let is_sum: bool = matches!(ty, Type::Named(key, _) if &**key == builtin::SUM);
+                let is_sum = matches!(ty, Type::Named(key, _) if &**key == builtin::SUM);
                 (if is_sum { ["inl", "inr"][*tag] } else { "constructor" }, ty.clone())
             }
             Value::List { element, items } => {
-                let element: &Type = self.ty(*element)?;
+                let element = self.ty(*element)?;
                 items.iter().try_for_each(|item| self.payload(Some(item), element, world))?;
                 ("list", Type::named(builtin::LIST, [element.clone()]))
             }
@@ -39,7 +39,7 @@ impl Rechecker<'_> {
             }
             Value::Address(of) => ("address", Type::Addr(self.world(*of)?.clone())),
             Value::Hold { world: there, value } => {
-                let there: &World = self.world(*there)?;
+                let there = self.world(*there)?;
                 ("hold", Type::At(self.value(value, there)?.into(), there.clone()))
             }
             Value::Unat { world: there, value } => match self.value(value, self.world(*there)?)? {
@@ -47,12 +47,12 @@ impl Rechecker<'_> {
                 other => return Err(format!("unatv: {other:?} was opened at {world:?}")),
             },
             Value::Shift { world: there, value } => {
-                let ty: Type = self.value(value, self.world(*there)?)?;
+                let ty = self.value(value, self.world(*there)?)?;
                 self.mobile("vshift", &ty)?;
                 ("vshift", ty)
             }
             Value::WorldLambda { var, body, ty, .. } => {
-                let body: Type =
+                let body =
                     self.scoped(|this| this.bind_world(*var).and_then(|()| this.value(body, world)))?;
                 agree("wlam", self.ty(*ty)?, &Type::Forall(*var, body.into()))?;
                 ("wlam", self.ty(*ty)?.clone())
@@ -62,7 +62,7 @@ impl Rechecker<'_> {
                 other => return not_a("a `forall`", &other),
             },
             Value::Pack { world: hidden, value, ty } => {
-                let ty: &Type = self.ty(*ty)?;
+                let ty = self.ty(*ty)?;
                 let Type::Exists(var, body) = ty else { return not_a("an `exists`", ty) };
                 agree("wpair", &open(*var, body, self.world(*hidden)?), &self.value(value, world)?)?;
                 ("wpair", ty.clone())
@@ -78,7 +78,7 @@ impl Rechecker<'_> {
 
     pub(super) fn lambda(&mut self, lambda: &Lambda, world: &World) -> Judged {
         require(self.world(lambda.world)? == world, || format!("lam: it should be at {world:?}"))?;
-        let ty: &Type = self.ty(lambda.ty)?;
+        let ty = self.ty(lambda.ty)?;
         let Type::Function(parameter, result) = ty else { return not_a("a function", ty) };
         self.scoped(|this| {
             this.assume(lambda.param, parameter, world)?;
@@ -97,7 +97,7 @@ impl Rechecker<'_> {
         )?;
         let mut substitution = Substitution::default();
         for (param, argument) in params.types.iter().zip(&instance.types) {
-            let argument: &Type = self.ty(*argument)?;
+            let argument = self.ty(*argument)?;
             require(self.properties().satisfies(argument, param), || {
                 format!("`{name}` cannot take {argument:?}")
             })?;
@@ -109,11 +109,11 @@ impl Rechecker<'_> {
             substitution.worlds.push((World::Var(*param), self.world(*argument)?.clone()));
             self.rule("world instance");
         }
-        let home: World = substitution.world(&self.program[variable.world]);
+        let home = substitution.world(&self.program[variable.world]);
         require(home == *world && self.world(instance.world)? == world, || {
             format!("▹: `{name}` lives at {home:?} and is used at {world:?}")
         })?;
-        let ty: Type = substitution.apply(&self.program[variable.ty]);
+        let ty = substitution.apply(&self.program[variable.ty]);
         agree(name, self.ty(instance.ty)?, &ty).map(|()| ty)
     }
 }

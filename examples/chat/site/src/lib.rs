@@ -13,7 +13,7 @@ use tokio::net::TcpListener;
 const LOADER: &str = r#"<script type="module">import start from "/app.js"; start();</script>"#;
 
 fn argument(position: usize) -> io::Result<String> {
-    let usage: &str = "the arguments are the bundle's directory and HOST:PORT; the `serve` script gives both";
+    let usage = "the arguments are the bundle's directory and HOST:PORT; the `serve` script gives both";
     std::env::args().nth(position).ok_or_else(|| io::Error::other(usage))
 }
 
@@ -27,7 +27,7 @@ pub fn file(media_type: &'static str, contents: impl Into<Bytes>) -> MethodRoute
 pub fn router(html: &str) -> io::Result<Router> {
     let directory: PathBuf = argument(1)?.into();
     let read = |name: &str| {
-        let path: PathBuf = directory.join(name);
+        let path = directory.join(name);
         std::fs::read(&path).map_err(|error| io::Error::other(format!("{}: {error}", path.display())))
     };
     Ok(Router::new()
@@ -38,9 +38,9 @@ pub fn router(html: &str) -> io::Result<Router> {
 
 /// Serves until the user interrupts it.
 pub async fn serve(router: Router) -> io::Result<()> {
-    let address: String = argument(2)?;
+    let address = argument(2)?;
     let taken = |error: io::Error| io::Error::other(format!("cannot listen on {address}: {error}"));
-    let listener: TcpListener = TcpListener::bind(&address).await.map_err(taken)?;
+    let listener = TcpListener::bind(&address).await.map_err(taken)?;
     println!("Open http://{}", listener.local_addr()?);
     // axum leaves Nagle's algorithm on, which can hold a small call back for 40 ms.
     let listener = listener.tap_io(|socket| drop(socket.set_nodelay(true)));

@@ -32,24 +32,23 @@ pub fn expand(
             .world_paths
             .insert(world.to_string().into(), world_marker(&block.facade, "any", world.span()));
     }
-    let failures: Vec<TokenStream> = super::failures(imports, compiled);
+    let failures = super::failures(imports, compiled);
     exported.speller.is_partial = !failures.is_empty();
-    let mut hidden: TokenStream = if failures.is_empty() {
+    let mut hidden = if failures.is_empty() {
         block.items(imports, compiled)
     } else {
         // The last is a message if any is. As a type, it is what broken exports give their importers.
         let (import, glue) = (block.facade.import(), &imports.glue);
         let (others, last) = failures.split_at(failures.len() - usize::from(!compiled.errors.is_empty()));
-        let error: TokenStream = last.first().cloned().unwrap_or(quote!(0));
+        let error = last.first().cloned().unwrap_or(quote!(0));
         quote!(#import #glue type __Error = [(); #error]; fn __failures() { #(let _ = #others;)* })
     };
     for (index, (export, key)) in exported.all.iter().enumerate() {
         hidden.extend(provide(export, index, *key, failures.is_empty()));
     }
-    let carriers: TokenStream = exported.carriers(true);
+    let carriers = exported.carriers(true);
     if block.is_deferred {
-        let delivery: TokenStream =
-            placement::deliver(block.key, |reach, nested| exported.items(Some(reach), nested));
+        let delivery = placement::deliver(block.key, |reach, nested| exported.items(Some(reach), nested));
         return quote!({ #hidden #carriers #delivery });
     }
     let (allow, items) = (allow_generated(), exported.items(None, false));
@@ -83,15 +82,15 @@ impl<'a> Exported<'a> {
         speller.type_paths.clone_from(&imports.type_paths);
         // An imported datatype that holds functions has a name in Rust, but no type of its own.
         speller.type_paths.retain(|definition, _| imports.rust_types.contains_key(definition));
-        let first_order: BTreeSet<Name> = enums::first_order(&speller, all);
+        let first_order = enums::first_order(&speller, all);
         let all: Vec<(&Export, Key)> =
             all.iter().zip((0usize..).map(|index| block.key.child(("export", index)))).collect();
-        let mut enums: HashMap<Name, TokenStream> = HashMap::new();
+        let mut enums = HashMap::new();
         for &(export, key) in &all {
             if let Item::Type(definition) = &export.item
                 && first_order.contains(definition)
             {
-                let arity: usize = compiled.types[definition].params.len();
+                let arity = compiled.types[definition].params.len();
                 let rust = RustType { definition: definition.clone(), arity, key, kind: RustKind::Derived };
                 speller.rust_types.insert(definition.clone(), rust);
                 enums.insert(definition.clone(), exports::name(export).into_token_stream());
@@ -102,7 +101,7 @@ impl<'a> Exported<'a> {
 
     /// The first export of each name. A function and a datatype may share one, and so a carrier.
     fn distinct(&self) -> impl Iterator<Item = &(&'a Export, Key)> {
-        let mut seen: BTreeSet<String> = BTreeSet::new();
+        let mut seen = BTreeSet::new();
         self.all.iter().filter(move |(export, _)| seen.insert(export.name.to_string()))
     }
 
@@ -110,7 +109,7 @@ impl<'a> Exported<'a> {
         let carrier = |(first, carrier): &(&Export, Key)| {
             let mut signature = Signature::default();
             for &(export, key) in self.all.iter().filter(|(export, _)| export.name == first.name) {
-                let provided: Provided = match export.item.clone() {
+                let provided = match export.item.clone() {
                     Item::Type(definition) if are_trusted => Provided::Type(definition),
                     Item::Value(callable) if are_trusted => Provided::Value(callable, key),
                     Item::Exception(payload) if are_trusted => Provided::Exception(payload, key),
@@ -126,7 +125,7 @@ impl<'a> Exported<'a> {
 
     /// What users see. `reach` is the module that has the carriers, unless they stand beside these.
     fn items(&self, reach: Option<&Ident>, is_nested: bool) -> TokenStream {
-        let mut speller: Speller<'_> = self.speller.clone();
+        let mut speller = self.speller.clone();
         if is_nested {
             speller
                 .type_paths
@@ -140,8 +139,7 @@ impl<'a> Exported<'a> {
             self.all.iter().map(|(export, key)| exports::item(&speller, export, &visibility(export), *key));
         let aliases = self.distinct().map(|(export, key)| {
             let (reach, carrier) = (reach.into_iter(), key.name("item"));
-            let name: Ident =
-                if is_nested { placement::nested_carrier(&export.name) } else { export.name.clone() };
+            let name = if is_nested { placement::nested_carrier(&export.name) } else { export.name.clone() };
             carrier::alias(&quote!(#(#reach::)* #carrier), &visibility(export), &name)
         });
         items.chain(aliases).collect()
@@ -150,7 +148,7 @@ impl<'a> Exported<'a> {
 
 /// The inner module imports everything of the outer, so only paths that leave that one change.
 fn from_inner_module(path: &mut TokenStream) {
-    let tokens: Vec<TokenTree> = flatten(path.clone());
+    let tokens = flatten(path.clone());
     match &tokens[..] {
         [TokenTree::Ident(root), ..] if root == "super" => *path = quote!(super::#path),
         [TokenTree::Ident(root), rest @ ..] if root == "self" => *path = quote!(super #(#rest)*),
@@ -160,7 +158,7 @@ fn from_inner_module(path: &mut TokenStream) {
 
 /// The impl through which importers reach an export.
 fn provide(export: &Export, index: usize, key: Key, is_compiled: bool) -> TokenStream {
-    let name: String = export.name.unraw().to_string();
+    let name = export.name.unraw().to_string();
     let (marker, entry) = (format_ident!("__ml5_export_{name}"), format_ident!("__export{index}"));
     match &export.item {
         Item::Type(_) => TokenStream::new(),
@@ -170,7 +168,7 @@ fn provide(export: &Export, index: usize, key: Key, is_compiled: bool) -> TokenS
             } else {
                 quote!(loop {})
             };
-            let provides: TokenStream = provides(key, &marker, &body);
+            let provides = provides(key, &marker, &body);
             quote!(pub struct #marker {} #provides)
         }
         Item::Exception(_) => quote! {
@@ -182,7 +180,7 @@ fn provide(export: &Export, index: usize, key: Key, is_compiled: bool) -> TokenS
             }
         },
         Item::Broken => {
-            let marker: Ident = key.name("broken");
+            let marker = key.name("broken");
             quote!(pub struct #marker; impl __rt::glue::Broken<#marker> for __rt::convert::Key<#key> { type Error = __Error; })
         }
     }
@@ -191,7 +189,7 @@ fn provide(export: &Export, index: usize, key: Key, is_compiled: bool) -> TokenS
 /// Adds every type that `provided` mentions, at any depth.
 fn add_types(signature: &mut Signature, speller: &Speller<'_>, provided: &Provided) {
     let itself: Type;
-    let mut pending: Vec<&Type> = match provided {
+    let mut pending = match provided {
         Provided::Value(callable, _) => vec![&callable.scheme.ty],
         Provided::Exception(payload, _) => payload.iter().collect(),
         Provided::Type(definition) => {

@@ -13,7 +13,7 @@ use super::{Block, declarations};
 use crate::embed::gather::flatten;
 use crate::embed::names::{allow_generated, is_capitalized};
 use crate::embed::signature::{Provided, Signature};
-use crate::interface::{Compiled, CompiledKind, Use};
+use crate::interface::{CompiledKind, Use};
 
 pub fn expand(block: &Block, uses: &[Use], signatures: &[Signature]) -> TokenStream {
     let usable = |index: usize| match signatures.get(index) {
@@ -27,15 +27,15 @@ pub fn expand(block: &Block, uses: &[Use], signatures: &[Signature]) -> TokenStr
         _ => Signature::of("", Provided::Broken(block.key)),
     };
     let imports = Imports::new(block, uses, &(0..uses.len()).map(usable).collect::<Vec<Signature>>());
-    let compiled: Compiled = crate::compile(block.tokens.clone(), &imports.environment);
-    let is_whole: bool = compiled.errors.is_empty() && imports.failures.is_empty() && imports.glue.is_empty();
-    let mut words: Vec<Ident> = Vec::new();
+    let compiled = crate::compile(block.tokens.clone(), &imports.environment);
+    let is_whole = compiled.errors.is_empty() && imports.failures.is_empty() && imports.glue.is_empty();
+    let mut words = Vec::new();
     collect_words(block.tokens.clone(), &mut words);
     let mentions: TokenStream = words.iter().filter_map(|word| mention(uses, word)).collect();
-    let allow: TokenStream = allow_generated();
+    let allow = allow_generated();
     match &compiled.kind {
         CompiledKind::Declarations(exports) => {
-            let items: TokenStream = declarations::outline(block, &imports, &compiled, exports, is_whole);
+            let items = declarations::outline(block, &imports, &compiled, exports, is_whole);
             quote!(#allow const _: () = { #mentions }; #items)
         }
         CompiledKind::Expression { world, ty, locals, .. } => {
@@ -50,7 +50,7 @@ pub fn expand(block: &Block, uses: &[Use], signatures: &[Signature]) -> TokenStr
                 .filter(may_be_local);
             let mut speller = Speller::new(&block.facade, &imports, &compiled.types);
             speller.type_paths.clone_from(&imports.type_paths);
-            let result: TokenStream = if is_whole { speller.spell(ty, world).rust } else { quote!(_) };
+            let result = if is_whole { speller.spell(ty, world).rust } else { quote!(_) };
             let (rt, world) = (block.facade.private(), speller.world(world));
             quote!({ #allow { #mentions #(let _ = &#locals;)* } #rt::glue::left_out_io::<#world, #result>("") })
         }
@@ -69,8 +69,8 @@ fn collect_words(tokens: TokenStream, words: &mut Vec<Ident>) {
 
 /// The path of the import that `word` names, ending in the word's span.
 fn mention(uses: &[Use], word: &Ident) -> Option<TokenStream> {
-    let import: &Use = uses.iter().find(|import| import.alias == *word || import.name == *word)?;
-    let (mut prefix, mut name): (Vec<TokenTree>, Ident) = (flatten(import.path.clone()), import.name.clone());
+    let import = uses.iter().find(|import| import.alias == *word || import.name == *word)?;
+    let (mut prefix, mut name) = (flatten(import.path.clone()), import.name.clone());
     prefix.pop();
     name.set_span(word.span());
     Some(if owner(import).is_some() {

@@ -58,7 +58,7 @@ pub fn first_order(speller: &Speller<'_>, exports: &[Export]) -> BTreeSet<Name> 
 }
 
 fn is_plain(speller: &Speller<'_>, enums: &BTreeSet<Name>, ty: &Type) -> bool {
-    let is_plain_itself: bool = match ty {
+    let is_plain_itself = match ty {
         Type::Base(base) => *base != Base::Exn,
         Type::Var(_) => true,
         Type::Tuple(items) => items.len() <= 12,
@@ -92,14 +92,14 @@ fn uses(types: &TypeDefs, key: &Name, var: TypeVar, visited: &mut Vec<(Name, Typ
         return false;
     }
     visited.push((key.clone(), var));
-    let is_used: bool = field_types(types, key).any(|ty| holds(types, ty, var, visited));
+    let is_used = field_types(types, key).any(|ty| holds(types, ty, var, visited));
     visited.pop();
     is_used
 }
 
 /// The defined types that a Rust value of `ty` holds without a `Vec` between.
 fn inline_types<'a>(types: &'a TypeDefs, ty: &'a Type) -> Vec<&'a Type> {
-    let (mut pending, mut found): (Vec<&Type>, Vec<&Type>) = (vec![ty], Vec::new());
+    let (mut pending, mut found) = (vec![ty], Vec::new());
     while let Some(ty) = pending.pop() {
         match ty {
             Type::Named(key, _) if &**key == builtin::LIST => continue,
@@ -117,11 +117,11 @@ fn inline_types<'a>(types: &'a TypeDefs, ty: &'a Type) -> Vec<&'a Type> {
 pub fn declare(mut speller: Speller<'_>, key: &Name, heading: &TokenStream, name: &Ident) -> TokenStream {
     let (facade, rt, types) = (speller.facade, speller.facade.private(), speller.types);
     let converter = |index: usize, _: &Ident| quote::ToTokens::into_token_stream(parameter_converter(index));
-    let parameters: Vec<Ident> = type_parameters(&mut speller, types[key].params.iter().copied(), converter);
+    let parameters = type_parameters(&mut speller, types[key].params.iter().copied(), converter);
     // Wrapping the arguments anew at each level would give a recursive type endless converters.
     speller.is_exact = false;
     let anywhere = World::Named("any".into());
-    let mut variants: Vec<Variant> = Vec::new();
+    let mut variants = Vec::new();
     for constructor in constructors(types, key) {
         let field = |(label, ty): (Option<&Name>, &Type)| {
             let Spelled { mut rust, mut converter } = speller.spell(ty, &anywhere);
@@ -142,9 +142,8 @@ pub fn declare(mut speller: Speller<'_>, key: &Name, heading: &TokenStream, name
     let imported: Vec<TokenStream> = (own_mentions(types, key).into_iter().filter(is_imported))
         .map(|ty| speller.spell(ty, &anywhere).rust)
         .collect();
-    let common: TokenStream = common_traits(name, &parameters, &imported, &variants);
-    let (generics, rust): (syn::Generics, _) =
-        (syn::parse_quote!(<#(#parameters),*>), &speller.rust_types[key]);
+    let common = common_traits(name, &parameters, &imported, &variants);
+    let (generics, rust) = (syn::parse_quote!(<#(#parameters),*>), &speller.rust_types[key]);
     let layout = Layout {
         key: rust.key,
         name: &types[key].name,
@@ -155,7 +154,7 @@ pub fn declare(mut speller: Speller<'_>, key: &Name, heading: &TokenStream, name
         is_unaligned: false,
     };
     let (import, impls, allow) = (facade.import(), layout.impls(), allow_generated());
-    let mobile: TokenStream = conversions::mobile(facade, rust.key, name, &generics);
+    let mobile = conversions::mobile(facade, rust.key, name, &generics);
     quote! {
         #[allow(missing_docs)]
         #heading enum #name #generics { #(#declared),* }
@@ -210,11 +209,11 @@ fn common_traits(
 ) -> TokenStream {
     let (mut clones, mut debugs, mut equals): (TokenStream, TokenStream, TokenStream) = Default::default();
     for variant in variants {
-        let (path, label): (&TokenStream, &str) = (&variant.path, &variant.name);
+        let (path, label) = (&variant.path, &variant.name);
         let (members, own): (Vec<syn::Member>, Vec<Ident>) =
             (variant.members().collect(), variant.variables());
         let others: Vec<Ident> = own.iter().map(|variable| format_ident!("{variable}_other")).collect();
-        let pattern: TokenStream = quote!(#path { #(#members: #own),* });
+        let pattern = quote!(#path { #(#members: #own),* });
         clones.extend(quote!(#pattern => #path { #(#members: ::core::clone::Clone::clone(#own)),* },));
         equals.extend(quote!((#pattern, #path { #(#members: #others),* }) => true #(&& #own == #others)*,));
         let labels: Vec<&str> = variant
@@ -232,9 +231,8 @@ fn common_traits(
         let predicates = imported.iter().map(|ty| quote!(for<'__a> #ty: #bound));
         quote!(impl<#(#parameters: #bound),*> #bound for #name<#(#parameters),*> where #(#predicates,)* { #method })
     };
-    let format: TokenStream =
-        quote!(fn fmt(&self, __f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result);
-    let equal: TokenStream = quote!(fn eq(&self, __other: &Self) -> ::core::primitive::bool);
+    let format = quote!(fn fmt(&self, __f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result);
+    let equal = quote!(fn eq(&self, __other: &Self) -> ::core::primitive::bool);
     [
         implement(quote!(::core::clone::Clone), quote!(fn clone(&self) -> Self { match self { #clones } })),
         implement(quote!(::core::fmt::Debug), quote!(#format { match self { #debugs } })),

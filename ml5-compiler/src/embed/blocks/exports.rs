@@ -16,18 +16,18 @@ pub fn name(export: &Export) -> Ident {
 
 pub fn item(speller: &Speller<'_>, export: &Export, visibility: &TokenStream, key: Key) -> TokenStream {
     let (facade, name, docs, allow) = (speller.facade, name(export), &export.docs, allow_generated());
-    let signature: String = format!("\n```ml5\n{}\n```", export.signature).replace('\n', "\n ");
-    let heading: TokenStream = quote!(#docs #[doc = ""] #[doc = #signature] #allow);
-    let mut speller: Speller<'_> = speller.clone();
+    let signature = format!("\n```ml5\n{}\n```", export.signature).replace('\n', "\n ");
+    let heading = quote!(#docs #[doc = ""] #[doc = #signature] #allow);
+    let mut speller = speller.clone();
     speller.span = name.span();
     match &export.item {
         Item::Value(callable) => {
-            let function: TokenStream = function(speller, export, callable, key);
+            let function = function(speller, export, callable, key);
             quote!(#heading #visibility fn #name #function)
         }
         Item::Exception(_) => {
-            let text: String = name.unraw().to_string();
-            let doc: &str = " In Rust this is the exception's name, to compare with `Error::exception_name`.";
+            let text = name.unraw().to_string();
+            let doc = " In Rust this is the exception's name, to compare with `Error::exception_name`.";
             quote!(#heading #[doc = ""] #[doc = #doc] #visibility const #name: &::core::primitive::str = #text;)
         }
         Item::Type(definition) if speller.rust_types.contains_key(definition) => {
@@ -36,7 +36,7 @@ pub fn item(speller: &Speller<'_>, export: &Export, visibility: &TokenStream, ke
         Item::Type(definition) => {
             let aliased =
                 speller.types.get(definition).and_then(|definition| alias(&mut speller, definition));
-            let ty: TokenStream = aliased.unwrap_or_else(|| quote!(#facade::Opaque));
+            let ty = aliased.unwrap_or_else(|| quote!(#facade::Opaque));
             quote!(#heading #visibility type #name = #ty;)
         }
         Item::Broken => quote!(#allow #visibility fn #name() {}),
@@ -51,7 +51,7 @@ fn alias(speller: &mut Speller<'_>, definition: &TypeDef) -> Option<TokenStream>
     speller.inferred = Some(Inferred::default());
     let [client, server] =
         ["client", "server"].map(|world| speller.spell(ty, &World::Named(world.into())).rust);
-    let is_named: bool = speller.inferred.take()?.parameters.is_empty() && definition.params.is_empty();
+    let is_named = speller.inferred.take()?.parameters.is_empty() && definition.params.is_empty();
     (is_named && client.to_string() == server.to_string()).then_some(client)
 }
 
@@ -78,10 +78,10 @@ pub fn type_parameters(
 fn function(mut speller: Speller<'_>, export: &Export, callable: &Callable, key: Key) -> TokenStream {
     let (facade, rt, scheme) = (speller.facade, speller.facade.private(), &callable.scheme);
     let via = |_: usize, name: &Ident| quote!(<#name as #facade::Mobile>::Via);
-    let is_partial: bool = speller.is_partial;
+    let is_partial = speller.is_partial;
     let variables = scheme.types.iter().map(|parameter| parameter.var).filter(|_| !is_partial);
-    let types: Vec<Ident> = type_parameters(&mut speller, variables, via);
-    let mut others: usize = 0;
+    let types = type_parameters(&mut speller, variables, via);
+    let mut others = 0;
     let worlds: Vec<Ident> = (scheme.worlds.iter())
         .map(|var| {
             others += usize::from(scheme.world != World::Var(*var));
@@ -91,14 +91,14 @@ fn function(mut speller: Speller<'_>, export: &Export, callable: &Callable, key:
     speller.world_variables = scheme.worlds.iter().copied().zip(worlds.clone()).collect();
     speller.inferred = Some(Inferred::default());
 
-    let (mut parameter_types, mut result): (Vec<&Type>, &Type) = (Vec::new(), &scheme.ty);
+    let (mut parameter_types, mut result) = (Vec::new(), &scheme.ty);
     for width in &callable.arguments {
         if let Type::Function(parameter, rest) = result {
             parameter_types.extend(if *width > 1 { parameter.children() } else { vec![&**parameter] });
             result = rest;
         }
     }
-    let names: Vec<Ident> = parameter_names(&export.parameter_names, parameter_types.len());
+    let names = parameter_names(&export.parameter_names, parameter_types.len());
     let shapes = callable.shape_params.iter().filter_map(|&position| types.get(position));
     let mut arguments: Vec<TokenStream> = shapes.map(|ty| quote!(#rt::glue::give_shape::<#ty>())).collect();
     for (var, world) in
@@ -112,12 +112,12 @@ fn function(mut speller: Speller<'_>, export: &Export, callable: &Callable, key:
             None => quote!(#rt::glue::Given::Address(#rt::glue::address::<#world>)),
         });
     }
-    let mut parameters: Vec<TokenStream> = Vec::new();
+    let mut parameters = Vec::new();
     for (ty, name) in parameter_types.iter().zip(&names) {
         let Spelled { rust, converter } = speller.spell(ty, &scheme.world);
-        let is_omitted: bool = **ty == Type::UNIT;
+        let is_omitted = **ty == Type::UNIT;
         parameters.extend((!is_omitted).then(|| quote!(#name: #rust)));
-        let value: TokenStream = if is_omitted { quote!(()) } else { quote!(#name) };
+        let value = if is_omitted { quote!(()) } else { quote!(#name) };
         arguments.push(quote!(#rt::glue::give::<#converter, #rust>(#value)));
     }
     let Spelled { rust, converter } = speller.spell(result, &scheme.world);

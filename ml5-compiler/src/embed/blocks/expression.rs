@@ -8,13 +8,13 @@ use quote::quote;
 use super::Block;
 use super::imports::Imports;
 use super::print::print;
-use super::spell::{Spelled, Speller};
+use super::spell::Speller;
 use crate::embed::names::{allow_generated, located_at, rust_ident};
 use crate::interface::{Compiled, CompiledKind, Local};
 use crate::types::World;
 
 pub fn expand(block: &Block, imports: &Imports, compiled: &Compiled) -> TokenStream {
-    let failures: Vec<TokenStream> = super::failures(imports, compiled);
+    let failures = super::failures(imports, compiled);
     let (CompiledKind::Expression { world, ty, locals, similar_names }, []) = (&compiled.kind, &failures[..])
     else {
         // rustc says nothing more about a value whose type is an error, whatever is done with it.
@@ -24,10 +24,10 @@ pub fn expand(block: &Block, imports: &Imports, compiled: &Compiled) -> TokenStr
     let arguments: Vec<TokenStream> =
         locals.iter().map(|local| argument(&mut speller, local, world)).collect();
     speller.is_exact = true;
-    let result: Spelled = speller.spell(ty, world);
+    let result = speller.spell(ty, world);
     let (converter, marker) = (speller.exactly(&result), speller.world(world));
     let (rt, allow, items) = (block.facade.private(), allow_generated(), block.items(imports, compiled));
-    let hints: TokenStream = spelling_hints(similar_names, locals);
+    let hints = spelling_hints(similar_names, locals);
     quote! {{
         #allow
         let __entry: #rt::glue::Entry = { #items __main };
@@ -41,7 +41,7 @@ fn spelling_hints(similar_names: &[Ident], locals: &[Local]) -> TokenStream {
     let in_rust = |name: &Ident| rust_ident(&name.to_string(), name.span());
     let mut taken: BTreeSet<Ident> = locals.iter().map(|local| in_rust(&local.name)).collect();
     let names = similar_names.iter().map(in_rust).filter(|name| taken.insert(name.clone()));
-    let allow: TokenStream = allow_generated();
+    let allow = allow_generated();
     // The function hides any constant of that name, which `let` would take for a pattern.
     names.map(|name| quote!(#allow fn #name() {} #allow let #name = ();)).collect()
 }
@@ -49,12 +49,11 @@ fn spelling_hints(similar_names: &[Ident], locals: &[Local]) -> TokenStream {
 /// Converts a local, through a trait whose error says how the block uses it.
 fn argument(speller: &mut Speller<'_>, Local { name, ty }: &Local, world: &World) -> TokenStream {
     let (rt, converter) = (speller.facade.private(), speller.spell(ty, world).converter);
-    let used: String = print(ty, speller.types).replace('{', "{{").replace('}', "}}");
-    let message: String = format!("the block uses `{name}` as `{used}`, but its Rust type is `{{__T}}`");
-    let label: String = format!("used as `{used}`");
-    let variable: Ident =
-        if name == "self" { name.clone() } else { rust_ident(&name.to_string(), name.span()) };
-    let give: TokenStream = located_at(quote!(__give::<#converter, _>), name.span());
+    let used = print(ty, speller.types).replace('{', "{{").replace('}', "}}");
+    let message = format!("the block uses `{name}` as `{used}`, but its Rust type is `{{__T}}`");
+    let label = format!("used as `{used}`");
+    let variable = if name == "self" { name.clone() } else { rust_ident(&name.to_string(), name.span()) };
+    let give = located_at(quote!(__give::<#converter, _>), name.span());
     quote! {{
         #[diagnostic::on_unimplemented(message = #message, label = #label)]
         trait __Local<__T>: #rt::convert::ToValue<__T> {}

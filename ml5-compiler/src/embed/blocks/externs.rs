@@ -16,22 +16,22 @@ pub fn entries(block: &Block, imports: &Imports, compiled: &Compiled) -> TokenSt
     let entry = |(index, declared): (usize, &Extern)| {
         let mut speller = Speller::new(&block.facade, imports, &compiled.types);
         // The function's own path cannot be asked for in a build that leaves it out.
-        let written: String = declared.path.to_string().replace(' ', "");
-        let path: TokenStream = quote!(struct __Here; __rt::glue::extern_path::<__Here>(&__PATH, #written));
-        let path: TokenStream = quote!(static __PATH: ::std::sync::OnceLock<::std::string::String> = ::std::sync::OnceLock::new(); #path);
+        let written = declared.path.to_string().replace(' ', "");
+        let path = quote!(struct __Here; __rt::glue::extern_path::<__Here>(&__PATH, #written));
+        let path = quote!(static __PATH: ::std::sync::OnceLock<::std::string::String> = ::std::sync::OnceLock::new(); #path);
         entry(index, &call(&mut speller, declared), &path)
     };
     indices.zip(&compiled.externs).map(entry).collect()
 }
 
 fn call(speller: &mut Speller<'_>, Extern { name, path, callable }: &Extern) -> TokenStream {
-    let (label, world): (String, &World) = (format!("`{name}`"), &callable.scheme.world);
+    let (label, world) = (format!("`{name}`"), &callable.scheme.world);
     let (Type::Function(parameter, result), true) =
         (&callable.scheme.ty, !matches!(world, World::Named(world) if !is_built(world)))
     else {
         return quote!(__machine.check(::core::result::Result::Err(__rt::glue::left_out(#label))));
     };
-    let parameters: Vec<&Type> = match &**parameter {
+    let parameters = match &**parameter {
         Type::Tuple(items) => items.iter().collect(),
         unit if *unit == Type::UNIT => Vec::new(),
         only => vec![only],
@@ -42,15 +42,15 @@ fn call(speller: &mut Speller<'_>, Extern { name, path, callable }: &Extern) -> 
         (0..parameters.len()).map(|index| format_ident!("__argument{index}")).collect();
     let (indices, output) = (0..parameters.len(), speller.spell(result, world).converter);
     // Its marker type may not be in scope.
-    let required: TokenStream = match world {
+    let required = match world {
         World::Named(world) => {
-            let world: &str = world;
+            let world = world;
             quote!(__machine.require_world(::core::option::Option::Some(#world))?;)
         }
         World::Var(_) => TokenStream::new(),
     };
     let at_name = |tokens: TokenStream| located_at(tokens, name.span());
-    let arguments: TokenStream = at_name(quote!((#(__rt::glue::Pass::pass(&mut #variables)?),*)));
+    let arguments = at_name(quote!((#(__rt::glue::Pass::pass(&mut #variables)?),*)));
     let (convert, conversion) = (
         at_name(quote!(<#output as __rt::glue::Return<_>>::convert)),
         at_name(quote!((__result, __bindings))),

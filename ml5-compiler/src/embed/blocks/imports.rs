@@ -32,7 +32,7 @@ pub struct Imports {
 
 /// The type in `use path::Type::method`.
 pub fn owner(import: &Use) -> Option<(TokenStream, Ident)> {
-    let tokens: Vec<TokenTree> = flatten(import.path.clone());
+    let tokens = flatten(import.path.clone());
     match &tokens[..] {
         [path @ .., _, _, _] => match path.last() {
             Some(TokenTree::Ident(ty)) if is_capitalized(ty) => {
@@ -49,7 +49,7 @@ pub fn probe(import: &Use) -> Probe {
         Some((path, _)) => Probe { path, may_be_missing: false },
         None => {
             // A stand-in would hide a local that has the name which an alias has left free.
-            let may_be_missing: bool = !is_capitalized(&import.name) && import.alias == import.name;
+            let may_be_missing = !is_capitalized(&import.name) && import.alias == import.name;
             Probe { path: import.path.clone(), may_be_missing }
         }
     }
@@ -86,7 +86,7 @@ impl Imports {
         signatures.iter().for_each(|signature| imports.learn(signature));
         let answer = |link: &Name| signatures.iter().find(|signature| signature.answers == *link);
         for (index, (import, signature)) in uses.iter().zip(signatures).enumerate() {
-            let items: Vec<&(Name, Provided)> = match (owner(import), &signature.items[..]) {
+            let items = match (owner(import), &signature.items[..]) {
                 (_, [broken @ (_, Provided::Broken(_))]) => vec![broken],
                 (Some(_), _) => {
                     let methods = methods_link(signature).and_then(|link| answer(&link.name)).into_iter();
@@ -125,7 +125,7 @@ impl Imports {
     }
 
     fn add(&mut self, block: &Block, import: &Use, provided: &Provided) {
-        let (item, key): (Item, Option<Key>) = match provided {
+        let (item, key) = match provided {
             Provided::Value(callable, key) => (Item::Value(callable.clone()), Some(*key)),
             Provided::Exception(payload, key) => (Item::Exception(payload.clone()), Some(*key)),
             Provided::Type(definition) => {
@@ -137,7 +137,7 @@ impl Imports {
                 return;
             }
             Provided::Broken(key) => {
-                let rt: TokenStream = block.facade.private();
+                let rt = block.facade.private();
                 self.failures.push(quote!(#rt::glue::broken::<#rt::convert::Key<#key>, _>()));
                 (Item::Broken, None)
             }
@@ -154,7 +154,7 @@ impl Imports {
     /// An import without a signature is a foreign type or a mistake.
     fn add_unmarked(&mut self, block: &Block, index: usize, import: &Use) {
         let Use { path, name, .. } = import;
-        let message: String = match owner(import) {
+        let message = match owner(import) {
             Some((_, ty)) if is_capitalized(name) => {
                 format!(
                     "a constructor cannot be imported by itself\nhelp: import `{ty}`, which brings its constructors"
@@ -171,8 +171,8 @@ impl Imports {
             }
             // If the path leads nowhere, rustc has said so, and then says nothing of this.
             None if flatten(path.clone()).len() > 1 || import.alias != *name => {
-                let rt: TokenStream = block.facade.private();
-                let alias: Ident = probe(import).alias(block.key, index);
+                let rt = block.facade.private();
+                let alias = probe(import).alias(block.key, index);
                 self.failures.push(located_at(quote!(#rt::glue::unmarked(#alias)), name.span()));
                 return self.push(import, Item::Broken, None);
             }
@@ -193,8 +193,8 @@ impl Imports {
     /// The functions through which compiled code calls its imports.
     pub fn entries(&self) -> TokenStream {
         let entry = |(index, key): (usize, &Option<Key>)| {
-            let key: &Key = key.as_ref()?;
-            let provider: TokenStream = quote!(<__rt::convert::Key<#key> as __rt::glue::Provides<_>>);
+            let key = key.as_ref()?;
+            let provider = quote!(<__rt::convert::Key<#key> as __rt::glue::Provides<_>>);
             Some(entry(
                 index,
                 &quote!(#provider::call(__machine, __bindings, __arguments)),

@@ -40,7 +40,7 @@ pub fn block(input: TokenStream) -> TokenStream {
     let (enclosing_world, tokens) = enclosing_world(input);
     let (facade, key) = (Facade::find(), Key::new("block"));
     let block = Block { facade, tokens, key, enclosing_world, has_asked_worlds: false, is_deferred: false };
-    let uses: Vec<Use> = crate::imports_of(block.tokens.clone());
+    let uses = crate::imports_of(block.tokens.clone());
     if is_editor() && (uses.is_empty() || crate::exports_of(block.tokens.clone()).is_some()) {
         return editor::expand(&block, &uses, &[]);
     }
@@ -75,8 +75,7 @@ pub fn resume(resumed: Resumed) -> TokenStream {
         has_asked_worlds: flag(3),
         is_deferred: flag(4),
     };
-    let (uses, signatures): (Vec<Use>, Vec<Signature>) =
-        (crate::imports_of(block.tokens.clone()), resumed.signatures());
+    let (uses, signatures) = (crate::imports_of(block.tokens.clone()), resumed.signatures());
     if is_editor() {
         return editor::expand(&block, &uses, &signatures);
     }
@@ -95,15 +94,14 @@ impl Block {
         question: impl FnOnce(&Facade, &TokenStream) -> TokenStream,
     ) -> TokenStream {
         let exports = if self.is_deferred { None } else { crate::exports_of(self.tokens.clone()) };
-        let state: [TokenStream; 5] = [
+        let state = [
             self.key.to_token_stream(),
             self.tokens.clone(),
             self.enclosing_world.to_token_stream(),
             self.has_asked_worlds.to_token_stream(),
             (self.is_deferred || exports.is_some()).to_token_stream(),
         ];
-        let asking: TokenStream =
-            question(&self.facade, &gather::continuation(Stage::Block, &state.each_ref(), answers));
+        let asking = question(&self.facade, &gather::continuation(Stage::Block, &state.each_ref(), answers));
         match exports {
             Some(exports) => placement::defer(&self.facade, self.key, &exports, &asking),
             None => asking,
@@ -112,8 +110,8 @@ impl Block {
 
     fn compile(mut self, uses: &[Use], signatures: &[Signature], answers: &[TokenTree]) -> TokenStream {
         let imports = Imports::new(&self, uses, signatures);
-        let mut compiled: Compiled = crate::compile(self.tokens.clone(), &imports.environment);
-        let mut unknown: Vec<Ident> = Vec::new();
+        let mut compiled = crate::compile(self.tokens.clone(), &imports.environment);
+        let mut unknown = Vec::new();
         for world in std::mem::take(&mut compiled.unknown_worlds) {
             if !unknown.contains(&world) && self.enclosing_world.as_ref() != Some(&world) {
                 unknown.push(world);
@@ -141,12 +139,12 @@ impl Block {
 
     /// The compiled functions, and those that they call.
     fn items(&self, imports: &Imports, compiled: &Compiled) -> TokenStream {
-        let items: TokenStream = lex(&compiled.items).unwrap_or_else(|error| {
+        let items = lex(&compiled.items).unwrap_or_else(|error| {
             syn::Error::new(Span::call_site(), format!("ml5 wrote Rust that does not parse: {error}"))
                 .into_compile_error()
         });
         let (import, glue, entries) = (self.facade.import(), &imports.glue, imports.entries());
-        let externs: TokenStream = externs::entries(self, imports, compiled);
+        let externs = externs::entries(self, imports, compiled);
         quote!(#import #glue #entries #externs #items)
     }
 }
@@ -163,8 +161,8 @@ fn world_probe(world: &Ident) -> Probe {
 }
 
 fn unknown_world(world: &Ident) -> syn::Error {
-    let (name, marker): (String, String) = (world.to_string(), camel_case(&world.to_string()));
-    let help: String = match is_capitalized(world) {
+    let (name, marker) = (world.to_string(), camel_case(&world.to_string()));
+    let help = match is_capitalized(world) {
         true => format!("worlds have lower-case names, such as `{}`", name.to_lowercase()),
         false => format!("declare it with `worlds!({name})`, or import `{marker}` from where it is declared"),
     };

@@ -86,18 +86,18 @@ impl<'a> Speller<'a> {
 
     /// A converter for just one Rust type.
     pub fn exactly(&self, Spelled { rust, converter }: &Spelled) -> TokenStream {
-        let rt: TokenStream = self.facade.private();
+        let rt = self.facade.private();
         quote!(#rt::convert::Exactly<#rust, #converter>)
     }
 
     fn located(&mut self, ty: &Type, at: &World, is_home: bool) -> Spelled {
-        let (facade, rt): (&Facade, TokenStream) = (self.facade, self.facade.private());
-        let forgets_variables: bool = self.is_partial && self.inferred.is_some();
+        let (facade, rt) = (self.facade, self.facade.private());
+        let forgets_variables = self.is_partial && self.inferred.is_some();
         let mut applied = |rust: TokenStream, converter: &str, world: Option<&World>, parts: &[&Type]| {
             let (converter, world) =
                 (format_ident!("{converter}"), world.map(|world| self.world(world)).into_iter());
             let world: Vec<TokenStream> = world.collect();
-            let is_home: bool = is_home || !world.is_empty();
+            let is_home = is_home || !world.is_empty();
             let (types, converters) = split(parts.iter().map(|part| self.located(part, at, is_home)));
             Spelled {
                 rust: quote!(#rust<#(#world,)* #(#types),*>),
@@ -108,8 +108,8 @@ impl<'a> Speller<'a> {
             Type::Base(Base::Exn) => self.sealed("exn", ty, at),
             Type::Base(base) => Spelled { rust: base_type(*base), converter: base_converter(&rt, *base) },
             Type::Var(_) if forgets_variables => {
-                let inferred: &mut Inferred = self.inferred.get_or_insert_default();
-                let name: Ident = format_ident!("Unknown{}", inferred.parameters.len());
+                let inferred = self.inferred.get_or_insert_default();
+                let name = format_ident!("Unknown{}", inferred.parameters.len());
                 inferred.parameters.push(name.clone());
                 inferred.predicates.push(quote!(#name: 'static));
                 Spelled { rust: quote!(#name), converter: quote!(#rt::convert::Unconvertible) }
@@ -154,12 +154,12 @@ impl<'a> Speller<'a> {
             true => arguments.iter().map(|argument| self.exactly(argument)).collect(),
             false => arguments.iter().map(|argument| argument.converter.clone()).collect(),
         };
-        let path: Option<TokenStream> = self.type_paths.get(&defined.definition).map(|path| {
+        let path = self.type_paths.get(&defined.definition).map(|path| {
             let types = arguments.iter().map(|argument| &argument.rust);
             if arguments.is_empty() { path.clone() } else { quote!(#path<#(#types),*>) }
         });
-        let name: &str = self.types.get(&defined.definition).map_or("T", |definition| &definition.name);
-        let converter: TokenStream = match defined.kind {
+        let name = self.types.get(&defined.definition).map_or("T", |definition| &definition.name);
+        let converter = match defined.kind {
             RustKind::Derived => quote!(#rt::convert::Named<#key, (#(#converters,)*)>),
             RustKind::Foreign => quote!(#rt::convert::Foreign<#key, _>),
             RustKind::Resource(_) if is_home && !self.erases_worlds => quote!(#rt::convert::Home<#key>),
@@ -205,29 +205,29 @@ impl Inferred {
         converter: TokenStream,
     ) -> Spelled {
         let (rt, key) = (facade.private(), defined.key);
-        let stem: String = camel_case(name.split('<').next().unwrap_or(name));
+        let stem = camel_case(name.split('<').next().unwrap_or(name));
         let mut fresh = |stem: &str| {
-            let name: Ident = format_ident!("{stem}{}", self.parameters.len());
+            let name = format_ident!("{stem}{}", self.parameters.len());
             self.parameters.push(name.clone());
             self.predicates.push(quote!(#name: 'static));
             name
         };
-        let known: Option<Spelled> = self.known.get(ty).cloned();
-        let spelled: Spelled = match (known, &defined.kind) {
+        let known = self.known.get(ty).cloned();
+        let spelled = match (known, &defined.kind) {
             (Some(known), RustKind::Resource(_)) => return Spelled { converter, ..known },
             (Some(known), _) => return known,
             (None, RustKind::Derived) => {
-                let rust: Ident = fresh(&stem);
+                let rust = fresh(&stem);
                 self.predicates.push(quote!(#converter: #rt::convert::Convert<#rust>));
                 Spelled { rust: quote!(#rust), converter }
             }
             (None, RustKind::Foreign) => {
-                let (rust, marker): (Ident, Ident) = (fresh(&stem), fresh("Marker"));
+                let (rust, marker) = (fresh(&stem), fresh("Marker"));
                 self.predicates.push(quote!(#rt::convert::Key<#key>: #rt::convert::Spells<#marker, #rust>));
                 Spelled { rust: quote!(#rust), converter: quote!(#rt::convert::Foreign<#key, #marker>) }
             }
             (None, RustKind::Resource(_)) => {
-                let rust: Ident = fresh(&stem);
+                let rust = fresh(&stem);
                 self.predicates.push(
                     quote!(#rt::convert::Key<#key>: #rt::convert::Names<#rust>, #rust: #facade::Resource),
                 );

@@ -7,7 +7,7 @@ use quote::{quote, quote_spanned};
 ///
 /// It works on tokens, so it reaches into macro calls and keeps a body that has syntax errors.
 pub fn locate(body: TokenStream, world: Option<&Ident>) -> TokenStream {
-    let mut output: Vec<TokenTree> = Vec::new();
+    let mut output = Vec::new();
     for token in body {
         match token {
             TokenTree::Ident(word) if word == "await" && ends_with(&output, '.') => {
@@ -15,8 +15,8 @@ pub fn locate(body: TokenStream, world: Option<&Ident>) -> TokenStream {
                 output.extend(quote_spanned!(word.span()=> #method::<__Here>().#word));
             }
             TokenTree::Group(group) => {
-                let contents: TokenStream = group.stream();
-                let contents: TokenStream = match called_macro(&output).as_deref() {
+                let contents = group.stream();
+                let contents = match called_macro(&output).as_deref() {
                     Some("ml5") => match world {
                         Some(world) => quote!(@@ #world #contents),
                         None => contents,

@@ -36,9 +36,9 @@ pub struct Layout<'a> {
 }
 
 pub fn base_converter(rt: &TokenStream, base: Base) -> TokenStream {
-    let name: &str =
+    let name =
         ["Unit", "Void", "Bool", "Int", "Real", "Char", "Text", "Binary", "Unconvertible"][base as usize];
-    let name: Ident = format_ident!("{name}");
+    let name = format_ident!("{name}");
     quote!(#rt::convert::#name)
 }
 
@@ -67,28 +67,28 @@ impl Layout<'_> {
         let Layout { key, name, rust, .. } = self;
         let parameters: Vec<&Ident> = self.generics.type_params().map(|parameter| &parameter.ident).collect();
         let converters: Vec<Ident> = (0..parameters.len()).map(parameter_converter).collect();
-        let mut generics: syn::Generics = self.generics.clone();
+        let mut generics = self.generics.clone();
         for (parameter, converter) in parameters.iter().zip(&converters) {
             generics.params.push(syn::parse_quote!(#converter: __rt::convert::Convert<#parameter>));
             generics.make_where_clause().predicates.push(syn::parse_quote!(#parameter: 'static));
         }
         let (declared, _, clause) = generics.split_for_impl();
-        let ty: TokenStream = quote!(#rust<#(#parameters),*>);
-        let converter: TokenStream = quote!(__rt::convert::Named<#key, (#(#converters,)*)>);
+        let ty = quote!(#rust<#(#parameters),*>);
+        let converter = quote!(__rt::convert::Named<#key, (#(#converters,)*)>);
         let tagged = || (0u32..).zip(&self.variants);
         let takers = tagged().map(|(tag, variant)| variant.take_apart(tag, self.is_record));
         let builders = self.variants.iter().map(|variant| variant.build(self.is_record));
         let tags = tagged().map(|(tag, _)| i64::from(tag));
         let packers = tagged().map(|(tag, variant)| variant.pack((!self.is_record).then_some(tag)));
-        let pack: TokenStream = match self.is_unaligned {
+        let pack = match self.is_unaligned {
             true => quote!(::core::option::Option::None),
             false => quote!(match *__rust { #(#packers)* }),
         };
         let unpackers = tagged().map(|(tag, variant)| variant.unpack(tag));
-        let packed_tag: TokenStream = if self.is_record { quote!(0) } else { quote!(__input.number().ok()?) };
+        let packed_tag = if self.is_record { quote!(0) } else { quote!(__input.number().ok()?) };
         let described = self.variants.iter().map(Variant::describe);
         let names = self.variants.iter().map(|variant| &*variant.name);
-        let description: TokenStream = match self.is_record {
+        let description = match self.is_record {
             true => quote!(#(#described)*),
             false => quote!(|__graph| __graph.data(#name, &[#((#names, &[#described])),*])),
         };
@@ -173,7 +173,7 @@ impl Variant {
     fn take_apart(&self, tag: u32, is_record: bool) -> TokenStream {
         let (path, members, variables) = (&self.path, self.members(), self.variables());
         let methods = self.fields.iter().map(|field| field.method("ToValue", "to_value"));
-        let mut fields: TokenStream = quote!([#(#methods(#variables, __inner)?),*]);
+        let mut fields = quote!([#(#methods(#variables, __inner)?),*]);
         if self.is_labelled() && !is_record {
             fields = quote!([__rt::value::Value::node(0, #fields)]);
         }

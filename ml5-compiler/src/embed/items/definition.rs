@@ -17,8 +17,8 @@ pub struct Definition {
 }
 
 fn define(facade: &Facade, resumed: &Resumed) -> syn::Result<(Ident, Definition)> {
-    let key: Key = resumed.key();
-    let answers: Vec<Signature> = resumed.signatures();
+    let key = resumed.key();
+    let answers = resumed.signatures();
     Ok(match resumed.stage {
         Stage::Derive => (definition_link(key), derive::define(facade, key, resumed.part(1), &answers)?),
         Stage::Function => (definition_link(key), function::define(facade, key, resumed, &answers)?),
@@ -50,20 +50,19 @@ pub fn second_step(
     state: &[&TokenStream],
     paths: Vec<TokenStream>,
 ) -> (TokenStream, Option<Signature>) {
-    let continuation: TokenStream =
-        gather::continuation(stage, &[&[&key.into_token_stream()], state].concat(), &[]);
-    let allow: TokenStream = allow_generated();
+    let continuation = gather::continuation(stage, &[&[&key.into_token_stream()], state].concat(), &[]);
+    let allow = allow_generated();
     if paths.is_empty()
         && let Some(resumed) = Resumed::parse(continuation.clone())
         && let Ok((_, Definition { glue, signature })) = define(facade, &resumed)
     {
-        let import: TokenStream = facade.import();
+        let import = facade.import();
         return (quote!(#allow const _: () = { #import #glue };), Some(signature));
     }
     if is_editor() {
         return (TokenStream::new(), None);
     }
     let probes: Vec<Probe> = paths.into_iter().map(|path| Probe { path, may_be_missing: false }).collect();
-    let asking: TokenStream = gather::probe(facade, key, &probes, &continuation);
+    let asking = gather::probe(facade, key, &probes, &continuation);
     (quote!(#allow const _: () = #asking;), None)
 }

@@ -28,27 +28,26 @@ pub fn derive_mobile(item: TokenStream) -> TokenStream {
     let (name, visibility) = (&input.ident, input.vis.to_token_stream());
     if let Err(error) = check(&input) {
         let (error, broken) = carrier::broken(&facade, key, error);
-        let carrier: TokenStream = carrier::beside(key, &visibility, name, &Signature::of("", broken));
+        let carrier = carrier::beside(key, &visibility, name, &Signature::of("", broken));
         return quote!(#error #carrier);
     }
     let arguments = input.generics.split_for_impl().1;
-    let item: TokenStream = rust_types::without_self(input.to_token_stream(), &quote!(#name #arguments));
-    let paths: Vec<TokenStream> =
-        syn::parse2(item.clone()).map(|input| paths(&facade, &input)).unwrap_or_default();
+    let item = rust_types::without_self(input.to_token_stream(), &quote!(#name #arguments));
+    let paths = syn::parse2(item.clone()).map(|input| paths(&facade, &input)).unwrap_or_default();
     let (glue, signature) = second_step(&facade, Stage::Derive, key, &[&item], paths);
-    let mut signature: Signature = signature.unwrap_or_else(|| Signature {
+    let mut signature = signature.unwrap_or_else(|| Signature {
         links: vec![Link::here(&definition_link(key), false, name.span())],
         ..heading(key, name, input.generics.params.len(), RustKind::Derived)
     });
     signature.links.push(methods::link(key, name));
-    let carrier: TokenStream = carrier::beside(key, &visibility, name, &signature);
-    let mobile: TokenStream = conversions::mobile(&facade, key, name, &input.generics);
+    let carrier = carrier::beside(key, &visibility, name, &signature);
+    let mobile = conversions::mobile(&facade, key, name, &input.generics);
     quote!(#carrier #mobile #glue)
 }
 
 /// A type's signature, but for its definition.
 pub fn heading(key: Key, name: &Ident, arity: usize, kind: RustKind) -> Signature {
-    let definition: Name = definition_key(key, name);
+    let definition = definition_key(key, name);
     Signature {
         rust_types: vec![RustType { definition: definition.clone(), arity, key, kind }],
         ..Signature::of(&name.unraw().to_string(), Provided::Type(definition))
@@ -73,7 +72,7 @@ fn check(input: &DeriveInput) -> syn::Result<()> {
 }
 
 fn variants(input: &DeriveInput) -> Vec<(&Ident, TokenStream, &syn::Fields)> {
-    let name: &Ident = &input.ident;
+    let name = &input.ident;
     match &input.data {
         Data::Struct(data) => vec![(name, quote!(#name), &data.fields)],
         Data::Enum(data) => data
@@ -100,13 +99,13 @@ pub fn define(
     item: TokenStream,
     answers: &[Signature],
 ) -> syn::Result<Definition> {
-    let input: DeriveInput = syn::parse2(item)?;
-    let parameters: Vec<Ident> = parameters(&input);
+    let input = syn::parse2(item)?;
+    let parameters = parameters(&input);
     let mut interpreter = Interpreter::new(facade, key, &paths(facade, &input), answers);
     interpreter.parameters = &parameters;
-    let mut constructors: Vec<Constructor> = Vec::new();
-    let mut layouts: Vec<Variant> = Vec::new();
-    let mut record: Option<Vec<(Name, Type)>> = None;
+    let mut constructors = Vec::new();
+    let mut layouts = Vec::new();
+    let mut record = None;
     for (name, path, fields) in variants(&input) {
         let mut fields: Vec<(Type, Field)> =
             fields.iter().map(|field| interpret(&mut interpreter, field)).collect();
@@ -124,11 +123,11 @@ pub fn define(
     }
     let (rust, name): (&Ident, &str) = (&input.ident, &input.ident.unraw().to_string());
     let mut lists = input.attrs.iter().filter_map(|attribute| attribute.meta.require_list().ok());
-    let is_unaligned: bool =
+    let is_unaligned =
         lists.any(|list| list.path.is_ident("repr") && list.tokens.to_string().contains("packed"));
-    let (generics, is_record): (&syn::Generics, bool) = (&input.generics, record.is_some());
+    let (generics, is_record) = (&input.generics, record.is_some());
     let layout = Layout { key, name, rust, generics, variants: layouts, is_record, is_unaligned };
-    let mut signature: Signature = heading(key, rust, parameters.len(), RustKind::Derived);
+    let mut signature = heading(key, rust, parameters.len(), RustKind::Derived);
     signature.types.push(TypeDef {
         key: definition_key(key, rust),
         name: name.into(),

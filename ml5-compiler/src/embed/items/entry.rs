@@ -66,16 +66,16 @@ fn entry(
     header: &Header,
     target: &Target,
 ) -> syn::Result<(Callable, TokenStream)> {
-    let world: String = placement.name();
-    let here: Option<&str> = Some(world.as_str()).filter(|_| !placement.is_any());
-    let mut errors: Vec<syn::Error> = Vec::new();
+    let world = placement.name();
+    let here = Some(world.as_str()).filter(|_| !placement.is_any());
+    let mut errors = Vec::new();
     let (mut types, mut conversions): (Vec<Type>, TokenStream) = Default::default();
     interpreter.position = Position::Parameter;
     for (index, parameter) in header.passed().enumerate() {
         let (name, owned) = (&parameter.name, &parameter.owned);
         match interpreter.interpret(owned, here) {
             Ok((ty, converter)) => {
-                let converter: TokenStream = located_at(converter, parameter.declared.span());
+                let converter = located_at(converter, parameter.declared.span());
                 types.push(ty);
                 conversions.extend(quote! {
                     let #name = <#converter as __rt::convert::FromValue<#owned>>::from_value(
@@ -88,33 +88,32 @@ fn entry(
         }
     }
     interpreter.position = Position::Result;
-    let mut result: syn::Result<Interpreted> = result(interpreter, header, here, &target.label);
+    let mut result = result(interpreter, header, here, &target.label);
     // The parameters' errors come first, in order.
     for mut error in errors.into_iter().rev() {
         error.extend(result.err());
         result = Err(error);
     }
-    let (result, to_value): Interpreted = result?;
+    let (result, to_value) = result?;
 
-    let (worlds, world): (Vec<WorldVar>, World) = match here {
+    let (worlds, world) = match here {
         Some(world) => (Vec::new(), World::Named(world.into())),
         None => (vec![WorldVar(0)], World::Var(WorldVar(0))),
     };
     let scheme =
         Scheme { types: Vec::new(), worlds, ty: Type::function(Type::product(&types), result), world };
-    let arguments: Vec<usize> = vec![types.len().max(1)];
+    let arguments = vec![types.len().max(1)];
     let callable = Callable { scheme, shape_params: Vec::new(), address_params: Vec::new(), arguments };
 
     let (marker, Target { label, owner, body, start, .. }) = (placement.marker(interpreter.facade), target);
-    let body: TokenStream = if !placement.is_built() {
+    let body = if !placement.is_built() {
         quote!(__machine.check(::core::result::Result::Err(__rt::glue::left_out(#label))))
     } else if header.waits() {
         let names = header.passed().map(|parameter| &parameter.name);
-        let begin: TokenStream =
-            quote!(|| { #conversions ::core::result::Result::Ok(#owner::#start(#(#names),*)) });
+        let begin = quote!(|| { #conversions ::core::result::Result::Ok(#owner::#start(#(#names),*)) });
         quote!(__rt::glue::call_io::<#marker, _>(__machine, __bindings, #label, #begin, #to_value))
     } else {
-        let call: TokenStream = header.call(&quote!(__rt), &marker, &quote!(#owner::#body));
+        let call = header.call(&quote!(__rt), &marker, &quote!(#owner::#body));
         quote! {
             __rt::glue::call::<#marker>(__machine, __bindings, #label, |__context, __bindings| {
                 #conversions
@@ -132,22 +131,22 @@ fn result(
     here: Option<&str>,
     label: &str,
 ) -> syn::Result<Interpreted> {
-    let raising: Option<&syn::Type> = match known::classify(interpreter.facade, &header.result) {
+    let raising = match known::classify(interpreter.facade, &header.result) {
         Known::Result(ok, error) => {
-            let mut trial: Interpreter<'_> = interpreter.clone();
+            let mut trial = interpreter.clone();
             let is_mobile = trial.interpret(error, here).is_ok()
                 && trial.foreign_mentions == interpreter.foreign_mentions;
             (!is_mobile).then_some(ok)
         }
         _ => header.aliased_result(),
     };
-    let rust: &syn::Type = raising.unwrap_or(&header.result);
-    let (ty, converter): Interpreted = interpreter.interpret(rust, here)?;
-    let converter: TokenStream = located_at(converter, rust.span());
-    let to_value: TokenStream = quote!(<#converter as __rt::convert::ToValue<#rust>>::to_value);
+    let rust = raising.unwrap_or(&header.result);
+    let (ty, converter) = interpreter.interpret(rust, here)?;
+    let converter = located_at(converter, rust.span());
+    let to_value = quote!(<#converter as __rt::convert::ToValue<#rust>>::to_value);
     if raising.is_none() {
         return Ok((ty, to_value));
     }
-    let settle: TokenStream = located_at(quote!(__rt::glue::settle(#label, __result)), header.result.span());
+    let settle = located_at(quote!(__rt::glue::settle(#label, __result)), header.result.span());
     Ok((ty, quote!(|__result, __conversion| #to_value(#settle?, __conversion))))
 }

@@ -1,6 +1,6 @@
 //! Types without a signature, which cross by serde.
 
-use proc_macro2::{Ident, TokenStream};
+use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
 
@@ -14,9 +14,9 @@ use crate::types::{Name, TypeDef, TypeKind};
 pub fn foreign_type(key: Key, ty: &syn::Type) -> (Name, TokenStream, Signature) {
     let name: Name = foreign_name(ty).into();
     let definition: Name = format!("foreign:{name}").into();
-    let (marker, label): (Ident, &str) = (key.name("foreign"), &name);
-    let codec: TokenStream = quote_spanned!(ty.span()=> <#ty as __rt::convert::BySerde>::CODEC);
-    let glue: TokenStream = quote! {
+    let (marker, label) = (key.name("foreign"), &name);
+    let codec = quote_spanned!(ty.span()=> <#ty as __rt::convert::BySerde>::CODEC);
+    let glue = quote! {
         pub struct #marker;
         impl __rt::convert::Spells<#marker, #ty> for __rt::convert::Key<#key> {
             const NAME: &'static ::core::primitive::str = #label;

@@ -26,7 +26,7 @@ pub struct Function {
 
 impl Parse for Function {
     fn parse(input: ParseStream<'_>) -> syn::Result<Function> {
-        let attributes: Vec<syn::Attribute> = syn::Attribute::parse_outer(input)?;
+        let attributes = syn::Attribute::parse_outer(input)?;
         Ok(Function {
             attributes,
             visibility: input.parse()?,
@@ -39,30 +39,30 @@ impl Parse for Function {
 pub fn expand(facade: &Facade, placement: &Placement, function: &Function) -> TokenStream {
     let (name, visibility) = (&function.signature.ident, function.visibility.to_token_stream());
     let key = Key::new(name.to_string());
-    let header: Header = match Header::new(facade, &function.signature, None) {
+    let header = match Header::new(facade, &function.signature, None) {
         Ok(header) => header,
         Err(error) => {
             let (error, broken) = carrier::broken(facade, key, error);
-            let body: TokenStream = function.located(facade, placement, name, true);
+            let body = function.located(facade, placement, name, true);
             // A method's carrier would not be allowed where it stands.
             if function.signature.receiver().is_some() {
                 return quote!(#error #body);
             }
-            let carrier: TokenStream = carrier::beside(key, &visibility, name, &Signature::of("", broken));
+            let carrier = carrier::beside(key, &visibility, name, &Signature::of("", broken));
             return quote!(#error #body #carrier);
         }
     };
-    let holder: Ident = holder(name);
-    let target: Target = target(name);
+    let holder = holder(name);
+    let target = target(name);
     let (public, hidden) = function.split(facade, placement, &header, &target);
-    let paths: Vec<TokenStream> = known::named_paths(facade, header.types(), &[]);
+    let paths = known::named_paths(facade, header.types(), &[]);
     let state = [&placement.to_token_stream(), &function.signature.to_token_stream()];
     let (glue, signature) = second_step(facade, Stage::Function, key, &state, paths);
-    let signature: Signature = signature.unwrap_or_else(|| {
+    let signature = signature.unwrap_or_else(|| {
         let link = Link::here(&definition_link(key), false, name.span());
         Signature { links: vec![link.clone()], ..Signature::of("", Provided::Linked(link.name)) }
     });
-    let carrier: TokenStream = carrier::beside(key, &visibility, name, &signature);
+    let carrier = carrier::beside(key, &visibility, name, &signature);
     quote! {
         #public
         #[doc(hidden)]
@@ -80,7 +80,7 @@ fn holder(name: &Ident) -> Ident {
 }
 
 fn target(name: &Ident) -> Target {
-    let holder: Ident = holder(name);
+    let holder = holder(name);
     let (start, owner) = (format_ident!("__ml5_start"), quote!(#holder));
     Target { label: format!("`{name}`"), marker: holder, owner, body: name.clone(), start }
 }
@@ -91,9 +91,9 @@ pub fn define(
     resumed: &Resumed,
     answers: &[Signature],
 ) -> syn::Result<Definition> {
-    let placement: Placement = syn::parse2(resumed.part(1))?;
+    let placement = syn::parse2(resumed.part(1))?;
     let header = Header::new(facade, &syn::parse2(resumed.part(2))?, None)?;
-    let paths: Vec<TokenStream> = known::named_paths(facade, header.types(), &[]);
+    let paths = known::named_paths(facade, header.types(), &[]);
     let mut interpreter = Interpreter::new(facade, key, &paths, answers);
     entry::add(&mut interpreter, key, &placement, &header, &target(&header.name));
     Ok(Definition { glue: interpreter.glue, signature: interpreter.signature })
@@ -114,12 +114,12 @@ impl Function {
         is_public: bool,
     ) -> TokenStream {
         let (rt, marker) = (facade.private(), placement.marker(facade));
-        let world: Option<&Ident> = Some(&placement.world).filter(|_| !placement.is_any());
-        let statements: TokenStream = awaits::locate(self.body.stream(), world);
+        let world = Some(&placement.world).filter(|_| !placement.is_any());
+        let statements = awaits::locate(self.body.stream(), world);
         let mut block = Group::new(self.body.delimiter(), statements);
         block.set_span(self.body.span());
         let attributes = self.attributes.iter().filter(|attribute| is_public || !is_for_callers(attribute));
-        let visibility: Option<&syn::Visibility> = Some(&self.visibility).filter(|_| is_public);
+        let visibility = Some(&self.visibility).filter(|_| is_public);
         let signature = syn::Signature { ident: name.clone(), ..self.signature.clone() };
         // Inner attributes must stay first in their block.
         let mut body = Group::new(
@@ -138,27 +138,26 @@ impl Function {
         header: &Header,
         target: &Target,
     ) -> (TokenStream, TokenStream) {
-        let public: TokenStream = self.public(facade, placement, header, target);
+        let public = self.public(facade, placement, header, target);
         if !placement.is_built() {
             return (public, TokenStream::new());
         }
         let (rt, marker, threads) = (facade.private(), placement.marker(facade), placement.threads(facade));
         let Target { label, owner, body, start, .. } = target;
-        let mut call: TokenStream = header.call(&rt, &marker, &quote!(#owner::#body));
+        let mut call = header.call(&rt, &marker, &quote!(#owner::#body));
         if header.is_async {
             call = quote!(#call.await);
         }
-        let result: &syn::Type = &header.result;
+        let result = &header.result;
         if header.returns_io {
-            let io: TokenStream =
-                located_at(quote!(__io), syn::spanned::Spanned::span(&self.signature.output));
+            let io = located_at(quote!(__io), syn::spanned::Spanned::span(&self.signature.output));
             call = quote!({ let __io = #call; <#facade::Io<#marker, #result>>::start(#io, __owned).await? });
         }
-        let starter: TokenStream = located_at(quote!(#threads::io), header.name.span());
+        let starter = located_at(quote!(#threads::io), header.name.span());
         let (names, types): (Vec<&Ident>, Vec<&syn::Type>) =
             header.passed().map(|p| (&p.name, &p.owned)).unzip();
         let (allow, body) = (allow_generated(), self.located(facade, placement, body, false));
-        let hidden: TokenStream = quote! {
+        let hidden = quote! {
             #body
 
             #allow
@@ -180,10 +179,9 @@ impl Function {
         target: &Target,
     ) -> TokenStream {
         let (rt, Target { label, owner, start, .. }) = (facade.private(), target);
-        let (mut parameters, mut arguments): (Vec<TokenStream>, Vec<TokenStream>) = (Vec::new(), Vec::new());
+        let (mut parameters, mut arguments) = (Vec::new(), Vec::new());
         for parameter in header.passed() {
-            let name: TokenStream =
-                parameter.receiver.map_or(parameter.name.to_token_stream(), |this| quote!(#this));
+            let name = parameter.receiver.map_or(parameter.name.to_token_stream(), |this| quote!(#this));
             let (declared, owned) = (&parameter.declared, &parameter.owned);
             let (ty, argument) = match parameter.passing {
                 Passing::Shared if parameter.receiver.is_some() => {
@@ -198,8 +196,8 @@ impl Function {
             parameters.push(quote!(#name: #ty));
             arguments.push(argument);
         }
-        let mut result: TokenStream = header.result.to_token_stream();
-        let mut body: TokenStream = quote!(#owner::#start(#(#arguments),*));
+        let mut result = header.result.to_token_stream();
+        let mut body = quote!(#owner::#start(#(#arguments),*));
         if let Some((ok, error, raises)) = may_raise(facade, &header.result) {
             result = quote!(#rt::glue::Outcome<#ok, #error, #raises>);
             body = quote!(#rt::glue::outcome::<_, #ok, #error, #raises>(#body));
@@ -211,12 +209,12 @@ impl Function {
                 result = quote!(::core::result::Result<#ok, #facade::Error>);
             }
         }
-        let (generics, world, place): (TokenStream, TokenStream, String) = match placement.is_any() {
+        let (generics, world, place) = match placement.is_any() {
             true => (quote!(<At: #facade::World>), quote!(At), "any world".into()),
             // With its own `<>`, rustc does not offer to make a misspelt world a type parameter.
             false => (quote!(<>), placement.marker(facade), format!("world `{}`", placement.world)),
         };
-        let doc: String = format!("\n\n Runs at {place}.");
+        let doc = format!("\n\n Runs at {place}.");
         let attributes = self.attributes.iter().filter(|a| is_for_callers(a) || a.path().is_ident("cfg"));
         let (allow, visibility, name) = (allow_generated(), &self.visibility, &header.name);
         quote! {
@@ -236,7 +234,7 @@ fn may_raise<'a>(
     let known::Known::Result(ok, error) = known::classify(facade, result) else {
         return None;
     };
-    let rt: TokenStream = facade.private();
-    let raises: TokenStream = quote!({ use #rt::glue::NotError as _; <#rt::glue::IsError<#error>>::YES });
+    let rt = facade.private();
+    let raises = quote!({ use #rt::glue::NotError as _; <#rt::glue::IsError<#error>>::YES });
     known::standard(facade, error).is_some_and(|(name, _)| name == "Error").then_some((ok, error, raises))
 }

@@ -40,14 +40,14 @@ pub enum Passing {
 
 impl Header {
     pub fn new(facade: &Facade, signature: &syn::Signature, owner: Option<&Type>) -> syn::Result<Header> {
-        let signature: syn::Signature = match owner {
+        let signature = match owner {
             Some(owner) => {
                 syn::parse2(rust_types::without_self(signature.to_token_stream(), &quote!(#owner)))?
             }
             None => signature.clone(),
         };
         if !signature.generics.params.is_empty() {
-            let message: &str =
+            let message =
                 "a `#[world]` function cannot be generic; write a polymorphic function in an `ml5!` block";
             return Err(syn::Error::new_spanned(&signature.generics, message));
         }
@@ -59,18 +59,18 @@ impl Header {
         }
         let parameters =
             signature.inputs.iter().enumerate().map(|(n, input)| Parameter::new(facade, n, input, owner));
-        let mut result: Type = match signature.output {
+        let mut result = match signature.output {
             syn::ReturnType::Default => syn::parse_quote!(()),
             syn::ReturnType::Type(_, ty) => *ty,
         };
-        let inside_io: Option<Type> = match known::standard(facade, &result) {
+        let inside_io = match known::standard(facade, &result) {
             Some((name, arguments)) if name == "Io" => arguments.get(1).copied().cloned(),
             _ => None,
         };
-        let returns_io: bool = inside_io.is_some();
+        let returns_io = inside_io.is_some();
         result = inside_io.unwrap_or(result);
         check_owned(result.to_token_stream())?;
-        let parameters: Vec<Parameter> = parameters.collect::<syn::Result<_>>()?;
+        let parameters = parameters.collect::<syn::Result<_>>()?;
         Ok(Header {
             name: signature.ident,
             is_async: signature.asyncness.is_some(),
@@ -134,8 +134,8 @@ fn check_owned(result: TokenStream) -> syn::Result<()> {
 
 impl Parameter {
     fn new(facade: &Facade, index: usize, input: &FnArg, owner: Option<&Type>) -> syn::Result<Parameter> {
-        let mut name: Ident = format_ident!("__argument{index}");
-        let (receiver, declared): (Option<syn::Token![self]>, Type) = match input {
+        let mut name = format_ident!("__argument{index}");
+        let (receiver, declared) = match input {
             FnArg::Typed(typed) => {
                 if let syn::Pat::Ident(pattern) = &*typed.pat {
                     name = pattern.ident.clone();
@@ -151,7 +151,7 @@ impl Parameter {
                     owner.ok_or_else(stray)?.to_token_stream(),
                     receiver.self_token.span,
                 );
-                let declared: Type = match &receiver.kind {
+                let declared = match &receiver.kind {
                     ReceiverKind::Reference(and, _, mutable) => syn::parse2(quote!(#and #mutable #owner))?,
                     ReceiverKind::Typed(_, ty) => (**ty).clone(),
                     _ => syn::parse2(owner)?,
@@ -159,9 +159,9 @@ impl Parameter {
                 (Some(receiver.self_token), declared)
             }
         };
-        let (owned, passing): (Type, Passing) = match rust_types::bare(&declared) {
+        let (owned, passing) = match rust_types::bare(&declared) {
             Type::Reference(reference) if reference.mutability.is_some() => {
-                let message: &str = "calls run side by side, so take `&` and keep what changes in a `Mutex`";
+                let message = "calls run side by side, so take `&` and keep what changes in a `Mutex`";
                 return Err(syn::Error::new_spanned(&declared, message));
             }
             Type::Reference(reference)
@@ -173,8 +173,7 @@ impl Parameter {
                 ));
             }
             Type::ImplTrait(_) => {
-                let message: &str =
-                    "a `#[world]` function cannot be generic; take a function as a `Callback`";
+                let message = "a `#[world]` function cannot be generic; take a function as a `Callback`";
                 return Err(syn::Error::new_spanned(&declared, message));
             }
             Type::Reference(reference) => lender(facade, &reference.elem),

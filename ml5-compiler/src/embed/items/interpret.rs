@@ -66,34 +66,34 @@ impl<'a> Interpreter<'a> {
             Known::Result(ok, err) => self.applied(builtin::RESULT, "Fallible", &[ok, err], here)?,
             Known::Sum(left, right) => self.applied(builtin::SUM, "Either", &[left, right], here)?,
             Known::Map(key, value) => {
-                let (pair, converter): Interpreted = self.tuple(&[key, value], here)?;
+                let (pair, converter) = self.tuple(&[key, value], here)?;
                 (Type::named(builtin::LIST, [pair]), quote!(__rt::convert::List<#converter>))
             }
             Known::Box(inner) => {
-                let (inner, converter): Interpreted = self.interpret(inner, here)?;
+                let (inner, converter) = self.interpret(inner, here)?;
                 (inner, quote!(__rt::convert::Boxed<#converter>))
             }
             Known::Arc(inner) if self.resource(inner).is_some() => self.at_home(inner, here)?,
             Known::Arc(inner) => {
-                let (inner, converter): Interpreted = self.interpret(inner, here)?;
+                let (inner, converter) = self.interpret(inner, here)?;
                 (inner, quote!(__rt::convert::Shared<#converter>))
             }
             Known::Ref { world, contents } => {
-                let name: Name = self.world(world)?;
-                let (contents, converter): Interpreted = self.interpret(contents, Some(&name))?;
+                let name = self.world(world)?;
+                let (contents, converter) = self.interpret(contents, Some(&name))?;
                 (
                     located(Type::Ref(contents.into()), name),
                     quote!(__rt::convert::Reference<#world, #converter>),
                 )
             }
             Known::Callback { world, parameter, result } => {
-                let name: Name = self.world(world)?;
-                let (parameter, input): Interpreted = self.interpret(parameter, Some(&name))?;
-                let (result, output): Interpreted = match result {
+                let name = self.world(world)?;
+                let (parameter, input) = self.interpret(parameter, Some(&name))?;
+                let (result, output) = match result {
                     Some(result) => self.interpret(result, Some(&name))?,
                     None => (Type::UNIT, base_converter(&quote!(__rt), Base::Unit)),
                 };
-                let converter: TokenStream = quote!(__rt::convert::Function<#world, #input, #output>);
+                let converter = quote!(__rt::convert::Function<#world, #input, #output>);
                 (located(Type::function(parameter, result), name), converter)
             }
             Known::Addr(world) => {
@@ -107,7 +107,7 @@ impl<'a> Interpreter<'a> {
             }
             Known::Named(..) if self.resource(ty).is_some() => {
                 if self.position == Position::Parameter {
-                    let name: String = text(ty);
+                    let name = text(ty);
                     return Err(error(
                         ty,
                         format!("a resource is shared, so take `&{name}` or `Arc<{name}>`"),
@@ -153,7 +153,7 @@ impl<'a> Interpreter<'a> {
 
     /// The signature of a path, which this item's then depends on.
     pub fn answer(&mut self, ty: &syn::Type) -> Option<&'a Signature> {
-        let path: String = rust_types::importable(rust_types::applied(ty)?.0).to_string();
+        let path = rust_types::importable(rust_types::applied(ty)?.0).to_string();
         let (_, answer) =
             self.answers.iter().find(|(asked, answer)| *asked == path && !answer.items.is_empty())?;
         self.signature.learn(answer);
@@ -218,12 +218,12 @@ impl<'a> Interpreter<'a> {
         let is_named = |key: &Name| {
             answer.items.iter().any(|(_, item)| matches!(item, Provided::Type(named) if named == key))
         };
-        let reason: &str = match answer.types.iter().find(|definition| is_named(&definition.key)) {
+        let reason = match answer.types.iter().find(|definition| is_named(&definition.key)) {
             Some(TypeDef { kind: TypeKind::Datatype(_), .. }) if self.position == Position::Field => {
                 "it is `Opaque` to Rust; declare the type that holds it in ML5 too"
             }
             Some(TypeDef { kind: TypeKind::Datatype(_), key, params, .. }) if params.is_empty() => {
-                let form: Key = Key::of_form(key);
+                let form = Key::of_form(key);
                 return Ok((Type::named(key, []), quote!(__rt::convert::Sealed<#form, ()>)));
             }
             Some(TypeDef { kind: TypeKind::Datatype(_), .. }) => {
@@ -236,7 +236,7 @@ impl<'a> Interpreter<'a> {
     }
 
     fn foreign(&mut self, ty: &syn::Type) -> syn::Result<Interpreted> {
-        let words: String = text(ty);
+        let words = text(ty);
         let mentions = |parameter: &Ident| {
             words.split(|c: char| !c.is_alphanumeric() && c != '_').any(|word| parameter == word)
         };
@@ -246,7 +246,7 @@ impl<'a> Interpreter<'a> {
             return Err(error(ty, message));
         }
         self.foreign_mentions += 1;
-        let key: Key = self.key.child(self.foreign_mentions);
+        let key = self.key.child(self.foreign_mentions);
         let (definition, glue, signature) = foreign_type(key, ty);
         self.signature.learn(&signature);
         self.glue.extend(glue);

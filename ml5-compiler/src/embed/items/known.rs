@@ -36,7 +36,7 @@ pub enum Known<'a> {
 /// The name and arguments of a type, unless its path shows that it is neither std's nor ml5's.
 pub fn standard<'a>(facade: &Facade, ty: &'a Type) -> Option<(String, Vec<&'a Type>)> {
     let (path, name, arguments) = applied(ty)?;
-    let root: &Ident = &path.segments.first()?.ident;
+    let root = &path.segments.first()?.ident;
     let roots = ["std", "core", "alloc", "collections", "sync", "bytes", "ml5"];
     (path.segments.len() == 1 || facade.is(root) || roots.iter().any(|known| root == known))
         .then(|| (name.to_string(), arguments))
@@ -54,7 +54,7 @@ pub fn classify<'a>(facade: &Facade, ty: &'a Type) -> Known<'a> {
     let Some((path, _, arguments)) = applied(ty) else {
         return Known::Unsupported;
     };
-    let name: String = standard(facade, ty).map(|(name, _)| name).unwrap_or_default();
+    let name = standard(facade, ty).map(|(name, _)| name).unwrap_or_default();
     match (name.as_str(), &arguments[..]) {
         ("i8" | "i16" | "i32" | "i64" | "i128" | "isize", []) => Known::Base(Base::Int),
         ("u8" | "u16" | "u32" | "u64" | "u128" | "usize", []) => Known::Base(Base::Int),
@@ -102,7 +102,7 @@ pub fn named_paths<'a>(
 ) -> Vec<TokenStream> {
     let mut pending: Vec<&Type> = types.into_iter().collect();
     let mut paths: Vec<TokenStream> = Vec::new();
-    let mut next: usize = 0;
+    let mut next = 0;
     while let Some(&ty) = pending.get(next) {
         next += 1;
         match classify(facade, ty) {
@@ -117,8 +117,7 @@ pub fn named_paths<'a>(
             }
             Known::Named(path, arguments) => {
                 pending.extend(arguments);
-                let is_parameter: bool =
-                    path.segments.first().is_some_and(|root| parameters.contains(&root.ident));
+                let is_parameter = path.segments.first().is_some_and(|root| parameters.contains(&root.ident));
                 let path: TokenStream = importable(path);
                 let is_new: bool = paths.iter().all(|known| known.to_string() != path.to_string());
                 if is_new && !is_parameter && built_in_world(facade, ty).is_none() {

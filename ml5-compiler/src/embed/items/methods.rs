@@ -27,13 +27,13 @@ pub fn link(key: Key, ty: &Ident) -> Link {
 }
 
 pub fn expand(facade: &Facade, placement: &Placement, mut block: syn::ItemImpl) -> TokenStream {
-    let owner: syn::Type = (*block.self_ty).clone();
+    let owner = (*block.self_ty).clone();
     if !block.generics.params.is_empty() || rust_types::applied(&owner).is_none() {
-        let message: &str = "`#[world]` needs an `impl` of one named type, without parameters";
-        let error: TokenStream = syn::Error::new_spanned(&owner, message).into_compile_error();
+        let message = "`#[world]` needs an `impl` of one named type, without parameters";
+        let error = syn::Error::new_spanned(&owner, message).into_compile_error();
         return quote!(#error #block);
     }
-    let mut signatures: Vec<syn::Signature> = Vec::new();
+    let mut signatures = Vec::new();
     for item in &mut block.items {
         let Ok(function) = syn::parse2::<Function>(item.to_token_stream()) else {
             if !placement.is_built() {
@@ -41,9 +41,9 @@ pub fn expand(facade: &Facade, placement: &Placement, mut block: syn::ItemImpl) 
             }
             continue;
         };
-        let name: &Ident = &function.signature.ident;
+        let name = &function.signature.ident;
         // The second step reports what is wrong with a signature.
-        let mut parts: TokenStream = match Header::new(facade, &function.signature, Some(&owner)) {
+        let mut parts = match Header::new(facade, &function.signature, Some(&owner)) {
             Ok(header) => {
                 let (public, hidden) = function.split(facade, placement, &header, &target(&owner, name));
                 quote!(#public #hidden)
@@ -60,15 +60,15 @@ pub fn expand(facade: &Facade, placement: &Placement, mut block: syn::ItemImpl) 
         signatures.push(function.signature);
     }
     let state = [&placement.to_token_stream(), &owner.to_token_stream(), &quote!(#({ #signatures })*)];
-    let paths: Vec<TokenStream> = paths(facade, &owner, &signatures);
+    let paths = paths(facade, &owner, &signatures);
     let (glue, _) = second_step(facade, Stage::Methods, Key::new(quote!(#owner).to_string()), &state, paths);
     quote!(#block #glue)
 }
 
 fn target(owner: &syn::Type, name: &Ident) -> Target {
-    let ty: String = rust_types::applied(owner).map(|(_, ty, _)| ty.unraw().to_string()).unwrap_or_default();
+    let ty = rust_types::applied(owner).map(|(_, ty, _)| ty.unraw().to_string()).unwrap_or_default();
     let hidden = |purpose: &str| format_ident!("__ml5_{purpose}_{}", name.unraw().to_string());
-    let label: String = format!("`{ty}::{name}`");
+    let label = format!("`{ty}::{name}`");
     Target {
         label,
         marker: hidden(&ty),
@@ -90,8 +90,8 @@ pub fn define(
     resumed: &Resumed,
     answers: &[Signature],
 ) -> syn::Result<(Ident, Definition)> {
-    let placement: Placement = syn::parse2(resumed.part(1))?;
-    let owner: syn::Type = syn::parse2(resumed.part(2))?;
+    let placement = syn::parse2(resumed.part(1))?;
+    let owner = syn::parse2(resumed.part(2))?;
     let parse = |token: TokenTree| match token {
         TokenTree::Group(group) => syn::parse2(group.stream()),
         other => syn::parse2(other.into()),
@@ -102,13 +102,13 @@ pub fn define(
     let link = interpreter.answer(&owner).and_then(|answer| answer.links.iter().find(|link| link.is_methods));
     let unmarked =
         || syn::Error::new_spanned(&owner, "mark this type `#[world(..)]`, or derive `Mobile` on it");
-    let link: Ident = format_ident!("{}", &*link.ok_or_else(unmarked)?.name);
+    let link = format_ident!("{}", &*link.ok_or_else(unmarked)?.name);
     for signature in &signatures {
-        let (name, key): (&Ident, Key) = (&signature.ident, key.child(signature.ident.to_string()));
+        let (name, key) = (&signature.ident, key.child(signature.ident.to_string()));
         match Header::new(facade, signature, Some(&owner)) {
             Ok(header) => {
-                let target: Target = target(&owner, name);
-                let marker: &Ident = &target.marker;
+                let target = target(&owner, name);
+                let marker = &target.marker;
                 interpreter.glue.extend(quote!(pub struct #marker {}));
                 entry::add(&mut interpreter, key, &placement, &header, &target);
             }

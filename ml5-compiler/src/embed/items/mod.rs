@@ -34,14 +34,14 @@ use placement::Placement;
 /// `#[world(..)]`.
 pub fn world(arguments: TokenStream, item: TokenStream) -> TokenStream {
     let facade = Facade::find();
-    let (placement, error): (Placement, Option<TokenStream>) = match syn::parse2(arguments) {
+    let (placement, error) = match syn::parse2(arguments) {
         Ok(placement) => (placement, None),
         Err(error) => {
             let anywhere = Placement { world: Ident::new("any", Span::call_site()), local: None };
             (anywhere, Some(error.into_compile_error()))
         }
     };
-    let expansion: TokenStream = if let Ok(function) = syn::parse2(item.clone()) {
+    let expansion = if let Ok(function) = syn::parse2(item.clone()) {
         function::expand(&facade, &placement, &function)
     } else {
         match syn::parse2::<syn::Item>(item.clone()) {
@@ -54,7 +54,7 @@ pub fn world(arguments: TokenStream, item: TokenStream) -> TokenStream {
             }
             // Any other item only belongs to the world's builds. rustc reports what does not parse.
             _ if placement.is_built() => {
-                let marker: TokenStream = placement.marker(&facade);
+                let marker = placement.marker(&facade);
                 quote!(#item const _: &::core::primitive::str = <#marker as #facade::World>::NAME;)
             }
             _ => TokenStream::new(),

@@ -24,8 +24,8 @@ impl Parse for Placement {
         };
         let words = input.parse_terminated(Ident::parse_any, syn::Token![,]).map_err(|e| usage(e.span()))?;
         let mut words = words.into_iter();
-        let world: Ident = words.next().ok_or_else(|| usage(Span::call_site()))?.unraw();
-        let local: Option<Ident> = words.next();
+        let world = words.next().ok_or_else(|| usage(Span::call_site()))?.unraw();
+        let local = words.next();
         if let Some(extra) = local.iter().filter(|word| *word != "local").cloned().chain(words).next() {
             return Err(usage(extra.span()));
         }
@@ -64,7 +64,7 @@ impl Placement {
 
     /// The module that makes the item's values `Send`.
     pub fn threads(&self, facade: &Facade) -> TokenStream {
-        let rt: TokenStream = facade.private();
+        let rt = facade.private();
         if self.local.is_some() { quote!(#rt::threads::local) } else { quote!(#rt::threads::sendable) }
     }
 }

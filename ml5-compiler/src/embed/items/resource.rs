@@ -23,16 +23,16 @@ pub fn expand(facade: &Facade, placement: &Placement, item: syn::Item) -> TokenS
     let (key, label, world) = (Key::new(name.to_string()), name.unraw().to_string(), placement.name());
     if let Err(error) = check(placement, &input) {
         let (error, broken) = carrier::broken(facade, key, error);
-        let carrier: TokenStream = carrier::beside(key, &visibility, &name, &Signature::of("", broken));
+        let carrier = carrier::beside(key, &visibility, &name, &Signature::of("", broken));
         return quote!(#input #error #carrier);
     }
     if !placement.is_built() {
         leave_out_contents(&mut input);
     }
-    let doc: String = format!("\n\n A resource of world `{world}`.");
+    let doc = format!("\n\n A resource of world `{world}`.");
     input.attrs.push(syn::parse_quote!(#[doc = #doc]));
 
-    let mut signature: Signature = derive::heading(key, &name, 0, RustKind::Resource(world.as_str().into()));
+    let mut signature = derive::heading(key, &name, 0, RustKind::Resource(world.as_str().into()));
     signature.links.push(methods::link(key, &name));
     signature.types.push(TypeDef {
         key: derive::definition_key(key, &name),
@@ -40,9 +40,9 @@ pub fn expand(facade: &Facade, placement: &Placement, item: syn::Item) -> TokenS
         params: Vec::new(),
         kind: TypeKind::Resource(world.into()),
     });
-    let carrier: TokenStream = carrier::beside(key, &visibility, &name, &signature);
+    let carrier = carrier::beside(key, &visibility, &name, &signature);
     let (rt, marker, threads) = (facade.private(), placement.marker(facade), placement.threads(facade));
-    let storage: TokenStream = located_at(quote!(#threads::storage()), name.span());
+    let storage = located_at(quote!(#threads::storage()), name.span());
     quote! {
         #input
         #carrier
@@ -61,11 +61,11 @@ pub fn expand(facade: &Facade, placement: &Placement, item: syn::Item) -> TokenS
 
 fn check(placement: &Placement, input: &DeriveInput) -> syn::Result<()> {
     if placement.is_any() {
-        let message: &str = "a resource lives at one world; to copy a type between worlds, derive `Mobile`";
+        let message = "a resource lives at one world; to copy a type between worlds, derive `Mobile`";
         return Err(syn::Error::new(placement.world.span(), message));
     }
     if !input.generics.params.is_empty() {
-        let message: &str = "a resource cannot be generic; wrap the type that you need in a struct";
+        let message = "a resource cannot be generic; wrap the type that you need in a struct";
         return Err(syn::Error::new_spanned(&input.generics, message));
     }
     Ok(())

@@ -23,8 +23,8 @@ pub fn worlds(input: TokenStream) -> TokenStream {
 }
 
 fn declare(facade: &Facade, attributes: &[syn::Attribute], world: &Ident) -> TokenStream {
-    let name: String = world.to_string();
-    let refusal: Option<String> = match name.as_str() {
+    let name = world.to_string();
+    let refusal = match name.as_str() {
         "client" | "server" => Some(format!("`{name}` is built in; leave it out")),
         "any" => Some("`any` means every world, so it cannot name one".into()),
         _ if is_capitalized(world) => {
@@ -37,8 +37,8 @@ fn declare(facade: &Facade, attributes: &[syn::Attribute], world: &Ident) -> Tok
     }
     let marker = Ident::new(&camel_case(&name), world.span());
     let signature = Signature::of(&name, Provided::World(name.as_str().into()));
-    let carrier: TokenStream = carrier::beside(Key::new(&name), &quote!(pub), &marker, &signature);
-    let doc: String = format!(" The world `{name}`.");
+    let carrier = carrier::beside(Key::new(&name), &quote!(pub), &marker, &signature);
+    let doc = format!(" The world `{name}`.");
     quote! {
         #[doc = #doc]
         #[doc = ""]

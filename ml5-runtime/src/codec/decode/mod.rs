@@ -17,7 +17,7 @@ use crate::handle::Handle;
 use crate::limits::exceeded;
 use crate::node::Core;
 use crate::place::Place;
-use crate::shape::{Kind, Node, NodeIndex, Shape};
+use crate::shape::{Kind, NodeIndex, Shape};
 use crate::value::{MIN_PACKED_ITEMS, Object, UNIT, Value};
 use crate::wire::{Reader, SHARED_BYTES, malformed};
 
@@ -84,8 +84,8 @@ impl<'a> Decoder<'a> {
     #[inline]
     pub fn new(source: Source<'a>, parcel: &'a Parcel) -> Decoder<'a> {
         let Parcel { bytes, handles } = parcel;
-        let plausible: usize = bytes.len().saturating_mul(MAX_EXPANSION).saturating_add(ALLOWANCE_FOR_SHAPES);
-        let granted: usize = source.allowance.min(plausible);
+        let plausible = bytes.len().saturating_mul(MAX_EXPANSION).saturating_add(ALLOWANCE_FOR_SHAPES);
+        let granted = source.allowance.min(plausible);
         let (input, handles, unscanned) = (Reader::new(bytes), handles.iter(), bytes.len());
         Decoder {
             source,
@@ -102,7 +102,7 @@ impl<'a> Decoder<'a> {
 
     #[inline]
     pub fn value(&mut self, shape: &Shape, node: NodeIndex) -> Result<Value, Error> {
-        let value: Value = match self.begin(shape, node, 0)? {
+        let value = match self.begin(shape, node, 0)? {
             Begun::Whole(value) => value,
             Begun::Parts(frame) => self.complete(frame, shape)?,
             Begun::ShapedParts(frame, shape) => self.complete(frame, &shape)?,
@@ -115,7 +115,7 @@ impl<'a> Decoder<'a> {
     #[inline]
     pub fn captures(mut self, code: &'static Code) -> Result<(Vec<Value>, Signature, usize), Error> {
         self.parts = Vec::with_capacity(code.type_params + code.captures.len());
-        let (mut frame, signature): (Frame, Signature) = self.begin_captures(code)?;
+        let (mut frame, signature) = self.begin_captures(code)?;
         self.read_parts(&mut frame, &signature)?;
         self.end()?;
         Ok((self.parts, signature, self.granted - self.budget))
@@ -136,15 +136,15 @@ impl<'a> Decoder<'a> {
 
     /// Leaves the parts of `frame` on the stack.
     fn read_parts(&mut self, frame: &mut Frame, outermost: &Shape) -> Result<(), Error> {
-        let (mut suspended, mut shapes): (Vec<Frame>, Vec<Shape>) = (Vec::new(), Vec::new());
-        let max_depth: usize = self.source.core.limits.max_depth;
+        let (mut suspended, mut shapes) = (Vec::new(), Vec::new());
+        let max_depth = self.source.core.limits.max_depth;
         loop {
-            let shape: &Shape = shapes.last().unwrap_or(outermost);
+            let shape = shapes.last().unwrap_or(outermost);
             if frame.unread == 0 {
                 let Some(outer) = suspended.pop() else { return Ok(()) };
-                let finished: Frame = std::mem::replace(frame, outer);
-                let had_own_shape: bool = matches!(finished.build, Build::Portable(_) | Build::Exception(_));
-                let value: Value = self.build(finished, shape);
+                let finished = std::mem::replace(frame, outer);
+                let had_own_shape = matches!(finished.build, Build::Portable(_) | Build::Exception(_));
+                let value = self.build(finished, shape);
                 self.parts.push(value);
                 if had_own_shape {
                     shapes.pop();
@@ -152,7 +152,7 @@ impl<'a> Decoder<'a> {
                 continue;
             }
             frame.unread -= 1;
-            let inner: Frame = match self.begin(shape, frame.shapes.next(shape), suspended.len())? {
+            let inner = match self.begin(shape, frame.shapes.next(shape), suspended.len())? {
                 Begun::Whole(value) => {
                     self.parts.push(value);
                     continue;
@@ -172,7 +172,7 @@ impl<'a> Decoder<'a> {
 
     #[inline]
     fn begin(&mut self, shape: &Shape, index: NodeIndex, depth: usize) -> Result<Begun, Error> {
-        let node: &Node = &shape.nodes()[index];
+        let node = &shape.nodes()[index];
         Ok(Begun::Whole(match &node.kind {
             Kind::Unit if self.input.byte()? == 0 => UNIT,
             Kind::Bool => Value::Int(self.input.flag()?.into()),
@@ -180,7 +180,7 @@ impl<'a> Decoder<'a> {
             Kind::Real => Value::Real(u64::from_le_bytes(self.input.array()?)),
             Kind::Char => Value::Int(u32::from(self.input.char()?).into()),
             Kind::String => {
-                let text: &str = self.input.text()?;
+                let text = self.input.text()?;
                 self.charge(OBJECT_BYTES + text.len())?;
                 Value::from_text(text)
             }
@@ -188,8 +188,8 @@ impl<'a> Decoder<'a> {
             Kind::Tuple | Kind::Record(_) => return self.node(0, index, 0, node.children.len()),
             Kind::List => return self.list(shape, index, depth),
             Kind::Data(_, constructors) => {
-                let tag: u64 = self.input.number()?;
-                let fields: Option<(usize, usize)> = constructor_fields(constructors, tag);
+                let tag = self.input.number()?;
+                let fields = constructor_fields(constructors, tag);
                 let (first, count) = fields.ok_or_else(|| malformed("a datatype has no such constructor"))?;
                 // Finding a late constructor of a huge datatype is work, too.
                 self.charge(tag as usize / 4)?;
@@ -203,7 +203,7 @@ impl<'a> Decoder<'a> {
     }
 
     fn list(&mut self, shape: &Shape, index: NodeIndex, depth: usize) -> Result<Begun, Error> {
-        let (start, length): (&[u8], usize) = (self.input.rest(), self.input.count()?);
+        let (start, length) = (self.input.rest(), self.input.count()?);
         if length == 0 {
             return Ok(Begun::Whole(UNIT));
         } else if length >= MIN_PACKED_ITEMS
@@ -217,14 +217,14 @@ impl<'a> Decoder<'a> {
     }
 
     fn buffer(&mut self) -> Result<Value, Error> {
-        let buffer: &[u8] = self.input.blob()?;
+        let buffer = self.input.blob()?;
         self.charge(OBJECT_BYTES + buffer.len())?;
         Ok(Value::from_bytes(self.keep(buffer)))
     }
 
     /// A slice keeps the whole message alive, which is only worth it for a large part of it.
     fn keep(&self, part: &[u8]) -> Bytes {
-        let is_large: bool = part.len() >= SHARED_BYTES.max(self.bytes.len() / 4);
+        let is_large = part.len() >= SHARED_BYTES.max(self.bytes.len() / 4);
         if is_large { self.bytes.slice_ref(part) } else { Bytes::copy_from_slice(part) }
     }
 
@@ -264,7 +264,7 @@ impl<'a> Decoder<'a> {
         if self.granted < self.source.allowance {
             return malformed("it decodes to far more than its length can hold");
         }
-        let limit: usize = self.source.core.limits.max_decoded_bytes;
+        let limit = self.source.core.limits.max_decoded_bytes;
         exceeded("the values received take too much memory", "max_decoded_bytes", limit)
     }
 }

@@ -1,14 +1,12 @@
 //! Decoding what is more than data: handles, code, addresses and exceptions.
 
-use std::sync::Arc;
-
 use super::{Begun, Build, Decoder, Frame, OBJECT_BYTES, Source};
 use crate::bindings::MAX_WORLDS;
 use crate::code::{Body, Code};
 use crate::codec::shapes::{Instance, MAX_SHAPE_TEXT, is_same_node, weight};
 use crate::codec::{PLAIN, PORTABLE, REPLICA, Shapes, Signature, UNBOUND, result_of, same_shape};
 use crate::context::{Address, Bindings, Remote};
-use crate::handle::{Handle, Tie};
+use crate::handle::Tie;
 use crate::place::Place;
 use crate::shape::{Kind, NodeIndex, Shape};
 use crate::value::{Object, Value};
@@ -23,8 +21,8 @@ impl Decoder<'_> {
             Kind::Bindings => self.bindings().map(Begun::Whole),
             Kind::Exn => self.begin_exception(),
             Kind::Exists => {
-                let begun: Begun = self.node(0, index, 0, 1)?;
-                let address: Value = self.address()?;
+                let begun = self.node(0, index, 0, 1)?;
+                let address = self.address()?;
                 self.parts.push(address);
                 Ok(begun)
             }
@@ -41,8 +39,8 @@ impl Decoder<'_> {
     }
 
     fn handle(&mut self, expected: Shape) -> Result<Value, Error> {
-        let handle: &Arc<Handle> = self.handles.next().ok_or_else(|| malformed("a handle is missing"))?;
-        let fault: &str = match &handle.tie {
+        let handle = self.handles.next().ok_or_else(|| malformed("a handle is missing"))?;
+        let fault = match &handle.tie {
             Tie::Import(_) => {
                 self.charge(handle.home.footprint())?;
                 return Ok(Object::Remote(Remote(handle.clone())).into());
@@ -61,14 +59,14 @@ impl Decoder<'_> {
     fn begin_portable(&mut self, expected: Shape) -> Result<Begun, Error> {
         let Some(registered) = registry::find(self.input.id()?) else {
             let Source { core, author, .. } = self.source;
-            let message: String = format!(
+            let message = format!(
                 "`{}` sent a function that is not in this build of `{}`",
                 author.world, core.me.world
             );
             return Err(Error::not_run(ErrorKind::Version, message));
         };
-        let (frame, signature): (Frame, Signature) = self.begin_captures(registered.code)?;
-        let is_closure: bool = matches!(registered.code.body, Body::Closure(_));
+        let (frame, signature) = self.begin_captures(registered.code)?;
+        let is_closure = matches!(registered.code.body, Body::Closure(_));
         if !is_closure || !self.agree(signature.at(result_of(&signature)), expected)? {
             return Err(malformed("a function has another type than the one expected"));
         }
@@ -77,15 +75,15 @@ impl Decoder<'_> {
 
     #[inline]
     pub(super) fn begin_captures(&mut self, code: &'static Code) -> Result<(Frame, Signature), Error> {
-        let first_part: usize = self.parts.len();
-        let signature: Signature = if code.type_params == 0 {
+        let first_part = self.parts.len();
+        let signature = if code.type_params == 0 {
             Signature::Borrowed(code.signature.get())
         } else {
             let Instance { type_arguments, signature } = self.instance(code)?;
             self.parts.extend(type_arguments);
             Signature::Owned(signature)
         };
-        let unread: usize = signature.nodes()[signature.root()].children.len().saturating_sub(1);
+        let unread = signature.nodes()[signature.root()].children.len().saturating_sub(1);
         self.charge((code.type_params + unread) * size_of::<Value>())?;
         let shapes = Shapes::Children(signature.root(), 0);
         Ok((Frame { build: Build::Portable(code), shapes, unread, first_part }, signature))
@@ -93,14 +91,14 @@ impl Decoder<'_> {
 
     #[inline(never)]
     fn instance(&mut self, code: &'static Code) -> Result<Instance, Error> {
-        let start: &[u8] = self.input.rest();
+        let start = self.input.rest();
         let texts: Vec<&str> = (0..code.type_params).map(|_| self.input.text()).collect::<Result<_, _>>()?;
-        let key: &[u8] = &start[..start.len() - self.input.rest().len()];
+        let key = &start[..start.len() - self.input.rest().len()];
         if let Some(instance) = self.source.instances.find(code, key) {
             return Ok(instance);
         }
         let shapes: Vec<Shape> = texts.into_iter().map(|text| self.shape(text)).collect::<Result<_, _>>()?;
-        let signature: Shape = code.signature.get().instantiate(&shapes.iter().collect::<Vec<&Shape>>());
+        let signature = code.signature.get().instantiate(&shapes.iter().collect::<Vec<&Shape>>());
         self.charge(signature.nodes().iter().map(weight).sum())?;
         let type_arguments: Vec<Value> =
             shapes.into_iter().map(|shape| Object::Shape(shape).into()).collect();
@@ -110,20 +108,17 @@ impl Decoder<'_> {
     }
 
     fn begin_exception(&mut self) -> Result<Begun, Error> {
-        let (id, name, text): (i64, &str, &str) =
-            (self.input.signed()?, self.input.name()?, self.input.text()?);
+        let (id, name, text) = (self.input.signed()?, self.input.name()?, self.input.text()?);
         self.charge(name.len())?;
-        let shape: Shape = self.shape(text)?;
-        let frame: Frame =
-            self.frame(Build::Exception(Box::new((id, name.into()))), Shapes::Each(shape.root()), 1);
+        let shape = self.shape(text)?;
+        let frame = self.frame(Build::Exception(Box::new((id, name.into()))), Shapes::Each(shape.root()), 1);
         Ok(Begun::ShapedParts(frame, shape))
     }
 
     fn shape(&mut self, text: &str) -> Result<Shape, Error> {
-        let shape: Option<Shape> = if text.len() <= MAX_SHAPE_TEXT { Shape::parse(text) } else { None };
+        let shape = if text.len() <= MAX_SHAPE_TEXT { Shape::parse(text) } else { None };
         let is_closed = |shape: &Shape| !shape.nodes().iter().any(|node| matches!(node.kind, Kind::Param(_)));
-        let shape: Shape =
-            shape.filter(is_closed).ok_or_else(|| malformed("a type's description is not valid"))?;
+        let shape = shape.filter(is_closed).ok_or_else(|| malformed("a type's description is not valid"))?;
         self.charge(shape.nodes().iter().map(weight).sum())?;
         Ok(shape)
     }
@@ -133,19 +128,19 @@ impl Decoder<'_> {
         {
             return Ok(true);
         }
-        let same: bool = same_shape(&found, &expected, &mut self.budget).ok_or_else(|| self.over_budget())?;
+        let same = same_shape(&found, &expected, &mut self.budget).ok_or_else(|| self.over_budget())?;
         self.compared = same.then_some((found, expected));
         Ok(same)
     }
 
     fn place(&mut self) -> Result<Place, Error> {
-        let place: Place = Place::read(&mut self.input)?.learnt(&self.source.core.me, self.source.author);
+        let place = Place::read(&mut self.input)?.learnt(&self.source.core.me, self.source.author);
         self.charge(place.footprint())?;
         Ok(place)
     }
 
     fn address(&mut self) -> Result<Value, Error> {
-        let address: Address = match self.input.byte()? {
+        let address = match self.input.byte()? {
             PLAIN => Address::Node(self.place()?),
             REPLICA => Address::listed(self.place()?),
             UNBOUND => Address::Named(self.source.bindings.clone(), self.input.name()?.to_owned().into()),
@@ -156,7 +151,7 @@ impl Decoder<'_> {
     }
 
     fn bindings(&mut self) -> Result<Value, Error> {
-        let count: usize = self.input.count()?;
+        let count = self.input.count()?;
         if count > MAX_WORLDS {
             return Err(malformed("it binds too many worlds"));
         }

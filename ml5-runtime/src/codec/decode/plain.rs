@@ -44,11 +44,11 @@ impl Scalar {
 
     #[inline(always)]
     fn skip(self, input: &mut Reader, memory: &mut usize) -> Option<()> {
-        let is_valid: bool = match self {
+        let is_valid = match self {
             Scalar::Fixed { length, most } => *input.take(length.into()).ok()?.first()? <= most,
             Scalar::Number => input.number().is_ok(),
             Scalar::Text => {
-                let text: &[u8] = input.blob().ok()?;
+                let text = input.blob().ok()?;
                 *memory = memory.saturating_add(OBJECT_BYTES + text.len());
                 is_ascii(text) || str::from_utf8(text).is_ok()
             }
@@ -76,10 +76,10 @@ impl<'a> Decoder<'a> {
             return None;
         }
         let mut scan = Scan { input: Reader::new(start), nodes: list.nodes(), budget: self.budget };
-        let outcome: Option<()> = scan.value(list.root(), MAX_NESTING);
+        let outcome = scan.value(list.root(), MAX_NESTING);
         self.unscanned = scan.input.rest().len();
         outcome?;
-        let (encoded, rest): (&[u8], &[u8]) = start.split_at(start.len() - self.unscanned);
+        let (encoded, rest) = start.split_at(start.len() - self.unscanned);
         self.budget = scan.budget.checked_sub(2 * OBJECT_BYTES + encoded.len())?;
         self.input = Reader::new(rest);
         Some(Packed::list(self.keep(encoded), Layout::Known(list)))
@@ -88,21 +88,21 @@ impl<'a> Decoder<'a> {
 
 impl Scan<'_> {
     fn value(&mut self, index: NodeIndex, room: usize) -> Option<()> {
-        let node: &Node = &self.nodes[index];
+        let node = &self.nodes[index];
         if let Some(scalar) = Scalar::of(&node.kind) {
             return self.rows(&[scalar], 1);
         }
-        let room: usize = room.checked_sub(1)?;
-        let fields: &[NodeIndex] = match &node.kind {
+        let room = room.checked_sub(1)?;
+        let fields = match &node.kind {
             Kind::Tuple | Kind::Record(_) => &node.children,
             Kind::Data(_, constructors) => {
-                let tag: u64 = self.input.number().ok()?;
+                let tag = self.input.number().ok()?;
                 let (first, count) = constructor_fields(constructors, tag)?;
                 self.charge(tag as usize / 4)?;
                 &node.children[first..first + count]
             }
             Kind::List => {
-                let length: usize = self.input.count().ok()?;
+                let length = self.input.count().ok()?;
                 self.charge(length.saturating_mul(ITEM_BYTES))?;
                 if length >= MIN_PACKED_ITEMS
                     && let Some((row, memory)) = self.row(node.children[0])
@@ -115,7 +115,7 @@ impl Scan<'_> {
             Kind::Char => return self.input.char().ok().map(drop),
             // A large buffer is better shared on its own.
             Kind::Bytes => {
-                let length: usize = self.input.blob().ok()?.len();
+                let length = self.input.blob().ok()?.len();
                 return self.charge(OBJECT_BYTES + length).filter(|()| length < SHARED_BYTES);
             }
             _ => return None,
@@ -142,8 +142,8 @@ impl Scan<'_> {
     #[inline(always)]
     fn rows(&mut self, row: &[Scalar], count: usize) -> Option<()> {
         // Locals stay in registers.
-        let (mut input, mut memory): (Reader, usize) = (Reader::new(self.input.rest()), 0);
-        let outcome: Option<()> = (0..count)
+        let (mut input, mut memory) = (Reader::new(self.input.rest()), 0);
+        let outcome = (0..count)
             .try_for_each(|_| row.iter().try_for_each(|scalar| scalar.skip(&mut input, &mut memory)));
         self.input = input;
         outcome.and(self.charge(memory))

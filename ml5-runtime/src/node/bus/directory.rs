@@ -47,10 +47,10 @@ impl OnBus {
         question: &mut Question<'_>,
         first: Audience,
     ) -> Option<Result<Answer, Error>> {
-        let (mut waited, mut audience): (Duration, Audience) = (Duration::ZERO, first);
+        let (mut waited, mut audience) = (Duration::ZERO, first);
         while waited < core.limits.handshake_time {
             question.ask(audience);
-            let patience: Duration = waited.max(PATIENCE).min(core.limits.handshake_time - waited);
+            let patience = waited.max(PATIENCE).min(core.limits.handshake_time - waited);
             if let Some(answer) = core.within(patience, question.answer()).await {
                 return Some(answer);
             }
@@ -68,19 +68,19 @@ impl OnBus {
 
     /// If no replica has the block then any will do, to say so.
     async fn pick(&self, core: &Arc<Core>, block: CodeId) -> Result<(Arc<Exchange>, NodeId), Error> {
-        let exchange: Arc<Exchange> = self.bus.exchange(core).await?;
+        let exchange = self.bus.exchange(core).await?;
         for block in [block, ANY_BLOCK] {
             let answer = self.ask(core, &mut self.question(core, &exchange), Audience::Any(block)).await;
             if let Answer::Here(id) = answer.ok_or_else(|| self.silent(core))?? {
                 return Ok((exchange, id));
             }
         }
-        let message: String = format!("no replica of `{}` is on the bus at {}", self.world, self.bus.broker);
+        let message = format!("no replica of `{}` is on the bus at {}", self.world, self.bus.broker);
         Err(Error::not_run(ErrorKind::Unreachable, message))
     }
 
     fn silent(&self, core: &Core) -> Error {
-        let message: String = format!(
+        let message = format!(
             "no replica of `{}` on the bus at {} answered within `handshake_time`, {:?}",
             self.world, self.bus.broker, core.limits.handshake_time
         );
@@ -96,7 +96,7 @@ impl OnBus {
             if let Some(link) = core.link_to(&node) {
                 return Ok(link);
             }
-            let waiters: &mut Vec<Waiter> = dials.entry(id).or_default();
+            let waiters = dials.entry(id).or_default();
             waiters.push(waiter);
             if waiters.len() == 1 {
                 let dial = Dial { directory: self.clone(), core: core.clone(), exchange, node };
@@ -155,7 +155,7 @@ impl Directory for OnBus {
     ) -> BoxFuture<Result<Arc<Link>, Error>> {
         let (this, core, start) = (self.clone(), core.clone(), Instant::now());
         Box::pin(async move {
-            let mut picks: usize = 0;
+            let mut picks = 0;
             loop {
                 let (exchange, id) = this.pick(&core, block.unwrap_or(ANY_BLOCK)).await?;
                 picks += 1;
@@ -171,7 +171,7 @@ impl Directory for OnBus {
     fn find(&self, core: &Arc<Core>, node: &Place) -> BoxFuture<Result<Option<Arc<Link>>, Error>> {
         let (this, core, id) = (self.clone(), core.clone(), node.id);
         Box::pin(async move {
-            let exchange: Arc<Exchange> = this.bus.exchange(&core).await?;
+            let exchange = this.bus.exchange(&core).await?;
             let answer = this.ask(&core, &mut this.question(&core, &exchange), Audience::Node(id)).await;
             match answer.transpose()? {
                 Some(Answer::Here(_)) => this.link(&core, exchange, id).await.map(Some),
@@ -183,18 +183,18 @@ impl Directory for OnBus {
     fn replicas(&self, core: &Arc<Core>, _: &str) -> BoxFuture<Result<Vec<Place>, Error>> {
         let (this, core) = (self.clone(), core.clone());
         Box::pin(async move {
-            let exchange: Arc<Exchange> = this.bus.exchange(&core).await?;
+            let exchange = this.bus.exchange(&core).await?;
             // Linked nodes are listed too, so the links of those that have died must end first.
             exchange.probe(this.world);
             let (mut question, start) = (this.question(&core, &exchange), Instant::now());
             let first = this.ask(&core, &mut question, Audience::All(ANY_BLOCK)).await;
             let (mut answer, quiet) = (first.ok_or_else(|| this.silent(&core))?, QUIET + start.elapsed());
-            let mut places: Vec<Place> = Vec::new();
+            let mut places = Vec::new();
             loop {
                 if let Answer::Here(id) = answer? {
                     places.push(Place::new(this.world, id));
                 }
-                let is_late: bool = start.elapsed() >= core.limits.handshake_time;
+                let is_late = start.elapsed() >= core.limits.handshake_time;
                 match core.within(quiet, question.answer()).await.filter(|_| !is_late) {
                     Some(next) => answer = next,
                     None => return Ok(places),

@@ -32,15 +32,15 @@ struct Bus {
 }
 
 async fn next_outcome(status: &mut watch::Receiver<Status>, core: &Core) -> Result<Arc<Exchange>, Error> {
-    let outcome: Status = status.changed().await.ok().and_then(|()| status.borrow().clone());
+    let outcome = status.changed().await.ok().and_then(|()| status.borrow().clone());
     outcome.unwrap_or_else(|| Err(core.shutting_down()))
 }
 
 impl Bus {
     /// The present connection, or why the next attempt to make one failed.
     async fn exchange(&self, core: &Core) -> Result<Arc<Exchange>, Error> {
-        let mut status: watch::Receiver<Status> = self.status.clone();
-        let latest: Status = status.borrow_and_update().clone();
+        let mut status = self.status.clone();
+        let latest = status.borrow_and_update().clone();
         if let Some(Ok(exchange)) = latest
             && !exchange.has_ended()
         {
@@ -56,11 +56,11 @@ impl Bus {
             core.stopped.raised().await;
             core.within(core.limits.drain_time, core.connections.emptied()).await;
         });
-        let mut delay: Duration = Duration::ZERO;
+        let mut delay = Duration::ZERO;
         loop {
             let start = Instant::now();
             let attempt = async {
-                let failure: Error = self.attend(core, report).await;
+                let failure = self.attend(core, report).await;
                 observe::cannot_connect(&failure);
                 delay = next_delay(if start.elapsed() >= SETTLED { Duration::ZERO } else { delay }, core);
                 core.executor.sleep(FIRST_DELAY).await;
@@ -73,17 +73,17 @@ impl Bus {
     /// Connects, reports how that went, and serves until the connection is lost.
     async fn attend(&self, core: &Arc<Core>, report: &watch::Sender<Status>) -> Error {
         let refuse = |failure: Error| {
-            let message: String = format!("cannot join the bus at {}: {failure}", self.broker);
+            let message = format!("cannot join the bus at {}: {failure}", self.broker);
             let failure = Error::not_run(failure.kind(), message);
             report.send_replace(Some(Err(failure.clone())));
             failure
         };
         let connecting = Line::connect(&self.broker, core, self.is_replica);
-        let mut line: Line = match core.in_handshake_time(connecting).await {
+        let mut line = match core.in_handshake_time(connecting).await {
             Ok(line) => line,
             Err(failure) => return refuse(failure),
         };
-        let exchange: Arc<Exchange> = line.exchange.clone();
+        let exchange = line.exchange.clone();
         let mut running = pin!(line.run(core, &self.leaving));
         tokio::select! {
             biased;

@@ -30,7 +30,7 @@ pub(in crate::node) fn is_bus(address: &str) -> bool {
 
 fn cannot_use(address: &str, fault: &str) -> Error {
     let (scheme, rest) = address.split_once("://").unwrap_or_default();
-    let without_login: &str = rest.rsplit('@').next().unwrap_or_default();
+    let without_login = rest.rsplit('@').next().unwrap_or_default();
     Error::not_run(ErrorKind::Unreachable, format!("cannot use `{scheme}://{without_login}`: {fault}"))
 }
 
@@ -42,7 +42,7 @@ impl Buses {
         credentials: &[(&'static str, Vec<u8>)],
         settings: &mut Settings,
     ) -> Result<Buses, Error> {
-        let mut buses: Vec<(Arc<Bus>, watch::Sender<Status>)> = Vec::new();
+        let mut buses = Vec::new();
         for (index, BusUse { address, .. }) in uses.iter().enumerate() {
             if uses[..index].iter().any(|earlier| earlier.address == *address) {
                 continue;
@@ -58,12 +58,12 @@ impl Buses {
                 leaving: Latch::default(),
                 dials: Dials::default(),
             });
-            let known: usize = settings.directories.len();
+            let known = settings.directories.len();
             for &BusUse { world, .. } in same {
                 match settings.directories.iter().position(|(serves, _)| *serves == Some(world)) {
                     Some(at) if at >= known => {}
                     Some(_) => {
-                        let fault: String = format!(
+                        let fault = format!(
                             "`{world}` has another address too; list a cluster's servers in one, with commas"
                         );
                         return Err(cannot_use(address, &fault));
@@ -83,8 +83,8 @@ impl Buses {
     /// A replica that cannot join would wait for work in vain, so its first failure is an error.
     pub(in crate::node) async fn start(self, core: &Arc<Core>) -> Result<(), Error> {
         for (bus, report) in self.0 {
-            let (running, shared): (Arc<Bus>, Arc<Core>) = (bus.clone(), core.clone());
-            let mut status: watch::Receiver<Status> = bus.status.clone();
+            let (running, shared) = (bus.clone(), core.clone());
+            let mut status = bus.status.clone();
             core.executor.spawn(Box::pin(async move {
                 running.maintain(&shared, &report).await;
             }));

@@ -9,7 +9,6 @@ use std::time::Duration;
 pub use sent::Sent;
 pub(super) use sent::{learn_changes, names_any_client};
 
-use super::link::Pending;
 use super::route::Route;
 use super::serve::enter_block;
 use crate::code::Code;
@@ -20,7 +19,6 @@ use crate::machine::Wait;
 use crate::observe::{self, add};
 use crate::place::Place;
 use crate::protocol::Call;
-use crate::registry::CodeId;
 use crate::sync::unless;
 use crate::value::Value;
 use crate::{BoxFuture, Error, ErrorKind, machine, registry};
@@ -49,7 +47,7 @@ pub fn get(
 ) -> Wait {
     let span = observe::Span::get(context, code, address.world());
     let get = Get { context, code, address, bindings, captures, span: span.number() };
-    let wait: Wait = get
+    let wait = get
         .begin(is_eager)
         .unwrap_or_else(|failure| Wait::Future(Box::pin(std::future::ready(Err(failure)))));
     if span.is_recorded() { Wait::Future(span.around(Box::pin(wait))) } else { wait }
@@ -63,15 +61,15 @@ impl Get<'_> {
             return Err(too_late(code));
         }
         let mut encoder = Encoder::new(core);
-        let signature: Signature = encoder.captures(code, self.captures)?;
-        let assumed: Assumed = encoder.shows_bindings.then(|| self.address.place());
+        let signature = encoder.captures(code, self.captures)?;
+        let assumed = encoder.shows_bindings.then(|| self.address.place());
         let ready = || core.ready_route(self.address, &encoder.payload.handles, self.context.caller.as_ref());
         let Some(route) = is_eager.then(ready).flatten() else {
             return Ok(Wait::Future(self.after_routing(encoder.payload, signature, assumed, limit)));
         };
-        let sent: Sent = self.send(&mut encoder.payload, signature, assumed, route)?;
+        let sent = self.send(&mut encoder.payload, signature, assumed, route)?;
         let Some(limit) = limit else { return Ok(Wait::Reply(sent)) };
-        let alarm: BoxFuture<()> = self.context.sleep(limit);
+        let alarm = self.context.sleep(limit);
         Ok(Wait::Future(Box::pin(async move {
             unless(alarm, sent).await.unwrap_or_else(|| Err(too_late(code).after_starting()))
         })))
@@ -87,13 +85,13 @@ impl Get<'_> {
         limit: Option<Duration>,
     ) -> BoxFuture<Answer> {
         let (context, address) = (self.context.with_bindings(self.bindings), self.address.clone());
-        let (mut captures, code, span): (Vec<Value>, _, _) = (self.captures.to_vec(), self.code, self.span);
-        let alarm: Option<BoxFuture<()>> = limit.map(|limit| context.sleep(limit));
+        let (mut captures, code, span) = (self.captures.to_vec(), self.code, self.span);
+        let alarm = limit.map(|limit| context.sleep(limit));
         Box::pin(async move {
             let has_started = AtomicBool::new(false);
             let work = async {
-                let id: CodeId = registry::id_of(code);
-                let route: Option<Route> = context.core.route(&address, &payload.handles, Some(id)).await?;
+                let id = registry::id_of(code);
+                let route = context.core.route(&address, &payload.handles, Some(id)).await?;
                 has_started.store(true, Ordering::Relaxed);
                 let Some(route) = route else {
                     drop(payload);
@@ -102,13 +100,13 @@ impl Get<'_> {
                 };
                 let (context, address, bindings) = (&context, &address, &context.bindings);
                 let get = Get { context, code, address, bindings, captures: &captures, span };
-                let sent: Sent = get.send(&mut payload, signature, assumed, route)?;
+                let sent = get.send(&mut payload, signature, assumed, route)?;
                 drop((payload, captures));
                 sent.await
             };
             let Some(alarm) = alarm else { return work.await };
             unless(alarm, work).await.unwrap_or_else(|| {
-                let failure: Error = too_late(code);
+                let failure = too_late(code);
                 Err(if has_started.load(Ordering::Relaxed) { failure.after_starting() } else { failure })
             })
         })
@@ -140,7 +138,7 @@ impl Get<'_> {
             bindings: bindings.select(|place| self.must_send(place, &route.target)),
         };
         let Route { link, target } = route;
-        let pending: Pending = link.call(&call, payload, || {
+        let pending = link.call(&call, payload, || {
             add(&core.totals.gets_sent, 1);
             core.recorder.iter().for_each(|recorder| recorder.call(&core.me, &target, code));
         })?;
@@ -157,12 +155,12 @@ impl Get<'_> {
     /// The callee binds its own world to itself and its caller's to its caller, unless told otherwise.
     #[inline]
     fn must_send(&self, place: &Place, target: &Place) -> bool {
-        let me: &Place = &self.context.core.me;
+        let me = &self.context.core.me;
         if place == target || place == me && !me.plays(&target.world) {
             return false;
         }
-        let is_replaced: bool = matches!(self.address, Address::Replica(_)) && place.world == target.world;
-        let is_withheld: bool = place.is_client() && target.is_client() && !self.lends_client();
+        let is_replaced = matches!(self.address, Address::Replica(_)) && place.world == target.world;
+        let is_withheld = place.is_client() && target.is_client() && !self.lends_client();
         !(is_replaced || is_withheld)
     }
 
@@ -177,7 +175,7 @@ type Assumed = Option<Option<Place>>;
 
 #[cold]
 fn too_late(code: &Code) -> Error {
-    let message: String = format!("the time limit ran out for the `get` at {}:{}", code.file, code.line);
+    let message = format!("the time limit ran out for the `get` at {}:{}", code.file, code.line);
     Error::not_run(ErrorKind::Deadline, message)
 }
 
@@ -191,7 +189,7 @@ fn check_handles(handles: &[Arc<Handle>], target: &Place) -> Result<(), Error> {
     if !handles.iter().any(is_stale) || target.is_client() {
         return Ok(());
     }
-    let message: String = format!(
+    let message = format!(
         "this handle is from before `{}` restarted or its connection was lost; ask for a new one",
         target.world
     );

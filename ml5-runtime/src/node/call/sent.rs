@@ -8,9 +8,9 @@ use crate::bindings::{Bindings, Change};
 use crate::code::Code;
 use crate::codec::{Decoder, EXN, Parcel, Signature, Source, result_of};
 use crate::exception::Exception;
+use crate::node::Link;
 use crate::node::admission::Trust;
 use crate::node::link::Pending;
-use crate::node::{Core, Link};
 use crate::place::Place;
 use crate::protocol::{Outcome, Reply};
 use crate::{Error, ErrorKind};
@@ -29,8 +29,8 @@ impl Future for Sent {
 
     #[inline]
     fn poll(mut self: Pin<&mut Self>, task: &mut Task) -> Poll<Answer> {
-        let reply: Reply<Parcel> = ready!(Pin::new(&mut self.pending).poll(task));
-        let (answer, core): (Answer, &Core) = (self.finish(reply), &self.pending.link.core);
+        let reply = ready!(Pin::new(&mut self.pending).poll(task));
+        let (answer, core) = (self.finish(reply), &self.pending.link.core);
         core.recorder.iter().for_each(|recorder| recorder.answer(&self.target, &core.me, &answer));
         Poll::Ready(answer)
     }
@@ -65,7 +65,7 @@ impl Sent {
     #[cold]
     fn unknown_code(&self) -> Error {
         let (Code { file, line, .. }, world) = (self.code, &self.target.world);
-        let message: String = format!(
+        let message = format!(
             "the build of `{world}` does not have the block at {file}:{line}: \
              the block, or a type that it sends, differs between the two builds"
         );
@@ -90,7 +90,7 @@ pub(in crate::node) fn names_any_client(author: &Place, link: &Link) -> bool {
 
 /// No reply can say who the client is, and a client's cannot undo a choice.
 pub(in crate::node) fn learn_changes(mut changes: Vec<Change>, link: &Link) -> Vec<Change> {
-    let core: &Core = &link.core;
+    let core = &link.core;
     changes.retain(|change| !change.place.is_client() && change.place.world != core.me.world);
     for change in &mut changes {
         change.place = change.place.learnt(&core.me, &link.peer);

@@ -5,7 +5,6 @@ mod turns;
 use std::future::poll_fn;
 use std::sync::Arc;
 use std::task::Waker;
-use std::time::Duration;
 
 use super::core::LINGER;
 use super::link::Peer;
@@ -33,43 +32,42 @@ impl Driver {
     pub(super) fn new(core: &Arc<Core>, peer: Peer, mut framed: Framed) -> Driver {
         framed.max_frame_bytes = Some(core.limits.max_frame_bytes);
         let turns = Turns::new(core, peer.terms);
-        let link: Arc<Link> = Link::new(core, peer, framed);
+        let link = Link::new(core, peer, framed);
         core.add_link(&link);
         observe::connected(&link);
         Driver { link, turns }
     }
 
     pub(super) async fn run(&mut self) {
-        let ending: Ending = loop {
+        let ending = loop {
             match poll_fn(|task| self.turns.poll(&self.link, task)).await {
                 Ok(()) => platform::yield_now().await,
                 Err(ending) => break *ending,
             }
         };
-        let framed: Option<Framed> = self.end(&ending);
+        let framed = self.end(&ending);
         if let (Ending::Closing(_), Some(framed)) = (ending, framed) {
             Box::pin(self.say_farewell(framed)).await;
         }
     }
 
     async fn say_farewell(&mut self, mut framed: Framed) {
-        let core: &Core = &self.link.core;
-        let linger: Duration =
-            if core.stopped.is_raised() { core.limits.drain_time.max(LINGER) } else { LINGER };
+        let core = &self.link.core;
+        let linger = if core.stopped.is_raised() { core.limits.drain_time.max(LINGER) } else { LINGER };
         framed.queue(lock(&self.link.shared).session.take_output());
         core.within(linger, framed.finish(&core.executor, LINGER)).await;
     }
 
     fn end(&self, ending: &Ending) -> Option<Framed> {
-        let link: &Arc<Link> = &self.link;
+        let link = &self.link;
         // After this nobody else writes, so the session knows which calls have left.
-        let framed: Option<Framed> = lock(&link.framed).take();
-        let (why, calls_taken): (String, u64) = match ending {
+        let framed = lock(&link.framed).take();
+        let (why, calls_taken) = match ending {
             Ending::Closing(reason) => (format!("was closed: {reason}"), u64::MAX),
             Ending::Closed(calls, reason) => (format!("was closed by that node: {reason}"), *calls),
             Ending::Broken(cause) => (format!("was lost: {cause}"), u64::MAX),
         };
-        let message: String = format!("the connection to `{}` {why}", link.peer.world);
+        let message = format!("the connection to `{}` {why}", link.peer.world);
         observe::disconnected(link, &message);
         link.core.remove_link(link);
         let remains = link.with_session(|session| match ending {
@@ -77,7 +75,7 @@ impl Driver {
             _ => session.end(&Error::not_run(ErrorKind::Disconnected, &message), false),
         });
         link.ended.raise();
-        let callers: Vec<Waker> = link.with_session(|session| session.fail_calls(&message, calls_taken));
+        let callers = link.with_session(|session| session.fail_calls(&message, calls_taken));
         callers.into_iter().for_each(Waker::wake);
         drop(remains);
         framed

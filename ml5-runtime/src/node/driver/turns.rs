@@ -3,7 +3,6 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::task::{Context as Task, Poll, Waker};
-use std::time::Duration;
 
 use bytes::Bytes;
 
@@ -39,10 +38,10 @@ impl Turns {
     /// Ready with `Ok` if there is more to read than one turn allows.
     pub(super) fn poll(&mut self, link: &Arc<Link>, task: &mut Task) -> Poll<Result<(), Box<Ending>>> {
         let mut guard = lock(&link.framed);
-        let framed: &mut Framed = guard.as_mut().ok_or_else(|| broken("it has ended"))?;
+        let framed = guard.as_mut().ok_or_else(|| broken("it has ended"))?;
         // Replies made during the turn are written in it, so they need not wake this task.
         let waker = lock(&link.shared).driver.take();
-        let more_to_read: bool = self.read(link, framed, task)?;
+        let more_to_read = self.read(link, framed, task)?;
         self.beat(link, task)?;
         let mut shared = lock(&link.shared);
         // A task that queues a call may hand its thread straight to this one. Going to the back of the
@@ -64,11 +63,11 @@ impl Turns {
 
     #[inline]
     fn read(&mut self, link: &Arc<Link>, framed: &mut Framed, task: &mut Task) -> Result<bool, Box<Ending>> {
-        let (mut frames, mut bytes): (usize, usize) = (0, 0);
+        let (mut frames, mut bytes) = (0, 0);
         while frames < FRAMES_PER_TURN {
             if let Some(frame) = framed.next_frame().map_err(closing)? {
                 frames += 1;
-                let is_lone: bool = frames == 1 && framed.is_drained();
+                let is_lone = frames == 1 && framed.is_drained();
                 // The peer can get on while this node tidies up. A failure shows again at the next write.
                 let mut flush = || drop(is_lone.then(|| link.write(lock(&link.shared), framed, task)));
                 receive(link, frame, &mut flush)?;
@@ -96,7 +95,7 @@ impl Turns {
                 Pulse::Ping => link.with_session(Session::ping),
                 Pulse::Pong => link.with_session(Session::pong),
                 Pulse::Lost => {
-                    let limit: Duration = link.core.limits.silence_time;
+                    let limit = link.core.limits.silence_time;
                     return Err(broken(format_args!("it has been silent for `silence_time`, {limit:?}")));
                 }
             }
@@ -107,7 +106,7 @@ impl Turns {
 
 #[inline]
 fn receive(link: &Arc<Link>, frame: Bytes, flush: serve::Flush) -> Result<(), Box<Ending>> {
-    let event: Result<Event, Error> = lock(&link.shared).session.receive(frame);
+    let event = lock(&link.shared).session.receive(frame);
     match event {
         Ok(Event::Call(id, mut call, registered, values)) => {
             serve::start(link, id, &mut call, registered, link.unpack(values), flush);

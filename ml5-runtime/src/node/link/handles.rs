@@ -9,7 +9,6 @@ use crate::codec::Parcel;
 use crate::handle::{Handle, Tie, Token};
 use crate::limits::exceeded;
 use crate::node::admission::Trust;
-use crate::place::Place;
 use crate::protocol::{HandleRef, Home, Incoming};
 
 impl Link {
@@ -22,7 +21,7 @@ impl Link {
     #[inline]
     pub(super) fn describe(self: &Arc<Self>, handles: &[Arc<Handle>]) -> Vec<HandleRef> {
         let describe = |handle: &Arc<Handle>| {
-            let home: Home = match handle.export() {
+            let home = match handle.export() {
                 Some(export) => {
                     export.circulating.fetch_or(self.trust != Trust::Nobody, Ordering::Relaxed);
                     Home::Sender
@@ -54,8 +53,8 @@ impl Link {
     }
 
     fn resolve(self: &Arc<Self>, entry: HandleRef) -> Arc<Handle> {
-        let (token, me): (Token, &Place) = (entry.token, &self.core.me);
-        let home: Place = match &entry.home {
+        let (token, me) = (entry.token, &self.core.me);
+        let home = match &entry.home {
             Home::Sender => self.peer.clone(),
             Home::Receiver => me.clone(),
             Home::Other(place) => place.learnt(me, &self.peer),
@@ -64,7 +63,7 @@ impl Link {
             self.imported.fetch_add(1, Ordering::Relaxed);
             return Arc::new(Handle { home, token, tie: Tie::Import(self.clone()) });
         }
-        let own: Option<Arc<Handle>> = self.honour(token);
+        let own = self.honour(token);
         if entry.is_counted() {
             self.with_session(|session| session.release(token));
         }

@@ -14,7 +14,7 @@ use super::admission::Trust;
 use crate::Error;
 use crate::codec::{Instances, Parcel, Payload};
 use crate::place::Place;
-use crate::protocol::{Call, CallId, HandleRef, Reply, Session, Terms, WATCH};
+use crate::protocol::{Call, CallId, Reply, Session, Terms, WATCH};
 use crate::sync::{Latch, lock, unless};
 use crate::transport::Framed;
 
@@ -92,9 +92,8 @@ impl Link {
     #[inline]
     pub fn with_session<T>(&self, act: impl FnOnce(&mut Session) -> T) -> T {
         let mut shared = lock(&self.shared);
-        let result: T = act(&mut shared.session);
-        let driver: Option<Waker> =
-            if shared.session.needs_attention() { shared.driver.take() } else { None };
+        let result = act(&mut shared.session);
+        let driver = if shared.session.needs_attention() { shared.driver.take() } else { None };
         drop(shared);
         driver.into_iter().for_each(Waker::wake);
         result
@@ -128,7 +127,7 @@ impl Link {
         payload: &mut Payload,
         on_queued: impl FnOnce(),
     ) -> Result<Pending, Error> {
-        let table: Vec<HandleRef> = self.describe(&payload.handles);
+        let table = self.describe(&payload.handles);
         let mut shared = lock(&self.shared);
         let queued = shared.session.call(call, payload, &table).inspect(|_| on_queued());
         self.dispatch(shared);
@@ -137,7 +136,7 @@ impl Link {
 
     #[inline]
     pub(super) fn reply(self: &Arc<Self>, id: CallId, reply: &mut Reply<Payload>) {
-        let table: Vec<HandleRef> = self.describe(&reply.values.handles);
+        let table = self.describe(&reply.values.handles);
         let mut shared = lock(&self.shared);
         let _running = shared.session.stop_running(id);
         shared.session.reply(id, reply, &table);
@@ -168,7 +167,7 @@ impl Future for Pending {
     #[inline]
     fn poll(mut self: Pin<&mut Self>, task: &mut Task) -> Poll<Reply<Parcel>> {
         let Some(id) = self.id else { return Poll::Pending };
-        let reply: Poll<Reply<Parcel>> = lock(&self.link.shared).session.waiting.poll(id, task.waker());
+        let reply = lock(&self.link.shared).session.waiting.poll(id, task.waker());
         if reply.is_ready() {
             self.id = None;
         }

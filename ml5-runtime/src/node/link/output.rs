@@ -30,7 +30,7 @@ impl Link {
             take_output(&mut shared.session, framed);
             drop(shared);
             // The link's task gets what others queue meanwhile, and is woken for what the stream cannot take.
-            let is_sound: bool = self.flush(framed, &mut Task::from_waker(&driver), false).is_ok();
+            let is_sound = self.flush(framed, &mut Task::from_waker(&driver), false).is_ok();
             shared = lock(&self.shared);
             if is_sound && !shared.session.needs_attention() {
                 shared.driver = Some(driver);
@@ -60,7 +60,7 @@ impl Link {
             && let Poll::Ready(written @ 1..) = framed.poll_write(task)?
         {
             add(&self.core.totals.bytes_sent, written);
-            let session: &mut Session = &mut lock(&self.shared).session;
+            let session = &mut lock(&self.shared).session;
             session.confirm_written(written);
             if refills {
                 take_output(session, framed);

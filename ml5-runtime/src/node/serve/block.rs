@@ -31,13 +31,13 @@ impl Served {
     #[inline]
     pub(super) fn begin(&mut self) -> Option<Reply<Payload>> {
         let _inside = self.span.enter();
-        let (code, context): (&'static Code, &Context) = (self.code, self.machine.context());
+        let (code, context) = (self.code, self.machine.context());
         unseen_caller(context).inspect(|(recorder, caller)| recorder.call(caller, &context.core.me, code));
         let run = AssertUnwindSafe(|| {
-            let mut captures: Vec<Value> = std::mem::take(&mut self.captures);
+            let mut captures = std::mem::take(&mut self.captures);
             self.machine.settle(|machine| enter_block(machine, code, &mut captures))
         });
-        let result: Result<Value, Error> = match catch_unwind(run) {
+        let result = match catch_unwind(run) {
             Ok(result) => result?,
             Err(panic) => Err(panicked(&self.machine.context().core, code, &*panic)),
         };
@@ -56,7 +56,7 @@ impl Served {
                 })
                 .await
             };
-            let context: &Context = machine.context();
+            let context = machine.context();
             let result = outcome.unwrap_or_else(|panic| Err(panicked(&context.core, code, &*panic)));
             answer(context, &signature, result)
         }))
@@ -70,7 +70,7 @@ pub(in crate::node) fn enter_block(
     captures: &mut [Value],
 ) -> Step {
     machine.require_world(code.world)?;
-    let bindings: Value = machine.bindings();
+    let bindings = machine.bindings();
     match code.body {
         Body::Block(block) => block(machine, &bindings, captures),
         Body::Closure(_) => Err(machine.fail(super::refused("that is not a block".into()))),
@@ -95,16 +95,16 @@ fn answer(context: &Context, signature: &Shape, result: Result<Value, Error>) ->
 /// A caller with the same recorder draws its arrows itself.
 #[inline]
 fn unseen_caller(context: &Context) -> Option<(&Recorder, &Place)> {
-    let recorder: &Recorder = context.core.recorder.as_ref()?;
-    let caller: &Place = context.caller.as_ref().map(Caller::place)?;
+    let recorder = context.core.recorder.as_ref()?;
+    let caller = context.caller.as_ref().map(Caller::place)?;
     (!recorder.is_attached(caller)).then_some((recorder, caller))
 }
 
 /// A panic's text may hold secrets, so that stays in this node's log.
 #[cold]
 fn panicked(core: &Core, code: &Code, panic: &(dyn Any + Send)) -> Error {
-    let text: Option<&str> = panic.downcast_ref::<String>().map(String::as_str);
+    let text = panic.downcast_ref::<String>().map(String::as_str);
     observe::panicked(code, text.or(panic.downcast_ref::<&str>().copied()).unwrap_or_default());
-    let message: String = format!("a function panicked at `{}`; its log has the details", core.me.world);
+    let message = format!("a function panicked at `{}`; its log has the details", core.me.world);
     Error::interrupted(ErrorKind::Internal, message)
 }

@@ -1,7 +1,6 @@
 //! Driving an accepted call to its reply.
 
 use std::future::poll_fn;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU8, Ordering};
 use std::task::{Context as Task, Poll, Waker};
 use std::time::Duration;
@@ -9,7 +8,6 @@ use std::time::Duration;
 use super::block::Served;
 use super::ticket::Ticket;
 use crate::codec::Payload;
-use crate::node::Link;
 use crate::platform::Instant;
 use crate::protocol::{CallId, Reply};
 use crate::sync::unless;
@@ -37,7 +35,7 @@ impl Job {
     /// Replies, or spawns a task that will. `flush` is called as soon as there may be something to write.
     #[inline(always)]
     pub(super) fn launch(mut self, id: CallId, trace: u64, flush: Flush) {
-        let inline: bool = self.quick_runs().is_none_or(|runs| runs.load(Ordering::Relaxed) >= QUICK_RUNS);
+        let inline = self.quick_runs().is_none_or(|runs| runs.load(Ordering::Relaxed) >= QUICK_RUNS);
         if inline && let Poll::Ready(reply) = &mut self.poll_timed(None) {
             self.ticket.reply(id, reply);
             return flush();
@@ -48,7 +46,7 @@ impl Job {
 
     #[inline(never)]
     fn spawn(mut self, id: CallId, trace: u64, has_started: bool) {
-        let link: Arc<Link> = self.ticket.link.clone();
+        let link = self.ticket.link.clone();
         let cancelled = link.with_session(|session| session.keep_running(id, trace));
         link.core.executor.spawn(Box::pin(async move {
             if let Some(reply) = &mut unless(cancelled, self.finish(has_started)).await {
@@ -58,8 +56,7 @@ impl Job {
     }
 
     async fn finish(&mut self, mut has_started: bool) -> Reply<Payload> {
-        let timer: Option<BoxFuture<()>> =
-            self.time_limit.map(|limit| self.ticket.link.core.executor.sleep(limit));
+        let timer = self.time_limit.map(|limit| self.ticket.link.core.executor.sleep(limit));
         let work = poll_fn(|task| {
             if std::mem::replace(&mut has_started, true) {
                 self.poll_rest(task)
@@ -69,7 +66,7 @@ impl Job {
         });
         let Some(timer) = timer else { return work.await };
         unless(timer, work).await.unwrap_or_else(|| {
-            let message: String = format!("the time limit ran out at `{}`", self.ticket.link.core.me.world);
+            let message = format!("the time limit ran out at `{}`", self.ticket.link.core.me.world);
             Reply::failed(Error::interrupted(ErrorKind::Deadline, message))
         })
     }
@@ -83,7 +80,7 @@ impl Job {
     #[inline]
     fn poll_timed(&mut self, task: Option<&mut Task>) -> Poll<Reply<Payload>> {
         let start = Instant::now();
-        let poll: Poll<Reply<Payload>> = match self.served.as_mut().and_then(Served::begin) {
+        let poll = match self.served.as_mut().and_then(Served::begin) {
             Some(reply) => Poll::Ready(reply),
             // A `get` that has only just left is not worth polling here.
             None if task.is_none()

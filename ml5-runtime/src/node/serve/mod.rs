@@ -10,11 +10,10 @@ use std::sync::atomic::Ordering;
 
 use super::admission::Trust;
 use super::call::{learn_changes, names_any_client};
-use super::route::Route;
 use super::{Core, Link};
 use crate::bindings::{MAX_WORLDS, Places};
 use crate::code::{Body, Code};
-use crate::codec::{Decoder, Parcel, Signature, Source};
+use crate::codec::{Decoder, Parcel, Source};
 use crate::context::{Address, Bindings, Caller, Context};
 use crate::handle::Tie;
 use crate::limits::exceeded;
@@ -23,8 +22,7 @@ use crate::observe::{self, add};
 use crate::place::Place;
 use crate::protocol::{Call, CallId, Outcome, Reply, WATCH};
 use crate::registry::Registered;
-use crate::value::Value;
-use crate::{BoxFuture, Error, ErrorKind};
+use crate::{Error, ErrorKind};
 use block::Served;
 pub(super) use block::enter_block;
 pub(super) use job::Flush;
@@ -66,9 +64,9 @@ pub(super) fn start(
 
 #[inline]
 fn check_load(link: &Link, trace: u64) -> Result<(), Error> {
-    let core: &Core = &link.core;
+    let core = &link.core;
     if link.calls_running() > core.limits.max_running_calls {
-        let what: String = format!("`{}` is running too many calls from this peer", core.me.world);
+        let what = format!("`{}` is running too many calls from this peer", core.me.world);
         return Err(exceeded(&what, "max_running_calls", core.limits.max_running_calls));
     }
     // What is running may need nested calls in order to finish.
@@ -81,11 +79,11 @@ fn check_load(link: &Link, trace: u64) -> Result<(), Error> {
 /// Checks what the peer says about other nodes, and restates it from this node's side.
 #[inline(never)]
 fn vet(ticket: &mut Ticket, call: &mut Call) -> Result<(), Error> {
-    let (link, me): (&Link, &Place) = (&ticket.link, &ticket.link.core.me);
+    let (link, me) = (&ticket.link, &ticket.link.core.me);
     call.origin =
         call.origin.take().map(|origin| origin.learnt(me, &link.peer)).filter(|origin| *origin != link.peer);
     if let Some(origin) = call.origin.as_ref().filter(|origin| !link.trust.covers(&origin.world)) {
-        let (world, peer): (&str, &str) = (&origin.world, &link.peer.world);
+        let (world, peer) = (&origin.world, &link.peer.world);
         return Err(refused(format!(
             "`{}` does not let this `{peer}` speak for `{world}`; see `Admission::relaying`",
             me.world
@@ -117,7 +115,7 @@ fn execute(
     parcel: Parcel,
     flush: Flush,
 ) -> Result<(), Error> {
-    let (link, code): (&Arc<Link>, &'static Code) = (&ticket.link, registered.code);
+    let (link, code) = (&ticket.link, registered.code);
     let (core, caller) = (&link.core, Caller { link: link.clone(), origin: call.origin.take() });
     let (from, here): (&str, &str) = (caller.world(), &core.me.world);
     if !matches!(code.body, Body::Block(_)) || code.world.is_some_and(|world| world != here) {
@@ -125,7 +123,7 @@ fn execute(
     } else if !registered.is_open_to(from) {
         return Err(refused(format!("the program never sends that block from `{from}`")));
     }
-    let bindings: Bindings = complete_bindings(&mut call.bindings, code, caller.place(), &core.me);
+    let bindings = complete_bindings(&mut call.bindings, code, caller.place(), &core.me);
     let source = Source {
         core,
         author: caller.place(),
@@ -134,8 +132,7 @@ fn execute(
         instances: &link.instances,
         allowance: core.limits.max_decoded_bytes.saturating_sub(link.decoded.load(Ordering::Relaxed)),
     };
-    let (captures, signature, memory): (Vec<Value>, Signature, usize) =
-        Decoder::new(source, &parcel).captures(code)?;
+    let (captures, signature, memory) = Decoder::new(source, &parcel).captures(code)?;
     // A large buffer among the captures can be reused once they alone hold it.
     drop(parcel);
     add(&core.totals.gets_served, 1);
@@ -192,7 +189,7 @@ fn relay(
             core.gone(&Address::Node(target)).await;
             return Ok(Outcome::Returned.into());
         }
-        let route: Route = core.route_to(target).await?.ok_or_else(|| refused("it needs no relay".into()))?;
+        let route = core.route_to(target).await?.ok_or_else(|| refused("it needs no relay".into()))?;
         call.target = route.beyond();
         let count = || add(&core.totals.gets_relayed, 1);
         let pending = route.link.clone().call(&call, &mut parcel.into(), count)?;
@@ -200,7 +197,7 @@ fn relay(
         check_relayed(&values, &core).map_err(Error::after_starting)?;
         Ok(Reply { outcome, changes: learn_changes(changes, &route.link), values: values.into() })
     };
-    let future: BoxFuture<_> = Box::pin(async move { forward.await.unwrap_or_else(Reply::failed) });
+    let future = Box::pin(async move { forward.await.unwrap_or_else(Reply::failed) });
     let job = Job { served: None, future: Some(future), ticket, time_limit, block: None };
     job.launch(id, trace, flush);
     Ok(())
@@ -209,7 +206,7 @@ fn relay(
 /// Passing a handle on vouches for it.
 fn check_relayed(parcel: &Parcel, core: &Core) -> Result<(), Error> {
     if parcel.handles.iter().any(|handle| matches!(handle.tie, Tie::Invalid)) {
-        let message: String = format!("`{}` has no such handle for this peer", core.me.world);
+        let message = format!("`{}` has no such handle for this peer", core.me.world);
         return Err(Error::not_run(ErrorKind::BadHandle, message));
     }
     Ok(())

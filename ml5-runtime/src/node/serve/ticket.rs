@@ -30,7 +30,7 @@ impl Ticket {
 
     #[inline]
     pub(super) fn hold(&mut self, memory: usize) -> Result<(), Error> {
-        let limit: usize = self.link.core.limits.max_decoded_bytes;
+        let limit = self.link.core.limits.max_decoded_bytes;
         self.memory = self.memory.map(|held| held + memory);
         if memory > 0 && self.link.decoded.fetch_add(memory, Ordering::Relaxed) + memory > limit {
             return Err(exceeded(

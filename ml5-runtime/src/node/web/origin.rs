@@ -30,8 +30,8 @@ impl Origins {
     pub(super) fn check(&self, request: &Parts) -> Result<(), String> {
         // Browsers always send one, and any other program could send whichever it liked.
         let Some(origin) = request.headers.get("origin") else { return Ok(()) };
-        let page: Option<String> = origin.to_str().ok().and_then(canonical);
-        let is_allowed: bool = match self {
+        let page = origin.to_str().ok().and_then(canonical);
+        let is_allowed = match self {
             Origins::SameHost => page.is_some_and(|page| is_own(&page, request)),
             Origins::Listed(origins) => page.is_some_and(|page| origins.contains(&page)),
             Origins::Any => true,
@@ -44,10 +44,9 @@ impl Origins {
 /// A request seldom shows its own scheme, but a proxy may say that it came over TLS.
 fn is_own(page: &str, request: &Parts) -> bool {
     let header = |name: &str| request.headers.get(name)?.to_str().ok();
-    let host: Option<&str> = request.uri.authority().map(|host| host.as_str()).or_else(|| header("host"));
-    let scheme: Option<&str> = header("x-forwarded-proto").or(request.uri.scheme_str());
-    let is_secure: bool =
-        scheme.is_some_and(|scheme| scheme.starts_with("https") || scheme.starts_with("wss"));
+    let host = request.uri.authority().map(|host| host.as_str()).or_else(|| header("host"));
+    let scheme = header("x-forwarded-proto").or(request.uri.scheme_str());
+    let is_secure = scheme.is_some_and(|scheme| scheme.starts_with("https") || scheme.starts_with("wss"));
     let schemes: &[&str] = if is_secure { &["https"] } else { &["https", "http"] };
     let mut own = schemes.iter().filter_map(|scheme| canonical(&format!("{scheme}://{}", host?)));
     own.any(|own| own == page)
@@ -56,8 +55,8 @@ fn is_own(page: &str, request: &Parts) -> bool {
 /// In lower case and without a default port, as a browser writes it.
 fn canonical(origin: &str) -> Option<String> {
     let uri: Uri = origin.to_ascii_lowercase().parse().ok()?;
-    let (scheme, authority): (&str, &str) = (uri.scheme_str()?, uri.authority()?.as_str());
-    let usual_port: &str = if scheme == "https" { ":443" } else { ":80" };
-    let is_bare: bool = uri.path() == "/" && uri.query().is_none() && !authority.contains(['@', '*']);
+    let (scheme, authority) = (uri.scheme_str()?, uri.authority()?.as_str());
+    let usual_port = if scheme == "https" { ":443" } else { ":80" };
+    let is_bare = uri.path() == "/" && uri.query().is_none() && !authority.contains(['@', '*']);
     is_bare.then(|| format!("{scheme}://{}", authority.strip_suffix(usual_port).unwrap_or(authority)))
 }

@@ -176,7 +176,7 @@ impl Session {
         if self.running.is_empty() {
             return None;
         }
-        let running: Option<Running> = self.running.remove(&id);
+        let running = self.running.remove(&id);
         shrink_if_empty(&mut self.running);
         running
     }
@@ -218,15 +218,14 @@ impl Session {
     #[inline]
     fn close_if_flooded(&mut self) {
         let Limits { max_queued_bytes, max_frame_bytes, max_handles, max_running_calls, .. } = *self.limits;
-        let slack: usize =
-            max_handles.saturating_mul(32).saturating_add(max_running_calls.saturating_mul(256));
+        let slack = max_handles.saturating_mul(32).saturating_add(max_running_calls.saturating_mul(256));
         if self.queued().saturating_sub(slack.max(1 << 20)) > max_queued_bytes.max(max_frame_bytes) {
             self.close(self.queue_full());
         }
     }
 
     fn queue_full(&self) -> Error {
-        let limit: usize = self.limits.max_queued_bytes;
+        let limit = self.limits.max_queued_bytes;
         crate::limits::exceeded("the peer is not reading fast enough", "max_queued_bytes", limit)
     }
 
@@ -254,7 +253,7 @@ impl Session {
     /// leave whole, or the peer says that it came too late.
     pub fn fail_calls(&mut self, message: &str, calls_taken_by_peer: u64) -> Vec<Waker> {
         // Output is left only if it is to be written with a farewell.
-        let delivered: u64 = if self.has_output() { u64::MAX } else { self.written };
+        let delivered = if self.has_output() { u64::MAX } else { self.written };
         self.waiting.fail(message, |id, end| end <= delivered && id < calls_taken_by_peer)
     }
 }

@@ -40,18 +40,18 @@ impl Session {
     /// An error means that the peer has broken the protocol, and the connection must end.
     #[inline(always)]
     pub fn receive(&mut self, frame: Bytes) -> Result<Event, Error> {
-        let input: &mut Reader = &mut Reader::new(&frame);
+        let input = &mut Reader::new(&frame);
         match input.byte()? {
             CALL => {
                 let (code, registered) = self.read_code(input)?;
-                let call: Call = Call::read(code, input)?;
-                let values: Incoming = read_values(input.rest().len(), frame)?;
+                let call = Call::read(code, input)?;
+                let values = read_values(input.rest().len(), frame)?;
                 self.calls_received += 1;
                 Ok(Event::Call(self.calls_received - 1, call, registered, values))
             }
             REPLY => {
                 let (id, reply) = (input.number()?, Reply::read(input)?);
-                let values: Incoming = read_values(input.rest().len(), frame)?;
+                let values = read_values(input.rest().len(), frame)?;
                 if id >= self.calls_sent {
                     return Err(malformed("it answers a call that was never made"));
                 }
@@ -59,7 +59,7 @@ impl Session {
                     return Ok(Event::Reply(id, reply, values));
                 }
                 let values = Parcel { bytes: values.bytes, handles: Vec::new() };
-                let caller: Option<Waker> = self.waiting.answer(id, Reply { values, ..reply }).ok().flatten();
+                let caller = self.waiting.answer(id, Reply { values, ..reply }).ok().flatten();
                 Ok(caller.map_or(Event::Nothing, Event::Answered))
             }
             kind => self.receive_control(kind, input),
@@ -112,8 +112,8 @@ impl Session {
 #[inline(always)]
 fn read_values(length: usize, mut frame: Bytes) -> Result<Incoming, Error> {
     let mut input = Reader::new(&frame[frame.len() - length..]);
-    let count: usize = input.count()?;
-    let table: Vec<HandleRef> = input.items(count, HandleRef::read)?;
+    let count = input.count()?;
+    let table = input.items(count, HandleRef::read)?;
     frame.advance(frame.len() - input.rest().len());
     Ok(Incoming { table, bytes: frame })
 }

@@ -21,8 +21,8 @@ impl Session {
                 format!("the connection has ended: {reason}"),
             ));
         }
-        let mark: usize = begin_frame(&mut self.output, CALL);
-        let form: u64 = match self.code_numbers.get(&call.code) {
+        let mark = begin_frame(&mut self.output, CALL);
+        let form = match self.code_numbers.get(&call.code) {
             Some(number) => FIRST_NUMBER + number,
             // A relayed call may name anything, and must not use the numbers up.
             None if call.origin.is_none() && self.code_numbers.len() < MAX_NUMBERED_CODES => CODE_TO_NUMBER,
@@ -37,8 +37,8 @@ impl Session {
         if form == CODE_TO_NUMBER {
             self.code_numbers.insert(call.code, self.code_numbers.len() as u64);
         }
-        let id: CallId = self.calls_sent;
-        let end: u64 = self.taken + self.output.len() as u64;
+        let id = self.calls_sent;
+        let end = self.taken + self.output.len() as u64;
         let lent_client = call.client().map(|client| client.id);
         self.waiting.add(id, Unanswered { end, trace: call.trace, lent_client, caller: None });
         self.calls_sent += 1;
@@ -50,7 +50,7 @@ impl Session {
         if self.ended {
             return;
         }
-        let mark: usize = begin_frame(&mut self.output, REPLY);
+        let mark = begin_frame(&mut self.output, REPLY);
         self.output.number(id);
         reply.write(&mut self.output);
         if reply.values.bytes.is_empty() && reply.changes.is_empty() && table.is_empty() {
@@ -75,9 +75,9 @@ impl Session {
     ) -> Result<(), Error> {
         self.output.count(table.len());
         table.iter().for_each(|entry| entry.write(&mut self.output));
-        let size: usize = self.output.len() - mark + payload.bytes.len();
-        let queued: usize = self.queued() - (self.output.len() - mark);
-        let refusal: Result<(), Error> = if size - LENGTH_BYTES > self.max_frame_out {
+        let size = self.output.len() - mark + payload.bytes.len();
+        let queued = self.queued() - (self.output.len() - mark);
+        let refusal = if size - LENGTH_BYTES > self.max_frame_out {
             Err(self.too_large(size - LENGTH_BYTES))
         } else if queued > 0 && queued + size > self.limits.max_queued_bytes {
             Err(self.queue_full())
@@ -100,7 +100,7 @@ impl Session {
     /// Keeps the handles of a message alive for the peer, unless it would then hold too many.
     #[inline(never)]
     fn hold(&mut self, handles: &[Arc<Handle>], table: &[HandleRef]) -> Result<(), Error> {
-        let limit: usize = self.limits.max_handles;
+        let limit = self.limits.max_handles;
         if self.held.len() + table.len() > limit {
             let is_new = |entry: &&HandleRef| entry.is_counted() && !self.held.contains_key(&entry.token);
             let new: HashSet<Token> = table.iter().filter(is_new).map(|entry| entry.token).collect();
@@ -109,8 +109,7 @@ impl Session {
             }
         }
         for (handle, _) in handles.iter().zip(table).filter(|(_, entry)| entry.is_counted()) {
-            let (copies, _): &mut (u64, Arc<Handle>) =
-                self.held.entry(handle.token).or_insert_with(|| (0, handle.clone()));
+            let (copies, _) = self.held.entry(handle.token).or_insert_with(|| (0, handle.clone()));
             *copies += 1;
         }
         Ok(())

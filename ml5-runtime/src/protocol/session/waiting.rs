@@ -49,7 +49,7 @@ impl Waiting {
     pub fn answer(&mut self, id: CallId, reply: Reply<Parcel>) -> Result<Option<Waker>, Reply<Parcel>> {
         let Some(slot) = self.0.get_mut(&id) else { return Err(reply) };
         let Slot::Unanswered(call) = slot else { return Err(reply) };
-        let caller: Option<Waker> = call.caller.take();
+        let caller = call.caller.take();
         *slot = Slot::Answered(reply);
         Ok(caller)
     }
@@ -70,19 +70,19 @@ impl Waiting {
     }
 
     pub(super) fn remove(&mut self, id: CallId) -> Option<Slot> {
-        let slot: Option<Slot> = self.0.remove(&id);
+        let slot = self.0.remove(&id);
         shrink_if_empty(&mut self.0);
         slot
     }
 
     /// Fails the unanswered calls, and gives their callers to wake.
     pub(super) fn fail(&mut self, message: &str, may_have_run: impl Fn(CallId, u64) -> bool) -> Vec<Waker> {
-        let mut callers: Vec<Waker> = Vec::new();
+        let mut callers = Vec::new();
         for (&id, slot) in &mut self.0 {
             let Slot::Unanswered(call) = slot else { continue };
             callers.extend(call.caller.take());
             let failure = Error::not_run(ErrorKind::Disconnected, message);
-            let failure: Error = if may_have_run(id, call.end) { failure.after_starting() } else { failure };
+            let failure = if may_have_run(id, call.end) { failure.after_starting() } else { failure };
             *slot = Slot::Answered(Reply::failed(failure));
         }
         callers

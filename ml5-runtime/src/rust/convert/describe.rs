@@ -20,18 +20,18 @@ impl Graph {
     /// The shape of a tuple of `parts`.
     pub fn tuple(parts: &[Describe]) -> Shape {
         let mut graph = Graph::default();
-        let root: NodeIndex = graph.add(Kind::Tuple, parts);
+        let root = graph.add(Kind::Tuple, parts);
         Shape::new(graph.nodes, root).unwrap_or_else(|| mistyped(Shape::leaf(Kind::Void)))
     }
 
     /// The shape of one type.
     pub(super) fn shape(describe: Describe) -> Shape {
-        let tuple: Shape = Graph::tuple(&[describe]);
+        let tuple = Graph::tuple(&[describe]);
         tuple.at(tuple.nodes()[tuple.root()].children[0])
     }
 
     pub fn add(&mut self, kind: Kind, children: &[Describe]) -> NodeIndex {
-        let index: NodeIndex = self.nodes.len();
+        let index = self.nodes.len();
         self.nodes.push(Node { kind, children: Vec::new() });
         self.nodes[index].children = children.iter().map(|describe| describe(self)).collect();
         index

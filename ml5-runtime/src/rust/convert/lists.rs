@@ -56,8 +56,8 @@ impl<C> List<C> {
     where
         C: FromValue<T>,
     {
-        let count: usize = input.count().ok()?;
-        let mut items: Vec<T> = Vec::with_capacity(count);
+        let count = input.count().ok()?;
+        let mut items = Vec::with_capacity(count);
         for _ in 0..count {
             items.push(C::unpack(input, conversion)?);
         }
@@ -176,8 +176,8 @@ pub struct MobileList<T, AsBytes>(PhantomData<(T, AsBytes)>);
 
 /// `value` as a `To`, if that is its type.
 fn cast<From: 'static, To: 'static>(value: From) -> Result<To, From> {
-    let mut slot: Option<From> = Some(value);
-    let cast: Option<To> = (&mut slot as &mut dyn Any).downcast_mut().and_then(Option::take);
+    let mut slot = Some(value);
+    let cast = (&mut slot as &mut dyn Any).downcast_mut().and_then(Option::take);
     match (cast, slot) {
         (Some(cast), _) => Ok(cast),
         (None, Some(value)) => Err(value),

@@ -65,7 +65,7 @@ pub trait BySerde: Sized {
 impl<T: serde::Serialize + serde::de::DeserializeOwned> BySerde for T {
     const CODEC: Codec<T> = Codec {
         to_value: |rust, _| {
-            let mut bytes: Vec<u8> = Vec::new();
+            let mut bytes = Vec::new();
             ciborium::into_writer(&rust, &mut bytes).map_err(serde_failure::<T>)?;
             Ok(Value::from_bytes(bytes))
         },
@@ -75,7 +75,7 @@ impl<T: serde::Serialize + serde::de::DeserializeOwned> BySerde for T {
 
 #[cfg(feature = "serde")]
 fn serde_failure<T>(error: impl std::fmt::Debug) -> Error {
-    let name: &str = std::any::type_name::<T>();
+    let name = std::any::type_name::<T>();
     crate::rust::log::failure(name, "was refused by serde", &error);
     super::out_of_range(format!("not a valid `{name}`"))
 }

@@ -23,7 +23,7 @@ impl<C> Argument<C> {
     where
         C: FromValue<T>,
     {
-        let owned: T = C::from_value(self.value.take(), Conversion::default())?;
+        let owned = C::from_value(self.value.take(), Conversion::default())?;
         let lent: &dyn std::any::Any = &**self.lent.insert(Box::new(owned));
         lent.downcast_ref().ok_or_else(|| super::internal("an `extern val`"))
     }
@@ -82,6 +82,6 @@ impl<T, C: ToValue<T>> Return<T> for C {
 
 /// Identifies a function by the path that is written for it, and the item in which that stands.
 pub fn extern_path<Here>(path: &'static OnceLock<String>, written: &str) -> &'static str {
-    let scope: &str = std::any::type_name::<Here>().rsplit_once("::__import").map_or("", |(scope, _)| scope);
+    let scope = std::any::type_name::<Here>().rsplit_once("::__import").map_or("", |(scope, _)| scope);
     path.get_or_init(|| format!("{scope} {written}"))
 }

@@ -93,11 +93,11 @@ pub fn get<Here, There: World, T: Mobile>(
     captures: impl FnOnce(Conversion<'_>) -> Converted<Vec<Value>> + Send + 'static,
 ) -> Io<Here, T> {
     let entry = move |machine: &mut Machine| {
-        let target: Value = match target {
+        let target = match target {
             Some(target) => Object::Address(target.address).into(),
             None => address::<There>(machine),
         };
-        let captures: Converted<Vec<Value>> = captures(Conversion::under(machine.context().bindings()));
+        let captures = captures(Conversion::under(machine.context().bindings()));
         let (mut captures, bindings) = (machine.check(captures)?, machine.bindings());
         machine.get(code, &target, &bindings, &mut captures)
     };
@@ -113,7 +113,7 @@ pub fn call<W: World>(
     body: impl FnOnce(&Context, &Bindings) -> Converted,
 ) -> Step {
     machine.require_world(named_world::<W>())?;
-    let outcome: Converted = guard(name, || body(machine.context(), machine.bindings_of(bindings)));
+    let outcome = guard(name, || body(machine.context(), machine.bindings_of(bindings)));
     machine.check(outcome)
 }
 
@@ -126,7 +126,7 @@ pub fn call_io<W: World, T: 'static>(
     to_value: fn(T, Conversion<'_>) -> Converted,
 ) -> Step {
     machine.require_world(named_world::<W>())?;
-    let context: Context = machine.context().with_bindings(machine.bindings_of(bindings));
+    let context = machine.context().with_bindings(machine.bindings_of(bindings));
     wait_for(machine, context, name, begin, to_value)
 }
 
@@ -140,7 +140,7 @@ pub(super) fn wait_for<W, T: 'static>(
     let io: Io<W, T> = machine.check(guard(name, begin))?;
     let io: Io<(), T> = io.at_any_world();
     machine.wait(Box::pin(guard_future(name, async move {
-        let bindings: Bindings = context.bindings().clone();
+        let bindings = context.bindings().clone();
         to_value(io.start(context).await?, Conversion::under(&bindings))
     })))
 }
@@ -175,8 +175,8 @@ fn guard<T>(name: &'static str, body: impl FnOnce() -> Result<T, Error>) -> Resu
 
 #[cold]
 fn panicked(name: &str, panic: &(dyn std::any::Any + Send)) -> Error {
-    let text: Option<&str> = panic.downcast_ref::<String>().map(String::as_str);
-    let text: &str = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
+    let text = panic.downcast_ref::<String>().map(String::as_str);
+    let text = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
     super::log::failure(name, "panicked", &text);
     internal(name)
 }

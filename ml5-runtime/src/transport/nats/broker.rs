@@ -25,7 +25,7 @@ impl Broker {
         let (scheme, rest) = address.split_once("://").unwrap_or_default();
         let (login, rest) = rest.rsplit_once('@').unwrap_or(("", rest));
         let (hosts, prefix) = rest.split_once('/').unwrap_or((rest, ""));
-        let prefix: &str = if prefix.is_empty() { DEFAULT_PREFIX } else { prefix };
+        let prefix = if prefix.is_empty() { DEFAULT_PREFIX } else { prefix };
         if !prefix.split('.').all(is_token) {
             return Err(
                 "a subject prefix is made of letters, digits, `_` and `-`, in parts joined by `.`".into()
@@ -46,9 +46,9 @@ impl Broker {
             })?,
             None => options,
         };
-        let uses_tls: bool = scheme == "nats+tls";
+        let uses_tls = scheme == "nats+tls";
         if uses_tls {
-            let tls: &Tls = tls.ok_or(crate::transport::tls::NO_SETTINGS)?;
+            let tls = tls.ok_or(crate::transport::tls::NO_SETTINGS)?;
             options = options.require_tls(true).tls_client_config(tls.client_config()?);
         }
         Ok(Broker { servers, prefix: prefix.into(), uses_tls, options })
@@ -60,7 +60,7 @@ impl Broker {
         limits: &Limits,
         events: UnboundedSender<Event>,
     ) -> Result<Client, Error> {
-        let options: ConnectOptions = (self.options.clone())
+        let options = (self.options.clone())
             .name(format!("ml5 {world}"))
             // A server that says nothing must leave time for the others.
             .connection_timeout(limits.handshake_time / (self.servers.len() as u32 + 1))
@@ -86,7 +86,7 @@ impl Broker {
 }
 
 fn server(host: &str) -> Result<ServerAddr, String> {
-    let server: Option<ServerAddr> = format!("nats://{host}").parse().ok();
+    let server = format!("nats://{host}").parse().ok();
     let is_plain = |server: &ServerAddr| !server.host().is_empty() && !host.contains(['?', '#']);
     server.filter(is_plain).ok_or_else(|| "it needs a host, with or without a port".into())
 }

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
 
 use async_nats::{Message, StatusCode, Subject};
-use bytes::{Buf, Bytes};
+use bytes::Buf;
 use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
 
 use super::packet::{Header, Kind, Letter, Outbox};
@@ -54,15 +54,15 @@ pub struct Question<'a> {
 impl Question<'_> {
     pub fn ask(&self, audience: Audience) {
         let Question { exchange, world, key, .. } = *self;
-        let subject: Subject = exchange.subjects.to(world, audience);
-        let table: &mut Table = &mut lock(&exchange.table);
+        let subject = exchange.subjects.to(world, audience);
+        let table = &mut lock(&exchange.table);
         if let Some(failure) = &table.ended {
             return drop(self.sender.send(Err(failure.clone())));
         }
         let asked = Asked { world: world.into(), subject: subject.clone(), answers: self.sender.clone() };
         table.questions.insert(key, asked);
         let block = if let Audience::All(block) = audience { block } else { ANY_BLOCK };
-        let packet: Bytes = Header::new(Kind::Ask, exchange.subjects.me.id, key).pack(&block.to_le_bytes());
+        let packet = Header::new(Kind::Ask, exchange.subjects.me.id, key).pack(&block.to_le_bytes());
         exchange.post(Letter { subject, bounce: Some(exchange.subjects.bounce(world, key)), packet });
     }
 
@@ -89,14 +89,14 @@ impl Exchange {
     }
 
     pub fn open(self: &Arc<Self>, peer: NodeName, key: u64) -> Connection {
-        let end: PipeEnd = self.add_pipe(peer, key);
+        let end = self.add_pipe(peer, key);
         end.pipe.signal(self, Kind::Open);
         Connection::new(end)
     }
 
     fn add_pipe(self: &Arc<Self>, peer: NodeName, key: u64) -> PipeEnd {
-        let pipe: Arc<Pipe> = Pipe::new(self, peer, key);
-        let table: &mut Table = &mut lock(&self.table);
+        let pipe = Pipe::new(self, peer, key);
+        let table = &mut lock(&self.table);
         table.ended.iter().for_each(|failure| pipe.fail(&failure.to_string()));
         table.pipes.insert(key, pipe.clone());
         PipeEnd { exchange: self.clone(), pipe }
@@ -114,14 +114,14 @@ impl Exchange {
     /// Gives a connection if the message opens one. What is not understood is ignored.
     pub(super) fn receive(self: &Arc<Self>, message: Message) -> Option<Connection> {
         let Message { subject, payload: mut body, status, .. } = message;
-        let world: &str = self.subjects.sender(&subject)?;
+        let world = self.subjects.sender(&subject)?;
         if status == Some(StatusCode::NO_RESPONDERS) {
-            let key: u64 = Subjects::bounced_key(&subject)?;
+            let key = Subjects::bounced_key(&subject)?;
             self.answer(world, key, Answer::Nobody);
             self.pipe(world, key)?.fail("it has left the bus");
             return None;
         }
-        let header: Header = Header::unpack(&mut body)?;
+        let header = Header::unpack(&mut body)?;
         match (header.kind, self.pipe(world, header.key)) {
             (Kind::Ask, _) if self.is_replica => {
                 let block = body.try_get_u128_le().ok()?;
@@ -132,7 +132,7 @@ impl Exchange {
             (Kind::Here, _) => self.answer(world, header.key, Answer::Here(header.sender)),
             (Kind::Open, None) if self.is_replica && !lock(&self.table).pipes.contains_key(&header.key) => {
                 let peer = NodeName { world: world.into(), id: header.sender };
-                let end: PipeEnd = self.add_pipe(peer.clone(), header.key);
+                let end = self.add_pipe(peer.clone(), header.key);
                 end.pipe.receive(self, header, body);
                 let mut connection = Connection::new(end);
                 connection.evidence.on_bus = Some(peer);
@@ -158,7 +158,7 @@ impl Exchange {
     }
 
     fn respond(&self, world: &str, to: Header, kind: Kind, text: &str) {
-        let packet: Bytes = Header::new(kind, self.subjects.me.id, to.key).pack(text.as_bytes());
+        let packet = Header::new(kind, self.subjects.me.id, to.key).pack(text.as_bytes());
         self.post(Letter {
             subject: self.subjects.to(world, Audience::Node(to.sender)),
             bounce: None,
@@ -182,7 +182,7 @@ impl Exchange {
 
     /// Fails what was being sent to a subject on which the broker forbids this node to publish.
     pub(super) fn deny(&self, subject: &str) -> Error {
-        let message: String = format!("the broker does not let this node publish to `{subject}`");
+        let message = format!("the broker does not let this node publish to `{subject}`");
         let refusal = Error::not_run(ErrorKind::Refused, message);
         self.fail(&refusal, |used| used == subject);
         refusal

@@ -12,7 +12,7 @@ use tokio::sync::mpsc::{UnboundedReceiver, unbounded_channel};
 use super::packet::{HEADER_BYTES, Letter};
 use super::pipe::MAX_CHUNK_BYTES;
 use super::subjects::{ANY_BLOCK, Audience, Subjects};
-use super::{Broker, Exchange, Question, unreachable};
+use super::{Broker, Exchange, unreachable};
 use crate::code::Body;
 use crate::node::Core;
 use crate::platform::Executor;
@@ -39,15 +39,14 @@ pub struct Line {
 impl Line {
     pub async fn connect(broker: &Broker, core: &Core, is_replica: bool) -> Result<Line, Error> {
         let ((notify, events), (outbox, letters)) = (unbounded_channel(), unbounded_channel());
-        let client: Client = broker.connect(&core.me.world, &core.limits, notify).await?;
+        let client = broker.connect(&core.me.world, &core.limits, notify).await?;
         if client.max_payload() < SMALLEST_PAYLOAD {
-            let message: String =
-                format!("the broker's `max_payload` must be at least {SMALLEST_PAYLOAD} bytes");
+            let message = format!("the broker's `max_payload` must be at least {SMALLEST_PAYLOAD} bytes");
             return Err(Error::not_run(ErrorKind::Limit, message));
         }
         let subjects = Subjects { prefix: broker.prefix.clone(), me: core.me.name().clone() };
         let inbox = client.subscribe(subjects.pattern(Audience::Node(core.me.id))).await.map_err(failed)?;
-        let mut offers: SelectAll<Subscriber> = SelectAll::new();
+        let mut offers = SelectAll::new();
         if is_replica {
             offers.push(client.subscribe(subjects.pattern(Audience::All(ANY_BLOCK))).await.map_err(failed)?);
             // With a subject for each block, the broker itself picks among the builds that have it.
@@ -60,7 +59,7 @@ impl Line {
                 offers.push(client.queue_subscribe(pattern, QUEUE_GROUP.into()).await.map_err(failed)?);
             }
         }
-        let chunk_bytes: usize = (client.max_payload() - HEADER_BYTES).min(MAX_CHUNK_BYTES);
+        let chunk_bytes = (client.max_payload() - HEADER_BYTES).min(MAX_CHUNK_BYTES);
         let exchange = Arc::new(Exchange::new(subjects, chunk_bytes, is_replica, outbox));
         Ok(Line { exchange, client, letters, events, inbox, offers })
     }
@@ -78,8 +77,8 @@ impl Line {
             offers.clear();
             std::future::pending::<Infallible>().await
         };
-        let interval: Duration = core.limits.heartbeat_interval / PROBES_PER_HEARTBEAT;
-        let failure: Error = tokio::select! {
+        let interval = core.limits.heartbeat_interval / PROBES_PER_HEARTBEAT;
+        let failure = tokio::select! {
             () = inbox.for_each(async |message| deliver(message)) => lost(),
             never = offering => match never {},
             failure = watch(events, exchange) => failure,
@@ -97,7 +96,7 @@ impl Line {
     /// none, but keeps order, and a second round trip lets its complaints get through the client library.
     pub async fn confirm(exchange: &Exchange, core: &Core) -> Result<(), Error> {
         for _ in 0..2 {
-            let mut echo: Question = exchange.question(&core.me.world, core.new_token() as u64);
+            let mut echo = exchange.question(&core.me.world, core.new_token() as u64);
             echo.ask(Audience::Node(core.me.id));
             echo.answer().await?;
         }
@@ -148,8 +147,8 @@ fn denied_subject(error: &ServerError) -> Option<&str> {
 }
 
 fn complaint(error: &ServerError) -> Error {
-    let is_refusal: bool = error.to_string().to_lowercase().contains("violation");
-    let kind: ErrorKind = if is_refusal { ErrorKind::Refused } else { ErrorKind::Unreachable };
+    let is_refusal = error.to_string().to_lowercase().contains("violation");
+    let kind = if is_refusal { ErrorKind::Refused } else { ErrorKind::Unreachable };
     Error::not_run(kind, format!("the broker reports `{error}`"))
 }
 

@@ -44,7 +44,7 @@ impl Header {
     }
 
     pub fn pack(self, body: &[u8]) -> Bytes {
-        let mut packet: Vec<u8> = Vec::with_capacity(HEADER_BYTES + body.len());
+        let mut packet = Vec::with_capacity(HEADER_BYTES + body.len());
         packet.put_u8(self.kind as u8);
         packet.put_u128_le(self.sender);
         [self.key, self.sequence, self.consumed].into_iter().for_each(|number| packet.put_u64_le(number));

@@ -78,22 +78,21 @@ impl State {
 
 impl Pipe {
     pub fn new(exchange: &Exchange, peer: NodeName, key: u64) -> Arc<Pipe> {
-        let subject: Subject = exchange.subjects.to(&peer.world, Audience::Node(peer.id));
-        let bounce: Subject = exchange.subjects.bounce(&peer.world, key);
+        let subject = exchange.subjects.to(&peer.world, Audience::Node(peer.id));
+        let bounce = exchange.subjects.bounce(&peer.world, key);
         Arc::new(Pipe { peer, subject, bounce, key, state: Mutex::default() })
     }
 
     fn send(&self, exchange: &Exchange, state: &mut State, kind: Kind, body: &[u8]) {
         let header = Header::new(kind, exchange.subjects.me.id, self.key);
-        let packet: Bytes =
-            Header { sequence: state.packets_sent, consumed: state.consumed, ..header }.pack(body);
+        let packet = Header { sequence: state.packets_sent, consumed: state.consumed, ..header }.pack(body);
         (state.packets_sent, state.reported, state.spoke) = (state.packets_sent + 1, state.consumed, true);
         exchange.post(Letter { subject: self.subject.clone(), bounce: Some(self.bounce.clone()), packet });
     }
 
     /// Sends a packet with no bytes.
     pub fn signal(&self, exchange: &Exchange, kind: Kind) {
-        let state: &mut State = &mut lock(&self.state);
+        let state = &mut lock(&self.state);
         if state.broken.is_none() && !state.closed_here {
             state.closed_here = kind == Kind::Close;
             self.send(exchange, state, kind, &[]);
@@ -110,7 +109,7 @@ impl Pipe {
     }
 
     pub fn receive(&self, exchange: &Exchange, header: Header, body: Bytes) {
-        let state: &mut State = &mut lock(&self.state);
+        let state = &mut lock(&self.state);
         if state.broken.is_some() {
             return;
         } else if header.kind == Kind::Reset {
@@ -124,7 +123,7 @@ impl Pipe {
 
     /// Ends the stream after what has already arrived.
     pub fn fail(&self, reason: &str) {
-        let state: &mut State = &mut lock(&self.state);
+        let state = &mut lock(&self.state);
         state.broken.get_or_insert_with(|| reason.into());
         state.wake();
     }
@@ -161,7 +160,7 @@ impl AsyncRead for PipeEnd {
 
 impl AsyncWrite for PipeEnd {
     fn poll_write(self: Pin<&mut Self>, task: &mut Task, bytes: &[u8]) -> Poll<io::Result<usize>> {
-        let state: &mut State = &mut lock(&self.pipe.state);
+        let state = &mut lock(&self.pipe.state);
         match &state.broken {
             Some(reason) if state.unread.is_empty() => return Err(io::Error::other(reason.clone())).into(),
             // An error now would lose the replies that arrived before the break.
@@ -174,7 +173,7 @@ impl AsyncWrite for PipeEnd {
                 return Poll::Pending;
             }
         }
-        let chunk: &[u8] = &bytes[..bytes.len().min(self.exchange.chunk_bytes)];
+        let chunk = &bytes[..bytes.len().min(self.exchange.chunk_bytes)];
         state.sent += cost(chunk.len());
         self.pipe.send(&self.exchange, state, Kind::Data, chunk);
         Poll::Ready(Ok(chunk.len()))

@@ -45,7 +45,7 @@ impl Subjects {
     }
 
     fn between(&self, to: &str, from: &str, audience: Audience, last: &str) -> Subject {
-        let prefix: &str = &self.prefix;
+        let prefix = &self.prefix;
         Subject::from(match audience {
             Audience::Any(block) => format!("{prefix}.{to}.{from}.any.{block:x}"),
             Audience::All(_) => format!("{prefix}.{to}.{from}.all"),

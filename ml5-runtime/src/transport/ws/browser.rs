@@ -46,10 +46,10 @@ pub fn connector(_: &Transports, _: &str, address: &str) -> Result<Box<dyn Conne
 
 impl Connector for Address {
     fn connect(&self) -> BoxFuture<io::Result<Connection>> {
-        let socket: io::Result<Socket> = Socket::new(&self.0);
+        let socket = Socket::new(&self.0);
         Box::pin(async move {
-            let socket: Socket = socket?;
-            let parts: &SendWrapper<Parts> = &socket.parts;
+            let socket = socket?;
+            let parts = &socket.parts;
             poll_fn(|task| parts.poll_open(task)).await?;
             Ok(Connection::new(socket))
         })
@@ -82,14 +82,14 @@ struct Socket {
 
 impl Socket {
     fn new(url: &str) -> io::Result<Socket> {
-        let socket: WebSocket = WebSocket::new(url).map_err(thrown)?;
+        let socket = WebSocket::new(url).map_err(thrown)?;
         socket.set_binary_type(BinaryType::Arraybuffer);
-        let inbox: Rc<RefCell<Inbox>> = Rc::default();
-        let shared: Rc<RefCell<Inbox>> = inbox.clone();
+        let inbox = Rc::default();
+        let shared = inbox.clone();
         let listener = Closure::new(move |event: JsValue| {
             let mut inbox = shared.borrow_mut();
             if let Some(message) = event.dyn_ref::<MessageEvent>() {
-                let data: Option<ArrayBuffer> = message.data().dyn_into().ok();
+                let data = message.data().dyn_into().ok();
                 inbox.messages.push_back(data.map(|data| Uint8Array::new(&data).to_vec().into()));
             }
             inbox.reader.take().into_iter().for_each(Waker::wake);
@@ -139,7 +139,7 @@ impl AsyncRead for Socket {
     fn poll_read(self: Pin<&mut Self>, task: &mut Task, buffer: &mut ReadBuf) -> Poll<io::Result<()>> {
         let mut inbox = self.parts.inbox.borrow_mut();
         while let Some(message) = inbox.messages.front_mut() {
-            let bytes: &mut Bytes = message.as_mut().ok_or_else(text_message)?;
+            let bytes = message.as_mut().ok_or_else(text_message)?;
             if !bytes.is_empty() {
                 buffer.put_slice(&bytes.split_to(bytes.len().min(buffer.remaining())));
                 return Poll::Ready(Ok(()));
@@ -170,7 +170,7 @@ impl AsyncWrite for Socket {
             ready!(draining.get_or_insert_with(|| Executor.sleep(DRAIN_CHECK)).as_mut().poll(task));
             *draining = None;
         }
-        let message: Vec<u8> = next_message(slices);
+        let message = next_message(slices);
         Poll::Ready(parts.socket.send_with_u8_array(&message).map(|()| message.len()).map_err(thrown))
     }
 

@@ -47,8 +47,7 @@ fn broken(error: impl ToString) -> io::Error {
 impl<S: Stream<Item = Result<M, E>> + Unpin, M: Message, E: ToString> AsyncRead for Messages<S> {
     fn poll_read(mut self: Pin<&mut Self>, task: &mut Task, buffer: &mut ReadBuf) -> Poll<io::Result<()>> {
         if self.unread.is_empty() {
-            let message: Option<M> =
-                ready!(Pin::new(&mut self.socket).poll_next(task)).transpose().map_err(broken)?;
+            let message = ready!(Pin::new(&mut self.socket).poll_next(task)).transpose().map_err(broken)?;
             match message.map_or(Received::Close, M::open) {
                 Received::Bytes(bytes) if !bytes.is_empty() => self.unread = bytes,
                 Received::Text => return Poll::Ready(Err(text_message())),
@@ -60,7 +59,7 @@ impl<S: Stream<Item = Result<M, E>> + Unpin, M: Message, E: ToString> AsyncRead 
                 }
             }
         }
-        let count: usize = self.unread.len().min(buffer.remaining());
+        let count = self.unread.len().min(buffer.remaining());
         buffer.put_slice(&self.unread.split_to(count));
         Poll::Ready(Ok(()))
     }
@@ -80,8 +79,8 @@ where
         slices: &[IoSlice],
     ) -> Poll<io::Result<usize>> {
         ready!(Pin::new(&mut self.socket).poll_ready(task)).map_err(broken)?;
-        let message: Vec<u8> = next_message(slices);
-        let written: usize = message.len();
+        let message = next_message(slices);
+        let written = message.len();
         Pin::new(&mut self.socket).start_send(M::binary(message.into())).map_err(broken)?;
         Poll::Ready(Ok(written))
     }

@@ -23,7 +23,7 @@ pub const MAX_MESSAGE_BYTES: usize = 64 * 1024;
 /// As much of `slices` as fits in one message.
 fn next_message(slices: &[IoSlice]) -> Vec<u8> {
     let total: usize = slices.iter().map(|slice| slice.len()).sum();
-    let mut message: Vec<u8> = Vec::with_capacity(total.min(MAX_MESSAGE_BYTES));
+    let mut message = Vec::with_capacity(total.min(MAX_MESSAGE_BYTES));
     for slice in slices {
         message.extend_from_slice(&slice[..slice.len().min(MAX_MESSAGE_BYTES - message.len())]);
     }

@@ -5,7 +5,7 @@ use std::{fmt, io};
 use bytes::Bytes;
 use tokio_tungstenite::tungstenite::client::IntoClientRequest;
 use tokio_tungstenite::tungstenite::handshake::client::{Request, generate_key};
-use tokio_tungstenite::tungstenite::http::{HeaderName, HeaderValue, Uri, header};
+use tokio_tungstenite::tungstenite::http::{HeaderName, HeaderValue, header};
 use tokio_tungstenite::tungstenite::protocol::WebSocketConfig;
 use tokio_tungstenite::{client_async_with_config, tungstenite};
 
@@ -29,7 +29,7 @@ struct WebSocket {
 }
 
 pub fn connector(transports: &Transports, world: &str, address: &str) -> Result<Box<dyn Connector>, String> {
-    let mut request: Request = address.into_client_request().map_err(|error| error.to_string())?;
+    let mut request = address.into_client_request().map_err(|error| error.to_string())?;
     for Header { name, value, .. } in transports.headers.iter().filter(|header| header.world == world) {
         let invalid =
             || format!("the header `{}` has a character that is not allowed there", name.escape_debug());
@@ -37,19 +37,19 @@ pub fn connector(transports: &Transports, world: &str, address: &str) -> Result<
         let value: HeaderValue = value.parse().map_err(|_| invalid())?;
         request.headers_mut().insert(name, value);
     }
-    let uri: &Uri = request.uri();
+    let uri = request.uri();
     let (host, authority) = (uri.host().unwrap_or_default(), uri.authority().map_or("", |all| all.as_str()));
     if authority.contains('@') {
         return Err("it cannot hold a password; give an `authorization` to `NodeBuilder::header`".into());
     } else if authority != host && uri.port_u16().is_none() {
         return Err("its port is not valid".into());
     }
-    let (scheme, usual_port): (&str, u16) = match uri.scheme_str() {
+    let (scheme, usual_port) = match uri.scheme_str() {
         Some("wss") if cfg!(feature = "tls") => ("tls", 443),
         Some("wss") => return Err("turn on ml5's `tls` feature".into()),
         _ => ("tcp", 80),
     };
-    let below: String = format!("{scheme}://{host}:{}", uri.port_u16().unwrap_or(usual_port));
+    let below = format!("{scheme}://{host}:{}", uri.port_u16().unwrap_or(usual_port));
     Ok(Box::new(WebSocket { request, below: transports.by_scheme(world, &below)? }))
 }
 
@@ -80,7 +80,7 @@ fn explain(error: tungstenite::Error) -> io::Error {
         .filter(|character| !character.is_control())
         .take(QUOTED_CHARACTERS)
         .collect();
-    let separator: &str = if body.is_empty() { "" } else { ": " };
+    let separator = if body.is_empty() { "" } else { ": " };
     io::Error::other(format!("it answered {}{separator}{body}", response.status()))
 }
 
