@@ -34,11 +34,18 @@ fn small_calls(lanes: i64, calls: i64) -> Io<Client, ()> {
 async fn small_computations(node: &Node<Client>, lanes: i64, calls: i64) -> Result<(), ml5::Error> {
     let lane = |node: Node<Client>| async move {
         for n in 0..calls {
-            node.run(ml5! { @client from server get shift n - 1 }).await?;
+            node.run(ml5! { @client from server get shift n - 1 })
+                .await?;
         }
         Ok(())
     };
-    (0..lanes).map(|_| lane(node.clone())).collect::<JoinSet<_>>().join_all().await.into_iter().collect()
+    (0..lanes)
+        .map(|_| lane(node.clone()))
+        .collect::<JoinSet<_>>()
+        .join_all()
+        .await
+        .into_iter()
+        .collect()
 }
 
 fn uploads(count: i64) -> Io<Client, ()> {
@@ -50,7 +57,10 @@ fn uploads(count: i64) -> Io<Client, ()> {
     }
 }
 
-async fn microseconds_each(count: i64, work: impl Future<Output = Result<(), ml5::Error>>) -> Outcome<f64> {
+async fn microseconds_each(
+    count: i64,
+    work: impl Future<Output = Result<(), ml5::Error>>,
+) -> Outcome<f64> {
     let start = Instant::now();
     work.await?;
     Ok(start.elapsed().as_secs_f64() * 1e6 / count as f64)
@@ -67,21 +77,35 @@ async fn measure(node: &Node<Client>) -> Outcome<Figures> {
 }
 
 async fn serve(bus: &str) -> Outcome<()> {
-    let node = Node::<Server>::builder().listen("127.0.0.1:0").listen(bus).start().await?;
+    let node = Node::<Server>::builder()
+        .listen("127.0.0.1:0")
+        .listen(bus)
+        .start()
+        .await?;
     let web = tokio::net::TcpListener::bind("127.0.0.1:0").await?;
-    println!("{} {}", node.local_addr().ok_or("the server has no address")?, web.local_addr()?);
+    println!(
+        "{} {}",
+        node.local_addr().ok_or("the server has no address")?,
+        web.local_addr()?
+    );
     let router = axum::Router::new().route("/ml5", WebSocketRoute::new(&node).into());
     Ok(axum::serve(web.tap_io(|socket| drop(socket.set_nodelay(true))), router).await?)
 }
 
 /// Starts nginx with the settings of the deployment page.
 async fn proxy(upstream: &str) -> Outcome<(Process, String)> {
-    let location = include_str!("../docs/deployment.md").split("```nginx").nth(1);
-    let location = location.and_then(|rest| rest.split("```").next()).ok_or("the page has no settings")?;
-    let address = std::net::TcpListener::bind("127.0.0.1:0")?.local_addr()?.to_string();
+    let location = include_str!("../docs/deployment.md")
+        .split("```nginx")
+        .nth(1);
+    let location = location
+        .and_then(|rest| rest.split("```").next())
+        .ok_or("the page has no settings")?;
+    let address = std::net::TcpListener::bind("127.0.0.1:0")?
+        .local_addr()?
+        .to_string();
     let directory = std::env::current_exe()?.with_extension("nginx");
-    let buffers =
-        ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"].map(|use_| format!("{use_}_temp_path tmp;"));
+    let buffers = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"]
+        .map(|use_| format!("{use_}_temp_path tmp;"));
     let config = format!(
         "daemon off; master_process off; pid pid; error_log stderr; events {{}}
          http {{ access_log off; {} server {{ listen {address}; {} }} }}",
@@ -90,8 +114,13 @@ async fn proxy(upstream: &str) -> Outcome<(Process, String)> {
     );
     std::fs::create_dir_all(&directory)?;
     std::fs::write(directory.join("nginx.conf"), config)?;
-    let nginx = Command::new("nginx").args(["-c", "nginx.conf", "-p"]).arg(directory).spawn();
-    let nginx = Process(nginx.map_err(|error| format!("cannot run `nginx` ({error}); put it on the PATH"))?);
+    let nginx = Command::new("nginx")
+        .args(["-c", "nginx.conf", "-p"])
+        .arg(directory)
+        .spawn();
+    let nginx = Process(
+        nginx.map_err(|error| format!("cannot run `nginx` ({error}); put it on the PATH"))?,
+    );
     for _ in 0..500 {
         if std::net::TcpStream::connect(&address).is_ok() {
             return Ok((nginx, address));
@@ -105,7 +134,9 @@ async fn compare() -> Outcome<()> {
     let (_broker, port) = Process::broker(processes::ANY_PORT)?;
     let bus = format!("nats://127.0.0.1:{port}");
     let (_server, addresses) = Process::again(&["server", &bus])?;
-    let (tcp, web) = addresses.split_once(' ').ok_or("the server gave no addresses")?;
+    let (tcp, web) = addresses
+        .split_once(' ')
+        .ok_or("the server gave no addresses")?;
     let (_proxy, proxied) = proxy(web).await?;
     let mut rows = Vec::new();
     for (name, address) in [
@@ -114,7 +145,10 @@ async fn compare() -> Outcome<()> {
         ("WebSocket through nginx", format!("ws://{proxied}/ml5")),
         ("NATS", bus),
     ] {
-        let node = Node::<Client>::builder().peer::<Server>(address).start().await?;
+        let node = Node::<Client>::builder()
+            .peer::<Server>(address)
+            .start()
+            .await?;
         node.run(small_calls(1, 100)).await?;
         rows.push((name, node, Vec::new()));
     }

@@ -77,27 +77,48 @@ fn session() -> Io<Client, ()> {
 }
 
 async fn serve(address: &str) -> Result<(), Box<dyn Error>> {
-    let node = Node::<Server>::builder().state(Mutex::<Store>::default()).listen(address).start().await?;
-    eprintln!("The server listens on {}", node.local_addr().ok_or("the server has no address")?);
+    let node = Node::<Server>::builder()
+        .state(Mutex::<Store>::default())
+        .listen(address)
+        .start()
+        .await?;
+    eprintln!(
+        "The server listens on {}",
+        node.local_addr().ok_or("the server has no address")?
+    );
     std::future::pending().await
 }
 
 async fn connect(address: &str) -> Result<(), Box<dyn Error>> {
-    let node = Node::<Client>::builder().peer::<Server>(format!("tcp://{address}")).start().await?;
+    let node = Node::<Client>::builder()
+        .peer::<Server>(format!("tcp://{address}"))
+        .start()
+        .await?;
     Ok(node.run(session()).await?)
 }
 
 /// Starts a server on a free port, and a client once the server has said which.
 fn run_both() -> Result<(), Box<dyn Error>> {
     let program = std::env::current_exe()?;
-    let mut server = Command::new(&program).args(["server", "127.0.0.1:0"]).stderr(Stdio::piped()).spawn()?;
+    let mut server = Command::new(&program)
+        .args(["server", "127.0.0.1:0"])
+        .stderr(Stdio::piped())
+        .spawn()?;
     let mut announcement = String::new();
-    BufReader::new(server.stderr.as_mut().ok_or("the server has no output")?).read_line(&mut announcement)?;
+    BufReader::new(server.stderr.as_mut().ok_or("the server has no output")?)
+        .read_line(&mut announcement)?;
     eprint!("{announcement}");
-    let client = Command::new(&program).arg("client").args(announcement.split_whitespace().last()).status();
+    let client = Command::new(&program)
+        .arg("client")
+        .args(announcement.split_whitespace().last())
+        .status();
     server.kill()?;
     server.wait()?;
-    if client?.success() { Ok(()) } else { Err("the client failed".into()) }
+    if client?.success() {
+        Ok(())
+    } else {
+        Err("the client failed".into())
+    }
 }
 
 #[tokio::main]

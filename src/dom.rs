@@ -29,7 +29,9 @@ pub struct Event(web_sys::Event);
 #[world(client, local)]
 pub fn find(selector: &str) -> Result<Element, Error> {
     let found = document()?.query_selector(selector).map_err(thrown)?;
-    found.map(Element).ok_or_else(|| Error::fail(format!("no element matches `{selector}`")))
+    found
+        .map(Element)
+        .ok_or_else(|| Error::fail(format!("no element matches `{selector}`")))
 }
 
 /// Makes an element with that tag and class, as the last child of `parent`.
@@ -62,14 +64,18 @@ pub fn set_attribute(element: &Element, name: &str, text: &str) -> Result<(), Er
 /// What a form field holds. Raises `Fail` for any other element.
 #[world(client, local)]
 pub fn value(field: &Element) -> Result<String, Error> {
-    let text = Reflect::get(&field.0, &"value".into()).map_err(thrown)?.as_string();
+    let text = Reflect::get(&field.0, &"value".into())
+        .map_err(thrown)?
+        .as_string();
     text.ok_or_else(|| Error::fail(format!("a `{}` is not a form field", field.0.local_name())))
 }
 
 /// Changes what a form field holds.
 #[world(client, local)]
 pub fn set_value(field: &Element, text: &str) -> Result<(), Error> {
-    Reflect::set(&field.0, &"value".into(), &text.into()).map(drop).map_err(thrown)
+    Reflect::set(&field.0, &"value".into(), &text.into())
+        .map(drop)
+        .map_err(thrown)
 }
 
 /// Calls `handler` at each event of that kind, such as `"click"`.
@@ -95,7 +101,10 @@ pub fn on(
             wasm_bindgen_futures::spawn_local(run);
         }
     });
-    element.0.add_event_listener_with_callback(kind, listener.into_js_value().unchecked_ref()).map_err(thrown)
+    element
+        .0
+        .add_event_listener_with_callback(kind, listener.into_js_value().unchecked_ref())
+        .map_err(thrown)
 }
 
 /// Keeps the browser from acting on an event, as by submitting a form. Call it before the handler waits.
@@ -129,8 +138,14 @@ const _: () = {
 
 fn document() -> Result<web_sys::Document, Error> {
     // On any other target, a call into JavaScript panics.
-    let window = if cfg!(target_family = "wasm") { web_sys::window() } else { None };
-    window.and_then(|window| window.document()).ok_or_else(|| Error::fail("this node is not in a page"))
+    let window = if cfg!(target_family = "wasm") {
+        web_sys::window()
+    } else {
+        None
+    };
+    window
+        .and_then(|window| window.document())
+        .ok_or_else(|| Error::fail("this node is not in a page"))
 }
 
 fn thrown(exception: JsValue) -> Error {

@@ -97,12 +97,12 @@ pub use ml5_runtime::Tls;
 #[cfg(all(feature = "axum", not(target_family = "wasm")))]
 pub use ml5_runtime::WebSocketRoute;
 pub use ml5_runtime::{
-    Addr, Callback, Client, Error, ErrorKind, Handle, Here, Io, Mobile, Opaque, Ref, Resource, Server, State,
-    Sum, World,
+    Addr, Callback, Client, Error, ErrorKind, Handle, Here, Io, Mobile, Opaque, Ref, Resource,
+    Server, State, Sum, World,
 };
 pub use ml5_runtime::{
-    Admission, Applicant, Block, Caller, Counters, Limits, LocalNetwork, Node, NodeBuilder, Recorder, blocks,
-    local,
+    Admission, Applicant, Block, Caller, Counters, Limits, LocalNetwork, Node, NodeBuilder,
+    Recorder, blocks, local,
 };
 
 /// The pages whose examples are compiled and run as tests.

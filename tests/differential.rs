@@ -20,7 +20,10 @@ fn programs_on_three_nodes_do_what_the_evaluator_does() {
     let seeds: Vec<u64> = seeds_up_to(1500, 0).take(200).chain(1000..1050).collect();
     assert_reaches_everything(&seeds);
     let agreement = differential(&seeds, |_| {}).unwrap_or_else(|fault| panic!("{fault}"));
-    assert!(agreement.programs == seeds.len() && agreement.mutants > 10, "{agreement:?}");
+    assert!(
+        agreement.programs == seeds.len() && agreement.mutants > 10,
+        "{agreement:?}"
+    );
 }
 
 #[test]

@@ -3,11 +3,23 @@
 use tonic_build::manual::{Builder, Method, Service};
 
 fn main() {
-    let methods = [("small", "Number"), ("blob", "Blob"), ("records", "Records")].map(|(name, message)| {
+    let methods = [
+        ("small", "Number"),
+        ("blob", "Blob"),
+        ("records", "Records"),
+    ]
+    .map(|(name, message)| {
         let path = format!("crate::on_tonic::{message}");
-        let method = Method::builder().name(name).route_name(message).input_type(&path).output_type(&path);
+        let method = Method::builder()
+            .name(name)
+            .route_name(message)
+            .input_type(&path)
+            .output_type(&path);
         method.codec_path("tonic_prost::ProstCodec").build()
     });
     let service = Service::builder().name("Echo").package("bench");
-    Builder::new().compile(&[methods.into_iter().fold(service, |all, one| all.method(one)).build()]);
+    Builder::new().compile(&[methods
+        .into_iter()
+        .fold(service, |all, one| all.method(one))
+        .build()]);
 }

@@ -21,8 +21,14 @@ fn process_id() -> u32 {
 #[world(worker)]
 async fn count_primes(job: i64) -> Result<usize, Error> {
     let is_prime = |&n: &i64| n > 1 && (2..=n.isqrt()).all(|divisor| n % divisor != 0);
-    let count = move || (job * NUMBERS_PER_JOB..(job + 1) * NUMBERS_PER_JOB).filter(is_prime).count();
-    tokio::task::spawn_blocking(count).await.map_err(|_| Error::fail("the count was cut short"))
+    let count = move || {
+        (job * NUMBERS_PER_JOB..(job + 1) * NUMBERS_PER_JOB)
+            .filter(is_prime)
+            .count()
+    };
+    tokio::task::spawn_blocking(count)
+        .await
+        .map_err(|_| Error::fail("the count was cut short"))
 }
 
 #[world(server)]

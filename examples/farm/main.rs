@@ -28,15 +28,28 @@ async fn work(bus: &str) -> Result<(), Box<dyn Error>> {
 }
 
 async fn serve(bus: &str, onlooker: Onlooker) -> Result<(), Box<dyn Error>> {
-    let node = Node::<Server>::builder().state(onlooker).peer::<Worker>(bus).start().await?;
-    println!("workers at the start: {:?}", node.run(jobs::roll_call()).await?);
+    let node = Node::<Server>::builder()
+        .state(onlooker)
+        .peer::<Worker>(bus)
+        .start()
+        .await?;
+    println!(
+        "workers at the start: {:?}",
+        node.run(jobs::roll_call()).await?
+    );
     let total = jobs::run_all(&node).await?;
-    println!("workers at the end: {:?}", node.run(jobs::roll_call()).await?);
+    println!(
+        "workers at the end: {:?}",
+        node.run(jobs::roll_call()).await?
+    );
     let expected = sieve((JOBS * NUMBERS_PER_JOB) as usize);
     if total != expected {
         return Err(format!("the workers found {total} primes, but there are {expected}").into());
     }
-    println!("{total} primes below {}, which a sieve confirms", JOBS * NUMBERS_PER_JOB);
+    println!(
+        "{total} primes below {}, which a sieve confirms",
+        JOBS * NUMBERS_PER_JOB
+    );
     Ok(())
 }
 
@@ -45,7 +58,9 @@ fn sieve(limit: usize) -> i64 {
     for number in 2..limit {
         if !is_composite[number] {
             primes += 1;
-            (2 * number..limit).step_by(number).for_each(|multiple| is_composite[multiple] = true);
+            (2 * number..limit)
+                .step_by(number)
+                .for_each(|multiple| is_composite[multiple] = true);
         }
     }
     primes
@@ -84,7 +99,12 @@ async fn run_everything() -> Result<(), Box<dyn Error>> {
     let bus = format!("nats://127.0.0.1:{port}");
     let workers = (0..3).map(|_| Ok(Process::again(&["worker", &bus])?.0));
     let workers = workers.collect::<Result<_, Box<dyn Error>>>()?;
-    let farm = Mutex::new(Farm { broker: Some(broker), port, workers, mishaps: 0 });
+    let farm = Mutex::new(Farm {
+        broker: Some(broker),
+        port,
+        workers,
+        mishaps: 0,
+    });
     let sabotage = move |job: i64, worker: u32| {
         if let Ok(Err(error)) = farm.lock().map(|mut farm| farm.sabotage(job, worker)) {
             eprintln!("error: {error}");
@@ -102,5 +122,7 @@ async fn main() -> ExitCode {
         [role, bus] if role == "server" => serve(bus, Onlooker(Box::new(|_, _| ()))).await,
         _ => Err("usage: farm [worker nats://HOST | server nats://HOST]".into()),
     };
-    outcome.inspect_err(|error| eprintln!("error: {error}")).map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
+    outcome
+        .inspect_err(|error| eprintln!("error: {error}"))
+        .map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
 }

@@ -20,9 +20,14 @@ fn compile(tokens: TokenStream) {
         return;
     }
     syn::parse_file(&compiled.items).expect("the output is Rust");
-    let Ok(program) = ml5_compiler::elaborate(tokens, &environment()) else { return };
+    let Ok(program) = ml5_compiler::elaborate(tokens, &environment()) else {
+        return;
+    };
     recheck(&program).expect("the core follows the rules");
-    if program.main.as_ref().is_some_and(|main| main.locals.is_empty())
+    if program
+        .main
+        .as_ref()
+        .is_some_and(|main| main.locals.is_empty())
         && let Err(Stop::Fault(fault)) = evaluate(&program)
     {
         panic!("{fault}");
@@ -31,10 +36,16 @@ fn compile(tokens: TokenStream) {
 
 /// Generated programs, their declarations as blocks of their own, and what the generator never writes.
 fn seeds() -> Vec<Vec<u8>> {
-    let generated = (0..1500).map(|seed| Recipe::new(seed).generate()).flat_map(|program| {
-        let library: String = program.library.iter().map(|it| format!("pub {}\n", it.text)).collect();
-        [format!("@client {}", program.text()), library]
-    });
+    let generated = (0..1500)
+        .map(|seed| Recipe::new(seed).generate())
+        .flat_map(|program| {
+            let library: String = program
+                .library
+                .iter()
+                .map(|it| format!("pub {}\n", it.text))
+                .collect();
+            [format!("@client {}", program.text()), library]
+        });
     let written = [
         "use a::{b, c as d}; type 'a t = 'a * int extern val f : int -> int @ db = m::f extern val g ~ unit -> int",
         "@server (* note *) let val { a, b = [_, 'c'], ... } = (row : { a : box int, b : char list, c : dia unit }) in a end",

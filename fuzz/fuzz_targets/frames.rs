@@ -21,9 +21,18 @@ fn serve(input: &[u8]) {
         let server = small_node(1).start().await.unwrap();
         probe::feed(&server, input).await;
         tokio::time::sleep(Duration::from_secs(60)).await;
-        let Counters { connections, calls_running, calls_waiting, handles_exported, .. } = server.counters();
+        let Counters {
+            connections,
+            calls_running,
+            calls_waiting,
+            handles_exported,
+            ..
+        } = server.counters();
         let held = [connections, calls_running, calls_waiting, handles_exported];
-        assert_eq!(held, [0; 4], "the peer has gone, and something of its remains");
+        assert_eq!(
+            held, [0; 4],
+            "the peer has gone, and something of its remains"
+        );
     });
 }
 
@@ -67,9 +76,16 @@ fn programs() -> [Io<Client, i64>; 9] {
 
 fn record(program: Io<Client, i64>) -> Vec<u8> {
     block_on(async {
-        let tap = Tap { server: Arc::new(small_node(1).start().await.unwrap()), sent: Arc::default() };
+        let tap = Tap {
+            server: Arc::new(small_node(1).start().await.unwrap()),
+            sent: Arc::default(),
+        };
         let sent = tap.sent.clone();
-        let client = small_node(2).peer_over::<Server>(tap).start().await.unwrap();
+        let client = small_node(2)
+            .peer_over::<Server>(tap)
+            .start()
+            .await
+            .unwrap();
         // Some fail on purpose.
         let _ = client.run(program).await;
         client.shutdown().await;
@@ -86,8 +102,10 @@ struct Tap {
 impl Connector for Tap {
     fn connect(&self) -> Pin<Box<dyn Future<Output = io::Result<Connection>> + Send>> {
         let [(client, near), (server, far)] = [(); 2].map(|()| tokio::io::duplex(1 << 16));
-        let [(mut from_client, mut to_client), (mut from_server, mut to_server)] =
-            [near, far].map(tokio::io::split);
+        let [
+            (mut from_client, mut to_client),
+            (mut from_server, mut to_server),
+        ] = [near, far].map(tokio::io::split);
         let sent = self.sent.clone();
         self.server.accept(Connection::new(server));
         tokio::spawn(async move { tokio::io::copy(&mut from_server, &mut to_client).await });

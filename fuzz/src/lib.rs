@@ -6,7 +6,9 @@ use ml5::{Node, NodeBuilder, World};
 
 /// Writes the inputs that fuzzing starts from, if `fuzz/run` has said where.
 pub fn plant(seeds: impl FnOnce() -> Vec<Vec<u8>>) {
-    let Some(corpus) = std::env::var_os("ML5_FUZZ_SEEDS").map(PathBuf::from) else { return };
+    let Some(corpus) = std::env::var_os("ML5_FUZZ_SEEDS").map(PathBuf::from) else {
+        return;
+    };
     for (index, seed) in seeds().into_iter().enumerate() {
         std::fs::write(corpus.join(format!("seed-{index}")), seed).expect("the corpus is writable");
     }
@@ -14,7 +16,10 @@ pub fn plant(seeds: impl FnOnce() -> Vec<Vec<u8>>) {
 
 /// Runs on virtual time, so a wait costs nothing.
 pub fn block_on<T>(work: impl Future<Output = T>) -> T {
-    let runtime = tokio::runtime::Builder::new_current_thread().enable_time().start_paused(true).build();
+    let runtime = tokio::runtime::Builder::new_current_thread()
+        .enable_time()
+        .start_paused(true)
+        .build();
     runtime.expect("a runtime starts").block_on(work)
 }
 

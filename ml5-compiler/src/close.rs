@@ -6,8 +6,8 @@
 use std::collections::HashSet;
 
 use crate::ir::{
-    Atom, BINDINGS, Callee, Dest, FunctionId, Hidden, LocalId, Module, Op, Param, Rep, Role, SealId, Stmt,
-    walk,
+    Atom, BINDINGS, Callee, Dest, FunctionId, Hidden, LocalId, Module, Op, Param, Rep, Role,
+    SealId, Stmt, walk,
 };
 use crate::types::{Type, World};
 
@@ -47,29 +47,52 @@ pub fn close(module: &mut Module) {
         }
     }
     for index in 0..module.seals.len() {
-        let captures =
-            module.seals[index].functions.iter().flat_map(|function| &module.functions[function.0].captures);
+        let captures = module.seals[index]
+            .functions
+            .iter()
+            .flat_map(|function| &module.functions[function.0].captures);
         let mut seen = HashSet::new();
-        let contents =
-            captures.copied().filter(|local| is_sealed(module, SealId(index), *local) && seen.insert(*local));
+        let contents = captures
+            .copied()
+            .filter(|local| is_sealed(module, SealId(index), *local) && seen.insert(*local));
         module.seals[index].contents = contents.collect();
     }
     for index in 0..module.functions.len() {
         let body = std::mem::take(&mut module.functions[index].body);
-        module.functions[index].body = Rewriter { module, function: FunctionId(index) }.block(body);
+        module.functions[index].body = Rewriter {
+            module,
+            function: FunctionId(index),
+        }
+        .block(body);
     }
 }
 
 fn uses(module: &Module, body: &[Stmt]) -> Vec<Use> {
     let mut uses = Vec::new();
     walk(body, &mut |stmt| {
-        uses.extend(stmt.atoms().iter().filter_map(|atom| atom.local()).map(Use::Local));
-        let mut other =
-            |function: FunctionId, passing: Passing| uses.push(Use::Function { function, passing, seen: 0 });
+        uses.extend(
+            stmt.atoms()
+                .iter()
+                .filter_map(|atom| atom.local())
+                .map(Use::Local),
+        );
+        let mut other = |function: FunctionId, passing: Passing| {
+            uses.push(Use::Function {
+                function,
+                passing,
+                seen: 0,
+            })
+        };
         match stmt {
-            Stmt::Call { callee: Callee::Known { function, instance, seal }, .. } => {
-                other(*function, Passing::Call(instance.clone(), *seal))
-            }
+            Stmt::Call {
+                callee:
+                    Callee::Known {
+                        function,
+                        instance,
+                        seal,
+                    },
+                ..
+            } => other(*function, Passing::Call(instance.clone(), *seal)),
             Stmt::Let(_, Op::Seal(seal), _) if module.seals[seal.0].is_used => {
                 module.seals[seal.0]
                     .functions
@@ -77,7 +100,10 @@ fn uses(module: &Module, body: &[Stmt]) -> Vec<Use> {
                     .for_each(|function| other(*function, Passing::Sealing(*seal)));
             }
             Stmt::Let(_, Op::Hidden(hidden), _) => uses.push(Use::Hidden(hidden.clone())),
-            _ => stmt.function().into_iter().for_each(|function| other(function, Passing::Closing)),
+            _ => stmt
+                .function()
+                .into_iter()
+                .for_each(|function| other(function, Passing::Closing)),
         }
     });
     uses
@@ -85,8 +111,11 @@ fn uses(module: &Module, body: &[Stmt]) -> Vec<Use> {
 
 /// Recursion makes captures depend on one another, so this repeats until none is added.
 fn find_captures(module: &mut Module) {
-    let mut all_uses: Vec<Vec<Use>> =
-        module.functions.iter().map(|function| uses(module, &function.body)).collect();
+    let mut all_uses: Vec<Vec<Use>> = module
+        .functions
+        .iter()
+        .map(|function| uses(module, &function.body))
+        .collect();
     let mut known = HashSet::new();
     for (function, uses) in module.functions.iter().zip(&mut all_uses) {
         if let Role::Portable(ty) | Role::Block(ty) = &function.role {
@@ -122,14 +151,20 @@ fn needs(module: &mut Module, used: &mut Use) -> Vec<LocalId> {
     let (function, passing, seen) = match used {
         Use::Local(local) => return vec![*local],
         Use::Hidden(hidden) => return hidden_locals(module, hidden),
-        Use::Function { function, passing, seen } => (*function, &*passing, seen),
+        Use::Function {
+            function,
+            passing,
+            seen,
+        } => (*function, &*passing, seen),
     };
     let mut locals = Vec::new();
     while let Some(&capture) = module.functions[function.0].captures.get(*seen) {
         *seen += 1;
         match passing {
             Passing::Closing => locals.push(capture),
-            Passing::Sealing(seal) => locals.extend(is_sealed(module, *seal, capture).then_some(capture)),
+            Passing::Sealing(seal) => {
+                locals.extend(is_sealed(module, *seal, capture).then_some(capture))
+            }
             Passing::Call(instance, seal) => match source(module, capture, instance, *seal) {
                 Source::Same => locals.push(capture),
                 Source::Instance(hidden) => locals.extend(hidden_locals(module, hidden)),
@@ -144,7 +179,9 @@ fn is_sealed(module: &Module, seal: SealId, capture: LocalId) -> bool {
     let seal = &module.seals[seal.0];
     capture != BINDINGS
         && capture != seal.local
-        && module.locals[capture.0].param.is_none_or(|param| !seal.params.contains(&param))
+        && module.locals[capture.0]
+            .param
+            .is_none_or(|param| !seal.params.contains(&param))
 }
 
 fn source<'a>(
@@ -153,7 +190,12 @@ fn source<'a>(
     instance: &'a [(Param, Hidden)],
     seal: Option<SealId>,
 ) -> Source<'a> {
-    match (instance.iter().find(|(param, _)| module.locals[capture.0].param == Some(*param)), seal) {
+    match (
+        instance
+            .iter()
+            .find(|(param, _)| module.locals[capture.0].param == Some(*param)),
+        seal,
+    ) {
         (Some((_, hidden)), _) => Source::Instance(hidden),
         (None, Some(seal)) if is_sealed(module, seal, capture) => Source::Seal(seal),
         _ => Source::Same,
@@ -161,7 +203,10 @@ fn source<'a>(
 }
 
 fn shape_locals(module: &mut Module, ty: &Type) -> Vec<LocalId> {
-    ty.variables().into_iter().map(|var| module.hidden_local(Param::Type(var))).collect()
+    ty.variables()
+        .into_iter()
+        .map(|var| module.hidden_local(Param::Type(var)))
+        .collect()
 }
 
 fn hidden_locals(module: &mut Module, hidden: &Hidden) -> Vec<LocalId> {
@@ -187,18 +232,42 @@ impl Rewriter<'_> {
                 Stmt::Let(_, Op::Closure(function), atoms) => *atoms = self.captures(*function),
                 Stmt::Let(_, Op::Seal(seal), _) if !self.module.seals[seal.0].is_used => continue,
                 Stmt::Let(_, Op::Seal(seal), atoms) => {
-                    *atoms = self.module.seals[seal.0].contents.iter().copied().map(Atom::Local).collect()
+                    *atoms = self.module.seals[seal.0]
+                        .contents
+                        .iter()
+                        .copied()
+                        .map(Atom::Local)
+                        .collect()
                 }
                 Stmt::Let(_, Op::Hidden(hidden), atoms) => *atoms = self.hidden_atoms(hidden),
-                Stmt::Call { callee: Callee::Get { block, .. }, args, .. } => {
+                Stmt::Call {
+                    callee: Callee::Get { block, .. },
+                    args,
+                    ..
+                } => {
                     args.extend(
-                        self.captures(*block).into_iter().filter(|atom| *atom != Atom::Local(BINDINGS)),
+                        self.captures(*block)
+                            .into_iter()
+                            .filter(|atom| *atom != Atom::Local(BINDINGS)),
                     );
                 }
-                Stmt::Call { callee: Callee::Known { function, instance, seal }, args, handler, .. } => {
+                Stmt::Call {
+                    callee:
+                        Callee::Known {
+                            function,
+                            instance,
+                            seal,
+                        },
+                    args,
+                    handler,
+                    ..
+                } => {
                     let mut opened = None;
-                    let captures =
-                        self.module.functions[function.0].captures.clone().into_iter().map(|capture| {
+                    let captures = self.module.functions[function.0]
+                        .captures
+                        .clone()
+                        .into_iter()
+                        .map(|capture| {
                             let (op, atoms) = match source(self.module, capture, instance, *seal) {
                                 Source::Same => return Atom::Local(capture),
                                 Source::Instance(hidden) => {
@@ -222,7 +291,10 @@ impl Rewriter<'_> {
                                         .contents
                                         .iter()
                                         .position(|local| *local == capture);
-                                    (Op::Field(index.unwrap_or_default()), vec![Atom::Local(contents)])
+                                    (
+                                        Op::Field(index.unwrap_or_default()),
+                                        vec![Atom::Local(contents)],
+                                    )
                                 }
                             };
                             let local = self.new_local(self.module.locals[capture.0].rep);
@@ -243,10 +315,18 @@ impl Rewriter<'_> {
     }
 
     fn captures(&self, function: FunctionId) -> Vec<Atom> {
-        self.module.functions[function.0].captures.iter().copied().map(Atom::Local).collect()
+        self.module.functions[function.0]
+            .captures
+            .iter()
+            .copied()
+            .map(Atom::Local)
+            .collect()
     }
 
     fn hidden_atoms(&mut self, hidden: &Hidden) -> Vec<Atom> {
-        hidden_locals(self.module, hidden).into_iter().map(Atom::Local).collect()
+        hidden_locals(self.module, hidden)
+            .into_iter()
+            .map(Atom::Local)
+            .collect()
     }
 }

@@ -93,10 +93,7 @@ pub enum Value {
         payload: Option<Box<Value>>,
     },
     /// A chain of `::`, kept flat.
-    List {
-        element: TypeId,
-        items: Vec<Value>,
-    },
+    List { element: TypeId, items: Vec<Value> },
     Exception {
         name: VarId,
         payload: Option<Box<Value>>,
@@ -104,20 +101,11 @@ pub enum Value {
     /// A world's name as a value of type `w addr`.
     Address(WorldId),
     /// `hold`: the operand is at `world`.
-    Hold {
-        world: WorldId,
-        value: Box<Value>,
-    },
+    Hold { world: WorldId, value: Box<Value> },
     /// `unatv`: the operand is at `world`.
-    Unat {
-        world: WorldId,
-        value: Box<Value>,
-    },
+    Unat { world: WorldId, value: Box<Value> },
     /// `vshift`: the operand is at `world`, and its type is mobile.
-    Shift {
-        world: WorldId,
-        value: Box<Value>,
-    },
+    Shift { world: WorldId, value: Box<Value> },
     /// `wlam`. `ty` is the `forall` type.
     WorldLambda {
         var: WorldVar,
@@ -126,10 +114,7 @@ pub enum Value {
         span: Span,
     },
     /// `wappv`
-    WorldApply {
-        value: Box<Value>,
-        world: WorldId,
-    },
+    WorldApply { value: Box<Value>, world: WorldId },
     /// `wpair`. `ty` is the `exists` type.
     Pack {
         world: WorldId,
@@ -224,11 +209,21 @@ pub enum Binding {
     Exp(VarId, Exp),
     /// `letv`, or `splitv` if the pattern, which cannot fail, takes the value apart. The value is at
     /// `world`; it and the pattern's variables are general in `params`.
-    Value { params: Rc<Params>, pattern: Pattern, value: Value, world: WorldId },
+    Value {
+        params: Rc<Params>,
+        pattern: Pattern,
+        value: Value,
+        world: WorldId,
+    },
     /// Mutually recursive functions, which share their parameters. Each is at its own world.
     Functions(Rc<Params>, Vec<(VarId, Lambda)>),
     /// `wunpackv`: the value and `var` are at `world`.
-    Unpack { hidden: WorldVar, var: VarId, value: Value, world: WorldId },
+    Unpack {
+        hidden: WorldVar,
+        var: VarId,
+        value: Value,
+        world: WorldId,
+    },
     /// In an expression, a new exception each time that it is reached.
     Exception(VarId),
 }
@@ -284,8 +279,14 @@ impl Pattern {
     }
 
     pub fn variables(&self) -> Vec<VarId> {
-        let own = if let Pattern::Bind(var, _) = self { Some(*var) } else { None };
-        own.into_iter().chain(self.children().into_iter().flat_map(Pattern::variables)).collect()
+        let own = if let Pattern::Bind(var, _) = self {
+            Some(*var)
+        } else {
+            None
+        };
+        own.into_iter()
+            .chain(self.children().into_iter().flat_map(Pattern::variables))
+            .collect()
     }
 }
 

@@ -9,7 +9,10 @@ pub struct Span {
 
 impl Span {
     pub fn to(self, end: Span) -> Span {
-        Span { first: self.first, last: end.last }
+        Span {
+            first: self.first,
+            last: end.last,
+        }
     }
 }
 
@@ -32,7 +35,11 @@ pub enum Mismatch {
 
 impl Diagnostic {
     pub fn new(span: Span, title: impl Into<String>) -> Diagnostic {
-        Diagnostic { span, message: title.into(), mismatch: None }
+        Diagnostic {
+            span,
+            message: title.into(),
+            mismatch: None,
+        }
     }
 
     pub fn note(self, text: impl AsRef<str>) -> Diagnostic {
@@ -77,7 +84,9 @@ fn edit_distance(left: &[char], right: &str) -> usize {
     for (i, a) in left.iter().enumerate() {
         let mut row = vec![i + 1];
         for (j, b) in right.iter().enumerate() {
-            let mut best = (rows[i][j] + usize::from(a != b)).min(rows[i][j + 1] + 1).min(row[j] + 1);
+            let mut best = (rows[i][j] + usize::from(a != b))
+                .min(rows[i][j + 1] + 1)
+                .min(row[j] + 1);
             if i > 0 && j > 0 && *a == right[j - 1] && left[i - 1] == *b {
                 best = best.min(rows[i - 1][j - 1] + 1);
             }
@@ -90,7 +99,10 @@ fn edit_distance(left: &[char], right: &str) -> usize {
 
 /// "`a`, `b` and `c`"
 pub fn quoted_list<T: AsRef<str>>(items: &[T]) -> String {
-    let quoted: Vec<String> = items.iter().map(|item| format!("`{}`", item.as_ref())).collect();
+    let quoted: Vec<String> = items
+        .iter()
+        .map(|item| format!("`{}`", item.as_ref()))
+        .collect();
     match quoted.split_last() {
         Some((last, rest)) if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
         _ => quoted.concat(),

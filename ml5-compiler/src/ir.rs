@@ -225,7 +225,11 @@ impl Rep {
 
 impl Atom {
     pub fn local(self) -> Option<LocalId> {
-        if let Atom::Local(local) = self { Some(local) } else { None }
+        if let Atom::Local(local) = self {
+            Some(local)
+        } else {
+            None
+        }
     }
 }
 
@@ -244,7 +248,11 @@ impl Stmt {
 
     pub fn defines(&self) -> Option<LocalId> {
         match self {
-            Stmt::Let(local, ..) | Stmt::Call { dest: Dest::Local(local), .. } => Some(*local),
+            Stmt::Let(local, ..)
+            | Stmt::Call {
+                dest: Dest::Local(local),
+                ..
+            } => Some(*local),
             _ => None,
         }
     }
@@ -254,7 +262,11 @@ impl Stmt {
         match self {
             Stmt::Let(_, Op::Closure(function), _)
             | Stmt::Call {
-                callee: Callee::Known { function, .. } | Callee::Get { block: function, .. },
+                callee:
+                    Callee::Known { function, .. }
+                    | Callee::Get {
+                        block: function, ..
+                    },
                 ..
             } => Some(*function),
             _ => None,
@@ -278,13 +290,22 @@ impl Function {
     }
 
     pub fn named_world(&self) -> Option<&Name> {
-        if let Some(World::Named(name)) = &self.world { Some(name) } else { None }
+        if let Some(World::Named(name)) = &self.world {
+            Some(name)
+        } else {
+            None
+        }
     }
 }
 
 impl Module {
     pub fn add_local(&mut self, rep: Rep, owner: Option<FunctionId>) -> LocalId {
-        self.locals.push(Local { rep, owner, typed: None, param: None });
+        self.locals.push(Local {
+            rep,
+            owner,
+            typed: None,
+            param: None,
+        });
         LocalId(self.locals.len() - 1)
     }
 

@@ -18,17 +18,35 @@ pub fn imports_of(block: TokenStream) -> Vec<Use> {
 
 /// Compiles a block whose imports are known.
 pub fn compile(block: TokenStream, environment: &Environment) -> Compiled {
-    let Analysis { source, mut checked, errors, unknown_worlds } = analyze(block, environment);
+    let Analysis {
+        source,
+        mut checked,
+        errors,
+        unknown_worlds,
+    } = analyze(block, environment);
     let mut items = String::new();
     if errors.is_empty()
         && unknown_worlds.is_empty()
-        && !environment.imports.iter().any(|import| import.item == Item::Broken)
+        && !environment
+            .imports
+            .iter()
+            .any(|import| import.item == Item::Broken)
     {
-        let exported =
-            checked.exports.iter().enumerate().filter_map(|(index, export)| Some((index, export.var?)));
-        let exceptions: Vec<VarId> = checked.exports.iter().filter_map(|export| export.exception).collect();
-        let mut module =
-            lower::lower(&checked.program, &exported.collect::<Vec<(usize, VarId)>>(), &exceptions);
+        let exported = checked
+            .exports
+            .iter()
+            .enumerate()
+            .filter_map(|(index, export)| Some((index, export.var?)));
+        let exceptions: Vec<VarId> = checked
+            .exports
+            .iter()
+            .filter_map(|export| export.exception)
+            .collect();
+        let mut module = lower::lower(
+            &checked.program,
+            &exported.collect::<Vec<(usize, VarId)>>(),
+            &exceptions,
+        );
         close::close(&mut module);
         record_hidden_params(&module, &mut checked.exports);
         let imports = import_descriptions(environment, &checked);
@@ -43,11 +61,26 @@ pub fn compile(block: TokenStream, environment: &Environment) -> Compiled {
             },
         );
     }
-    let possible_worlds: Vec<Ident> =
-        checked.possible_worlds.iter().map(|span| source.ident(*span)).collect();
-    let Checked { program, exports, externs, rust_types, similar_names, .. } = checked;
+    let possible_worlds: Vec<Ident> = checked
+        .possible_worlds
+        .iter()
+        .map(|span| source.ident(*span))
+        .collect();
+    let Checked {
+        program,
+        exports,
+        externs,
+        rust_types,
+        similar_names,
+        ..
+    } = checked;
     let kind = match &program.main {
-        None => CompiledKind::Declarations(exports.into_iter().map(|exported| exported.export).collect()),
+        None => CompiledKind::Declarations(
+            exports
+                .into_iter()
+                .map(|exported| exported.export)
+                .collect(),
+        ),
         Some(main) => CompiledKind::Expression {
             world: program[main.world].clone(),
             ty: rust_types.last().cloned().unwrap_or(Type::UNIT),
@@ -55,21 +88,49 @@ pub fn compile(block: TokenStream, environment: &Environment) -> Compiled {
                 .locals
                 .iter()
                 .zip(rust_types)
-                .map(|(var, ty)| Local { name: source.ident(program[*var].span), ty })
+                .map(|(var, ty)| Local {
+                    name: source.ident(program[*var].span),
+                    ty,
+                })
                 .collect(),
-            similar_names: similar_names.into_iter().map(|span| source.ident(span)).collect(),
+            similar_names: similar_names
+                .into_iter()
+                .map(|span| source.ident(span))
+                .collect(),
         },
     };
-    Compiled { errors, unknown_worlds, possible_worlds, items, types: program.definitions, externs, kind }
+    Compiled {
+        errors,
+        unknown_worlds,
+        possible_worlds,
+        items,
+        types: program.definitions,
+        externs,
+        kind,
+    }
 }
 
 /// The typed core of a block, or its errors. For testing the compiler.
-pub fn elaborate(block: TokenStream, environment: &Environment) -> Result<Program, Vec<syn::Error>> {
-    let Analysis { checked, mut errors, unknown_worlds, .. } = analyze(block, environment);
+pub fn elaborate(
+    block: TokenStream,
+    environment: &Environment,
+) -> Result<Program, Vec<syn::Error>> {
+    let Analysis {
+        checked,
+        mut errors,
+        unknown_worlds,
+        ..
+    } = analyze(block, environment);
     errors.extend(
-        unknown_worlds.iter().map(|world| syn::Error::new(world.span(), format!("unknown world `{world}`"))),
+        unknown_worlds
+            .iter()
+            .map(|world| syn::Error::new(world.span(), format!("unknown world `{world}`"))),
     );
-    if errors.is_empty() { Ok(checked.program) } else { Err(errors) }
+    if errors.is_empty() {
+        Ok(checked.program)
+    } else {
+        Err(errors)
+    }
 }
 
 /// The visibility and name of each `pub` declaration; `None` for an expression block.
@@ -87,7 +148,9 @@ pub fn exports_of(block: TokenStream) -> Option<Vec<(TokenStream, Ident)>> {
         .filter_map(|(dec, names)| Some((dec.visibility?, names)));
     Some(
         exports
-            .flat_map(|(visibility, names)| names.into_iter().map(move |name| (visibility, name.span)))
+            .flat_map(|(visibility, names)| {
+                names.into_iter().map(move |name| (visibility, name.span))
+            })
             .map(|(visibility, name)| (source.visibility(visibility), source.ident(name)))
             .collect(),
     )
@@ -112,18 +175,37 @@ fn analyze(block: TokenStream, environment: &Environment) -> Analysis {
     let mut unknown_worlds = Vec::new();
     let world = block_world(&mut header, &block, environment, &mut unknown_worlds);
     let checked = check(&block, world, &source, environment, &mut diagnostics);
-    unknown_worlds.extend(checked.unknown_worlds.iter().map(|world| source.ident(world.span)));
-    for import in header.uses.iter().filter(|import| syntax::is_keyword(&import.alias.to_string())) {
+    unknown_worlds.extend(
+        checked
+            .unknown_worlds
+            .iter()
+            .map(|world| source.ident(world.span)),
+    );
+    for import in header
+        .uses
+        .iter()
+        .filter(|import| syntax::is_keyword(&import.alias.to_string()))
+    {
         let message = format!(
             "`{0}` is a reserved word in ML5\nhelp: import it under another name: `use {0} as {0}_;`",
             import.alias
         );
-        header.errors.push(syn::Error::new(import.alias.span(), message));
+        header
+            .errors
+            .push(syn::Error::new(import.alias.span(), message));
     }
     diagnostics.sort_by_key(|diagnostic| diagnostic.span.first);
-    let located = diagnostics.iter().take(limits::ERRORS).map(|diagnostic| source.error(diagnostic));
+    let located = diagnostics
+        .iter()
+        .take(limits::ERRORS)
+        .map(|diagnostic| source.error(diagnostic));
     let errors: Vec<syn::Error> = header.errors.into_iter().chain(located).collect();
-    Analysis { source, checked, errors, unknown_worlds }
+    Analysis {
+        source,
+        checked,
+        errors,
+        unknown_worlds,
+    }
 }
 
 /// `None` for a declaration block, and after an error.
@@ -136,17 +218,22 @@ fn block_world(
     let Some(written) = &header.world else {
         if environment.enclosing_world.is_none() && matches!(block, ast::Block::Expression(_)) {
             let message = "this block does not say where it runs\nhelp: start it with a world, as in `ml5! { @client ... }`";
-            header.errors.push(syn::Error::new(proc_macro2::Span::call_site(), message));
+            header
+                .errors
+                .push(syn::Error::new(proc_macro2::Span::call_site(), message));
         }
         return environment.enclosing_world.clone();
     };
     let name: String = syntax::unraw(&written.to_string()).into();
-    let known = ["client", "server"].into_iter().chain(environment.worlds.iter().map(|world| &**world));
+    let known = ["client", "server"]
+        .into_iter()
+        .chain(environment.worlds.iter().map(|world| &**world));
     if !known.clone().any(|world| world == name) {
         if let Some(advice) = misspelt_world(&name, known) {
-            header
-                .errors
-                .push(syn::Error::new(written.span(), format!("unknown world `{name}`\nhelp: {advice}")));
+            header.errors.push(syn::Error::new(
+                written.span(),
+                format!("unknown world `{name}`\nhelp: {advice}"),
+            ));
             return None;
         }
         unknown.push(written.clone());
@@ -155,14 +242,25 @@ fn block_world(
 }
 
 fn record_hidden_params(module: &Module, exports: &mut [Exported]) {
-    let entries = module.functions.iter().filter(|function| matches!(function.role, Role::Entry(..)));
-    for (exported, entry) in exports.iter_mut().filter(|exported| exported.var.is_some()).zip(entries) {
+    let entries = module
+        .functions
+        .iter()
+        .filter(|function| matches!(function.role, Role::Entry(..)));
+    for (exported, entry) in exports
+        .iter_mut()
+        .filter(|exported| exported.var.is_some())
+        .zip(entries)
+    {
         if let Item::Value(callable) = &mut exported.export.item {
             let types = callable.scheme.types.len();
-            let (shapes, addresses) =
-                emit::needed_params(module, entry).into_iter().partition(|position| *position < types);
+            let (shapes, addresses) = emit::needed_params(module, entry)
+                .into_iter()
+                .partition(|position| *position < types);
             callable.shape_params = shapes;
-            callable.address_params = addresses.into_iter().map(|position| position - types).collect();
+            callable.address_params = addresses
+                .into_iter()
+                .map(|position| position - types)
+                .collect();
         }
     }
 }
@@ -176,10 +274,9 @@ fn import_descriptions(environment: &Environment, checked: &Checked) -> Vec<Stri
     });
     imports
         .chain(
-            checked
-                .externs
-                .iter()
-                .map(|external| format!("{} {}", external.name, shape(&external.callable.scheme.ty))),
+            checked.externs.iter().map(|external| {
+                format!("{} {}", external.name, shape(&external.callable.scheme.ty))
+            }),
         )
         .collect()
 }

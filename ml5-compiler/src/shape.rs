@@ -14,12 +14,20 @@ pub fn shape_text(ty: &Type, params: &[TypeVar], definitions: &TypeDefs) -> Stri
 }
 
 /// The shape of a tuple of any width, in which `None` stands for the bindings.
-pub fn signature_text(parts: &[Option<&Type>], params: &[TypeVar], definitions: &TypeDefs) -> String {
+pub fn signature_text(
+    parts: &[Option<&Type>],
+    params: &[TypeVar],
+    definitions: &TypeDefs,
+) -> String {
     let mut graph = Graph::new(params, definitions);
     graph.nodes.push(None);
     graph.text += "tuple";
     for part in parts {
-        let index = if let Some(ty) = part { graph.index(ty) } else { graph.add(None) };
+        let index = if let Some(ty) = part {
+            graph.index(ty)
+        } else {
+            graph.add(None)
+        };
         let _ = write!(graph.text, " {index}");
     }
     graph.written = 1;
@@ -59,8 +67,11 @@ impl<'a> Graph<'a> {
             return *index;
         }
         // Only a Rust type that rustc could not instantiate either unfolds without end.
-        let index =
-            self.add(Some(if self.nodes.len() < 10 * limits::TYPE_SIZE { ty.clone() } else { Type::UNIT }));
+        let index = self.add(Some(if self.nodes.len() < 10 * limits::TYPE_SIZE {
+            ty.clone()
+        } else {
+            Type::UNIT
+        }));
         self.indices.insert(ty.clone(), index);
         index
     }
@@ -96,7 +107,9 @@ impl<'a> Graph<'a> {
             Type::Named(key, arguments) => return self.named(key, arguments),
         };
         self.text += keyword;
-        ty.children().into_iter().for_each(|child| self.child(child));
+        ty.children()
+            .into_iter()
+            .for_each(|child| self.child(child));
     }
 
     fn child(&mut self, ty: &Type) {
@@ -113,7 +126,9 @@ impl<'a> Graph<'a> {
     }
 
     fn named(&mut self, key: &Name, arguments: &[Type]) {
-        let Some(definition) = self.definitions.get(key) else { return self.text += "void" };
+        let Some(definition) = self.definitions.get(key) else {
+            return self.text += "void";
+        };
         let name = &definition.name;
         match &definition.kind {
             TypeKind::Record(fields) => self.record(fields, &definition.params, arguments),
@@ -124,10 +139,9 @@ impl<'a> Graph<'a> {
                 self.text += &format!("data {name}");
                 for constructor in constructors {
                     let _ = write!(self.text, "|{}", constructor.name);
-                    constructor
-                        .fields
-                        .iter()
-                        .for_each(|field| self.child(&field.substitute(&definition.params, arguments)));
+                    constructor.fields.iter().for_each(|field| {
+                        self.child(&field.substitute(&definition.params, arguments))
+                    });
                 }
             }
         }

@@ -44,7 +44,9 @@ impl Base {
     ];
 
     pub fn name(self) -> &'static str {
-        ["unit", "void", "bool", "int", "real", "char", "string", "bytes", "exn"][self as usize]
+        [
+            "unit", "void", "bool", "int", "real", "char", "string", "bytes", "exn",
+        ][self as usize]
     }
 }
 
@@ -184,15 +186,21 @@ impl Type {
     pub fn substitute(&self, vars: &[TypeVar], types: &[Type]) -> Type {
         let inner = |ty: &Type| ty.substitute(vars, types);
         match self {
-            Type::Var(var) => {
-                vars.iter().zip(types).find(|(v, _)| *v == var).map_or(self, |(_, ty)| ty).clone()
-            }
+            Type::Var(var) => vars
+                .iter()
+                .zip(types)
+                .find(|(v, _)| *v == var)
+                .map_or(self, |(_, ty)| ty)
+                .clone(),
             Type::Base(_) | Type::Addr(_) => self.clone(),
             Type::Tuple(items) => Type::Tuple(items.iter().map(inner).collect()),
             Type::Named(key, items) => Type::Named(key.clone(), items.iter().map(inner).collect()),
-            Type::Record(fields) => {
-                Type::Record(fields.iter().map(|(label, ty)| (label.clone(), inner(ty))).collect())
-            }
+            Type::Record(fields) => Type::Record(
+                fields
+                    .iter()
+                    .map(|(label, ty)| (label.clone(), inner(ty)))
+                    .collect(),
+            ),
             Type::Function(parameter, result) => Type::function(inner(parameter), inner(result)),
             Type::Ref(ty) => Type::Ref(inner(ty).into()),
             Type::At(ty, world) => Type::At(inner(ty).into(), world.clone()),

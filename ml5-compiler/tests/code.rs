@@ -7,7 +7,13 @@ fn field(block: &str, name: &str, next: &str) -> Vec<String> {
     let compiled = ml5_compiler::compile(block.parse().unwrap(), &Environment::default());
     assert!(compiled.errors.is_empty(), "{:?}", compiled.errors);
     let between = |line: &str| {
-        Some(line.split_once(&format!(" {name}: "))?.1.split_once(&format!(", {next}:"))?.0.to_string())
+        Some(
+            line.split_once(&format!(" {name}: "))?
+                .1
+                .split_once(&format!(", {next}:"))?
+                .0
+                .to_string(),
+        )
     };
     compiled.items.lines().filter_map(between).collect()
 }
@@ -54,16 +60,30 @@ fn a_function_at_its_own_world_keeps_its_captures_there() {
 #[test]
 fn a_valid_functions_get_is_open_only_to_its_callers() {
     let senders = |block| field(block, "senders", "world").remove(0);
-    assert_eq!(senders("@server let fun f () = from client get 1 in f () end"), r#"__Some(&["server"])"#);
+    assert_eq!(
+        senders("@server let fun f () = from client get 1 in f () end"),
+        r#"__Some(&["server"])"#
+    );
     assert_eq!(senders("pub fun f () = from client get 1"), "__None");
-    assert_eq!(field("@server let fun unused () = from client get 1 in 0 end", "senders", "world").len(), 0);
+    assert_eq!(
+        field(
+            "@server let fun unused () = from client get 1 in 0 end",
+            "senders",
+            "world"
+        )
+        .len(),
+        0
+    );
 }
 
 /// The digest of the first seal of a block that leaves home and comes back to call `f`.
 fn seal(declarations: &str) -> String {
     let block = format!("@client let {declarations} in from server get from client get f () end");
     let items = ml5_compiler::compile(block.parse().unwrap(), &Environment::default()).items;
-    let line = items.lines().find(|line| line.contains("__C::Seal")).unwrap();
+    let line = items
+        .lines()
+        .find(|line| line.contains("__C::Seal"))
+        .unwrap();
     line.split_once("digest: ").unwrap().1.into()
 }
 
@@ -73,7 +93,10 @@ fn only_the_same_functions_share_a_seals_digest() {
     assert_eq!(seal("val other = ref 2 fun f () = !other"), plain);
     assert_ne!(seal("val r = ref 1 fun f () = !r + 1"), plain);
     // These pairs compile to the same text, and differ only in their types.
-    assert_ne!(seal("val r = ref [1] fun f () = !r"), seal("val r = ref [true] fun f () = !r"));
+    assert_ne!(
+        seal("val r = ref [1] fun f () = !r"),
+        seal("val r = ref [true] fun f () = !r")
+    );
     assert_ne!(
         seal("val r = ref [1] val n = ref 0 fun f () = !n and g () = !r"),
         seal("val r = ref [true] val n = ref 0 fun f () = !n and g () = !r")

@@ -7,7 +7,12 @@ fn errors(block: String) -> Vec<String> {
         let compiled = ml5_compiler::compile(block.parse().unwrap(), &Environment::default());
         compiled.errors.iter().map(ToString::to_string).collect()
     };
-    std::thread::Builder::new().stack_size(6 << 20).spawn(compile).unwrap().join().unwrap()
+    std::thread::Builder::new()
+        .stack_size(6 << 20)
+        .spawn(compile)
+        .unwrap()
+        .join()
+        .unwrap()
 }
 
 /// What is repeated before the core, the core, and what is repeated after it.
@@ -41,14 +46,21 @@ const NESTINGS: &[(&str, &str, &str)] = &[
 ];
 
 fn nested((before, core, after): (&str, &str, &str), depth: usize) -> String {
-    format!("@client {}{core}{}", before.repeat(depth), after.repeat(depth))
+    format!(
+        "@client {}{core}{}",
+        before.repeat(depth),
+        after.repeat(depth)
+    )
 }
 
 #[test]
 fn nesting_is_compiled_up_to_the_limit_and_refused_past_it() {
     for &form in NESTINGS {
-        let is_too_deep =
-            |depth| errors(nested(form, depth)).iter().any(|error| error.contains("400 levels deep"));
+        let is_too_deep = |depth| {
+            errors(nested(form, depth))
+                .iter()
+                .any(|error| error.contains("400 levels deep"))
+        };
         assert!(!is_too_deep(125), "{form:?}");
         // Forms take one to three levels each, so these depths bring every one close to the limit.
         assert!(is_too_deep(195) <= is_too_deep(395), "{form:?}");
@@ -58,7 +70,10 @@ fn nesting_is_compiled_up_to_the_limit_and_refused_past_it() {
 }
 
 fn declarations(count: usize, each: impl Fn(usize) -> String) -> String {
-    format!("@client let val x0 = 1 fun f0 x = (x, x) {} in 0 end", (1..=count).map(each).collect::<String>())
+    format!(
+        "@client let val x0 = 1 fun f0 x = (x, x) {} in 0 end",
+        (1..=count).map(each).collect::<String>()
+    )
 }
 
 #[test]
@@ -69,23 +84,35 @@ fn types_that_explode_get_one_error() {
         declarations(3000, |n| format!("val x{n} = [x{}] ", n - 1)),
         format!(
             "type t0 = int {}",
-            (1..200).map(|n| format!("pub type t{n} = t{0} * t{0} ", n - 1)).collect::<String>()
+            (1..200)
+                .map(|n| format!("pub type t{n} = t{0} * t{0} ", n - 1))
+                .collect::<String>()
         ),
     ] {
         let errors = errors(block);
-        assert!(matches!(&errors[..], [only] if only.contains("more than 10000 parts")), "{errors:?}");
+        assert!(
+            matches!(&errors[..], [only] if only.contains("more than 10000 parts")),
+            "{errors:?}"
+        );
     }
 }
 
 #[test]
 fn long_flat_code_is_not_nesting() {
-    let numbered =
-        |each: fn(usize) -> String, separator| (0..3000).map(each).collect::<Vec<_>>().join(separator);
+    let numbered = |each: fn(usize) -> String, separator| {
+        (0..3000).map(each).collect::<Vec<_>>().join(separator)
+    };
     for block in [
         declarations(3000, |n| format!("fun f{n} x = f{} x ", n - 1)),
         format!("@client [{}]", numbered(|n| format!("abs {n}"), ",")),
-        format!("@client {}", numbered(|n| format!("(from server get {n})"), ";")),
-        format!("@client case 1 of {} | _ => 0", numbered(|n| format!("{n} => 1"), "|")),
+        format!(
+            "@client {}",
+            numbered(|n| format!("(from server get {n})"), ";")
+        ),
+        format!(
+            "@client case 1 of {} | _ => 0",
+            numbered(|n| format!("{n} => 1"), "|")
+        ),
     ] {
         assert_eq!(errors(block), Vec::<String>::new());
     }
@@ -95,17 +122,40 @@ fn long_flat_code_is_not_nesting() {
 fn oversized_patterns_matches_and_blocks_are_refused() {
     let row = |set: usize| {
         (0..40)
-            .map(|bit| if bit % 20 == set % 20 { ["true", "false"][set / 20] } else { "_" })
+            .map(|bit| {
+                if bit % 20 == set % 20 {
+                    ["true", "false"][set / 20]
+                } else {
+                    "_"
+                }
+            })
             .collect::<Vec<_>>()
     };
-    let tangled =
-        (0..40).map(|set| format!("({}, _) => 1", row(set).join(","))).collect::<Vec<_>>().join("|");
+    let tangled = (0..40)
+        .map(|set| format!("({}, _) => 1", row(set).join(",")))
+        .collect::<Vec<_>>()
+        .join("|");
     for (block, message) in [
-        (format!("@client fn [{}] => 1 | _ => 0", "_,".repeat(300)), "more than 256 parts"),
-        (format!("@client fn {tangled} | ({0}true) => 1 | ({0}false) => 1", "_,".repeat(40)), "too complex"),
-        (format!("@client [{}]", "1,".repeat(500_001)), "more than 1000000 tokens"),
+        (
+            format!("@client fn [{}] => 1 | _ => 0", "_,".repeat(300)),
+            "more than 256 parts",
+        ),
+        (
+            format!(
+                "@client fn {tangled} | ({0}true) => 1 | ({0}false) => 1",
+                "_,".repeat(40)
+            ),
+            "too complex",
+        ),
+        (
+            format!("@client [{}]", "1,".repeat(500_001)),
+            "more than 1000000 tokens",
+        ),
     ] {
         let errors = errors(block);
-        assert!(matches!(&errors[..], [only] if only.contains(message)), "{errors:?}");
+        assert!(
+            matches!(&errors[..], [only] if only.contains(message)),
+            "{errors:?}"
+        );
     }
 }

@@ -34,13 +34,19 @@ pub(crate) struct Change {
 impl Bindings {
     #[inline]
     pub(crate) fn new(places: Places) -> Bindings {
-        Bindings(Arc::new(Mutex::new(Table { places, changes: None })))
+        Bindings(Arc::new(Mutex::new(Table {
+            places,
+            changes: None,
+        })))
     }
 
     /// Those of a call that is being served, which keep their [`Bindings::changes`].
     #[inline]
     pub(crate) fn served(places: Places) -> Bindings {
-        Bindings(Arc::new(Mutex::new(Table { places, changes: Some(Vec::new()) })))
+        Bindings(Arc::new(Mutex::new(Table {
+            places,
+            changes: Some(Vec::new()),
+        })))
     }
 
     /// The address of a named world. The node may be chosen later, on first use.
@@ -51,12 +57,20 @@ impl Bindings {
 
     #[inline]
     pub(crate) fn get(&self, world: &str) -> Option<Place> {
-        lock(&self.0).places.iter().find(|place| place.plays(world)).cloned()
+        lock(&self.0)
+            .places
+            .iter()
+            .find(|place| place.plays(world))
+            .cloned()
     }
 
     /// The node that plays a world, which `choose` gives if none does yet.
     #[inline]
-    pub(crate) fn get_or_choose(&self, world: &str, choose: impl FnOnce() -> Option<Place>) -> Option<Place> {
+    pub(crate) fn get_or_choose(
+        &self,
+        world: &str,
+        choose: impl FnOnce() -> Option<Place>,
+    ) -> Option<Place> {
         let table = &mut lock(&self.0);
         if let Some(bound) = table.places.iter().find(|place| place.plays(world)) {
             return Some(bound.clone());
@@ -80,10 +94,17 @@ impl Bindings {
     pub(crate) fn bind(&self, change: Change) -> Place {
         let table = &mut lock(&self.0);
         let Change { place, replaces } = change;
-        match table.places.iter_mut().find(|bound| bound.plays(&place.world)) {
+        match table
+            .places
+            .iter_mut()
+            .find(|bound| bound.plays(&place.world))
+        {
             Some(bound) if replaces == Some(bound.id) => {
                 *bound = place.clone();
-                table.changes.iter_mut().for_each(|changes| note(changes, &place, replaces));
+                table
+                    .changes
+                    .iter_mut()
+                    .for_each(|changes| note(changes, &place, replaces));
             }
             Some(bound) => return bound.clone(),
             None => table.add(&place, replaces),
@@ -93,7 +114,12 @@ impl Bindings {
 
     #[inline]
     pub(crate) fn changes(&self) -> Vec<Change> {
-        lock(&self.0).changes.as_ref().filter(|changes| !changes.is_empty()).cloned().unwrap_or_default()
+        lock(&self.0)
+            .changes
+            .as_ref()
+            .filter(|changes| !changes.is_empty())
+            .cloned()
+            .unwrap_or_default()
     }
 }
 
@@ -102,16 +128,24 @@ impl Table {
     fn add(&mut self, place: &Place, replaces: Option<NodeId>) {
         if self.places.len() < MAX_WORLDS {
             self.places.push(place.clone());
-            self.changes.iter_mut().for_each(|changes| note(changes, place, replaces));
+            self.changes
+                .iter_mut()
+                .for_each(|changes| note(changes, place, replaces));
         }
     }
 }
 
 #[inline(never)]
 fn note(changes: &mut Vec<Change>, place: &Place, replaces: Option<NodeId>) {
-    match changes.iter_mut().find(|earlier| earlier.place.plays(&place.world)) {
+    match changes
+        .iter_mut()
+        .find(|earlier| earlier.place.plays(&place.world))
+    {
         Some(earlier) => earlier.place = place.clone(),
-        None => changes.push(Change { place: place.clone(), replaces }),
+        None => changes.push(Change {
+            place: place.clone(),
+            replaces,
+        }),
     }
 }
 
@@ -129,7 +163,11 @@ pub enum Address {
 impl Address {
     /// An entry in a world's list of nodes. One client never stands in for another.
     pub(crate) fn listed(place: Place) -> Address {
-        if place.is_client() { Address::Node(place) } else { Address::Replica(place) }
+        if place.is_client() {
+            Address::Node(place)
+        } else {
+            Address::Replica(place)
+        }
     }
 
     #[inline]

@@ -58,6 +58,9 @@ impl Eq for Caller {}
 impl fmt::Debug for Caller {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = f.debug_struct("Caller");
-        fields.field("world", &self.world()).field("identity", &self.identity()).finish_non_exhaustive()
+        fields
+            .field("world", &self.world())
+            .field("identity", &self.identity())
+            .finish_non_exhaustive()
     }
 }

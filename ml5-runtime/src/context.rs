@@ -31,7 +31,13 @@ impl Context {
         let mut places = Places::new();
         places.push(core.me.clone());
         let bindings = Bindings::new(places);
-        Context { core: core.clone(), bindings, deadline: None, caller: None, trace: core.new_number() }
+        Context {
+            core: core.clone(),
+            bindings,
+            deadline: None,
+            caller: None,
+            trace: core.new_number(),
+        }
     }
 
     /// A context for a new computation on the same node, with no caller and no other world bound.
@@ -50,7 +56,12 @@ impl Context {
     }
 
     pub fn with_bindings(&self, bindings: &Bindings) -> Context {
-        Context { core: self.core.clone(), bindings: bindings.clone(), caller: self.caller.clone(), ..*self }
+        Context {
+            core: self.core.clone(),
+            bindings: bindings.clone(),
+            caller: self.caller.clone(),
+            ..*self
+        }
     }
 
     /// A context whose `get`s carry a deadline no later than `limit` from now.
@@ -65,12 +76,16 @@ impl Context {
     /// The time until the deadline, if there is one.
     #[inline]
     pub fn time_left(&self) -> Option<Duration> {
-        self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
+        self.deadline
+            .map(|deadline| deadline.saturating_duration_since(Instant::now()))
     }
 
     /// A context for background work: no deadline, and not cancelled with this call.
     pub fn detached(&self) -> Context {
-        Context { deadline: None, ..self.clone() }
+        Context {
+            deadline: None,
+            ..self.clone()
+        }
     }
 
     pub fn here(&self) -> Address {
@@ -83,7 +98,10 @@ impl Context {
             Address::Node(place) | Address::Replica(place) => *place == self.core.me,
             Address::Named(_, world) if !self.core.me.plays(world) => false,
             Address::Named(bindings, _) => {
-                bindings.bind(Change { place: self.core.me.clone(), replaces: None }) == self.core.me
+                bindings.bind(Change {
+                    place: self.core.me.clone(),
+                    replaces: None,
+                }) == self.core.me
             }
         }
     }
@@ -95,7 +113,10 @@ impl Context {
     }
 
     pub fn state<T: Any + Send + Sync>(&self) -> Option<Arc<T>> {
-        self.core.state(std::any::TypeId::of::<T>())?.downcast().ok()
+        self.core
+            .state(std::any::TypeId::of::<T>())?
+            .downcast()
+            .ok()
     }
 
     pub fn caller(&self) -> Option<Caller> {
@@ -105,7 +126,14 @@ impl Context {
     /// The live nodes of the world that `address` belongs to.
     pub fn replicas(&self, address: &Address) -> BoxFuture<Result<Vec<Address>, Error>> {
         let (core, address) = (self.core.clone(), address.clone());
-        Box::pin(async move { Ok(core.replicas(&address).await?.into_iter().map(Address::listed).collect()) })
+        Box::pin(async move {
+            Ok(core
+                .replicas(&address)
+                .await?
+                .into_iter()
+                .map(Address::listed)
+                .collect())
+        })
     }
 
     /// Completes once this node has lost the node at `address`.

@@ -62,7 +62,9 @@ impl Error {
     pub fn kind(&self) -> ErrorKind {
         if self.is_failure() {
             let cause = usize::try_from(self.0.payload.field(0).int()).ok();
-            cause.and_then(|cause| CAUSES.get(cause).copied()).unwrap_or(ErrorKind::Internal)
+            cause
+                .and_then(|cause| CAUSES.get(cause).copied())
+                .unwrap_or(ErrorKind::Internal)
         } else if self.0.is_builtin(Builtin::Timeout) {
             ErrorKind::Deadline
         } else {
@@ -82,7 +84,12 @@ impl Error {
 
     /// A failure's message, or else the exception's name with a payload that is easy to show.
     pub(crate) fn describe(&self) -> String {
-        let Exception { name, shape, payload, .. } = &*self.0;
+        let Exception {
+            name,
+            shape,
+            payload,
+            ..
+        } = &*self.0;
         match shape.nodes()[shape.root()].kind {
             _ if self.is_failure() => payload.field(1).text().into(),
             Kind::String => format!("{name}: {}", payload.text()),
@@ -98,7 +105,9 @@ impl Error {
     #[cold]
     fn failure(outcome: Builtin, kind: ErrorKind, message: String) -> Error {
         let cause = (kind as i64).min(ErrorKind::Internal as i64);
-        outcome.with(Value::pair(Value::Int(cause), Value::from_text(message))).into()
+        outcome
+            .with(Value::pair(Value::Int(cause), Value::from_text(message)))
+            .into()
     }
 
     #[doc(hidden)]
@@ -117,7 +126,11 @@ impl Error {
     #[doc(hidden)]
     #[cold]
     pub fn after_starting(self) -> Error {
-        if self.may_have_run() { self } else { Builtin::MayHaveRun.with(self.0.payload).into() }
+        if self.may_have_run() {
+            self
+        } else {
+            Builtin::MayHaveRun.with(self.0.payload).into()
+        }
     }
 
     #[doc(hidden)]
@@ -140,7 +153,16 @@ impl From<Exception> for Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}{}", if self.is_failure() { "" } else { "uncaught exception " }, self.describe())
+        write!(
+            f,
+            "{}{}",
+            if self.is_failure() {
+                ""
+            } else {
+                "uncaught exception "
+            },
+            self.describe()
+        )
     }
 }
 

@@ -56,7 +56,12 @@ impl Builtin {
 
     pub fn with(self, payload: Value) -> Exception {
         let (name, shape) = self.declaration();
-        Exception { id: self as i64, name: name.into(), shape: shape.get().clone(), payload }
+        Exception {
+            id: self as i64,
+            name: name.into(),
+            shape: shape.get().clone(),
+            payload,
+        }
     }
 
     pub fn bare(self) -> Exception {

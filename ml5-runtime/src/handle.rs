@@ -82,17 +82,32 @@ impl Handle {
         // Declared before the guard, because dropping the last copy of a handle takes the lock.
         let known: Option<Arc<Handle>>;
         let mut tables = lock(&core.exports.0);
-        known = tables.by_object.get(&identity(value)).and_then(Weak::upgrade);
+        known = tables
+            .by_object
+            .get(&identity(value))
+            .and_then(Weak::upgrade);
         if let Some(known) = &known
             && known.export().is_some_and(|export| export.serves(&shape))
         {
             return known.clone();
         }
-        let export = Export { value: value.clone(), shape, circulating: false.into(), core: core.clone() };
-        let handle =
-            Arc::new(Handle { home: core.me.clone(), token: core.new_token(), tie: Tie::Home(export) });
-        tables.by_token.insert(handle.token, Arc::downgrade(&handle));
-        tables.by_object.insert(identity(value), Arc::downgrade(&handle));
+        let export = Export {
+            value: value.clone(),
+            shape,
+            circulating: false.into(),
+            core: core.clone(),
+        };
+        let handle = Arc::new(Handle {
+            home: core.me.clone(),
+            token: core.new_token(),
+            tie: Tie::Home(export),
+        });
+        tables
+            .by_token
+            .insert(handle.token, Arc::downgrade(&handle));
+        tables
+            .by_object
+            .insert(identity(value), Arc::downgrade(&handle));
         handle
     }
 
@@ -112,7 +127,8 @@ impl Handle {
     }
 
     pub fn is_circulating(&self) -> bool {
-        self.export().is_some_and(|export| export.circulating.load(Ordering::Relaxed))
+        self.export()
+            .is_some_and(|export| export.circulating.load(Ordering::Relaxed))
     }
 }
 
@@ -131,7 +147,11 @@ impl Drop for Handle {
                 let tables = &mut lock(&export.core.exports.0);
                 tables.by_token.remove(&self.token);
                 let object = identity(&export.value);
-                if tables.by_object.get(&object).is_some_and(|newest| newest.strong_count() == 0) {
+                if tables
+                    .by_object
+                    .get(&object)
+                    .is_some_and(|newest| newest.strong_count() == 0)
+                {
                     tables.by_object.remove(&object);
                 }
                 shrink_if_empty(&mut tables.by_token);

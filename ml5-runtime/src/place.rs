@@ -36,7 +36,10 @@ impl NodeName {
     }
 
     pub fn read(input: &mut Reader) -> Result<NodeName, Error> {
-        Ok(NodeName { world: input.name()?.into(), id: input.id()? })
+        Ok(NodeName {
+            world: input.name()?.into(),
+            id: input.id()?,
+        })
     }
 }
 
@@ -46,7 +49,13 @@ pub struct Place(Arc<(NodeName, Vec<NodeName>)>);
 
 impl Place {
     pub fn new(world: &str, id: NodeId) -> Place {
-        Place::through(NodeName { world: world.into(), id }, Vec::new())
+        Place::through(
+            NodeName {
+                world: world.into(),
+                id,
+            },
+            Vec::new(),
+        )
     }
 
     pub fn through(name: NodeName, path: Vec<NodeName>) -> Place {
@@ -77,7 +86,12 @@ impl Place {
             return known.clone();
         }
         let mut path = Vec::new();
-        for hop in teller.path().iter().chain([teller.name()]).chain(self.path()) {
+        for hop in teller
+            .path()
+            .iter()
+            .chain([teller.name()])
+            .chain(self.path())
+        {
             if hop == self.name() {
                 break;
             } else if hop == me.name() {
@@ -94,7 +108,10 @@ impl Place {
     /// What is left of the way once a message has reached `me`. It only shrinks, so none circles.
     pub fn beyond(&self, me: &Place) -> Place {
         let passed = self.path().iter().rposition(|hop| hop == me.name());
-        Place::through(self.name().clone(), passed.map_or(Vec::new(), |at| self.path()[at + 1..].to_vec()))
+        Place::through(
+            self.name().clone(),
+            passed.map_or(Vec::new(), |at| self.path()[at + 1..].to_vec()),
+        )
     }
 
     pub fn write(&self, out: &mut Writer) {
@@ -109,12 +126,21 @@ impl Place {
         if hops > MAX_HOPS {
             return Err(malformed("a route has too many hops"));
         }
-        Ok(Place::through(name, (0..hops).map(|_| NodeName::read(input)).collect::<Result<_, _>>()?))
+        Ok(Place::through(
+            name,
+            (0..hops)
+                .map(|_| NodeName::read(input))
+                .collect::<Result<_, _>>()?,
+        ))
     }
 
     /// Roughly the memory that it takes.
     pub fn footprint(&self) -> usize {
-        self.path().iter().chain([self.name()]).map(|name| 96 + name.world.len()).sum()
+        self.path()
+            .iter()
+            .chain([self.name()])
+            .map(|name| 96 + name.world.len())
+            .sum()
     }
 }
 

@@ -19,13 +19,27 @@ pub fn encode(context: &Context, value: &Value, shape: &Shape) -> Result<Vec<u8>
 
 /// Decodes bytes that came with no handles.
 pub fn decode(context: &Context, bytes: &[u8], shape: &Shape) -> Result<Value, Error> {
-    decode_parcel(context, &Parcel { bytes: bytes.to_vec().into(), handles: Vec::new() }, shape)
+    decode_parcel(
+        context,
+        &Parcel {
+            bytes: bytes.to_vec().into(),
+            handles: Vec::new(),
+        },
+        shape,
+    )
 }
 
 /// Encodes a value and decodes it at the same node, handles included.
 pub fn round_trip(context: &Context, value: &Value, shape: &Shape) -> Result<Value, Error> {
     let Payload { bytes, handles } = payload_of(context, value, shape)?;
-    decode_parcel(context, &Parcel { bytes: bytes.into_vec().into(), handles }, shape)
+    decode_parcel(
+        context,
+        &Parcel {
+            bytes: bytes.into_vec().into(),
+            handles,
+        },
+        shape,
+    )
 }
 
 fn payload_of(context: &Context, value: &Value, shape: &Shape) -> Result<Payload, Error> {
@@ -37,15 +51,28 @@ fn payload_of(context: &Context, value: &Value, shape: &Shape) -> Result<Payload
 fn decode_parcel(context: &Context, parcel: &Parcel, shape: &Shape) -> Result<Value, Error> {
     let Context { core, bindings, .. } = context;
     let (instances, allowance) = (&Instances::default(), core.limits.max_decoded_bytes);
-    let source = Source { core, author: &core.me, names_any_client: false, bindings, instances, allowance };
+    let source = Source {
+        core,
+        author: &core.me,
+        names_any_client: false,
+        bindings,
+        instances,
+        allowance,
+    };
     Decoder::new(source, parcel).value(shape, shape.root())
 }
 
 /// A valid first frame from a peer playing `P` to a node playing `W`.
 pub fn hello<P: World, W: World>() -> Vec<u8> {
     let (mut out, terms) = (Writer::default(), Terms::of(&crate::Limits::default()));
-    Hello { world: P::NAME.into(), proof: 1, wanted: W::NAME.into(), terms, credentials: Vec::new() }
-        .write(&mut out);
+    Hello {
+        world: P::NAME.into(),
+        proof: 1,
+        wanted: W::NAME.into(),
+        terms,
+        credentials: Vec::new(),
+    }
+    .write(&mut out);
     out.into_vec()
 }
 

@@ -30,12 +30,20 @@ struct Registry {
 
 static REGISTRY: LazyLock<Registry> = LazyLock::new(|| {
     let mut registry = Registry::default();
-    for &code in inventory::iter::<Registration>.into_iter().flat_map(|registration| registration.0) {
+    for &code in inventory::iter::<Registration>
+        .into_iter()
+        .flat_map(|registration| registration.0)
+    {
         let id = compute_id(code);
         registry.by_address.insert(address(code), id);
         let index = *registry.by_id.entry(id).or_insert(registry.entries.len());
         if index == registry.entries.len() {
-            registry.entries.push(Registered { id, code, copies: Vec::new(), index });
+            registry.entries.push(Registered {
+                id,
+                code,
+                copies: Vec::new(),
+                index,
+            });
         }
         registry.entries[index].copies.push(code);
     }
@@ -47,12 +55,19 @@ pub fn all() -> &'static [Registered] {
 }
 
 pub fn find(id: CodeId) -> Option<&'static Registered> {
-    REGISTRY.by_id.get(&id).map(|&index| &REGISTRY.entries[index])
+    REGISTRY
+        .by_id
+        .get(&id)
+        .map(|&index| &REGISTRY.entries[index])
 }
 
 #[inline]
 pub fn id_of(code: &'static Code) -> CodeId {
-    REGISTRY.by_address.get(&address(code)).copied().unwrap_or_else(|| compute_id(code))
+    REGISTRY
+        .by_address
+        .get(&address(code))
+        .copied()
+        .unwrap_or_else(|| compute_id(code))
 }
 
 impl Registered {
@@ -74,8 +89,15 @@ fn compute_id(code: &Code) -> CodeId {
     let mut hash = Hash::new();
     hash.update(code.digest.to_le_bytes());
     hash.update((code.type_params as u64).to_le_bytes());
-    let parts = [code.module, code.world.unwrap_or_default(), &code.signature.get().to_text()];
-    for part in parts.into_iter().chain(code.imports.iter().map(|path| path())) {
+    let parts = [
+        code.module,
+        code.world.unwrap_or_default(),
+        &code.signature.get().to_text(),
+    ];
+    for part in parts
+        .into_iter()
+        .chain(code.imports.iter().map(|path| path()))
+    {
         hash.update((part.len() as u64).to_le_bytes());
         hash.update(part);
     }

@@ -20,7 +20,10 @@ thread_local! {
 /// An empty buffer for a message that is probably short.
 #[inline]
 pub fn take_small() -> Vec<u8> {
-    let kept = SMALL.try_with(Cell::take).ok().filter(|kept| kept.capacity() > 0);
+    let kept = SMALL
+        .try_with(Cell::take)
+        .ok()
+        .filter(|kept| kept.capacity() > 0);
     kept.unwrap_or_else(|| Vec::with_capacity(SMALL_BYTES))
 }
 
@@ -36,17 +39,26 @@ pub fn give_small(mut buffer: Vec<u8>) {
 pub fn take(capacity: usize) -> Vec<u8> {
     let search = |kept: &RefCell<Vec<Vec<u8>>>| {
         let mut kept = kept.borrow_mut();
-        let fits = |buffer: &Vec<u8>| (buffer.capacity() / 2..=buffer.capacity()).contains(&capacity);
-        let (index, _) =
-            kept.iter().enumerate().filter(|(_, b)| fits(b)).min_by_key(|(_, b)| b.capacity())?;
+        let fits =
+            |buffer: &Vec<u8>| (buffer.capacity() / 2..=buffer.capacity()).contains(&capacity);
+        let (index, _) = kept
+            .iter()
+            .enumerate()
+            .filter(|(_, b)| fits(b))
+            .min_by_key(|(_, b)| b.capacity())?;
         Some(kept.remove(index))
     };
-    KEPT.try_with(search).ok().flatten().unwrap_or_else(|| Vec::with_capacity(capacity))
+    KEPT.try_with(search)
+        .ok()
+        .flatten()
+        .unwrap_or_else(|| Vec::with_capacity(capacity))
 }
 
 /// Drops `bytes`, keeping their buffer if it is large and nothing else shares it.
 pub fn give(bytes: Bytes) {
-    let Ok(mut buffer) = bytes.try_into_mut() else { return };
+    let Ok(mut buffer) = bytes.try_into_mut() else {
+        return;
+    };
     buffer.clear();
     let buffer: Vec<u8> = buffer.into();
     if SIZES.contains(&buffer.capacity()) {
@@ -79,6 +91,9 @@ mod tests {
         for size in [100_000, 200_000, 300_000, 3_000_000] {
             give(vec![0; size].into());
         }
-        assert_eq!(KEPT.with_borrow(|kept| kept.iter().map(Vec::capacity).sum::<usize>()), 500_000);
+        assert_eq!(
+            KEPT.with_borrow(|kept| kept.iter().map(Vec::capacity).sum::<usize>()),
+            500_000
+        );
     }
 }

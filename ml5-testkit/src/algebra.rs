@@ -2,7 +2,9 @@
 
 use std::rc::Rc;
 
-use ml5_compiler::types::{Base, Constructor, Type, TypeDefs, TypeKind, TypeParam, TypeVar, World, WorldVar};
+use ml5_compiler::types::{
+    Base, Constructor, Type, TypeDefs, TypeKind, TypeParam, TypeVar, World, WorldVar,
+};
 
 #[derive(Clone, Default)]
 pub struct Substitution {
@@ -11,7 +13,10 @@ pub struct Substitution {
 }
 
 pub fn lookup<'a, K: PartialEq, V>(pairs: &'a [(K, V)], key: &K) -> Option<&'a V> {
-    pairs.iter().rfind(|(known, _)| known == key).map(|(_, value)| value)
+    pairs
+        .iter()
+        .rfind(|(known, _)| known == key)
+        .map(|(_, value)| value)
 }
 
 impl Substitution {
@@ -25,12 +30,16 @@ impl Substitution {
             Type::Base(_) => ty.clone(),
             Type::Var(var) => lookup(&self.types, var).unwrap_or(ty).clone(),
             Type::Tuple(items) => Type::Tuple(items.iter().map(|item| self.apply(item)).collect()),
-            Type::Named(key, items) => {
-                Type::Named(key.clone(), items.iter().map(|item| self.apply(item)).collect())
-            }
-            Type::Record(fields) => {
-                Type::Record(fields.iter().map(|(label, ty)| (label.clone(), self.apply(ty))).collect())
-            }
+            Type::Named(key, items) => Type::Named(
+                key.clone(),
+                items.iter().map(|item| self.apply(item)).collect(),
+            ),
+            Type::Record(fields) => Type::Record(
+                fields
+                    .iter()
+                    .map(|(label, ty)| (label.clone(), self.apply(ty)))
+                    .collect(),
+            ),
             Type::Function(parameter, result) => Type::Function(inner(parameter), inner(result)),
             Type::Ref(contents) => Type::Ref(inner(contents)),
             Type::At(held, world) => Type::At(inner(held), self.world(world)),
@@ -40,7 +49,12 @@ impl Substitution {
         }
     }
 
-    fn under_binder(&self, var: WorldVar, body: &Type, bind: fn(WorldVar, Rc<Type>) -> Type) -> Type {
+    fn under_binder(
+        &self,
+        var: WorldVar,
+        body: &Type,
+        bind: fn(WorldVar, Rc<Type>) -> Type,
+    ) -> Type {
         let mut taken = free_worlds(body);
         taken.retain(|world| *world != World::Var(var) && lookup(&self.worlds, world).is_none());
         taken.extend(self.types.iter().flat_map(|(_, ty)| free_worlds(ty)));
@@ -54,11 +68,18 @@ impl Substitution {
 
 /// Its number is beyond those that programs use.
 fn unused_world(taken: &[World]) -> WorldVar {
-    (1 << 30..).map(WorldVar).find(|var| !taken.contains(&World::Var(*var))).expect("few are taken")
+    (1 << 30..)
+        .map(WorldVar)
+        .find(|var| !taken.contains(&World::Var(*var)))
+        .expect("few are taken")
 }
 
 pub fn replace_world(ty: &Type, old: &World, new: &World) -> Type {
-    Substitution { types: Vec::new(), worlds: vec![(old.clone(), new.clone())] }.apply(ty)
+    Substitution {
+        types: Vec::new(),
+        worlds: vec![(old.clone(), new.clone())],
+    }
+    .apply(ty)
 }
 
 /// A quantifier's body at `world`.
@@ -70,7 +91,9 @@ pub fn free_worlds(ty: &Type) -> Vec<World> {
     let mut worlds: Vec<World> = ty.children().into_iter().flat_map(free_worlds).collect();
     match ty {
         Type::At(_, world) | Type::Addr(world) => worlds.push(world.clone()),
-        Type::Forall(var, _) | Type::Exists(var, _) => worlds.retain(|world| *world != World::Var(*var)),
+        Type::Forall(var, _) | Type::Exists(var, _) => {
+            worlds.retain(|world| *world != World::Var(*var))
+        }
         _ => {}
     }
     worlds
@@ -83,13 +106,28 @@ pub fn same(left: &Type, right: &Type) -> bool {
 
 /// A datatype's constructors, at its arguments. Other types have none.
 pub fn constructors(ty: &Type, definitions: &TypeDefs) -> Vec<Constructor> {
-    let Type::Named(key, arguments) = ty else { return Vec::new() };
-    let TypeKind::Datatype(constructors) = &definitions[key].kind else { return Vec::new() };
-    let types = definitions[key].params.iter().copied().zip(arguments.iter().cloned()).collect();
-    let substitution = Substitution { types, worlds: Vec::new() };
+    let Type::Named(key, arguments) = ty else {
+        return Vec::new();
+    };
+    let TypeKind::Datatype(constructors) = &definitions[key].kind else {
+        return Vec::new();
+    };
+    let types = definitions[key]
+        .params
+        .iter()
+        .copied()
+        .zip(arguments.iter().cloned())
+        .collect();
+    let substitution = Substitution {
+        types,
+        worlds: Vec::new(),
+    };
     let applied = |Constructor { name, fields }: &Constructor| Constructor {
         name: name.clone(),
-        fields: fields.iter().map(|field| substitution.apply(field)).collect(),
+        fields: fields
+            .iter()
+            .map(|field| substitution.apply(field))
+            .collect(),
     };
     constructors.iter().map(applied).collect()
 }
@@ -105,8 +143,14 @@ impl Properties<'_> {
         self.holds(ty, &mut Vec::new(), &|ty| match ty {
             Type::At(..) => Some(true),
             Type::Function(..) | Type::Ref(_) => Some(false),
-            Type::Named(key, _) if matches!(self.definitions[key].kind, TypeKind::Resource(_)) => Some(false),
-            Type::Var(var) => Some(self.params.iter().any(|param| param.var == *var && param.mobile)),
+            Type::Named(key, _) if matches!(self.definitions[key].kind, TypeKind::Resource(_)) => {
+                Some(false)
+            }
+            Type::Var(var) => Some(
+                self.params
+                    .iter()
+                    .any(|param| param.var == *var && param.mobile),
+            ),
             _ => None,
         })
     }
@@ -115,7 +159,11 @@ impl Properties<'_> {
         self.holds(ty, &mut Vec::new(), &|ty| match ty {
             Type::Ref(_) => Some(true),
             Type::Function(..) | Type::Forall(..) | Type::Base(Base::Exn) => Some(false),
-            Type::Var(var) => Some(self.params.iter().any(|param| param.var == *var && param.equality)),
+            Type::Var(var) => Some(
+                self.params
+                    .iter()
+                    .any(|param| param.var == *var && param.equality),
+            ),
             _ => None,
         })
     }
@@ -125,15 +173,25 @@ impl Properties<'_> {
     }
 
     /// Where `verdict` is silent, a type has the property if all its parts do.
-    fn holds(&self, ty: &Type, assumed: &mut Vec<Type>, verdict: &dyn Fn(&Type) -> Option<bool>) -> bool {
+    fn holds(
+        &self,
+        ty: &Type,
+        assumed: &mut Vec<Type>,
+        verdict: &dyn Fn(&Type) -> Option<bool>,
+    ) -> bool {
         verdict(ty).unwrap_or_else(|| match ty {
             Type::Named(..) if assumed.iter().any(|known| same(known, ty)) => true,
             Type::Named(..) => {
                 assumed.push(ty.clone());
-                let mut fields = constructors(ty, self.definitions).into_iter().flat_map(|each| each.fields);
+                let mut fields = constructors(ty, self.definitions)
+                    .into_iter()
+                    .flat_map(|each| each.fields);
                 fields.all(|field| self.holds(&field, assumed, verdict))
             }
-            _ => ty.children().into_iter().all(|part| self.holds(part, assumed, verdict)),
+            _ => ty
+                .children()
+                .into_iter()
+                .all(|part| self.holds(part, assumed, verdict)),
         })
     }
 }

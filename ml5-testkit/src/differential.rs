@@ -35,8 +35,10 @@ pub fn differential(seeds: &[u64], progress: fn(&Agreement)) -> Result<Agreement
         let (workshop, mut agreement) = (Workshop::new()?, Agreement::default());
         for batch in seeds.chunks(SEEDS_PER_BATCH) {
             let recipes: Vec<Recipe> = batch.iter().copied().map(Recipe::new).collect();
-            let (recipes, programs): (Vec<Recipe>, Vec<Case>) =
-                recipes.into_iter().filter_map(|recipe| program(&recipe).map(|case| (recipe, case))).unzip();
+            let (recipes, programs): (Vec<Recipe>, Vec<Case>) = recipes
+                .into_iter()
+                .filter_map(|recipe| program(&recipe).map(|case| (recipe, case)))
+                .unzip();
             let mutants: Vec<Case> = recipes.iter().filter_map(accepted_mutant).collect();
             let cases: Vec<&Case> = programs.iter().chain(&mutants).collect();
             let mut faults = faults(&workshop, &cases).into_iter().enumerate();
@@ -63,22 +65,47 @@ fn program(recipe: &Recipe) -> Option<Case> {
     if recipe.seed.is_multiple_of(2) || library.is_empty() {
         return Some(whole);
     }
-    let declarations: String = library.iter().map(|it| format!("pub {}\n", it.text)).collect();
-    let exported: String =
-        library.iter().flat_map(|it| &it.names).map(|name| format!("use library::{name}; ")).collect();
-    let library = format!("pub mod library {{ {MARKER}\n{} }}", block("", &declarations));
-    Some(Case { items: format!("{library}\n{}", module(&format!("{exported}({main} : int)"))), ..whole })
+    let declarations: String = library
+        .iter()
+        .map(|it| format!("pub {}\n", it.text))
+        .collect();
+    let exported: String = library
+        .iter()
+        .flat_map(|it| &it.names)
+        .map(|name| format!("use library::{name}; "))
+        .collect();
+    let library = format!(
+        "pub mod library {{ {MARKER}\n{} }}",
+        block("", &declarations)
+    );
+    Some(Case {
+        items: format!(
+            "{library}\n{}",
+            module(&format!("{exported}({main} : int)"))
+        ),
+        ..whole
+    })
 }
 
 /// Mutants are taken from a quarter of the programs.
 fn accepted_mutant(recipe: &Recipe) -> Option<Case> {
-    let text = recipe.seed.is_multiple_of(4).then(|| recipe.generate().text())?;
-    mutants(&text, recipe.seed).iter().find_map(|(_, mutant)| case(mutant))
+    let text = recipe
+        .seed
+        .is_multiple_of(4)
+        .then(|| recipe.generate().text())?;
+    mutants(&text, recipe.seed)
+        .iter()
+        .find_map(|(_, mutant)| case(mutant))
 }
 
 fn case(expression: &str) -> Option<Case> {
-    let Verdict::Ran { trace, .. } = examine(expression) else { return None };
-    Some(Case { items: module(expression), expected: trace.expected() })
+    let Verdict::Ran { trace, .. } = examine(expression) else {
+        return None;
+    };
+    Some(Case {
+        items: module(expression),
+        expected: trace.expected(),
+    })
 }
 
 fn block(start: &str, body: &str) -> String {
@@ -86,30 +113,54 @@ fn block(start: &str, body: &str) -> String {
 }
 
 fn module(expression: &str) -> String {
-    format!("{MARKER}\npub fn program() -> ml5::Io<ml5::Client, i64> {{ {} }}", block("@client", expression))
+    format!(
+        "{MARKER}\npub fn program() -> ml5::Io<ml5::Client, i64> {{ {} }}",
+        block("@client", expression)
+    )
 }
 
 /// What is wrong with each case. A batch that does not build or run is halved until the cause is alone.
 fn faults(workshop: &Workshop, cases: &[&Case]) -> Vec<Option<String>> {
     let fault = |case: &Case, found: &str| {
-        (case.expected != found)
-            .then(|| format!("{}\nexpected {}\n   found {found}", case.items, case.expected))
+        (case.expected != found).then(|| {
+            format!(
+                "{}\nexpected {}\n   found {found}",
+                case.items, case.expected
+            )
+        })
     };
     match workshop.run(&cases.iter().map(|case| &*case.items).collect::<Vec<&str>>()) {
         Ok(reports) => {
             assert_eq!(reports.len(), cases.len(), "each program reports once");
-            cases.iter().zip(reports).map(|(case, report)| fault(case, &report)).collect()
+            cases
+                .iter()
+                .zip(reports)
+                .map(|(case, report)| fault(case, &report))
+                .collect()
         }
-        Err(complaint) if cases.len() < 2 => cases.iter().map(|case| fault(case, &complaint)).collect(),
-        Err(_) => cases.chunks(cases.len().div_ceil(2)).flat_map(|half| faults(workshop, half)).collect(),
+        Err(complaint) if cases.len() < 2 => {
+            cases.iter().map(|case| fault(case, &complaint)).collect()
+        }
+        Err(_) => cases
+            .chunks(cases.len().div_ceil(2))
+            .flat_map(|half| faults(workshop, half))
+            .collect(),
     }
 }
 
 fn explain(workshop: &Workshop, recipe: &Recipe) -> Option<String> {
     let small = shrink(recipe.clone(), CANDIDATES_PER_BATCH, |recipes| {
         let cases: Vec<Option<Case>> = recipes.iter().map(program).collect();
-        let mut faults = faults(workshop, &cases.iter().flatten().collect::<Vec<&Case>>()).into_iter();
-        cases.iter().map(|case| case.is_some() && faults.next().flatten().is_some()).collect()
+        let mut faults =
+            faults(workshop, &cases.iter().flatten().collect::<Vec<&Case>>()).into_iter();
+        cases
+            .iter()
+            .map(|case| case.is_some() && faults.next().flatten().is_some())
+            .collect()
     });
-    Some(format!("seed {}:\n{}", small.seed, faults(workshop, &[&program(&small)?]).pop()??))
+    Some(format!(
+        "seed {}:\n{}",
+        small.seed,
+        faults(workshop, &[&program(&small)?]).pop()??
+    ))
 }

@@ -29,17 +29,24 @@ const STACK_BYTES: usize = 256 << 20;
 /// [`examine`] must be called inside this.
 pub fn with_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work);
-        thread.expect("a thread starts").join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        let thread = std::thread::Builder::new()
+            .stack_size(STACK_BYTES)
+            .spawn_scoped(scope, work);
+        thread
+            .expect("a thread starts")
+            .join()
+            .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     })
 }
 
 /// `expression` is the body of a block at the client.
 pub fn examine(expression: &str) -> Verdict {
-    let verdict = catch_unwind(|| match format!("@client {expression}").parse::<TokenStream>() {
-        Ok(tokens) => examine_tokens(tokens, &environment()),
-        Err(error) => Verdict::Rejected(error.to_string()),
-    });
+    let verdict = catch_unwind(
+        || match format!("@client {expression}").parse::<TokenStream>() {
+            Ok(tokens) => examine_tokens(tokens, &environment()),
+            Err(error) => Verdict::Rejected(error.to_string()),
+        },
+    );
     // Otherwise the text of every program stays in memory.
     proc_macro2::extra::invalidate_current_thread_spans();
     verdict.unwrap_or_else(|_| Verdict::Unsound("the compiler panicked".into()))
@@ -53,7 +60,11 @@ fn examine_tokens(tokens: TokenStream, environment: &Environment) -> Verdict {
             return Verdict::Rejected(format!("{}:{}: {}", start.line, start.column, errors[0]));
         }
     };
-    if program.main.as_ref().is_some_and(|main| !main.locals.is_empty()) {
+    if program
+        .main
+        .as_ref()
+        .is_some_and(|main| !main.locals.is_empty())
+    {
         return Verdict::Rejected("an unbound name was taken for a Rust variable".into());
     }
     if ml5_compiler::compile(tokens, environment).items.is_empty() {
@@ -66,7 +77,11 @@ fn examine_tokens(tokens: TokenStream, environment: &Environment) -> Verdict {
         (Err(core), _) => Verdict::Unsound(format!("core checker: {core}")),
         (Ok(rules), Ok(trace)) => Verdict::Ran { rules, trace },
         (_, Err(Stop::Fault(run))) => Verdict::Unsound(format!("evaluator: {run}")),
-        (_, Err(Stop::Unsupported(name))) => Verdict::Unfinished(format!("the evaluator lacks `{name}`")),
-        (_, Err(Stop::OutOfSteps | Stop::Raise(_))) => Verdict::Unfinished("it runs too long".into()),
+        (_, Err(Stop::Unsupported(name))) => {
+            Verdict::Unfinished(format!("the evaluator lacks `{name}`"))
+        }
+        (_, Err(Stop::OutOfSteps | Stop::Raise(_))) => {
+            Verdict::Unfinished("it runs too long".into())
+        }
     }
 }

@@ -25,7 +25,9 @@ fn run(arguments: &[String]) -> Result<String, String> {
     let seeds: Vec<u64> = match numbers.collect::<Result<Vec<usize>, &str>>()?[..] {
         [count] => (0..).take(count).collect(),
         [count, first] => (first as u64..).take(count).collect(),
-        [_, _, ..FEWEST_BYTES] => return Err(format!("MOST_BYTES must be at least {FEWEST_BYTES}")),
+        [_, _, ..FEWEST_BYTES] => {
+            return Err(format!("MOST_BYTES must be at least {FEWEST_BYTES}"));
+        }
         [count, first, bytes] => seeds_up_to(bytes, first as u64).take(count).collect(),
         _ => return Err(USAGE.into()),
     };
@@ -38,7 +40,10 @@ fn run(arguments: &[String]) -> Result<String, String> {
                 unreached => Err(format!("{survey}\nnever reached: {unreached:?}")),
             }
         }
-        "differential" => Ok(format!("{:?}", differential(&seeds, |so_far| eprintln!("{so_far:?}"))?)),
+        "differential" => Ok(format!(
+            "{:?}",
+            differential(&seeds, |so_far| eprintln!("{so_far:?}"))?
+        )),
         "show" => Ok(seeds.iter().map(show).collect()),
         _ => Err(USAGE.into()),
     }

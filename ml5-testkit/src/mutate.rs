@@ -35,8 +35,9 @@ pub const MUTATIONS: [(&str, Mutation); 9] = [
         is_variable(&words[at]).then(|| words[at] = format!("(shift {})", words[at]))
     }),
     ("swap val and put", |words, at, _| {
-        let other =
-            [("val", "put"), ("put", "val"), ("leta", "val")].into_iter().find(|pair| words[at] == pair.0)?;
+        let other = [("val", "put"), ("put", "val"), ("leta", "val")]
+            .into_iter()
+            .find(|pair| words[at] == pair.0)?;
         words[at] = other.1.into();
         Some(())
     }),
@@ -49,12 +50,17 @@ pub const MUTATIONS: [(&str, Mutation); 9] = [
 
 /// The name of a mutation and its result, unless the one chosen applies nowhere.
 pub fn mutate(text: &str, random: &mut Rng) -> Option<(&'static str, String)> {
-    let spaced = text.replace('(', " ( ").replace(')', " ) ").replace(',', " , ");
+    let spaced = text
+        .replace('(', " ( ")
+        .replace(')', " ) ")
+        .replace(',', " , ");
     let mut words: Vec<String> = spaced.split_whitespace().map(String::from).collect();
     let (name, mutation) = random.choice(MUTATIONS)?;
     let mut places: Vec<usize> = (0..words.len()).collect();
     random.shuffle(&mut places);
-    places.into_iter().find_map(|at| mutation(&mut words, at, random))?;
+    places
+        .into_iter()
+        .find_map(|at| mutation(&mut words, at, random))?;
     Some((name, words.join(" ")))
 }
 
@@ -63,7 +69,8 @@ fn remove(words: &mut Vec<String>, at: usize, keyword: &str) -> Option<()> {
 }
 
 fn is_variable(word: &str) -> bool {
-    word.strip_prefix(['x', 'f']).is_some_and(|number| number.parse::<u32>().is_ok())
+    word.strip_prefix(['x', 'f'])
+        .is_some_and(|number| number.parse::<u32>().is_ok())
 }
 
 /// The index after the atom that starts at `start`.

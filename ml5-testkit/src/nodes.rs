@@ -13,10 +13,17 @@ const PATIENCE: Duration = Duration::from_secs(60);
 
 /// Runs each program on new nodes and prints its report.
 pub fn run_all(programs: &[fn() -> Io<Client, i64>]) {
-    let runtime =
-        tokio::runtime::Builder::new_current_thread().enable_all().build().expect("a runtime starts");
+    let runtime = tokio::runtime::Builder::new_current_thread()
+        .enable_all()
+        .build()
+        .expect("a runtime starts");
     for (index, program) in programs.iter().enumerate() {
-        println!("{}", runtime.block_on(run(program(), index % 2 == 0)).expect("the nodes start"));
+        println!(
+            "{}",
+            runtime
+                .block_on(run(program(), index % 2 == 0))
+                .expect("the nodes start")
+        );
     }
 }
 
@@ -24,10 +31,22 @@ pub fn run_all(programs: &[fn() -> Io<Client, i64>]) {
 /// the client may have to be relayed.
 async fn run(program: Io<Client, i64>, is_warm: bool) -> Result<String, Error> {
     let events = Arc::default();
-    let db: Node<Db> =
-        node(&events).listen("127.0.0.1:0").admit::<Client>().admit::<Server>().start().await?;
-    let server: Node<Server> = node(&events).listen("127.0.0.1:0").peer::<Db>(url(&db)).start().await?;
-    let client = node(&events).peer::<Server>(url(&server)).peer::<Db>(url(&db)).start().await?;
+    let db: Node<Db> = node(&events)
+        .listen("127.0.0.1:0")
+        .admit::<Client>()
+        .admit::<Server>()
+        .start()
+        .await?;
+    let server: Node<Server> = node(&events)
+        .listen("127.0.0.1:0")
+        .peer::<Db>(url(&db))
+        .start()
+        .await?;
+    let client = node(&events)
+        .peer::<Server>(url(&server))
+        .peer::<Db>(url(&db))
+        .start()
+        .await?;
     server.connect::<Db>().await?;
     if is_warm {
         client.connect::<Db>().await?;
@@ -43,7 +62,10 @@ async fn run(program: Io<Client, i64>, is_warm: bool) -> Result<String, Error> {
 }
 
 fn node<W: World>(events: &Arc<Mutex<Vec<Event>>>) -> NodeBuilder<W> {
-    Node::builder().state(Journal { node: W::NAME, events: events.clone() })
+    Node::builder().state(Journal {
+        node: W::NAME,
+        events: events.clone(),
+    })
 }
 
 fn url<W: World>(node: &Node<W>) -> String {

@@ -14,7 +14,10 @@ ml5::worlds!(db);
 
 /// The `use` lines that a block needs.
 pub(crate) fn imports(block: &str) -> String {
-    let names = environment().imports.into_iter().map(|import| import.alias.to_string());
+    let names = environment()
+        .imports
+        .into_iter()
+        .map(|import| import.alias.to_string());
     names
         .filter(|name| block.contains(name))
         .map(|name| format!("use ml5_testkit::residents::{name}; "))
@@ -33,7 +36,11 @@ pub struct Journal {
 
 impl Journal {
     fn write(&self, function: &str, argument: i64) -> i64 {
-        let event = Event::Call { at: self.node.into(), function: function.into(), argument };
+        let event = Event::Call {
+            at: self.node.into(),
+            function: function.into(),
+            argument,
+        };
         self.events.lock().unwrap().push(event);
         argument
     }
@@ -65,8 +72,18 @@ pub async fn at_db(journal: State<Journal>, number: i64) -> i64 {
 #[world(any)]
 pub fn spend(journal: State<Journal>) -> Result<(), Error> {
     journal.write("spend", 0);
-    let calls = journal.events.lock().unwrap().iter().filter(|event| event.calls("spend")).count();
-    if calls > ALLOWANCE { Err(Error::fail(SPENT)) } else { Ok(()) }
+    let calls = journal
+        .events
+        .lock()
+        .unwrap()
+        .iter()
+        .filter(|event| event.calls("spend"))
+        .count();
+    if calls > ALLOWANCE {
+        Err(Error::fail(SPENT))
+    } else {
+        Ok(())
+    }
 }
 
 #[world(server)]
@@ -79,23 +96,40 @@ pub fn open_tally(journal: State<Journal>, start: i64) -> Tally {
 
 #[world(server)]
 pub fn bump(journal: State<Journal>, tally: &Tally, amount: i64) -> i64 {
-    tally.0.fetch_add(journal.write("bump", amount), Ordering::Relaxed)
+    tally
+        .0
+        .fetch_add(journal.write("bump", amount), Ordering::Relaxed)
 }
 
 /// The same items, for checking a block without rustc.
 pub fn environment() -> Environment {
     let (int, tally) = (Type::Base(Base::Int), Type::named("Tally", []));
-    let import = |name: &str, item: Item| Import { alias: Ident::new(name, Span::call_site()), item };
+    let import = |name: &str, item: Item| Import {
+        alias: Ident::new(name, Span::call_site()),
+        item,
+    };
     let function = |name: &str, home: Option<&str>, parameters: &[Type], result: &Type| {
         let scheme = Scheme {
             types: Vec::new(),
-            worlds: if home.is_none() { vec![WorldVar(0)] } else { Vec::new() },
+            worlds: if home.is_none() {
+                vec![WorldVar(0)]
+            } else {
+                Vec::new()
+            },
             ty: Type::function(Type::product(parameters), result.clone()),
             world: home.map_or(World::Var(WorldVar(0)), |home| World::Named(home.into())),
         };
         let (shape_params, address_params, arguments) =
             (Vec::new(), Vec::new(), vec![parameters.len().max(1)]);
-        import(name, Item::Value(Callable { scheme, shape_params, address_params, arguments }))
+        import(
+            name,
+            Item::Value(Callable {
+                scheme,
+                shape_params,
+                address_params,
+                arguments,
+            }),
+        )
     };
     let one_int = std::slice::from_ref(&int);
     let imports = vec![
@@ -109,7 +143,12 @@ pub fn environment() -> Environment {
         function("bump", Some("server"), &[tally.clone(), int.clone()], &int),
     ];
     let kind = TypeKind::Resource("server".into());
-    let definition = TypeDef { key: "Tally".into(), name: "Tally".into(), params: Vec::new(), kind };
+    let definition = TypeDef {
+        key: "Tally".into(),
+        name: "Tally".into(),
+        params: Vec::new(),
+        kind,
+    };
     let types = [(definition.key.clone(), definition)].into();
     Environment {
         imports,

@@ -39,13 +39,21 @@ pub fn survey(seeds: &[u64]) -> Result<Survey, String> {
 /// The mutants of a program, each with the name of its mutation.
 pub(crate) fn mutants(text: &str, seed: u64) -> Vec<(&'static str, String)> {
     let mut random = Rng::with_seed(seed);
-    (0..MUTANTS_PER_PROGRAM).filter_map(|_| mutate(text, &mut random)).collect()
+    (0..MUTANTS_PER_PROGRAM)
+        .filter_map(|_| mutate(text, &mut random))
+        .collect()
 }
 
 fn explain(recipe: Recipe, fault: &str) -> String {
     let fault_of = |recipe: &Recipe| Survey::new().add(recipe).err();
-    let small = shrink(recipe, 1, |recipes| recipes.iter().map(|it| fault_of(it).is_some()).collect());
-    format!("seed {}: {}", small.seed, fault_of(&small).unwrap_or(fault.into()))
+    let small = shrink(recipe, 1, |recipes| {
+        recipes.iter().map(|it| fault_of(it).is_some()).collect()
+    });
+    format!(
+        "seed {}: {}",
+        small.seed,
+        fault_of(&small).unwrap_or(fault.into())
+    )
 }
 
 fn count(counts: &mut BTreeMap<&'static str, usize>, name: &'static str, more: usize) {
@@ -69,7 +77,9 @@ impl Survey {
     /// The rules and forms that no program used, and the mutations that were never rejected.
     pub fn unreached(&self) -> Vec<&'static str> {
         let all = self.rules.iter().chain(&self.forms).chain(&self.rejected);
-        all.filter(|(_, count)| **count == 0).map(|(name, _)| *name).collect()
+        all.filter(|(_, count)| **count == 0)
+            .map(|(name, _)| *name)
+            .collect()
     }
 
     fn add(&mut self, recipe: &Recipe) -> Result<(), String> {
@@ -77,20 +87,29 @@ impl Survey {
         let text = program.text();
         match examine(&text) {
             Verdict::Ran { rules, trace } => {
-                rules.into_iter().for_each(|rule| count(&mut self.rules, rule, 1));
+                rules
+                    .into_iter()
+                    .for_each(|rule| count(&mut self.rules, rule, 1));
                 self.add_trace(&trace);
             }
             Verdict::Unfinished(_) => count(&mut self.totals, "programs too long to finish", 1),
             Verdict::Rejected(why) | Verdict::Unsound(why) => return Err(format!("{why}\n{text}")),
         }
-        program.forms.into_iter().for_each(|form| count(&mut self.forms, form, 1));
+        program
+            .forms
+            .into_iter()
+            .for_each(|form| count(&mut self.forms, form, 1));
         count(&mut self.totals, "programs", 1);
         count(&mut self.totals, "bytes of source", text.len());
         for (mutation, mutant) in mutants(&text, recipe.seed) {
             match examine(&mutant) {
                 Verdict::Rejected(_) => count(&mut self.rejected, mutation, 1),
-                Verdict::Ran { .. } | Verdict::Unfinished(_) => count(&mut self.accepted, mutation, 1),
-                Verdict::Unsound(why) => return Err(format!("after \"{mutation}\": {why}\n{mutant}")),
+                Verdict::Ran { .. } | Verdict::Unfinished(_) => {
+                    count(&mut self.accepted, mutation, 1)
+                }
+                Verdict::Unsound(why) => {
+                    return Err(format!("after \"{mutation}\": {why}\n{mutant}"));
+                }
             }
         }
         Ok(())
@@ -100,7 +119,11 @@ impl Survey {
         let messages = events.iter().filter_map(|event| event.message()).count();
         count(&mut self.totals, "gets between nodes", messages);
         count(&mut self.totals, "other effects", events.len() - messages);
-        count(&mut self.totals, "programs ended by an exception", result.is_err().into());
+        count(
+            &mut self.totals,
+            "programs ended by an exception",
+            result.is_err().into(),
+        );
     }
 }
 
@@ -115,7 +138,9 @@ impl fmt::Display for Survey {
         ];
         sections.into_iter().try_for_each(|(title, counts)| {
             writeln!(f, "{title}")?;
-            counts.iter().try_for_each(|(name, count)| writeln!(f, "{count:>12}  {name}"))
+            counts
+                .iter()
+                .try_for_each(|(name, count)| writeln!(f, "{count:>12}  {name}"))
         })
     }
 }

@@ -7,7 +7,11 @@ pub enum Event {
     /// If the worlds are the same, no message is sent.
     Get { from: String, to: String },
     /// A Rust function ran.
-    Call { at: String, function: String, argument: i64 },
+    Call {
+        at: String,
+        function: String,
+        argument: i64,
+    },
     /// A reference was made, read or written.
     Cell { at: String, operation: &'static str },
 }
@@ -46,9 +50,17 @@ impl Trace {
     /// One line: the result, the `get`s that each world sent and served, and the calls in order.
     pub fn report(&self, gets: [[u64; 2]; 3]) -> String {
         let calls = self.events.iter().filter_map(|event| match event {
-            Event::Call { at, function, argument } => Some(format!(" {function}({argument})@{at}")),
+            Event::Call {
+                at,
+                function,
+                argument,
+            } => Some(format!(" {function}({argument})@{at}")),
             _ => None,
         });
-        format!("{:?} gets {gets:?}{}", self.result, calls.collect::<String>())
+        format!(
+            "{:?} gets {gets:?}{}",
+            self.result,
+            calls.collect::<String>()
+        )
     }
 }

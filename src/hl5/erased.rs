@@ -26,7 +26,10 @@ pub(super) fn recover<T: Mobile>(erased: Erased) -> T {
     let recovered = if (&*erased as &dyn Any).is::<T>() {
         (erased as Box<dyn Any>).downcast().ok().map(|same| *same)
     } else {
-        erased.into_value().and_then(|value| T::Via::from_value(value, Conversion::default())).ok()
+        erased
+            .into_value()
+            .and_then(|value| T::Via::from_value(value, Conversion::default()))
+            .ok()
     };
     recovered.expect("a value whose Rust type depends on its world must fit its ML5 type")
 }

@@ -152,7 +152,9 @@ pub fn bind<W: World, A: Mobile, B: Mobile>(
 ) -> Callback<W, (), B> {
     Callback::new(move |()| {
         let next = next.clone();
-        first.call(()).and_then(move |value| next.apply(value).call(()))
+        first
+            .call(())
+            .and_then(move |value| next.apply(value).call(()))
     })
 }
 

@@ -33,7 +33,10 @@ pub struct Function<A, B>(Arc<Untyped>, PhantomData<fn(A) -> B>);
 impl<A: Mobile, B: Mobile> Function<A, B> {
     /// Wraps a closure.
     pub fn new(function: impl Fn(A) -> B + Send + Sync + 'static) -> Self {
-        Function(Arc::new(Box::new(move |argument| erase(function(recover(argument))))), PhantomData)
+        Function(
+            Arc::new(Box::new(move |argument| erase(function(recover(argument))))),
+            PhantomData,
+        )
     }
 
     /// Calls it.
@@ -47,7 +50,9 @@ pub struct Every<F, W>(Arc<Untyped>, PhantomData<fn() -> (F, W)>);
 
 impl<F: Family, W: World> Every<F, W> {
     #[doc(hidden)]
-    pub fn __new<V: World>(body: impl Fn(Addr<V>) -> Member<F, V, W> + Send + Sync + 'static) -> Self {
+    pub fn __new<V: World>(
+        body: impl Fn(Addr<V>) -> Member<F, V, W> + Send + Sync + 'static,
+    ) -> Self {
         Every(Function::new(body).0, PhantomData)
     }
 
@@ -133,11 +138,15 @@ fn load(value: Value) -> Converted<Arc<Untyped>> {
         Some(Object::Resource(stored)) => Some(stored.clone()),
         _ => None,
     };
-    stored.and_then(|stored| stored.downcast().ok()).ok_or_else(|| away_from_home("pure function"))
+    stored
+        .and_then(|stored| stored.downcast().ok())
+        .ok_or_else(|| away_from_home("pure function"))
 }
 
 fn hold<V: World, T: Mobile + Clone + Sync>(address: Addr<V>, value: T) -> Contents {
-    Contents::Here(Arc::new(move || (erase(address.clone()), erase(value.clone()))))
+    Contents::Here(Arc::new(move || {
+        (erase(address.clone()), erase(value.clone()))
+    }))
 }
 
 fn store_packed(contents: Contents) -> Converted {

@@ -16,12 +16,18 @@ where
     K: Mobile + Clone,
     V: Mobile + Clone + Debug + PartialEq,
 {
-    let (host, here): (Addr<Server>, Addr<Client>) = (node.run(Addr::current()).await?, node.run(Addr::current()).await?);
+    let (host, here): (Addr<Server>, Addr<Client>) = (
+        node.run(Addr::current()).await?,
+        node.run(Addr::current()).await?,
+    );
     let store = node.run(create::<_, _, K, V>(host.clone())).await?;
     let (sender, changes) = std::sync::mpsc::channel();
-    let watcher = Callback::new(move |change: Change<K, V>| Io::pure(sender.send(change).is_ok()).map(drop));
-    node.run(watch(host.clone(), store.clone(), here, watcher)).await?;
-    node.run(set(host.clone(), store.clone(), key.clone(), value.clone())).await?;
+    let watcher =
+        Callback::new(move |change: Change<K, V>| Io::pure(sender.send(change).is_ok()).map(drop));
+    node.run(watch(host.clone(), store.clone(), here, watcher))
+        .await?;
+    node.run(set(host.clone(), store.clone(), key.clone(), value.clone()))
+        .await?;
     let entry: Entry<V> = node.run(find(host, store, key)).await?;
     assert_eq!(entry.value, value);
     assert!(matches!(changes.try_recv(), Ok(Change::Set(_, seen)) if seen == entry));
@@ -31,7 +37,10 @@ where
 #[tokio::main]
 async fn main() -> Result<(), Box<dyn std::error::Error>> {
     let address = std::env::args().nth(1).ok_or("give the server's address")?;
-    let node = Node::<Client>::builder().peer::<Server>(format!("tcp://{address}")).start().await?;
+    let node = Node::<Client>::builder()
+        .peer::<Server>(format!("tcp://{address}"))
+        .start()
+        .await?;
     round_trip(&node, 'k', vec![1u8, 2]).await?;
     round_trip(&node, (1u16, String::from("k")), Point { x: -1, y: 0.5 }).await?;
     Ok(())

@@ -16,7 +16,9 @@ struct Session {
 #[world(server)]
 impl Session {
     async fn open(pool: ml5::State<Pool>, user: &str) -> database::Result<Session> {
-        Ok(Session { connection: pool.connect(user, "SERVER SECRET").await? })
+        Ok(Session {
+            connection: pool.connect(user, "SERVER SECRET").await?,
+        })
     }
 
     fn count(&self) -> u32 {
@@ -44,7 +46,8 @@ async fn main() {
             extern val weigh : string -> int @ server = database::weigh
         in from server get count (open name) + weigh "SERVER SECRET" end
     };
-    let plain: Io<Client, i64> = get!(|| -> Io<Server, i64> { Io::pure(database::weigh("SERVER SECRET")) });
+    let plain: Io<Client, i64> =
+        get!(|| -> Io<Server, i64> { Io::pure(database::weigh("SERVER SECRET")) });
     assert_eq!(ml5::local(user()).await.unwrap(), "CLIENT TEXT");
     for io in [block, plain] {
         assert_eq!(ml5::local(io).await.unwrap_err().kind(), ErrorKind::Refused);

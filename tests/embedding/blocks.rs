@@ -13,7 +13,10 @@ async fn locals_may_be_any_rust_type_that_fits() {
     let io = ml5! { @client
         (small + literal, borrowed ^ owned, foldl (fn (a, b) => a + b) 0 slice, (table : (string * real option) list))
     };
-    assert_eq!(ok(io).await, (7, "bo".into(), 3, vec![("k".into(), Some(1.5))]));
+    assert_eq!(
+        ok(io).await,
+        (7, "bo".into(), 3, vec![("k".into(), Some(1.5))])
+    );
 }
 
 #[tokio::test]
@@ -28,13 +31,19 @@ async fn a_block_does_not_borrow_its_locals() {
 #[tokio::test]
 async fn a_local_out_of_range_raises() {
     let huge = u64::MAX;
-    assert_eq!(failure(ml5! { @client huge + 0 }).await.exception_name(), "Range");
+    assert_eq!(
+        failure(ml5! { @client huge + 0 }).await.exception_name(),
+        "Range"
+    );
 }
 
 #[tokio::test]
 async fn results_have_their_natural_types() {
     let io = ml5! { @client (true, 'x', b"ab", 1.5, (inl 1 : int + string), (Ok () : (unit, int) result)) };
-    assert_eq!(ok(io).await, (true, 'x', b"ab".to_vec(), 1.5, Sum::Inl(1), Ok(())));
+    assert_eq!(
+        ok(io).await,
+        (true, 'x', b"ab".to_vec(), 1.5, Sum::Inl(1), Ok(()))
+    );
 }
 
 #[tokio::test]
@@ -57,7 +66,10 @@ async fn handles_come_out_and_go_back_in() {
 async fn an_opaque_value_returns_only_at_its_own_type() {
     let record: Opaque = ok(ml5! { @client { a = 1, b = "x" } }).await;
     let again = record.clone();
-    assert_eq!(ok(ml5! { @client #a (record : { a : int, b : string }) }).await, 1);
+    assert_eq!(
+        ok(ml5! { @client #a (record : { a : int, b : string }) }).await,
+        1
+    );
     let error = failure(ml5! { @client #a (again : { a : int, b : int }) }).await;
     assert_eq!(error.exception_name(), "Fail");
 }
@@ -81,7 +93,8 @@ async fn extern_val_types_plain_functions() {
         in (from server get upper (shout ("a", 3)), max (total [1, 2], 0), pid ()) end
     };
     assert_eq!(ok(io).await, ("AAA".into(), 3, std::process::id().into()));
-    let too_many = ml5! { @client let extern val shout ~ string * int -> string in shout ("a", 256) end };
+    let too_many =
+        ml5! { @client let extern val shout ~ string * int -> string in shout ("a", 256) end };
     assert_eq!(failure(too_many).await.exception_name(), "Range");
 }
 
@@ -96,8 +109,14 @@ mod places {
 
 #[tokio::test]
 async fn worlds_are_known_by_scope_by_use_or_through_an_import() {
-    assert_eq!(ok(ml5! { @client use places::rows; from server get from db get rows () }).await, 12);
-    assert_eq!(ok(ml5! { @client use places::JobQueue2; from job_queue_2 get 1 }).await, 1);
+    assert_eq!(
+        ok(ml5! { @client use places::rows; from server get from db get rows () }).await,
+        12
+    );
+    assert_eq!(
+        ok(ml5! { @client use places::JobQueue2; from job_queue_2 get 1 }).await,
+        1
+    );
     use places::JobQueue2;
     let queued: Io<JobQueue2, i64> = ml5! { @job_queue_2 from client get 2 };
     assert_eq!(ml5::local(queued).await.unwrap(), 2);
@@ -141,9 +160,18 @@ async fn identical_blocks_call_their_own_imports() {
         }
         ml5! { @client use load; from server get load () }
     }
-    assert_eq!((ok(a::run()).await, ok(b::run()).await), ("a".into(), "b".into()));
-    assert_eq!(ok(ml5! { @client use a::load; from server get load () }).await, "a");
-    assert_eq!(ok(ml5! { @client use b::load; from server get load () }).await, "b");
+    assert_eq!(
+        (ok(a::run()).await, ok(b::run()).await),
+        ("a".into(), "b".into())
+    );
+    assert_eq!(
+        ok(ml5! { @client use a::load; from server get load () }).await,
+        "a"
+    );
+    assert_eq!(
+        ok(ml5! { @client use b::load; from server get load () }).await,
+        "b"
+    );
     assert_eq!(ok(other()).await, "other");
     assert_eq!(ok(inner()).await, "inner");
 }
@@ -155,8 +183,10 @@ async fn a_local_may_be_spelt_nearly_like_a_rust_item() {
         all.iter().sum()
     }
     let (scores, scored, limit) = (vec![1, 2], 4, LIMIT);
-    let function =
-        ml5! { @client let extern val score : int list -> int @ client in score scores + scored end };
+    let function = ml5! { @client let extern val score : int list -> int @ client in score scores + scored end };
     assert_eq!(ok(function).await, 7);
-    assert_eq!(ok(ml5! { @client let val LIMIT = 1 in LIMIT + limit end }).await, 11);
+    assert_eq!(
+        ok(ml5! { @client let val LIMIT = 1 in LIMIT + limit end }).await,
+        11
+    );
 }

@@ -22,7 +22,10 @@ mod library {
 
     #[world(server)]
     pub fn mirror(point: Point) -> Result<Point, Immobile> {
-        Ok(Point { x: point.y, y: point.x })
+        Ok(Point {
+            x: point.y,
+            y: point.x,
+        })
     }
 
     ml5! {
@@ -75,7 +78,16 @@ async fn an_export_keeps_its_whole_scheme() {
         (send 1, send ["a"], echo_at client true, from server get (depth (Node (Leaf, 'x', Leaf)), bump limit),
          ((1, "a") : pair))
     };
-    assert_eq!(ok(io).await, (1, vec!["a".into()], true, (1, 20), library::pair::from((1, "a".into()))));
+    assert_eq!(
+        ok(io).await,
+        (
+            1,
+            vec!["a".into()],
+            true,
+            (1, 20),
+            library::pair::from((1, "a".into()))
+        )
+    );
 }
 
 #[tokio::test]
@@ -84,22 +96,43 @@ async fn rust_calls_exports_at_its_own_types_and_worlds() {
     assert_eq!(nodes.server.run(library::bump(1)).await.unwrap(), 11);
     assert_eq!(ok(library::limit()).await, 10);
     assert_eq!(ok(library::send(vec![1u8, 2])).await, [1, 2]);
-    assert_eq!(ok(library::send(Point { x: 1, y: 2 })).await, Point { x: 1, y: 2 });
-    assert_eq!(ok(library::r#match("a".into(), "b".into(), "c".into())).await, "abc");
+    assert_eq!(
+        ok(library::send(Point { x: 1, y: 2 })).await,
+        Point { x: 1, y: 2 }
+    );
+    assert_eq!(
+        ok(library::r#match("a".into(), "b".into(), "c".into())).await,
+        "abc"
+    );
     let server = nodes.client.run(Addr::<Server>::current()).await.unwrap();
-    assert_eq!(nodes.client.run(library::echo_at(server, 'x')).await.unwrap(), 'x');
+    assert_eq!(
+        nodes
+            .client
+            .run(library::echo_at(server, 'x'))
+            .await
+            .unwrap(),
+        'x'
+    );
 }
 
 #[tokio::test]
 async fn plain_datatypes_are_rust_enums() {
     let node = tree::Node(Box::new(tree::Leaf), 'x', Box::new(tree::Leaf));
     assert_eq!(ok(library::depth(node.clone())).await, 1);
-    assert_eq!(ok(ml5! { @client use tree; Node (Leaf, 'x', Leaf) }).await, node);
+    assert_eq!(
+        ok(ml5! { @client use tree; Node (Leaf, 'x', Leaf) }).await,
+        node
+    );
     assert_eq!(format!("{node:?}"), "Node(Leaf, 'x', Leaf)");
 
     use library::{expr, statement};
-    let body = Box::new(statement::Do(Box::new(Some(expr::Block(vec![statement::Do(Box::new(None))])))));
-    let nested = expr::Let { name: "n".into(), body };
+    let body = Box::new(statement::Do(Box::new(Some(expr::Block(vec![
+        statement::Do(Box::new(None)),
+    ])))));
+    let nested = expr::Let {
+        name: "n".into(),
+        body,
+    };
     assert_eq!(ok(library::send(nested.clone())).await, nested);
     assert_ne!(nested, expr::Number(1));
 
@@ -111,7 +144,10 @@ async fn plain_datatypes_are_rust_enums() {
 async fn an_exception_is_one_exception_in_every_block() {
     let io = ml5! { @client use library::{find, Missing as Gone}; itos (find "k") handle Gone key => key };
     assert_eq!(ok(io).await, "k");
-    assert_eq!(failure(library::find("k".into())).await.exception_name(), library::Missing);
+    assert_eq!(
+        failure(library::find("k".into())).await.exception_name(),
+        library::Missing
+    );
 }
 
 #[tokio::test]
@@ -124,8 +160,19 @@ async fn rust_signatures_hold_types_that_the_block_did_not_import() {
 async fn other_datatypes_are_opaque_and_remember_their_arguments() {
     let nodes = nodes().await;
     let counter: Opaque = nodes.client.run(deferred::new_counter(7u8)).await.unwrap();
-    assert_eq!(nodes.client.run(deferred::next::<_, u8>(counter.clone())).await.unwrap(), 7);
-    let error = nodes.client.run(deferred::next::<_, String>(counter.clone())).await.unwrap_err();
+    assert_eq!(
+        nodes
+            .client
+            .run(deferred::next::<_, u8>(counter.clone()))
+            .await
+            .unwrap(),
+        7
+    );
+    let error = nodes
+        .client
+        .run(deferred::next::<_, String>(counter.clone()))
+        .await
+        .unwrap_err();
     assert_eq!(error.exception_name(), "Fail");
     let io = ml5! { @client use deferred::next; next counter + 1 };
     assert_eq!(nodes.client.run(io).await.unwrap(), 8);
@@ -133,7 +180,10 @@ async fn other_datatypes_are_opaque_and_remember_their_arguments() {
 
 #[tokio::test]
 async fn exports_may_be_named_like_standard_macros() {
-    assert_eq!(ok(ml5! { @client use {library::print, deferred::format}; print (format 1) }).await, "2");
+    assert_eq!(
+        ok(ml5! { @client use {library::print, deferred::format}; print (format 1) }).await,
+        "2"
+    );
 }
 
 #[tokio::test]
@@ -199,8 +249,11 @@ fn last(mut actions: Vec<action>) -> Option<action> {
 #[tokio::test]
 async fn a_rust_function_can_hold_an_opaque_datatype() {
     let nodes = nodes().await;
-    let made: action =
-        nodes.client.run(ml5! { @client use action; Action (hold (fn () => 2)) }).await.unwrap();
+    let made: action = nodes
+        .client
+        .run(ml5! { @client use action; Action (hold (fn () => 2)) })
+        .await
+        .unwrap();
     let io = ml5! { @client
         use {action, last};
         case from server get last [shift made] of SOME (Action run) => unat run () | NONE => 0

@@ -40,10 +40,26 @@ mod model {
 
     #[world(server)]
     pub fn teams() -> Page<Team, u8> {
-        let inner =
-            Team { name: "inner".into(), members: vec![Member::Person(ids::Id(7), 1)], r#type: ids::Kind };
-        let members = vec![Member::Vacant, Member::Group { team: inner, lead: None }];
-        Page { items: vec![Team { name: "outer".into(), members, r#type: ids::Kind }], next: Some(2) }
+        let inner = Team {
+            name: "inner".into(),
+            members: vec![Member::Person(ids::Id(7), 1)],
+            r#type: ids::Kind,
+        };
+        let members = vec![
+            Member::Vacant,
+            Member::Group {
+                team: inner,
+                lead: None,
+            },
+        ];
+        Page {
+            items: vec![Team {
+                name: "outer".into(),
+                members,
+                r#type: ids::Kind,
+            }],
+            next: Some(2),
+        }
     }
 
     #[world(server)]
@@ -70,16 +86,34 @@ async fn ml5_builds_projects_and_matches_recursive_types() {
 #[tokio::test]
 async fn types_reach_rust_without_being_imported() {
     let page = ok(ml5! { @client use model::teams; from server get teams () }).await;
-    let Page { mut items, next: Some(2i64) } = page else { panic!("{page:?}") };
+    let Page {
+        mut items,
+        next: Some(2i64),
+    } = page
+    else {
+        panic!("{page:?}")
+    };
     let team: Team = items.remove(0);
-    assert_eq!(ml5::local(model::name_of(team.clone())).await.unwrap(), "outer");
-    assert_eq!(ok(ml5! { @client use model::name_of; from server get name_of (shift team) }).await, "outer");
+    assert_eq!(
+        ml5::local(model::name_of(team.clone())).await.unwrap(),
+        "outer"
+    );
+    assert_eq!(
+        ok(ml5! { @client use model::name_of; from server get name_of (shift team) }).await,
+        "outer"
+    );
 }
 
 #[tokio::test]
 async fn a_record_literal_is_the_struct_with_its_fields() {
     let io = ml5! { @client use Page; { items = ["a"], next = SOME true } };
-    assert_eq!(ok(io).await, Page { items: vec!["a".into()], next: Some(true) });
+    assert_eq!(
+        ok(io).await,
+        Page {
+            items: vec!["a".into()],
+            next: Some(true)
+        }
+    );
 }
 
 #[derive(Debug, Mobile)]
@@ -107,7 +141,10 @@ struct Account {
 async fn open_account() -> Result<Account, ml5::Error> {
     let balance = Ref::new(1).await?;
     let shared = balance.clone();
-    Ok(Account { balance, deposit: Callback::new(move |n| shared.update(move |old| old + n)) })
+    Ok(Account {
+        balance,
+        deposit: Callback::new(move |n| shared.update(move |old| old + n)),
+    })
 }
 
 #[tokio::test]
@@ -134,5 +171,8 @@ fn rehash(hash: Hash, never: Option<Never>) -> Hash {
 
 #[tokio::test]
 async fn a_type_may_be_empty_or_named_like_a_derive() {
-    assert_eq!(ok(ml5! { @client use {Hash, rehash}; rehash (Hash b"ab", NONE) }).await, Hash(*b"ba"));
+    assert_eq!(
+        ok(ml5! { @client use {Hash, rehash}; rehash (Hash b"ab", NONE) }).await,
+        Hash(*b"ba")
+    );
 }

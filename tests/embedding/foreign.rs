@@ -56,9 +56,22 @@ ml5! {
 
 fn document() -> Document {
     let id = Uuid::from_u128(4 << 76);
-    let choices = vec![Untagged::Number(1), Untagged::Id(id), Untagged::Text("t".into())];
-    let awkward = Awkward { absent: None, skipped: 0, choices, rest: BTreeMap::from([("k".into(), 2)]) };
-    Document { id, body: json!({ "a": [1, null, 2.5, "x"], "b": u64::MAX }), extras: vec![awkward] }
+    let choices = vec![
+        Untagged::Number(1),
+        Untagged::Id(id),
+        Untagged::Text("t".into()),
+    ];
+    let awkward = Awkward {
+        absent: None,
+        skipped: 0,
+        choices,
+        rest: BTreeMap::from([("k".into(), 2)]),
+    };
+    Document {
+        id,
+        body: json!({ "a": [1, null, 2.5, "x"], "b": u64::MAX }),
+        extras: vec![awkward],
+    }
 }
 
 #[tokio::test]

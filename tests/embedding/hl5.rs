@@ -6,8 +6,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use ml5::hl5::{
-    self, And, Arrow, At, Bottom, Boxed, Cell, Diamond, Family, Forall, Function, Int, Lax, Modal, Of, Or,
-    Packed, Text, Top, forall, unpack,
+    self, And, Arrow, At, Bottom, Boxed, Cell, Diamond, Family, Forall, Function, Int, Lax, Modal,
+    Of, Or, Packed, Text, Top, forall, unpack,
 };
 use ml5::{Addr, Callback, Client, ErrorKind, Io, Ref, Server, Sum, World};
 
@@ -18,10 +18,13 @@ fn box_reflexive<A: Modal, W: World>(here: Addr<W>) -> Of<Arrow<Boxed<A>, A>, W>
 }
 
 fn box_transitive<A: Modal, W: World>() -> Of<Arrow<Boxed<A>, Boxed<Boxed<A>>>, W> {
-    Function::new(|all: Of<Boxed<A>, W>| forall!(|_u: U| hl5::coerce::<Boxed<A>, W, U>(all.clone())))
+    Function::new(|all: Of<Boxed<A>, W>| {
+        forall!(|_u: U| hl5::coerce::<Boxed<A>, W, U>(all.clone()))
+    })
 }
 
-fn box_k<A: Modal, B: Modal, W: World>() -> Of<Arrow<Boxed<Arrow<A, B>>, Arrow<Boxed<A>, Boxed<B>>>, W> {
+fn box_k<A: Modal, B: Modal, W: World>()
+-> Of<Arrow<Boxed<Arrow<A, B>>, Arrow<Boxed<A>, Boxed<B>>>, W> {
     Function::new(|functions: Of<Boxed<Arrow<A, B>>, W>| {
         Function::new(move |arguments: Of<Boxed<A>, W>| {
             let functions = functions.clone();
@@ -31,7 +34,9 @@ fn box_k<A: Modal, B: Modal, W: World>() -> Of<Arrow<Boxed<Arrow<A, B>>, Arrow<B
 }
 
 fn box_5<A: Modal, W: World>() -> Of<Arrow<Diamond<A>, Boxed<Diamond<A>>>, W> {
-    Function::new(|some: Of<Diamond<A>, W>| forall!(|_u: U| hl5::coerce::<Diamond<A>, W, U>(some.clone())))
+    Function::new(|some: Of<Diamond<A>, W>| {
+        forall!(|_u: U| hl5::coerce::<Diamond<A>, W, U>(some.clone()))
+    })
 }
 
 fn diamond_reflexive<A: Modal, W: World>(here: Addr<W>) -> Of<Arrow<A, Diamond<A>>, W> {
@@ -44,11 +49,14 @@ fn diamond_transitive<A: Modal, W: World>() -> Of<Arrow<Diamond<Diamond<A>>, Dia
     })
 }
 
-fn diamond_k<A: Modal, B: Modal, W: World>() -> Of<Arrow<Boxed<Arrow<A, B>>, Arrow<Diamond<A>, Diamond<B>>>, W>
-{
+fn diamond_k<A: Modal, B: Modal, W: World>()
+-> Of<Arrow<Boxed<Arrow<A, B>>, Arrow<Diamond<A>, Diamond<B>>>, W> {
     Function::new(|functions: Of<Boxed<Arrow<A, B>>, W>| {
         Function::new(move |some: Of<Diamond<A>, W>| {
-            unpack!(some, |v: V, value| Packed::new(&v, functions.at(&v).apply(value)))
+            unpack!(some, |v: V, value| Packed::new(
+                &v,
+                functions.at(&v).apply(value)
+            ))
         })
     })
 }
@@ -59,7 +67,8 @@ fn diamond_5<A: Modal, W: World>() -> Of<Arrow<Diamond<Boxed<A>>, Boxed<A>>, W> 
     })
 }
 
-fn diamond_or<A: Modal, B: Modal, W: World>() -> Of<Arrow<Diamond<Or<A, B>>, Or<Diamond<A>, Diamond<B>>>, W> {
+fn diamond_or<A: Modal, B: Modal, W: World>()
+-> Of<Arrow<Diamond<Or<A, B>>, Or<Diamond<A>, Diamond<B>>>, W> {
     Function::new(|some: Of<Diamond<Or<A, B>>, W>| {
         unpack!(some, |v: V, either| match either {
             Sum::Inl(a) => Sum::Inl(Packed::new(&v, a)),
@@ -72,7 +81,8 @@ fn diamond_bottom<W: World>() -> Of<Arrow<Diamond<Bottom>, Bottom>, W> {
     Function::new(|some: Of<Diamond<Bottom>, W>| unpack!(some, |_v: V, never| never))
 }
 
-fn curry<A: Modal, B: Modal, W: World>() -> Of<Arrow<Arrow<Diamond<A>, Boxed<B>>, Boxed<Arrow<A, B>>>, W> {
+fn curry<A: Modal, B: Modal, W: World>()
+-> Of<Arrow<Arrow<Diamond<A>, Boxed<B>>, Boxed<Arrow<A, B>>>, W> {
     Function::new(|function: Of<Arrow<Diamond<A>, Boxed<B>>, W>| {
         forall!(|v: V| {
             let function = function.clone();
@@ -82,7 +92,10 @@ fn curry<A: Modal, B: Modal, W: World>() -> Of<Arrow<Arrow<Diamond<A>, Boxed<B>>
 }
 
 async fn addresses(nodes: &Nodes) -> (Addr<Client>, Addr<Server>) {
-    (nodes.client.run(Addr::current()).await.unwrap(), nodes.client.run(Addr::current()).await.unwrap())
+    (
+        nodes.client.run(Addr::current()).await.unwrap(),
+        nodes.client.run(Addr::current()).await.unwrap(),
+    )
 }
 
 fn witness<A: Modal>(some: Of<Diamond<A>, Client>, expected: &Addr<Server>) -> Of<A, Server> {
@@ -96,27 +109,67 @@ async fn the_theorems_compute() {
     let nodes = nodes().await;
     let (client, server) = addresses(&nodes).await;
     let seven: Of<Boxed<Int>, Client> = forall!(|_v: V| 7);
-    let show: Of<Boxed<Arrow<Int, Text>>, Client> = forall!(|_v: V| Function::new(|n: i64| n.to_string()));
+    let show: Of<Boxed<Arrow<Int, Text>>, Client> =
+        forall!(|_v: V| Function::new(|n: i64| n.to_string()));
     let there: Of<Diamond<Int>, Client> = Packed::new(&server, 3);
 
-    assert_eq!(box_reflexive::<Int, _>(client.clone()).apply(seven.clone()), 7);
-    assert_eq!(box_transitive::<Int, _>().apply(seven.clone()).at(&server).at(&client), 7);
-    assert_eq!(box_k::<Int, Text, _>().apply(show.clone()).apply(seven.clone()).at(&server), "7");
-    assert_eq!(witness::<Int>(box_5::<Int, _>().apply(there.clone()).at(&client), &server), 3);
+    assert_eq!(
+        box_reflexive::<Int, _>(client.clone()).apply(seven.clone()),
+        7
+    );
+    assert_eq!(
+        box_transitive::<Int, _>()
+            .apply(seven.clone())
+            .at(&server)
+            .at(&client),
+        7
+    );
+    assert_eq!(
+        box_k::<Int, Text, _>()
+            .apply(show.clone())
+            .apply(seven.clone())
+            .at(&server),
+        "7"
+    );
+    assert_eq!(
+        witness::<Int>(box_5::<Int, _>().apply(there.clone()).at(&client), &server),
+        3
+    );
 
     let here = diamond_reflexive::<Int, _>(client.clone()).apply(1);
     assert_eq!(here.__open::<Client>(), (client.clone(), 1));
     let nested = Packed::new(&client, there.clone());
-    assert_eq!(witness::<Int>(diamond_transitive::<Int, _>().apply(nested), &server), 3);
-    assert_eq!(witness::<Text>(diamond_k::<Int, Text, _>().apply(show).apply(there), &server), "3");
-    assert_eq!(diamond_5::<Int, Client>().apply(Packed::new(&client, seven)).at(&server), 7);
+    assert_eq!(
+        witness::<Int>(diamond_transitive::<Int, _>().apply(nested), &server),
+        3
+    );
+    assert_eq!(
+        witness::<Text>(
+            diamond_k::<Int, Text, _>().apply(show).apply(there),
+            &server
+        ),
+        "3"
+    );
+    assert_eq!(
+        diamond_5::<Int, Client>()
+            .apply(Packed::new(&client, seven))
+            .at(&server),
+        7
+    );
     match diamond_or::<Int, Text, Client>().apply(Packed::new(&server, Sum::Inr("b".into()))) {
         Sum::Inr(right) => assert_eq!(witness::<Text>(right, &server), "b"),
         Sum::Inl(_) => panic!("the side changed"),
     }
-    let spread =
-        Function::new(|some: Of<Diamond<Int>, Client>| unpack!(some, |_v: V, n| forall!(|_u: U| n + 1)));
-    assert_eq!(curry::<Int, Int, Client>().apply(spread).at(&server).apply(4), 5);
+    let spread = Function::new(|some: Of<Diamond<Int>, Client>| {
+        unpack!(some, |_v: V, n| forall!(|_u: U| n + 1))
+    });
+    assert_eq!(
+        curry::<Int, Int, Client>()
+            .apply(spread)
+            .at(&server)
+            .apply(4),
+        5
+    );
     // No argument exists for this one.
     drop(diamond_bottom::<Client>());
 }
@@ -138,10 +191,15 @@ fn update_at<W1: World, W2: World>(w1: Addr<W1>, w2: Addr<W2>) -> Of<Update<W2>,
             let (w1, w2, slot) = (w1.clone(), w2.clone(), slot.clone());
             Callback::new(move |()| {
                 let (w1, slot, work) = (w1.clone(), slot.clone(), work.clone());
-                hl5::get!(Top, w2, for<W1, W2> |w1: Addr<W1>, slot: Slot<W2>, work: Work<W1>| -> Io<W2, ()> {
+                hl5::get!(Top, w2, for<W1, W2> |w1: Addr<W1>,
+                                                slot: Slot<W2>,
+                                                work: Work<W1>|
+                             -> Io<W2, ()> {
                     slot.write(Callback::new(move |()| {
                         let work = work.clone();
-                        hl5::get!(Top, w1, for<W1> |work: Work<W1>| -> Io<W1, ()> { work.call(()) })
+                        hl5::get!(Top, w1, for<W1> |work: Work<W1>| -> Io<W1, ()> {
+                            work.call(())
+                        })
                     }))
                 })
             })
@@ -166,14 +224,21 @@ async fn modal_update_stores_a_call_back() {
             hl5::pure(())
         }),
     );
-    let made =
-        hl5::get!(At<Cell<Lax<Top>>, Server>, || -> Io<Server, Slot<Server>> { Ref::new(hl5::pure(())) });
+    let made = hl5::get!(
+        At<Cell<Lax<Top>>, Server>,
+        || -> Io<Server, Slot<Server>> { Ref::new(hl5::pure(())) }
+    );
     let slot = nodes.client.run(made).await.unwrap();
-    let stored = update::<Client>().at(&client).at(&server).apply(slot.clone()).apply(work);
+    let stored = update::<Client>()
+        .at(&client)
+        .at(&server)
+        .apply(slot.clone())
+        .apply(work);
     nodes.client.run(stored.call(())).await.unwrap();
     assert_eq!(count.load(Ordering::SeqCst), 0);
-    let fire =
-        hl5::get!(Top, |slot: Slot<Server>| -> Io<Server, ()> { slot.read().and_then(|work| work.call(())) });
+    let fire = hl5::get!(Top, |slot: Slot<Server>| -> Io<Server, ()> {
+        slot.read().and_then(|work| work.call(()))
+    });
     nodes.client.run(fire).await.unwrap();
     assert_eq!(count.load(Ordering::SeqCst), 2);
 }
@@ -188,13 +253,20 @@ async fn constant_types_cross_but_code_does_not() {
         })
     });
     let (text, some) = nodes.client.run(found).await.unwrap();
-    let read = unpack!(some, |v: V, cell| hl5::get!(Int, v, for<V> |cell: Ref<V, i64>| -> Io<V, i64> {
-        cell.read()
-    }));
-    assert_eq!((text.as_str(), nodes.client.run(read).await.unwrap()), ("found", 5));
+    let read = unpack!(some, |v: V, cell| hl5::get!(Int, v, for<V> |cell: Ref<
+        V,
+        i64,
+    >|
+            -> Io<
+        V,
+        i64,
+    > { cell.read() }));
+    assert_eq!(
+        (text.as_str(), nodes.client.run(read).await.unwrap()),
+        ("found", 5)
+    );
 
-    let function =
-        hl5::get!(Arrow<Int, Int>, || -> Io<Server, Function<i64, i64>> { Io::pure(Function::new(|n| n)) });
+    let function = hl5::get!(Arrow<Int, Int>, || -> Io<Server, Function<i64, i64>> { Io::pure(Function::new(|n| n)) });
     assert_eq!(failure(function).await.kind(), ErrorKind::BadHandle);
 }
 

@@ -5,7 +5,13 @@
 
 use crate::ok;
 
-#[allow(dead_code, unused_macros, non_camel_case_types, non_upper_case_globals, non_snake_case)]
+#[allow(
+    dead_code,
+    unused_macros,
+    non_camel_case_types,
+    non_upper_case_globals,
+    non_snake_case
+)]
 mod shadowed {
     struct Option;
     struct Result;
@@ -69,7 +75,8 @@ mod shadowed {
             use {ask, answer};
             let extern val abs ~ int -> int = i64::abs in case ask n of Answer (SOME n, _) => abs n | _ => 0 end
         };
-        asked.and_then(|n| ::ml5::get!(|n: i64| -> ::ml5::Io<Vault, i64> { ::ml5::Io::pure(n + 1) }))
+        asked
+            .and_then(|n| ::ml5::get!(|n: i64| -> ::ml5::Io<Vault, i64> { ::ml5::Io::pure(n + 1) }))
     }
 }
 
@@ -121,7 +128,9 @@ macro_rules! service {
 
             #[ml5::world($world)]
             pub async fn fetch() -> Reply {
-                Reply { item: async { $value }.await }
+                Reply {
+                    item: async { $value }.await,
+                }
             }
 
             ml5::ml5! {
@@ -144,7 +153,10 @@ macro_rules! add_ten {
 
 #[tokio::test]
 async fn the_macros_work_inside_users_macros() {
-    assert_eq!((ok(numbers::call()).await, ok(words::call()).await), (Some(1), "w".into()));
+    assert_eq!(
+        (ok(numbers::call()).await, ok(words::call()).await),
+        (Some(1), "w".into())
+    );
     let (n, ten) = (1, 0);
     assert_eq!(ok(add_ten!(named_like_macros::format, n)).await, 13 + ten);
 }

@@ -10,7 +10,10 @@ use crate::{failure, ok};
 enum Mark<T> {
     Blank,
     Pair(T, char),
-    Named { label: Box<str>, inner: Option<Box<Mark<T>>> },
+    Named {
+        label: Box<str>,
+        inner: Option<Box<Mark<T>>>,
+    },
 }
 
 #[derive(Mobile, Clone, Debug, PartialEq)]
@@ -27,7 +30,10 @@ struct Entry {
 }
 
 fn entry(id: u16) -> Entry {
-    let named = Mark::Named { label: "é".into(), inner: Some(Box::new(Mark::Pair(-8, '🦀'))) };
+    let named = Mark::Named {
+        label: "é".into(),
+        inner: Some(Box::new(Mark::Pair(-8, '🦀'))),
+    };
     Entry {
         id,
         name: format!("entry {id}"),
@@ -36,8 +42,12 @@ fn entry(id: u16) -> Entry {
         digest: id.to_le_bytes(),
         buffer: vec![200; usize::from(id % 5)],
         sets: [BTreeSet::new(), [i64::MIN, id.into()].into()],
-        outcome: [Ok(Sum::Inl(255)), Ok(Sum::Inr("r".into())), Err(vec![-1, 300])][usize::from(id % 3)]
-            .clone(),
+        outcome: [
+            Ok(Sum::Inl(255)),
+            Ok(Sum::Inr("r".into())),
+            Err(vec![-1, 300]),
+        ][usize::from(id % 3)]
+        .clone(),
         generic: Mark::Pair(vec![255, 0], 'x'),
     }
 }
@@ -62,7 +72,15 @@ async fn rust_and_ml5_see_the_same_items_on_either_side_of_the_wire() {
            from server get reversed (map (fn entry => entry) (shift all)))
         end
     });
-    assert_eq!(seen.await, (backwards.clone(), backwards.clone(), backwards.clone(), backwards));
+    assert_eq!(
+        seen.await,
+        (
+            backwards.clone(),
+            backwards.clone(),
+            backwards.clone(),
+            backwards
+        )
+    );
 }
 
 #[tokio::test]
@@ -77,7 +95,10 @@ async fn a_long_list_can_be_matched_compared_and_extended() {
            0 :: all)
         end
     });
-    assert_eq!(seen.await, (2, true, false, (0..=100).collect(), (0..=100).collect()));
+    assert_eq!(
+        seen.await,
+        (2, true, false, (0..=100).collect(), (0..=100).collect())
+    );
 }
 
 #[world(server)]
@@ -88,11 +109,20 @@ fn count_shorts(shorts: Vec<i16>) -> usize {
 #[tokio::test]
 async fn an_item_that_does_not_fit_is_still_an_error() {
     let wide: Vec<i64> = (32_700..32_800).collect();
-    let error = failure(ml5! { @client use count_shorts; from server get count_shorts (shift wide) }).await;
-    assert!(error.to_string().contains("32768 does not fit in i16"), "{error}");
+    let error =
+        failure(ml5! { @client use count_shorts; from server get count_shorts (shift wide) }).await;
+    assert!(
+        error.to_string().contains("32768 does not fit in i16"),
+        "{error}"
+    );
     let huge: Vec<u64> = (0..64).map(|shift| 1 << shift).collect();
     let error = failure(ml5! { @client length (huge : int list) }).await;
-    assert!(error.to_string().contains("9223372036854775808 does not fit"), "{error}");
+    assert!(
+        error
+            .to_string()
+            .contains("9223372036854775808 does not fit"),
+        "{error}"
+    );
 }
 
 #[derive(Mobile, Clone, Copy, Debug, PartialEq)]
@@ -113,8 +143,21 @@ fn same(
 
 #[tokio::test]
 async fn items_that_cannot_be_packed_cross_all_the_same() {
-    let item = |wide| (Unaligned { narrow: 1, wide }, [(wide, true)].into(), "x".repeat(400 * wide as usize));
+    let item = |wide| {
+        (
+            Unaligned { narrow: 1, wide },
+            [(wide, true)].into(),
+            "x".repeat(400 * wide as usize),
+        )
+    };
     let items: Unpackable = (0..50).map(item).collect();
-    let expected: Vec<_> = items.iter().cloned().map(|(a, map, b)| (a, Vec::from_iter(map), b)).collect();
-    assert_eq!(ok(ml5! { @client use same; from server get same (shift items) }).await, expected);
+    let expected: Vec<_> = items
+        .iter()
+        .cloned()
+        .map(|(a, map, b)| (a, Vec::from_iter(map), b))
+        .collect();
+    assert_eq!(
+        ok(ml5! { @client use same; from server get same (shift items) }).await,
+        expected
+    );
 }

@@ -33,8 +33,16 @@ struct Nodes {
 
 async fn nodes() -> Nodes {
     let network = LocalNetwork::new();
-    let server = Node::<Server>::builder().join(&network).start().await.unwrap();
-    let client = Node::<Client>::builder().join(&network).start().await.unwrap();
+    let server = Node::<Server>::builder()
+        .join(&network)
+        .start()
+        .await
+        .unwrap();
+    let client = Node::<Client>::builder()
+        .join(&network)
+        .start()
+        .await
+        .unwrap();
     Nodes { client, server }
 }
 

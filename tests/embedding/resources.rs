@@ -22,7 +22,9 @@ mod storage {
     #[world(server)]
     impl Log {
         pub fn open(first: &str) -> Self {
-            Log { lines: Mutex::new(vec![first.into()]) }
+            Log {
+                lines: Mutex::new(vec![first.into()]),
+            }
         }
 
         pub async fn append(&self, line: String) -> usize {
@@ -79,15 +81,29 @@ async fn a_handle_works_at_home_and_nowhere_else() {
     let finished = ml5! { @client use finish; from server get finish (shift session) };
     assert_eq!(nodes.client.run(finished).await.unwrap(), "a");
     let other = Node::<Server>::builder().start().await.unwrap();
-    assert_eq!(other.run(log.open()).await.unwrap_err().kind(), ErrorKind::BadHandle);
+    assert_eq!(
+        other.run(log.open()).await.unwrap_err().kind(),
+        ErrorKind::BadHandle
+    );
 }
 
 #[tokio::test]
 async fn rust_at_its_world_holds_a_resource_in_an_arc() {
     let nodes = nodes().await;
-    let log: Arc<Log> = nodes.server.run(ml5! { @server use Log::open; open "a" }).await.unwrap();
+    let log: Arc<Log> = nodes
+        .server
+        .run(ml5! { @server use Log::open; open "a" })
+        .await
+        .unwrap();
     nodes.server.run(log.append("b".into())).await.unwrap();
-    assert_eq!(nodes.server.run(ml5! { @server use Log::text; text log }).await.unwrap(), "a b");
+    assert_eq!(
+        nodes
+            .server
+            .run(ml5! { @server use Log::text; text log })
+            .await
+            .unwrap(),
+        "a b"
+    );
 }
 
 #[world(client, local)]
@@ -127,9 +143,24 @@ async fn local_items_need_not_be_send() {
 #[tokio::test]
 async fn a_local_resource_on_another_thread_is_an_error() {
     let client = Node::<Client>::builder().start().await.unwrap();
-    let widget = client.run(ml5! { @client use Widget::new; hold (new ()) }).await.unwrap();
-    let click = ml5! { @client use {Widget, Widget::click}; click (unat (widget : Widget at client)) };
-    let elsewhere =
-        move || tokio::runtime::Builder::new_current_thread().build().unwrap().block_on(client.run(click));
-    assert_eq!(std::thread::spawn(elsewhere).join().unwrap().unwrap_err().kind(), ErrorKind::Internal);
+    let widget = client
+        .run(ml5! { @client use Widget::new; hold (new ()) })
+        .await
+        .unwrap();
+    let click =
+        ml5! { @client use {Widget, Widget::click}; click (unat (widget : Widget at client)) };
+    let elsewhere = move || {
+        tokio::runtime::Builder::new_current_thread()
+            .build()
+            .unwrap()
+            .block_on(client.run(click))
+    };
+    assert_eq!(
+        std::thread::spawn(elsewhere)
+            .join()
+            .unwrap()
+            .unwrap_err()
+            .kind(),
+        ErrorKind::Internal
+    );
 }

@@ -12,5 +12,12 @@ fn errors_of_a_partial_build_match_their_snapshots() {
     }
     // A process cannot safely change its own environment.
     let mut again = std::process::Command::new(std::env::current_exe().unwrap());
-    assert!(again.arg("errors_of_a_partial_build").env("ML5_WORLDS", "server").status().unwrap().success());
+    assert!(
+        again
+            .arg("errors_of_a_partial_build")
+            .env("ML5_WORLDS", "server")
+            .status()
+            .unwrap()
+            .success()
+    );
 }

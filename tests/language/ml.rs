@@ -111,8 +111,9 @@ async fn angle_brackets_are_the_same_block() {
 
 #[tokio::test]
 async fn an_uncaught_exception_is_an_error() {
-    let error =
-        ml5::local(ml5::ml5! { @client (from server get raise Fail "boom") : int }).await.unwrap_err();
+    let error = ml5::local(ml5::ml5! { @client (from server get raise Fail "boom") : int })
+        .await
+        .unwrap_err();
     assert_eq!(
         (error.exception_name(), error.to_string().as_str()),
         ("Fail", "uncaught exception Fail: boom")

@@ -51,7 +51,8 @@ cases! {
 #[test]
 fn the_reference_lists_every_name() {
     let reference = include_str!("../../docs/prelude.md");
-    let missing: Vec<_> =
-        ml5_compiler::prelude::names().filter(|name| !reference.contains(&format!("`{name}"))).collect();
+    let missing: Vec<_> = ml5_compiler::prelude::names()
+        .filter(|name| !reference.contains(&format!("`{name}")))
+        .collect();
     assert_eq!(missing, Vec::<&str>::new());
 }

@@ -62,7 +62,13 @@ mod copies_of_a_block_that_calls_home {
     async fn open_one_anothers_captures() {
         let one = ml5! { @client let val r = ref 1 fun read () = !r in from server get from client get read () end };
         let two = ml5! { @client let val r = ref 2 fun read () = !r in from server get from client get read () end };
-        assert_eq!((ml5::local(one).await.unwrap(), ml5::local(two).await.unwrap()), (1, 2));
+        assert_eq!(
+            (
+                ml5::local(one).await.unwrap(),
+                ml5::local(two).await.unwrap()
+            ),
+            (1, 2)
+        );
     }
 }
 
@@ -156,6 +162,11 @@ mod a_constructor_in_an_exported_pattern {
 
     #[tokio::test]
     async fn is_not_exported() {
-        assert_eq!(ml5::local(ml5! { @client use {x, y}; (x, y) }).await.unwrap(), (1, 2));
+        assert_eq!(
+            ml5::local(ml5! { @client use {x, y}; (x, y) })
+                .await
+                .unwrap(),
+            (1, 2)
+        );
     }
 }

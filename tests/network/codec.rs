@@ -26,7 +26,9 @@ fn round_trip(node: &Node<Client>, value: &Value, text: &str) -> Result<Value, E
 }
 
 fn tree(depth: i64) -> Value {
-    (0..depth).fold(UNIT, |left, label| Value::node(1, [left, Value::Int(label)]))
+    (0..depth).fold(UNIT, |left, label| {
+        Value::node(1, [left, Value::Int(label)])
+    })
 }
 
 #[tokio::test]
@@ -35,19 +37,31 @@ async fn data_comes_back_as_it_went() {
     let wide = Value::node(0, [i64::MIN, -1, 0, 1, i64::MAX].map(Value::Int));
     let cases = [
         (wide, "tuple 1 1 1 1 1;int"),
-        (Value::pair(Value::from_real(-1.5e300), Value::Int('🦀' as i64)), "record|a 1|b 2;real;char"),
+        (
+            Value::pair(Value::from_real(-1.5e300), Value::Int('🦀' as i64)),
+            "record|a 1|b 2;real;char",
+        ),
         (
             Value::list([Value::option(None), Value::option(Some(UNIT))]),
             "list 1;data option|NONE|SOME 2;unit",
         ),
-        (Value::pair(Value::from_text("é".repeat(50_000)), Value::Int(1)), "tuple 1 2;string;bool"),
-        (Value::list([vec![1; 70_000], vec![], vec![2; 9]].map(Value::from_bytes)), "list 1;bytes"),
+        (
+            Value::pair(Value::from_text("é".repeat(50_000)), Value::Int(1)),
+            "tuple 1 2;string;bool",
+        ),
+        (
+            Value::list([vec![1; 70_000], vec![], vec![2; 9]].map(Value::from_bytes)),
+            "list 1;bytes",
+        ),
         (Value::list((0..1_000_000).map(Value::Int)), "list 1;int"),
         (tree(100_000), TREE),
         (Value::cell(Value::Int(1)), "ref 1;int"),
     ];
     for (value, shape) in cases {
-        assert!(round_trip(&node, &value, shape).unwrap().equals(&value), "{shape}");
+        assert!(
+            round_trip(&node, &value, shape).unwrap().equals(&value),
+            "{shape}"
+        );
     }
     assert_eq!(node.counters().handles_exported, 0);
 }
@@ -55,8 +69,12 @@ async fn data_comes_back_as_it_went() {
 #[tokio::test]
 async fn an_exception_carries_its_own_type() {
     let failure = Builtin::Fail.with(Value::from_text("why")).into();
-    let pair =
-        round_trip(&node(|_| {}).await, &Value::pair(failure, Value::Int(7)), "tuple 1 2;exn;int").unwrap();
+    let pair = round_trip(
+        &node(|_| {}).await,
+        &Value::pair(failure, Value::Int(7)),
+        "tuple 1 2;exn;int",
+    )
+    .unwrap();
     let exception = Exception::of(pair.field(0)).unwrap();
     assert!(exception.is_builtin(Builtin::Fail));
     assert_eq!((exception.payload.text(), pair.field(1).int()), ("why", 7));
@@ -87,7 +105,12 @@ async fn what_is_not_a_value_of_the_type_is_refused() {
         ("exn", exception("tuple 0"), "far more than its length"),
     ];
     for (text, bytes, words) in cases {
-        assert_fails(probe::decode(&context, &bytes, &shape(text)), ErrorKind::Refused, NOT_RUN, words);
+        assert_fails(
+            probe::decode(&context, &bytes, &shape(text)),
+            ErrorKind::Refused,
+            NOT_RUN,
+            words,
+        );
     }
 }
 
@@ -95,10 +118,20 @@ async fn what_is_not_a_value_of_the_type_is_refused() {
 async fn depth_and_memory_are_limited() {
     let node = node(|limits| (limits.max_depth, limits.max_decoded_bytes) = (100, 1 << 20)).await;
     assert!(round_trip(&node, &tree(100), TREE).is_ok());
-    assert_fails(round_trip(&node, &tree(102), TREE), ErrorKind::Limit, NOT_RUN, "`max_depth` is 100");
+    assert_fails(
+        round_trip(&node, &tree(102), TREE),
+        ErrorKind::Limit,
+        NOT_RUN,
+        "`max_depth` is 100",
+    );
     let units = |count| round_trip(&node, &Value::list(vec![UNIT; count]), "list 1;unit");
     assert!(units(5_000).is_ok());
-    assert_fails(units(50_000), ErrorKind::Limit, NOT_RUN, "`max_decoded_bytes` is 1048576");
+    assert_fails(
+        units(50_000),
+        ErrorKind::Limit,
+        NOT_RUN,
+        "`max_decoded_bytes` is 1048576",
+    );
 }
 
 fn is_packed(list: &Value) -> bool {
@@ -119,7 +152,10 @@ async fn a_long_list_is_packed_only_if_it_is_plain_and_shallow() {
         let list = Value::list(vec![item; 50]);
         let arrived = round_trip(&node, &list, shape).unwrap();
         assert_eq!(is_packed(&arrived), packs, "{shape}");
-        assert!(round_trip(&node, &arrived, shape).unwrap().equals(&list), "{shape}");
+        assert!(
+            round_trip(&node, &arrived, shape).unwrap().equals(&list),
+            "{shape}"
+        );
     }
 }
 
@@ -127,8 +163,16 @@ async fn a_long_list_is_packed_only_if_it_is_plain_and_shallow() {
 async fn a_packed_list_is_held_to_the_limits_as_if_it_were_built() {
     let units = Value::list(vec![UNIT; 10_000]);
     let small = node(|limits| limits.max_decoded_bytes = 100_000).await;
-    assert_fails(round_trip(&small, &units, "list 1;unit"), ErrorKind::Limit, NOT_RUN, "max_decoded_bytes");
-    let (trees, shallow) = (Value::list(vec![tree(20); 50]), node(|limits| limits.max_depth = 10).await);
+    assert_fails(
+        round_trip(&small, &units, "list 1;unit"),
+        ErrorKind::Limit,
+        NOT_RUN,
+        "max_decoded_bytes",
+    );
+    let (trees, shallow) = (
+        Value::list(vec![tree(20); 50]),
+        node(|limits| limits.max_depth = 10).await,
+    );
     let outcome = round_trip(&shallow, &trees, "list 1;data tree|Leaf|Node 1 2;int");
     assert_fails(outcome, ErrorKind::Limit, NOT_RUN, "max_depth");
 }
@@ -137,10 +181,23 @@ async fn a_packed_list_is_held_to_the_limits_as_if_it_were_built() {
 async fn packing_accepts_exactly_what_decoding_does() {
     let context = node(|_| {}).await.context();
     let flat = [vec![0, 1, 0x80, 1], text("twelve bytes"), vec![7; 8]].concat();
-    compare_with_one_item(&context, shape("list 1;tuple 2 3 4 5 6;unit;bool;int;string;real"), flat);
-    let list =
-        shape("list 1;tuple 2 3 4 5 6 7 8 9;unit;bool;int;char;string;bytes;data d|A|B 10;list 3;real");
-    let sound = [vec![0, 1, 0x80, 1, 65], text("é"), text("b"), vec![1], vec![7; 8], vec![2, 0, 1]].concat();
+    compare_with_one_item(
+        &context,
+        shape("list 1;tuple 2 3 4 5 6;unit;bool;int;string;real"),
+        flat,
+    );
+    let list = shape(
+        "list 1;tuple 2 3 4 5 6 7 8 9;unit;bool;int;char;string;bytes;data d|A|B 10;list 3;real",
+    );
+    let sound = [
+        vec![0, 1, 0x80, 1, 65],
+        text("é"),
+        text("b"),
+        vec![1],
+        vec![7; 8],
+        vec![2, 0, 1],
+    ]
+    .concat();
     compare_with_one_item(&context, list, sound);
 }
 
@@ -149,14 +206,25 @@ fn compare_with_one_item(context: &Context, list: Shape, sound: Vec<u8>) {
     let (mut random, mut accepted) = (Random(8), 0);
     for _ in 0..3000 {
         let mut damaged = sound.clone();
-        damaged[random.below(sound.len() as u64) as usize] = (random.below(256) >> random.below(8)) as u8;
+        damaged[random.below(sound.len() as u64) as usize] =
+            (random.below(256) >> random.below(8)) as u8;
         let alone = probe::decode(context, &damaged, &list.at(1));
-        match (probe::decode(context, &[vec![40], sound.repeat(39), damaged].concat(), &list), alone) {
+        match (
+            probe::decode(
+                context,
+                &[vec![40], sound.repeat(39), damaged].concat(),
+                &list,
+            ),
+            alone,
+        ) {
             (Ok(all), Ok(alone)) => {
                 assert!(is_packed(&all) && all.items().nth(39).unwrap().equals(&alone));
                 accepted += 1;
             }
-            (all, alone) => assert_eq!(all.err().map(|e| e.to_string()), alone.err().map(|e| e.to_string())),
+            (all, alone) => assert_eq!(
+                all.err().map(|e| e.to_string()),
+                alone.err().map(|e| e.to_string())
+            ),
         }
     }
     assert!((300..2700).contains(&accepted), "{accepted}");
@@ -179,8 +247,15 @@ async fn whatever_damaged_bytes_decode_to_has_the_type() {
     let (context, mut random) = (node(|_| {}).await.context(), Random(1));
     let shape = shape("list 1;tuple 2 3 4 5;string;data t|A|B 3 5;exn;char");
     let nested = Value::node(1, [UNIT, Value::Int(66)]);
-    let item =
-        Value::node(0, [Value::from_text("héllo"), nested, Error::fail("x").into_value(), Value::Int(65)]);
+    let item = Value::node(
+        0,
+        [
+            Value::from_text("héllo"),
+            nested,
+            Error::fail("x").into_value(),
+            Value::Int(65),
+        ],
+    );
     let sound = probe::encode(&context, &Value::list([item.clone(), item]), &shape).unwrap();
     let mut accepted = 0;
     for _ in 0..5_000 {

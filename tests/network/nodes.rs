@@ -31,14 +31,22 @@ fn call_everyone() -> Io<Client, Vec<String>> {
 #[tokio::test]
 async fn a_stored_callback_reaches_the_client_that_made_it() {
     let (ann, server) = pair(Node::builder().state(Kept::default())).await;
-    let (bob, eve) = (client_of(&server, "bob").await, client_of(&server, "eve").await);
+    let (bob, eve) = (
+        client_of(&server, "bob").await,
+        client_of(&server, "eve").await,
+    );
     bob.run(subscribe()).await.unwrap();
     ann.run(subscribe()).await.unwrap();
     assert_eq!(eve.run(call_everyone()).await.unwrap(), ["bob", "ann"]);
 
     drop(bob);
     until("bob has left", || server.counters().connections == 2).await;
-    assert_fails(eve.run(call_everyone()).await, ErrorKind::Unreachable, MAY_HAVE_RUN, "that `client`");
+    assert_fails(
+        eve.run(call_everyone()).await,
+        ErrorKind::Unreachable,
+        MAY_HAVE_RUN,
+        "that `client`",
+    );
 }
 
 #[tokio::test]
@@ -47,7 +55,10 @@ async fn a_call_from_the_db_finds_its_way_back_to_each_client() {
     let bob = client_of(&server, "bob").await;
     let ask = || ml5! { @client use name; from server get from db get name () ^ " for " ^ (from client get name ()) };
     let (for_ann, for_bob) = tokio::join!(ann.run(ask()), bob.run(ask()));
-    assert_eq!((for_ann.unwrap(), for_bob.unwrap()), ("db for ann".into(), "db for bob".into()));
+    assert_eq!(
+        (for_ann.unwrap(), for_bob.unwrap()),
+        ("db for ann".into(), "db for bob".into())
+    );
     assert_eq!(server.counters().gets_relayed, 2);
 
     let there_and_back =
@@ -58,12 +69,20 @@ async fn a_call_from_the_db_finds_its_way_back_to_each_client() {
 #[tokio::test]
 async fn a_call_goes_back_over_several_relays() {
     let worker = listen(Node::<Worker>::builder().admit::<Db>()).await;
-    let db = listen(Node::<Db>::builder().admit::<Server>().peer::<Worker>(url(&worker))).await;
+    let db = listen(
+        Node::<Db>::builder()
+            .admit::<Server>()
+            .peer::<Worker>(url(&worker)),
+    )
+    .await;
     let (ann, _server) = pair(Node::builder().peer::<Db>(url(&db)).state(Name("server"))).await;
     let program = ml5! { @client use name;
         from server get from db get from worker get ((from client get name ()), (from server get name ()))
     };
-    assert_eq!(ann.run(program).await.unwrap(), ("ann".into(), "server".into()));
+    assert_eq!(
+        ann.run(program).await.unwrap(),
+        ("ann".into(), "server".into())
+    );
 }
 
 #[tokio::test]
@@ -80,7 +99,10 @@ async fn a_handle_works_at_home_after_passing_through_a_third_world() {
         end
     };
     assert_eq!(client.run(program).await.unwrap(), (22, true));
-    until("all is freed", || holds_nothing(&client) && holds_nothing(&server) && holds_nothing(&db)).await;
+    until("all is freed", || {
+        holds_nothing(&client) && holds_nothing(&server) && holds_nothing(&db)
+    })
+    .await;
 }
 
 #[tokio::test]
@@ -111,9 +133,13 @@ async fn a_call_to_another_clients_address_keeps_client_as_it_was() {
 }
 
 async fn replicas() -> (Node<Client>, [Node<Server>; 2]) {
-    let servers =
-        [listen(Node::builder().state(Name("one"))).await, listen(Node::builder().state(Name("two"))).await];
-    let builder = Node::builder().peer::<Server>(url(&servers[0])).peer::<Server>(url(&servers[1]));
+    let servers = [
+        listen(Node::builder().state(Name("one"))).await,
+        listen(Node::builder().state(Name("two"))).await,
+    ];
+    let builder = Node::builder()
+        .peer::<Server>(url(&servers[0]))
+        .peer::<Server>(url(&servers[1]));
     let client = builder.start().await.unwrap();
     until("both are connected", || client.counters().connections == 2).await;
     (client, servers)
@@ -123,12 +149,14 @@ async fn replicas() -> (Node<Client>, [Node<Server>; 2]) {
 async fn computations_take_turns_among_replicas_and_each_stays_with_one() {
     let (client, _servers) = replicas().await;
     let ask = || ml5! { @client use name; (from server get name ()) ^ (from server get from client get from server get name ()) };
-    let mut answers = [client.run(ask()).await.unwrap(), client.run(ask()).await.unwrap()];
+    let mut answers = [
+        client.run(ask()).await.unwrap(),
+        client.run(ask()).await.unwrap(),
+    ];
     answers.sort();
     assert_eq!(answers, ["oneone", "twotwo"]);
 
-    let fan_out =
-        ml5! { @client use name; map (fn a => from a get from server get name ()) (Node.replicas server) };
+    let fan_out = ml5! { @client use name; map (fn a => from a get from server get name ()) (Node.replicas server) };
     let mut names = client.run(fan_out).await.unwrap();
     names.sort();
     assert_eq!(names, ["one", "two"]);
@@ -141,23 +169,43 @@ async fn a_handle_leads_to_its_home_and_is_an_error_at_any_other_node() {
         ml5! { @client let put n : int = n in from server get hold (ref n) end }
     };
     let read = |r: Ref<Server, i64>| ml5! { @client let put r : int ref at server = r in from server get !(unat r) end };
-    let (first, second) = (client.run(make(1)).await.unwrap(), client.run(make(2)).await.unwrap());
+    let (first, second) = (
+        client.run(make(1)).await.unwrap(),
+        client.run(make(2)).await.unwrap(),
+    );
     for _ in 0..3 {
         assert_eq!(client.run(read(first.clone())).await.unwrap(), 1);
     }
     let both = read(first).and_then(move |_| read(second));
-    assert_fails(client.run(both).await, ErrorKind::BadHandle, MAY_HAVE_RUN, "another node");
+    assert_fails(
+        client.run(both).await,
+        ErrorKind::BadHandle,
+        MAY_HAVE_RUN,
+        "another node",
+    );
 }
 
 #[tokio::test]
 async fn a_server_can_call_the_workers_that_have_connected_to_it() {
     let (client, server) = pair(Node::builder().admit::<Client>().admit::<Worker>()).await;
     let ask = || ml5! { @client use name; from server get from worker get name () };
-    assert_fails(client.run(ask()).await, ErrorKind::Unreachable, MAY_HAVE_RUN, "knows no `worker`");
+    assert_fails(
+        client.run(ask()).await,
+        ErrorKind::Unreachable,
+        MAY_HAVE_RUN,
+        "knows no `worker`",
+    );
 
-    let _worker =
-        Node::<Worker>::builder().state(Name("w")).peer::<Server>(url(&server)).start().await.unwrap();
-    until("the worker has connected", || server.counters().connections == 2).await;
+    let _worker = Node::<Worker>::builder()
+        .state(Name("w"))
+        .peer::<Server>(url(&server))
+        .start()
+        .await
+        .unwrap();
+    until("the worker has connected", || {
+        server.counters().connections == 2
+    })
+    .await;
     assert_eq!(client.run(ask()).await.unwrap(), "w");
 }
 
@@ -166,7 +214,12 @@ async fn a_server_never_picks_a_client_for_itself() {
     let (client, server) = pair(Node::builder()).await;
     client.connect::<Server>().await.unwrap();
     let ask = ml5! { @server from client get 1 };
-    assert_fails(server.run(ask).await, ErrorKind::Unreachable, NOT_RUN, "no client started");
+    assert_fails(
+        server.run(ask).await,
+        ErrorKind::Unreachable,
+        NOT_RUN,
+        "no client started",
+    );
 }
 
 #[tokio::test]
@@ -178,14 +231,23 @@ async fn calls_nest_deeply_in_both_directions() {
         in bounce 2000 end
     };
     assert_eq!(client.run(program).await.unwrap(), 2000);
-    assert_eq!((client.counters().gets_sent, server.counters().gets_sent), (2000, 2000));
+    assert_eq!(
+        (client.counters().gets_sent, server.counters().gets_sent),
+        (2000, 2000)
+    );
 }
 
 #[tokio::test]
 async fn a_local_network_takes_state_and_several_nodes() {
     let network = LocalNetwork::new().state(Kept::default());
-    let client =
-        async |name| Node::<Client>::builder().state(Name(name)).join(&network).start().await.unwrap();
+    let client = async |name| {
+        Node::<Client>::builder()
+            .state(Name(name))
+            .join(&network)
+            .start()
+            .await
+            .unwrap()
+    };
     let (ann, bob) = (client("ann").await, client("bob").await);
     ann.run(subscribe()).await.unwrap();
     bob.run(subscribe()).await.unwrap();
@@ -195,10 +257,30 @@ async fn a_local_network_takes_state_and_several_nodes() {
 
 #[tokio::test]
 async fn a_wrong_address_is_explained_at_the_start() {
-    let peer = async |address| Node::<Client>::builder().peer::<Server>(address).start().await;
-    assert_fails(peer("localhost:1").await, ErrorKind::Unreachable, NOT_RUN, "needs a scheme");
-    assert_fails(peer("tcp://localhost").await, ErrorKind::Unreachable, NOT_RUN, "a host and a port");
-    assert_fails(peer("gopher://localhost:1").await, ErrorKind::Unreachable, NOT_RUN, "no transport");
+    let peer = async |address| {
+        Node::<Client>::builder()
+            .peer::<Server>(address)
+            .start()
+            .await
+    };
+    assert_fails(
+        peer("localhost:1").await,
+        ErrorKind::Unreachable,
+        NOT_RUN,
+        "needs a scheme",
+    );
+    assert_fails(
+        peer("tcp://localhost").await,
+        ErrorKind::Unreachable,
+        NOT_RUN,
+        "a host and a port",
+    );
+    assert_fails(
+        peer("gopher://localhost:1").await,
+        ErrorKind::Unreachable,
+        NOT_RUN,
+        "no transport",
+    );
     let server = listen(Node::<Server>::builder()).await;
     let second = Node::<Server>::builder().listen(url(&server)).start().await;
     assert_fails(second, ErrorKind::Unreachable, NOT_RUN, "cannot listen");

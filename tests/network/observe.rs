@@ -20,7 +20,13 @@ fn order() -> Io<Client, i64> {
 async fn counters_agree_at_both_ends() {
     let (client, server, db) = chain(&Stalls::default()).await;
     assert_eq!(client.run(order()).await.unwrap(), 5);
-    assert_eq!(client.run(ml5! { @client from client get 1 }).await.unwrap(), 1);
+    assert_eq!(
+        client
+            .run(ml5! { @client from client get 1 })
+            .await
+            .unwrap(),
+        1
+    );
     let all = [client.counters(), server.counters(), db.counters()];
     assert_eq!(
         all.map(|node| (node.gets_sent, node.gets_served, node.connections)),
@@ -50,13 +56,20 @@ async fn the_listing_shows_what_a_peer_may_call() {
             .map(ToString::to_string)
             .collect()
     };
-    let [line] = &here(server.open_to::<Client>())[..] else { panic!("{:#?}", server.open_to::<Client>()) };
+    let [line] = &here(server.open_to::<Client>())[..] else {
+        panic!("{:#?}", server.open_to::<Client>())
+    };
     assert!(
-        line.starts_with(&format!("{}:{ORDER_LINE}: get from client at server, ships (", file!())),
+        line.starts_with(&format!(
+            "{}:{ORDER_LINE}: get from client at server, ships (",
+            file!()
+        )),
         "{line}"
     );
     assert!(
-        ["item : string", "amounts : int list", "gives int"].iter().all(|part| line.contains(part)),
+        ["item : string", "amounts : int list", "gives int"]
+            .iter()
+            .all(|part| line.contains(part)),
         "{line}"
     );
     assert_eq!(here(server.open_to::<Db>()), [""; 0]);
@@ -81,11 +94,20 @@ async fn a_run_can_be_drawn() {
         )
     };
     let (everywhere, at_server) = (Recorder::new(), Recorder::new());
-    LocalNetwork::new().record(&everywhere).run(order()).await.unwrap();
+    LocalNetwork::new()
+        .record(&everywhere)
+        .run(order())
+        .await
+        .unwrap();
     assert_eq!(everywhere.mermaid(), expected(ORDER_LINE));
 
     let network = LocalNetwork::new();
-    let _server = Node::<Server>::builder().record(&at_server).join(&network).start().await.unwrap();
+    let _server = Node::<Server>::builder()
+        .record(&at_server)
+        .join(&network)
+        .start()
+        .await
+        .unwrap();
     network.run(order()).await.unwrap();
     assert_eq!(at_server.mermaid(), expected(ORDER_LINE));
 }
@@ -171,12 +193,17 @@ mod traces {
                     .iter()
                     .all(|field| get[field] == serve[field])
             );
-            assert_eq!((&get["trace"], &get["file"]), (&gets[0]["trace"], &format!("{:?}", file!())));
+            assert_eq!(
+                (&get["trace"], &get["file"]),
+                (&gets[0]["trace"], &format!("{:?}", file!()))
+            );
         }
         assert_eq!(gets[0]["line"], super::ORDER_LINE.to_string());
         assert_ne!(gets[0]["call"], gets[1]["call"]);
 
-        ml5::local(ml5! { @client use explode; from server get explode () }).await.unwrap_err();
+        ml5::local(ml5! { @client use explode; from server get explode () })
+            .await
+            .unwrap_err();
         assert!(format!("{:?}", log.0.lock().unwrap()).contains("hunter2"));
     }
 }

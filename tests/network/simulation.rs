@@ -26,7 +26,13 @@ struct Ledger(Arc<Mutex<HashMap<(i64, i64), u32>>>);
 
 #[world(any)]
 fn mark(ledger: State<Ledger>, operation: i64, step: i64) {
-    *ledger.0.0.lock().unwrap().entry((operation, step)).or_default() += 1;
+    *ledger
+        .0
+        .0
+        .lock()
+        .unwrap()
+        .entry((operation, step))
+        .or_default() += 1;
 }
 
 type Cell = Ref<Server, i64>;
@@ -84,23 +90,47 @@ struct Simulation {
 }
 
 fn builder<W: World>(ledger: &Ledger, random: &mut Random) -> NodeBuilder<W> {
-    Node::builder().insecure_seed(random.below(u64::MAX)).state(ledger.clone())
+    Node::builder()
+        .insecure_seed(random.below(u64::MAX))
+        .state(ledger.clone())
 }
 
-async fn start_client(index: usize, ledger: &Ledger, random: &mut Random, wires: &[Wire]) -> Node<Client> {
+async fn start_client(
+    index: usize,
+    ledger: &Ledger,
+    random: &mut Random,
+    wires: &[Wire],
+) -> Node<Client> {
     let builder = builder(ledger, random).state(Name(NAMES[index]));
-    builder.peer_over::<Server>(wires[index].clone()).start().await.unwrap()
+    builder
+        .peer_over::<Server>(wires[index].clone())
+        .start()
+        .await
+        .unwrap()
 }
 
-async fn start_server(ledger: &Ledger, random: &mut Random, disk: &Disk, wires: &[Wire]) -> Node<Server> {
+async fn start_server(
+    ledger: &Ledger,
+    random: &mut Random,
+    disk: &Disk,
+    wires: &[Wire],
+) -> Node<Server> {
     let builder = builder(ledger, random).state(disk.clone());
-    let server = builder.peer_over::<Db>(wires[3].clone()).start().await.unwrap();
+    let server = builder
+        .peer_over::<Db>(wires[3].clone())
+        .start()
+        .await
+        .unwrap();
     wires[..3].iter().for_each(|wire| wire.plug(&server));
     server
 }
 
 async fn start_db(ledger: &Ledger, random: &mut Random, wires: &[Wire]) -> Node<Db> {
-    let db = builder(ledger, random).admit::<Server>().start().await.unwrap();
+    let db = builder(ledger, random)
+        .admit::<Server>()
+        .start()
+        .await
+        .unwrap();
     wires[3].plug(&db);
     db
 }
@@ -134,7 +164,12 @@ impl Simulation {
     fn launch(&mut self, id: i64) {
         let (index, kind) = (self.random.below(3) as usize, self.random.below(6));
         let (client, cells) = (&self.clients[index], self.cells.clone());
-        let kept = cells.lock().unwrap().iter().rfind(|(owner, ..)| *owner == index).cloned();
+        let kept = cells
+            .lock()
+            .unwrap()
+            .iter()
+            .rfind(|(owner, ..)| *owner == index)
+            .cloned();
         let keep = move |expected: i64| {
             move |(found, cell)| {
                 assert_eq!(found, expected, "a handle gave another object");
@@ -149,7 +184,9 @@ impl Simulation {
             _ => operation(kind, id).map(move |answer| assert_eq!(answer, (id, NAMES[index].into()))),
         };
         let task = match self.random.below(5) {
-            0 => tokio::spawn(client.run_within(Duration::from_millis(self.random.below(1500)), io)),
+            0 => {
+                tokio::spawn(client.run_within(Duration::from_millis(self.random.below(1500)), io))
+            }
             _ => tokio::spawn(client.run(io)),
         };
         self.operations.push((id, task));
@@ -162,13 +199,19 @@ impl Simulation {
             3..=8 => self.wires.iter().for_each(|wire| wire.block(false, false)),
             9 | 10 => self.wires[index].cut(),
             11 | 12 => self.wires[index].delay(self.random.below(1000)),
-            13 | 14 => self.operations.iter().rev().take(2).for_each(|(_, task)| task.abort()),
+            13 | 14 => self
+                .operations
+                .iter()
+                .rev()
+                .take(2)
+                .for_each(|(_, task)| task.abort()),
             15 => {
                 self.wires[3].cut();
                 self.wires[..3].iter().for_each(Wire::unplug);
                 self.server = Node::builder().start().await.unwrap();
                 sleep(Duration::from_millis(self.random.below(3000))).await;
-                self.server = start_server(&self.ledger, &mut self.random, &self.disk, &self.wires).await;
+                self.server =
+                    start_server(&self.ledger, &mut self.random, &self.disk, &self.wires).await;
             }
             16 => {
                 self.wires[3].unplug();
@@ -176,12 +219,17 @@ impl Simulation {
             }
             17 => {
                 self.server.shutdown().await;
-                self.server = start_server(&self.ledger, &mut self.random, &self.disk, &self.wires).await;
+                self.server =
+                    start_server(&self.ledger, &mut self.random, &self.disk, &self.wires).await;
             }
             18 if index < 3 => {
                 self.wires[index].cut();
-                self.cells.lock().unwrap().retain(|(owner, ..)| *owner != index);
-                self.clients[index] = start_client(index, &self.ledger, &mut self.random, &self.wires).await;
+                self.cells
+                    .lock()
+                    .unwrap()
+                    .retain(|(owner, ..)| *owner != index);
+                self.clients[index] =
+                    start_client(index, &self.ledger, &mut self.random, &self.wires).await;
             }
             19 => sleep(Duration::from_secs(45)).await,
             _ => {}
@@ -199,7 +247,10 @@ impl Simulation {
         // Whatever partitions are in force stay, so these must end without the network's help.
         let mut results = Vec::new();
         for (id, task) in self.operations.drain(..) {
-            match timeout(PATIENCE, task).await.unwrap_or_else(|_| panic!("operation {id} hangs")) {
+            match timeout(PATIENCE, task)
+                .await
+                .unwrap_or_else(|_| panic!("operation {id} hangs"))
+            {
                 Ok(result) => results.push((id, result)),
                 Err(error) => assert!(error.is_cancelled(), "{error}"),
             }
@@ -212,7 +263,10 @@ impl Simulation {
             let outcome = match result {
                 Ok(()) => "Ok".into(),
                 Err(error) => {
-                    assert!(error.may_have_run() || !ran, "operation {id} ran, but gave {error:?}");
+                    assert!(
+                        error.may_have_run() || !ran,
+                        "operation {id} ran, but gave {error:?}"
+                    );
                     assert!(
                         ![ErrorKind::Internal, ErrorKind::Exception].contains(&error.kind()),
                         "{error:?}"
@@ -231,15 +285,30 @@ impl Simulation {
         sleep(Duration::from_secs(60)).await;
         for (index, client) in self.clients.iter().enumerate() {
             let id = STEPS + index as i64;
-            assert_eq!(client.run(operation(2, id)).await.unwrap(), (id, NAMES[index].into()));
+            assert_eq!(
+                client.run(operation(2, id)).await.unwrap(),
+                (id, NAMES[index].into())
+            );
         }
         self.cells.lock().unwrap().clear();
         sleep(Duration::from_secs(5)).await;
         assert!(
-            self.clients.iter().all(holds_nothing) && holds_nothing(&self.server) && holds_nothing(&self.db)
+            self.clients.iter().all(holds_nothing)
+                && holds_nothing(&self.server)
+                && holds_nothing(&self.db)
         );
-        assert_eq!(self.disk.files(1), 0, "a resource has leaked, perhaps from a crashed node");
-        assert_eq!((self.server.counters().connections, self.db.counters().connections), (4, 1));
+        assert_eq!(
+            self.disk.files(1),
+            0,
+            "a resource has leaked, perhaps from a crashed node"
+        );
+        assert_eq!(
+            (
+                self.server.counters().connections,
+                self.db.counters().connections
+            ),
+            (4, 1)
+        );
         self.wires.iter().for_each(Wire::unplug);
     }
 }
@@ -248,22 +317,35 @@ impl Simulation {
 fn simulate(seeds: std::ops::Range<u64>) -> HashMap<String, u32> {
     let mut outcomes = HashMap::new();
     for seed in seeds {
-        let runtime =
-            tokio::runtime::Builder::new_current_thread().enable_time().start_paused(true).build().unwrap();
-        let run = || runtime.block_on(async { Simulation::new(seed).await.run(&mut outcomes).await });
-        assert!(std::panic::catch_unwind(std::panic::AssertUnwindSafe(run)).is_ok(), "seed {seed} fails");
+        let runtime = tokio::runtime::Builder::new_current_thread()
+            .enable_time()
+            .start_paused(true)
+            .build()
+            .unwrap();
+        let run =
+            || runtime.block_on(async { Simulation::new(seed).await.run(&mut outcomes).await });
+        assert!(
+            std::panic::catch_unwind(std::panic::AssertUnwindSafe(run)).is_ok(),
+            "seed {seed} fails"
+        );
     }
     outcomes
 }
 
 #[test]
 fn no_hang_no_call_run_twice_and_no_handle_leaked() {
-    let setting = |name, default| std::env::var(name).map_or(default, |text| text.parse::<u64>().unwrap());
+    let setting =
+        |name, default| std::env::var(name).map_or(default, |text| text.parse::<u64>().unwrap());
     let (first, count) = (setting("ML5_FIRST_SEED", 0), setting("ML5_SEEDS", 40));
     let outcomes = simulate(first..first + count);
     println!("{outcomes:#?}");
-    let wanted =
-        ["Ok", "NotRun Unreachable", "NotRun BadHandle", "MayHaveRun Disconnected", "MayHaveRun Deadline"];
+    let wanted = [
+        "Ok",
+        "NotRun Unreachable",
+        "NotRun BadHandle",
+        "MayHaveRun Disconnected",
+        "MayHaveRun Deadline",
+    ];
     assert!(
         count < 40 || wanted.iter().all(|outcome| outcomes.contains_key(*outcome)),
         "the faults are too mild"

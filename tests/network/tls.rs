@@ -20,7 +20,10 @@ impl Authority {
     /// A certificate and its key.
     pub fn issue(&self, name: &str) -> (String, String) {
         let key = KeyPair::generate().unwrap();
-        let certificate = CertificateParams::new([name.into()]).unwrap().signed_by(&key, &self.0).unwrap();
+        let certificate = CertificateParams::new([name.into()])
+            .unwrap()
+            .signed_by(&key, &self.0)
+            .unwrap();
         (certificate.pem(), key.serialize_pem())
     }
 
@@ -34,15 +37,25 @@ pub fn configure_from_environment(builder: NodeBuilder<Server>) -> NodeBuilder<S
         return builder;
     };
     let tls = Tls::new().identity(certificate, key);
-    let Ok(authority) = std::env::var("CLIENT_AUTHORITY") else { return builder.tls(tls) };
-    builder.tls(tls.require_peer_certificate(authority)).authenticate(async |applicant: Applicant| {
-        let is_ann = String::from_utf8_lossy(applicant.certificate().unwrap()).contains("ann.example");
-        Ok(Admission::as_world::<Client>().identity(if is_ann { "ann" } else { "other" }))
-    })
+    let Ok(authority) = std::env::var("CLIENT_AUTHORITY") else {
+        return builder.tls(tls);
+    };
+    builder
+        .tls(tls.require_peer_certificate(authority))
+        .authenticate(async |applicant: Applicant| {
+            let is_ann =
+                String::from_utf8_lossy(applicant.certificate().unwrap()).contains("ann.example");
+            Ok(Admission::as_world::<Client>().identity(if is_ann { "ann" } else { "other" }))
+        })
 }
 
 async fn client(tls: Tls, origin: &str, server: &ServerProcess) -> Node<Client> {
-    Node::builder().tls(tls).peer::<Server>(format!("{origin}:{}", server.port)).start().await.unwrap()
+    Node::builder()
+        .tls(tls)
+        .peer::<Server>(format!("{origin}:{}", server.port))
+        .start()
+        .await
+        .unwrap()
 }
 
 #[tokio::test]
@@ -52,39 +65,92 @@ async fn the_client_checks_the_servers_certificate() {
     let server = ServerProcess::start(0, &[("CERTIFICATE", &certificate), ("KEY", &key)]);
     let trusting = client(authority.trusted(), "tls://127.0.0.1", &server).await;
     assert_eq!(trusting.run(process_ids()).await.unwrap().0, server.id());
-    assert_eq!(trusting.run(echo("x".repeat(3 << 20))).await.unwrap().len(), 3 << 20);
+    assert_eq!(
+        trusting.run(echo("x".repeat(3 << 20))).await.unwrap().len(),
+        3 << 20
+    );
 
     let attempt = async |tls, origin| client(tls, origin, &server).await.run(double(1)).await;
     let stranger = attempt(Authority::new("theirs").trusted(), "tls://127.0.0.1").await;
     assert_fails(stranger, ErrorKind::Unreachable, NOT_RUN, "UnknownIssuer");
     let misnamed = attempt(authority.trusted(), "tls://localhost").await;
-    assert_fails(misnamed, ErrorKind::Unreachable, NOT_RUN, "not valid for name");
-    assert!(!attempt(Tls::new(), "tcp://127.0.0.1").await.unwrap_err().may_have_run());
+    assert_fails(
+        misnamed,
+        ErrorKind::Unreachable,
+        NOT_RUN,
+        "not valid for name",
+    );
+    assert!(
+        !attempt(Tls::new(), "tcp://127.0.0.1")
+            .await
+            .unwrap_err()
+            .may_have_run()
+    );
 }
 
 #[tokio::test]
 async fn with_mutual_tls_the_certificate_says_who_is_calling() {
     let authority = Authority::new("ours");
     let (certificate, key) = authority.issue("127.0.0.1");
-    let settings = [("CERTIFICATE", &*certificate), ("KEY", &key), ("CLIENT_AUTHORITY", &authority.0.pem())];
+    let settings = [
+        ("CERTIFICATE", &*certificate),
+        ("KEY", &key),
+        ("CLIENT_AUTHORITY", &authority.0.pem()),
+    ];
     let server = ServerProcess::start(0, &settings);
     let ask = async |identity: Option<(String, String)>| -> Result<String, Error> {
-        let tls =
-            identity.into_iter().fold(authority.trusted(), |tls, (chain, key)| tls.identity(chain, key));
-        client(tls, "tls://127.0.0.1", &server).await.run(ask_who()).await
+        let tls = identity
+            .into_iter()
+            .fold(authority.trusted(), |tls, (chain, key)| {
+                tls.identity(chain, key)
+            });
+        client(tls, "tls://127.0.0.1", &server)
+            .await
+            .run(ask_who())
+            .await
     };
-    assert_eq!(ask(Some(authority.issue("ann.example"))).await.unwrap(), "client ann");
-    assert_eq!(ask(Some(authority.issue("bob.example"))).await.unwrap(), "client other");
+    assert_eq!(
+        ask(Some(authority.issue("ann.example"))).await.unwrap(),
+        "client ann"
+    );
+    assert_eq!(
+        ask(Some(authority.issue("bob.example"))).await.unwrap(),
+        "client other"
+    );
     for identity in [None, Some(Authority::new("theirs").issue("ann.example"))] {
-        assert_fails(ask(identity).await, ErrorKind::Unreachable, NOT_RUN, "cannot connect");
+        assert_fails(
+            ask(identity).await,
+            ErrorKind::Unreachable,
+            NOT_RUN,
+            "cannot connect",
+        );
     }
 }
 
 #[tokio::test]
 async fn missing_or_broken_certificates_are_explained_at_the_start() {
-    let listen = async |tls| Node::<Server>::builder().tls(tls).listen("tls://127.0.0.1:0").start().await;
-    assert_fails(listen(Tls::new()).await, ErrorKind::Unreachable, NOT_RUN, "Tls::identity");
-    assert_fails(listen(Tls::new().identity("", "")).await, ErrorKind::Unreachable, NOT_RUN, "private key");
-    let connect = Node::<Client>::builder().peer::<Server>("tls://127.0.0.1:1").start().await;
+    let listen = async |tls| {
+        Node::<Server>::builder()
+            .tls(tls)
+            .listen("tls://127.0.0.1:0")
+            .start()
+            .await
+    };
+    assert_fails(
+        listen(Tls::new()).await,
+        ErrorKind::Unreachable,
+        NOT_RUN,
+        "Tls::identity",
+    );
+    assert_fails(
+        listen(Tls::new().identity("", "")).await,
+        ErrorKind::Unreachable,
+        NOT_RUN,
+        "private key",
+    );
+    let connect = Node::<Client>::builder()
+        .peer::<Server>("tls://127.0.0.1:1")
+        .start()
+        .await;
     assert_fails(connect, ErrorKind::Unreachable, NOT_RUN, "NodeBuilder::tls");
 }

@@ -27,20 +27,38 @@ struct Tap {
 struct Tapped(DuplexStream, Arc<Tap>);
 
 impl AsyncRead for Tapped {
-    fn poll_read(mut self: Pin<&mut Self>, task: &mut Context, buffer: &mut ReadBuf) -> Poll<io::Result<()>> {
+    fn poll_read(
+        mut self: Pin<&mut Self>,
+        task: &mut Context,
+        buffer: &mut ReadBuf,
+    ) -> Poll<io::Result<()>> {
         Pin::new(&mut self.0).poll_read(task, buffer)
     }
 }
 
 impl AsyncWrite for Tapped {
-    fn poll_write(mut self: Pin<&mut Self>, task: &mut Context, bytes: &[u8]) -> Poll<io::Result<usize>> {
+    fn poll_write(
+        mut self: Pin<&mut Self>,
+        task: &mut Context,
+        bytes: &[u8],
+    ) -> Poll<io::Result<usize>> {
         let (fails, mut written) = (self.1.fails.swap(false, SeqCst), 0);
         if !fails || self.1.is_layered {
             written = ready!(Pin::new(&mut self.0).poll_write(task, bytes))?;
         }
         self.1.writes.fetch_add(1, SeqCst);
-        self.1.meanwhile.lock().unwrap().take().into_iter().for_each(|act| act());
-        Poll::Ready(if fails { Err(io::Error::other("out of buffers")) } else { Ok(written) })
+        self.1
+            .meanwhile
+            .lock()
+            .unwrap()
+            .take()
+            .into_iter()
+            .for_each(|act| act());
+        Poll::Ready(if fails {
+            Err(io::Error::other("out of buffers"))
+        } else {
+            Ok(written)
+        })
     }
 
     fn poll_flush(self: Pin<&mut Self>, _: &mut Context) -> Poll<io::Result<()>> {
@@ -61,12 +79,22 @@ async fn tapped_with(
     pipe_bytes: usize,
     is_layered: bool,
 ) -> (Node<Client>, Node<Server>, Arc<Tap>) {
-    let ((near, far), tap) = (duplex(pipe_bytes), Arc::new(Tap { is_layered, ..Tap::default() }));
+    let ((near, far), tap) = (
+        duplex(pipe_bytes),
+        Arc::new(Tap {
+            is_layered,
+            ..Tap::default()
+        }),
+    );
     let server = Node::<Server>::builder().start().await.unwrap();
     server.accept(Connection::new(far));
     let mut connection = Connection::new(Tapped(near, tap.clone()));
     connection.is_layered = is_layered;
-    let client = client.peer_over::<Server>(once(connection)).start().await.unwrap();
+    let client = client
+        .peer_over::<Server>(once(connection))
+        .start()
+        .await
+        .unwrap();
     assert_eq!(client.run(double(1)).await.unwrap(), 2);
     tap.writes.store(0, SeqCst);
     (client, server, tap)
@@ -76,7 +104,11 @@ async fn tapped_with(
 async fn a_lone_call_leaves_before_any_other_task_runs() {
     let (client, _server, tap) = tapped(4096, false).await;
     let mut call = pin!(client.run(double(4)));
-    assert!(call.as_mut().poll(&mut Context::from_waker(Waker::noop())).is_pending());
+    assert!(
+        call.as_mut()
+            .poll(&mut Context::from_waker(Waker::noop()))
+            .is_pending()
+    );
     assert_eq!(tap.writes.load(SeqCst), 1);
     assert_eq!(call.await.unwrap(), 8);
 }
@@ -86,13 +118,25 @@ async fn a_caller_writes_no_call_but_its_own() {
     let (client, _server, tap) = tapped(4096, false).await;
     let (mut other, (give, take)) = (Box::pin(client.run(double(5))), std::sync::mpsc::channel());
     *tap.meanwhile.lock().unwrap() = Some(Box::new(move || {
-        assert!(other.as_mut().poll(&mut Context::from_waker(Waker::noop())).is_pending());
+        assert!(
+            other
+                .as_mut()
+                .poll(&mut Context::from_waker(Waker::noop()))
+                .is_pending()
+        );
         give.send(other).unwrap();
     }));
     let (mut call, start) = (pin!(client.run(double(4))), tokio::time::Instant::now());
-    assert!(call.as_mut().poll(&mut Context::from_waker(Waker::noop())).is_pending());
+    assert!(
+        call.as_mut()
+            .poll(&mut Context::from_waker(Waker::noop()))
+            .is_pending()
+    );
     assert_eq!(tap.writes.load(SeqCst), 1);
-    assert_eq!((take.try_recv().unwrap().await.unwrap(), call.await.unwrap()), (10, 8));
+    assert_eq!(
+        (take.try_recv().unwrap().await.unwrap(), call.await.unwrap()),
+        (10, 8)
+    );
     assert!(start.elapsed().is_zero());
 }
 
@@ -110,7 +154,15 @@ async fn a_call_is_recorded_before_it_leaves() {
 async fn calls_made_together_share_writes() {
     let (client, _server, tap) = tapped(4096, false).await;
     let calls: JoinSet<_> = (0..50).map(|n| client.run(double(n))).collect();
-    assert_eq!(calls.join_all().await.into_iter().map(Result::unwrap).sum::<i64>(), 49 * 50);
+    assert_eq!(
+        calls
+            .join_all()
+            .await
+            .into_iter()
+            .map(Result::unwrap)
+            .sum::<i64>(),
+        49 * 50
+    );
     assert_eq!(tap.writes.load(SeqCst), 2);
 }
 
@@ -129,9 +181,20 @@ async fn a_failed_write_is_never_repeated_and_counts_if_it_can_have_left() {
     for is_layered in [false, true] {
         let (client, server, tap) = tapped(4096, is_layered).await;
         tap.fails.store(true, SeqCst);
-        assert_fails(client.run(double(4)).await, ErrorKind::Disconnected, is_layered, "out of buffers");
-        until("the server has lost it", || server.counters().connections == 0).await;
-        assert_eq!((tap.writes.load(SeqCst), server.counters().gets_served), (1, 1 + u64::from(is_layered)));
+        assert_fails(
+            client.run(double(4)).await,
+            ErrorKind::Disconnected,
+            is_layered,
+            "out of buffers",
+        );
+        until("the server has lost it", || {
+            server.counters().connections == 0
+        })
+        .await;
+        assert_eq!(
+            (tap.writes.load(SeqCst), server.counters().gets_served),
+            (1, 1 + u64::from(is_layered))
+        );
     }
 }
 
@@ -139,9 +202,19 @@ async fn a_failed_write_is_never_repeated_and_counts_if_it_can_have_left() {
 async fn a_reply_that_its_caller_never_takes_gives_its_handles_back() {
     let (client, server, _) = tapped(4096, false).await;
     let mut call = Box::pin(client.run(ml5! { @client from server get hold (ref 1) }));
-    assert!(call.as_mut().poll(&mut Context::from_waker(Waker::noop())).is_pending());
-    until("the reply has come", || client.counters().handles_imported == 1).await;
+    assert!(
+        call.as_mut()
+            .poll(&mut Context::from_waker(Waker::noop()))
+            .is_pending()
+    );
+    until("the reply has come", || {
+        client.counters().handles_imported == 1
+    })
+    .await;
     assert_eq!(client.counters().calls_waiting, 0);
     drop(call);
-    until("nothing is held", || holds_nothing(&client) && holds_nothing(&server)).await;
+    until("nothing is held", || {
+        holds_nothing(&client) && holds_nothing(&server)
+    })
+    .await;
 }

@@ -24,7 +24,8 @@ fn arrow(seed: u64, depth: u32, log: &Log) -> Arrow {
                 log.lock().unwrap().push(n);
                 Ok(n + 1)
             }),
-            8..=10 => arrow(first, depth - 1, &log)(n).or_else(move |_| arrow(second, depth - 1, &log)(-n)),
+            8..=10 => arrow(first, depth - 1, &log)(n)
+                .or_else(move |_| arrow(second, depth - 1, &log)(-n)),
             _ => arrow(first, depth - 1, &log)(n).and_then(arrow(second, depth - 1, &log)),
         }
     })
@@ -40,14 +41,20 @@ async fn law(sides: [Side; 2]) {
         for side in sides {
             let (log, before) = (Log::default(), messages());
             let arrows = [0, 1, 2].map(|index| arrow(seed * 3 + index, 3, &log));
-            let result = network.run(side(arrows)).await.map_err(|error| error.to_string());
+            let result = network
+                .run(side(arrows))
+                .await
+                .map_err(|error| error.to_string());
             let effects = log.lock().unwrap().clone();
             seen.push((result, effects, messages() - before));
         }
         assert_eq!(seen[0], seen[1], "seed {seed}");
         failures += usize::from(seen[0].0.is_err());
     }
-    assert!((10..290).contains(&failures) && messages() > 100, "the computations are too alike");
+    assert!(
+        (10..290).contains(&failures) && messages() > 100,
+        "the computations are too alike"
+    );
 }
 
 #[tokio::test]
@@ -62,11 +69,18 @@ async fn pure_is_a_right_identity() {
 
 #[tokio::test]
 async fn bind_is_associative() {
-    law([|[f, g, h]| f(7).and_then(g).and_then(h), |[f, g, h]| f(7).and_then(move |n| g(n).and_then(h))])
-        .await;
+    law([
+        |[f, g, h]| f(7).and_then(g).and_then(h),
+        |[f, g, h]| f(7).and_then(move |n| g(n).and_then(h)),
+    ])
+    .await;
 }
 
 #[tokio::test]
 async fn map_is_bind_then_pure() {
-    law([|[f, ..]| f(7).map(|n| n - 3), |[f, ..]| f(7).and_then(|n| Io::pure(n - 3))]).await;
+    law([
+        |[f, ..]| f(7).map(|n| n - 3),
+        |[f, ..]| f(7).and_then(|n| Io::pure(n - 3)),
+    ])
+    .await;
 }

@@ -37,8 +37,15 @@ async fn outcomes(node: &Node<Server>, program: fn() -> Io<Server, String>) -> V
     let mut seen = BTreeSet::new();
     for _ in 0..60 {
         seen.insert(node.run(program()).await.unwrap_or_else(|error| {
-            assert!(error.kind() == ErrorKind::Version && !error.may_have_run(), "{error}");
-            assert!(error.to_string().contains("does not have the block at tests/rolling/upgrade.rs"));
+            assert!(
+                error.kind() == ErrorKind::Version && !error.may_have_run(),
+                "{error}"
+            );
+            assert!(
+                error
+                    .to_string()
+                    .contains("does not have the block at tests/rolling/upgrade.rs")
+            );
             "version error".into()
         }));
     }
@@ -53,7 +60,12 @@ async fn upgrade(old_build: &str) {
     let (_broker, port) = Process::broker(processes::ANY_PORT).unwrap();
     let bus = format!("nats://127.0.0.1:{port}");
     let node = server(&bus).await;
-    let old_worker = Process(Command::new(old_build).args(["worker", &bus]).spawn().unwrap());
+    let old_worker = Process(
+        Command::new(old_build)
+            .args(["worker", &bus])
+            .spawn()
+            .unwrap(),
+    );
     for _ in 0..3000 {
         if node.connect::<Worker>().await.is_ok() {
             break;
@@ -68,12 +80,27 @@ async fn upgrade(old_build: &str) {
     assert_eq!(outcomes(&node, changed).await, ["second edition, new"]);
     // A computation that has reached an old replica stays there.
     let both = || shared().and_then(|_| changed());
-    assert_eq!(outcomes(&node, both).await, ["second edition, new", "version error"]);
-    let old_server = || Command::new(old_build).args(["server", &bus]).output().unwrap().stdout;
-    assert_eq!(String::from_utf8(old_server()).unwrap(), "new; old; first edition, old\n");
+    assert_eq!(
+        outcomes(&node, both).await,
+        ["second edition, new", "version error"]
+    );
+    let old_server = || {
+        Command::new(old_build)
+            .args(["server", &bus])
+            .output()
+            .unwrap()
+            .stdout
+    };
+    assert_eq!(
+        String::from_utf8(old_server()).unwrap(),
+        "new; old; first edition, old\n"
+    );
 
     drop(old_worker);
-    assert_eq!(String::from_utf8(old_server()).unwrap(), "new; version error\n");
+    assert_eq!(
+        String::from_utf8(old_server()).unwrap(),
+        "new; version error\n"
+    );
     println!("old and new builds serve side by side");
 }
 
@@ -89,7 +116,12 @@ async fn main() {
             let node = server(bus).await;
             println!(
                 "{}",
-                [outcomes(&node, shared).await, outcomes(&node, changed).await].concat().join("; ")
+                [
+                    outcomes(&node, shared).await,
+                    outcomes(&node, changed).await
+                ]
+                .concat()
+                .join("; ")
             );
         }
         [old_build] => upgrade(old_build).await,

@@ -37,7 +37,10 @@ fun stepN count = size (describeN ("step", remoteN (stepM count)))
 fn program(lines: usize) -> String {
     let count = lines / (SECTION.lines().count() - 1);
     let sections = (1..=count).map(|index| {
-        SECTION.trim().replace('N', &index.to_string()).replace("stepM", &format!("step{}", index - 1))
+        SECTION
+            .trim()
+            .replace('N', &index.to_string())
+            .replace("stepM", &format!("step{}", index - 1))
     });
     let body = sections.collect::<Vec<String>>().join("\n");
     format!(
@@ -49,17 +52,37 @@ fn program(lines: usize) -> String {
 fn expand(package: &Path, source: &str) -> Result<f64, Box<dyn Error>> {
     fs::write(package.join("src/lib.rs"), source)?;
     let mut cargo = Command::new(env!("CARGO"));
-    cargo.args(["rustc", "--quiet", "--profile=check", "--", "-Ztime-passes", "-Zno-analysis"]);
-    let output = cargo.env("RUSTC_BOOTSTRAP", "block").current_dir(package).output()?;
+    cargo.args([
+        "rustc",
+        "--quiet",
+        "--profile=check",
+        "--",
+        "-Ztime-passes",
+        "-Zno-analysis",
+    ]);
+    let output = cargo
+        .env("RUSTC_BOOTSTRAP", "block")
+        .current_dir(package)
+        .output()?;
     let log: String = String::from_utf8_lossy(&output.stderr).into();
-    let line = log.lines().find(|line| line.ends_with("macro_expand_crate"));
-    let seconds =
-        line.and_then(|line| line.strip_prefix("time:")?.split(';').next()?.trim().parse().ok());
+    let line = log
+        .lines()
+        .find(|line| line.ends_with("macro_expand_crate"));
+    let seconds = line.and_then(|line| {
+        line.strip_prefix("time:")?
+            .split(';')
+            .next()?
+            .trim()
+            .parse()
+            .ok()
+    });
     Ok(seconds.filter(|_| output.status.success()).ok_or(log)?)
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let ml5 = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").canonicalize()?;
+    let ml5 = Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("../..")
+        .canonicalize()?;
     let package = std::env::temp_dir().join("ml5-expansion");
     fs::create_dir_all(package.join("src"))?;
     let manifest = format!(

@@ -35,13 +35,23 @@ ml5! {
     pub fun tree_insertion keys = height (grow (keys, 1, Leaf))
 }
 
-type Row = (&'static str, i64, fn(i64) -> Io<Client, i64>, fn(i64) -> Option<i64>);
+type Row = (
+    &'static str,
+    i64,
+    fn(i64) -> Io<Client, i64>,
+    fn(i64) -> Option<i64>,
+);
 
 const ROWS: [Row; 4] = [
     ("fib", 35, fib, plain::fib),
     ("tail loop", 10_000_000, tail_loop, plain::tail_loop),
     ("list map and fold", 100, map_and_fold, plain::map_and_fold),
-    ("tree insertion", 50_000, tree_insertion, plain::tree_insertion),
+    (
+        "tree insertion",
+        50_000,
+        tree_insertion,
+        plain::tree_insertion,
+    ),
 ];
 
 fn timed(work: impl FnOnce() -> Option<i64>) -> (f64, Option<i64>) {
@@ -57,13 +67,19 @@ fn median(mut times: Vec<f64>) -> f64 {
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let filter = std::env::args().nth(1).unwrap_or_default();
-    let runtime = tokio::runtime::Builder::new_current_thread().enable_time().build()?;
+    let runtime = tokio::runtime::Builder::new_current_thread()
+        .enable_time()
+        .build()?;
     let node = runtime.block_on(Node::builder().start())?;
     for (name, input, ours, plain) in ROWS.into_iter().filter(|row| row.0.contains(&filter)) {
         let rounds = (0..ROUNDS).map(|_| {
-            let (our_time, result) = timed(|| runtime.block_on(node.run(ours(black_box(input)))).ok());
+            let (our_time, result) =
+                timed(|| runtime.block_on(node.run(ours(black_box(input)))).ok());
             let (plain_time, expected) = timed(|| plain(black_box(input)));
-            assert!(result.is_some() && result == expected, "{name}: {result:?} is not {expected:?}");
+            assert!(
+                result.is_some() && result == expected,
+                "{name}: {result:?} is not {expected:?}"
+            );
             (our_time, plain_time)
         });
         let (ours, plain): (Vec<f64>, Vec<f64>) = rounds.unzip();

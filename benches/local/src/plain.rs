@@ -3,7 +3,11 @@
 use std::sync::Arc;
 
 pub fn fib(n: i64) -> Option<i64> {
-    if n < 2 { Some(n) } else { fib(n.checked_sub(1)?)?.checked_add(fib(n.checked_sub(2)?)?) }
+    if n < 2 {
+        Some(n)
+    } else {
+        fib(n.checked_sub(1)?)?.checked_add(fib(n.checked_sub(2)?)?)
+    }
 }
 
 fn next(seed: i64) -> Option<i64> {
@@ -38,14 +42,20 @@ fn fold<T>(mut list: &List, mut total: T, step: impl Fn(i64, T) -> Option<T>) ->
 
 /// As the prelude does it: backwards, then reversed.
 fn map(list: &List, change: impl Fn(i64) -> Option<i64>) -> Option<List> {
-    let backwards = fold(list, None, |head, tail| Some(Some(Arc::new(Cons(change(head)?, tail)))))?;
-    fold(&backwards, None, |head, tail| Some(Some(Arc::new(Cons(head, tail)))))
+    let backwards = fold(list, None, |head, tail| {
+        Some(Some(Arc::new(Cons(change(head)?, tail))))
+    })?;
+    fold(&backwards, None, |head, tail| {
+        Some(Some(Arc::new(Cons(head, tail))))
+    })
 }
 
 pub fn map_and_fold(rounds: i64) -> Option<i64> {
     let list = (1..=10_000).rfold(None, |tail, head| Some(Arc::new(Cons(head, tail))));
     (1..=rounds).rev().try_fold(0, |total: i64, i| {
-        fold(&map(&list, |x| x.checked_mul(i))?, total, |x, sum| sum.checked_add(x))
+        fold(&map(&list, |x| x.checked_mul(i))?, total, |x, sum| {
+            sum.checked_add(x)
+        })
     })
 }
 
@@ -56,17 +66,22 @@ struct Node(Tree, i64, Tree);
 fn insert(tree: &Tree, key: i64) -> Tree {
     Some(Arc::new(match tree.as_deref() {
         None => Node(None, key, None),
-        Some(Node(left, here, right)) if key < *here => Node(insert(left, key), *here, right.clone()),
+        Some(Node(left, here, right)) if key < *here => {
+            Node(insert(left, key), *here, right.clone())
+        }
         Some(Node(left, here, right)) => Node(left.clone(), *here, insert(right, key)),
     }))
 }
 
 fn height(tree: &Tree) -> i64 {
-    tree.as_deref().map_or(0, |Node(left, _, right)| 1 + height(left).max(height(right)))
+    tree.as_deref().map_or(0, |Node(left, _, right)| {
+        1 + height(left).max(height(right))
+    })
 }
 
 pub fn tree_insertion(keys: i64) -> Option<i64> {
-    let (tree, _) =
-        (0..keys).try_fold((None, 1), |(tree, seed), _| Some((insert(&tree, seed), next(seed)?)))?;
+    let (tree, _) = (0..keys).try_fold((None, 1), |(tree, seed), _| {
+        Some((insert(&tree, seed), next(seed)?))
+    })?;
     Some(height(&tree))
 }

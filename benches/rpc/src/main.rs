@@ -26,12 +26,15 @@ use work::System;
 type Fallible<T = ()> = Result<T, Box<dyn std::error::Error + Send + Sync>>;
 
 const ANY_PORT: &str = "127.0.0.1:0";
-const USAGE: &str = "usage: rpc ml5|tarpc|tonic|tcp single|multi serve|drive ADDRESS|idle ADDRESS COUNT";
+const USAGE: &str =
+    "usage: rpc ml5|tarpc|tonic|tcp single|multi serve|drive ADDRESS|idle ADDRESS COUNT";
 
 fn main() -> Fallible {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     let arguments: Vec<&str> = arguments.iter().map(String::as_str).collect();
-    let [system, threads, role @ ..] = arguments.as_slice() else { return Err(USAGE.into()) };
+    let [system, threads, role @ ..] = arguments.as_slice() else {
+        return Err(USAGE.into());
+    };
     let runtime = match *threads {
         "single" => Builder::new_current_thread().enable_all().build()?,
         "multi" => Runtime::new()?,
@@ -56,9 +59,14 @@ fn play<S: System>(runtime: &Runtime, role: &[&str]) -> Fallible {
             let client = runtime.block_on(S::connect(address.parse()?))?;
             stdin().lines().try_for_each(|line| {
                 let line = line?;
-                let (work, milliseconds) = line.split_once(' ').ok_or("expected `WORK MILLISECONDS`")?;
+                let (work, milliseconds) =
+                    line.split_once(' ').ok_or("expected `WORK MILLISECONDS`")?;
                 let span = Duration::from_millis(milliseconds.parse()?);
-                let task = runtime.spawn(work::seconds_per_call(client.clone(), work.to_owned(), span));
+                let task = runtime.spawn(work::seconds_per_call(
+                    client.clone(),
+                    work.to_owned(),
+                    span,
+                ));
                 println!("{}", runtime.block_on(task)??);
                 Ok(())
             })

@@ -35,20 +35,30 @@ impl System for Ml5 {
     }
 
     async fn connect(address: SocketAddr) -> Fallible<Ml5> {
-        Ok(Ml5(Node::<Client>::builder().peer::<Server>(format!("tcp://{address}")).start().await?))
+        Ok(Ml5(Node::<Client>::builder()
+            .peer::<Server>(format!("tcp://{address}"))
+            .start()
+            .await?))
     }
 
     async fn small(&mut self, number: i64) -> Fallible<i64> {
-        Ok(self.0.run(ml5! { @client use add_one; from server get add_one (shift number) }).await?)
+        Ok(self
+            .0
+            .run(ml5! { @client use add_one; from server get add_one (shift number) })
+            .await?)
     }
 
     async fn callback(&mut self, number: i64) -> Fallible<i64> {
-        let there_and_back = ml5! { @client use add_one; from server get from client get add_one number };
+        let there_and_back =
+            ml5! { @client use add_one; from server get from client get add_one number };
         Ok(self.0.run(there_and_back).await?)
     }
 
     async fn blob(&mut self, blob: Vec<u8>) -> Fallible<Vec<u8>> {
-        Ok(self.0.run(ml5! { @client use same_blob; from server get same_blob (shift blob) }).await?)
+        Ok(self
+            .0
+            .run(ml5! { @client use same_blob; from server get same_blob (shift blob) })
+            .await?)
     }
 
     async fn records(&mut self, records: Vec<Record>) -> Fallible<Vec<Record>> {

@@ -60,7 +60,9 @@ impl System for Tarpc {
         let stream = TcpStream::connect(address).await?;
         stream.set_nodelay(true)?;
         let transport = Transport::from((stream, Bincode::default()));
-        Ok(Tarpc(EchoClient::new(tarpc::client::Config::default(), transport).spawn()))
+        Ok(Tarpc(
+            EchoClient::new(tarpc::client::Config::default(), transport).spawn(),
+        ))
     }
 
     async fn small(&mut self, number: i64) -> Fallible<i64> {

@@ -76,7 +76,9 @@ impl System for Tcp {
     }
 
     async fn connect(address: SocketAddr) -> Fallible<Tcp> {
-        Ok(Tcp(Arc::new(Mutex::new(prepare(TcpStream::connect(address).await?)?))))
+        Ok(Tcp(Arc::new(Mutex::new(prepare(
+            TcpStream::connect(address).await?,
+        )?))))
     }
 
     async fn small(&mut self, number: i64) -> Fallible<i64> {
@@ -87,7 +89,12 @@ impl System for Tcp {
 
     async fn blob(&mut self, mut blob: Buffer) -> Fallible<Buffer> {
         let mut stream = self.0.lock().await;
-        stream.write_all_buf(&mut bytes::Buf::chain(&BLOB.to_be_bytes()[..], blob.as_ref())).await?;
+        stream
+            .write_all_buf(&mut bytes::Buf::chain(
+                &BLOB.to_be_bytes()[..],
+                blob.as_ref(),
+            ))
+            .await?;
         stream.read_exact(blob.as_mut()).await?;
         Ok(blob)
     }

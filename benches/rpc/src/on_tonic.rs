@@ -38,7 +38,9 @@ struct Handler;
 #[tonic::async_trait]
 impl echo_server::Echo for Handler {
     async fn small(&self, request: Request<Number>) -> Result<Response<Number>, Status> {
-        Ok(Response::new(Number { number: request.into_inner().number + 1 }))
+        Ok(Response::new(Number {
+            number: request.into_inner().number + 1,
+        }))
     }
 
     async fn blob(&self, request: Request<Blob>) -> Result<Response<Blob>, Status> {
@@ -63,7 +65,9 @@ impl System for Tonic {
             .initial_stream_window_size(WINDOW_BYTES)
             .initial_connection_window_size(WINDOW_BYTES)
             .max_frame_size(FRAME_BYTES);
-        Ok(server.serve_with_incoming(echo_server::EchoServer::new(Handler), incoming).await?)
+        Ok(server
+            .serve_with_incoming(echo_server::EchoServer::new(Handler), incoming)
+            .await?)
     }
 
     async fn connect(address: SocketAddr) -> Fallible<Tonic> {
@@ -72,7 +76,9 @@ impl System for Tonic {
             .initial_stream_window_size(WINDOW_BYTES)
             .initial_connection_window_size(WINDOW_BYTES)
             .max_frame_size(FRAME_BYTES);
-        Ok(Tonic(echo_client::EchoClient::new(endpoint.connect().await?)))
+        Ok(Tonic(echo_client::EchoClient::new(
+            endpoint.connect().await?,
+        )))
     }
 
     async fn small(&mut self, number: i64) -> Fallible<i64> {
@@ -84,6 +90,11 @@ impl System for Tonic {
     }
 
     async fn records(&mut self, records: Vec<Record>) -> Fallible<Vec<Record>> {
-        Ok(self.0.records(Records { records }).await?.into_inner().records)
+        Ok(self
+            .0
+            .records(Records { records })
+            .await?
+            .into_inner()
+            .records)
     }
 }

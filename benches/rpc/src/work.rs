@@ -62,7 +62,11 @@ macro_rules! repeat {
     }};
 }
 
-pub async fn seconds_per_call<S: System>(mut client: S, work: String, span: Duration) -> Fallible<f64> {
+pub async fn seconds_per_call<S: System>(
+    mut client: S,
+    work: String,
+    span: Duration,
+) -> Fallible<f64> {
     let sent_blob: Vec<u8> = (0..BLOB_BYTES).map(|index| (index % 251) as u8).collect();
     let sent_records: Vec<Record> = (0..RECORDS).map(record).collect();
     let (blob, records) = (sent_blob.clone().into(), sent_records.clone());
@@ -74,7 +78,9 @@ pub async fn seconds_per_call<S: System>(mut client: S, work: String, span: Dura
             (calls, start.elapsed(), total == calls)
         }
         "concurrent" => {
-            let mut tasks: JoinSet<_> = (0..IN_FLIGHT).map(|_| count_up(client.clone(), end)).collect();
+            let mut tasks: JoinSet<_> = (0..IN_FLIGHT)
+                .map(|_| count_up(client.clone(), end))
+                .collect();
             let (mut total, mut calls): (i64, i64) = (0, 0);
             while let Some(task) = tasks.join_next().await {
                 let (more, more_calls) = task??;
@@ -96,7 +102,11 @@ pub async fn seconds_per_call<S: System>(mut client: S, work: String, span: Dura
         }
         _ => return Err("the work is one of small, concurrent, callback, blob and records".into()),
     };
-    if is_right { Ok(elapsed.as_secs_f64() / calls as f64) } else { Err("the result is wrong".into()) }
+    if is_right {
+        Ok(elapsed.as_secs_f64() / calls as f64)
+    } else {
+        Err("the result is wrong".into())
+    }
 }
 
 async fn count_up<S: System>(mut client: S, end: Instant) -> Fallible<(i64, i64)> {
@@ -104,5 +114,10 @@ async fn count_up<S: System>(mut client: S, end: Instant) -> Fallible<(i64, i64)
 }
 
 fn record(id: i64) -> Record {
-    Record { id, name: format!("player-{id}"), score: id as f64 / 8.0, active: id % 3 == 0 }
+    Record {
+        id,
+        name: format!("player-{id}"),
+        score: id as f64 / 8.0,
+        active: id % 3 == 0,
+    }
 }

@@ -16,19 +16,36 @@ pub fn local() -> Fallible<Vec<Row>> {
 }
 
 pub fn expansion() -> Fallible<Vec<Row>> {
-    let goal = |line: usize| if line == 0 { ("budget", AtMost(1.0)) } else { ("1,000 lines", AtMost(12.0)) };
+    let goal = |line: usize| {
+        if line == 0 {
+            ("budget", AtMost(1.0))
+        } else {
+            ("1,000 lines", AtMost(12.0))
+        }
+    };
     reported_by("expansion", "Expanding a block", goal)
 }
 
 /// Runs a package that prints a name, our figure, the baseline's and a unit on each line.
-fn reported_by(package: &str, title: &str, goal: fn(usize) -> (&'static str, Goal)) -> Fallible<Vec<Row>> {
+fn reported_by(
+    package: &str,
+    title: &str,
+    goal: fn(usize) -> (&'static str, Goal),
+) -> Fallible<Vec<Row>> {
     let output = output_of(&mut program(package))?;
     let row = |(index, line): (usize, &str)| {
         let [name, ours, baseline, unit] = line.split('\t').collect::<Vec<&str>>()[..] else {
             return Err(format!("`{package}` printed {line:?}").into());
         };
         let (against, goal) = goal(index);
-        Ok(Row::new(&format!("{title}: {name}"), ours.parse()?, against, baseline.parse()?, unit, goal))
+        Ok(Row::new(
+            &format!("{title}: {name}"),
+            ours.parse()?,
+            against,
+            baseline.parse()?,
+            unit,
+            goal,
+        ))
     };
     output.lines().enumerate().map(row).collect()
 }
@@ -43,20 +60,37 @@ pub fn hello() -> Fallible<Vec<Row>> {
         time_build(package)
     })?;
     let again = interleave(REBUILD_ROUNDS, &mut packages, |package| {
-        let source = File::options().append(true).open(workspace().join(&package).join("src/main.rs"))?;
+        let source = File::options()
+            .append(true)
+            .open(workspace().join(&package).join("src/main.rs"))?;
         source.set_modified(SystemTime::now())?;
         time_build(package)
     })?;
     for package in packages {
-        if output_of(&mut std::process::Command::new(target_of(package).join("debug").join(package)))?
-            != "Hello, world\n"
+        if output_of(&mut std::process::Command::new(
+            target_of(package).join("debug").join(package),
+        ))? != "Hello, world\n"
         {
             return Err(format!("`{package}` does not greet").into());
         }
     }
     Ok(vec![
-        Row::new("Clean build of hello world", clean[0], "tarpc", clean[1], "s", AtMost(1.0)),
-        Row::new("Rebuild of hello world", again[0], "tarpc", again[1], "s", AtMost(1.0)),
+        Row::new(
+            "Clean build of hello world",
+            clean[0],
+            "tarpc",
+            clean[1],
+            "s",
+            AtMost(1.0),
+        ),
+        Row::new(
+            "Rebuild of hello world",
+            again[0],
+            "tarpc",
+            again[1],
+            "s",
+            AtMost(1.0),
+        ),
     ])
 }
 
@@ -68,7 +102,9 @@ fn time_build(package: &str) -> Fallible<f64> {
     let mut command = cargo(&["build", "--offline", "--package", package]);
     // Cargo builds a path dependency incrementally, which costs time that one from a registry does not.
     for ours in ["ml5", "ml5-compiler", "ml5-macros", "ml5-runtime"] {
-        command.arg("--config").arg(format!("profile.dev.package.{ours}.incremental=false"));
+        command
+            .arg("--config")
+            .arg(format!("profile.dev.package.{ours}.incremental=false"));
     }
     let start = Instant::now();
     output_of(command.arg("--target-dir").arg(target_of(package)))?;

@@ -11,9 +11,16 @@ const BAR_PITCH: usize = 22;
 
 pub fn draw(rows: &[Row]) -> String {
     let is_drawn = |rows: &&[Row]| rows.len() > 1 && !rows[0].work.ends_with(MULTI_THREADED);
-    let panels: Vec<&[Row]> = rows.chunk_by(|a, b| a.work == b.work).filter(is_drawn).collect();
+    let panels: Vec<&[Row]> = rows
+        .chunk_by(|a, b| a.work == b.work)
+        .filter(is_drawn)
+        .collect();
     let (width, height) = (2 * PANEL_WIDTH, panels.len().div_ceil(2) * PANEL_HEIGHT);
-    let body: String = panels.iter().enumerate().map(|(index, rows)| panel(index, rows)).collect();
+    let body: String = panels
+        .iter()
+        .enumerate()
+        .map(|(index, rows)| panel(index, rows))
+        .collect();
     format!(
         "<svg xmlns='http://www.w3.org/2000/svg' width='{width}' height='{height}' font-family='sans-serif' \
          font-size='13' fill='#1f2328'>\n<title>ml5 beside bare TCP, tarpc and tonic</title>\n\
@@ -24,7 +31,11 @@ pub fn draw(rows: &[Row]) -> String {
 fn panel(index: usize, rows: &[Row]) -> String {
     let (left, top) = (index % 2 * PANEL_WIDTH, index / 2 * PANEL_HEIGHT);
     let first = &rows[0];
-    let better = if matches!(first.goal, Goal::AtMost(_)) { "shorter" } else { "longer" };
+    let better = if matches!(first.goal, Goal::AtMost(_)) {
+        "shorter"
+    } else {
+        "longer"
+    };
     let mut bars = vec![("ml5", first.ours)];
     bars.extend(rows.iter().map(|row| (row.against.as_str(), row.baseline)));
     let longest = bars.iter().map(|&(_, figure)| figure).fold(0.0, f64::max);

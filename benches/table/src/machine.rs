@@ -16,9 +16,16 @@ pub struct Ticks {
 impl Ticks {
     pub fn now() -> Fallible<Ticks> {
         let stat = fs::read_to_string("/proc/stat")?;
-        let kinds =
-            stat.split_whitespace().skip(1).take(8).map(str::parse).collect::<Result<_, _>>()?;
-        Ok(Ticks { all: kinds.iter().sum(), stolen: kinds.last().copied().unwrap_or(0) })
+        let kinds = stat
+            .split_whitespace()
+            .skip(1)
+            .take(8)
+            .map(str::parse)
+            .collect::<Result<_, _>>()?;
+        Ok(Ticks {
+            all: kinds.iter().sum(),
+            stolen: kinds.last().copied().unwrap_or(0),
+        })
     }
 
     /// A busy host wakes a core slowly, which makes every round trip long and their ratios close to 1.
@@ -30,9 +37,13 @@ impl Ticks {
 
 pub fn describe(start: Ticks) -> Fallible<String> {
     let cpuinfo = fs::read_to_string("/proc/cpuinfo")?;
-    let model = cpuinfo.lines().find_map(|line| line.strip_prefix("model name")?.split_once(": "));
-    let (model, cores) =
-        (model.map_or("an unnamed processor", |(_, model)| model), std::thread::available_parallelism()?);
+    let model = cpuinfo
+        .lines()
+        .find_map(|line| line.strip_prefix("model name")?.split_once(": "));
+    let (model, cores) = (
+        model.map_or("an unnamed processor", |(_, model)| model),
+        std::thread::available_parallelism()?,
+    );
     let kernel = fs::read_to_string("/proc/sys/kernel/osrelease")?;
     let kernel = kernel.split('.').take(2).collect::<Vec<&str>>().join(".");
     let rustc = output_of(Command::new("rustc").arg("--version"))?;

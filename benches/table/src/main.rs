@@ -40,11 +40,26 @@ fn main() -> ExitCode {
 fn run(arguments: &[String]) -> Fallible {
     let names = GROUPS.map(|(name, _)| name);
     let writes = arguments == ["--write"];
-    if !writes && arguments.iter().any(|argument| !names.contains(&argument.as_str())) {
-        return Err(format!("give `--write` to update the docs, or any of: {}", names.join(" ")).into());
+    if !writes
+        && arguments
+            .iter()
+            .any(|argument| !names.contains(&argument.as_str()))
+    {
+        return Err(format!(
+            "give `--write` to update the docs, or any of: {}",
+            names.join(" ")
+        )
+        .into());
     }
     eprintln!("building");
-    output_of(&mut cargo(&["build", "--release", "--target-dir=target", "-prpc", "-plocal", "-pexpansion"]))?;
+    output_of(&mut cargo(&[
+        "build",
+        "--release",
+        "--target-dir=target",
+        "-prpc",
+        "-plocal",
+        "-pexpansion",
+    ]))?;
     let (mut rows, mut failures) = (Vec::new(), Vec::new());
     let start = machine::Ticks::now()?;
     for (name, measure) in GROUPS {
@@ -78,7 +93,10 @@ fn program(package: &str) -> Command {
 
 fn cargo(arguments: &[&str]) -> Command {
     let mut command = Command::new(env!("CARGO"));
-    command.current_dir(workspace()).args(arguments).arg("--quiet");
+    command
+        .current_dir(workspace())
+        .args(arguments)
+        .arg("--quiet");
     command
 }
 
@@ -103,6 +121,8 @@ fn interleave<T>(
             figures[index].push(measure(&mut contenders[index])?);
         }
     }
-    figures.iter_mut().for_each(|figures| figures.sort_by(f64::total_cmp));
+    figures
+        .iter_mut()
+        .for_each(|figures| figures.sort_by(f64::total_cmp));
     Ok(figures.iter().map(|figures| figures[rounds / 2]).collect())
 }

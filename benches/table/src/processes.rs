@@ -18,7 +18,10 @@ pub struct Rotation(Vec<Pair>);
 
 impl Rotation {
     pub fn start(system: &str, threads: &str, work: &'static str) -> Fallible<Rotation> {
-        (0..STARTS).map(|_| Pair::start(system, threads, work)).collect::<Fallible<_>>().map(Rotation)
+        (0..STARTS)
+            .map(|_| Pair::start(system, threads, work))
+            .collect::<Fallible<_>>()
+            .map(Rotation)
     }
 
     pub fn time(&mut self) -> Fallible<f64> {
@@ -44,7 +47,12 @@ impl Pair {
             server.pin(0)?;
             client.pin(1)?;
         }
-        let mut pair = Pair { client, server, address, work };
+        let mut pair = Pair {
+            client,
+            server,
+            address,
+            work,
+        };
         pair.work_for(WARM_UP_MILLISECONDS)?;
         Ok(pair)
     }
@@ -54,7 +62,12 @@ impl Pair {
     }
 
     fn work_for(&mut self, milliseconds: u32) -> Fallible<f64> {
-        let input = self.client.child.stdin.as_mut().ok_or("the client has no input")?;
+        let input = self
+            .client
+            .child
+            .stdin
+            .as_mut()
+            .ok_or("the client has no input")?;
         writeln!(input, "{} {milliseconds}", self.work)?;
         Ok(self.client.line()?.parse()?)
     }
@@ -68,26 +81,43 @@ pub struct Process {
 impl Process {
     pub fn start(arguments: &[&str]) -> Fallible<Process> {
         let mut command = program("rpc");
-        let mut child =
-            command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
-        Ok(Process { output: BufReader::new(child.stdout.take().ok_or("it has no output")?), child })
+        let mut child = command
+            .args(arguments)
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .spawn()?;
+        Ok(Process {
+            output: BufReader::new(child.stdout.take().ok_or("it has no output")?),
+            child,
+        })
     }
 
     pub fn line(&mut self) -> Fallible<String> {
-        Ok((&mut self.output).lines().next().ok_or("a benchmark's process ended early")??)
+        Ok((&mut self.output)
+            .lines()
+            .next()
+            .ok_or("a benchmark's process ended early")??)
     }
 
     fn pin(&self, nth_core: usize) -> Fallible {
         let (allowed, mut chosen) = (sched_getaffinity(None)?, CpuSet::new());
         let mut cores = (0..CpuSet::MAX_CPU).filter(|&core| allowed.is_set(core));
         chosen.set(cores.nth(nth_core).ok_or("the benchmark needs two cores")?);
-        Ok(sched_setaffinity(Some(Pid::from_child(&self.child)), &chosen)?)
+        Ok(sched_setaffinity(
+            Some(Pid::from_child(&self.child)),
+            &chosen,
+        )?)
     }
 
     pub fn resident_kib(&self) -> Fallible<f64> {
         let status = std::fs::read_to_string(format!("/proc/{}/status", self.child.id()))?;
-        let resident = status.split_whitespace().skip_while(|&word| word != "VmRSS:").nth(1);
-        Ok(resident.ok_or("the kernel does not report resident memory")?.parse()?)
+        let resident = status
+            .split_whitespace()
+            .skip_while(|&word| word != "VmRSS:")
+            .nth(1);
+        Ok(resident
+            .ok_or("the kernel does not report resident memory")?
+            .parse()?)
     }
 }
 

@@ -20,7 +20,14 @@ pub struct Row {
 
 impl Row {
     pub fn new(work: &str, ours: f64, against: &str, baseline: f64, unit: &str, goal: Goal) -> Row {
-        Row { work: work.into(), ours, against: against.into(), baseline, unit: unit.into(), goal }
+        Row {
+            work: work.into(),
+            ours,
+            against: against.into(),
+            baseline,
+            unit: unit.into(),
+            goal,
+        }
     }
 
     pub fn ratio(&self) -> f64 {
@@ -36,7 +43,10 @@ impl Row {
 
     /// A figure to three significant digits, with the unit.
     pub fn show(&self, figure: f64) -> String {
-        let decimals = [100.0, 10.0, 1.0].iter().filter(|&&bound| figure < bound).count();
+        let decimals = [100.0, 10.0, 1.0]
+            .iter()
+            .filter(|&&bound| figure < bound)
+            .count();
         format!("{figure:.decimals$} {}", self.unit)
     }
 }

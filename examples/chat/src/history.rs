@@ -32,7 +32,12 @@ impl Database {
         query: impl FnOnce(&rusqlite::Connection) -> rusqlite::Result<T>,
     ) -> Result<T, ml5::Error> {
         let outcome = tokio::task::block_in_place(|| {
-            query(&self.0.lock().unwrap_or_else(std::sync::PoisonError::into_inner))
+            query(
+                &self
+                    .0
+                    .lock()
+                    .unwrap_or_else(std::sync::PoisonError::into_inner),
+            )
         });
         outcome.map_err(|error| {
             eprintln!("the database failed: {error}");
@@ -48,7 +53,8 @@ pub fn record(
     author: &str,
     text: &str,
 ) -> Result<(), ml5::Error> {
-    let insert = "INSERT INTO chat_messages (room, author, text, time) VALUES (?, ?, ?, unixepoch())";
+    let insert =
+        "INSERT INTO chat_messages (room, author, text, time) VALUES (?, ?, ?, unixepoch())";
     database.with(|connection| connection.execute(insert, (room, author, text)).map(drop))
 }
 
@@ -62,7 +68,17 @@ pub fn messages_after(
     let select = "SELECT id, author, text, time
         FROM (SELECT * FROM chat_messages WHERE room = ? AND id > ? ORDER BY id DESC LIMIT 100) ORDER BY id";
     let message = |row: &rusqlite::Row| {
-        Ok(Message { id: row.get(0)?, author: row.get(1)?, text: row.get(2)?, time: row.get(3)? })
+        Ok(Message {
+            id: row.get(0)?,
+            author: row.get(1)?,
+            text: row.get(2)?,
+            time: row.get(3)?,
+        })
     };
-    database.with(|connection| connection.prepare(select)?.query_map((room, id), message)?.collect())
+    database.with(|connection| {
+        connection
+            .prepare(select)?
+            .query_map((room, id), message)?
+            .collect()
+    })
 }

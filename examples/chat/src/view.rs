@@ -15,8 +15,10 @@ fn clock_time(seconds: i64) -> String {
 
 #[world(client)]
 fn keep_last(list: &Element, count: u32) {
-    while let Some(first) =
-        list.raw().first_element_child().filter(|_| list.raw().child_element_count() > count)
+    while let Some(first) = list
+        .raw()
+        .first_element_child()
+        .filter(|_| list.raw().child_element_count() > count)
     {
         first.remove();
     }
@@ -24,7 +26,8 @@ fn keep_last(list: &Element, count: u32) {
 
 #[world(client)]
 fn focus(field: &Element) {
-    if let Some(field) = web_sys::wasm_bindgen::JsCast::dyn_ref::<web_sys::HtmlElement>(field.raw()) {
+    if let Some(field) = web_sys::wasm_bindgen::JsCast::dyn_ref::<web_sys::HtmlElement>(field.raw())
+    {
         let _ = field.focus();
     }
 }

@@ -26,7 +26,10 @@ struct Score {
 fn say(text: &str) {
     println!(
         "[{}] {text}",
-        std::env::args().nth(1).filter(|mode| mode == "serve").map_or("client", |_| "server")
+        std::env::args()
+            .nth(1)
+            .filter(|mode| mode == "serve")
+            .map_or("client", |_| "server")
     );
 }
 
@@ -59,30 +62,54 @@ ml5! {
 
 async fn serve(address: &str) -> Result<(), Failure> {
     let server = Node::<Server>::builder().listen(address).start().await?;
-    println!("{}", server.local_addr().ok_or("the server is not listening")?);
+    println!(
+        "{}",
+        server.local_addr().ok_or("the server is not listening")?
+    );
     // It serves until its input ends, so it never outlives a parent process.
     tokio::task::spawn_blocking(|| std::io::stdin().lines().count()).await?;
     Ok(())
 }
 
 async fn play(address: &str) -> Result<(), Failure> {
-    let client = Node::<Client>::builder().peer::<Server>(format!("tcp://{address}")).start().await?;
+    let client = Node::<Client>::builder()
+        .peer::<Server>(format!("tcp://{address}"))
+        .start()
+        .await?;
     let words = [("ada", "modal"), ("bob", "lax"), ("ada", "shamrock")];
-    let best = client.run(game(words.map(|(player, word)| (player.into(), word.into())).into())).await?;
-    client.run(say(&format!("ada's best word is {best}"))).await?;
+    let best = client
+        .run(game(
+            words
+                .map(|(player, word)| (player.into(), word.into()))
+                .into(),
+        ))
+        .await?;
+    client
+        .run(say(&format!("ada's best word is {best}")))
+        .await?;
     Ok(())
 }
 
 async fn both() -> Result<(), Failure> {
     let mut command = Command::new(std::env::current_exe()?);
-    let mut server =
-        command.args(["serve", "127.0.0.1:0"]).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
-    let mut output = BufReader::new(server.stdout.take().ok_or("the server has no output")?).lines();
+    let mut server = command
+        .args(["serve", "127.0.0.1:0"])
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .spawn()?;
+    let mut output =
+        BufReader::new(server.stdout.take().ok_or("the server has no output")?).lines();
     let address = output.next().ok_or("the server did not start")??;
-    let relay = std::thread::spawn(|| output.map_while(Result::ok).for_each(|line| println!("{line}")));
+    let relay = std::thread::spawn(|| {
+        output
+            .map_while(Result::ok)
+            .for_each(|line| println!("{line}"))
+    });
     play(&address).await?;
     server.wait()?;
-    relay.join().map_err(|_| "the server's output was lost".into())
+    relay
+        .join()
+        .map_err(|_| "the server's output was lost".into())
 }
 
 #[tokio::main]

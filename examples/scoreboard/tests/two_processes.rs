@@ -2,11 +2,25 @@ use std::process::Command;
 
 #[test]
 fn each_process_does_its_part() {
-    let run = Command::new(env!("CARGO_BIN_EXE_scoreboard")).output().unwrap();
-    assert!(run.status.success(), "{}", String::from_utf8_lossy(&run.stderr));
+    let run = Command::new(env!("CARGO_BIN_EXE_scoreboard"))
+        .output()
+        .unwrap();
+    assert!(
+        run.status.success(),
+        "{}",
+        String::from_utf8_lossy(&run.stderr)
+    );
     let output = String::from_utf8(run.stdout).unwrap();
-    let said_by = |process| output.lines().filter_map(|line| line.strip_prefix(process)).collect::<Vec<_>>();
-    assert_eq!(said_by("[server] "), ["scoring modal", "scoring lax", "scoring shamrock"]);
+    let said_by = |process| {
+        output
+            .lines()
+            .filter_map(|line| line.strip_prefix(process))
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(
+        said_by("[server] "),
+        ["scoring modal", "scoring lax", "scoring shamrock"]
+    );
     assert_eq!(
         said_by("[client] "),
         [

@@ -17,18 +17,24 @@ impl Checker<'_> {
             }
             TypeKind::Tuple(items) => Node::Tuple(self.annotations(items).into()),
             TypeKind::Record(fields) => {
-                let typed: Vec<TypeId> = fields.iter().map(|(_, field)| self.annotation(field)).collect();
+                let typed: Vec<TypeId> = fields
+                    .iter()
+                    .map(|(_, field)| self.annotation(field))
+                    .collect();
                 return self.record_type(fields.iter().map(|(label, _)| label).zip(typed));
             }
-            TypeKind::Sum(sides) => {
-                Node::Named(self.builtin(builtin::SUM), self.annotations(&**sides).into())
-            }
+            TypeKind::Sum(sides) => Node::Named(
+                self.builtin(builtin::SUM),
+                self.annotations(&**sides).into(),
+            ),
             TypeKind::Function(sides) => {
                 Node::Function(self.annotation(&sides[0]), self.annotation(&sides[1]))
             }
             TypeKind::At(inner, world) => Node::At(self.annotation(inner), self.world(world)),
             TypeKind::Addr(world) => Node::Addr(self.world(world)),
-            TypeKind::Quantified(quantifier, name, body) => self.quantified(*quantifier, name.as_ref(), body),
+            TypeKind::Quantified(quantifier, name, body) => {
+                self.quantified(*quantifier, name.as_ref(), body)
+            }
         };
         self.store.add(node)
     }
@@ -41,7 +47,12 @@ impl Checker<'_> {
         self.definitions_by_key[key]
     }
 
-    fn quantified(&mut self, quantifier: Quantifier, name: Option<&Ident>, body: &ast::Type) -> Node {
+    fn quantified(
+        &mut self,
+        quantifier: Quantifier,
+        name: Option<&Ident>,
+        body: &ast::Type,
+    ) -> Node {
         let mark = self.scope.mark();
         let var = self.quantifier_variable(name.map(|ident| &ident.name));
         if let Some(ident) = name {
@@ -59,17 +70,26 @@ impl Checker<'_> {
     }
 
     pub(super) fn quantifier_variable(&mut self, name: Option<&Name>) -> WorldId {
-        self.store
-            .add_world(WorldNode::Var { level: 0, name: Some(name.map_or_else(|| "w".into(), Name::clone)) })
+        self.store.add_world(WorldNode::Var {
+            level: 0,
+            name: Some(name.map_or_else(|| "w".into(), Name::clone)),
+        })
     }
 
     /// A new one belongs to the innermost binding.
     fn type_variable(&mut self, name: &Name) -> TypeId {
-        if let Some((_, ty)) = self.store.written_type_variables.iter().rfind(|(written, _)| written == name)
+        if let Some((_, ty)) = self
+            .store
+            .written_type_variables
+            .iter()
+            .rfind(|(written, _)| written == name)
         {
             return *ty;
         }
-        let ty = self.store.add(Node::Unknown { level: self.level, name: Some(name.clone()) });
+        let ty = self.store.add(Node::Unknown {
+            level: self.level,
+            name: Some(name.clone()),
+        });
         self.bind_type_variable(name, ty);
         ty
     }
@@ -86,31 +106,52 @@ impl Checker<'_> {
         result
     }
 
-    pub(super) fn record_type<'l>(&mut self, fields: impl Iterator<Item = (&'l Ident, TypeId)>) -> TypeId {
+    pub(super) fn record_type<'l>(
+        &mut self,
+        fields: impl Iterator<Item = (&'l Ident, TypeId)>,
+    ) -> TypeId {
         let mut fields: Vec<(&Ident, TypeId)> = fields.collect();
         fields.sort_by(|left, right| left.0.name.cmp(&right.0.name));
         if self.has_duplicates(fields.iter().map(|(label, _)| *label), "the field") {
             return ERROR;
         }
-        self.store.add(Node::Record(fields.into_iter().map(|(label, ty)| (label.name.clone(), ty)).collect()))
+        self.store.add(Node::Record(
+            fields
+                .into_iter()
+                .map(|(label, ty)| (label.name.clone(), ty))
+                .collect(),
+        ))
     }
 
     /// Reports each name that repeats an earlier one.
-    pub(super) fn has_duplicates<'l>(&mut self, names: impl Iterator<Item = &'l Ident>, what: &str) -> bool {
+    pub(super) fn has_duplicates<'l>(
+        &mut self,
+        names: impl Iterator<Item = &'l Ident>,
+        what: &str,
+    ) -> bool {
         let mut names: Vec<&Ident> = names.collect();
         names.sort_by(|left, right| left.name.cmp(&right.name));
-        let repeats: Vec<&Ident> =
-            names.windows(2).filter(|pair| pair[0].name == pair[1].name).map(|pair| pair[1]).collect();
+        let repeats: Vec<&Ident> = names
+            .windows(2)
+            .filter(|pair| pair[0].name == pair[1].name)
+            .map(|pair| pair[1])
+            .collect();
         for repeat in &repeats {
-            self.report(Diagnostic::new(repeat.span, format!("{what} `{}` appears twice", repeat.name)));
+            self.report(Diagnostic::new(
+                repeat.span,
+                format!("{what} `{}` appears twice", repeat.name),
+            ));
         }
         !repeats.is_empty()
     }
 
     fn named_type(&mut self, ident: &Ident, arguments: Vec<TypeId>) -> TypeId {
         let name: &str = &ident.name;
-        let defined =
-            self.scope.types.get(name).or_else(|| self.definitions_by_key.get(name).copied().map(Some));
+        let defined = self
+            .scope
+            .types
+            .get(name)
+            .or_else(|| self.definitions_by_key.get(name).copied().map(Some));
         let primitive: Option<Base> = Base::ALL.into_iter().find(|base| base.name() == name);
         let wanted = match (defined, primitive) {
             (Some(None), _) => return ERROR,
@@ -125,9 +166,14 @@ impl Checker<'_> {
                 1 => format!("int {name}"),
                 _ => format!("({}) {name}", vec!["int"; wanted].join(", ")),
             };
-            let title =
-                format!("`{name}` takes {}, but has {}", count(wanted, "type argument"), arguments.len());
-            self.report(Diagnostic::new(ident.span, title).help(format!("it is written like `{example}`")));
+            let title = format!(
+                "`{name}` takes {}, but has {}",
+                count(wanted, "type argument"),
+                arguments.len()
+            );
+            self.report(
+                Diagnostic::new(ident.span, title).help(format!("it is written like `{example}`")),
+            );
             return ERROR;
         }
         match (defined.flatten(), primitive) {
@@ -142,14 +188,23 @@ impl Checker<'_> {
 
     fn unknown_type(&mut self, ident: &Ident) -> TypeId {
         let name: &str = &ident.name;
-        let built_in =
-            Base::ALL.into_iter().map(Base::name).chain(["ref", "list", "option", "result", "order"]);
+        let built_in = Base::ALL
+            .into_iter()
+            .map(Base::name)
+            .chain(["ref", "list", "option", "result", "order"]);
         let near: Option<&str> = match name {
-            "i8" | "i16" | "i32" | "i64" | "isize" | "u8" | "u16" | "u32" | "u64" | "usize" => Some("int"),
+            "i8" | "i16" | "i32" | "i64" | "isize" | "u8" | "u16" | "u32" | "u64" | "usize" => {
+                Some("int")
+            }
             "f32" | "f64" | "float" => Some("real"),
             "str" => Some("string"),
             "Vec" => Some("list"),
-            _ => nearest(name, built_in.map(|name| name as &str).chain(self.scope.types.names())),
+            _ => nearest(
+                name,
+                built_in
+                    .map(|name| name as &str)
+                    .chain(self.scope.types.names()),
+            ),
         };
         let help = match near {
             Some(near) => format!("did you mean `{near}`?"),

@@ -39,7 +39,11 @@ impl Checker<'_> {
                 self.add_pin_advice(head);
             }
             callee = Callee {
-                core: Exp::Apply { function: Box::new(callee.core), argument: Box::new(core), ty: result },
+                core: Exp::Apply {
+                    function: Box::new(callee.core),
+                    argument: Box::new(core),
+                    ty: result,
+                },
                 ty: result,
             };
         }
@@ -49,8 +53,12 @@ impl Checker<'_> {
 
     fn add_pin_advice(&mut self, head: &ast::Exp) {
         if let ExpKind::Name(name) = &head.kind
-            && let Some(advice) = self.function_named(name).and_then(|function| self.pin_advice(function))
-            && let Some(error) = self.errors.pop_if(|error| error.mismatch == Some(Mismatch::Worlds))
+            && let Some(advice) = self
+                .function_named(name)
+                .and_then(|function| self.pin_advice(function))
+            && let Some(error) = self
+                .errors
+                .pop_if(|error| error.mismatch == Some(Mismatch::Worlds))
         {
             self.errors.push(error.help(advice));
         }
@@ -68,9 +76,16 @@ impl Checker<'_> {
             ExpKind::Selector(label) => return (self.select(label, head.span, first, world), 1),
             ExpKind::Name(name) => match self.lookup(name) {
                 Some(meaning @ (Meaning::Constructor(..) | Meaning::Exception { .. })) => {
-                    if let constructor @ Constructor { payload: Some(_), .. } = self.constructor(meaning) {
-                        let payload = |checker: &mut Self, ty: TypeId| checker.exp(first, ty, world);
-                        return (self.construct(constructor, hint, first.span, world, payload), 1);
+                    if let constructor @ Constructor {
+                        payload: Some(_), ..
+                    } = self.constructor(meaning)
+                    {
+                        let payload =
+                            |checker: &mut Self, ty: TypeId| checker.exp(first, ty, world);
+                        return (
+                            self.construct(constructor, hint, first.span, world, payload),
+                            1,
+                        );
                     }
                 }
                 None if self.local_named(name).is_none() && !self.is_known_world(name) => {
@@ -81,7 +96,13 @@ impl Checker<'_> {
             _ => {}
         }
         let ty = self.fresh();
-        (Callee { core: self.exp(head, ty, world), ty }, 0)
+        (
+            Callee {
+                core: self.exp(head, ty, world),
+                ty,
+            },
+            0,
+        )
     }
 
     fn select(&mut self, label: &Name, span: Span, record: &ast::Exp, world: WorldId) -> Callee {
@@ -90,7 +111,15 @@ impl Checker<'_> {
         let value = self.operand(record, of, world, &mut before);
         self.require(of, Need::Field(label.clone(), ty), span);
         Callee {
-            core: after(before, Exp::Select { value: Box::new(value), of, label: label.clone(), ty }),
+            core: after(
+                before,
+                Exp::Select {
+                    value: Box::new(value),
+                    of,
+                    label: label.clone(),
+                    ty,
+                },
+            ),
             ty,
         }
     }
@@ -123,7 +152,10 @@ impl Checker<'_> {
             }
             payload => self.named_result(payload, ty, world, span, &mut before),
         };
-        Callee { core: after(before, Exp::Value(constructor.build(Some(value)))), ty: constructor.result }
+        Callee {
+            core: after(before, Exp::Value(constructor.build(Some(value)))),
+            ty: constructor.result,
+        }
     }
 
     /// The parameter and result of `function`, which is about to be applied to `arguments[index]`.
@@ -156,5 +188,7 @@ impl Checker<'_> {
 }
 
 fn are_temporaries(bindings: &[Binding]) -> bool {
-    bindings.iter().all(|binding| matches!(binding, Binding::Exp(..)))
+    bindings
+        .iter()
+        .all(|binding| matches!(binding, Binding::Exp(..)))
 }

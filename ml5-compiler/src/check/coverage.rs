@@ -16,8 +16,11 @@ impl Checker<'_> {
         let mut search = Search::new(&self.store, &self.variables);
         let errors = search.faults(arms, form).unwrap_or_else(|TooComplex| {
             vec![
-                Diagnostic::new(arms[0].1, "this match is too complex to check for missing cases")
-                    .help("split it into nested matches"),
+                Diagnostic::new(
+                    arms[0].1,
+                    "this match is too complex to check for missing cases",
+                )
+                .help("split it into nested matches"),
             ]
         });
         errors.into_iter().for_each(|error| self.report(error));
@@ -33,7 +36,11 @@ fn is_plainly_total(pattern: &Pattern) -> bool {
 }
 
 impl Search<'_> {
-    fn faults(&mut self, arms: &[(&Pattern, Span)], form: Form) -> Result<Vec<Diagnostic>, TooComplex> {
+    fn faults(
+        &mut self,
+        arms: &[(&Pattern, Span)],
+        form: Form,
+    ) -> Result<Vec<Diagnostic>, TooComplex> {
         let rows: Vec<Row> = arms.iter().map(|(pattern, _)| vec![*pattern]).collect();
         let mut errors = Vec::new();
         let mut heads = HashSet::new();
@@ -49,10 +56,16 @@ impl Search<'_> {
                     false
                 }
             };
-            if (!is_new || has_catch_all) && self.useful(&rows[..index], rows[index].clone())?.is_none() {
-                let is_blocked = arms[..index].iter().any(|(earlier, _)| is_plainly_total(earlier));
+            if (!is_new || has_catch_all)
+                && self.useful(&rows[..index], rows[index].clone())?.is_none()
+            {
+                let is_blocked = arms[..index]
+                    .iter()
+                    .any(|(earlier, _)| is_plainly_total(earlier));
                 let help = match is_blocked {
-                    true => "a plain name in an earlier pattern matches anything; move this arm above it",
+                    true => {
+                        "a plain name in an earlier pattern matches anything; move this arm above it"
+                    }
                     false => "remove it, or move it above the arms that hide it",
                 };
                 errors.push(
@@ -114,13 +127,19 @@ impl Search<'_> {
     }
 
     fn show(&self, witness: &Witness, is_argument: bool) -> String {
-        let Witness::Built(head, parts) = witness else { return "_".into() };
+        let Witness::Built(head, parts) = witness else {
+            return "_".into();
+        };
         let name = match head {
             Head::Constant(constant) => return constant.to_string(),
             Head::Tuple(_) => {
                 return format!(
                     "({})",
-                    parts.iter().map(|part| self.show(part, false)).collect::<Vec<_>>().join(", ")
+                    parts
+                        .iter()
+                        .map(|part| self.show(part, false))
+                        .collect::<Vec<_>>()
+                        .join(", ")
                 );
             }
             Head::Record(labels) => {
@@ -136,11 +155,19 @@ impl Search<'_> {
         let text = match (&*name, parts.as_slice()) {
             (_, []) => return name.to_string(),
             ("::", [Witness::Built(_, pair)]) => {
-                format!("{} :: {}", self.show(&pair[0], self.is_cons(&pair[0])), self.show(&pair[1], false))
+                format!(
+                    "{} :: {}",
+                    self.show(&pair[0], self.is_cons(&pair[0])),
+                    self.show(&pair[1], false)
+                )
             }
             ("::", _) => "_ :: _".into(),
             _ => format!("{name} {}", self.show(&parts[0], true)),
         };
-        if is_argument { format!("({text})") } else { text }
+        if is_argument {
+            format!("({text})")
+        } else {
+            text
+        }
     }
 }

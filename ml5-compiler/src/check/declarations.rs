@@ -65,7 +65,13 @@ impl Checker<'_> {
     }
 
     /// An expression runs here, so its result lives here and is not generalized.
-    fn lete(&mut self, pattern: &ast::Pattern, exp: &ast::Exp, world: WorldId, out: &mut Vec<Binding>) {
+    fn lete(
+        &mut self,
+        pattern: &ast::Pattern,
+        exp: &ast::Exp,
+        world: WorldId,
+        out: &mut Vec<Binding>,
+    ) {
         let ty = self.pattern_hint(pattern);
         let value = self.operand(exp, ty, world, out);
         self.destructure(pattern, value, ty, world, out);
@@ -78,7 +84,8 @@ impl Checker<'_> {
         let is_function = matches!(bare(exp).kind, ExpKind::Fn(_));
         let early = is_function.then(|| self.irrefutable(pattern, ty, home));
         let outer = self.functions.len();
-        self.functions.extend(early.iter().flat_map(|(_, variables)| variables));
+        self.functions
+            .extend(early.iter().flat_map(|(_, variables)| variables));
         let value = self.operand(exp, ty, home, &mut Vec::new());
         self.functions.truncate(outer);
         let (pattern, variables) = early.unwrap_or_else(|| self.irrefutable(pattern, ty, home));
@@ -86,15 +93,25 @@ impl Checker<'_> {
         self.bring_into_scope(&variables);
         out.push(match (value, variables.as_slice()) {
             (Value::Lambda(lambda), [var]) => Binding::Functions(params, vec![(*var, *lambda)]),
-            (value, _) => Binding::Value { params, pattern, value, world: home },
+            (value, _) => Binding::Value {
+                params,
+                pattern,
+                value,
+                world: home,
+            },
         });
     }
 
     pub(super) fn functions(&mut self, functions: &[ast::Function], out: &mut Vec<Binding>) {
-        self.has_duplicates(functions.iter().map(|function| &function.name), "the function");
+        self.has_duplicates(
+            functions.iter().map(|function| &function.name),
+            "the function",
+        );
         let binding = self.begin_generalizing();
-        let subjects: Vec<(TypeId, WorldId)> =
-            functions.iter().map(|_| (self.fresh(), self.fresh_world())).collect();
+        let subjects: Vec<(TypeId, WorldId)> = functions
+            .iter()
+            .map(|_| (self.fresh(), self.fresh_world()))
+            .collect();
         let mut variables = Vec::new();
         for (function, &(ty, world)) in functions.iter().zip(&subjects) {
             variables.push(self.new_variable(&function.name.name, function.name.span, ty, world));
@@ -104,9 +121,15 @@ impl Checker<'_> {
         for ((function, &(ty, world)), &var) in functions.iter().zip(&subjects).zip(&variables) {
             let form = Form::Fun(&function.name, function.clauses[0].patterns.len());
             self.functions.push(var);
-            lambdas.push((var, self.lam(&function.clauses, function.name.span, ty, world, form)));
+            lambdas.push((
+                var,
+                self.lam(&function.clauses, function.name.span, ty, world, form),
+            ));
             self.functions.pop();
         }
-        out.push(Binding::Functions(self.generalize(binding, &subjects, &variables), lambdas));
+        out.push(Binding::Functions(
+            self.generalize(binding, &subjects, &variables),
+            lambdas,
+        ));
     }
 }

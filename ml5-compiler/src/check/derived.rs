@@ -9,7 +9,9 @@ use super::obligations::{Need, Reason};
 use super::scope::Meaning;
 use super::store::{ERROR, Node, WorldNode, base};
 use super::{Cause, Checker, Place};
-use crate::core::{Arm, Binding, Constant, Exp, Instance, Lambda, Pattern, TypeId, Value, VarId, WorldId};
+use crate::core::{
+    Arm, Binding, Constant, Exp, Instance, Lambda, Pattern, TypeId, Value, VarId, WorldId,
+};
 use crate::diagnostic::Span;
 use crate::syntax::ast::{self, Ident};
 use crate::types::{Base, WorldVar};
@@ -18,11 +20,24 @@ impl Checker<'_> {
     /// `▹v`: `unat (x <w>)`
     pub(super) fn use_valid(&mut self, var: VarId, world: WorldId, span: Span) -> (Value, TypeId) {
         let (shamrock, home) = (self.variable(var).ty, self.variable(var).world);
-        let Node::Forall(bound, body) = *self.store.node(shamrock) else { return (BROKEN, ERROR) };
-        let Node::At(inner, _) = *self.store.node(body) else { return (BROKEN, ERROR) };
+        let Node::Forall(bound, body) = *self.store.node(shamrock) else {
+            return (BROKEN, ERROR);
+        };
+        let Node::At(inner, _) = *self.store.node(body) else {
+            return (BROKEN, ERROR);
+        };
         let variable = Value::Var(self.instantiate(var, home, span));
-        let applied = Value::WorldApply { value: Box::new(variable), world };
-        (Value::Unat { world: home, value: Box::new(applied) }, self.store.open(bound, inner, world))
+        let applied = Value::WorldApply {
+            value: Box::new(variable),
+            world,
+        };
+        (
+            Value::Unat {
+                world: home,
+                value: Box::new(applied),
+            },
+            self.store.open(bound, inner, world),
+        )
     }
 
     /// `sham v` is `fn <w> => hold <w> v`.
@@ -31,9 +46,17 @@ impl Checker<'_> {
             let inner = checker.fresh();
             let held = checker.store.add(Node::At(inner, var));
             checker.expect(ty, held, span);
-            let place = Place { world: var, cause: Cause::Sham };
-            let value = checker.at(place, |checker| checker.abstracted_value(body, "sham", inner, var));
-            Value::Hold { world: var, value: Box::new(value) }
+            let place = Place {
+                world: var,
+                cause: Cause::Sham,
+            };
+            let value = checker.at(place, |checker| {
+                checker.abstracted_value(body, "sham", inner, var)
+            });
+            Value::Hold {
+                world: var,
+                value: Box::new(value),
+            }
         })
     }
 
@@ -56,12 +79,35 @@ impl Checker<'_> {
         self.require(ty, Need::Property(Property::Mobile, Reason::Put), exp.span);
         for var in self.destructure(pattern, value, ty, world, out) {
             let variable = self.variable(var).clone();
-            let any = self.store.add_world(WorldNode::Var { level: self.level + 1, name: None });
-            let shifted = Value::Shift { world, value: Box::new(self.monomorphic(var)) };
-            let body = Box::new(Value::Hold { world: any, value: Box::new(shifted) });
+            let any = self.store.add_world(WorldNode::Var {
+                level: self.level + 1,
+                name: None,
+            });
+            let shifted = Value::Shift {
+                world,
+                value: Box::new(self.monomorphic(var)),
+            };
+            let body = Box::new(Value::Hold {
+                world: any,
+                value: Box::new(shifted),
+            });
             let shamrock = self.shamrock_of(variable.ty);
-            let value = Value::WorldLambda { var: WorldVar(any.0), body, ty: shamrock, span: variable.span };
-            self.bind_valid(&Ident { name: variable.name, span: variable.span }, value, shamrock, world, out);
+            let value = Value::WorldLambda {
+                var: WorldVar(any.0),
+                body,
+                ty: shamrock,
+                span: variable.span,
+            };
+            self.bind_valid(
+                &Ident {
+                    name: variable.name,
+                    span: variable.span,
+                },
+                value,
+                shamrock,
+                world,
+                out,
+            );
         }
     }
 
@@ -84,13 +130,23 @@ impl Checker<'_> {
     }
 
     /// `letsham x = e` runs `e`, and binds `x` to its value.
-    pub(super) fn letsham(&mut self, name: &Ident, exp: &ast::Exp, world: WorldId, out: &mut Vec<Binding>) {
+    pub(super) fn letsham(
+        &mut self,
+        name: &Ident,
+        exp: &ast::Exp,
+        world: WorldId,
+        out: &mut Vec<Binding>,
+    ) {
         let ty = self.fresh();
         let value = self.operand(exp, ty, world, out);
         let is_shamrock = matches!(*self.store.node(ty), Node::Forall(bound, body)
             if matches!(*self.store.node(body), Node::At(_, at) if self.store.world_root(at) == bound));
         let inner = self.fresh();
-        let shamrock = if is_shamrock { ty } else { self.shamrock_of(inner) };
+        let shamrock = if is_shamrock {
+            ty
+        } else {
+            self.shamrock_of(inner)
+        };
         self.expect(shamrock, ty, exp.span);
         self.bind_valid(name, value, shamrock, world, out);
     }
@@ -106,7 +162,16 @@ impl Checker<'_> {
         let (ty, inside) = (self.pattern_hint(pattern), self.fresh_world());
         let held = self.store.add(Node::At(ty, inside));
         let value = self.operand(exp, held, world, out);
-        self.destructure(pattern, Value::Unat { world, value: Box::new(value) }, ty, inside, out);
+        self.destructure(
+            pattern,
+            Value::Unat {
+                world,
+                value: Box::new(value),
+            },
+            ty,
+            inside,
+            out,
+        );
     }
 
     /// A use of a variable that has no parameters.
@@ -134,7 +199,16 @@ impl Checker<'_> {
     ) -> (Value, TypeId) {
         let param = self.new_variable(&"x".into(), span, parameter, world);
         let ty = self.store.add(Node::Function(parameter, result));
-        (Value::Lambda(Box::new(Lambda { param, body: body(self.monomorphic(param)), ty, world, span })), ty)
+        (
+            Value::Lambda(Box::new(Lambda {
+                param,
+                body: body(self.monomorphic(param)),
+                ty,
+                world,
+                span,
+            })),
+            ty,
+        )
     }
 
     /// A tethered `case` on a `bool`.
@@ -149,9 +223,20 @@ impl Checker<'_> {
         let scrutinee = self.operand(condition, base(Base::Bool), world, &mut before);
         let arms = branches(self).into_iter().zip([true, false]);
         let arms: Vec<Arm> = arms
-            .map(|(body, outcome)| Arm { pattern: Pattern::Constant(Constant::Bool(outcome)), body })
+            .map(|(body, outcome)| Arm {
+                pattern: Pattern::Constant(Constant::Bool(outcome)),
+                body,
+            })
             .collect();
-        after(before, Exp::Case { scrutinee: Box::new(scrutinee), world, arms, ty })
+        after(
+            before,
+            Exp::Case {
+                scrutinee: Box::new(scrutinee),
+                world,
+                arms,
+                ty,
+            },
+        )
     }
 
     pub(super) fn conditional(
@@ -162,7 +247,10 @@ impl Checker<'_> {
     ) -> Exp {
         let mut wanted = expected;
         self.branch(condition, world, expected, |checker| {
-            [checker.alternative(yes, &mut wanted, world), checker.alternative(no, &mut wanted, world)]
+            [
+                checker.alternative(yes, &mut wanted, world),
+                checker.alternative(no, &mut wanted, world),
+            ]
         })
     }
 
@@ -175,7 +263,11 @@ impl Checker<'_> {
         self.branch(left, world, base(Base::Bool), |checker| {
             let right = checker.exp(right, base(Base::Bool), world);
             let settled = Exp::Value(Value::Constant(Constant::Bool(!is_and)));
-            if is_and { [right, settled] } else { [settled, right] }
+            if is_and {
+                [right, settled]
+            } else {
+                [settled, right]
+            }
         })
     }
 
@@ -198,10 +290,25 @@ impl Checker<'_> {
             ty: unit,
         };
         let body = self.branch(condition, world, unit, |checker| {
-            [after(vec![checker.discard(body, world)], again(checker)), nothing()]
+            [
+                after(vec![checker.discard(body, world)], again(checker)),
+                nothing(),
+            ]
         });
         self.expect(expected, unit, span);
-        let lambda = Lambda { param, body, ty, world, span };
-        after(vec![Binding::Functions(self.no_params.clone(), vec![(function, lambda)])], again(self))
+        let lambda = Lambda {
+            param,
+            body,
+            ty,
+            world,
+            span,
+        };
+        after(
+            vec![Binding::Functions(
+                self.no_params.clone(),
+                vec![(function, lambda)],
+            )],
+            again(self),
+        )
     }
 }

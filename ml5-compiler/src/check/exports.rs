@@ -32,14 +32,20 @@ pub struct Exported {
 impl Checker<'_> {
     pub(super) fn top_level(&mut self, dec: &ast::Dec, names: Vec<Ident>) -> Vec<Pending> {
         let runs = match &dec.kind {
-            DecKind::Val(_, exp) if !self.is_value(exp) => Some((exp.span, "`val` can only bind a value")),
+            DecKind::Val(_, exp) if !self.is_value(exp) => {
+                Some((exp.span, "`val` can only bind a value"))
+            }
             DecKind::Do(_)
             | DecKind::Put(..)
             | DecKind::Leta(..)
             | DecKind::Letsham(..)
-            | DecKind::Unpack(..) => {
-                Some((Span { last: dec.span.first, ..dec.span }, "this declaration belongs inside a `let`"))
-            }
+            | DecKind::Unpack(..) => Some((
+                Span {
+                    last: dec.span.first,
+                    ..dec.span
+                },
+                "this declaration belongs inside a `let`",
+            )),
             _ => None,
         };
         if let Some((span, consequence)) = runs {
@@ -58,9 +64,13 @@ impl Checker<'_> {
         self.settle_finally(dec.span);
         self.poison_after_errors(first_variable);
         self.globals.append(&mut bindings);
-        let Some(visibility) = dec.visibility else { return Vec::new() };
+        let Some(visibility) = dec.visibility else {
+            return Vec::new();
+        };
         if matches!(dec.kind, DecKind::Val(..)) && !self.has_errors() {
-            names.iter().for_each(|name| self.refuse_imported_constructor(name));
+            names
+                .iter()
+                .for_each(|name| self.refuse_imported_constructor(name));
         }
         self.exported(dec, names, visibility)
     }
@@ -92,12 +102,18 @@ impl Checker<'_> {
             visibility,
             // After the first, a doc comment stands before the `and` or after it.
             heading: Span {
-                first: if index == 0 { dec.span.first } else { name.span.first - 1 },
+                first: if index == 0 {
+                    dec.span.first
+                } else {
+                    name.span.first - 1
+                },
                 last: name.span.last,
             },
             subject: match are_types {
                 true => Subject::Type(self.scope.types.get(&name.name).flatten()),
-                false => Subject::Value(self.scope.values.get(&name.name).unwrap_or(Meaning::Broken)),
+                false => {
+                    Subject::Value(self.scope.values.get(&name.name).unwrap_or(Meaning::Broken))
+                }
             },
             name,
         });
@@ -106,15 +122,17 @@ impl Checker<'_> {
 
     pub(super) fn exports(&mut self, pending: Vec<Pending>) -> Vec<Exported> {
         for are_types in [true, false] {
-            let names =
-                pending.iter().filter(|export| matches!(export.subject, Subject::Type(_)) == are_types);
+            let names = pending
+                .iter()
+                .filter(|export| matches!(export.subject, Subject::Type(_)) == are_types);
             self.has_duplicates(names.map(|export| &export.name), "the exported name");
         }
         let mut exports = Vec::new();
         for (index, export) in pending.iter().enumerate() {
             let same = |other: &Pending| {
                 other.name.name == export.name.name
-                    && std::mem::discriminant(&other.subject) == std::mem::discriminant(&export.subject)
+                    && std::mem::discriminant(&other.subject)
+                        == std::mem::discriminant(&export.subject)
             };
             if !pending[..index].iter().any(same) {
                 exports.push(self.export(export));
@@ -123,7 +141,15 @@ impl Checker<'_> {
         exports
     }
 
-    fn export(&mut self, Pending { name, visibility, heading, subject }: &Pending) -> Exported {
+    fn export(
+        &mut self,
+        Pending {
+            name,
+            visibility,
+            heading,
+            subject,
+        }: &Pending,
+    ) -> Exported {
         let (mut var, mut parameter_names) = (None, Vec::new());
         let mut exception = None;
         let (item, signature) = match *subject {
@@ -139,18 +165,28 @@ impl Checker<'_> {
                 };
                 (Item::Value(callable), self.value_signature(variable))
             }
-            Subject::Value(Meaning::Exception { name: variable, has_payload }) => {
+            Subject::Value(Meaning::Exception {
+                name: variable,
+                has_payload,
+            }) => {
                 exception = Some(variable);
                 let payload = has_payload.then_some(self.variable(variable).ty);
                 let signature = self.exception_signature(&name.name, payload);
-                (Item::Exception(payload.map(|ty| self.rust_type(ty))), signature)
+                (
+                    Item::Exception(payload.map(|ty| self.rust_type(ty))),
+                    signature,
+                )
             }
-            Subject::Type(Some(id)) => {
-                (Item::Type(self.store.definition(id).key.clone()), self.type_signature(id))
-            }
+            Subject::Type(Some(id)) => (
+                Item::Type(self.store.definition(id).key.clone()),
+                self.type_signature(id),
+            ),
             _ => (Item::Broken, String::new()),
         };
-        let (visibility, docs) = (self.source.visibility(*visibility), self.source.docs(*heading));
+        let (visibility, docs) = (
+            self.source.visibility(*visibility),
+            self.source.docs(*heading),
+        );
         Exported {
             export: Export {
                 name: self.source.ident(name.span),
@@ -171,7 +207,11 @@ impl Checker<'_> {
         let mut types = variable.params.types.clone();
         let mut worlds = variable.params.worlds.clone();
         if self.store.has_error(variable.ty) {
-            types.push(TypeParam { var: TypeVar(ERROR.0), mobile: false, equality: false });
+            types.push(TypeParam {
+                var: TypeVar(ERROR.0),
+                mobile: false,
+                equality: false,
+            });
         }
         let world = self.resolve_world(variable.world);
         if self.store.contents(variable.ty).1.contains(&ERROR_WORLD)
@@ -179,7 +219,12 @@ impl Checker<'_> {
         {
             worlds.push(WorldVar(ERROR_WORLD.0));
         }
-        Scheme { types, worlds, ty: self.rust_type(variable.ty), world }
+        Scheme {
+            types,
+            worlds,
+            ty: self.rust_type(variable.ty),
+            world,
+        }
     }
 
     pub(super) fn extern_callable(&mut self, var: VarId) -> Callable {
@@ -190,13 +235,21 @@ impl Checker<'_> {
             }
             _ => 1,
         };
-        Callable { scheme, shape_params: Vec::new(), address_params: Vec::new(), arguments: vec![width] }
+        Callable {
+            scheme,
+            shape_params: Vec::new(),
+            address_params: Vec::new(),
+            arguments: vec![width],
+        }
     }
 
     /// The width of each curried argument, and a name for each of the values that they spread into.
     fn parameters(&mut self, var: VarId) -> (Vec<usize>, Vec<Option<Name>>) {
         if let Origin::Import(_, callable) = &self.variable(var).origin {
-            return (callable.arguments.clone(), vec![None; callable.arguments.iter().sum()]);
+            return (
+                callable.arguments.clone(),
+                vec![None; callable.arguments.iter().sum()],
+            );
         }
         let mut functions = self.globals.iter().flat_map(|binding| match binding {
             Binding::Functions(_, functions) => functions.as_slice(),
@@ -207,11 +260,17 @@ impl Checker<'_> {
             .map(|(_, lambda)| lambda.curried().collect())
             .unwrap_or_default();
         let first_arm = layers.last().and_then(|last| match &last.body {
-            Exp::Case { arms, .. } if &*self.variable(last.param).name == "it" => Some(&arms[0].pattern),
+            Exp::Case { arms, .. } if &*self.variable(last.param).name == "it" => {
+                Some(&arms[0].pattern)
+            }
             _ => None,
         });
         let name_of = |pattern: &Pattern| {
-            if let Pattern::Bind(var, _) = pattern { Some(self.variable(*var).name.clone()) } else { None }
+            if let Pattern::Bind(var, _) = pattern {
+                Some(self.variable(*var).name.clone())
+            } else {
+                None
+            }
         };
         let (mut widths, mut names) = (Vec::new(), Vec::new());
         for (index, layer) in layers.iter().enumerate() {

@@ -32,7 +32,11 @@ pub fn bare(mut exp: &ast::Exp) -> &ast::Exp {
 }
 
 pub fn after(bindings: Vec<Binding>, body: Exp) -> Exp {
-    if bindings.is_empty() { body } else { Exp::Let(bindings, Box::new(body)) }
+    if bindings.is_empty() {
+        body
+    } else {
+        Exp::Let(bindings, Box::new(body))
+    }
 }
 
 impl Checker<'_> {
@@ -46,12 +50,18 @@ impl Checker<'_> {
         match kind {
             ExpKind::Constant(constant) => self.constant(constant, span, expected),
             ExpKind::Name(name) => Exp::Value(self.name(name, span, expected, world)),
-            ExpKind::Tuple(items) => self.tuple(&items.iter().collect::<Vec<_>>(), span, expected, world),
+            ExpKind::Tuple(items) => {
+                self.tuple(&items.iter().collect::<Vec<_>>(), span, expected, world)
+            }
             ExpKind::Record(fields) => self.record(fields, span, expected, world),
             ExpKind::List(items) => self.list(items, span, expected, world),
             ExpKind::Selector(label) => self.selector(label, span, expected, world),
-            ExpKind::Apply(head, arguments) => self.application(head, arguments, span, expected, world),
-            ExpKind::Infix(operator, operands) => self.infix(operator, operands, span, expected, world),
+            ExpKind::Apply(head, arguments) => {
+                self.application(head, arguments, span, expected, world)
+            }
+            ExpKind::Infix(operator, operands) => {
+                self.infix(operator, operands, span, expected, world)
+            }
             ExpKind::Sequence(items) => self.sequence(items, expected, world),
             ExpKind::Fn(arms) => self.anonymous_function(arms, span, expected, world),
             ExpKind::Let(decs, body) => self.let_in(decs, body, expected, world),
@@ -61,7 +71,9 @@ impl Checker<'_> {
             ExpKind::Abort(operand) => self.abort(operand, expected, world),
             ExpKind::Raise(operand) => self.raise(operand, expected, world),
             ExpKind::Handle(body, arms) => self.handle(body, arms, expected, world),
-            ExpKind::Ascribe(inner, ty, at) => self.ascription(inner, ty, at.as_ref(), span, expected, world),
+            ExpKind::Ascribe(inner, ty, at) => {
+                self.ascription(inner, ty, at.as_ref(), span, expected, world)
+            }
             ExpKind::Get(address, body) => self.get5(address, body, span, expected, world),
             ExpKind::Hold(at, operand) => self.hold(at.as_ref(), operand, span, expected, world),
             ExpKind::Unat(operand) => self.unatv(operand, span, expected, world),
@@ -83,7 +95,9 @@ impl Checker<'_> {
         match &bare(exp).kind {
             ExpKind::Constant(_) | ExpKind::Name(_) | ExpKind::Selector(_) | ExpKind::Error => true,
             ExpKind::Fn(_) | ExpKind::WorldFn(..) | ExpKind::Sham(_) => true,
-            ExpKind::Tuple(items) | ExpKind::List(items) => items.iter().all(|item| self.is_value(item)),
+            ExpKind::Tuple(items) | ExpKind::List(items) => {
+                items.iter().all(|item| self.is_value(item))
+            }
             ExpKind::Record(fields) => fields.iter().all(|(_, field)| self.is_value(field)),
             ExpKind::Infix(operator, operands) => {
                 &*operator.name == "::" && operands.iter().all(|item| self.is_value(item))
@@ -138,7 +152,13 @@ impl Checker<'_> {
     }
 
     /// The rule `pair`.
-    pub(super) fn tuple(&mut self, items: &[&ast::Exp], span: Span, expected: TypeId, world: WorldId) -> Exp {
+    pub(super) fn tuple(
+        &mut self,
+        items: &[&ast::Exp],
+        span: Span,
+        expected: TypeId,
+        world: WorldId,
+    ) -> Exp {
         let types = match self.store.node(expected) {
             Node::Tuple(types) if types.len() == items.len() => types.to_vec(),
             _ => items.iter().map(|_| self.fresh()).collect(),
@@ -157,20 +177,30 @@ impl Checker<'_> {
     pub(super) fn field_hint(&mut self, record: TypeId, label: &Name) -> TypeId {
         let record = self.store.unfold(record);
         let known = match self.store.node(record) {
-            Node::Record(fields) => {
-                fields.binary_search_by(|field| field.0.cmp(label)).ok().map(|index| fields[index].1)
-            }
+            Node::Record(fields) => fields
+                .binary_search_by(|field| field.0.cmp(label))
+                .ok()
+                .map(|index| fields[index].1),
             _ => None,
         };
         known.unwrap_or_else(|| self.fresh())
     }
 
-    fn record(&mut self, fields: &[(Ident, ast::Exp)], span: Span, expected: TypeId, world: WorldId) -> Exp {
+    fn record(
+        &mut self,
+        fields: &[(Ident, ast::Exp)],
+        span: Span,
+        expected: TypeId,
+        world: WorldId,
+    ) -> Exp {
         let mut before = Vec::new();
         let (mut types, mut values) = (Vec::new(), Vec::new());
         for (label, field) in fields {
             let ty = self.field_hint(expected, &label.name);
-            values.push((label.name.clone(), self.operand(field, ty, world, &mut before)));
+            values.push((
+                label.name.clone(),
+                self.operand(field, ty, world, &mut before),
+            ));
             types.push(ty);
         }
         values.sort_by(|left, right| left.0.cmp(&right.0));
@@ -201,12 +231,23 @@ impl Checker<'_> {
             values.push(self.named_result(core, element, world, item.span, &mut before));
         }
         self.expect(expected, ty, span);
-        after(before, Exp::Value(Value::List { element, items: values }))
+        after(
+            before,
+            Exp::Value(Value::List {
+                element,
+                items: values,
+            }),
+        )
     }
 
     /// Checks one of several expressions that must have the same type. If it fails to, the fault
     /// may lie with the expectation, so the others are let off.
-    pub(super) fn alternative(&mut self, exp: &ast::Exp, expected: &mut TypeId, world: WorldId) -> Exp {
+    pub(super) fn alternative(
+        &mut self,
+        exp: &ast::Exp,
+        expected: &mut TypeId,
+        world: WorldId,
+    ) -> Exp {
         self.unmet = None;
         let core = self.exp(exp, *expected, world);
         if self.unmet == Some(*expected) {
@@ -217,7 +258,12 @@ impl Checker<'_> {
 
     fn selector(&mut self, label: &Name, span: Span, expected: TypeId, world: WorldId) -> Exp {
         let (of, ty) = (self.fresh(), self.fresh());
-        let select = |value: Value| Exp::Select { value: Box::new(value), of, label: label.clone(), ty };
+        let select = |value: Value| Exp::Select {
+            value: Box::new(value),
+            of,
+            label: label.clone(),
+            ty,
+        };
         let (function, function_type) = self.function_of(of, ty, world, span, select);
         self.expect(expected, function_type, span);
         self.require(of, Need::Field(label.clone(), ty), span);
@@ -225,8 +271,13 @@ impl Checker<'_> {
     }
 
     fn sequence(&mut self, items: &[ast::Exp], expected: TypeId, world: WorldId) -> Exp {
-        let Some((last, effects)) = items.split_last() else { return self.broken(expected) };
-        let before: Vec<Binding> = effects.iter().map(|effect| self.discard(effect, world)).collect();
+        let Some((last, effects)) = items.split_last() else {
+            return self.broken(expected);
+        };
+        let before: Vec<Binding> = effects
+            .iter()
+            .map(|effect| self.discard(effect, world))
+            .collect();
         after(before, self.exp(last, expected, world))
     }
 
@@ -239,7 +290,13 @@ impl Checker<'_> {
     fn raise(&mut self, operand: &ast::Exp, expected: TypeId, world: WorldId) -> Exp {
         let mut before = Vec::new();
         let exception = self.operand(operand, base(Base::Exn), world, &mut before);
-        after(before, Exp::Raise { exception: Box::new(exception), ty: expected })
+        after(
+            before,
+            Exp::Raise {
+                exception: Box::new(exception),
+                ty: expected,
+            },
+        )
     }
 
     fn ascription(

@@ -13,9 +13,10 @@ impl Checker<'_> {
         let unfolded = self.store.unfold(ty);
         match self.store.node(unfolded) {
             Node::Record(fields) => fields.to_vec(),
-            Node::Tuple(items) => {
-                (1..).map(|position: usize| position.to_string().into()).zip(items.iter().copied()).collect()
-            }
+            Node::Tuple(items) => (1..)
+                .map(|position: usize| position.to_string().into())
+                .zip(items.iter().copied())
+                .collect(),
             _ => Vec::new(),
         }
     }
@@ -27,25 +28,34 @@ impl Checker<'_> {
         }
         let labels: Vec<&str> = fields.iter().map(|(name, _)| &**name).collect();
         let help = match (self.store.node(ty), nearest(label, labels.iter().copied())) {
-            (Node::Tuple(items), _) => {
-                Some(format!("it has {}, numbered from `#1`", count(items.len(), "component")))
-            }
+            (Node::Tuple(items), _) => Some(format!(
+                "it has {}, numbered from `#1`",
+                count(items.len(), "component")
+            )),
             (_, Some(near)) => Some(format!("did you mean `{near}`?")),
             (Node::Ref(_), _) => Some("read the reference first, with `!`".into()),
             (Node::Function(..), _) => Some(MISSING_ARGUMENT.into()),
             _ => (!labels.is_empty()).then(|| format!("it has {}", quoted_list(&labels))),
         };
-        let title = format!("`{}` has no field `{label}`", Printer::new(&self.store).ty(ty));
+        let title = format!(
+            "`{}` has no field `{label}`",
+            Printer::new(&self.store).ty(ty)
+        );
         self.report(Diagnostic::new(span, title).maybe_help(help));
         self.store.poison(expected);
     }
 
     pub(super) fn structs_with(&self, labels: &[&Name]) -> Vec<DefId> {
         let has_labels = |id: &DefId| match self.store.definition(*id).kind {
-            DefinitionKind::Record(record) => matches!(self.store.node(record), Node::Record(fields)
-                if labels.iter().all(|label| fields.iter().any(|(name, _)| name == *label))),
+            DefinitionKind::Record(record) => {
+                matches!(self.store.node(record), Node::Record(fields)
+                if labels.iter().all(|label| fields.iter().any(|(name, _)| name == *label)))
+            }
             _ => false,
         };
-        (0..self.store.definitions.len()).map(DefId).filter(has_labels).collect()
+        (0..self.store.definitions.len())
+            .map(DefId)
+            .filter(has_labels)
+            .collect()
     }
 }

@@ -27,9 +27,17 @@ impl Checker<'_> {
         origin: Origin,
     ) -> Meaning {
         let world = self.any_world();
-        let var = self.new_variable(name, Span::default(), payload.unwrap_or(base(Base::Unit)), world);
+        let var = self.new_variable(
+            name,
+            Span::default(),
+            payload.unwrap_or(base(Base::Unit)),
+            world,
+        );
         self.variables[var.0 as usize].origin = origin;
-        Meaning::Exception { name: var, has_payload: payload.is_some() }
+        Meaning::Exception {
+            name: var,
+            has_payload: payload.is_some(),
+        }
     }
 
     pub(super) fn declare_imports(&mut self) {
@@ -52,13 +60,16 @@ impl Checker<'_> {
             let meaning = match &import.item {
                 Item::Value(callable) => self.import_value(&name, index, callable),
                 Item::Exception(payload) => {
-                    let payload = payload.as_ref().map(|ty| self.import_type(ty, &mut Renaming::default()));
+                    let payload = payload
+                        .as_ref()
+                        .map(|ty| self.import_type(ty, &mut Renaming::default()));
                     self.external_exception(&name, payload, Origin::ImportedException(index))
                 }
                 Item::Type(key) => {
                     let id = self.definitions_by_key.get(key).copied();
                     self.scope.types.bind(&name, id);
-                    id.into_iter().for_each(|id| self.bind_constructors(id, &name));
+                    id.into_iter()
+                        .for_each(|id| self.bind_constructors(id, &name));
                     continue;
                 }
                 Item::Broken => {
@@ -71,23 +82,32 @@ impl Checker<'_> {
     }
 
     fn import_definition(&mut self, id: DefId, definition: &TypeDef) -> DefinitionKind {
-        let types = definition.params.iter().copied().zip(self.store.definition(id).params.clone()).collect();
-        let renaming = &mut Renaming { types, worlds: HashMap::new() };
+        let types = definition
+            .params
+            .iter()
+            .copied()
+            .zip(self.store.definition(id).params.clone())
+            .collect();
+        let renaming = &mut Renaming {
+            types,
+            worlds: HashMap::new(),
+        };
         match &definition.kind {
             TypeKind::Datatype(constructors) => DefinitionKind::Datatype(
                 constructors
                     .iter()
                     .map(|constructor| Variant {
                         name: constructor.name.clone(),
-                        payload: (!constructor.fields.is_empty())
-                            .then(|| self.import_type(&Type::product(&constructor.fields), renaming)),
+                        payload: (!constructor.fields.is_empty()).then(|| {
+                            self.import_type(&Type::product(&constructor.fields), renaming)
+                        }),
                         is_spread: constructor.fields.len() > 1,
                     })
                     .collect(),
             ),
-            TypeKind::Record(fields) => {
-                DefinitionKind::Record(self.import_type(&Type::Record(fields.as_slice().into()), renaming))
-            }
+            TypeKind::Record(fields) => DefinitionKind::Record(
+                self.import_type(&Type::Record(fields.as_slice().into()), renaming),
+            ),
             TypeKind::Alias(body) => DefinitionKind::Alias(self.import_type(body, renaming)),
             TypeKind::Resource(world) => {
                 self.named_world(world);
@@ -102,7 +122,10 @@ impl Checker<'_> {
         for param in &callable.scheme.types {
             let ty = self.store.add(Node::Param(None));
             renaming.types.insert(param.var, ty);
-            params.types.push(TypeParam { var: TypeVar(ty.0), ..*param });
+            params.types.push(TypeParam {
+                var: TypeVar(ty.0),
+                ..*param
+            });
         }
         for param in &callable.scheme.worlds {
             let world = self.any_world();
@@ -136,15 +159,22 @@ impl Checker<'_> {
                 Node::Exists(bound, body)
             });
         }
-        let inner: Vec<TypeId> =
-            ty.children().into_iter().map(|child| self.import_type(child, renaming)).collect();
+        let inner: Vec<TypeId> = ty
+            .children()
+            .into_iter()
+            .map(|child| self.import_type(child, renaming))
+            .collect();
         let node = match ty {
             Type::Base(kind) => return base(*kind),
             Type::Var(var) => return renaming.types.get(var).copied().unwrap_or(ERROR),
             Type::Tuple(_) => Node::Tuple(inner.into()),
-            Type::Record(fields) => {
-                Node::Record(fields.iter().map(|(label, _)| label.clone()).zip(inner).collect())
-            }
+            Type::Record(fields) => Node::Record(
+                fields
+                    .iter()
+                    .map(|(label, _)| label.clone())
+                    .zip(inner)
+                    .collect(),
+            ),
             Type::Function(..) => Node::Function(inner[0], inner[1]),
             Type::Ref(_) => Node::Ref(inner[0]),
             Type::At(_, world) => Node::At(inner[0], self.import_world(world, renaming)),

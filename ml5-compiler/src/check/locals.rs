@@ -21,19 +21,36 @@ impl Checker<'_> {
         if let Some(local) = self.local_named(name) {
             return Some(self.locals[local].var);
         }
-        let Some(world) = self.block_world.filter(|_| !name.starts_with(char::is_uppercase)) else {
-            self.possible_worlds.extend(is_world_like(name).then_some(span));
-            self.report_unknown(name, span, "declare it before this point, or import it with `use`");
+        let Some(world) = self
+            .block_world
+            .filter(|_| !name.starts_with(char::is_uppercase))
+        else {
+            self.possible_worlds
+                .extend(is_world_like(name).then_some(span));
+            self.report_unknown(
+                name,
+                span,
+                "declare it before this point, or import it with `use`",
+            );
             return None;
         };
-        let ty = self.store.add(Node::Unknown { level: 0, name: None });
+        let ty = self.store.add(Node::Unknown {
+            level: 0,
+            name: None,
+        });
         let var = self.new_variable(name, span, ty, world);
-        self.locals.push(RustLocal { var, is_ascribed: false, similar: self.nearest_value(name) });
+        self.locals.push(RustLocal {
+            var,
+            is_ascribed: false,
+            similar: self.nearest_value(name),
+        });
         Some(var)
     }
 
     pub(super) fn local_named(&self, name: &str) -> Option<usize> {
-        self.locals.iter().position(|local| &*self.variable(local.var).name == name)
+        self.locals
+            .iter()
+            .position(|local| &*self.variable(local.var).name == name)
     }
 
     pub(super) fn note_ascription(&mut self, name: &str) {
@@ -49,37 +66,57 @@ impl Checker<'_> {
     }
 
     pub(super) fn similar_to_local(&self, var: VarId) -> Option<&str> {
-        self.locals.iter().find(|local| local.var == var)?.similar.as_deref()
+        self.locals
+            .iter()
+            .find(|local| local.var == var)?
+            .similar
+            .as_deref()
     }
 
     pub(super) fn finish_locals(&mut self) -> Vec<VarId> {
         let had_errors = self.has_errors();
-        let locals: Vec<(VarId, bool)> =
-            self.locals.iter().map(|local| (local.var, local.is_ascribed)).collect();
+        let locals: Vec<(VarId, bool)> = self
+            .locals
+            .iter()
+            .map(|local| (local.var, local.is_ascribed))
+            .collect();
         let mut kept = Vec::new();
         for (var, is_ascribed) in locals {
             let variable = self.variable(var).clone();
             let (types, worlds) = self.store.contents(variable.ty);
-            let is_open = types.iter().any(|ty| matches!(self.store.node(*ty), Node::Unknown { .. }))
-                || worlds.iter().any(|world| self.store.is_unknown_world(*world));
-            let similar = self.similar_to_local(var).map(|near| format!("did you mean `{near}`?"));
+            let is_open = types
+                .iter()
+                .any(|ty| matches!(self.store.node(*ty), Node::Unknown { .. }))
+                || worlds
+                    .iter()
+                    .any(|world| self.store.is_unknown_world(*world));
+            let similar = self
+                .similar_to_local(var)
+                .map(|near| format!("did you mean `{near}`?"));
             let name = &variable.name;
-            let may_be_address =
-                matches!(self.store.node(variable.ty), Node::Addr(_) | Node::Unknown { .. } | Node::Error);
+            let may_be_address = matches!(
+                self.store.node(variable.ty),
+                Node::Addr(_) | Node::Unknown { .. } | Node::Error
+            );
             if may_be_address && !is_ascribed && is_world_like(name) {
                 self.possible_worlds.push(variable.span);
             }
             match self.store.node(variable.ty) {
                 Node::Addr(_) if !is_ascribed && is_open => {
-                    self.world(&Ident { name: name.clone(), span: variable.span });
+                    self.world(&Ident {
+                        name: name.clone(),
+                        span: variable.span,
+                    });
                 }
                 Node::Function(..) if !is_ascribed => {
                     let error = Diagnostic::new(variable.span, format!("unknown name `{name}`"));
                     self.report(error.help(similar.unwrap_or_else(|| FUNCTION_ADVICE.into())));
                 }
                 _ if is_open && !had_errors => {
-                    for ty in
-                        types.into_iter().filter(|ty| self.store.is_unknown(*ty)).collect::<Vec<TypeId>>()
+                    for ty in types
+                        .into_iter()
+                        .filter(|ty| self.store.is_unknown(*ty))
+                        .collect::<Vec<TypeId>>()
                     {
                         self.store.set(ty, Node::Link(base(Base::String)));
                     }
@@ -99,9 +136,14 @@ impl Checker<'_> {
     pub(super) fn similar_names(&self) -> Vec<Span> {
         let similar = self.locals.iter().filter_map(|local| {
             let name = &self.variable(local.var).name;
-            let others = self.variables.iter().filter(|other| self.local_named(&other.name).is_none());
+            let others = self
+                .variables
+                .iter()
+                .filter(|other| self.local_named(&other.name).is_none());
             let near = nearest(name, local.similar.as_deref())?;
-            others.into_iter().find(|other| &*other.name == near && self.source.quote(other.span) == near)
+            others
+                .into_iter()
+                .find(|other| &*other.name == near && self.source.quote(other.span) == near)
         });
         similar.map(|variable| variable.span).collect()
     }
@@ -112,5 +154,4 @@ fn is_world_like(name: &str) -> bool {
     name.starts_with(char::is_lowercase) && name.chars().all(|it| it.is_alphanumeric() || it == '_')
 }
 
-pub const FUNCTION_ADVICE: &str =
-    "import a `#[world]` function with `use`, or give a plain Rust function a type with `extern val`";
+pub const FUNCTION_ADVICE: &str = "import a `#[world]` function with `use`, or give a plain Rust function a type with `extern val`";

@@ -45,24 +45,39 @@ impl Checker<'_> {
                 self.expect(expected, stated, result.span);
             }
             let errors = self.errors.len();
-            core.push(Arm { pattern, body: self.alternative(&arm.body, &mut expected, world) });
+            core.push(Arm {
+                pattern,
+                body: self.alternative(&arm.body, &mut expected, world),
+            });
             // An inner match without parentheses takes the arms that were meant for this one.
             if let ast::ExpKind::Case(_, inner) | ast::ExpKind::Handle(_, inner) = &arm.body.kind
-                && let Some(error) = self.errors[errors..]
-                    .iter_mut()
-                    .find(|error| inner[1..].iter().any(|arm| arm.patterns[0].span == error.span))
+                && let Some(error) = self.errors[errors..].iter_mut().find(|error| {
+                    inner[1..]
+                        .iter()
+                        .any(|arm| arm.patterns[0].span == error.span)
+                })
             {
-                *error = error
-                    .clone()
-                    .help("if this arm belongs to the outer match, put the inner one in parentheses");
+                *error = error.clone().help(
+                    "if this arm belongs to the outer match, put the inner one in parentheses",
+                );
                 is_broken = true;
             }
             self.scope.restore(mark);
         }
         if !is_broken {
-            let spans =
-                arms.iter().map(|arm| arm.patterns[0].span.to(arm.patterns[arm.patterns.len() - 1].span));
-            self.check_coverage(&core.iter().map(|arm| &arm.pattern).zip(spans).collect::<Vec<_>>(), form);
+            let spans = arms.iter().map(|arm| {
+                arm.patterns[0]
+                    .span
+                    .to(arm.patterns[arm.patterns.len() - 1].span)
+            });
+            self.check_coverage(
+                &core
+                    .iter()
+                    .map(|arm| &arm.pattern)
+                    .zip(spans)
+                    .collect::<Vec<_>>(),
+                form,
+            );
         }
         core
     }
@@ -82,7 +97,11 @@ impl Checker<'_> {
             .collect();
         self.bring_into_scope(&binder.variables);
         *is_broken |= binder.is_broken;
-        if patterns.len() == 1 { patterns.remove(0) } else { Pattern::Tuple(patterns) }
+        if patterns.len() == 1 {
+            patterns.remove(0)
+        } else {
+            Pattern::Tuple(patterns)
+        }
     }
 
     /// The rules `casev` and `splitv`, and the tethered forms derived from them.
@@ -96,9 +115,20 @@ impl Checker<'_> {
         let ty = self.fresh();
         let mut before = Vec::new();
         let (value, home) = self.untethered(scrutinee, ty, world, &mut before);
-        let form = Form::Case(Span { first: scrutinee.span.first - 1, ..scrutinee.span });
+        let form = Form::Case(Span {
+            first: scrutinee.span.first - 1,
+            ..scrutinee.span
+        });
         let arms = self.arms(arms, &[ty], home, expected, world, form);
-        after(before, Exp::Case { scrutinee: Box::new(value), world: home, arms, ty: expected })
+        after(
+            before,
+            Exp::Case {
+                scrutinee: Box::new(value),
+                world: home,
+                arms,
+                ty: expected,
+            },
+        )
     }
 
     pub(super) fn handle(
@@ -124,8 +154,13 @@ impl Checker<'_> {
         expected: TypeId,
         world: WorldId,
     ) -> Exp {
-        let form = Form::Fn(Span { last: arms[0].patterns[0].span.last, ..span });
-        Exp::Value(Value::Lambda(Box::new(self.lam(arms, span, expected, world, form))))
+        let form = Form::Fn(Span {
+            last: arms[0].patterns[0].span.last,
+            ..span
+        });
+        Exp::Value(Value::Lambda(Box::new(
+            self.lam(arms, span, expected, world, form),
+        )))
     }
 
     /// The rule `lam`, once for each curried parameter: the parameter and the body are at the
@@ -138,8 +173,10 @@ impl Checker<'_> {
         world: WorldId,
         form: Form,
     ) -> Lambda {
-        let is_function =
-            matches!(self.store.node(expected), Node::Function(..) | Node::Unknown { name: None, .. });
+        let is_function = matches!(
+            self.store.node(expected),
+            Node::Function(..) | Node::Unknown { name: None, .. }
+        );
         let whole = if is_function { expected } else { self.fresh() };
         let mut result = whole;
         let (mut function_types, mut parameters) = (Vec::new(), Vec::new());
@@ -151,22 +188,35 @@ impl Checker<'_> {
             parameters.push(if expected == ERROR { ERROR } else { parameter });
             result = rest;
         }
-        let arms = self.at(Place { world, ..self.place }, |checker| {
-            checker.arms(arms, &parameters, world, result, world, form)
-        });
+        let arms = self.at(
+            Place {
+                world,
+                ..self.place
+            },
+            |checker| checker.arms(arms, &parameters, world, result, world, form),
+        );
         if !is_function {
             self.expect(expected, whole, span);
         }
         let (params, body) = self.match_parameters(arms, &parameters, result, world, span);
         let mut layers = params.into_iter().zip(function_types).rev();
         let (param, ty) = layers.next().unwrap_or((VarId(0), ERROR));
-        layers.fold(Lambda { param, body, ty, world, span }, |inner, (param, ty)| Lambda {
-            param,
-            body: Exp::Value(Value::Lambda(Box::new(inner))),
-            ty,
-            world,
-            span,
-        })
+        layers.fold(
+            Lambda {
+                param,
+                body,
+                ty,
+                world,
+                span,
+            },
+            |inner, (param, ty)| Lambda {
+                param,
+                body: Exp::Value(Value::Lambda(Box::new(inner))),
+                ty,
+                world,
+                span,
+            },
+        )
     }
 
     fn match_parameters(
@@ -189,11 +239,28 @@ impl Checker<'_> {
         if let Some(variables) = variables {
             return (variables, arms.remove(0).body);
         }
-        let params: Vec<VarId> =
-            types.iter().map(|ty| self.new_variable(&"it".into(), span, *ty, world)).collect();
-        let mut values: Vec<Value> = params.iter().map(|param| self.monomorphic(*param)).collect();
-        let scrutinee = if values.len() == 1 { values.remove(0) } else { Value::Tuple(values) };
-        (params, Exp::Case { scrutinee: Box::new(scrutinee), world, arms, ty: result })
+        let params: Vec<VarId> = types
+            .iter()
+            .map(|ty| self.new_variable(&"it".into(), span, *ty, world))
+            .collect();
+        let mut values: Vec<Value> = params
+            .iter()
+            .map(|param| self.monomorphic(*param))
+            .collect();
+        let scrutinee = if values.len() == 1 {
+            values.remove(0)
+        } else {
+            Value::Tuple(values)
+        };
+        (
+            params,
+            Exp::Case {
+                scrutinee: Box::new(scrutinee),
+                world,
+                arms,
+                ty: result,
+            },
+        )
     }
 
     /// Checks a pattern that must not fail.
@@ -222,7 +289,12 @@ impl Checker<'_> {
     ) -> Vec<VarId> {
         let (pattern, variables) = self.irrefutable(pattern, ty, home);
         self.bring_into_scope(&variables);
-        out.push(Binding::Value { params: self.no_params.clone(), pattern, value, world: home });
+        out.push(Binding::Value {
+            params: self.no_params.clone(),
+            pattern,
+            value,
+            world: home,
+        });
         variables
     }
 }

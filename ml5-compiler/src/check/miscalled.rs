@@ -16,7 +16,9 @@ impl Checker<'_> {
         head: &ast::Exp,
         arguments: &[ast::Exp],
     ) -> Option<Diagnostic> {
-        let Node::Function(parameter, result) = *self.store.node(function) else { return None };
+        let Node::Function(parameter, result) = *self.store.node(function) else {
+            return None;
+        };
         let is_open = |ty: TypeId| self.may_be_anything(ty);
         let returns_function = matches!(self.store.node(result), Node::Function(..));
         let (title, call, span) = match (self.store.node(parameter), &bare(&arguments[0]).kind) {
@@ -24,16 +26,28 @@ impl Checker<'_> {
             (Node::Tuple(items), _)
                 if items.len() == arguments.len() && !returns_function && !is_open(result) =>
             {
-                let items: Vec<String> =
-                    arguments.iter().map(|item| self.source.quote(bare(item).span)).collect();
+                let items: Vec<String> = arguments
+                    .iter()
+                    .map(|item| self.source.quote(bare(item).span))
+                    .collect();
                 let span = arguments[0].span.to(arguments[arguments.len() - 1].span);
-                ("takes its arguments as one tuple", format!("({})", items.join(", ")), span)
+                (
+                    "takes its arguments as one tuple",
+                    format!("({})", items.join(", ")),
+                    span,
+                )
             }
             (Node::Tuple(_), _) => return None,
             (_, ExpKind::Tuple(items)) if returns_function && !is_open(parameter) => {
-                let items: Vec<String> =
-                    items.iter().map(|item| self.argument_text(bare(item).span)).collect();
-                ("takes its arguments one after another, not as a tuple", items.join(" "), arguments[0].span)
+                let items: Vec<String> = items
+                    .iter()
+                    .map(|item| self.argument_text(bare(item).span))
+                    .collect();
+                (
+                    "takes its arguments one after another, not as a tuple",
+                    items.join(" "),
+                    arguments[0].span,
+                )
             }
             _ => return None,
         };
@@ -53,23 +67,41 @@ impl Checker<'_> {
         arguments: &[ast::Exp],
         index: usize,
     ) -> Diagnostic {
-        let (name, printed) = (self.source.quote(head.span), Printer::new(&self.store).ty(ty));
-        let previous = index.checked_sub(1).map_or(head.span, |previous| arguments[previous].span);
-        let last_token = Span { first: previous.last, last: previous.last };
+        let (name, printed) = (
+            self.source.quote(head.span),
+            Printer::new(&self.store).ty(ty),
+        );
+        let previous = index
+            .checked_sub(1)
+            .map_or(head.span, |previous| arguments[previous].span);
+        let last_token = Span {
+            first: previous.last,
+            last: previous.last,
+        };
         let help = match self.store.node(ty) {
             _ if self.source.line(arguments[index].span) > self.source.line(last_token) => {
                 Some("is a `;` missing at the end of the line before?")
             }
-            Node::At(..) => Some("open it with `unat` or `leta`, and call it at the world where it lives"),
+            Node::At(..) => {
+                Some("open it with `unat` or `leta`, and call it at the world where it lives")
+            }
             Node::Ref(_) => Some("read the reference first, with `!`"),
-            Node::Forall(..) => Some("choose a world with `<w>` first, or open a `sham` with `letsham`"),
+            Node::Forall(..) => {
+                Some("choose a world with `<w>` first, or open a `sham` with `letsham`")
+            }
             _ => None,
         };
         let error = match index {
-            0 => Diagnostic::new(head.span, format!("`{name}` is not a function; it has type `{printed}`")),
+            0 => Diagnostic::new(
+                head.span,
+                format!("`{name}` is not a function; it has type `{printed}`"),
+            ),
             _ => Diagnostic::new(
                 arguments[index].span,
-                format!("`{name}` takes {}, but this is one more", count(index, "argument")),
+                format!(
+                    "`{name}` takes {}, but this is one more",
+                    count(index, "argument")
+                ),
             )
             .note(format!("its result has type `{printed}`")),
         };

@@ -15,7 +15,10 @@ impl Checker<'_> {
     pub(super) fn expect(&mut self, expected: TypeId, found: TypeId, span: Span) {
         if let Err(conflict) = self.store.unify(expected, found) {
             let mismatch = self.classify(found, &conflict);
-            let error = Diagnostic { mismatch, ..self.mismatch(expected, found, conflict, span) };
+            let error = Diagnostic {
+                mismatch,
+                ..self.mismatch(expected, found, conflict, span)
+            };
             self.report(error);
             self.store.poison(expected);
             self.store.poison(found);
@@ -27,22 +30,41 @@ impl Checker<'_> {
         let is_record = |ty: TypeId| matches!(self.store.node(ty), Node::Record(_));
         match *conflict {
             Conflict::Worlds(..) => Some(Mismatch::Worlds),
-            Conflict::Types(left, right) if is_record(left) && is_record(right) => Some(Mismatch::Fields),
-            _ => matches!(self.store.node(found), Node::Base(Base::Int)).then_some(Mismatch::FoundInt),
+            Conflict::Types(left, right) if is_record(left) && is_record(right) => {
+                Some(Mismatch::Fields)
+            }
+            _ => matches!(self.store.node(found), Node::Base(Base::Int))
+                .then_some(Mismatch::FoundInt),
         }
     }
 
-    fn mismatch(&self, expected: TypeId, found: TypeId, conflict: Conflict, span: Span) -> Diagnostic {
+    fn mismatch(
+        &self,
+        expected: TypeId,
+        found: TypeId,
+        conflict: Conflict,
+        span: Span,
+    ) -> Diagnostic {
         let mut printer = Printer::new(&self.store);
         let (wanted, actual) = (printer.ty(expected), printer.ty(found));
         let comparison = format!("expected `{wanted}`, found `{actual}`");
         let error = Diagnostic::new(span, format!("mismatched types: {comparison}"));
         match conflict {
-            Conflict::Infinite => Diagnostic::new(span, "this would need a type that contains itself")
-                .note(comparison)
-                .help("look for a missing or extra argument; a recursive type needs a `datatype`"),
+            Conflict::Infinite => {
+                Diagnostic::new(span, "this would need a type that contains itself")
+                    .note(comparison)
+                    .help(
+                        "look for a missing or extra argument; a recursive type needs a `datatype`",
+                    )
+            }
             Conflict::Escape(world)
-                if matches!(self.store.world(world), WorldNode::Var { level: u32::MAX, .. }) =>
+                if matches!(
+                    self.store.world(world),
+                    WorldNode::Var {
+                        level: u32::MAX,
+                        ..
+                    }
+                ) =>
             {
                 error.help("a type under `forall` or `exists` is never guessed: annotate it")
             }
@@ -71,26 +93,47 @@ impl Checker<'_> {
             )),
             Conflict::Types(left, right) => {
                 let is_whole = left == self.store.root(expected) && right == self.store.root(found);
-                let help = is_whole.then(|| self.conversion(left, right, span)).flatten();
-                error.maybe_note(self.difference(left, right, &mut printer)).maybe_help(help)
+                let help = is_whole
+                    .then(|| self.conversion(left, right, span))
+                    .flatten();
+                error
+                    .maybe_note(self.difference(left, right, &mut printer))
+                    .maybe_help(help)
             }
         }
     }
 
     fn difference(&self, expected: TypeId, found: TypeId, printer: &mut Printer) -> Option<String> {
         match (self.store.node(expected), self.store.node(found)) {
-            (Node::Unknown { name: Some(name), .. }, _) | (_, Node::Unknown { name: Some(name), .. }) => {
-                Some(format!("`{name}` stands for any type, so the code cannot assume a particular one"))
-            }
+            (
+                Node::Unknown {
+                    name: Some(name), ..
+                },
+                _,
+            )
+            | (
+                _,
+                Node::Unknown {
+                    name: Some(name), ..
+                },
+            ) => Some(format!(
+                "`{name}` stands for any type, so the code cannot assume a particular one"
+            )),
             (Node::Record(wanted), Node::Record(actual)) => {
                 let lacking = |from: &[(Name, TypeId)], of: &[(Name, TypeId)]| {
                     let labels = of.iter().map(|(label, _)| label.clone());
-                    labels.filter(|label| from.iter().all(|(other, _)| other != label)).collect::<Vec<_>>()
+                    labels
+                        .filter(|label| from.iter().all(|(other, _)| other != label))
+                        .collect::<Vec<_>>()
                 };
-                let parts = [("missing", lacking(actual, wanted)), ("not expected", lacking(wanted, actual))];
+                let parts = [
+                    ("missing", lacking(actual, wanted)),
+                    ("not expected", lacking(wanted, actual)),
+                ];
                 let parts = parts.iter().filter(|(_, labels)| !labels.is_empty());
-                let parts: Vec<String> =
-                    parts.map(|(what, labels)| format!("{what}: {}", quoted_list(labels))).collect();
+                let parts: Vec<String> = parts
+                    .map(|(what, labels)| format!("{what}: {}", quoted_list(labels)))
+                    .collect();
                 Some(format!("fields {}", parts.join("; ")))
             }
             (Node::Named(..), Node::Named(..)) if printer.ty(expected) == printer.ty(found) => {
@@ -112,7 +155,9 @@ impl Checker<'_> {
             ),
             (Node::Exists(..), _) => format!("hide the world with `pack <w> (hold {code})`"),
             (_, Node::Exists(..)) => format!("open it with `unpack <w> x = {code}`"),
-            (Node::Forall(..), _) => "write `sham v` or `fn <w> => v` to make a value for every world".into(),
+            (Node::Forall(..), _) => {
+                "write `sham v` or `fn <w> => v` to make a value for every world".into()
+            }
             (_, Node::Forall(..)) => {
                 format!("choose a world with `{code} <w>`, or open a `sham` with `letsham`")
             }
@@ -121,10 +166,15 @@ impl Checker<'_> {
                 "`!` reads a reference; a `bool` is negated with `not`".into()
             }
             (Node::Ref(_), _) => {
-                "only a reference can be read with `!` or changed with `:=`; `ref x` makes one".into()
+                "only a reference can be read with `!` or changed with `:=`; `ref x` makes one"
+                    .into()
             }
-            (Node::Base(Base::String), Node::Base(Base::Int)) => format!("convert it with `itos {code}`"),
-            (Node::Base(Base::Real), Node::Base(Base::Int)) => format!("convert it with `real {code}`"),
+            (Node::Base(Base::String), Node::Base(Base::Int)) => {
+                format!("convert it with `itos {code}`")
+            }
+            (Node::Base(Base::Real), Node::Base(Base::Int)) => {
+                format!("convert it with `real {code}`")
+            }
             (Node::Base(Base::Int), Node::Base(Base::Real)) => {
                 format!("convert it with `round {code}` or `floor {code}`")
             }
@@ -134,7 +184,8 @@ impl Checker<'_> {
             (Node::Function(..), _) => return None,
             (_, Node::Function(..)) => MISSING_ARGUMENT.into(),
             (Node::Addr(_), _) => {
-                "an address is a world's name, such as `server`, or a variable that holds one".into()
+                "an address is a world's name, such as `server`, or a variable that holds one"
+                    .into()
             }
             (wanted, _) if is_option(wanted) => format!("wrap it: `SOME {code}`"),
             (_, actual) if is_option(actual) => {
@@ -147,6 +198,10 @@ impl Checker<'_> {
     /// The code at `span`, in a form that can follow a function's name.
     pub(super) fn argument_text(&self, span: Span) -> String {
         let code = self.source.quote(span);
-        if span.first == span.last || code.starts_with(['[', '{']) { code } else { format!("({code})") }
+        if span.first == span.last || code.starts_with(['[', '{']) {
+            code
+        } else {
+            format!("({code})")
+        }
     }
 }

@@ -33,7 +33,13 @@ pub struct Pin {
 impl Checker<'_> {
     /// The rule `▹`: a variable is a value at its own world only.
     pub(super) fn locate(&mut self, instance: &Instance, wanted: WorldId) {
-        let Instance { var, ty, world: home, span, .. } = *instance;
+        let Instance {
+            var,
+            ty,
+            world: home,
+            span,
+            ..
+        } = *instance;
         let (home, wanted) = (self.store.world_root(home), self.store.world_root(wanted));
         if home == wanted {
             return;
@@ -41,13 +47,25 @@ impl Checker<'_> {
         let pinned = self.functions_pinned_by(home, wanted);
         if self.store.unify_worlds(home, wanted).is_ok() {
             for (function, is_own) in pinned {
-                self.pins.entry(function).or_insert(Pin { var, ty, span, place: self.place, is_own });
+                self.pins.entry(function).or_insert(Pin {
+                    var,
+                    ty,
+                    span,
+                    place: self.place,
+                    is_own,
+                });
             }
             return;
         }
         self.misplaced.push(match self.pins.get(&var) {
             // Nobody means a `get` to the world that the function is already at.
-            Some(&Pin { is_own: true, var: own, ty, span: used, place }) => Misplaced {
+            Some(&Pin {
+                is_own: true,
+                var: own,
+                ty,
+                span: used,
+                place,
+            }) => Misplaced {
                 var: own,
                 ty,
                 home: wanted,
@@ -56,18 +74,27 @@ impl Checker<'_> {
                 span: used,
                 call: Some((var, span)),
             },
-            _ => Misplaced { var, ty, home, wanted, place: self.place, span, call: None },
+            _ => Misplaced {
+                var,
+                ty,
+                home,
+                wanted,
+                place: self.place,
+                span,
+                call: None,
+            },
         });
     }
 
     fn functions_pinned_by(&self, home: WorldId, wanted: WorldId) -> Vec<(VarId, bool)> {
-        let under_get =
-            matches!(self.place.cause, Cause::Get(_)) && self.store.world_root(self.place.world) == wanted;
+        let under_get = matches!(self.place.cause, Cause::Get(_))
+            && self.store.world_root(self.place.world) == wanted;
         let pinned = self.functions.iter().filter_map(|&function| {
             let world = self.store.world_root(self.variable(function).world);
             let is_own = world == home && under_get;
             let uses_located = world == wanted && !self.store.is_unknown_world(home);
-            (self.store.is_unknown_world(world) && (is_own || uses_located)).then_some((function, is_own))
+            (self.store.is_unknown_world(world) && (is_own || uses_located))
+                .then_some((function, is_own))
         });
         pinned.collect()
     }
@@ -86,8 +113,15 @@ impl Checker<'_> {
     /// One missing `get` tends to misplace several names on its line; the first stands for all.
     pub(super) fn report_misplaced(&mut self) {
         let mut reported = Vec::new();
-        for misplaced in std::mem::take(&mut self.misplaced).iter().take(crate::limits::ERRORS * 10) {
-            let key = (self.source.line(misplaced.span), misplaced.home, misplaced.wanted);
+        for misplaced in std::mem::take(&mut self.misplaced)
+            .iter()
+            .take(crate::limits::ERRORS * 10)
+        {
+            let key = (
+                self.source.line(misplaced.span),
+                misplaced.home,
+                misplaced.wanted,
+            );
             if !reported.contains(&key) {
                 reported.push(key);
                 let error = self.describe_misplaced(misplaced);
@@ -97,20 +131,35 @@ impl Checker<'_> {
     }
 
     fn describe_misplaced(&self, misplaced: &Misplaced) -> Diagnostic {
-        let Misplaced { var, home, wanted, place, span, .. } = *misplaced;
+        let Misplaced {
+            var,
+            home,
+            wanted,
+            place,
+            span,
+            ..
+        } = *misplaced;
         let name = &self.variable(var).name;
         let is_this_place = self.store.world_root(place.world) == self.store.world_root(wanted);
         let lives = format!("`{name}` lives at {}", self.world_phrase(home));
         let title = match place.cause {
-            Cause::Sham if is_this_place => format!("{lives}, but a `sham` value must work at every world"),
+            Cause::Sham if is_this_place => {
+                format!("{lives}, but a `sham` value must work at every world")
+            }
             _ => format!("{lives}, but it is used at {}", self.world_phrase(wanted)),
         };
         let why_here = match place.cause {
-            _ if !is_this_place => Some("the parts of one value must all live at the same world".into()),
-            Cause::Get(get) => Some(format!("the `get` on line {} moves this code", self.source.line(get))),
-            Cause::Hold(hold) => {
-                Some(format!("the `hold` on line {} places this value", self.source.line(hold)))
+            _ if !is_this_place => {
+                Some("the parts of one value must all live at the same world".into())
             }
+            Cause::Get(get) => Some(format!(
+                "the `get` on line {} moves this code",
+                self.source.line(get)
+            )),
+            Cause::Hold(hold) => Some(format!(
+                "the `hold` on line {} places this value",
+                self.source.line(hold)
+            )),
             Cause::Block | Cause::Sham => None,
         };
         Diagnostic::new(span, title)
@@ -121,7 +170,10 @@ impl Checker<'_> {
 
     pub(super) fn world_phrase(&self, world: WorldId) -> String {
         match self.store.world(world) {
-            WorldNode::Named(name) | WorldNode::Var { name: Some(name), .. } => format!("`{name}`"),
+            WorldNode::Named(name)
+            | WorldNode::Var {
+                name: Some(name), ..
+            } => format!("`{name}`"),
             _ => "whichever world its function is called at".into(),
         }
     }
@@ -137,7 +189,10 @@ impl Checker<'_> {
             )
         } else if let Some(pin) = self.pins.get(&misplaced.var) {
             let used = &self.variable(pin.var).name;
-            format!("`{name}` got its world by using `{used}` on line {}", self.source.line(pin.span))
+            format!(
+                "`{name}` got its world by using `{used}` on line {}",
+                self.source.line(pin.span)
+            )
         } else if self.is_rust_local(misplaced.var) {
             format!(
                 "`{name}` is not declared in the block, so it is a Rust local and lives at the block's world"
@@ -153,7 +208,10 @@ impl Checker<'_> {
         let name = &self.variable(misplaced.var).name;
         let mut printer = Printer::new(&self.store);
         let home = match self.store.world(misplaced.home) {
-            WorldNode::Named(name) | WorldNode::Var { name: Some(name), .. } => name.to_string(),
+            WorldNode::Named(name)
+            | WorldNode::Var {
+                name: Some(name), ..
+            } => name.to_string(),
             _ => "...".into(),
         };
         match self.store.node(misplaced.ty) {
@@ -169,7 +227,9 @@ impl Checker<'_> {
             }
             node => {
                 let premise = match node {
-                    Node::Unknown { .. } | Node::Param(_) | Node::Error => "if its type is mobile,".into(),
+                    Node::Unknown { .. } | Node::Param(_) | Node::Error => {
+                        "if its type is mobile,".into()
+                    }
                     _ => format!("`{}` is mobile, so", printer.ty(misplaced.ty)),
                 };
                 let mut help = format!("{premise} write `shift {name}` here");
@@ -179,7 +239,8 @@ impl Checker<'_> {
                     );
                 }
                 help.extend(
-                    self.similar_to_local(misplaced.var).map(|near| format!("; or did you mean `{near}`?")),
+                    self.similar_to_local(misplaced.var)
+                        .map(|near| format!("; or did you mean `{near}`?")),
                 );
                 help
             }
@@ -201,9 +262,12 @@ impl Checker<'_> {
                 {
                     return false;
                 }
-                Node::Named(id, _) => {
-                    inside.extend(self.store.variants(*id).iter().filter_map(|variant| variant.payload))
-                }
+                Node::Named(id, _) => inside.extend(
+                    self.store
+                        .variants(*id)
+                        .iter()
+                        .filter_map(|variant| variant.payload),
+                ),
                 _ => {}
             }
             inside.retain(|inner| !parts.contains(inner));

@@ -40,7 +40,11 @@ impl Checker<'_> {
         reason: Reason,
         span: Span,
     ) -> Vec<TypeId> {
-        let mut parts = vec![Part { ty, parent: 0, step: Step::Unnamed }];
+        let mut parts = vec![Part {
+            ty,
+            parent: 0,
+            step: Step::Unnamed,
+        }];
         let mut unfolded = HashSet::new();
         let mut unknowns = Vec::new();
         let mut index = 0;
@@ -58,18 +62,31 @@ impl Checker<'_> {
                 (Node::Forall(_, body) | Node::Exists(_, body), _)
                 | (Node::At(body, _), Property::Equality) => Some(vec![(body, Step::Unnamed)]),
                 // m∧5
-                (Node::Tuple(items), _) => {
-                    Some(items.iter().copied().zip((1..).map(Step::Component)).collect())
-                }
-                (Node::Record(fields), _) => {
-                    Some(fields.iter().map(|(label, field)| (*field, Step::Field(label.clone()))).collect())
-                }
+                (Node::Tuple(items), _) => Some(
+                    items
+                        .iter()
+                        .copied()
+                        .zip((1..).map(Step::Component))
+                        .collect(),
+                ),
+                (Node::Record(fields), _) => Some(
+                    fields
+                        .iter()
+                        .map(|(label, field)| (*field, Step::Field(label.clone())))
+                        .collect(),
+                ),
                 // m∨5
                 (Node::Named(id, arguments), _) => {
-                    let arguments: Vec<TypeId> =
-                        arguments.iter().map(|argument| self.store.root(*argument)).collect();
+                    let arguments: Vec<TypeId> = arguments
+                        .iter()
+                        .map(|argument| self.store.root(*argument))
+                        .collect();
                     let is_new = unfolded.insert((id, arguments.clone()));
-                    if is_new { self.defined_parts(id, &arguments, property) } else { Some(Vec::new()) }
+                    if is_new {
+                        self.defined_parts(id, &arguments, property)
+                    } else {
+                        Some(Vec::new())
+                    }
                 }
                 // mat5, which gives m⌘5; m⊤5, m⊥5 and the other base types; addresses.
                 _ => Some(Vec::new()),
@@ -78,7 +95,11 @@ impl Checker<'_> {
                 self.report_lack(&parts, index, property, reason, span);
                 return Vec::new();
             };
-            parts.extend(inside.into_iter().map(|(ty, step)| Part { ty, parent: index, step }));
+            parts.extend(inside.into_iter().map(|(ty, step)| Part {
+                ty,
+                parent: index,
+                step,
+            }));
             index += 1;
             if parts.len() > 10 * limits::TYPE_SIZE || self.store.overflowed {
                 self.store.overflowed = true;
@@ -104,7 +125,9 @@ impl Checker<'_> {
                     ))
                 })
                 .collect(),
-            DefinitionKind::Record(record) => vec![(self.store.apply(id, arguments, record), Step::Unnamed)],
+            DefinitionKind::Record(record) => {
+                vec![(self.store.apply(id, arguments, record), Step::Unnamed)]
+            }
             DefinitionKind::Resource(_) if property == Property::Mobile => return None,
             _ => Vec::new(),
         })
@@ -135,18 +158,29 @@ impl Checker<'_> {
         let subject = match culprit {
             0 => format!("it is {kind}"),
             _ => {
-                format!("it holds {kind}, `{}`{}", printer.ty(parts[culprit].ty), Self::path(parts, culprit))
+                format!(
+                    "it holds {kind}, `{}`{}",
+                    printer.ty(parts[culprit].ty),
+                    Self::path(parts, culprit)
+                )
             }
         };
         if property == Property::Equality {
             let by = match reason {
-                Reason::Constraint(var) if !matches!(self.variable(var).origin, Origin::Primitive(_)) => {
-                    Some(format!("`{}` uses `=` on this type", self.variable(var).name))
+                Reason::Constraint(var)
+                    if !matches!(self.variable(var).origin, Origin::Primitive(_)) =>
+                {
+                    Some(format!(
+                        "`{}` uses `=` on this type",
+                        self.variable(var).name
+                    ))
                 }
                 _ => None,
             };
-            let error =
-                Diagnostic::new(span, format!("values of type `{ty}` cannot be compared for equality"));
+            let error = Diagnostic::new(
+                span,
+                format!("values of type `{ty}` cannot be compared for equality"),
+            );
             return self.report(error.note(subject).maybe_note(by));
         }
         let (title, help) = match reason {
@@ -166,7 +200,9 @@ impl Checker<'_> {
                 "remove the `shift`, and go to where the value lives with `from ... get`".into(),
             ),
             Reason::Exception => (
-                format!("an exception can cross worlds, so it cannot carry `{ty}`, which is not mobile"),
+                format!(
+                    "an exception can cross worlds, so it cannot carry `{ty}`, which is not mobile"
+                ),
                 "say where that part lives, as in `int ref at server`".into(),
             ),
             Reason::Constraint(var) => (
@@ -196,6 +232,10 @@ impl Checker<'_> {
             }
             index = *parent;
         }
-        if steps.is_empty() { String::new() } else { format!(" (in {})", steps.join(" of ")) }
+        if steps.is_empty() {
+            String::new()
+        } else {
+            format!(" (in {})", steps.join(" of "))
+        }
     }
 }

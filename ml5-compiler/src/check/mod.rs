@@ -135,7 +135,16 @@ pub fn check(
             let core = checker.exp(body, ty, world);
             checker.settle_finally(body.span);
             let locals = checker.finish_locals();
-            checker.finish(Some(Main { locals, body: core, ty, world }), Vec::new(), body.span)
+            checker.finish(
+                Some(Main {
+                    locals,
+                    body: core,
+                    ty,
+                    world,
+                }),
+                Vec::new(),
+                body.span,
+            )
         }
         ast::Block::Declarations(decs) => {
             checker.place.world = checker.named_world(&"client".into());
@@ -150,14 +159,21 @@ pub fn check(
 }
 
 impl<'a> Checker<'a> {
-    fn new(source: &'a Source, environment: &'a Environment, errors: &'a mut Vec<Diagnostic>) -> Checker<'a> {
+    fn new(
+        source: &'a Source,
+        environment: &'a Environment,
+        errors: &'a mut Vec<Diagnostic>,
+    ) -> Checker<'a> {
         Checker {
             source,
             environment,
             errors,
             store: Store::new(),
             level: 0,
-            place: Place { world: store::ERROR_WORLD, cause: Cause::Block },
+            place: Place {
+                world: store::ERROR_WORLD,
+                cause: Cause::Block,
+            },
             block_world: None,
             scope: Scope::default(),
             prelude: HashMap::new(),
@@ -199,16 +215,23 @@ impl<'a> Checker<'a> {
                 limits::TYPE_SIZE,
                 2 * limits::NESTING
             );
-            self.errors.push(Diagnostic::new(span, title).help("give part of it a name with `datatype`"));
+            self.errors
+                .push(Diagnostic::new(span, title).help("give part of it a name with `datatype`"));
         }
     }
 
     fn fresh(&mut self) -> TypeId {
-        self.store.add(Node::Unknown { level: self.level, name: None })
+        self.store.add(Node::Unknown {
+            level: self.level,
+            name: None,
+        })
     }
 
     fn fresh_world(&mut self) -> WorldId {
-        self.store.add_world(WorldNode::Unknown { level: self.level, default: self.place.world })
+        self.store.add_world(WorldNode::Unknown {
+            level: self.level,
+            default: self.place.world,
+        })
     }
 
     fn variable(&self, var: VarId) -> &Variable {
@@ -218,7 +241,14 @@ impl<'a> Checker<'a> {
     /// A monomorphic variable, not yet in scope.
     fn new_variable(&mut self, name: &Name, span: Span, ty: TypeId, world: WorldId) -> VarId {
         let params = self.no_params.clone();
-        self.variables.push(Variable { name: name.clone(), params, ty, world, origin: Origin::Bound, span });
+        self.variables.push(Variable {
+            name: name.clone(),
+            params,
+            ty,
+            world,
+            origin: Origin::Bound,
+            span,
+        });
         VarId(self.variables.len() as u32 - 1)
     }
 

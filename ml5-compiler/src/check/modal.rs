@@ -24,36 +24,72 @@ impl Checker<'_> {
     ) -> Exp {
         let mut before = Vec::new();
         let (address, there) = self.address(address, world, &mut before);
-        let core = self.at(Place { world: there, cause: Cause::Get(span) }, |checker| {
-            checker.exp(body, expected, there)
-        });
+        let core = self.at(
+            Place {
+                world: there,
+                cause: Cause::Get(span),
+            },
+            |checker| checker.exp(body, expected, there),
+        );
         // Under a long body the underline stays on the line of the `get`.
-        let keywords = Span { first: span.first, last: body.span.first - 1 };
-        let blamed = if self.source.line(span) == self.source.line(Span { first: span.last, ..span }) {
+        let keywords = Span {
+            first: span.first,
+            last: body.span.first - 1,
+        };
+        let blamed = if self.source.line(span)
+            == self.source.line(Span {
+                first: span.last,
+                ..span
+            }) {
             span
         } else {
             keywords
         };
-        self.require(expected, Need::Property(Property::Mobile, Reason::Get(there)), blamed);
+        self.require(
+            expected,
+            Need::Property(Property::Mobile, Reason::Get(there)),
+            blamed,
+        );
         after(
             before,
-            Exp::Get { address: Box::new(address), world: there, body: Box::new(core), ty: expected, span },
+            Exp::Get {
+                address: Box::new(address),
+                world: there,
+                body: Box::new(core),
+                ty: expected,
+                span,
+            },
         )
     }
 
-    fn address(&mut self, address: &ast::Exp, world: WorldId, before: &mut Vec<Binding>) -> (Value, WorldId) {
+    fn address(
+        &mut self,
+        address: &ast::Exp,
+        world: WorldId,
+        before: &mut Vec<Binding>,
+    ) -> (Value, WorldId) {
         if let ExpKind::Name(name) = &address.kind
             && self.scope.values.get(name).is_none()
             && self.local_named(name).is_none()
         {
-            let there = self.world(&Ident { name: name.clone(), span: address.span });
+            let there = self.world(&Ident {
+                name: name.clone(),
+                span: address.span,
+            });
             return (Value::Address(there), there);
         }
         let there = self.fresh_world();
         let ty = self.store.add(Node::Addr(there));
         let errors = self.errors.len();
         let value = self.operand(address, ty, world, before);
-        (value, if self.errors.len() > errors { ERROR_WORLD } else { there })
+        (
+            value,
+            if self.errors.len() > errors {
+                ERROR_WORLD
+            } else {
+                there
+            },
+        )
     }
 
     /// An operand that may live at any world if it is a value, and is otherwise run here.
@@ -64,7 +100,11 @@ impl Checker<'_> {
         world: WorldId,
         before: &mut Vec<Binding>,
     ) -> (Value, WorldId) {
-        let home = if self.is_value(exp) { self.fresh_world() } else { world };
+        let home = if self.is_value(exp) {
+            self.fresh_world()
+        } else {
+            world
+        };
         (self.operand(exp, ty, home, before), home)
     }
 
@@ -99,16 +139,36 @@ impl Checker<'_> {
             home = stated;
         }
         let mut before = Vec::new();
-        let place =
-            if stated.is_some() { Place { world: home, cause: Cause::Hold(span) } } else { self.place };
-        let value = self.at(place, |checker| checker.operand(operand, ty, home, &mut before));
+        let place = if stated.is_some() {
+            Place {
+                world: home,
+                cause: Cause::Hold(span),
+            }
+        } else {
+            self.place
+        };
+        let value = self.at(place, |checker| {
+            checker.operand(operand, ty, home, &mut before)
+        });
         let held = self.store.add(Node::At(ty, home));
         self.expect(expected, held, span);
-        after(before, Exp::Value(Value::Hold { world: home, value: Box::new(value) }))
+        after(
+            before,
+            Exp::Value(Value::Hold {
+                world: home,
+                value: Box::new(value),
+            }),
+        )
     }
 
     /// `v :: A at w' [w]` gives `unat v :: A [w']`.
-    pub(super) fn unatv(&mut self, operand: &ast::Exp, span: Span, expected: TypeId, world: WorldId) -> Exp {
+    pub(super) fn unatv(
+        &mut self,
+        operand: &ast::Exp,
+        span: Span,
+        expected: TypeId,
+        world: WorldId,
+    ) -> Exp {
         let (ty, inside) = (self.fresh(), self.fresh_world());
         let held = self.store.add(Node::At(ty, inside));
         let mut before = Vec::new();
@@ -121,24 +181,51 @@ impl Checker<'_> {
                 self.world_phrase(world)
             );
             let mut printer = Printer::new(&self.store);
-            let error = Diagnostic::new(span, title)
-                .note(format!("the operand of `unat` has type `{}`", printer.ty(held)));
-            let go_there = format!("use it where it lives: `from {} get ...`", printer.world(inside));
+            let error = Diagnostic::new(span, title).note(format!(
+                "the operand of `unat` has type `{}`",
+                printer.ty(held)
+            ));
+            let go_there = format!(
+                "use it where it lives: `from {} get ...`",
+                printer.world(inside)
+            );
             self.report(match self.looks_mobile(ty) {
                 true => error.help(format!("write `shift ({code})`, or {go_there}")),
                 false => error.help(go_there),
             });
         }
         self.expect(expected, ty, span);
-        after(before, Exp::Value(Value::Unat { world: home, value: Box::new(value) }))
+        after(
+            before,
+            Exp::Value(Value::Unat {
+                world: home,
+                value: Box::new(value),
+            }),
+        )
     }
 
     /// `v :: A [w]` and `A` mobile give `shift v :: A [w']`.
-    pub(super) fn vshift(&mut self, operand: &ast::Exp, span: Span, expected: TypeId, world: WorldId) -> Exp {
+    pub(super) fn vshift(
+        &mut self,
+        operand: &ast::Exp,
+        span: Span,
+        expected: TypeId,
+        world: WorldId,
+    ) -> Exp {
         let mut before = Vec::new();
         let (value, home) = self.untethered(operand, expected, world, &mut before);
-        self.require(expected, Need::Property(Property::Mobile, Reason::Shift), span);
-        after(before, Exp::Value(Value::Shift { world: home, value: Box::new(value) }))
+        self.require(
+            expected,
+            Need::Property(Property::Mobile, Reason::Shift),
+            span,
+        );
+        after(
+            before,
+            Exp::Value(Value::Shift {
+                world: home,
+                value: Box::new(value),
+            }),
+        )
     }
 
     /// `v :: A w' [w]` for a new `w'` gives `fn <w'> => v :: forall w'. A w' [w]`.
@@ -167,7 +254,10 @@ impl Checker<'_> {
         self.level += 1;
         let var = match name {
             Some(name) => self.bind_world(name),
-            None => self.store.add_world(WorldNode::Var { level: self.level, name: Some("w".into()) }),
+            None => self.store.add_world(WorldNode::Var {
+                level: self.level,
+                name: Some("w".into()),
+            }),
         };
         let body_type = match *self.store.node(expected) {
             Node::Forall(bound, body) => self.store.open(bound, body, var),
@@ -183,7 +273,12 @@ impl Checker<'_> {
         let closed = self.store.open(var, body_type, bound);
         let ty = self.store.add(Node::Forall(bound, closed));
         self.expect(expected, ty, span);
-        Exp::Value(Value::WorldLambda { var: WorldVar(var.0), body: Box::new(body), ty, span })
+        Exp::Value(Value::WorldLambda {
+            var: WorldVar(var.0),
+            body: Box::new(body),
+            ty,
+            span,
+        })
     }
 
     /// The value restriction on worlds.
@@ -204,7 +299,13 @@ impl Checker<'_> {
         .note("one result cannot be computed for every world at once")
         .help(format!("delay it: `{form} fn () => ...`"));
         self.report(error);
-        self.at(Place { world: ERROR_WORLD, ..self.place }, |checker| checker.exp(body, ERROR, ERROR_WORLD));
+        self.at(
+            Place {
+                world: ERROR_WORLD,
+                ..self.place
+            },
+            |checker| checker.exp(body, ERROR, ERROR_WORLD),
+        );
         self.store.poison(ty);
         BROKEN
     }
@@ -227,10 +328,22 @@ impl Checker<'_> {
             _ => self.not_quantified(ty, "forall", &format!("`<{}>`", at.name), operand.span),
         };
         self.expect(expected, result, span);
-        after(before, Exp::Value(Value::WorldApply { value: Box::new(value), world: argument }))
+        after(
+            before,
+            Exp::Value(Value::WorldApply {
+                value: Box::new(value),
+                world: argument,
+            }),
+        )
     }
 
-    pub(super) fn not_quantified(&mut self, ty: TypeId, quantifier: &str, form: &str, span: Span) -> TypeId {
+    pub(super) fn not_quantified(
+        &mut self,
+        ty: TypeId,
+        quantifier: &str,
+        form: &str,
+        span: Span,
+    ) -> TypeId {
         let needs = format!(
             "{form} needs a value of {} `{quantifier}` type",
             if quantifier == "exists" { "an" } else { "a" }
@@ -238,14 +351,19 @@ impl Checker<'_> {
         let error = match self.store.node(ty) {
             Node::Error => return ERROR,
             Node::Unknown { name: None, .. } => {
-                Diagnostic::new(span, format!("{needs}, and such a type is never guessed")).help(format!(
-                    "annotate it where it is bound, as in `(x : {} int)`",
-                    if quantifier == "exists" { "dia" } else { "box" }
-                ))
+                Diagnostic::new(span, format!("{needs}, and such a type is never guessed")).help(
+                    format!(
+                        "annotate it where it is bound, as in `(x : {} int)`",
+                        if quantifier == "exists" { "dia" } else { "box" }
+                    ),
+                )
             }
             _ => Diagnostic::new(
                 span,
-                format!("{needs}, but this has type `{}`", Printer::new(&self.store).ty(ty)),
+                format!(
+                    "{needs}, but this has type `{}`",
+                    Printer::new(&self.store).ty(ty)
+                ),
             ),
         };
         self.report(error);
@@ -264,13 +382,24 @@ impl Checker<'_> {
     ) -> Exp {
         let hidden = self.world(hidden);
         let is_known = !self.store.is_unknown(expected);
-        let contents = if is_known { self.packed_type(expected, hidden, span) } else { self.fresh() };
+        let contents = if is_known {
+            self.packed_type(expected, hidden, span)
+        } else {
+            self.fresh()
+        };
         let mut before = Vec::new();
         let value = self.operand(operand, contents, world, &mut before);
         if !is_known {
             self.require(expected, Need::Pack(hidden, contents), span);
         }
-        after(before, Exp::Value(Value::Pack { world: hidden, value: Box::new(value), ty: expected }))
+        after(
+            before,
+            Exp::Value(Value::Pack {
+                world: hidden,
+                value: Box::new(value),
+                ty: expected,
+            }),
+        )
     }
 
     /// The type that a package of type `ty` holds when it hides `hidden`.
@@ -308,7 +437,12 @@ impl Checker<'_> {
             _ => self.not_quantified(ty, "exists", "`unpack`", package.span),
         };
         let var = self.new_variable(&"it".into(), pattern.span, contents, home);
-        out.push(Binding::Unpack { hidden: WorldVar(hidden.0), var, value, world: home });
+        out.push(Binding::Unpack {
+            hidden: WorldVar(hidden.0),
+            var,
+            value,
+            world: home,
+        });
         let contents_value = self.monomorphic(var);
         self.destructure(pattern, contents_value, contents, home, out);
     }
@@ -317,7 +451,14 @@ impl Checker<'_> {
     pub(super) fn abort(&mut self, operand: &ast::Exp, expected: TypeId, world: WorldId) -> Exp {
         let mut before = Vec::new();
         let (value, home) = self.untethered(operand, base(Base::Void), world, &mut before);
-        after(before, Exp::Abort { value: Box::new(value), world: home, ty: expected })
+        after(
+            before,
+            Exp::Abort {
+                value: Box::new(value),
+                world: home,
+                ty: expected,
+            },
+        )
     }
 
     /// The world in `: t @ w`, which must be that of what it annotates.
@@ -326,7 +467,11 @@ impl Checker<'_> {
         if self.store.unify_worlds(stated, world).is_ok() {
             return world;
         }
-        let title = format!("this is at {}, not at `{}`", self.world_phrase(world), at.name);
+        let title = format!(
+            "this is at {}, not at `{}`",
+            self.world_phrase(world),
+            at.name
+        );
         let help = format!(
             "an annotation moves nothing: run code there with `from {0} get`, or wrap a value with `hold <{0}>`",
             at.name

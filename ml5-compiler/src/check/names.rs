@@ -22,7 +22,11 @@ impl Constructor {
     pub fn build(self, payload: Option<Value>) -> Value {
         let payload = payload.map(Box::new);
         match self.meaning {
-            Meaning::Constructor(_, tag) => Value::Construct { ty: self.result, tag, payload },
+            Meaning::Constructor(_, tag) => Value::Construct {
+                ty: self.result,
+                tag,
+                payload,
+            },
             Meaning::Exception { name, .. } => Value::Exception { name, payload },
             _ => BROKEN,
         }
@@ -31,7 +35,10 @@ impl Constructor {
 
 impl Checker<'_> {
     pub(super) fn lookup(&mut self, name: &Name) -> Option<Meaning> {
-        self.scope.values.get(name).or_else(|| self.prelude_meaning(name))
+        self.scope
+            .values
+            .get(name)
+            .or_else(|| self.prelude_meaning(name))
     }
 
     /// Unlike `lookup`, this does not make the prelude check a function that a pattern only shadows.
@@ -41,13 +48,22 @@ impl Checker<'_> {
             false => checker.prelude.get(name).copied(),
         };
         let meaning = self.scope.values.get(name).or_else(|| from_prelude(self));
-        meaning.filter(|meaning| matches!(meaning, Meaning::Constructor(..) | Meaning::Exception { .. }))
+        meaning.filter(|meaning| {
+            matches!(
+                meaning,
+                Meaning::Constructor(..) | Meaning::Exception { .. }
+            )
+        })
     }
 
     pub(super) fn instantiate_definition(&mut self, id: DefId) -> (TypeId, Vec<TypeId>) {
-        let arguments: Vec<TypeId> =
-            (0..self.store.definition(id).params.len()).map(|_| self.fresh()).collect();
-        (self.store.add(Node::Named(id, arguments.as_slice().into())), arguments)
+        let arguments: Vec<TypeId> = (0..self.store.definition(id).params.len())
+            .map(|_| self.fresh())
+            .collect();
+        (
+            self.store.add(Node::Named(id, arguments.as_slice().into())),
+            arguments,
+        )
     }
 
     pub(super) fn constructor(&mut self, meaning: Meaning) -> Constructor {
@@ -66,15 +82,27 @@ impl Checker<'_> {
                 payload: has_payload.then_some(self.variable(name).ty),
                 result: base(Base::Exn),
             },
-            _ => Constructor { meaning, payload: None, result: ERROR },
+            _ => Constructor {
+                meaning,
+                payload: None,
+                result: ERROR,
+            },
         }
     }
 
-    pub(super) fn name(&mut self, name: &Name, span: Span, expected: TypeId, world: WorldId) -> Value {
+    pub(super) fn name(
+        &mut self,
+        name: &Name,
+        span: Span,
+        expected: TypeId,
+        world: WorldId,
+    ) -> Value {
         let meaning = match self.lookup(name) {
             Some(meaning) => meaning,
             None if self.is_known_world(name) => Meaning::World(self.named_world(name)),
-            None => self.rust_local(name, span).map_or(Meaning::Broken, Meaning::Variable),
+            None => self
+                .rust_local(name, span)
+                .map_or(Meaning::Broken, Meaning::Variable),
         };
         let (value, ty) = match meaning {
             Meaning::Variable(var) => {
@@ -85,12 +113,15 @@ impl Checker<'_> {
             }
             Meaning::Valid(var) => self.use_valid(var, world, span),
             Meaning::World(named) => (Value::Address(named), self.store.add(Node::Addr(named))),
-            Meaning::Constructor(..) | Meaning::Exception { .. } => match self.constructor(meaning) {
-                constructor @ Constructor { payload: Some(payload), result, .. } => {
-                    self.function_of(payload, result, world, span, |argument| {
-                        Exp::Value(constructor.build(Some(argument)))
-                    })
-                }
+            Meaning::Constructor(..) | Meaning::Exception { .. } => match self.constructor(meaning)
+            {
+                constructor @ Constructor {
+                    payload: Some(payload),
+                    result,
+                    ..
+                } => self.function_of(payload, result, world, span, |argument| {
+                    Exp::Value(constructor.build(Some(argument)))
+                }),
                 constructor => (constructor.build(None), constructor.result),
             },
             Meaning::Broken => (BROKEN, ERROR),
@@ -100,7 +131,8 @@ impl Checker<'_> {
         if self.errors.len() > errors
             && let Some(error) = self.errors.pop()
         {
-            self.errors.push(error.maybe_note(self.shadowed_local_note(name)));
+            self.errors
+                .push(error.maybe_note(self.shadowed_local_note(name)));
         }
         value
     }

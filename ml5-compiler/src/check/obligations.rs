@@ -93,7 +93,9 @@ impl Checker<'_> {
         let mut waiting = self.discharge_all(0);
         let mut index = 0;
         while let Some(obligation) = waiting.get(index) {
-            if matches!(obligation.need, Need::Field(..) | Need::Pack(..)) && !self.discharge(obligation) {
+            if matches!(obligation.need, Need::Field(..) | Need::Pack(..))
+                && !self.discharge(obligation)
+            {
                 self.guess_or_report(obligation, &waiting);
                 self.discharge(obligation);
             }
@@ -102,7 +104,8 @@ impl Checker<'_> {
         waiting.retain(|obligation| !matches!(obligation.need, Need::Field(..) | Need::Pack(..)));
         for obligation in &waiting {
             if matches!(obligation.need, Need::Overload(..)) && !self.discharge(obligation) {
-                self.store.set(self.store.root(obligation.ty), Node::Link(base(Base::Int)));
+                self.store
+                    .set(self.store.root(obligation.ty), Node::Link(base(Base::Int)));
             }
         }
         for Obligation { ty, need, span } in waiting {
@@ -143,17 +146,29 @@ impl Checker<'_> {
             let labels: Vec<&Name> = all
                 .iter()
                 .filter(|other| self.store.root(other.ty) == self.store.root(*ty))
-                .filter_map(|other| if let Need::Field(label, _) = &other.need { Some(label) } else { None })
+                .filter_map(|other| {
+                    if let Need::Field(label, _) = &other.need {
+                        Some(label)
+                    } else {
+                        None
+                    }
+                })
                 .collect();
             if let [only] = self.structs_with(&labels)[..] {
                 let (candidate, _) = self.instantiate_definition(only);
                 return self.expect(candidate, *ty, *span);
             }
-            Diagnostic::new(*span, format!("the type that has this field `{label}` is not known"))
-                .help("annotate the record or tuple, as in `(user : { name : string, age : int })`")
+            Diagnostic::new(
+                *span,
+                format!("the type that has this field `{label}` is not known"),
+            )
+            .help("annotate the record or tuple, as in `(user : { name : string, age : int })`")
         } else {
-            Diagnostic::new(*span, "`pack` needs an annotation that says which type hides the world")
-                .help("write `(pack <w> x : dia t)` or `(pack <w> x : exists v. t)`")
+            Diagnostic::new(
+                *span,
+                "`pack` needs an annotation that says which type hides the world",
+            )
+            .help("write `(pack <w> x : dia t)` or `(pack <w> x : exists v. t)`")
         };
         if !self.has_errors() {
             self.report(error);

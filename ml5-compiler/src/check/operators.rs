@@ -23,8 +23,9 @@ impl Checker<'_> {
         expected: TypeId,
         world: WorldId,
     ) -> Exp {
-        let pair =
-            |checker: &mut Self, ty: TypeId| checker.tuple(&[&operands[0], &operands[1]], span, ty, world);
+        let pair = |checker: &mut Self, ty: TypeId| {
+            checker.tuple(&[&operands[0], &operands[1]], span, ty, world)
+        };
         let callee = match (&*operator.name, self.prelude_meaning(&operator.name)) {
             ("andalso" | "orelse", _) => Callee {
                 core: self.short_circuit(&*operator.name == "andalso", operands, world),
@@ -45,9 +46,15 @@ impl Checker<'_> {
                 };
                 let errors = self.errors.len();
                 let argument = Box::new(pair(self, parameter));
-                let ty = self.review_operator(operator, operands, &instance.types, errors).unwrap_or(ty);
+                let ty = self
+                    .review_operator(operator, operands, &instance.types, errors)
+                    .unwrap_or(ty);
                 Callee {
-                    core: Exp::Apply { function: Box::new(Exp::Value(Value::Var(instance))), argument, ty },
+                    core: Exp::Apply {
+                        function: Box::new(Exp::Value(Value::Var(instance))),
+                        argument,
+                        ty,
+                    },
                     ty,
                 }
             }
@@ -65,25 +72,30 @@ impl Checker<'_> {
         types: &[TypeId],
         errors: usize,
     ) -> Option<TypeId> {
-        let is_about_operand =
-            |error: &Diagnostic| operands.iter().any(|operand| bare(operand).span == error.span);
+        let is_about_operand = |error: &Diagnostic| {
+            operands
+                .iter()
+                .any(|operand| bare(operand).span == error.span)
+        };
         let both_are_ints = self.errors[errors..]
             .iter()
             .filter(|error| is_about_operand(error) && error.mismatch == Some(Mismatch::FoundInt))
             .count()
             == 2;
         let error = match (&*operator.name, types) {
-            ("/", _) if both_are_ints => {
-                Diagnostic::new(operator.span, "`/` divides values of type `real`, and these have type `int`")
-                    .help("write `div`")
-            }
+            ("/", _) if both_are_ints => Diagnostic::new(
+                operator.span,
+                "`/` divides values of type `real`, and these have type `int`",
+            )
+            .help("write `div`"),
             ("+" | "-" | "*" | "<" | "<=" | ">" | ">=", [operand]) => {
                 self.wrong_operand(operator.span, *operand)?
             }
             _ => return None,
         };
         let later = self.errors.split_off(errors);
-        self.errors.extend(later.into_iter().filter(|error| !is_about_operand(error)));
+        self.errors
+            .extend(later.into_iter().filter(|error| !is_about_operand(error)));
         let shadowed = match &bare(&operands[0]).kind {
             ExpKind::Name(name) => self.shadowed_local_note(name),
             _ => None,
@@ -98,7 +110,8 @@ impl Checker<'_> {
             matches!(obligation.need, Need::Overload(..))
                 && self.store.root(obligation.ty) == self.store.root(ty)
         };
-        self.store.root(ty) == ERROR || self.store.is_unknown(ty) && !self.obligations.iter().any(is_operand)
+        self.store.root(ty) == ERROR
+            || self.store.is_unknown(ty) && !self.obligations.iter().any(is_operand)
     }
 
     /// Takes over the check of the operator at `span` if its operands' type is already wrong.
@@ -106,8 +119,13 @@ impl Checker<'_> {
         if self.store.is_unknown(ty) {
             return None;
         }
-        let index = self.obligations.iter().rposition(|obligation| obligation.ty == ty)?;
-        let Need::Overload(class, operator) = self.obligations[index].need else { return None };
+        let index = self
+            .obligations
+            .iter()
+            .rposition(|obligation| obligation.ty == ty)?;
+        let Need::Overload(class, operator) = self.obligations[index].need else {
+            return None;
+        };
         self.obligations.remove(index);
         self.operand_error(ty, class, operator, span)
     }
@@ -125,14 +143,19 @@ impl Checker<'_> {
             (Node::Base(Base::String), _) if operator == "+" => Some("strings are joined with `^`"),
             (Node::Ref(_), _) => Some("read the reference first, with `!`"),
             (Node::Function(..), _) => Some(MISSING_ARGUMENT),
-            (Node::At(..), _) => Some("take the value out of `at` with `unat`, and `shift` it here"),
+            (Node::At(..), _) => {
+                Some("take the value out of `at` with `unat`, and `shift` it here")
+            }
             _ => None,
         };
         let allowed = match class {
             Overload::Number => "`int` and `real`",
             _ => "`int`, `real`, `char` and `string`",
         };
-        let title = format!("`{operator}` works on {allowed}, not on `{}`", Printer::new(&self.store).ty(ty));
+        let title = format!(
+            "`{operator}` works on {allowed}, not on `{}`",
+            Printer::new(&self.store).ty(ty)
+        );
         Some(Diagnostic::new(span, title).maybe_help(help))
     }
 }

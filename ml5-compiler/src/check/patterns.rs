@@ -24,20 +24,29 @@ pub struct Binder {
 
 impl Binder {
     pub fn new(world: WorldId, has_alternatives: bool) -> Binder {
-        Binder { world, has_alternatives, variables: Vec::new(), is_broken: false }
+        Binder {
+            world,
+            has_alternatives,
+            variables: Vec::new(),
+            is_broken: false,
+        }
     }
 }
 
 impl Checker<'_> {
     pub(super) fn bring_into_scope(&mut self, variables: &[VarId]) {
         for &var in variables {
-            self.scope.values.bind(&self.variables[var.0 as usize].name, Meaning::Variable(var));
+            self.scope
+                .values
+                .bind(&self.variables[var.0 as usize].name, Meaning::Variable(var));
         }
     }
 
     /// The type that an annotated pattern demands, for its expression to be checked against first.
     pub(super) fn pattern_hint(&mut self, pattern: &ast::Pattern) -> TypeId {
-        let PatternKind::Ascribe(_, ty, _) = &pattern.kind else { return self.fresh() };
+        let PatternKind::Ascribe(_, ty, _) = &pattern.kind else {
+            return self.fresh();
+        };
         // Checking the pattern reports any error in the annotation.
         let (errors, mark) = (self.errors.len(), self.scope.mark());
         let hint = self.annotation(ty);
@@ -57,7 +66,8 @@ impl Checker<'_> {
             PatternKind::Wildcard => Pattern::Wildcard,
             PatternKind::Constant(Constant::Real(_)) => {
                 self.report(
-                    Diagnostic::new(span, "a `real` cannot be a pattern").help("compare it with `if`"),
+                    Diagnostic::new(span, "a `real` cannot be a pattern")
+                        .help("compare it with `if`"),
                 );
                 Pattern::Wildcard
             }
@@ -82,7 +92,11 @@ impl Checker<'_> {
                 let ty = self.store.add(Node::Tuple(types.as_slice().into()));
                 self.expect(expected, ty, span);
                 Pattern::Tuple(
-                    items.iter().zip(types).map(|(item, ty)| self.pattern(item, ty, binder)).collect(),
+                    items
+                        .iter()
+                        .zip(types)
+                        .map(|(item, ty)| self.pattern(item, ty, binder))
+                        .collect(),
                 )
             }
             PatternKind::Record(fields, is_open) => {
@@ -112,8 +126,18 @@ impl Checker<'_> {
         core
     }
 
-    fn pattern_variable(&mut self, name: &Name, span: Span, ty: TypeId, binder: &mut Binder) -> VarId {
-        if binder.variables.iter().any(|var| self.variable(*var).name == *name) {
+    fn pattern_variable(
+        &mut self,
+        name: &Name,
+        span: Span,
+        ty: TypeId,
+        binder: &mut Binder,
+    ) -> VarId {
+        if binder
+            .variables
+            .iter()
+            .any(|var| self.variable(*var).name == *name)
+        {
             let error = Diagnostic::new(span, format!("`{name}` is bound twice in this pattern"));
             self.report(error.help("use two names, and compare them with `=`"));
         }
@@ -128,18 +152,26 @@ impl Checker<'_> {
             PatternKind::Name(variable) if self.constructor_named(variable).is_none() => variable,
             _ => "x",
         };
-        let has_payload =
-            self.constructor_named(name).is_some_and(|meaning| self.constructor(meaning).payload.is_some());
+        let has_payload = self
+            .constructor_named(name)
+            .is_some_and(|meaning| self.constructor(meaning).payload.is_some());
         let error = Diagnostic::new(
             *span,
             format!("`{name}` is a constructor, and only a variable can stand before `as`"),
         );
-        self.report(
-            error.help(format!("write `{variable} as {name}{}`", if has_payload { " _" } else { "" })),
-        );
+        self.report(error.help(format!(
+            "write `{variable} as {name}{}`",
+            if has_payload { " _" } else { "" }
+        )));
     }
 
-    fn name_pattern(&mut self, name: &Name, span: Span, expected: TypeId, binder: &mut Binder) -> Pattern {
+    fn name_pattern(
+        &mut self,
+        name: &Name,
+        span: Span,
+        expected: TypeId,
+        binder: &mut Binder,
+    ) -> Pattern {
         // Taken as a variable, a misspelt constructor would silently match everything.
         let may_be_misspelt = binder.has_alternatives && name.starts_with(char::is_uppercase);
 
@@ -152,7 +184,10 @@ impl Checker<'_> {
                     .is_some_and(|near| self.constructor_named(&near.into()).is_some());
         if is_constructor {
             return self.constructor_pattern(
-                &Ident { name: name.clone(), span },
+                &Ident {
+                    name: name.clone(),
+                    span,
+                },
                 None,
                 span,
                 expected,
@@ -171,26 +206,39 @@ impl Checker<'_> {
         binder: &mut Binder,
     ) -> Pattern {
         let name = &ident.name;
-        let meaning = self.constructor_named(name).unwrap_or_else(|| self.not_a_constructor(ident));
-        let Constructor { payload: payload_type, result, .. } = self.constructor(meaning);
+        let meaning = self
+            .constructor_named(name)
+            .unwrap_or_else(|| self.not_a_constructor(ident));
+        let Constructor {
+            payload: payload_type,
+            result,
+            ..
+        } = self.constructor(meaning);
         match (meaning, payload_type, payload) {
             (Meaning::Broken, ..) => binder.is_broken = true,
             (_, Some(_), None) => {
-                let help =
-                    format!("write `{name} x` or `{name} _`, in parentheses if it is a function's parameter");
+                let help = format!(
+                    "write `{name} x` or `{name} _`, in parentheses if it is a function's parameter"
+                );
                 self.report(
-                    Diagnostic::new(span, format!("the constructor `{name}` needs an argument")).help(help),
+                    Diagnostic::new(span, format!("the constructor `{name}` needs an argument"))
+                        .help(help),
                 );
             }
-            (_, None, Some(_)) => {
-                self.report(Diagnostic::new(span, format!("the constructor `{name}` takes no argument")))
-            }
+            (_, None, Some(_)) => self.report(Diagnostic::new(
+                span,
+                format!("the constructor `{name}` takes no argument"),
+            )),
             _ => self.expect(expected, result, span),
         }
-        let payload =
-            payload.map(|payload| Box::new(self.pattern(payload, payload_type.unwrap_or(ERROR), binder)));
+        let payload = payload
+            .map(|payload| Box::new(self.pattern(payload, payload_type.unwrap_or(ERROR), binder)));
         match meaning {
-            Meaning::Constructor(_, tag) => Pattern::Construct { ty: result, tag, payload },
+            Meaning::Constructor(_, tag) => Pattern::Construct {
+                ty: result,
+                tag,
+                payload,
+            },
             Meaning::Exception { name, .. } => Pattern::Exception { name, payload },
             _ => payload.map_or(Pattern::Wildcard, |payload| *payload),
         }
@@ -236,16 +284,22 @@ impl Checker<'_> {
             let errors = self.errors.len();
             self.expect(expected, listed, span);
             if self.errors.len() > errors
-                && let Some(error) = self.errors.pop_if(|error| error.mismatch == Some(Mismatch::Fields))
+                && let Some(error) = self
+                    .errors
+                    .pop_if(|error| error.mismatch == Some(Mismatch::Fields))
             {
-                self.errors.push(error.help("a pattern names every field, or ends in `...`"));
+                self.errors
+                    .push(error.help("a pattern names every field, or ends in `...`"));
             }
         }
         let fields = fields
             .iter()
             .zip(types)
             .map(|((label, field), ty)| (label.name.clone(), self.pattern(field, ty, binder)));
-        Pattern::Record { ty: expected, fields: fields.collect() }
+        Pattern::Record {
+            ty: expected,
+            fields: fields.collect(),
+        }
     }
 
     fn list_pattern(
@@ -257,9 +311,21 @@ impl Checker<'_> {
     ) -> Pattern {
         let (ty, element) = self.element_hint(expected);
         self.expect(expected, ty, span);
-        let items: Vec<Pattern> = items.iter().map(|item| self.pattern(item, element, binder)).collect();
-        items.into_iter().rfold(Pattern::Construct { ty, tag: 0, payload: None }, |tail, head| {
-            Pattern::Construct { ty, tag: 1, payload: Some(Box::new(Pattern::Tuple(vec![head, tail]))) }
-        })
+        let items: Vec<Pattern> = items
+            .iter()
+            .map(|item| self.pattern(item, element, binder))
+            .collect();
+        items.into_iter().rfold(
+            Pattern::Construct {
+                ty,
+                tag: 0,
+                payload: None,
+            },
+            |tail, head| Pattern::Construct {
+                ty,
+                tag: 1,
+                payload: Some(Box::new(Pattern::Tuple(vec![head, tail]))),
+            },
+        )
     }
 }

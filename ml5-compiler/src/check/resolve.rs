@@ -15,20 +15,33 @@ use crate::types::{Constructor, Name, Type, TypeDef, TypeKind, TypeVar, World, W
 type Resolved = (Type, usize, usize);
 
 impl Checker<'_> {
-    pub(super) fn finish(mut self, main: Option<Main>, exports: Vec<Pending>, span: Span) -> Checked {
+    pub(super) fn finish(
+        mut self,
+        main: Option<Main>,
+        exports: Vec<Pending>,
+        span: Span,
+    ) -> Checked {
         self.report_misplaced();
         let exports = self.exports(exports);
-        let boundary = main
-            .iter()
-            .flat_map(|main| main.locals.iter().map(|local| self.variable(*local).ty).chain([main.ty]));
-        let rust_types: Vec<Type> =
-            boundary.collect::<Vec<TypeId>>().into_iter().map(|ty| self.rust_type(ty)).collect();
+        let boundary = main.iter().flat_map(|main| {
+            main.locals
+                .iter()
+                .map(|local| self.variable(*local).ty)
+                .chain([main.ty])
+        });
+        let rust_types: Vec<Type> = boundary
+            .collect::<Vec<TypeId>>()
+            .into_iter()
+            .map(|ty| self.rust_type(ty))
+            .collect();
         let mut resolved = vec![None; self.store.nodes.len()];
-        let types: Vec<Type> =
-            (0..resolved.len() as u32).map(|index| self.resolve(TypeId(index), &mut resolved, 0).0).collect();
+        let types: Vec<Type> = (0..resolved.len() as u32)
+            .map(|index| self.resolve(TypeId(index), &mut resolved, 0).0)
+            .collect();
         self.report_overflow(span);
-        let worlds: Vec<World> =
-            (0..self.store.worlds.len() as u32).map(|index| self.resolve_world(WorldId(index))).collect();
+        let worlds: Vec<World> = (0..self.store.worlds.len() as u32)
+            .map(|index| self.resolve_world(WorldId(index)))
+            .collect();
         let definitions = self
             .store
             .definitions
@@ -36,7 +49,9 @@ impl Checker<'_> {
             .map(|definition| (definition.key.clone(), final_definition(definition, &types)))
             .collect();
         let externs = self.externs.iter().filter_map(|&(name, path, var)| {
-            let Origin::Import(_, callable) = &self.variable(var).origin else { return None };
+            let Origin::Import(_, callable) = &self.variable(var).origin else {
+                return None;
+            };
             Some(Extern {
                 name: self.source.ident(name),
                 path: self.source.stream(path.unwrap_or(name)),
@@ -64,24 +79,40 @@ impl Checker<'_> {
     /// A type for Rust's side, in which a record is the known struct that has its fields.
     pub(super) fn rust_type(&mut self, ty: TypeId) -> Type {
         self.store.contents(ty);
-        let ty = if self.store.overflowed { ERROR } else { self.with_structs(ty) };
+        let ty = if self.store.overflowed {
+            ERROR
+        } else {
+            self.with_structs(ty)
+        };
         self.resolve(ty, &mut [], 0).0
     }
 
     fn with_structs(&mut self, ty: TypeId) -> TypeId {
         let (old, world) = Store::parts(self.store.node(ty));
         let new: Vec<TypeId> = old.iter().map(|child| self.with_structs(*child)).collect();
-        let ty = if new == old { ty } else { self.store.rebuild(ty, new, world) };
-        let Node::Record(fields) = self.store.node(ty).clone() else { return ty };
+        let ty = if new == old {
+            ty
+        } else {
+            self.store.rebuild(ty, new, world)
+        };
+        let Node::Record(fields) = self.store.node(ty).clone() else {
+            return ty;
+        };
         // Trying a struct must not change the record, so it may hold no unknown.
         let (types, worlds) = self.store.contents(ty);
         if types.iter().any(|ty| self.store.is_unknown(*ty))
-            || worlds.iter().any(|world| self.store.is_unknown_world(*world))
+            || worlds
+                .iter()
+                .any(|world| self.store.is_unknown_world(*world))
         {
             return ty;
         }
-        let mut candidates =
-            self.structs_with(&fields.iter().map(|(label, _)| label).collect::<Vec<&Name>>());
+        let mut candidates = self.structs_with(
+            &fields
+                .iter()
+                .map(|(label, _)| label)
+                .collect::<Vec<&Name>>(),
+        );
         candidates.sort_by_key(|id| {
             let is_imported = self.scope.types.iter().any(|(_, named)| named == Some(*id));
             (!is_imported, self.store.definition(*id).name.clone())
@@ -102,8 +133,15 @@ impl Checker<'_> {
         let node = self.store.node(root).clone();
         let (mut inner, mut size, mut height) = (Vec::new(), 1, 0);
         for child in Store::parts(&node).0 {
-            let (child, child_size, child_height) =
-                self.resolve(if depth > 2 * limits::NESTING { ERROR } else { child }, memo, depth + 1);
+            let (child, child_size, child_height) = self.resolve(
+                if depth > 2 * limits::NESTING {
+                    ERROR
+                } else {
+                    child
+                },
+                memo,
+                depth + 1,
+            );
             inner.push(child);
             (size, height) = (size + child_size, height.max(child_height + 1));
         }
@@ -125,9 +163,13 @@ impl Checker<'_> {
             Node::Param(_) | Node::Error => Type::Var(TypeVar(id.0)),
             Node::Base(base) => Type::Base(base),
             Node::Tuple(_) => Type::Tuple(inner.into()),
-            Node::Record(fields) => {
-                Type::Record(fields.iter().map(|(label, _)| label.clone()).zip(inner).collect())
-            }
+            Node::Record(fields) => Type::Record(
+                fields
+                    .iter()
+                    .map(|(label, _)| label.clone())
+                    .zip(inner)
+                    .collect(),
+            ),
             Node::Function(..) => Type::Function(child(0), child(1)),
             Node::Ref(_) => Type::Ref(child(0)),
             Node::At(_, world) => Type::At(child(0), self.resolve_world(world)),
@@ -145,11 +187,17 @@ impl Checker<'_> {
             match self.store.world(world) {
                 WorldNode::Named(name) => return World::Named(name.clone()),
                 // Each default is older than its unknown, so this ends.
-                WorldNode::Unknown { level, default } if self.store.world_root(*default) != world => {
+                WorldNode::Unknown { level, default }
+                    if self.store.world_root(*default) != world =>
+                {
                     (visible, world) = (visible.min(*level), self.store.world_root(*default));
                 }
-                WorldNode::Var { level, .. } if *level <= visible => return World::Var(WorldVar(world.0)),
-                WorldNode::Error if visible == u32::MAX => return World::Var(WorldVar(ERROR_WORLD.0)),
+                WorldNode::Var { level, .. } if *level <= visible => {
+                    return World::Var(WorldVar(world.0));
+                }
+                WorldNode::Error if visible == u32::MAX => {
+                    return World::Var(WorldVar(ERROR_WORLD.0));
+                }
                 _ => {
                     return match self.store.world(self.place.world) {
                         WorldNode::Named(name) => World::Named(name.clone()),
@@ -182,6 +230,15 @@ fn final_definition(definition: &Definition, types: &[Type]) -> TypeDef {
         DefinitionKind::Resource(world) => TypeKind::Resource(world.clone()),
         DefinitionKind::Foreign => TypeKind::Foreign,
     };
-    let params: Vec<TypeVar> = definition.params.iter().map(|param| TypeVar(param.0)).collect();
-    TypeDef { key: definition.key.clone(), name: definition.name.clone(), params, kind }
+    let params: Vec<TypeVar> = definition
+        .params
+        .iter()
+        .map(|param| TypeVar(param.0))
+        .collect();
+    TypeDef {
+        key: definition.key.clone(),
+        name: definition.name.clone(),
+        params,
+        kind,
+    }
 }

@@ -15,12 +15,20 @@ impl Checker<'_> {
             WorldNode::Var { .. } if !printer.has_named(variable.world) => {
                 format!("val {} ~ {ty}", variable.name)
             }
-            _ => format!("val {} : {ty} @ {}", variable.name, printer.world(variable.world)),
+            _ => format!(
+                "val {} : {ty} @ {}",
+                variable.name,
+                printer.world(variable.world)
+            ),
         };
         for param in &variable.params.types {
             let name = printer.ty(TypeId(param.var.0));
             text.extend(param.mobile.then(|| format!("\n  where {name} is mobile")));
-            text.extend(param.equality.then(|| format!("\n  where {name} can be compared with =")));
+            text.extend(
+                param
+                    .equality
+                    .then(|| format!("\n  where {name} can be compared with =")),
+            );
         }
         text
     }
@@ -38,7 +46,10 @@ impl Checker<'_> {
             Some(payload) => format!("{} of {}", variant.name, printer.ty(payload)),
             None => variant.name.to_string(),
         });
-        format!("datatype {head} =\n    {}", variants.collect::<Vec<String>>().join("\n  | "))
+        format!(
+            "datatype {head} =\n    {}",
+            variants.collect::<Vec<String>>().join("\n  | ")
+        )
     }
 
     pub(super) fn exception_signature(&self, name: &Name, payload: Option<TypeId>) -> String {

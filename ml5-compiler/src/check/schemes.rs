@@ -47,14 +47,19 @@ impl Checker<'_> {
                     self.store.set(ty, Node::Param(name));
                     let mobile = demands.contains(&(ty, Property::Mobile));
                     let equality = demands.contains(&(ty, Property::Equality));
-                    params.types.push(TypeParam { var: TypeVar(ty.0), mobile, equality });
+                    params.types.push(TypeParam {
+                        var: TypeVar(ty.0),
+                        mobile,
+                        equality,
+                    });
                 }
             }
             for world in worlds {
                 if let WorldNode::Unknown { level, .. } = *self.store.world(world)
                     && level > self.level
                 {
-                    self.store.set_world(world, WorldNode::Var { level, name: None });
+                    self.store
+                        .set_world(world, WorldNode::Var { level, name: None });
                     params.worlds.push(WorldVar(world.0));
                 }
             }
@@ -80,16 +85,34 @@ impl Checker<'_> {
     /// If the variable is valid, the instance is at `world`.
     pub(super) fn instantiate(&mut self, var: VarId, world: WorldId, span: Span) -> Instance {
         let params = self.variable(var).params.clone();
-        let (ty, home) = (self.variable(var).ty, self.store.world_root(self.variable(var).world));
+        let (ty, home) = (
+            self.variable(var).ty,
+            self.store.world_root(self.variable(var).world),
+        );
         let mut replacements = Replacements::default();
-        let mut instance = Instance { var, types: Vec::new(), worlds: Vec::new(), ty, world: home, span };
+        let mut instance = Instance {
+            var,
+            types: Vec::new(),
+            worlds: Vec::new(),
+            ty,
+            world: home,
+            span,
+        };
         for param in &params.types {
             let argument = self.fresh();
             if param.mobile {
-                self.require(argument, Need::Property(Property::Mobile, Reason::Constraint(var)), span);
+                self.require(
+                    argument,
+                    Need::Property(Property::Mobile, Reason::Constraint(var)),
+                    span,
+                );
             }
             if param.equality {
-                self.require(argument, Need::Property(Property::Equality, Reason::Constraint(var)), span);
+                self.require(
+                    argument,
+                    Need::Property(Property::Equality, Reason::Constraint(var)),
+                    span,
+                );
             }
             if let Origin::Primitive(Primitive {
                 overload: Some(class @ (Overload::Number | Overload::Ordered)),
@@ -103,7 +126,11 @@ impl Checker<'_> {
             instance.types.push(argument);
         }
         for param in &params.worlds {
-            let argument = if param.0 == home.0 { world } else { self.fresh_world() };
+            let argument = if param.0 == home.0 {
+                world
+            } else {
+                self.fresh_world()
+            };
             replacements.worlds.push((WorldId(param.0), argument));
             instance.worlds.push(argument);
         }

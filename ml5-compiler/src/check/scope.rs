@@ -30,7 +30,10 @@ pub struct Names<T> {
 
 impl<T> Default for Names<T> {
     fn default() -> Self {
-        Names { meanings: HashMap::new(), shadowed: Vec::new() }
+        Names {
+            meanings: HashMap::new(),
+            shadowed: Vec::new(),
+        }
     }
 }
 
@@ -40,11 +43,14 @@ impl<T: Copy> Names<T> {
     }
 
     pub fn bind(&mut self, name: &Name, meaning: T) {
-        self.shadowed.push((name.clone(), self.meanings.insert(name.clone(), meaning)));
+        self.shadowed
+            .push((name.clone(), self.meanings.insert(name.clone(), meaning)));
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (&str, T)> {
-        self.meanings.iter().map(|(name, meaning)| (&**name, *meaning))
+        self.meanings
+            .iter()
+            .map(|(name, meaning)| (&**name, *meaning))
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> {
@@ -75,7 +81,11 @@ pub struct Mark([usize; 3]);
 
 impl Scope {
     pub fn mark(&self) -> Mark {
-        Mark([self.values.shadowed.len(), self.types.shadowed.len(), self.worlds.shadowed.len()])
+        Mark([
+            self.values.shadowed.len(),
+            self.types.shadowed.len(),
+            self.worlds.shadowed.len(),
+        ])
     }
 
     pub fn restore(&mut self, Mark([values, types, worlds]): Mark) {

@@ -109,7 +109,11 @@ pub const fn base(base: Base) -> TypeId {
 
 impl Store {
     pub fn new() -> Store {
-        let nodes: Vec<Node> = Base::ALL.into_iter().map(Node::Base).chain([Node::Error]).collect();
+        let nodes: Vec<Node> = Base::ALL
+            .into_iter()
+            .map(Node::Base)
+            .chain([Node::Error])
+            .collect();
         Store {
             nodes,
             worlds: vec![WorldNode::Error],
@@ -185,7 +189,9 @@ impl Store {
             Node::Tuple(items) | Node::Named(_, items) => (items.to_vec(), None),
             Node::Record(fields) => (fields.iter().map(|(_, field)| *field).collect(), None),
             Node::Function(parameter, result) => (vec![*parameter, *result], None),
-            Node::Ref(inner) | Node::Forall(_, inner) | Node::Exists(_, inner) => (vec![*inner], None),
+            Node::Ref(inner) | Node::Forall(_, inner) | Node::Exists(_, inner) => {
+                (vec![*inner], None)
+            }
             Node::At(inner, world) => (vec![*inner], Some(*world)),
             Node::Addr(world) => (Vec::new(), Some(*world)),
             _ => (Vec::new(), None),
@@ -194,7 +200,11 @@ impl Store {
 
     pub(super) fn begin_traversal(&mut self) {
         // After one overflow the block is rejected anyway; the rest only has to end quickly.
-        self.budget = if self.overflowed { 100 } else { limits::TYPE_SIZE };
+        self.budget = if self.overflowed {
+            100
+        } else {
+            limits::TYPE_SIZE
+        };
     }
 
     pub(super) fn may_visit(&mut self, depth: usize) -> bool {
@@ -245,16 +255,29 @@ impl Store {
 
     pub fn substitute_world(&self, world: WorldId, replacements: &Replacements) -> WorldId {
         let root = self.world_root(world);
-        replacements.worlds.iter().find(|(from, _)| *from == root).map_or(world, |(_, to)| *to)
+        replacements
+            .worlds
+            .iter()
+            .find(|(from, _)| *from == root)
+            .map_or(world, |(_, to)| *to)
     }
 
-    fn substitute_within(&mut self, ty: TypeId, replacements: &Replacements, depth: usize) -> TypeId {
+    fn substitute_within(
+        &mut self,
+        ty: TypeId,
+        replacements: &Replacements,
+        depth: usize,
+    ) -> TypeId {
         let root = self.root(ty);
         if !self.may_visit(depth) {
             return ERROR;
         }
         if let Node::Param(_) = self.nodes[root.0 as usize] {
-            return replacements.types.iter().find(|(from, _)| *from == root).map_or(ty, |(_, to)| *to);
+            return replacements
+                .types
+                .iter()
+                .find(|(from, _)| *from == root)
+                .map_or(ty, |(_, to)| *to);
         }
         // A quantifier can come to stand inside a copy of itself, and then hides the outer one.
         if let Node::Forall(bound, _) | Node::Exists(bound, _) = self.nodes[root.0 as usize]
@@ -268,7 +291,11 @@ impl Store {
             new.push(self.substitute_within(*child, replacements, depth + 1));
         }
         let new_world = old_world.map(|world| self.substitute_world(world, replacements));
-        if new == old && new_world == old_world { ty } else { self.rebuild(root, new, new_world) }
+        if new == old && new_world == old_world {
+            ty
+        } else {
+            self.rebuild(root, new, new_world)
+        }
     }
 
     /// A node like `ty` with other [`Store::parts`].
@@ -277,9 +304,13 @@ impl Store {
         let node = match self.node(ty) {
             Node::Tuple(_) => Node::Tuple(children.into()),
             Node::Named(id, _) => Node::Named(*id, children.into()),
-            Node::Record(fields) => {
-                Node::Record(fields.iter().map(|(label, _)| label.clone()).zip(children).collect())
-            }
+            Node::Record(fields) => Node::Record(
+                fields
+                    .iter()
+                    .map(|(label, _)| label.clone())
+                    .zip(children)
+                    .collect(),
+            ),
             Node::Function(..) => Node::Function(children[0], children[1]),
             Node::Ref(_) => Node::Ref(children[0]),
             Node::At(..) => Node::At(children[0], world),
@@ -293,13 +324,31 @@ impl Store {
 
     /// `body` with `world` for the quantifier's variable.
     pub fn open(&mut self, bound: WorldId, body: TypeId, world: WorldId) -> TypeId {
-        self.substitute(body, &Replacements { types: Vec::new(), worlds: vec![(bound, world)] })
+        self.substitute(
+            body,
+            &Replacements {
+                types: Vec::new(),
+                worlds: vec![(bound, world)],
+            },
+        )
     }
 
     /// A type inside a definition, at the given arguments.
     pub fn apply(&mut self, id: DefId, arguments: &[TypeId], inner: TypeId) -> TypeId {
-        let types = self.definition(id).params.iter().copied().zip(arguments.iter().copied()).collect();
-        self.substitute(inner, &Replacements { types, worlds: Vec::new() })
+        let types = self
+            .definition(id)
+            .params
+            .iter()
+            .copied()
+            .zip(arguments.iter().copied())
+            .collect();
+        self.substitute(
+            inner,
+            &Replacements {
+                types,
+                worlds: Vec::new(),
+            },
+        )
     }
 
     /// The record that a Rust struct stands for; any other type as it is.

@@ -23,7 +23,9 @@ impl Checker<'_> {
         name: &Name,
         params: impl Iterator<Item = Option<Name>>,
     ) -> DefId {
-        let params: Vec<TypeId> = params.map(|name| self.store.add(Node::Param(name))).collect();
+        let params: Vec<TypeId> = params
+            .map(|name| self.store.add(Node::Param(name)))
+            .collect();
         let id = DefId(self.store.definitions.len());
         self.store.definitions.push(Definition {
             key: key.clone(),
@@ -37,13 +39,27 @@ impl Checker<'_> {
 
     fn declared_definition(&mut self, name: &Ident, params: &[Ident]) -> DefId {
         self.has_duplicates(params.iter(), "the type variable");
-        let key: Name =
-            format!("{}_{}_{}", self.environment.block_key, self.store.definitions.len(), name.name).into();
-        self.new_definition(key, &name.name, params.iter().map(|param| Some(param.name.clone())))
+        let key: Name = format!(
+            "{}_{}_{}",
+            self.environment.block_key,
+            self.store.definitions.len(),
+            name.name
+        )
+        .into();
+        self.new_definition(
+            key,
+            &name.name,
+            params.iter().map(|param| Some(param.name.clone())),
+        )
     }
 
     /// A type that may mention no type variable but `params`.
-    pub(super) fn closed_annotation(&mut self, ty: &ast::Type, params: &[TypeId], advice: &str) -> TypeId {
+    pub(super) fn closed_annotation(
+        &mut self,
+        ty: &ast::Type,
+        params: &[TypeId],
+        advice: &str,
+    ) -> TypeId {
         self.without_type_variables(|checker| {
             for &param in params {
                 if let Node::Param(Some(name)) = checker.store.node(param).clone() {
@@ -56,8 +72,11 @@ impl Checker<'_> {
                 return result;
             };
             checker.report(
-                Diagnostic::new(ty.span, format!("the type variable `{stray}` is not bound here"))
-                    .help(advice),
+                Diagnostic::new(
+                    ty.span,
+                    format!("the type variable `{stray}` is not bound here"),
+                )
+                .help(advice),
             );
             ERROR
         })
@@ -65,7 +84,11 @@ impl Checker<'_> {
 
     fn body_annotation(&mut self, id: DefId, ty: &ast::Type) -> TypeId {
         let Definition { name, params, .. } = self.store.definition(id).clone();
-        self.closed_annotation(ty, &params, &format!("list it before the type's name, as in `'a {name}`"))
+        self.closed_annotation(
+            ty,
+            &params,
+            &format!("list it before the type's name, as in `'a {name}`"),
+        )
     }
 
     /// A datatype or exception outlives the scope of any world variable around it.
@@ -82,9 +105,9 @@ impl Checker<'_> {
             span,
             format!("the world `{world}` would escape its scope through this declaration"),
         );
-        self.report(
-            error.help("hide the world with `dia` or `exists`, or pass the type in as a type parameter"),
-        );
+        self.report(error.help(
+            "hide the world with `dia` or `exists`, or pass the type in as a type parameter",
+        ));
         ERROR
     }
 
@@ -100,8 +123,16 @@ impl Checker<'_> {
         for (id, datatype) in (first..).map(DefId).zip(datatypes) {
             let variants = datatype.constructors.iter().map(|(name, payload)| Variant {
                 name: name.name.clone(),
-                payload: payload.as_ref().map(|payload| self.payload(id, first, payload)),
-                is_spread: matches!(payload, Some(ast::Type { kind: TypeKind::Tuple(_), .. })),
+                payload: payload
+                    .as_ref()
+                    .map(|payload| self.payload(id, first, payload)),
+                is_spread: matches!(
+                    payload,
+                    Some(ast::Type {
+                        kind: TypeKind::Tuple(_),
+                        ..
+                    })
+                ),
             });
             self.store.definitions[id.0].kind = DefinitionKind::Datatype(variants.collect());
             self.bind_constructors(id, &datatype.name.name);
@@ -111,11 +142,14 @@ impl Checker<'_> {
     /// Each is known by its own name and as `Type.Constructor`.
     pub(super) fn bind_constructors(&mut self, id: DefId, type_name: &str) {
         for (tag, variant) in self.store.variants(id).iter().enumerate() {
-            self.scope.values.bind(&variant.name, Meaning::Constructor(id, tag));
+            self.scope
+                .values
+                .bind(&variant.name, Meaning::Constructor(id, tag));
             if type_name.starts_with(char::is_uppercase) {
-                self.scope
-                    .values
-                    .bind(&format!("{type_name}.{}", variant.name).into(), Meaning::Constructor(id, tag));
+                self.scope.values.bind(
+                    &format!("{type_name}.{}", variant.name).into(),
+                    Meaning::Constructor(id, tag),
+                );
             }
         }
     }
@@ -124,15 +158,22 @@ impl Checker<'_> {
     fn payload(&mut self, id: DefId, group: usize, payload: &ast::Type) -> TypeId {
         let ty = self.body_annotation(id, payload);
         for part in self.store.contents(ty).0 {
-            let Node::Named(DefId(used), arguments) = self.store.node(part).clone() else { continue };
+            let Node::Named(DefId(used), arguments) = self.store.node(part).clone() else {
+                continue;
+            };
             for argument in arguments.iter().filter(|_| used >= group) {
                 let inside = self.store.contents(*argument).0;
                 let is_compound = !Store::parts(self.store.node(*argument)).0.is_empty();
-                if is_compound && inside.iter().any(|inner| matches!(self.store.node(*inner), Node::Param(_)))
+                if is_compound
+                    && inside
+                        .iter()
+                        .any(|inner| matches!(self.store.node(*inner), Node::Param(_)))
                 {
-                    let title = format!("`{}` would grow without end", Printer::new(&self.store).ty(part));
-                    let help =
-                        "a recursive use of a datatype takes plain type variables, or types that have none";
+                    let title = format!(
+                        "`{}` would grow without end",
+                        Printer::new(&self.store).ty(part)
+                    );
+                    let help = "a recursive use of a datatype takes plain type variables, or types that have none";
                     self.report(Diagnostic::new(payload.span, title).help(help));
                     return ERROR;
                 }
@@ -147,23 +188,45 @@ impl Checker<'_> {
         self.scope.types.bind(&name.name, Some(id));
     }
 
-    pub(super) fn exception(&mut self, name: &Ident, payload: Option<&ast::Type>, out: &mut Vec<Binding>) {
+    pub(super) fn exception(
+        &mut self,
+        name: &Ident,
+        payload: Option<&ast::Type>,
+        out: &mut Vec<Binding>,
+    ) {
         let ty = payload.map_or(base(Base::Unit), |payload| {
             let ty = self.closed_annotation(payload, &[], "an exception carries one fixed type");
             self.check_property(ty, Property::Mobile, Reason::Exception, payload.span);
             self.without_bound_worlds(ty, payload.span)
         });
         let var = self.new_variable(&name.name, name.span, ty, self.place.world);
-        self.scope.values.bind(&name.name, Meaning::Exception { name: var, has_payload: payload.is_some() });
+        self.scope.values.bind(
+            &name.name,
+            Meaning::Exception {
+                name: var,
+                has_payload: payload.is_some(),
+            },
+        );
         out.push(Binding::Exception(var));
     }
 
     /// A world parameter, for a variable that is valid.
     pub(super) fn any_world(&mut self) -> WorldId {
-        self.store.add_world(WorldNode::Var { level: 0, name: None })
+        self.store.add_world(WorldNode::Var {
+            level: 0,
+            name: None,
+        })
     }
 
-    pub(super) fn extern_val(&mut self, ast::Extern { name, ty: written, world, path }: &ast::Extern) {
+    pub(super) fn extern_val(
+        &mut self,
+        ast::Extern {
+            name,
+            ty: written,
+            world,
+            path,
+        }: &ast::Extern,
+    ) {
         let ty = self.closed_annotation(
             written,
             &[],
@@ -175,7 +238,9 @@ impl Checker<'_> {
                 written.span,
                 "`extern val` declares a Rust function, so it needs a function type",
             );
-            self.report(error.help("a function without parameters has a type such as `unit -> int`"));
+            self.report(
+                error.help("a function without parameters has a type such as `unit -> int`"),
+            );
             ty = ERROR;
         }
         let home = match world {
@@ -192,11 +257,14 @@ impl Checker<'_> {
         };
         let var = self.new_variable(&name.name, name.span, ty, home);
         if world.is_none() {
-            self.variables[var.0 as usize].params =
-                Rc::new(Params { types: Vec::new(), worlds: vec![WorldVar(home.0)] });
+            self.variables[var.0 as usize].params = Rc::new(Params {
+                types: Vec::new(),
+                worlds: vec![WorldVar(home.0)],
+            });
         }
         let index = self.environment.imports.len() + self.externs.len();
-        self.variables[var.0 as usize].origin = Origin::Import(index, Rc::new(self.extern_callable(var)));
+        self.variables[var.0 as usize].origin =
+            Origin::Import(index, Rc::new(self.extern_callable(var)));
         self.externs.push((name.span, *path, var));
         self.scope.values.bind(&name.name, Meaning::Variable(var));
     }

@@ -37,7 +37,9 @@ impl Store {
         let (a, b) = (self.node(left).clone(), self.node(right).clone());
         let same_head = match (&a, &b) {
             // Linking the younger to the older keeps chains short.
-            (Node::Unknown { name: None, .. }, Node::Unknown { name: None, level }) if right.0 > left.0 => {
+            (Node::Unknown { name: None, .. }, Node::Unknown { name: None, level })
+                if right.0 > left.0 =>
+            {
                 return self.bind(right, *level, left);
             }
             (Node::Unknown { name: None, level }, _) => return self.bind(left, *level, right),
@@ -49,8 +51,13 @@ impl Store {
             }
             (Node::Forall(x, left), Node::Forall(y, right))
             | (Node::Exists(x, left), Node::Exists(y, right)) => {
-                let WorldNode::Var { name, .. } = self.world(*x).clone() else { return Ok(()) };
-                let shared = self.add_world(WorldNode::Var { level: Level::MAX, name });
+                let WorldNode::Var { name, .. } = self.world(*x).clone() else {
+                    return Ok(());
+                };
+                let shared = self.add_world(WorldNode::Var {
+                    level: Level::MAX,
+                    name,
+                });
                 let (left, right) = (self.open(*x, *left, shared), self.open(*y, *right, shared));
                 return self.unify_within(left, right, assumed, depth + 1);
             }
@@ -60,9 +67,10 @@ impl Store {
                 return self.unify_structs(left, right, assumed, depth);
             }
             (Node::Tuple(x), Node::Tuple(y)) => x.len() == y.len(),
-            (Node::Record(x), Node::Record(y)) => {
-                x.iter().map(|field| &field.0).eq(y.iter().map(|field| &field.0))
-            }
+            (Node::Record(x), Node::Record(y)) => x
+                .iter()
+                .map(|field| &field.0)
+                .eq(y.iter().map(|field| &field.0)),
             (Node::Function(..), Node::Function(..))
             | (Node::Ref(_), Node::Ref(_))
             | (Node::At(..), Node::At(..))
@@ -77,7 +85,9 @@ impl Store {
         for (left, right) in left_children.into_iter().zip(right_children) {
             self.unify_within(left, right, assumed, depth + 1)?;
         }
-        left_world.zip(right_world).map_or(Ok(()), |(left, right)| self.unify_worlds(left, right))
+        left_world
+            .zip(right_world)
+            .map_or(Ok(()), |(left, right)| self.unify_worlds(left, right))
     }
 
     fn unify_structs(
@@ -88,7 +98,10 @@ impl Store {
         depth: usize,
     ) -> Unified {
         let records = (self.unfold(left), self.unfold(right));
-        if !matches!((self.node(records.0), self.node(records.1)), (Node::Record(_), Node::Record(_))) {
+        if !matches!(
+            (self.node(records.0), self.node(records.1)),
+            (Node::Record(_), Node::Record(_))
+        ) {
             return Err(Conflict::Types(left, right));
         }
         let outer = assumed.len();
@@ -119,7 +132,10 @@ impl Store {
             self.lower(inner, level);
         }
         // A traversal that was cut short may have missed a cycle.
-        self.set(unknown, Node::Link(if self.overflowed { ERROR } else { ty }));
+        self.set(
+            unknown,
+            Node::Link(if self.overflowed { ERROR } else { ty }),
+        );
         Ok(())
     }
 
@@ -159,7 +175,11 @@ impl Store {
 
     pub fn unify_worlds(&mut self, left: WorldId, right: WorldId) -> Unified {
         let (left, right) = (self.world_root(left), self.world_root(right));
-        let (older, younger) = if left.0 < right.0 { (left, right) } else { (right, left) };
+        let (older, younger) = if left.0 < right.0 {
+            (left, right)
+        } else {
+            (right, left)
+        };
         let (unknown, level, other) = match (self.world(older), self.world(younger)) {
             _ if left == right => return Ok(()),
             (_, WorldNode::Unknown { level, .. }) => (younger, *level, older),

@@ -25,7 +25,8 @@ impl Checker<'_> {
             && self.scope.types.get(name).is_some()
             && self.lookup(name).is_none();
         if is_type {
-            let error = Diagnostic::new(span, format!("`::` builds a list, and `{name}` is a type"));
+            let error =
+                Diagnostic::new(span, format!("`::` builds a list, and `{name}` is a type"));
             self.report(error.help(format!("write the constructor alone, or after `{name}.`")));
         }
         is_type
@@ -40,9 +41,18 @@ impl Checker<'_> {
             "fold" => Some("foldl"),
             _ => None,
         };
-        let qualified =
-            || prelude::names().find(|known| known.split_once('.').is_some_and(|(_, member)| member == name));
-        let known = self.scope.values.names().chain(self.prelude.keys().map(|key| &**key));
+        let qualified = || {
+            prelude::names().find(|known| {
+                known
+                    .split_once('.')
+                    .is_some_and(|(_, member)| member == name)
+            })
+        };
+        let known = self
+            .scope
+            .values
+            .names()
+            .chain(self.prelude.keys().map(|key| &**key));
         ml_spelling
             .or_else(qualified)
             .or_else(|| nearest(name, known.chain(prelude::names().map(|name| name as &str))))
@@ -58,13 +68,19 @@ impl Checker<'_> {
             _ if is_constructor && self.scope.types.get(name).is_some() => {
                 format!("`{name}` is a type; a struct is written as a record, `{{ field = ... }}`")
             }
-            _ if &**name == "return" => "ML5 has no `return`: a function's result is its body's value".into(),
+            _ if &**name == "return" => {
+                "ML5 has no `return`: a function's result is its body's value".into()
+            }
             _ if self.source.declares_function_after(name, span) => {
-                format!("`{name}` is declared later: move it up, or join the two functions with `and`")
+                format!(
+                    "`{name}` is declared later: move it up, or join the two functions with `and`"
+                )
             }
             near if is_constructor
                 && name.to_uppercase() == **name
-                && near.as_ref().is_none_or(|near| near.to_uppercase() != *near) =>
+                && near
+                    .as_ref()
+                    .is_none_or(|near| near.to_uppercase() != *near) =>
             {
                 "to capture a Rust constant, bind it to a local first".into()
             }
@@ -74,7 +90,11 @@ impl Checker<'_> {
             }
             None => otherwise.into(),
         };
-        let what = if is_constructor { "constructor" } else { "name" };
+        let what = if is_constructor {
+            "constructor"
+        } else {
+            "name"
+        };
         self.report(Diagnostic::new(span, format!("unknown {what} `{name}`")).help(help));
         // Its other uses are the same mistake.
         self.prelude.insert(name.clone(), Meaning::Broken);

@@ -38,7 +38,11 @@ pub const WILDCARD: &Pattern = &Pattern::Wildcard;
 
 impl<'a> Search<'a> {
     pub fn new(store: &'a Store, variables: &'a [Variable]) -> Search<'a> {
-        Search { store, variables, steps: 0 }
+        Search {
+            store,
+            variables,
+            steps: 0,
+        }
     }
 
     pub fn head(&self, pattern: &Pattern) -> Option<Head> {
@@ -47,9 +51,9 @@ impl<'a> Search<'a> {
             Pattern::Bind(_, inner) => self.head(inner),
             Pattern::Constant(constant) => Some(Head::Constant(constant.clone())),
             Pattern::Tuple(items) => Some(Head::Tuple(items.len())),
-            Pattern::Record { fields, .. } => {
-                Some(Head::Record(fields.iter().map(|(label, _)| label.clone()).collect()))
-            }
+            Pattern::Record { fields, .. } => Some(Head::Record(
+                fields.iter().map(|(label, _)| label.clone()).collect(),
+            )),
             Pattern::Exception { name, .. } => Some(Head::Exception(*name)),
             Pattern::Construct { ty, tag, .. } => match self.store.node(*ty) {
                 Node::Named(id, _) => Some(Head::Variant(*id, *tag)),
@@ -77,13 +81,23 @@ impl<'a> Search<'a> {
         let mut parts = match (first, head) {
             (Pattern::Record { fields, .. }, Head::Record(labels)) => labels
                 .iter()
-                .map(|label| fields.iter().find(|field| field.0 == *label).map_or(WILDCARD, |field| &field.1))
+                .map(|label| {
+                    fields
+                        .iter()
+                        .find(|field| field.0 == *label)
+                        .map_or(WILDCARD, |field| &field.1)
+                })
                 .collect(),
             _ if self.head(first).is_none_or(|own| own == *head) => first.children(),
             _ => return None,
         };
         parts.resize(self.width(head), WILDCARD);
-        Some(rest.iter().copied().chain(parts.into_iter().rev()).collect())
+        Some(
+            rest.iter()
+                .copied()
+                .chain(parts.into_iter().rev())
+                .collect(),
+        )
     }
 
     /// Values, one for each column, that `candidate` matches and no row does.
@@ -96,7 +110,9 @@ impl<'a> Search<'a> {
         if self.steps > limits::MATCH_STEPS || candidate.len() > 2 * limits::PATTERN_SIZE {
             return Err(TooComplex);
         }
-        let Some((first, rest)) = candidate.split_last() else { return Ok(rows.is_empty().then(Vec::new)) };
+        let Some((first, rest)) = candidate.split_last() else {
+            return Ok(rows.is_empty().then(Vec::new));
+        };
         let column = rows.iter().filter_map(|row| self.head(row.last()?));
         let heads: Vec<Head> = match self.head(first) {
             Some(record @ Head::Record(_)) => column.chain([record]).collect(),
@@ -113,11 +129,14 @@ impl<'a> Search<'a> {
                 Ok(None)
             }
             Err(absent) => {
-                let open = rows
-                    .iter()
-                    .filter_map(|row| row.split_last().filter(|(first, _)| self.head(first).is_none()));
+                let open = rows.iter().filter_map(|row| {
+                    row.split_last()
+                        .filter(|(first, _)| self.head(first).is_none())
+                });
                 let open: Vec<Row> = open.map(|(_, rest)| rest.to_vec()).collect();
-                Ok(self.useful(&open, rest.to_vec())?.map(|rest| rest.into_iter().chain([absent]).collect()))
+                Ok(self
+                    .useful(&open, rest.to_vec())?
+                    .map(|rest| rest.into_iter().chain([absent]).collect()))
             }
         }
     }
@@ -128,10 +147,16 @@ impl<'a> Search<'a> {
         candidate: &Row<'p>,
         head: Head,
     ) -> Result<Option<Vec<Witness>>, TooComplex> {
-        let rows: Vec<Row> = rows.iter().filter_map(|row| self.specialize(row, &head)).collect();
+        let rows: Vec<Row> = rows
+            .iter()
+            .filter_map(|row| self.specialize(row, &head))
+            .collect();
         let candidate = self.specialize(candidate, &head).unwrap_or_default();
         Ok(self.useful(&rows, candidate)?.map(|mut witness| {
-            let parts: Vec<Witness> = witness.drain(witness.len() - self.width(&head)..).rev().collect();
+            let parts: Vec<Witness> = witness
+                .drain(witness.len() - self.width(&head)..)
+                .rev()
+                .collect();
             witness.push(Witness::Built(head, parts));
             witness
         }))
@@ -144,31 +169,38 @@ impl<'a> Search<'a> {
             Some(Head::Record(_)) => {
                 let mut labels: Vec<Name> = heads
                     .iter()
-                    .flat_map(
-                        |head| if let Head::Record(labels) = head { labels.clone() } else { Vec::new() },
-                    )
+                    .flat_map(|head| {
+                        if let Head::Record(labels) = head {
+                            labels.clone()
+                        } else {
+                            Vec::new()
+                        }
+                    })
                     .collect();
                 labels.sort();
                 labels.dedup();
                 return Ok(vec![Head::Record(labels)]);
             }
-            Some(Head::Variant(id, _)) => {
-                (0..self.store.variants(*id).len()).map(|tag| Head::Variant(*id, tag)).collect()
-            }
-            Some(Head::Constant(Constant::Bool(_))) => {
-                [true, false].map(|value| Head::Constant(Constant::Bool(value))).into()
-            }
+            Some(Head::Variant(id, _)) => (0..self.store.variants(*id).len())
+                .map(|tag| Head::Variant(*id, tag))
+                .collect(),
+            Some(Head::Constant(Constant::Bool(_))) => [true, false]
+                .map(|value| Head::Constant(Constant::Bool(value)))
+                .into(),
             // One more candidate than there are arms must include one that is missing.
-            Some(Head::Constant(Constant::Int(_))) => {
-                (0..=heads.len() as i64).map(|value| Head::Constant(Constant::Int(value))).collect()
-            }
+            Some(Head::Constant(Constant::Int(_))) => (0..=heads.len() as i64)
+                .map(|value| Head::Constant(Constant::Int(value)))
+                .collect(),
             Some(Head::Constant(Constant::String(_))) => (0..=heads.len())
                 .map(|length| Head::Constant(Constant::String("a".repeat(length).into())))
                 .collect(),
             _ => return Err(Witness::Any),
         };
         match all.iter().find(|head| !heads.contains(head)) {
-            Some(absent) => Err(Witness::Built(absent.clone(), vec![Witness::Any; self.width(absent)])),
+            Some(absent) => Err(Witness::Built(
+                absent.clone(),
+                vec![Witness::Any; self.width(absent)],
+            )),
             None => Ok(all),
         }
     }

@@ -14,8 +14,14 @@ impl Checker<'_> {
     }
 
     fn known_worlds(&self) -> impl Iterator<Item = &str> {
-        let named = self.named_worlds.iter().map(|(name, _)| name).chain(&self.environment.worlds);
-        ["client", "server"].into_iter().chain(named.map(|name| &**name))
+        let named = self
+            .named_worlds
+            .iter()
+            .map(|(name, _)| name)
+            .chain(&self.environment.worlds);
+        ["client", "server"]
+            .into_iter()
+            .chain(named.map(|name| &**name))
     }
 
     pub(super) fn named_world(&mut self, name: &Name) -> WorldId {
@@ -39,7 +45,12 @@ impl Checker<'_> {
             format!(
                 "`{name}` is a variable, which can stand after `from`; here a world's name or a `<w>` in scope is needed"
             )
-        } else if name.trim_end_matches(|digit: char| digit.is_ascii_digit()).chars().count() == 1 {
+        } else if name
+            .trim_end_matches(|digit: char| digit.is_ascii_digit())
+            .chars()
+            .count()
+            == 1
+        {
             format!(
                 "a world variable is bound by `forall {name}.`, `exists {name}.`, `fn <{name}>` or `unpack <{name}>`"
             )
@@ -57,7 +68,10 @@ impl Checker<'_> {
 
     /// Binds a world variable until the scope is restored. The caller has raised the level.
     pub(super) fn bind_world(&mut self, name: &Name) -> WorldId {
-        let world = self.store.add_world(WorldNode::Var { level: self.level, name: Some(name.clone()) });
+        let world = self.store.add_world(WorldNode::Var {
+            level: self.level,
+            name: Some(name.clone()),
+        });
         self.scope.worlds.bind(name, world);
         self.scope.values.bind(name, Meaning::World(world));
         world
@@ -66,8 +80,9 @@ impl Checker<'_> {
 
 /// Advice if `name` is a slip for one of the known worlds, rather than a sibling such as `server2`.
 pub fn misspelt_world<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> Option<String> {
-    let is_numbered =
-        |name: &str| name.contains(|character: char| character.is_ascii_digit() || character == '_');
+    let is_numbered = |name: &str| {
+        name.contains(|character: char| character.is_ascii_digit() || character == '_')
+    };
     let near = nearest(name, known).filter(|_| !is_numbered(name))?;
     Some(format!(
         "did you mean `{near}`? If `{name}` was declared with `worlds!`, import its marker type with `use`"

@@ -35,9 +35,17 @@ pub fn alias(path: &TokenStream, visibility: &TokenStream, name: &Ident) -> Toke
 }
 
 /// The carrier of the item `name`.
-pub fn beside(key: Key, visibility: &TokenStream, name: &Ident, signature: &Signature) -> TokenStream {
+pub fn beside(
+    key: Key,
+    visibility: &TokenStream,
+    name: &Ident,
+    signature: &Signature,
+) -> TokenStream {
     let carrier = key.name("item");
-    let (definition, alias) = (exported(&carrier, signature), alias(&quote!(#carrier), visibility, name));
+    let (definition, alias) = (
+        exported(&carrier, signature),
+        alias(&quote!(#carrier), visibility, name),
+    );
     quote!(#definition #alias)
 }
 
@@ -59,11 +67,21 @@ pub fn reach(module: &Ident, roots: &[&TokenStream], names: &[Ident]) -> TokenSt
 
 /// Like [`reach`], naming each crate once.
 pub fn reach_links(module: &Ident, links: &[&Link]) -> (TokenStream, Vec<Ident>) {
-    let names: Vec<Ident> = links.iter().map(|link| quote::format_ident!("{}", &*link.name)).collect();
+    let names: Vec<Ident> = links
+        .iter()
+        .map(|link| quote::format_ident!("{}", &*link.name))
+        .collect();
     let mut crates = links.to_vec();
     crates.sort_by_key(|link| &link.crate_identity);
     crates.dedup_by_key(|link| &link.crate_identity);
-    (reach(module, &crates.iter().map(|link| &link.root).collect::<Vec<_>>(), &names), names)
+    (
+        reach(
+            module,
+            &crates.iter().map(|link| &link.root).collect::<Vec<_>>(),
+            &names,
+        ),
+        names,
+    )
 }
 
 /// Reports `error` as the type of something that importers of the item can name. A value of that

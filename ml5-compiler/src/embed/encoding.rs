@@ -138,13 +138,42 @@ impl<A: Encode, B: Encode> Encode for (A, B) {
 encode_struct!(Key { 0 });
 encode_struct!(TypeVar { 0 });
 encode_struct!(WorldVar { 0 });
-encode_struct!(TypeDef { key, name, params, kind });
+encode_struct!(TypeDef {
+    key,
+    name,
+    params,
+    kind
+});
 encode_struct!(Constructor { name, fields });
-encode_struct!(TypeParam { var, mobile, equality });
-encode_struct!(Scheme { types, worlds, ty, world });
-encode_struct!(Callable { scheme, shape_params, address_params, arguments });
+encode_struct!(TypeParam {
+    var,
+    mobile,
+    equality
+});
+encode_struct!(Scheme {
+    types,
+    worlds,
+    ty,
+    world
+});
+encode_struct!(Callable {
+    scheme,
+    shape_params,
+    address_params,
+    arguments
+});
 encode_enum!(World { Named(a), Var(a) });
-encode_enum!(Base { Unit, Void, Bool, Int, Real, Char, String, Bytes, Exn });
+encode_enum!(Base {
+    Unit,
+    Void,
+    Bool,
+    Int,
+    Real,
+    Char,
+    String,
+    Bytes,
+    Exn
+});
 encode_enum!(TypeKind { Datatype(a), Record(a), Alias(a), Resource(a), Foreign });
 encode_enum!(Type {
     Base(a), Var(a), Tuple(a), Record(a), Function(a, b), Ref(a), At(a, b), Addr(a), Forall(a, b), Exists(a, b),

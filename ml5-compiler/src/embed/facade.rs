@@ -44,11 +44,14 @@ fn renamed_in(directory: &Path) -> Option<String> {
     let own = manifest(directory)?;
     let inherits = |key: &String| {
         let header = format!("dependencies.{key}]");
-        lines(&own).any(|line| line.split(['.', '=']).next() == Some(key) || line.ends_with(&header))
+        lines(&own)
+            .any(|line| line.split(['.', '=']).next() == Some(key) || line.ends_with(&header))
     };
     key_of_ml5(&own).or_else(|| {
-        let workspace =
-            directory.ancestors().filter_map(manifest).find(|text| text.contains("[workspace"))?;
+        let workspace = directory
+            .ancestors()
+            .filter_map(manifest)
+            .find(|text| text.contains("[workspace"))?;
         key_of_ml5(&workspace).filter(inherits)
     })
 }
@@ -56,7 +59,10 @@ fn renamed_in(directory: &Path) -> Option<String> {
 /// Without comments, spaces or quotes.
 fn lines(manifest: &str) -> impl Iterator<Item = String> {
     manifest.lines().map(|line| {
-        line.chars().take_while(|&c| c != '#').filter(|c| !c.is_whitespace() && !"\"'".contains(*c)).collect()
+        line.chars()
+            .take_while(|&c| c != '#')
+            .filter(|c| !c.is_whitespace() && !"\"'".contains(*c))
+            .collect()
     })
 }
 
@@ -76,7 +82,10 @@ fn key_of_ml5(manifest: &str) -> Option<String> {
             if let Some(key) = line.strip_suffix(".package=ml5") {
                 return Some(key.into());
             }
-            if line.split(['{', ',', '}']).any(|field| field == "package=ml5") {
+            if line
+                .split(['{', ',', '}'])
+                .any(|field| field == "package=ml5")
+            {
                 return inline_table.or_else(|| table.rsplit('.').next().map(String::from));
             }
         }

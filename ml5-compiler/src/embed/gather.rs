@@ -53,7 +53,10 @@ impl Resumed {
     }
 
     pub fn signatures(&self) -> Vec<Signature> {
-        self.answers.iter().map(|answer| Signature::from_token(answer).unwrap_or_default()).collect()
+        self.answers
+            .iter()
+            .map(|answer| Signature::from_token(answer).unwrap_or_default())
+            .collect()
     }
 
     /// The key of the item that asked, which every stage but `Store` puts first in its state.
@@ -76,8 +79,13 @@ fn contents(token: &TokenTree) -> TokenStream {
 
 /// What a carrier's last call passes on: the stage, its state in groups, and earlier answers.
 pub fn continuation(stage: Stage, parts: &[&TokenStream], answers: &[TokenTree]) -> TokenStream {
-    let word = STAGES.iter().find(|(_, known)| *known == stage).map(|(name, _)| format_ident!("{name}"));
-    let parts = parts.iter().map(|&part| Group::new(Delimiter::Brace, part.clone()));
+    let word = STAGES
+        .iter()
+        .find(|(_, known)| *known == stage)
+        .map(|(name, _)| format_ident!("{name}"));
+    let parts = parts
+        .iter()
+        .map(|&part| Group::new(Delimiter::Brace, part.clone()));
     quote!(#word { #(#parts)* } #(#answers)*)
 }
 
@@ -93,7 +101,11 @@ impl Probe {
     pub fn alias(&self, key: Key, index: usize) -> Ident {
         let mut alias = key.child(index).name("probe");
         if !is_editor() {
-            alias.set_span(flatten(self.path.clone()).last().map_or(Span::call_site(), TokenTree::span));
+            alias.set_span(
+                flatten(self.path.clone())
+                    .last()
+                    .map_or(Span::call_site(), TokenTree::span),
+            );
         }
         alias
     }
@@ -103,13 +115,28 @@ impl Probe {
 ///
 /// A name without a macro finds the fallback of the outer scope. The imports have a scope of their
 /// own, as rustc cannot tell that a scope lacks a macro while it has macros to expand.
-pub fn probe(facade: &Facade, key: Key, probes: &[Probe], continuation: &TokenStream) -> TokenStream {
+pub fn probe(
+    facade: &Facade,
+    key: Key,
+    probes: &[Probe],
+    continuation: &TokenStream,
+) -> TokenStream {
     let rt = facade.private();
-    let aliases: Vec<Ident> =
-        probes.iter().enumerate().map(|(index, probe)| probe.alias(key, index)).collect();
+    let aliases: Vec<Ident> = probes
+        .iter()
+        .enumerate()
+        .map(|(index, probe)| probe.alias(key, index))
+        .collect();
     let mut stand_ins = Vec::new();
-    let paths: Vec<TokenStream> = probes.iter().map(|probe| carrier_path(probe, &mut stand_ins)).collect();
-    let calls = chain(facade, aliases.iter().map(|alias| quote!(#alias)).collect(), continuation);
+    let paths: Vec<TokenStream> = probes
+        .iter()
+        .map(|probe| carrier_path(probe, &mut stand_ins))
+        .collect();
+    let calls = chain(
+        facade,
+        aliases.iter().map(|alias| quote!(#alias)).collect(),
+        continuation,
+    );
     quote! {{
         #[allow(unused_imports)]
         use #rt::{#(no_signature as #aliases),*};
@@ -123,13 +150,24 @@ pub fn probe(facade: &Facade, key: Key, probes: &[Probe], continuation: &TokenSt
 
 fn carrier_path(probe: &Probe, stand_ins: &mut Vec<Ident>) -> TokenStream {
     let mut tokens = flatten(probe.path.clone());
-    let Some(TokenTree::Ident(name)) = tokens.pop_if(|last| matches!(last, TokenTree::Ident(_))) else {
+    let Some(TokenTree::Ident(name)) = tokens.pop_if(|last| matches!(last, TokenTree::Ident(_)))
+    else {
         return probe.path.clone();
     };
     let carrier = macro_name(&name);
     if tokens.is_empty() {
         // On their own these would be ambiguous between a carrier and the standard derive.
-        let derives = ["Clone", "Copy", "Debug", "Default", "Eq", "Hash", "Ord", "PartialEq", "PartialOrd"];
+        let derives = [
+            "Clone",
+            "Copy",
+            "Debug",
+            "Default",
+            "Eq",
+            "Hash",
+            "Ord",
+            "PartialEq",
+            "PartialOrd",
+        ];
         if is_capitalized(&name) && derives.iter().any(|derive| name == derive) {
             return quote!(self::#name);
         }
@@ -155,13 +193,21 @@ pub fn flatten(tokens: TokenStream) -> Vec<TokenTree> {
 pub fn follow(facade: &Facade, links: &[&Link], continuation: &TokenStream) -> TokenStream {
     let module = Key::new(()).name("links");
     let (reach, names) = carrier::reach_links(&module, links);
-    let calls = chain(facade, names.iter().map(|name| quote!(#module::#name)).collect(), continuation);
+    let calls = chain(
+        facade,
+        names.iter().map(|name| quote!(#module::#name)).collect(),
+        continuation,
+    );
     quote!({ #reach { #calls } })
 }
 
 /// The last call is always of a carrier defined here, so that rustc shows errors of the
 /// continuation at the macro that asked, not at an item that answered.
-fn chain(facade: &Facade, mut carriers: Vec<TokenStream>, continuation: &TokenStream) -> TokenStream {
+fn chain(
+    facade: &Facade,
+    mut carriers: Vec<TokenStream>,
+    continuation: &TokenStream,
+) -> TokenStream {
     let rt = facade.private();
     let mut rows = TokenStream::new();
     // rustc would take an outer round's row of the same name while this one is still to be stored.

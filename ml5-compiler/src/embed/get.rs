@@ -12,7 +12,8 @@ use super::rust_types::applied;
 use crate::fnv::Hasher;
 use crate::types::Name;
 
-const USAGE: &str = "write `get!(|x: X, ..| -> Io<World, T> { .. })`, listing what is sent with its type";
+const USAGE: &str =
+    "write `get!(|x: X, ..| -> Io<World, T> { .. })`, listing what is sent with its type";
 
 /// `address, for<W, ..> |name: Type, ..| -> Io<World, T> { .. }`
 struct Get {
@@ -29,7 +30,8 @@ struct Get {
 
 impl Parse for Get {
     fn parse(input: ParseStream<'_>) -> syn::Result<Get> {
-        let is_tagged = input.parse::<Option<Token![@]>>()?.is_some() && input.parse::<Ident>()? == "tagged";
+        let is_tagged =
+            input.parse::<Option<Token![@]>>()?.is_some() && input.parse::<Ident>()? == "tagged";
         let mut address = None;
         if !input.peek(Token![|]) && !input.peek(Token![for]) && !input.peek(Token![move]) {
             address = Some(input.parse()?);
@@ -38,7 +40,11 @@ impl Parse for Get {
         let mut world_parameters = Vec::new();
         if input.parse::<Option<Token![for]>>()?.is_some() {
             let generics: syn::Generics = input.parse()?;
-            world_parameters.extend(generics.type_params().map(|parameter| parameter.ident.clone()));
+            world_parameters.extend(
+                generics
+                    .type_params()
+                    .map(|parameter| parameter.ident.clone()),
+            );
         }
         input.parse::<Option<Token![move]>>()?;
         input.parse::<Token![|]>()?;
@@ -49,30 +55,56 @@ impl Parse for Get {
             captures.push((name, ty));
             input.parse::<Option<Token![,]>>()?;
         }
-        let (_, _, io): (Token![|], Token![->], syn::Type) = (input.parse()?, input.parse()?, input.parse()?);
-        let [world, result] = applied(&io).map(|(_, _, parts)| parts).unwrap_or_default()[..] else {
+        let (_, _, io): (Token![|], Token![->], syn::Type) =
+            (input.parse()?, input.parse()?, input.parse()?);
+        let [world, result] = applied(&io).map(|(_, _, parts)| parts).unwrap_or_default()[..]
+        else {
             return Err(syn::Error::new_spanned(&io, USAGE));
         };
         let (world, result, body) = (world.clone(), result.clone(), input.parse()?);
         input.parse::<Option<Token![,]>>()?;
-        Ok(Get { is_tagged, address, world_parameters, captures, io, world, result, body })
+        Ok(Get {
+            is_tagged,
+            address,
+            world_parameters,
+            captures,
+            io,
+            world,
+            result,
+            body,
+        })
     }
 }
 
 pub fn get(input: TokenStream) -> TokenStream {
     match syn::parse2::<Get>(input) {
-        Ok(get) => get.expand(&Facade::find()).unwrap_or_else(syn::Error::into_compile_error),
+        Ok(get) => get
+            .expand(&Facade::find())
+            .unwrap_or_else(syn::Error::into_compile_error),
         Err(error) => syn::Error::new(error.span(), USAGE).into_compile_error(),
     }
 }
 
 impl Get {
     fn expand(&self, facade: &Facade) -> syn::Result<TokenStream> {
-        let Get { address, world_parameters, io, world, result, .. } = self;
-        let marker = applied(world).map(|(_, name, _)| name.to_string()).unwrap_or_default();
-        let is_polymorphic = world_parameters.iter().any(|parameter| *parameter == marker);
+        let Get {
+            address,
+            world_parameters,
+            io,
+            world,
+            result,
+            ..
+        } = self;
+        let marker = applied(world)
+            .map(|(_, name, _)| name.to_string())
+            .unwrap_or_default();
+        let is_polymorphic = world_parameters
+            .iter()
+            .any(|parameter| *parameter == marker);
         let address = match address {
-            Some(address) => quote!(::core::option::Option::Some(::core::clone::Clone::clone(&#address))),
+            Some(address) => {
+                quote!(::core::option::Option::Some(::core::clone::Clone::clone(&#address)))
+            }
             None if is_polymorphic => {
                 let message = format!(
                     "`{marker}` can be any world, so give its `Addr` first: `get!(address, for<..> ..)`"
@@ -85,8 +117,9 @@ impl Get {
             true => quote!(::core::option::Option::None),
             false => quote!(::core::option::Option::Some(<#world as #facade::World>::NAME)),
         };
-        let left_out_of = super::built_worlds()
-            .filter(|built| !is_polymorphic && built.iter().all(|world| camel_case(world) != marker));
+        let left_out_of = super::built_worlds().filter(|built| {
+            !is_polymorphic && built.iter().all(|world| camel_case(world) != marker)
+        });
         let (names, types): (Vec<&Ident>, Vec<&syn::Type>) =
             self.captures.iter().map(|(n, ty)| (n, ty)).unzip();
         let body = match left_out_of {
@@ -108,8 +141,11 @@ impl Get {
             (types.iter().copied().map(via).collect(), via(result));
         let conversion = Ident::new("conversion", Span::mixed_site());
         let get = Ident::new("get", Span::mixed_site());
-        let value =
-            if self.is_tagged { quote!((#get, ::core::marker::PhantomData::<#world>)) } else { quote!(#get) };
+        let value = if self.is_tagged {
+            quote!((#get, ::core::marker::PhantomData::<#world>))
+        } else {
+            quote!(#get)
+        };
         // Worlds are phantom, so one copy of the body, at a placeholder, serves them all.
         Ok(quote! {{
             #import

@@ -27,8 +27,7 @@ use gather::{Resumed, Stage};
 /// Continues a macro that asked for signatures.
 pub fn resume(input: TokenStream) -> TokenStream {
     let Some(resumed) = Resumed::parse(input) else {
-        let message =
-            "a macro that has the name of an imported item is in the way; write the item's full path";
+        let message = "a macro that has the name of an imported item is in the way; write the item's full path";
         return syn::Error::new(proc_macro2::Span::call_site(), message).into_compile_error();
     };
     match resumed.stage {
@@ -42,8 +41,11 @@ pub fn resume(input: TokenStream) -> TokenStream {
 /// The worlds whose code this build holds; `None` for all. The `ml5` crate makes cargo track it.
 fn built_worlds() -> Option<Vec<Name>> {
     let list = std::env::var("ML5_WORLDS").ok()?;
-    let worlds: Vec<Name> =
-        list.split([',', ' ']).filter(|world| !world.is_empty()).map(Name::from).collect();
+    let worlds: Vec<Name> = list
+        .split([',', ' '])
+        .filter(|world| !world.is_empty())
+        .map(Name::from)
+        .collect();
     Some(worlds).filter(|worlds| !worlds.is_empty())
 }
 

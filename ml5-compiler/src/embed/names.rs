@@ -16,7 +16,11 @@ impl Key {
     /// The debug form of the call site holds its position and the expansion that it came from, so
     /// the same text gets a new key each time that a user's macro expands to it.
     pub fn new(content: impl Hash) -> Key {
-        Key::hashed((crate_identity(), format!("{:?}", Span::call_site()), content))
+        Key::hashed((
+            crate_identity(),
+            format!("{:?}", Span::call_site()),
+            content,
+        ))
     }
 
     /// The same in every macro call, for the outermost form of a type that is `Opaque` to Rust.
@@ -46,8 +50,15 @@ impl ToTokens for Key {
 }
 
 pub fn crate_identity() -> String {
-    let parts = ["CARGO_PKG_NAME", "CARGO_PKG_VERSION", "CARGO_CRATE_NAME", "CARGO_BIN_NAME"];
-    parts.map(|part| std::env::var(part).unwrap_or_default()).join("/")
+    let parts = [
+        "CARGO_PKG_NAME",
+        "CARGO_PKG_VERSION",
+        "CARGO_CRATE_NAME",
+        "CARGO_BIN_NAME",
+    ];
+    parts
+        .map(|part| std::env::var(part).unwrap_or_default())
+        .join("/")
 }
 
 /// Macros and attributes that are in scope everywhere or nearly so. A macro of ours with one of
@@ -88,10 +99,19 @@ pub fn is_capitalized(name: &Ident) -> bool {
 pub fn camel_case(name: &str) -> String {
     let capitalize = |word: &str| {
         let mut letters = word.chars();
-        letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect::<String>()
+        letters
+            .next()
+            .into_iter()
+            .flat_map(char::to_uppercase)
+            .chain(letters)
+            .collect::<String>()
     };
     let camel: String = name.split('_').map(capitalize).collect();
-    if camel.starts_with(char::is_alphabetic) && camel != "Self" { camel } else { format!("World{camel}") }
+    if camel.starts_with(char::is_alphabetic) && camel != "Self" {
+        camel
+    } else {
+        format!("World{camel}")
+    }
 }
 
 /// The marker type of a world. Those that `worlds!` declares must be in scope.
@@ -112,7 +132,8 @@ pub fn located_at(tokens: TokenStream, span: Span) -> TokenStream {
     }
     let relocate = |mut token: proc_macro2::TokenTree| {
         if let proc_macro2::TokenTree::Group(group) = &token {
-            token = proc_macro2::Group::new(group.delimiter(), located_at(group.stream(), span)).into();
+            token =
+                proc_macro2::Group::new(group.delimiter(), located_at(group.stream(), span)).into();
         }
         token.set_span(token.span().located_at(span));
         token

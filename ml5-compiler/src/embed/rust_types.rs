@@ -15,7 +15,10 @@ pub fn bare(ty: &Type) -> &Type {
 
 /// The last segment of a path type and its type arguments.
 pub fn applied(ty: &Type) -> Option<(&syn::Path, &Ident, Vec<&Type>)> {
-    let Type::Path(syn::TypePath { qself: None, path, .. }) = bare(ty) else {
+    let Type::Path(syn::TypePath {
+        qself: None, path, ..
+    }) = bare(ty)
+    else {
         return None;
     };
     let last = path.segments.last()?;
@@ -37,7 +40,9 @@ pub fn is_plain(ty: &Type, name: &str) -> bool {
 /// As a `use` can name it.
 pub fn importable(path: &syn::Path) -> TokenStream {
     let mut path = path.clone();
-    path.segments.iter_mut().for_each(|segment| segment.arguments = PathArguments::None);
+    path.segments
+        .iter_mut()
+        .for_each(|segment| segment.arguments = PathArguments::None);
     path.into_token_stream()
 }
 
@@ -48,7 +53,8 @@ pub fn without_self(tokens: TokenStream, ty: &TokenStream) -> TokenStream {
             super::names::located_at(ty.clone(), name.span())
         }
         proc_macro2::TokenTree::Group(group) => {
-            let mut replaced = proc_macro2::Group::new(group.delimiter(), without_self(group.stream(), ty));
+            let mut replaced =
+                proc_macro2::Group::new(group.delimiter(), without_self(group.stream(), ty));
             replaced.set_span(group.span());
             replaced.into_token_stream()
         }

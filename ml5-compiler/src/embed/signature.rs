@@ -65,14 +65,24 @@ impl Link {
     /// its token, so `span` should be that of a name that the user wrote.
     pub fn here(name: &Ident, is_methods: bool, span: Span) -> Link {
         let dollar: TokenTree = Punct::new('$', Spacing::Alone).into();
-        let root: TokenStream = [dollar, Ident::new("crate", span).into()].into_iter().collect();
-        Link { name: name.to_string().into(), is_methods, crate_identity: crate_identity().into(), root }
+        let root: TokenStream = [dollar, Ident::new("crate", span).into()]
+            .into_iter()
+            .collect();
+        Link {
+            name: name.to_string().into(),
+            is_methods,
+            crate_identity: crate_identity().into(),
+            root,
+        }
     }
 }
 
 impl Signature {
     pub fn of(name: &str, item: Provided) -> Signature {
-        Signature { items: vec![(name.into(), item)], ..Signature::default() }
+        Signature {
+            items: vec![(name.into(), item)],
+            ..Signature::default()
+        }
     }
 
     /// The Rust type that this is the signature of.
@@ -93,7 +103,9 @@ impl Signature {
             }
         }
         merge(&mut self.types, &other.types, |definition| &definition.key);
-        merge(&mut self.rust_types, &other.rust_types, |rust| &rust.definition);
+        merge(&mut self.rust_types, &other.rust_types, |rust| {
+            &rust.definition
+        });
         merge(&mut self.links, &other.links, |link| &link.name);
         self.links.retain(|link| !link.is_methods);
     }
@@ -113,7 +125,8 @@ impl Signature {
         let Some(text) = tokens.next() else {
             return Some(Signature::default());
         };
-        let mut signature: Signature = decode(&syn::parse2::<syn::LitStr>(text.into()).ok()?.value())?;
+        let mut signature: Signature =
+            decode(&syn::parse2::<syn::LitStr>(text.into()).ok()?.value())?;
         for link in &mut signature.links {
             link.root = tokens.next()?.into();
         }
@@ -121,9 +134,25 @@ impl Signature {
     }
 }
 
-encode_struct!(Signature { answers, items, types, rust_types, links });
-encode_struct!(RustType { definition, arity, key, kind });
-encode_struct!(Link { name, is_methods, crate_identity, root });
+encode_struct!(Signature {
+    answers,
+    items,
+    types,
+    rust_types,
+    links
+});
+encode_struct!(RustType {
+    definition,
+    arity,
+    key,
+    kind
+});
+encode_struct!(Link {
+    name,
+    is_methods,
+    crate_identity,
+    root
+});
 encode_enum!(RustKind { Derived, Resource(world), Foreign });
 encode_enum!(Provided { Value(a, b), Type(a), Exception(a, b), World(a), Linked(a), Broken(a) });
 

@@ -13,10 +13,18 @@ use crate::types::{Type, TypeVar};
 
 /// The positions, among an entry's possible hidden parameters, of those that it needs.
 pub fn needed_params(module: &Module, entry: &Function) -> Vec<usize> {
-    let Role::Entry(_, params) = &entry.role else { return Vec::new() };
-    let is_captured =
-        |param: &Param| entry.captures.iter().any(|local| module.locals[local.0].param == Some(*param));
-    (0..params.len()).filter(|position| is_captured(&params[*position])).collect()
+    let Role::Entry(_, params) = &entry.role else {
+        return Vec::new();
+    };
+    let is_captured = |param: &Param| {
+        entry
+            .captures
+            .iter()
+            .any(|local| module.locals[local.0].param == Some(*param))
+    };
+    (0..params.len())
+        .filter(|position| is_captured(&params[*position]))
+        .collect()
 }
 
 impl Emitter<'_> {
@@ -35,10 +43,16 @@ impl Emitter<'_> {
 
     pub(super) fn signature(&self, id: FunctionId) -> String {
         let function = &self.module.functions[id.0];
-        let (Role::Block(ty) | Role::Portable(ty)) = &function.role else { return String::new() };
+        let (Role::Block(ty) | Role::Portable(ty)) = &function.role else {
+            return String::new();
+        };
         let (params, captures) = self.shipped(function);
-        let parts =
-            captures.iter().map(|capture| self.module.locals[capture.0].typed.as_ref().map(|(_, ty)| ty));
+        let parts = captures.iter().map(|capture| {
+            self.module.locals[capture.0]
+                .typed
+                .as_ref()
+                .map(|(_, ty)| ty)
+        });
         signature_text(
             &parts.chain([Some(ty)]).collect::<Vec<Option<&Type>>>(),
             &params,
@@ -46,12 +60,22 @@ impl Emitter<'_> {
         )
     }
 
-    pub(super) fn entry(&self, id: FunctionId, signature: &str, digest: &Digest, senders: &Worlds) -> String {
+    pub(super) fn entry(
+        &self,
+        id: FunctionId,
+        signature: &str,
+        digest: &Digest,
+        senders: &Worlds,
+    ) -> String {
         let function = &self.module.functions[id.0];
         let body = match &function.role {
             Role::Known => return String::new(),
             Role::Closure => {
-                return format!("static __e{}: __C::Entry = {};\n", id.0, self.closure_entry(id));
+                return format!(
+                    "static __e{}: __C::Entry = {};\n",
+                    id.0,
+                    self.closure_entry(id)
+                );
             }
             Role::Entry(name, _) => {
                 return format!(
@@ -66,13 +90,18 @@ impl Emitter<'_> {
         let names: Vec<&str> = captures
             .iter()
             .map(|capture| {
-                self.module.locals[capture.0].typed.as_ref().map_or("(bindings)", |(name, _)| name)
+                self.module.locals[capture.0]
+                    .typed
+                    .as_ref()
+                    .map_or("(bindings)", |(name, _)| name)
             })
             .collect();
-        let senders = senders
-            .as_ref()
-            .map_or("__None".into(), |worlds| format!("__Some(&{:?})", Vec::from_iter(worlds)));
-        let world = function.named_world().map_or("__None".into(), |world| format!("__Some({world:?})"));
+        let senders = senders.as_ref().map_or("__None".into(), |worlds| {
+            format!("__Some(&{:?})", Vec::from_iter(worlds))
+        });
+        let world = function
+            .named_world()
+            .map_or("__None".into(), |world| format!("__Some({world:?})"));
         let position = self.context.source.rust_span(function.span).start();
         format!(
             "static __c{}: __C::Code = __C::Code {{ body: __C::Body::{body}, module: __MODULE, digest: {:#x}, \
@@ -95,8 +124,9 @@ impl Emitter<'_> {
     }
 
     fn closure_entry(&self, id: FunctionId) -> String {
-        let (captures, params) =
-            self.conventions[id.0].storage.split_at(self.module.functions[id.0].captures.len());
+        let (captures, params) = self.conventions[id.0]
+            .storage
+            .split_at(self.module.functions[id.0].captures.len());
         let call = |sources: Vec<String>| {
             let captures = captures
                 .iter()
@@ -110,10 +140,15 @@ impl Emitter<'_> {
         };
         let whole = call(match params.len() {
             1 => vec!["__x0".into()],
-            width => (0..width).map(|index| format!("__x0.field({index})")).collect(),
+            width => (0..width)
+                .map(|index| format!("__x0.field({index})"))
+                .collect(),
         });
         let pair = match params.len() {
-            2 => format!("__Some(|__m, __c, __x0, __x1| {})", call(vec!["__x0".into(), "__x1".into()])),
+            2 => format!(
+                "__Some(|__m, __c, __x0, __x1| {})",
+                call(vec!["__x0".into(), "__x1".into()])
+            ),
             _ => "__None".into(),
         };
         format!("__C::Entry {{ call: |__m, __c, __x0| {whole}, call_pair: {pair}, seal: __None }}")
@@ -127,12 +162,24 @@ impl Emitter<'_> {
                 .into_iter()
                 .map(|position| self.module.hidden[&params[position]])
                 .collect(),
-            _ => function.captures.iter().copied().filter(|capture| *capture != BINDINGS).collect(),
+            _ => function
+                .captures
+                .iter()
+                .copied()
+                .filter(|capture| *capture != BINDINGS)
+                .collect(),
         };
         supplied.extend(&function.params);
-        let locals = function.captures.iter().chain(&function.params).zip(&self.conventions[id.0].storage);
+        let locals = function
+            .captures
+            .iter()
+            .chain(&function.params)
+            .zip(&self.conventions[id.0].storage);
         let arguments = locals.map(|(local, storage)| {
-            match (supplied.iter().position(|other| other == local), self.module.locals[local.0].param) {
+            match (
+                supplied.iter().position(|other| other == local),
+                self.module.locals[local.0].param,
+            ) {
                 (Some(index), _) => element("__c", index, *storage, Storage::Owned),
                 // The parameters of a value that was formed only once can be anything.
                 (None, Some(Param::Type(_))) => "__P::void_shape()".into(),

@@ -57,8 +57,13 @@ impl Emitter<'_> {
 
     /// The function in a build that leaves its world out.
     pub(super) fn stub(&self, id: FunctionId) -> String {
-        let world = self.module.functions[id.0].named_world().map_or("", |name| name);
-        format!("{} {{ __Err(__m.left_out({world:?})) }}\n", self.heading(id))
+        let world = self.module.functions[id.0]
+            .named_world()
+            .map_or("", |name| name);
+        format!(
+            "{} {{ __Err(__m.left_out({world:?})) }}\n",
+            self.heading(id)
+        )
     }
 
     pub(super) fn function(&mut self, id: FunctionId) -> String {
@@ -71,7 +76,15 @@ impl Emitter<'_> {
             .collect();
         let slots = Slots::assign(self.module, function, &liveness, &resumes);
         let out = self.heading(id) + " {\n";
-        let mut writer = Writer { emitter: self, function, liveness, slots, resumes, index: 0, out };
+        let mut writer = Writer {
+            emitter: self,
+            function,
+            liveness,
+            slots,
+            resumes,
+            index: 0,
+            out,
+        };
         writer.whole(id);
         writer.out
     }
@@ -81,32 +94,59 @@ impl Writer<'_, '_> {
     fn whole(&mut self, id: FunctionId) {
         let incoming = self.function.captures.len() + self.function.params.len();
         for (index, slot) in self.slots.slots.iter().enumerate().skip(incoming) {
-            let _ = write!(self.out, "let mut __{index} = {};", slot.storage.placeholder());
+            let _ = write!(
+                self.out,
+                "let mut __{index} = {};",
+                slot.storage.placeholder()
+            );
         }
         if self.resumes.is_empty() {
             self.block(&self.function.body);
             self.out += "}\n";
             return;
         }
-        let saved = self.slots.slots.iter().enumerate().filter(|(_, slot)| slot.is_saved);
-        let saved: Vec<(usize, Storage)> = saved.map(|(index, slot)| (index, slot.storage)).collect();
+        let saved = self
+            .slots
+            .slots
+            .iter()
+            .enumerate()
+            .filter(|(_, slot)| slot.is_saved);
+        let saved: Vec<(usize, Storage)> =
+            saved.map(|(index, slot)| (index, slot.storage)).collect();
         self.out += "let mut __p = 0u64;\nif let __Some(__s) = __Start::saved(__s) { __p = __s.point; let __w = &mut __s.variables[..];";
         // Whatever is moved out must go before the rest is borrowed.
         for is_borrowed in [false, true] {
-            let has_borrowed = saved.iter().any(|(_, storage)| *storage == Storage::Borrowed);
-            self.out += if is_borrowed && has_borrowed { "let __w = &*__w;" } else { "" };
-            for (position, (slot, storage)) in
-                saved.iter().enumerate().filter(|(_, saved)| (saved.1 == Storage::Borrowed) == is_borrowed)
+            let has_borrowed = saved
+                .iter()
+                .any(|(_, storage)| *storage == Storage::Borrowed);
+            self.out += if is_borrowed && has_borrowed {
+                "let __w = &*__w;"
+            } else {
+                ""
+            };
+            for (position, (slot, storage)) in saved
+                .iter()
+                .enumerate()
+                .filter(|(_, saved)| (saved.1 == Storage::Borrowed) == is_borrowed)
             {
-                let _ =
-                    write!(self.out, "__{slot} = {};", element("__w", position, *storage, Storage::Owned));
+                let _ = write!(
+                    self.out,
+                    "__{slot} = {};",
+                    element("__w", position, *storage, Storage::Owned)
+                );
             }
         }
         self.out += "}\n'__stop: loop {\n";
         self.block(&self.function.body);
-        let placeholders: Vec<&str> =
-            self.slots.slots[..incoming].iter().map(|slot| slot.storage.placeholder()).collect();
-        let resume = format!("__f{MARK}{}(__m, __Some(__s), {})", id.0, placeholders.join(", "));
+        let placeholders: Vec<&str> = self.slots.slots[..incoming]
+            .iter()
+            .map(|slot| slot.storage.placeholder())
+            .collect();
+        let resume = format!(
+            "__f{MARK}{}(__m, __Some(__s), {})",
+            id.0,
+            placeholders.join(", ")
+        );
         let variables: Vec<String> = saved
             .iter()
             .map(|(slot, storage)| convert(&format!("__{slot}"), *storage, Storage::Owned))

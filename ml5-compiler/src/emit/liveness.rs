@@ -26,7 +26,11 @@ impl Set {
             self.0.resize(word + 1, 0);
         }
         let was_present = self.0[word] & bit != 0;
-        self.0[word] = if present { self.0[word] | bit } else { self.0[word] & !bit };
+        self.0[word] = if present {
+            self.0[word] | bit
+        } else {
+            self.0[word] & !bit
+        };
         was_present
     }
 
@@ -52,7 +56,13 @@ impl<'f> Liveness<'f> {
         walk(&function.body, &mut |stmt| statements.push(stmt));
         let (mut locals, mut numbers) = (Vec::new(), HashMap::new());
         let defined = statements.iter().filter_map(|stmt| stmt.defines());
-        for local in function.captures.iter().chain(&function.params).copied().chain(defined) {
+        for local in function
+            .captures
+            .iter()
+            .chain(&function.params)
+            .copied()
+            .chain(defined)
+        {
             numbers.entry(local).or_insert_with(|| {
                 locals.push(local);
                 locals.len() - 1
@@ -69,7 +79,12 @@ impl<'f> Liveness<'f> {
         let after_label = vec![Set::default(); function.labels];
         liveness.backward(
             &function.body,
-            &mut Pass { next: count, live: Set::default(), after_label, captures: function.captures.len() },
+            &mut Pass {
+                next: count,
+                live: Set::default(),
+                after_label,
+                captures: function.captures.len(),
+            },
         );
         liveness
     }

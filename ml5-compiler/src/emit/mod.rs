@@ -62,8 +62,16 @@ pub fn emit(module: &mut Module, context: &Context) -> String {
         .functions
         .iter()
         .zip(styles)
-        .map(|(function, style)| Convention { style, storage: slots::parameter_storage(module, function) });
-    let mut emitter = Emitter { conventions: conventions.collect(), module, context, shapes: HashMap::new() };
+        .map(|(function, style)| Convention {
+            style,
+            storage: slots::parameter_storage(module, function),
+        });
+    let mut emitter = Emitter {
+        conventions: conventions.collect(),
+        module,
+        context,
+        shapes: HashMap::new(),
+    };
     let live = reach::live(module);
     let mut texts = vec![String::new(); module.functions.len()];
     let mut signatures = texts.clone();
@@ -75,16 +83,30 @@ pub fn emit(module: &mut Module, context: &Context) -> String {
     shapes.sort_by_key(|(_, index)| **index);
     let shapes: Vec<String> = shapes.into_iter().map(|(text, _)| text.clone()).collect();
     let seals = seals::identities(module, context.definitions);
-    let (digests, seal_digests) =
-        digest::digests(module, &texts, &signatures, &shapes, &context.imports, &seals);
+    let (digests, seal_digests) = digest::digests(
+        module,
+        &texts,
+        &signatures,
+        &shapes,
+        &context.imports,
+        &seals,
+    );
     let senders = reach::senders(module, &live);
     let mut out: String = PREAMBLE.into();
     let mut codes = Vec::new();
     for id in reach::built(module, &live, context.built_worlds) {
         let is_built = reach::is_built(&module.functions[id.0], context.built_worlds);
-        out += &if is_built { std::mem::take(&mut texts[id.0]) } else { emitter.stub(id) };
+        out += &if is_built {
+            std::mem::take(&mut texts[id.0])
+        } else {
+            emitter.stub(id)
+        };
         out += &emitter.entry(id, &signatures[id.0], &digests[id.0], &senders[id.0]);
-        codes.extend(module.functions[id.0].is_shipped().then(|| format!("&__c{}", id.0)));
+        codes.extend(
+            module.functions[id.0]
+                .is_shipped()
+                .then(|| format!("&__c{}", id.0)),
+        );
     }
     for (index, text) in shapes.iter().enumerate() {
         out += &format!("static __h{index}: __H = __H::new({text:?});\n");

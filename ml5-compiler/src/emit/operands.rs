@@ -35,7 +35,11 @@ pub fn convert_step(call: String, from: Rep, to: Rep) -> String {
         (Rep::Boxed, Rep::Real) => "__V::into_real",
         _ => &format!(
             "|__x| {}",
-            convert("__x", Storage::of(from, Storage::Owned), Storage::of(to, Storage::Owned))
+            convert(
+                "__x",
+                Storage::of(from, Storage::Owned),
+                Storage::of(to, Storage::Owned)
+            )
         ),
     };
     format!("{call}.map({conversion})")
@@ -58,13 +62,20 @@ impl Writer<'_, '_> {
         if (held, wanted) != (Storage::Owned, Storage::Owned) {
             return convert(&format!("__{slot}"), held, wanted);
         }
-        let mentions =
-            self.liveness.statements[self.index].atoms().iter().filter(|other| **other == atom).count();
+        let mentions = self.liveness.statements[self.index]
+            .atoms()
+            .iter()
+            .filter(|other| **other == atom)
+            .count();
         let is_last = mentions == 1 && self.liveness.dying[self.index].contains(&number);
         format!("__{slot}.{}()", if is_last { "take" } else { "clone" })
     }
 
-    pub(super) fn atoms(&self, atoms: &[Atom], wanted: impl IntoIterator<Item = Storage>) -> String {
+    pub(super) fn atoms(
+        &self,
+        atoms: &[Atom],
+        wanted: impl IntoIterator<Item = Storage>,
+    ) -> String {
         atoms
             .iter()
             .zip(wanted)
@@ -75,7 +86,9 @@ impl Writer<'_, '_> {
 
     /// An operand whose method is called, which borrows it without being asked.
     fn receiver(&self, atom: Atom) -> String {
-        self.atom(atom, Storage::Borrowed).trim_start_matches('&').into()
+        self.atom(atom, Storage::Borrowed)
+            .trim_start_matches('&')
+            .into()
     }
 
     fn all(&self, atoms: &[Atom], wanted: Storage) -> String {
@@ -83,11 +96,21 @@ impl Writer<'_, '_> {
     }
 
     fn primitive_arguments(&self, signature: &Signature, atoms: &[Atom]) -> String {
-        self.atoms(atoms, signature.params.iter().map(|rep| Storage::of(*rep, Storage::Borrowed)))
+        self.atoms(
+            atoms,
+            signature
+                .params
+                .iter()
+                .map(|rep| Storage::of(*rep, Storage::Borrowed)),
+        )
     }
 
     fn shape(&mut self, ty: &Type) -> String {
-        self.emitter.shape(shape_text(ty, &ty.variables(), self.emitter.context.definitions))
+        self.emitter.shape(shape_text(
+            ty,
+            &ty.variables(),
+            self.emitter.context.definitions,
+        ))
     }
 
     pub(super) fn op(&mut self, op: &Op, atoms: &[Atom], wanted: Storage) -> String {
@@ -99,45 +122,87 @@ impl Writer<'_, '_> {
             Op::Text(text) => (format!("__P::text({text:?})"), Owned),
             Op::Bytes(bytes) => (format!("__P::bytes(b\"{}\")", bytes.escape_ascii()), Owned),
             Op::Node(tag) if atoms.len() <= 3 => (
-                format!("__V::small({tag}, {}{})", self.all(atoms, Owned), ", __U".repeat(3 - atoms.len())),
+                format!(
+                    "__V::small({tag}, {}{})",
+                    self.all(atoms, Owned),
+                    ", __U".repeat(3 - atoms.len())
+                ),
                 Owned,
             ),
-            Op::Node(tag) => (format!("__V::large({tag}, &mut [{}])", self.all(atoms, Owned)), Owned),
-            Op::Field(index) => (format!("{}.field({index})", self.receiver(atoms[0])), Borrowed),
+            Op::Node(tag) => (
+                format!("__V::large({tag}, &mut [{}])", self.all(atoms, Owned)),
+                Owned,
+            ),
+            Op::Field(index) => (
+                format!("{}.field({index})", self.receiver(atoms[0])),
+                Borrowed,
+            ),
             Op::Primitive(signature) => (
-                format!("__P::{}({})", signature.function, self.primitive_arguments(signature, atoms)),
+                format!(
+                    "__P::{}({})",
+                    signature.function,
+                    self.primitive_arguments(signature, atoms)
+                ),
                 Storage::of(signature.result, Owned),
             ),
             Op::Closure(function) => {
-                let constructor = if self.emitter.module.functions[function.0].role == Role::Closure {
+                let constructor = if self.emitter.module.functions[function.0].role == Role::Closure
+                {
                     "closure(&__e"
                 } else {
                     "portable(&__c"
                 };
-                (format!("__V::{constructor}{MARK}{}, &mut [{}])", function.0, self.all(atoms, Owned)), Owned)
+                (
+                    format!(
+                        "__V::{constructor}{MARK}{}, &mut [{}])",
+                        function.0,
+                        self.all(atoms, Owned)
+                    ),
+                    Owned,
+                )
             }
-            Op::Seal(seal) => {
-                (format!("__V::seal(&__l{MARK}{}, &mut [{}])", seal.0, self.all(atoms, Owned)), Owned)
-            }
-            Op::Hidden(Hidden::Shape(ty)) => {
-                (format!("{}.argument(&[{}])", self.shape(ty), self.all(atoms, Borrowed)), Owned)
-            }
-            Op::Hidden(Hidden::Here) => ("__m.here()".into(), Owned),
-            Op::Hidden(Hidden::Address(World::Named(name))) => {
-                (format!("__m.address({}, {name:?})", self.all(atoms, Borrowed)), Owned)
-            }
-            Op::FreshExceptionId(name) => (format!("__P::fresh_exception_id({name:?})"), Int),
-            Op::DeclaredExceptionId(name) => {
-                (format!("__P::exception_id(&[__MODULE, {:?}])", format!("::{name}")), Int)
-            }
-            Op::ImportedExceptionId(index) => {
-                (format!("__P::exception_id(&[__import{MARK}{index}_path()])"), Int)
-            }
-            Op::Exception(name, ty) => (
-                format!("__P::exception({name:?}, &{}, {})", self.shape(ty), self.atoms(atoms, [Int, Owned])),
+            Op::Seal(seal) => (
+                format!(
+                    "__V::seal(&__l{MARK}{}, &mut [{}])",
+                    seal.0,
+                    self.all(atoms, Owned)
+                ),
                 Owned,
             ),
-            Op::Payload => (format!("__P::payload({})", self.all(atoms, Borrowed)), Owned),
+            Op::Hidden(Hidden::Shape(ty)) => (
+                format!(
+                    "{}.argument(&[{}])",
+                    self.shape(ty),
+                    self.all(atoms, Borrowed)
+                ),
+                Owned,
+            ),
+            Op::Hidden(Hidden::Here) => ("__m.here()".into(), Owned),
+            Op::Hidden(Hidden::Address(World::Named(name))) => (
+                format!("__m.address({}, {name:?})", self.all(atoms, Borrowed)),
+                Owned,
+            ),
+            Op::FreshExceptionId(name) => (format!("__P::fresh_exception_id({name:?})"), Int),
+            Op::DeclaredExceptionId(name) => (
+                format!("__P::exception_id(&[__MODULE, {:?}])", format!("::{name}")),
+                Int,
+            ),
+            Op::ImportedExceptionId(index) => (
+                format!("__P::exception_id(&[__import{MARK}{index}_path()])"),
+                Int,
+            ),
+            Op::Exception(name, ty) => (
+                format!(
+                    "__P::exception({name:?}, &{}, {})",
+                    self.shape(ty),
+                    self.atoms(atoms, [Int, Owned])
+                ),
+                Owned,
+            ),
+            Op::Payload => (
+                format!("__P::payload({})", self.all(atoms, Borrowed)),
+                Owned,
+            ),
             Op::Catch => ("__m.catch()".into(), Owned),
         };
         convert(&code, held, wanted)
@@ -145,12 +210,17 @@ impl Writer<'_, '_> {
 
     /// The condition under which a test fails.
     pub(super) fn failure(&mut self, test: &Test, atoms: &[Atom]) -> String {
-        let subject =
-            if let Test::Int(_) = test { self.atom(atoms[0], Storage::Int) } else { self.receiver(atoms[0]) };
+        let subject = if let Test::Int(_) = test {
+            self.atom(atoms[0], Storage::Int)
+        } else {
+            self.receiver(atoms[0])
+        };
         match test {
             Test::Int(value) => format!("{subject} != {value}i64"),
             Test::Text(text) => format!("{subject}.text() != {text:?}"),
-            Test::Bytes(bytes) => format!("{subject}.bytes()[..] != b\"{}\"[..]", bytes.escape_ascii()),
+            Test::Bytes(bytes) => {
+                format!("{subject}.bytes()[..] != b\"{}\"[..]", bytes.escape_ascii())
+            }
             Test::Bare(tag) => format!("!{subject}.is_bare({tag})"),
             Test::AnyNode => format!("!{subject}.is_node()"),
             Test::Tag(tag) => format!("{subject}.tag() != {tag}"),
@@ -192,7 +262,10 @@ impl Writer<'_, '_> {
                 self.all(&args[..1], Borrowed),
                 self.all(&args[1..], Owned)
             ),
-            Callee::Get { block, has_address: true } => {
+            Callee::Get {
+                block,
+                has_address: true,
+            } => {
                 format!(
                     "__m.get(&__c{MARK}{}, {}, &mut [{}])",
                     block.0,
@@ -200,7 +273,10 @@ impl Writer<'_, '_> {
                     self.all(&args[2..], Owned)
                 )
             }
-            Callee::Get { block, has_address: false } => {
+            Callee::Get {
+                block,
+                has_address: false,
+            } => {
                 format!(
                     "__m.get_named(&__c{MARK}{}, {}, &mut [{}])",
                     block.0,
@@ -208,7 +284,11 @@ impl Writer<'_, '_> {
                     self.all(&args[1..], Owned)
                 )
             }
-            Callee::Unseal(seal) => format!("__m.unseal(&__l{MARK}{}, {})", seal.0, self.all(args, Borrowed)),
+            Callee::Unseal(seal) => format!(
+                "__m.unseal(&__l{MARK}{}, {})",
+                seal.0,
+                self.all(args, Borrowed)
+            ),
             // An unoptimized frame grows with its variables and statements.
             Callee::Spend => format!(
                 "__m.spend({})",

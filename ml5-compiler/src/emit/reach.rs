@@ -25,28 +25,43 @@ fn reachable(
             pending.extend(references(&module.functions[id.0]));
         }
     }
-    module.order.iter().copied().filter(|id| is_reached[id.0]).collect()
+    module
+        .order
+        .iter()
+        .copied()
+        .filter(|id| is_reached[id.0])
+        .collect()
 }
 
 /// A `get` that nothing reaches is open to no peer.
 pub fn live(module: &Module) -> Vec<FunctionId> {
-    let entries =
-        module.order.iter().copied().filter(|id| matches!(module.functions[id.0].role, Role::Entry(..)));
+    let entries = module
+        .order
+        .iter()
+        .copied()
+        .filter(|id| matches!(module.functions[id.0].role, Role::Entry(..)));
     reachable(module, entries.collect(), |_| true)
 }
 
 pub fn is_built(function: &Function, worlds: Option<&[Name]>) -> bool {
-    worlds.zip(function.named_world()).is_none_or(|(worlds, world)| worlds.contains(world))
+    worlds
+        .zip(function.named_world())
+        .is_none_or(|(worlds, world)| worlds.contains(world))
 }
 
 /// The functions that a build for `worlds` needs, in full or as stubs.
 pub fn built(module: &Module, live: &[FunctionId], worlds: Option<&[Name]>) -> Vec<FunctionId> {
-    let roots = live.iter().copied().filter(|id| match &module.functions[id.0].role {
-        Role::Entry(..) | Role::Portable(_) => true,
-        Role::Block(_) => is_built(&module.functions[id.0], worlds),
-        Role::Known | Role::Closure => false,
-    });
-    reachable(module, roots.collect(), |function| is_built(function, worlds))
+    let roots = live
+        .iter()
+        .copied()
+        .filter(|id| match &module.functions[id.0].role {
+            Role::Entry(..) | Role::Portable(_) => true,
+            Role::Block(_) => is_built(&module.functions[id.0], worlds),
+            Role::Known | Role::Closure => false,
+        });
+    reachable(module, roots.collect(), |function| {
+        is_built(function, worlds)
+    })
 }
 
 /// For each function, the worlds at which code that mentions it can run. A valid function that is
@@ -62,7 +77,10 @@ pub fn senders(module: &Module, live: &[FunctionId]) -> Vec<Worlds> {
             (None, _) => None,
         };
         for used in references(function) {
-            let merged = senders[used.0].as_ref().zip(runs_at.as_ref()).map(|(old, new)| old | new);
+            let merged = senders[used.0]
+                .as_ref()
+                .zip(runs_at.as_ref())
+                .map(|(old, new)| old | new);
             if std::mem::replace(&mut senders[used.0], merged) != senders[used.0] {
                 pending.push(used);
             }

@@ -21,33 +21,83 @@ pub fn identities(module: &Module, definitions: &TypeDefs) -> Vec<Identity> {
         // A caller's digest has the code of the function that it calls, and its signature has the
         // handle's type. If that is the function's whole type, any captures that pass are right for it.
         let is_settled = seal.functions.len() == 1
-            && !seal.params.iter().any(|param| matches!(param, Param::Type(_)))
-            && !module.seals.iter().any(|outer| outer.is_used && outer.contents.contains(&seal.local));
-        let typed = if is_settled { std::slice::from_ref(&seal.local) } else { &seal.contents };
-        let layout = format!("{:?} {}", positions(module, seal), shapes(module, typed, definitions));
-        Identity { layout, enters_digests: !is_settled }
+            && !seal
+                .params
+                .iter()
+                .any(|param| matches!(param, Param::Type(_)))
+            && !module
+                .seals
+                .iter()
+                .any(|outer| outer.is_used && outer.contents.contains(&seal.local));
+        let typed = if is_settled {
+            std::slice::from_ref(&seal.local)
+        } else {
+            &seal.contents
+        };
+        let layout = format!(
+            "{:?} {}",
+            positions(module, seal),
+            shapes(module, typed, definitions)
+        );
+        Identity {
+            layout,
+            enters_digests: !is_settled,
+        }
     };
-    module.seals.iter().map(|seal| if seal.is_used { identity(seal) } else { Identity::default() }).collect()
+    module
+        .seals
+        .iter()
+        .map(|seal| {
+            if seal.is_used {
+                identity(seal)
+            } else {
+                Identity::default()
+            }
+        })
+        .collect()
 }
 
 /// Where in the seal each function finds each of its captures.
 fn positions(module: &Module, seal: &Seal) -> Vec<Vec<Option<usize>>> {
     let position = |capture: &LocalId| seal.contents.iter().position(|local| local == capture);
-    seal.functions.iter().map(|id| module.functions[id.0].captures.iter().map(position).collect()).collect()
+    seal.functions
+        .iter()
+        .map(|id| {
+            module.functions[id.0]
+                .captures
+                .iter()
+                .map(position)
+                .collect()
+        })
+        .collect()
 }
 
 fn shapes(module: &Module, locals: &[LocalId], definitions: &TypeDefs) -> String {
-    let types: Vec<Option<&Type>> =
-        locals.iter().map(|local| module.locals[local.0].typed.as_ref().map(|(_, ty)| ty)).collect();
-    let params: Vec<TypeVar> = types.iter().flatten().flat_map(|ty| ty.variables()).collect();
+    let types: Vec<Option<&Type>> = locals
+        .iter()
+        .map(|local| module.locals[local.0].typed.as_ref().map(|(_, ty)| ty))
+        .collect();
+    let params: Vec<TypeVar> = types
+        .iter()
+        .flatten()
+        .flat_map(|ty| ty.variables())
+        .collect();
     signature_text(&types, &params, definitions)
 }
 
 /// The seals among some captures, as the items of an array.
 pub fn among(module: &Module, captures: &[LocalId]) -> String {
-    let index =
-        |capture: &LocalId| module.seals.iter().position(|seal| seal.is_used && seal.local == *capture);
-    captures.iter().filter_map(index).map(|index| format!("&__seal{index}, ")).collect()
+    let index = |capture: &LocalId| {
+        module
+            .seals
+            .iter()
+            .position(|seal| seal.is_used && seal.local == *capture)
+    };
+    captures
+        .iter()
+        .filter_map(index)
+        .map(|index| format!("&__seal{index}, "))
+        .collect()
 }
 
 pub fn entry(module: &Module, index: usize, digest: &Digest) -> String {

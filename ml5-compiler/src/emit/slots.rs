@@ -38,8 +38,13 @@ impl Storage {
 /// A loop owns any parameter that a turn gives a new value.
 fn borrowed_locals(module: &Module, function: &Function) -> HashSet<LocalId> {
     let is_boxed = |local: &LocalId| module.locals[local.0].rep == Rep::Boxed;
-    let mut parameters: Vec<LocalId> =
-        function.captures.iter().chain(&function.params).copied().filter(is_boxed).collect();
+    let mut parameters: Vec<LocalId> = function
+        .captures
+        .iter()
+        .chain(&function.params)
+        .copied()
+        .filter(is_boxed)
+        .collect();
     if matches!(function.role, Role::Entry(..) | Role::Block(_)) {
         parameters.retain(|local| *local == BINDINGS);
     }
@@ -47,13 +52,20 @@ fn borrowed_locals(module: &Module, function: &Function) -> HashSet<LocalId> {
         let mut borrowed: HashSet<LocalId> = parameters.iter().copied().collect();
         let before = parameters.len();
         walk(&function.body, &mut |stmt| {
-            let is_borrowed = |atom: &Atom| atom.local().is_some_and(|local| borrowed.contains(&local));
+            let is_borrowed =
+                |atom: &Atom| atom.local().is_some_and(|local| borrowed.contains(&local));
             match stmt {
-                Stmt::Let(local, Op::Field(_), atoms) if is_boxed(local) && is_borrowed(&atoms[0]) => {
+                Stmt::Let(local, Op::Field(_), atoms)
+                    if is_boxed(local) && is_borrowed(&atoms[0]) =>
+                {
                     _ = borrowed.insert(*local)
                 }
                 Stmt::Loop(atoms) => {
-                    for (param, _) in function.params.iter().zip(atoms).filter(|(_, atom)| !is_borrowed(atom))
+                    for (param, _) in function
+                        .params
+                        .iter()
+                        .zip(atoms)
+                        .filter(|(_, atom)| !is_borrowed(atom))
                     {
                         parameters.retain(|local| local != param);
                     }
@@ -70,13 +82,22 @@ fn borrowed_locals(module: &Module, function: &Function) -> HashSet<LocalId> {
 fn storage(module: &Module, borrowed: &HashSet<LocalId>, local: LocalId) -> Storage {
     Storage::of(
         module.locals[local.0].rep,
-        if borrowed.contains(&local) { Storage::Borrowed } else { Storage::Owned },
+        if borrowed.contains(&local) {
+            Storage::Borrowed
+        } else {
+            Storage::Owned
+        },
     )
 }
 
 pub fn parameter_storage(module: &Module, function: &Function) -> Vec<Storage> {
     let borrowed = borrowed_locals(module, function);
-    function.captures.iter().chain(&function.params).map(|local| storage(module, &borrowed, *local)).collect()
+    function
+        .captures
+        .iter()
+        .chain(&function.params)
+        .map(|local| storage(module, &borrowed, *local))
+        .collect()
 }
 
 pub struct Slot {
@@ -94,28 +115,50 @@ pub struct Slots {
 
 impl Slots {
     /// `resumes` holds the indices of the statements that can be resumed, in order.
-    pub fn assign(module: &Module, function: &Function, liveness: &Liveness, resumes: &[usize]) -> Slots {
+    pub fn assign(
+        module: &Module,
+        function: &Function,
+        liveness: &Liveness,
+        resumes: &[usize],
+    ) -> Slots {
         let borrowed = borrowed_locals(module, function);
         let incoming = function.captures.len() + function.params.len();
         // Jumps only go forwards, so a local lives from its first assignment to its last use.
         let mut ends = vec![0; liveness.locals.len()];
-        for (index, stmt) in
-            liveness.statements.iter().enumerate().filter(|(index, _)| !liveness.is_dead(*index))
+        for (index, stmt) in liveness
+            .statements
+            .iter()
+            .enumerate()
+            .filter(|(index, _)| !liveness.is_dead(*index))
         {
-            liveness.dying[index].iter().for_each(|local| ends[*local] = index);
+            liveness.dying[index]
+                .iter()
+                .for_each(|local| ends[*local] = index);
             if let Stmt::Loop(_) = stmt {
                 ends[..function.captures.len()].fill(index);
             }
         }
         let spans_resume = |first: usize, end: usize| {
-            resumes.get(resumes.partition_point(|point| *point < first)).is_some_and(|point| *point < end)
+            resumes
+                .get(resumes.partition_point(|point| *point < first))
+                .is_some_and(|point| *point < end)
         };
         let storage_of = |number: usize| storage(module, &borrowed, liveness.locals[number]);
         let mut slots: Vec<Slot> = (0..incoming)
-            .map(|number| Slot { storage: storage_of(number), is_saved: spans_resume(0, ends[number]) })
+            .map(|number| Slot {
+                storage: storage_of(number),
+                is_saved: spans_resume(0, ends[number]),
+            })
             .collect();
-        let mut assigned: Vec<usize> =
-            (0..ends.len()).map(|number| if number < incoming { number } else { usize::MAX }).collect();
+        let mut assigned: Vec<usize> = (0..ends.len())
+            .map(|number| {
+                if number < incoming {
+                    number
+                } else {
+                    usize::MAX
+                }
+            })
+            .collect();
         let mut free: [Vec<usize>; 4] = Default::default();
         for (index, stmt) in liveness.statements.iter().enumerate() {
             if let Some(number) = stmt.defines().map(|local| liveness.number(local))
@@ -124,7 +167,10 @@ impl Slots {
             {
                 let storage = storage_of(number);
                 assigned[number] = free[storage as usize].pop().unwrap_or_else(|| {
-                    slots.push(Slot { storage, is_saved: false });
+                    slots.push(Slot {
+                        storage,
+                        is_saved: false,
+                    });
                     slots.len() - 1
                 });
                 slots[assigned[number]].is_saved |= spans_resume(index, ends[number]);

@@ -9,7 +9,10 @@ use crate::ir::{Atom, Callee, Dest, Label, Stmt, walk};
 
 /// What to do once an exception has been raised.
 fn propagate(handler: Option<Label>) -> String {
-    handler.map_or_else(|| "return __Err(__Stop)".into(), |label| format!("break '__{}", label.0))
+    handler.map_or_else(
+        || "return __Err(__Stop)".into(),
+        |label| format!("break '__{}", label.0),
+    )
 }
 
 fn size(body: &[Stmt]) -> usize {
@@ -31,7 +34,12 @@ impl Writer<'_, '_> {
         // What follows a call must run whether the function made it or was resumed from it.
         let mut sequel = String::new();
         for stmt in body {
-            let end = self.index + if let Stmt::Block(_, inner) = stmt { 1 + size(inner) } else { 1 };
+            let end = self.index
+                + if let Stmt::Block(_, inner) = stmt {
+                    1 + size(inner)
+                } else {
+                    1
+                };
             let has_points = self.resumes.get(passed).is_some_and(|resume| *resume < end);
             let is_entered = has_points && matches!(stmt, Stmt::Block(..));
             // Past a block's last point, nothing is being skipped to.
@@ -44,7 +52,11 @@ impl Writer<'_, '_> {
                 passed = self.points_before(end);
             }
             if let Stmt::Block(label, inner) = stmt {
-                self.out += if is_entered && std::mem::take(&mut is_guarded) { "}\n" } else { "" };
+                self.out += if is_entered && std::mem::take(&mut is_guarded) {
+                    "}\n"
+                } else {
+                    ""
+                };
                 let _ = writeln!(self.out, "'__{}: {{", label.0);
                 if is_entered && passed < last_point {
                     let _ = writeln!(self.out, "if __p > {passed} {{ break '__{} }}", label.0);
@@ -57,7 +69,11 @@ impl Writer<'_, '_> {
             let code = self.statement(stmt, has_points.then_some(passed));
             self.out += &code;
             sequel = self.sequel(stmt, has_points.then_some(passed));
-            self.out += if has_points && std::mem::take(&mut is_guarded) { "}\n" } else { "\n" };
+            self.out += if has_points && std::mem::take(&mut is_guarded) {
+                "}\n"
+            } else {
+                "\n"
+            };
             self.index += 1;
         }
     }
@@ -71,15 +87,27 @@ impl Writer<'_, '_> {
                 Some((slot, storage)) => format!("__{slot} = {};", self.op(op, atoms, storage)),
                 None => self.op(op, atoms, Storage::Owned) + ";",
             },
-            Stmt::Call { dest: Dest::Tail, callee, args, .. } => {
+            Stmt::Call {
+                dest: Dest::Tail,
+                callee,
+                args,
+                ..
+            } => {
                 let (call, rep) = self.call(callee, args);
                 format!("return {};", convert_step(call, rep, self.function.result))
             }
-            Stmt::Call { callee, args, handler, .. } => {
-                self.call_statement(stmt, callee, args, *handler, point)
-            }
+            Stmt::Call {
+                callee,
+                args,
+                handler,
+                ..
+            } => self.call_statement(stmt, callee, args, *handler, point),
             Stmt::Require(test, atoms, label) => {
-                format!("if {} {{ break '__{} }}", self.failure(test, atoms), label.0)
+                format!(
+                    "if {} {{ break '__{} }}",
+                    self.failure(test, atoms),
+                    label.0
+                )
             }
             Stmt::Break(label) => format!("break '__{};", label.0),
             Stmt::Return(atom) => format!(
@@ -88,13 +116,19 @@ impl Writer<'_, '_> {
             ),
             Stmt::Loop(atoms) => self.next_turn(atoms),
             Stmt::Raise(atom, handler) => {
-                format!("__m.raise({}); {};", self.atom(*atom, Storage::Borrowed), propagate(*handler))
+                format!(
+                    "__m.raise({}); {};",
+                    self.atom(*atom, Storage::Borrowed),
+                    propagate(*handler)
+                )
             }
         }
     }
 
     fn result_slot(&self, stmt: &Stmt) -> Option<(usize, Storage)> {
-        let local = stmt.defines().filter(|_| self.liveness.is_read[self.index])?;
+        let local = stmt
+            .defines()
+            .filter(|_| self.liveness.is_read[self.index])?;
         let slot = self.slots.assigned[self.liveness.number(local)];
         Some((slot, self.slots.slots[slot].storage))
     }
@@ -114,17 +148,27 @@ impl Writer<'_, '_> {
             |point| {
                 // The runtime's `Point`.
                 let position = result.map_or(0, |(slot, _)| {
-                    self.slots.slots[..=slot].iter().filter(|slot| slot.is_saved).count()
+                    self.slots.slots[..=slot]
+                        .iter()
+                        .filter(|slot| slot.is_saved)
+                        .count()
                 });
-                let point = point as u64 | (position as u64) << 32 | u64::from(handler.is_some()) << 63;
-                let caught = handler.map(|_| format!("if __m.is_raising() {{ {} }}", propagate(handler)));
-                format!("{} __p = {point:#x}; break '__stop", caught.unwrap_or_default())
+                let point =
+                    point as u64 | (position as u64) << 32 | u64::from(handler.is_some()) << 63;
+                let caught =
+                    handler.map(|_| format!("if __m.is_raising() {{ {} }}", propagate(handler)));
+                format!(
+                    "{} __p = {point:#x}; break '__stop",
+                    caught.unwrap_or_default()
+                )
             },
         );
         match result {
             Some((slot, storage)) => {
                 let result = convert("__x", Storage::of(rep, Storage::Owned), storage);
-                format!("__{slot} = match {call} {{ __Ok(__x) => {result}, _ => {{ {stopped} }} }};")
+                format!(
+                    "__{slot} = match {call} {{ __Ok(__x) => {result}, _ => {{ {stopped} }} }};"
+                )
             }
             None if matches!(callee, Callee::Spend) => format!("if {call} {{ {stopped} }}"),
             None => format!("if {call}.is_err() {{ {stopped} }}"),
@@ -135,16 +179,36 @@ impl Writer<'_, '_> {
     /// last use, which must not be kept alive across a wait.
     fn sequel(&self, stmt: &Stmt, point: Option<usize>) -> String {
         let mut code = match (stmt, point) {
-            (Stmt::Call { handler: Some(label), .. }, Some(point)) => {
-                format!("if __p == {point} && __m.is_raising() {{ break '__{} }}", label.0)
+            (
+                Stmt::Call {
+                    handler: Some(label),
+                    ..
+                },
+                Some(point),
+            ) => {
+                format!(
+                    "if __p == {point} && __m.is_raising() {{ break '__{} }}",
+                    label.0
+                )
             }
-            (Stmt::Let(..) | Stmt::Call { dest: Dest::Local(_) | Dest::Discard, .. }, _) => String::new(),
+            (
+                Stmt::Let(..)
+                | Stmt::Call {
+                    dest: Dest::Local(_) | Dest::Discard,
+                    ..
+                },
+                _,
+            ) => String::new(),
             _ => return String::new(),
         };
 
         for number in &self.liveness.dying[self.index] {
             let slot = self.slots.assigned[*number];
-            if self.slots.slots.get(slot).is_some_and(|slot| slot.is_saved && slot.storage == Storage::Owned)
+            if self
+                .slots
+                .slots
+                .get(slot)
+                .is_some_and(|slot| slot.is_saved && slot.storage == Storage::Owned)
             {
                 let _ = write!(code, "__{slot} = __U;");
             }
@@ -156,7 +220,10 @@ impl Writer<'_, '_> {
         let slots = (self.function.captures.len()..).zip(atoms);
         let (targets, values): (String, String) = slots
             .map(|(slot, atom)| {
-                (format!("__{slot},"), self.atom(*atom, self.slots.slots[slot].storage) + ",")
+                (
+                    format!("__{slot},"),
+                    self.atom(*atom, self.slots.slots[slot].storage) + ",",
+                )
             })
             .unzip();
         format!("({targets}) = ({values}); __p = 0; continue '__stop;")

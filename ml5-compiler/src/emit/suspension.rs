@@ -31,12 +31,14 @@ pub fn classify(module: &mut Module) -> Vec<Style> {
             size += 1;
             match stmt {
                 Stmt::Loop(_) => recurs = true,
-                Stmt::Call { callee: Callee::Known { function, .. }, .. } if !is_done[function.0] => {
-                    recurs = true
-                }
-                Stmt::Call { callee: Callee::Known { function, .. }, .. }
-                    if let Some(below) = heights[function.0] =>
-                {
+                Stmt::Call {
+                    callee: Callee::Known { function, .. },
+                    ..
+                } if !is_done[function.0] => recurs = true,
+                Stmt::Call {
+                    callee: Callee::Known { function, .. },
+                    ..
+                } if let Some(below) = heights[function.0] => {
                     height = height.max(below + 1);
                 }
                 Stmt::Call { callee, .. } => suspends |= may_suspend(callee, |_| false),
@@ -48,9 +50,16 @@ pub fn classify(module: &mut Module) -> Vec<Style> {
             heights[id.0] = Some(height);
             continue;
         }
-        styles[id.0] = if recurs && size <= LARGEST_HOT_FUNCTION { Style::Hot } else { Style::Resumable };
+        styles[id.0] = if recurs && size <= LARGEST_HOT_FUNCTION {
+            Style::Hot
+        } else {
+            Style::Resumable
+        };
         let function = &mut module.functions[id.0];
-        let mut payments = Payments { heights: &heights, paid_at: vec![true; function.labels] };
+        let mut payments = Payments {
+            heights: &heights,
+            paid_at: vec![true; function.labels],
+        };
         payments.add(&mut function.body, false);
     }
     styles
@@ -61,9 +70,11 @@ pub fn may_suspend(callee: &Callee, is_plain: impl Fn(FunctionId) -> bool) -> bo
         Callee::Known { function, .. } => !is_plain(*function),
         Callee::Primitive { suspends, .. } => *suspends,
         Callee::Unseal(_) => false,
-        Callee::Closure | Callee::Instantiate | Callee::Import(_) | Callee::Get { .. } | Callee::Spend => {
-            true
-        }
+        Callee::Closure
+        | Callee::Instantiate
+        | Callee::Import(_)
+        | Callee::Get { .. }
+        | Callee::Spend => true,
     }
 }
 
@@ -84,9 +95,12 @@ impl Payments<'_> {
                     paid = self.paid_at[label.0];
                     (false, None)
                 }
-                Stmt::Call { callee, handler, .. } => {
-                    (may_suspend(callee, |id| self.heights[id.0].is_some()), *handler)
-                }
+                Stmt::Call {
+                    callee, handler, ..
+                } => (
+                    may_suspend(callee, |id| self.heights[id.0].is_some()),
+                    *handler,
+                ),
                 Stmt::Loop(_) => (true, None),
                 Stmt::Require(_, _, label) | Stmt::Break(label) => (false, Some(*label)),
                 Stmt::Raise(_, handler) => (false, *handler),

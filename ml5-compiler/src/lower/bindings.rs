@@ -13,7 +13,9 @@ use crate::types::{Base, Type};
 
 fn hidden_params(params: &Params) -> Vec<Param> {
     let types = params.types.iter().map(|param| Param::Type(param.var));
-    types.chain(params.worlds.iter().copied().map(Param::World)).collect()
+    types
+        .chain(params.worlds.iter().copied().map(Param::World))
+        .collect()
 }
 
 impl<'p> Lowering<'p> {
@@ -28,8 +30,10 @@ impl<'p> Lowering<'p> {
         exceptions.sort_by_key(|var| exported.contains(var));
         for (index, var) in exceptions.iter().enumerate() {
             let name = &self.program[*var].name;
-            let shadowing =
-                exceptions[index + 1..].iter().filter(|later| self.program[**later].name == *name).count();
+            let shadowing = exceptions[index + 1..]
+                .iter()
+                .filter(|later| self.program[**later].name == *name)
+                .count();
             self.bound[var.0 as usize] =
                 Bound::DeclaredException(format!("{name}{}", "'".repeat(shadowing)).into());
         }
@@ -52,7 +56,12 @@ impl<'p> Lowering<'p> {
                 let result = self.exp(exp);
                 self.bind(*var, result);
             }
-            Binding::Value { params, pattern, value, .. } => {
+            Binding::Value {
+                params,
+                pattern,
+                value,
+                ..
+            } => {
                 let params = hidden_params(params);
                 if !params.is_empty() && self.depends_on(value, &params, false) {
                     return self.thunk(pattern, value);
@@ -61,7 +70,9 @@ impl<'p> Lowering<'p> {
                 self.match_pattern(pattern, operand, None);
             }
             Binding::Functions(params, functions) => self.functions(params, functions),
-            Binding::Unpack { hidden, var, value, .. } => {
+            Binding::Unpack {
+                hidden, var, value, ..
+            } => {
                 let package = self.value(value);
                 let fields = self.fields(&package, 2);
                 let address = self.atom(&fields[0]);
@@ -98,19 +109,32 @@ impl<'p> Lowering<'p> {
         let mut seal = None;
         let mut declared: Vec<(FunctionId, Vec<Operand>)> = Vec::new();
         for (var, lambda) in functions {
-            let types: Vec<&Type> = lambda.curried().map(|layer| &program[program[layer.param].ty]).collect();
-            let result =
-                lambda.curried().last().map_or(Rep::Boxed, |last| Rep::of(program[last.ty].children()[1]));
-            let id: FunctionId =
-                self.declare(Role::Known, Some(program[lambda.world].clone()), result, lambda.span);
-            declared.push((id, types.iter().map(|ty| self.add_argument(id, ty)).collect()));
+            let types: Vec<&Type> = lambda
+                .curried()
+                .map(|layer| &program[program[layer.param].ty])
+                .collect();
+            let result = lambda
+                .curried()
+                .last()
+                .map_or(Rep::Boxed, |last| Rep::of(program[last.ty].children()[1]));
+            let id: FunctionId = self.declare(
+                Role::Known,
+                Some(program[lambda.world].clone()),
+                result,
+                lambda.span,
+            );
+            declared.push((
+                id,
+                types.iter().map(|ty| self.add_argument(id, ty)).collect(),
+            ));
             let home = self.is_here(&program[lambda.world]).then(|| {
                 let seal = *seal.get_or_insert_with(|| self.new_seal(params, *var));
                 self.module.seals[seal.0].functions.push(id);
                 (seal, self.frames.len())
             });
             let widths: Vec<usize> = types.into_iter().map(width).collect();
-            self.bound[var.0 as usize] = Bound::Function(Rc::new(KnownFunction { id, widths, home }));
+            self.bound[var.0 as usize] =
+                Bound::Function(Rc::new(KnownFunction { id, widths, home }));
         }
         for ((_, lambda), (id, arguments)) in functions.iter().zip(declared) {
             self.define(id, self.is_here(&program[lambda.world]), |lowering| {
@@ -130,8 +154,10 @@ impl<'p> Lowering<'p> {
         let own: Vec<_> = params.types.iter().map(|param| param.var).collect();
         let ty = self.program[variable.ty].substitute(&own, &vec![void.clone(); own.len()]);
         let local = self.new_local(Rep::Boxed);
-        self.module.locals[local.0].typed =
-            Some((variable.name.clone(), Type::function(Type::Tuple([ty, void.clone()].into()), void)));
+        self.module.locals[local.0].typed = Some((
+            variable.name.clone(),
+            Type::function(Type::Tuple([ty, void.clone()].into()), void),
+        ));
         self.push(Stmt::Let(local, Op::Seal(id), Vec::new()));
         self.module.seals.push(Seal {
             local,
@@ -150,12 +176,31 @@ impl<'p> Lowering<'p> {
         let world = (!widths.is_empty()).then(|| program[variable.world].clone());
         let role = Role::Entry(format!("__export{index}"), hidden_params(&variable.params));
         let id = self.declare(role, world, Rep::Boxed, variable.span);
-        let types: Vec<TypeId> = variable.params.types.iter().map(|param| TypeId(param.var.0)).collect();
-        let worlds: Vec<WorldId> = variable.params.worlds.iter().map(|param| WorldId(param.0)).collect();
-        let instance =
-            Instance { var, types, worlds, ty: variable.ty, world: variable.world, span: variable.span };
+        let types: Vec<TypeId> = variable
+            .params
+            .types
+            .iter()
+            .map(|param| TypeId(param.var.0))
+            .collect();
+        let worlds: Vec<WorldId> = variable
+            .params
+            .worlds
+            .iter()
+            .map(|param| WorldId(param.0))
+            .collect();
+        let instance = Instance {
+            var,
+            types,
+            worlds,
+            ty: variable.ty,
+            world: variable.world,
+            span: variable.span,
+        };
         self.define(id, false, |lowering| {
-            let parameters = uncurried(&program[variable.ty]).0.into_iter().take(widths.len());
+            let parameters = uncurried(&program[variable.ty])
+                .0
+                .into_iter()
+                .take(widths.len());
             let given: Vec<Operand> = parameters.map(|ty| lowering.add_argument(id, ty)).collect();
             let prepared = match given.is_empty() {
                 true => Prepared::Done(lowering.variable(&instance)),

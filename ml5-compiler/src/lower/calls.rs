@@ -29,7 +29,12 @@ pub fn uncurried(mut ty: &Type) -> (Vec<&Type>, &Type) {
 impl<'p> Lowering<'p> {
     pub(super) fn call(&mut self, callee: Callee, args: Vec<Atom>, rep: Rep) -> Operand {
         let (result, handler) = (self.new_local(rep), self.frame().handler);
-        self.push(Stmt::Call { dest: Dest::Local(result), callee, args, handler });
+        self.push(Stmt::Call {
+            dest: Dest::Local(result),
+            callee,
+            args,
+            handler,
+        });
         result.into()
     }
 
@@ -46,9 +51,12 @@ impl<'p> Lowering<'p> {
             Prepared::Call(Callee::Known { function, .. }, args, _) if function == current => {
                 self.push(Stmt::Loop(args))
             }
-            Prepared::Call(callee, args, _) => {
-                self.push(Stmt::Call { dest: Dest::Tail, callee, args, handler: None })
-            }
+            Prepared::Call(callee, args, _) => self.push(Stmt::Call {
+                dest: Dest::Tail,
+                callee,
+                args,
+                handler: None,
+            }),
             Prepared::Done(result) => self.give(&result),
         }
     }
@@ -57,9 +65,13 @@ impl<'p> Lowering<'p> {
     pub(super) fn widths(&self, var: VarId) -> Option<Vec<usize>> {
         let variable = &self.program[var];
         match (&variable.origin, &self.bound[var.0 as usize]) {
-            (Origin::Primitive(_), _) => {
-                Some(uncurried(&self.program[variable.ty]).0.into_iter().map(width).collect())
-            }
+            (Origin::Primitive(_), _) => Some(
+                uncurried(&self.program[variable.ty])
+                    .0
+                    .into_iter()
+                    .map(width)
+                    .collect(),
+            ),
             (Origin::Import(_, callable), _) => Some(callable.arguments.clone()),
             (_, Bound::Function(known)) => Some(known.widths.clone()),
             _ => None,
@@ -70,15 +82,21 @@ impl<'p> Lowering<'p> {
     pub(super) fn application(&mut self, exp: &'p Exp) -> Prepared {
         let mut arguments = Vec::new();
         let mut head = exp;
-        while let Exp::Apply { function, argument, .. } = head {
+        while let Exp::Apply {
+            function, argument, ..
+        } = head
+        {
             arguments.push(argument);
             head = function;
         }
         let mut arguments = arguments.into_iter().rev();
         let mut prepared = match head {
             Exp::Value(Value::Var(instance)) if let Some(widths) = self.widths(instance.var) => {
-                let given: Vec<Operand> =
-                    arguments.by_ref().take(widths.len()).map(|argument| self.exp(argument)).collect();
+                let given: Vec<Operand> = arguments
+                    .by_ref()
+                    .take(widths.len())
+                    .map(|argument| self.exp(argument))
+                    .collect();
                 self.gather(instance, given)
             }
             _ => Prepared::Done(self.exp(head)),
@@ -90,8 +108,10 @@ impl<'p> Lowering<'p> {
                 Operand::Tuple(parts) if parts.len() == 2 => parts.to_vec(),
                 whole => vec![whole],
             };
-            let args: Vec<Atom> =
-                [function].into_iter().chain(parts.iter().map(|part| self.atom(part))).collect();
+            let args: Vec<Atom> = [function]
+                .into_iter()
+                .chain(parts.iter().map(|part| self.atom(part)))
+                .collect();
             prepared = Prepared::Call(Callee::Closure, args, Rep::Boxed);
         }
         prepared
@@ -108,35 +128,53 @@ impl<'p> Lowering<'p> {
         let program = self.program;
         let widths = self.widths(instance.var).unwrap_or_default();
         if given.len() == widths.len() {
-            let parts: Vec<Operand> =
-                given.iter().zip(widths).flat_map(|(argument, width)| self.spread(argument, width)).collect();
+            let parts: Vec<Operand> = given
+                .iter()
+                .zip(widths)
+                .flat_map(|(argument, width)| self.spread(argument, width))
+                .collect();
             return self.direct(instance, &parts);
         }
         let ty = &program[instance.ty];
-        Prepared::Done(self.closure(ty, &program[instance.world], instance.span, |lowering, id| {
-            given.push(lowering.add_argument(id, uncurried(ty).0[given.len()]));
-            let prepared = lowering.gather(instance, given);
-            lowering.complete_last(prepared);
-        }))
+        Prepared::Done(self.closure(
+            ty,
+            &program[instance.world],
+            instance.span,
+            |lowering, id| {
+                given.push(lowering.add_argument(id, uncurried(ty).0[given.len()]));
+                let prepared = lowering.gather(instance, given);
+                lowering.complete_last(prepared);
+            },
+        ))
     }
 
     pub(super) fn hidden_arguments(&self, instance: &Instance) -> Vec<(Param, Hidden)> {
         let (program, params) = (self.program, &self.program[instance.var].params);
         let types = params.types.iter().zip(&instance.types);
         let worlds = params.worlds.iter().zip(&instance.worlds);
-        let types = types.map(|(param, ty)| (Param::Type(param.var), Hidden::Shape(program[*ty].clone())));
+        let types =
+            types.map(|(param, ty)| (Param::Type(param.var), Hidden::Shape(program[*ty].clone())));
         types
-            .chain(worlds.map(|(param, world)| (Param::World(*param), self.hidden_address(&program[*world]))))
+            .chain(worlds.map(|(param, world)| {
+                (Param::World(*param), self.hidden_address(&program[*world]))
+            }))
             .collect()
     }
 
     fn atoms_for(&mut self, parts: &[Operand], reps: &[Rep]) -> Vec<Atom> {
-        parts.iter().zip(reps).map(|(part, rep)| self.atom_for(part, *rep)).collect()
+        parts
+            .iter()
+            .zip(reps)
+            .map(|(part, rep)| self.atom_for(part, *rep))
+            .collect()
     }
 
     fn direct(&mut self, instance: &Instance, parts: &[Operand]) -> Prepared {
         let program = self.program;
-        match (&program[instance.var].origin, self.bound[instance.var.0 as usize].clone()) {
+        match (
+            &program[instance.var].origin,
+            self.bound[instance.var.0 as usize].clone(),
+        ) {
             (Origin::Primitive(primitive), _) => self.primitive(primitive, instance, parts),
             (Origin::Import(index, callable), _) => {
                 let shapes = callable
@@ -149,39 +187,63 @@ impl<'p> Lowering<'p> {
                     .map(|&position| self.hidden_address(&program[instance.worlds[position]]));
                 let hidden: Vec<Hidden> = shapes.chain(addresses).collect();
                 let mut args = vec![Atom::Local(BINDINGS)];
-                args.extend(
-                    hidden
-                        .into_iter()
-                        .map(|hidden| Atom::Local(self.compute(Rep::Boxed, Op::Hidden(hidden), Vec::new()))),
-                );
+                args.extend(hidden.into_iter().map(|hidden| {
+                    Atom::Local(self.compute(Rep::Boxed, Op::Hidden(hidden), Vec::new()))
+                }));
                 args.extend(parts.iter().map(|part| self.atom(part)));
                 Prepared::Call(Callee::Import(*index), args, Rep::Boxed)
             }
             (_, Bound::Function(known)) => {
-                let has_left_home = |depth: &usize| self.frames[*depth..].iter().any(|frame| !frame.stays);
-                let seal = known.home.filter(|(_, depth)| has_left_home(depth)).map(|(seal, _)| seal);
+                let has_left_home =
+                    |depth: &usize| self.frames[*depth..].iter().any(|frame| !frame.stays);
+                let seal = known
+                    .home
+                    .filter(|(_, depth)| has_left_home(depth))
+                    .map(|(seal, _)| seal);
                 if let Some(seal) = seal {
                     self.module.seals[seal.0].is_used = true;
                 }
                 let function = &self.module.functions[known.id.0];
-                let reps: Vec<Rep> =
-                    function.params.iter().map(|param| self.module.locals[param.0].rep).collect();
+                let reps: Vec<Rep> = function
+                    .params
+                    .iter()
+                    .map(|param| self.module.locals[param.0].rep)
+                    .collect();
                 let result = function.result;
-                let callee =
-                    Callee::Known { function: known.id, instance: self.hidden_arguments(instance), seal };
+                let callee = Callee::Known {
+                    function: known.id,
+                    instance: self.hidden_arguments(instance),
+                    seal,
+                };
                 Prepared::Call(callee, self.atoms_for(parts, &reps), result)
             }
             _ => Prepared::Done(UNIT),
         }
     }
 
-    fn primitive(&mut self, primitive: &Primitive, instance: &Instance, parts: &[Operand]) -> Prepared {
+    fn primitive(
+        &mut self,
+        primitive: &Primitive,
+        instance: &Instance,
+        parts: &[Operand],
+    ) -> Prepared {
         let program = self.program;
-        let operand = primitive.overload.map(|_| Rep::of(&program[instance.types[0]]));
-        let rep = |ty: &Type| operand.filter(|_| matches!(ty, Type::Var(_))).unwrap_or_else(|| Rep::of(ty));
+        let operand = primitive
+            .overload
+            .map(|_| Rep::of(&program[instance.types[0]]));
+        let rep = |ty: &Type| {
+            operand
+                .filter(|_| matches!(ty, Type::Var(_)))
+                .unwrap_or_else(|| Rep::of(ty))
+        };
         let (parameters, result) = uncurried(&program[program[instance.var].ty]);
-        let spread =
-            parameters.into_iter().flat_map(|ty| if width(ty) > 1 { ty.children() } else { vec![ty] });
+        let spread = parameters.into_iter().flat_map(|ty| {
+            if width(ty) > 1 {
+                ty.children()
+            } else {
+                vec![ty]
+            }
+        });
         let (suffix, effect) = match operand {
             None => ("", primitive.effect),
             Some(Rep::Int) => ("_int", primitive.effect),
@@ -195,9 +257,14 @@ impl<'p> Lowering<'p> {
         });
         let (args, result) = (self.atoms_for(parts, &signature.params), signature.result);
         match effect {
-            Effect::None => Prepared::Done(self.compute(result, Op::Primitive(signature), args).into()),
+            Effect::None => {
+                Prepared::Done(self.compute(result, Op::Primitive(signature), args).into())
+            }
             _ => Prepared::Call(
-                Callee::Primitive { signature, suspends: effect == Effect::Suspends },
+                Callee::Primitive {
+                    signature,
+                    suspends: effect == Effect::Suspends,
+                },
                 args,
                 result,
             ),

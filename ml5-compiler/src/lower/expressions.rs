@@ -39,18 +39,30 @@ impl<'p> Lowering<'p> {
             }
             Exp::Apply { .. } => return self.application(exp),
             Exp::Get { body, .. } if self.stays_here(exp) => return self.prepare(body),
-            Exp::Get { address, world, body, ty, span } => {
+            Exp::Get {
+                address,
+                world,
+                body,
+                ty,
+                span,
+            } => {
                 return self.get(address, &program[*world], body, *ty, *span);
             }
             Exp::Case { ty, .. } | Exp::Handle { ty, .. } => {
                 let result = self.new_local(Rep::of(&program[*ty]));
                 self.block(|lowering, label| lowering.finish(exp, Exit::Join(result, label)));
                 // If every arm raises, nothing gives the result a value, and nothing after this runs.
-                if self.joined.contains(&result) { result.into() } else { UNIT }
+                if self.joined.contains(&result) {
+                    result.into()
+                } else {
+                    UNIT
+                }
             }
             // No value has type `void`, so this is never reached.
             Exp::Abort { .. } => UNIT,
-            Exp::Select { value, of, label, .. } => {
+            Exp::Select {
+                value, of, label, ..
+            } => {
                 let (record, index) = (self.value(value), self.field_index(*of, label));
                 self.fields(&record, index + 1).swap_remove(index)
             }
@@ -70,7 +82,9 @@ impl<'p> Lowering<'p> {
                 self.finish(body, exit);
             }
             Exp::Get { body, .. } if self.stays_here(exp) => self.finish(body, exit),
-            Exp::Case { scrutinee, arms, .. } => self.case(scrutinee, arms, exit),
+            Exp::Case {
+                scrutinee, arms, ..
+            } => self.case(scrutinee, arms, exit),
             Exp::Handle { body, arms, .. } => self.handle(body, arms, exit),
             Exp::Raise { .. } => drop(self.prepare(exp)),
             _ => match (self.prepare(exp), exit) {
@@ -112,7 +126,8 @@ impl<'p> Lowering<'p> {
             lowering.deliver(&result, exit);
         });
         let exception: Operand = self.compute(Rep::Boxed, Op::Catch, Vec::new()).into();
-        arms.iter().for_each(|arm| self.try_arm(arm, &exception, exit));
+        arms.iter()
+            .for_each(|arm| self.try_arm(arm, &exception, exit));
         self.raise(&exception);
     }
 
@@ -122,15 +137,26 @@ impl<'p> Lowering<'p> {
         matches!(get, Exp::Get { address, world, .. } if matches!(**address, Value::Address(_)) && self.is_here(&self.program[*world]))
     }
 
-    fn get(&mut self, address: &'p Value, world: &World, body: &'p Exp, ty: TypeId, span: Span) -> Prepared {
+    fn get(
+        &mut self,
+        address: &'p Value,
+        world: &World,
+        body: &'p Exp,
+        ty: TypeId,
+        span: Span,
+    ) -> Prepared {
         let has_address = !matches!((address, world), (Value::Address(_), World::Named(_)));
         let mut args = vec![Atom::Local(BINDINGS)];
         if has_address {
             let address = self.value(address);
             args.push(self.atom(&address));
         }
-        let block =
-            self.declare(Role::Block(self.program[ty].clone()), Some(world.clone()), Rep::Boxed, span);
+        let block = self.declare(
+            Role::Block(self.program[ty].clone()),
+            Some(world.clone()),
+            Rep::Boxed,
+            span,
+        );
         self.define(block, false, |lowering| lowering.tail(body));
         Prepared::Call(Callee::Get { block, has_address }, args, Rep::Boxed)
     }
@@ -138,7 +164,9 @@ impl<'p> Lowering<'p> {
     pub(super) fn field_index(&self, ty: TypeId, label: &str) -> usize {
         let fields = match &self.program[ty] {
             Type::Record(fields) => &**fields,
-            Type::Named(key, _) if let TypeKind::Record(fields) = &self.program.definitions[key].kind => {
+            Type::Named(key, _)
+                if let TypeKind::Record(fields) = &self.program.definitions[key].kind =>
+            {
                 fields
             }
             _ => return label.parse::<usize>().map_or(0, |position| position - 1),

@@ -9,8 +9,12 @@ use crate::ir::{Atom, Label, Op, Rep, Stmt, Test};
 impl<'p> Lowering<'p> {
     pub(super) fn case(&mut self, scrutinee: &'p Value, arms: &'p [Arm], exit: Exit) {
         let scrutinee = self.value(scrutinee);
-        let Some((last, others)) = arms.split_last() else { return };
-        others.iter().for_each(|arm| self.try_arm(arm, &scrutinee, exit));
+        let Some((last, others)) = arms.split_last() else {
+            return;
+        };
+        others
+            .iter()
+            .for_each(|arm| self.try_arm(arm, &scrutinee, exit));
         // The match is exhaustive, so the last arm needs no tests.
         self.match_pattern(&last.pattern, scrutinee, None);
         self.finish(&last.body, exit);
@@ -34,7 +38,14 @@ impl<'p> Lowering<'p> {
         } else if let Some(otherwise) = otherwise
             && let Some((test, mut atoms)) = self.test(pattern)
         {
-            let tested = self.atom_for(&operand, if let Test::Int(_) = test { Rep::Int } else { Rep::Boxed });
+            let tested = self.atom_for(
+                &operand,
+                if let Test::Int(_) = test {
+                    Rep::Int
+                } else {
+                    Rep::Boxed
+                },
+            );
             atoms.insert(0, tested);
             self.push(Stmt::Require(test, atoms, otherwise));
             operand = Operand::Atom(tested);
@@ -45,11 +56,18 @@ impl<'p> Lowering<'p> {
     }
 
     /// The part of `operand` that an irrefutable pattern gives to `var`.
-    pub(super) fn project(&mut self, pattern: &Pattern, var: VarId, operand: Operand) -> Option<Operand> {
+    pub(super) fn project(
+        &mut self,
+        pattern: &Pattern,
+        var: VarId,
+        operand: Operand,
+    ) -> Option<Operand> {
         if matches!(pattern, Pattern::Bind(bound, _) if *bound == var) {
             return Some(operand);
         }
-        self.parts(pattern, operand).into_iter().find_map(|(inner, part)| self.project(inner, var, part))
+        self.parts(pattern, operand)
+            .into_iter()
+            .find_map(|(inner, part)| self.project(inner, var, part))
     }
 
     fn test(&mut self, pattern: &Pattern) -> Option<(Test, Vec<Atom>)> {
@@ -57,11 +75,18 @@ impl<'p> Lowering<'p> {
             Pattern::Constant(Constant::Unit) => return None,
             Pattern::Constant(Constant::String(text)) => Test::Text(text.clone()),
             Pattern::Constant(Constant::Bytes(bytes)) => Test::Bytes(bytes.clone()),
-            Pattern::Constant(constant) if let Atom::Int(value) = self.constant(constant) => Test::Int(value),
+            Pattern::Constant(constant) if let Atom::Int(value) = self.constant(constant) => {
+                Test::Int(value)
+            }
             Pattern::Construct { ty, tag, .. } => match self.constructors(*ty) {
                 [_] => return None,
                 all if all[*tag].fields.is_empty() => Test::Bare(*tag),
-                all if all.iter().filter(|constructor| !constructor.fields.is_empty()).count() == 1 => {
+                all if all
+                    .iter()
+                    .filter(|constructor| !constructor.fields.is_empty())
+                    .count()
+                    == 1 =>
+                {
                     Test::AnyNode
                 }
                 _ => Test::Tag(*tag),
@@ -83,17 +108,33 @@ impl<'p> Lowering<'p> {
             Pattern::Bind(..) => vec![operand],
             Pattern::Tuple(items) => self.fields(&operand, items.len()),
             Pattern::Record { ty, fields } => {
-                let indices: Vec<usize> =
-                    fields.iter().map(|(label, _)| self.field_index(*ty, label)).collect();
+                let indices: Vec<usize> = fields
+                    .iter()
+                    .map(|(label, _)| self.field_index(*ty, label))
+                    .collect();
                 let all = self.fields(&operand, indices.iter().max().map_or(0, |last| last + 1));
-                indices.into_iter().map(|index| all[index].clone()).collect()
+                indices
+                    .into_iter()
+                    .map(|index| all[index].clone())
+                    .collect()
             }
-            Pattern::Construct { ty, tag, payload: Some(_) } => {
-                vec![Operand::product(self.fields(&operand, self.constructors(*ty)[*tag].fields.len()))]
+            Pattern::Construct {
+                ty,
+                tag,
+                payload: Some(_),
+            } => {
+                vec![Operand::product(
+                    self.fields(&operand, self.constructors(*ty)[*tag].fields.len()),
+                )]
             }
-            Pattern::Exception { payload: Some(_), .. } => {
+            Pattern::Exception {
+                payload: Some(_), ..
+            } => {
                 let exception = self.atom(&operand);
-                vec![self.compute(Rep::Boxed, Op::Payload, vec![exception]).into()]
+                vec![
+                    self.compute(Rep::Boxed, Op::Payload, vec![exception])
+                        .into(),
+                ]
             }
             _ => Vec::new(),
         };

@@ -55,10 +55,19 @@ struct Lowering<'p> {
 }
 
 /// `exports` holds each exported value's index and variable.
-pub fn lower(program: &Program, exports: &[(usize, VarId)], exported_exceptions: &[VarId]) -> Module {
+pub fn lower(
+    program: &Program,
+    exports: &[(usize, VarId)],
+    exported_exceptions: &[VarId],
+) -> Module {
     let bound = vec![Bound::Nothing; program.variables.len()];
-    let mut lowering =
-        Lowering { program, module: Module::default(), bound, frames: Vec::new(), joined: HashSet::new() };
+    let mut lowering = Lowering {
+        program,
+        module: Module::default(),
+        bound,
+        frames: Vec::new(),
+        joined: HashSet::new(),
+    };
     lowering.module.add_local(Rep::Boxed, None);
     lowering.name_exceptions(exported_exceptions);
     lowering.globals();
@@ -67,7 +76,12 @@ pub fn lower(program: &Program, exports: &[(usize, VarId)], exported_exceptions:
     }
     if let Some(main) = &program.main {
         let role = Role::Entry("__main".into(), Vec::new());
-        let id = lowering.declare(role, Some(program[main.world].clone()), Rep::Boxed, Span::default());
+        let id = lowering.declare(
+            role,
+            Some(program[main.world].clone()),
+            Rep::Boxed,
+            Span::default(),
+        );
         lowering.define(id, false, |lowering| {
             for &local in &main.locals {
                 let param = lowering.add_param(id, Rep::of(&program[program[local].ty]));
@@ -82,14 +96,32 @@ pub fn lower(program: &Program, exports: &[(usize, VarId)], exported_exceptions:
 impl Lowering<'_> {
     fn declare(&mut self, role: Role, world: Option<World>, result: Rep, span: Span) -> FunctionId {
         let (captures, params, body) = (Vec::new(), Vec::new(), Vec::new());
-        self.module.functions.push(Function { role, world, captures, params, result, body, labels: 0, span });
+        self.module.functions.push(Function {
+            role,
+            world,
+            captures,
+            params,
+            result,
+            body,
+            labels: 0,
+            span,
+        });
         FunctionId(self.module.functions.len() - 1)
     }
 
     fn define(&mut self, id: FunctionId, stays: bool, body: impl FnOnce(&mut Self)) {
-        self.frames.push(Frame { id, body: Vec::new(), handler: None, stays });
+        self.frames.push(Frame {
+            id,
+            body: Vec::new(),
+            handler: None,
+            stays,
+        });
         body(self);
-        self.module.functions[id.0].body = self.frames.pop().map(|frame| frame.body).unwrap_or_default();
+        self.module.functions[id.0].body = self
+            .frames
+            .pop()
+            .map(|frame| frame.body)
+            .unwrap_or_default();
         self.module.order.push(id);
     }
 

@@ -30,7 +30,11 @@ impl From<LocalId> for Operand {
 impl Operand {
     /// The one value, or the tuple of them.
     pub fn product(mut parts: Vec<Operand>) -> Operand {
-        if parts.len() == 1 { parts.remove(0) } else { Operand::Tuple(parts.into()) }
+        if parts.len() == 1 {
+            parts.remove(0)
+        } else {
+            Operand::Tuple(parts.into())
+        }
     }
 }
 
@@ -72,7 +76,9 @@ impl Lowering<'_> {
             return parts.to_vec();
         }
         match self.atom(operand) {
-            Atom::Local(node) => (0..count).map(|index| Operand::Field(node, index)).collect(),
+            Atom::Local(node) => (0..count)
+                .map(|index| Operand::Field(node, index))
+                .collect(),
             // Only code that cannot be reached takes a constant apart.
             _ => vec![UNIT; count],
         }
@@ -80,7 +86,11 @@ impl Lowering<'_> {
 
     /// An argument as the `width` values that it is passed as.
     pub(super) fn spread(&mut self, operand: &Operand, width: usize) -> Vec<Operand> {
-        if width == 1 { vec![operand.clone()] } else { self.fields(operand, width) }
+        if width == 1 {
+            vec![operand.clone()]
+        } else {
+            self.fields(operand, width)
+        }
     }
 
     pub(super) fn bind(&mut self, var: VarId, operand: Operand) {
@@ -90,7 +100,13 @@ impl Lowering<'_> {
     }
 
     /// Reduces an operand to typed locals, which is what other functions can capture.
-    fn settle(&mut self, operand: Operand, name: &Name, ty: &Type, may_stay_spread: bool) -> Operand {
+    fn settle(
+        &mut self,
+        operand: Operand,
+        name: &Name,
+        ty: &Type,
+        may_stay_spread: bool,
+    ) -> Operand {
         match (&operand, ty) {
             (_, Type::At(inner, _)) => self.settle(operand, name, inner, may_stay_spread),
             (Operand::Constant(inner), Type::Forall(_, body)) if may_stay_spread => {
@@ -114,8 +130,9 @@ impl Lowering<'_> {
                         atom = Atom::Local(local);
                     }
                     // The checker's own variables are all called `it`; a user's name is better.
-                    let typed =
-                        self.module.locals[local.0].typed.get_or_insert_with(|| (name.clone(), ty.clone()));
+                    let typed = self.module.locals[local.0]
+                        .typed
+                        .get_or_insert_with(|| (name.clone(), ty.clone()));
                     if &*typed.0 == "it" {
                         typed.0 = name.clone();
                     }

@@ -11,7 +11,11 @@ use crate::types::{Constructor, Type, TypeKind, World, WorldVar};
 
 /// How many parameters a function takes an argument of this type as.
 pub fn width(ty: &Type) -> usize {
-    if let Type::Tuple(parts) = ty { parts.len() } else { 1 }
+    if let Type::Tuple(parts) = ty {
+        parts.len()
+    } else {
+        1
+    }
 }
 
 impl<'p> Lowering<'p> {
@@ -21,9 +25,12 @@ impl<'p> Lowering<'p> {
             Value::Var(instance) => self.variable(instance),
             Value::Constant(constant) => Operand::Atom(self.constant(constant)),
             Value::Lambda(lambda) => self.lambda(lambda),
-            Value::Tuple(items) => Operand::Tuple(items.iter().map(|item| self.value(item)).collect()),
+            Value::Tuple(items) => {
+                Operand::Tuple(items.iter().map(|item| self.value(item)).collect())
+            }
             Value::Record(fields) => {
-                let fields: Vec<Operand> = fields.iter().map(|(_, field)| self.value(field)).collect();
+                let fields: Vec<Operand> =
+                    fields.iter().map(|(_, field)| self.value(field)).collect();
                 Operand::Atom(self.node(0, &fields))
             }
             Value::Construct { ty, tag, payload } => self.construct(*ty, *tag, payload.as_deref()),
@@ -36,11 +43,19 @@ impl<'p> Lowering<'p> {
             Value::Hold { value, .. } | Value::Unat { value, .. } | Value::Shift { value, .. } => {
                 self.value(value)
             }
-            Value::WorldLambda { var, body, ty, span } => self.world_lambda(*var, body, *ty, *span),
+            Value::WorldLambda {
+                var,
+                body,
+                ty,
+                span,
+            } => self.world_lambda(*var, body, *ty, *span),
             Value::WorldApply { value, world } => match self.value(value) {
                 Operand::Constant(inner) => (*inner).clone(),
                 abstraction => {
-                    let args = vec![self.atom(&abstraction), Atom::Local(self.address(&program[*world]))];
+                    let args = vec![
+                        self.atom(&abstraction),
+                        Atom::Local(self.address(&program[*world])),
+                    ];
                     self.call(Callee::Instantiate, args, Rep::Boxed)
                 }
             },
@@ -81,7 +96,9 @@ impl<'p> Lowering<'p> {
     fn construct(&mut self, ty: TypeId, tag: usize, payload: Option<&'p Value>) -> Operand {
         let width = self.constructors(ty)[tag].fields.len();
         let payload = payload.map(|payload| self.value(payload));
-        let fields = payload.map(|payload| self.spread(&payload, width)).unwrap_or_default();
+        let fields = payload
+            .map(|payload| self.spread(&payload, width))
+            .unwrap_or_default();
         Operand::Atom(self.node(tag, &fields))
     }
 
@@ -98,7 +115,10 @@ impl<'p> Lowering<'p> {
     }
 
     pub(super) fn exception_id(&mut self, name: VarId) -> Atom {
-        let op = match (&self.program[name].origin, self.bound[name.0 as usize].clone()) {
+        let op = match (
+            &self.program[name].origin,
+            self.bound[name.0 as usize].clone(),
+        ) {
             (Origin::PreludeException(id), _) => return Atom::Int(*id),
             (Origin::ImportedException(index), _) => Op::ImportedExceptionId(*index),
             (_, Bound::DeclaredException(name)) => Op::DeclaredExceptionId(name),
@@ -109,11 +129,19 @@ impl<'p> Lowering<'p> {
     }
 
     pub(super) fn hidden_address(&self, world: &World) -> Hidden {
-        if self.is_here(world) { Hidden::Here } else { Hidden::Address(world.clone()) }
+        if self.is_here(world) {
+            Hidden::Here
+        } else {
+            Hidden::Address(world.clone())
+        }
     }
 
     pub(super) fn address(&mut self, world: &World) -> LocalId {
-        self.compute(Rep::Boxed, Op::Hidden(self.hidden_address(world)), Vec::new())
+        self.compute(
+            Rep::Boxed,
+            Op::Hidden(self.hidden_address(world)),
+            Vec::new(),
+        )
     }
 
     /// Makes `address` the value of a world variable.
@@ -127,8 +155,11 @@ impl<'p> Lowering<'p> {
         match self.bound[instance.var.0 as usize].clone() {
             Bound::Operand(operand) => operand,
             Bound::Thunk(function, pattern) => {
-                let callee =
-                    Callee::Known { function, instance: self.hidden_arguments(instance), seal: None };
+                let callee = Callee::Known {
+                    function,
+                    instance: self.hidden_arguments(instance),
+                    seal: None,
+                };
                 let whole = self.call(callee, Vec::new(), self.module.functions[function.0].result);
                 self.project(pattern, instance.var, whole).unwrap_or(UNIT)
             }
@@ -145,7 +176,11 @@ impl<'p> Lowering<'p> {
         body: impl FnOnce(&mut Self, FunctionId),
     ) -> Operand {
         let is_home = self.is_here(world);
-        let role = if is_home { Role::Closure } else { Role::Portable(ty.clone()) };
+        let role = if is_home {
+            Role::Closure
+        } else {
+            Role::Portable(ty.clone())
+        };
         let id = self.declare(role, Some(world.clone()), Rep::Boxed, span);
         self.define(id, is_home, |lowering| body(lowering, id));
         self.compute(Rep::Boxed, Op::Closure(id), Vec::new()).into()
@@ -153,24 +188,43 @@ impl<'p> Lowering<'p> {
 
     /// Adds the parameters that an argument of this type is spread over.
     pub(super) fn add_argument(&mut self, function: FunctionId, ty: &Type) -> Operand {
-        let parts = if let Type::Tuple(parts) = ty { parts } else { std::slice::from_ref(ty) };
-        Operand::product(parts.iter().map(|part| self.add_param(function, Rep::of(part)).into()).collect())
+        let parts = if let Type::Tuple(parts) = ty {
+            parts
+        } else {
+            std::slice::from_ref(ty)
+        };
+        Operand::product(
+            parts
+                .iter()
+                .map(|part| self.add_param(function, Rep::of(part)).into())
+                .collect(),
+        )
     }
 
     fn lambda(&mut self, lambda: &'p Lambda) -> Operand {
         let program = self.program;
-        self.closure(&program[lambda.ty], &program[lambda.world], lambda.span, |lowering, id| {
-            let argument = lowering.add_argument(id, &program[program[lambda.param].ty]);
-            lowering.bind(lambda.param, argument);
-            lowering.tail(&lambda.body);
-        })
+        self.closure(
+            &program[lambda.ty],
+            &program[lambda.world],
+            lambda.span,
+            |lowering, id| {
+                let argument = lowering.add_argument(id, &program[program[lambda.param].ty]);
+                lowering.bind(lambda.param, argument);
+                lowering.tail(&lambda.body);
+            },
+        )
     }
 
     fn world_lambda(&mut self, var: WorldVar, body: &'p Value, ty: TypeId, span: Span) -> Operand {
         if !self.depends_on(body, &[Param::World(var)], true) {
             return Operand::Constant(Rc::new(self.value(body)));
         }
-        let id = self.declare(Role::Portable(self.program[ty].clone()), None, Rep::Boxed, span);
+        let id = self.declare(
+            Role::Portable(self.program[ty].clone()),
+            None,
+            Rep::Boxed,
+            span,
+        );
         self.define(id, false, |lowering| {
             let address = lowering.add_param(id, Rep::Boxed);
             lowering.bind_world(var, Atom::Local(address));
@@ -184,8 +238,7 @@ impl<'p> Lowering<'p> {
     /// its type does not show if the user can name it.
     pub(super) fn depends_on(&self, value: &Value, params: &[Param], are_nameable: bool) -> bool {
         let program = self.program;
-        let is_param =
-            |world: &World| matches!(world, World::Var(var) if params.contains(&Param::World(*var)));
+        let is_param = |world: &World| matches!(world, World::Var(var) if params.contains(&Param::World(*var)));
         let mentions = |ty: TypeId| {
             program[ty].any(&mut |part| match part {
                 Type::Var(var) => params.contains(&Param::Type(*var)),
@@ -196,9 +249,15 @@ impl<'p> Lowering<'p> {
         let inner = |value: &Value| self.depends_on(value, params, are_nameable);
         match value {
             Value::Constant(_) => false,
-            Value::Var(instance) if matches!(self.bound[instance.var.0 as usize], Bound::Operand(_)) => false,
+            Value::Var(instance)
+                if matches!(self.bound[instance.var.0 as usize], Bound::Operand(_)) =>
+            {
+                false
+            }
             Value::Var(instance) => mentions(instance.ty) || is_param(&program[instance.world]),
-            Value::Lambda(lambda) => are_nameable || mentions(lambda.ty) || is_param(&program[lambda.world]),
+            Value::Lambda(lambda) => {
+                are_nameable || mentions(lambda.ty) || is_param(&program[lambda.world])
+            }
             Value::Tuple(items) | Value::List { items, .. } => items.iter().any(inner),
             Value::Record(fields) => fields.iter().any(|(_, field)| inner(field)),
             Value::Construct { payload, .. } | Value::Exception { payload, .. } => {

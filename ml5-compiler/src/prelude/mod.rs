@@ -10,14 +10,22 @@ pub use functions::FUNCTIONS;
 pub use primitives::{Effect, Overload, PRIMITIVES, Primitive};
 
 /// A name, which is also the key, the parameters, and each constructor with its payload.
-type Datatype = (&'static str, &'static [&'static str], &'static [(&'static str, &'static str)]);
+type Datatype = (
+    &'static str,
+    &'static [&'static str],
+    &'static [(&'static str, &'static str)],
+);
 
 pub const DATATYPES: &[Datatype] = &[
     ("list", &["'a"], &[("nil", ""), ("::", "'a * 'a list")]),
     ("option", &["'a"], &[("NONE", ""), ("SOME", "'a")]),
     ("sum", &["'a", "'b"], &[("inl", "'a"), ("inr", "'b")]),
     ("result", &["'a", "'b"], &[("Ok", "'a"), ("Err", "'b")]),
-    ("order", &[], &[("LESS", ""), ("EQUAL", ""), ("GREATER", "")]),
+    (
+        "order",
+        &[],
+        &[("LESS", ""), ("EQUAL", ""), ("GREATER", "")],
+    ),
     (
         "cause",
         &[],
@@ -80,5 +88,11 @@ pub const SYNONYMS: &[(&str, &str)] = &[
 /// Every value's name.
 pub fn names() -> impl Iterator<Item = &'static str> {
     let primitives = PRIMITIVES.iter().map(|primitive| primitive.name);
-    primitives.chain(FUNCTIONS.iter().chain(EXCEPTIONS).chain(SYNONYMS).map(|(name, _)| *name))
+    primitives.chain(
+        FUNCTIONS
+            .iter()
+            .chain(EXCEPTIONS)
+            .chain(SYNONYMS)
+            .map(|(name, _)| *name),
+    )
 }

@@ -33,23 +33,41 @@ pub enum Overload {
 }
 
 const fn pure(name: &'static str, ty: &'static str, function: &'static str) -> Primitive {
-    Primitive { name, ty, function, effect: Effect::None, overload: None }
+    Primitive {
+        name,
+        ty,
+        function,
+        effect: Effect::None,
+        overload: None,
+    }
 }
 
 const fn raising(name: &'static str, ty: &'static str, function: &'static str) -> Primitive {
-    Primitive { effect: Effect::Raises, ..pure(name, ty, function) }
+    Primitive {
+        effect: Effect::Raises,
+        ..pure(name, ty, function)
+    }
 }
 
 const fn suspending(name: &'static str, ty: &'static str, function: &'static str) -> Primitive {
-    Primitive { effect: Effect::Suspends, ..pure(name, ty, function) }
+    Primitive {
+        effect: Effect::Suspends,
+        ..pure(name, ty, function)
+    }
 }
 
 const fn arithmetic(name: &'static str, ty: &'static str, function: &'static str) -> Primitive {
-    Primitive { overload: Some(Overload::Number), ..raising(name, ty, function) }
+    Primitive {
+        overload: Some(Overload::Number),
+        ..raising(name, ty, function)
+    }
 }
 
 const fn comparison(name: &'static str, function: &'static str, overload: Overload) -> Primitive {
-    Primitive { overload: Some(overload), ..pure(name, "'a * 'a -> bool", function) }
+    Primitive {
+        overload: Some(overload),
+        ..pure(name, "'a * 'a -> bool", function)
+    }
 }
 
 pub const PRIMITIVES: &[Primitive] = &[
@@ -85,7 +103,11 @@ pub const PRIMITIVES: &[Primitive] = &[
     raising("round", "real -> int", "round"),
     raising("trunc", "real -> int", "trunc"),
     pure("Real.toString", "real -> string", "real_to_string"),
-    pure("Real.fromString", "string -> real option", "real_from_string"),
+    pure(
+        "Real.fromString",
+        "string -> real option",
+        "real_from_string",
+    ),
     pure("Real.min", "real * real -> real", "real_min"),
     pure("Real.max", "real * real -> real", "real_max"),
     pure("Math.sqrt", "real -> real", "sqrt"),
@@ -105,12 +127,24 @@ pub const PRIMITIVES: &[Primitive] = &[
     pure("explode", "string -> char list", "explode"),
     pure("implode", "char list -> string", "implode"),
     raising("String.sub", "string * int -> char", "string_sub"),
-    raising("String.substring", "string * int * int -> string", "substring"),
-    pure("String.concatWith", "string -> string list -> string", "concat_with"),
+    raising(
+        "String.substring",
+        "string * int * int -> string",
+        "substring",
+    ),
+    pure(
+        "String.concatWith",
+        "string -> string list -> string",
+        "concat_with",
+    ),
     pure("String.split", "string -> string -> string list", "split"),
     pure("String.isPrefix", "string -> string -> bool", "is_prefix"),
     pure("String.isSuffix", "string -> string -> bool", "is_suffix"),
-    pure("String.isSubstring", "string -> string -> bool", "is_substring"),
+    pure(
+        "String.isSubstring",
+        "string -> string -> bool",
+        "is_substring",
+    ),
     pure("String.trim", "string -> string", "trim"),
     pure("String.toUpper", "string -> string", "to_upper"),
     pure("String.toLower", "string -> string", "to_lower"),
@@ -119,13 +153,25 @@ pub const PRIMITIVES: &[Primitive] = &[
     raising("Bytes.slice", "bytes * int * int -> bytes", "bytes_slice"),
     pure("Bytes.concat", "bytes list -> bytes", "bytes_concat"),
     pure("Bytes.fromString", "string -> bytes", "bytes_from_string"),
-    pure("Bytes.toString", "bytes -> string option", "bytes_to_string"),
+    pure(
+        "Bytes.toString",
+        "bytes -> string option",
+        "bytes_to_string",
+    ),
     pure("length", "'a list -> int", "length"),
     pure("rev", "'a list -> 'a list", "reverse"),
     pure("append", "'a list * 'a list -> 'a list", "append"),
     raising("Task.spawn", "(unit -> unit) -> unit", "spawn"),
-    suspending("Task.both", "(unit -> 'a) * (unit -> 'b) -> 'a * 'b", "both"),
-    suspending("Task.map", "('a -> 'b) -> 'a list -> 'b list", "map_concurrently"),
+    suspending(
+        "Task.both",
+        "(unit -> 'a) * (unit -> 'b) -> 'a * 'b",
+        "both",
+    ),
+    suspending(
+        "Task.map",
+        "('a -> 'b) -> 'a list -> 'b list",
+        "map_concurrently",
+    ),
     suspending("Task.sleep", "int -> unit", "sleep"),
     suspending("Task.timeout", "int -> (unit -> 'a) -> 'a", "timeout"),
     suspending("Node.replicas", "w addr -> w addr list", "replicas"),

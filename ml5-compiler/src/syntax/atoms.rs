@@ -54,9 +54,13 @@ impl Parser<'_> {
             }
             Token::Fixed("(" | "[" | "{") => self.bracketed(),
             Token::Fixed(word @ ("shift" | "unat" | "pack")) => {
-                let error =
-                    Diagnostic::new(start, format!("`{word}` needs parentheses when it is an argument"));
-                self.fail(error.help(format!("it binds like a function, so write `f ({word} ...)`")));
+                let error = Diagnostic::new(
+                    start,
+                    format!("`{word}` needs parentheses when it is an argument"),
+                );
+                self.fail(error.help(format!(
+                    "it binds like a function, so write `f ({word} ...)`"
+                )));
                 return self.head();
             }
             Token::Fixed("!" | "~" | "#" | "op") => self.prefixed()?,
@@ -70,7 +74,11 @@ impl Parser<'_> {
         let negative = self.fixed() == "~";
         let constant = match self.peek_at(usize::from(negative)) {
             Token::Int(magnitude) => {
-                let value = if negative { -i128::from(*magnitude) } else { i128::from(*magnitude) };
+                let value = if negative {
+                    -i128::from(*magnitude)
+                } else {
+                    i128::from(*magnitude)
+                };
                 let too_large = Diagnostic::new(self.here(), INT_TOO_LARGE);
                 Constant::Int(i64::try_from(value).map_err(|_| self.fail(too_large))?)
             }
@@ -85,19 +93,27 @@ impl Parser<'_> {
     fn prefixed(&mut self) -> Parsed<ExpKind> {
         let prefix = self.take(self.fixed());
         Ok(match (&*prefix.name, self.peek()) {
-            ("#", Token::Int(position @ 1..)) => ExpKind::Selector(self.take(&position.to_string()).name),
+            ("#", Token::Int(position @ 1..)) => {
+                ExpKind::Selector(self.take(&position.to_string()).name)
+            }
             ("#", Token::Int(_)) => {
-                return Err(
-                    self.fail(Diagnostic::new(self.here(), "a tuple's components are numbered from `#1`"))
-                );
+                return Err(self.fail(Diagnostic::new(
+                    self.here(),
+                    "a tuple's components are numbered from `#1`",
+                )));
             }
             ("#", _) => ExpKind::Selector(self.label()?.name),
-            ("op", Token::Fixed(text)) if precedence(text).is_some_and(|(level, _)| level > ASCRIPTION) => {
+            ("op", Token::Fixed(text))
+                if precedence(text).is_some_and(|(level, _)| level > ASCRIPTION) =>
+            {
                 ExpKind::Name(self.take(text).name)
             }
             ("op", _) => return Err(self.expected("an operator")),
             _ if self.starts_atom() => {
-                let function = Exp { kind: ExpKind::Name(prefix.name), span: prefix.span };
+                let function = Exp {
+                    kind: ExpKind::Name(prefix.name),
+                    span: prefix.span,
+                };
                 ExpKind::Apply(Box::new(function), vec![self.nested(Self::atom)?])
             }
             _ => ExpKind::Name(prefix.name),
@@ -113,10 +129,12 @@ impl Parser<'_> {
         let kind = match bracket {
             "(" => self.parenthesized(),
             "[" => self.commas("]", Self::exp).map(ExpKind::List),
-            _ => self.commas("}", Self::field).map(|fields| match fields.is_empty() {
-                true => ExpKind::Constant(Constant::Unit),
-                false => ExpKind::Record(fields),
-            }),
+            _ => self
+                .commas("}", Self::field)
+                .map(|fields| match fields.is_empty() {
+                    true => ExpKind::Constant(Constant::Unit),
+                    false => ExpKind::Record(fields),
+                }),
         };
         (self.in_address, self.depth) = (in_address, depth);
         kind.unwrap_or_else(|_| {
@@ -145,7 +163,10 @@ impl Parser<'_> {
     }
 
     fn field(&mut self) -> Parsed<(Ident, Exp)> {
-        let is_punned = matches!((self.peek(), self.peek_at(1)), (Token::Name(_), Token::Fixed("," | "}")));
+        let is_punned = matches!(
+            (self.peek(), self.peek_at(1)),
+            (Token::Name(_), Token::Fixed("," | "}"))
+        );
         if !is_punned && !matches!(self.peek_at(1), Token::Fixed("=" | ":")) {
             let error = Diagnostic::new(self.here(), "braces hold a record, such as `{ name = \"Ada\" }`")
                 .help("to group code, write `(a; b)` or `let ... in ... end`; a conditional is `if c then a else b`");
@@ -153,7 +174,10 @@ impl Parser<'_> {
         }
         let label = self.label()?;
         if is_punned {
-            let variable = Exp { kind: ExpKind::Name(label.name.clone()), span: label.span };
+            let variable = Exp {
+                kind: ExpKind::Name(label.name.clone()),
+                span: label.span,
+            };
             return Ok((label, variable));
         }
         self.expect("=")?;

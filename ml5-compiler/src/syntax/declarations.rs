@@ -9,7 +9,16 @@ fn is_declaration_keyword(token: &Token) -> bool {
     matches!(
         token,
         Token::Fixed(
-            "val" | "fun" | "do" | "put" | "leta" | "letsham" | "unpack" | "datatype" | "type" | "exception"
+            "val"
+                | "fun"
+                | "do"
+                | "put"
+                | "leta"
+                | "letsham"
+                | "unpack"
+                | "datatype"
+                | "type"
+                | "exception"
         )
     )
 }
@@ -32,7 +41,9 @@ impl Parser<'_> {
         starts
             && (3..64)
                 .find(|&offset| *self.peek_at(offset) == Token::Fixed(")"))
-                .is_some_and(|close| matches!(self.peek_at(close + 1), Token::Fixed("{" | "->" | "=")))
+                .is_some_and(|close| {
+                    matches!(self.peek_at(close + 1), Token::Fixed("{" | "->" | "="))
+                })
     }
 
     /// How many tokens `pub` or `pub(...)` takes here, if a declaration follows.
@@ -45,7 +56,11 @@ impl Parser<'_> {
         }
         let next = self.peek_at(length);
         let is_extern = matches!(next, Token::Name(name) if &**name == "extern");
-        if is_declaration_keyword(next) || is_extern || *next == Token::Fixed("fn") { length } else { 0 }
+        if is_declaration_keyword(next) || is_extern || *next == Token::Fixed("fn") {
+            length
+        } else {
+            0
+        }
     }
 
     pub(super) fn declarations(&mut self) -> Vec<Dec> {
@@ -56,12 +71,19 @@ impl Parser<'_> {
             self.position += length;
             let visibility = (length > 0).then(|| self.since(start));
             let keyword = self.position;
-            let kind = self.declaration().and_then(|kind| self.end_declaration(kind)).unwrap_or_else(|_| {
-                self.depth = depth;
-                self.skip_declaration(keyword);
-                DecKind::Error(self.names_bound(keyword))
+            let kind = self
+                .declaration()
+                .and_then(|kind| self.end_declaration(kind))
+                .unwrap_or_else(|_| {
+                    self.depth = depth;
+                    self.skip_declaration(keyword);
+                    DecKind::Error(self.names_bound(keyword))
+                });
+            decs.push(Dec {
+                kind,
+                span: self.since(start),
+                visibility,
             });
-            decs.push(Dec { kind, span: self.since(start), visibility });
         }
         decs
     }
@@ -86,12 +108,20 @@ impl Parser<'_> {
         let is_datatype = tokens[start] == Token::Fixed("datatype");
         let mut in_pattern = tokens[start] != Token::Fixed("do");
         let mut names = Vec::new();
-        for (index, token) in tokens.iter().enumerate().take(self.position).skip(start + 1) {
+        for (index, token) in tokens
+            .iter()
+            .enumerate()
+            .take(self.position)
+            .skip(start + 1)
+        {
             match token {
                 Token::Name(name) | Token::World(name) if in_pattern => {
                     names.push(Ident {
                         name: name.clone(),
-                        span: Span { first: index as u32, last: index as u32 },
+                        span: Span {
+                            first: index as u32,
+                            last: index as u32,
+                        },
                     });
                     in_pattern = !is_function;
                 }
@@ -115,9 +145,15 @@ impl Parser<'_> {
                 self.position += 1;
                 DecKind::Fun(self.joined_by_and(Self::recursive_value)?)
             }
-            "val" => self.binding().map(|(pattern, exp)| DecKind::Val(pattern, exp))?,
-            "put" => self.binding().map(|(pattern, exp)| DecKind::Put(pattern, exp))?,
-            "leta" => self.binding().map(|(pattern, exp)| DecKind::Leta(pattern, exp))?,
+            "val" => self
+                .binding()
+                .map(|(pattern, exp)| DecKind::Val(pattern, exp))?,
+            "put" => self
+                .binding()
+                .map(|(pattern, exp)| DecKind::Put(pattern, exp))?,
+            "leta" => self
+                .binding()
+                .map(|(pattern, exp)| DecKind::Leta(pattern, exp))?,
             "do" => DecKind::Do(self.exp()?),
             "fun" => DecKind::Fun(self.joined_by_and(Self::function)?),
             "datatype" => DecKind::Datatype(self.joined_by_and(Self::datatype)?),
@@ -129,7 +165,8 @@ impl Parser<'_> {
             }
             "unpack" => {
                 let world = self.required_world_argument()?;
-                self.binding().map(|(pattern, exp)| DecKind::Unpack(world, pattern, exp))?
+                self.binding()
+                    .map(|(pattern, exp)| DecKind::Unpack(world, pattern, exp))?
             }
             "type" => {
                 let (params, name) = self.type_head()?;
@@ -137,7 +174,9 @@ impl Parser<'_> {
             }
             "fn" => {
                 let error = Diagnostic::new(start, "a named function is declared with `fun`");
-                return Err(self.fail(error.help("write `fun add (a : int, b : int) : int = a + b`")));
+                return Err(
+                    self.fail(error.help("write `fun add (a : int, b : int) : int = a + b`"))
+                );
             }
             _ => DecKind::Extern(self.extern_val()?),
         })
@@ -162,7 +201,10 @@ impl Parser<'_> {
         let name = self.name("the function's name")?;
         self.expect("=")?;
         self.expect("fn")?;
-        Ok(Function { name, clauses: self.arms()? })
+        Ok(Function {
+            name,
+            clauses: self.arms()?,
+        })
     }
 
     fn function(&mut self) -> Parsed<Function> {
@@ -170,14 +212,18 @@ impl Parser<'_> {
         let mut clauses = vec![self.clause()?];
         while self.eat("|") {
             if !self.eat_word(&name.name) {
-                return Err(self.expected(&format!("`{}` again, to start its next clause", name.name)));
+                return Err(
+                    self.expected(&format!("`{}` again, to start its next clause", name.name))
+                );
             }
             let clause = self.clause()?;
             let (found, wanted) = (clause.patterns.len(), clauses[0].patterns.len());
             if found != wanted {
                 let span = clause.patterns[0].span.to(clause.patterns[found - 1].span);
-                let title =
-                    format!("this clause has {}, but the first has {wanted}", count(found, "parameter"));
+                let title = format!(
+                    "this clause has {}, but the first has {wanted}",
+                    count(found, "parameter")
+                );
                 let help = "a constructor with its argument needs parentheses, as in `f (SOME x)`";
                 return Err(self.fail(Diagnostic::new(span, title).help(help)));
             }
@@ -189,23 +235,35 @@ impl Parser<'_> {
     fn clause(&mut self) -> Parsed<Arm> {
         if self.fixed() == "=" {
             let error = Diagnostic::new(self.here(), "a function needs a parameter");
-            return Err(self.fail(error.help("write `()` for none, or declare a constant with `val`")));
+            return Err(
+                self.fail(error.help("write `()` for none, or declare a constant with `val`"))
+            );
         }
         let mut patterns = vec![self.atomic_pattern()?];
         while !matches!(self.fixed(), "=" | ":" | "->" | "=>") {
-            if self.starts_declaration() || !(self.starts_atomic_pattern() || self.fixed() == "from") {
+            if self.starts_declaration()
+                || !(self.starts_atomic_pattern() || self.fixed() == "from")
+            {
                 return Err(self.expected("`=`"));
             }
             patterns.push(self.atomic_pattern()?);
         }
         self.limit_patterns(&patterns)?;
-        let result = if self.eat(":") { Some(self.ty()?) } else { None };
+        let result = if self.eat(":") {
+            Some(self.ty()?)
+        } else {
+            None
+        };
         self.expect("=")?;
         // Each curried parameter is a level of nesting in the core.
         self.depth += patterns.len();
         let body = self.exp();
         self.depth -= patterns.len();
-        Ok(Arm { patterns, result, body: body? })
+        Ok(Arm {
+            patterns,
+            result,
+            body: body?,
+        })
     }
 
     /// `('a, 'b) name =`
@@ -231,7 +289,11 @@ impl Parser<'_> {
         while constructors.is_empty() || self.eat("|") {
             constructors.push((self.name("a constructor")?, self.payload()?));
         }
-        Ok(Datatype { params, name, constructors })
+        Ok(Datatype {
+            params,
+            name,
+            constructors,
+        })
     }
 
     fn payload(&mut self) -> Parsed<Option<Type>> {
@@ -239,7 +301,11 @@ impl Parser<'_> {
             let error = Diagnostic::new(self.here(), "expected `of` before the constructor's type");
             return Err(self.fail(error.help("write `Circle of real`, or `Point of int * int`")));
         }
-        if self.eat("of") { self.ty().map(Some) } else { Ok(None) }
+        if self.eat("of") {
+            self.ty().map(Some)
+        } else {
+            Ok(None)
+        }
     }
 
     fn extern_val(&mut self) -> Parsed<Extern> {
@@ -262,8 +328,17 @@ impl Parser<'_> {
             }
             (ty, world)
         };
-        let path = if self.eat("=") { Some(self.rust_path()?) } else { None };
-        Ok(Extern { name, ty, world, path })
+        let path = if self.eat("=") {
+            Some(self.rust_path()?)
+        } else {
+            None
+        };
+        Ok(Extern {
+            name,
+            ty,
+            world,
+            path,
+        })
     }
 
     /// The `<u32>` of `max::<u32>`, if it is next.
@@ -274,7 +349,9 @@ impl Parser<'_> {
         while !self.eat(">") {
             match self.peek() {
                 Token::Fixed("<") => _ = self.nested(Self::generic_arguments)?,
-                Token::Name(_) | Token::World(_) | Token::Fixed("," | "::" | "_" | "&") => self.position += 1,
+                Token::Name(_) | Token::World(_) | Token::Fixed("," | "::" | "_" | "&") => {
+                    self.position += 1
+                }
                 _ => return Err(self.expected("`>`")),
             }
         }

@@ -10,9 +10,8 @@ pub fn exported_names(decs: &[Dec]) -> Vec<Vec<Ident>> {
     let names = |dec: &Dec| {
         let mut names = dec.names();
         match &dec.kind {
-            DecKind::Val(..) => {
-                names.retain(|Ident { name, .. }| !constructors.contains(name) && !name.contains('.'))
-            }
+            DecKind::Val(..) => names
+                .retain(|Ident { name, .. }| !constructors.contains(name) && !name.contains('.')),
             DecKind::Datatype(datatypes) => {
                 let declared = datatypes.iter().flat_map(|datatype| &datatype.constructors);
                 constructors.extend(declared.map(|(constructor, _)| constructor.name.clone()));
@@ -34,8 +33,14 @@ impl Dec {
     fn names(&self) -> Vec<Ident> {
         match &self.kind {
             DecKind::Val(pattern, _) => pattern.names(),
-            DecKind::Fun(functions) => functions.iter().map(|function| function.name.clone()).collect(),
-            DecKind::Datatype(datatypes) => datatypes.iter().map(|datatype| datatype.name.clone()).collect(),
+            DecKind::Fun(functions) => functions
+                .iter()
+                .map(|function| function.name.clone())
+                .collect(),
+            DecKind::Datatype(datatypes) => datatypes
+                .iter()
+                .map(|datatype| datatype.name.clone())
+                .collect(),
             DecKind::Alias(_, name, _)
             | DecKind::Exception(name, _)
             | DecKind::Extern(Extern { name, .. }) => vec![name.clone()],
@@ -53,13 +58,20 @@ impl Pattern {
     fn names(&self) -> Vec<Ident> {
         match &self.kind {
             PatternKind::Wildcard | PatternKind::Constant(_) => Vec::new(),
-            PatternKind::Name(name) => vec![Ident { name: name.clone(), span: self.span }],
+            PatternKind::Name(name) => vec![Ident {
+                name: name.clone(),
+                span: self.span,
+            }],
             PatternKind::Construct(_, inner) | PatternKind::Ascribe(inner, ..) => inner.names(),
-            PatternKind::Layered(name, inner) => [name.clone()].into_iter().chain(inner.names()).collect(),
+            PatternKind::Layered(name, inner) => {
+                [name.clone()].into_iter().chain(inner.names()).collect()
+            }
             PatternKind::Tuple(items) | PatternKind::List(items) => {
                 items.iter().flat_map(Pattern::names).collect()
             }
-            PatternKind::Record(fields, _) => fields.iter().flat_map(|(_, field)| field.names()).collect(),
+            PatternKind::Record(fields, _) => {
+                fields.iter().flat_map(|(_, field)| field.names()).collect()
+            }
         }
     }
 }

@@ -37,12 +37,20 @@ impl Parser<'_> {
         let mut items = vec![first];
         while self.eat(";") {
             if matches!(self.peek(), Token::End | Token::Fixed(")" | "end")) {
-                let semicolon = Span { first: self.position as u32 - 1, last: self.position as u32 - 1 };
-                let error =
-                    Diagnostic::new(semicolon, "`;` separates two expressions, and none follows this one")
-                        .help("remove it, or write `; ()` to discard the last result");
+                let semicolon = Span {
+                    first: self.position as u32 - 1,
+                    last: self.position as u32 - 1,
+                };
+                let error = Diagnostic::new(
+                    semicolon,
+                    "`;` separates two expressions, and none follows this one",
+                )
+                .help("remove it, or write `; ()` to discard the last result");
                 self.fail(error);
-                items.push(Exp { kind: ExpKind::Error, span: semicolon });
+                items.push(Exp {
+                    kind: ExpKind::Error,
+                    span: semicolon,
+                });
                 break;
             }
             items.push(self.exp()?);
@@ -51,7 +59,10 @@ impl Parser<'_> {
     }
 
     pub(super) fn node(&self, start: Span, kind: ExpKind) -> Exp {
-        Exp { kind, span: self.since(start) }
+        Exp {
+            kind,
+            span: self.since(start),
+        }
     }
 
     pub(super) fn exp(&mut self) -> Parsed<Exp> {
@@ -76,7 +87,11 @@ impl Parser<'_> {
         loop {
             let pattern = self.whole_pattern()?;
             self.expect("=>")?;
-            arms.push(Arm { patterns: vec![pattern], result: None, body: self.exp()? });
+            arms.push(Arm {
+                patterns: vec![pattern],
+                result: None,
+                body: self.exp()?,
+            });
             if !self.eat("|") {
                 return Ok(arms);
             }
@@ -95,7 +110,8 @@ impl Parser<'_> {
             }
             let written = self.fixed();
             let operator = ml_operator(written).unwrap_or(written);
-            let Some((level, to_the_right)) = precedence(operator).filter(|(level, _)| *level >= weakest)
+            let Some((level, to_the_right)) =
+                precedence(operator).filter(|(level, _)| *level >= weakest)
             else {
                 self.depth = depth;
                 return Ok(left);
@@ -128,9 +144,14 @@ impl Parser<'_> {
                 continue;
             }
             if !arguments.is_empty() {
-                head = self.node(start, ExpKind::Apply(Box::new(head), std::mem::take(&mut arguments)));
+                head = self.node(
+                    start,
+                    ExpKind::Apply(Box::new(head), std::mem::take(&mut arguments)),
+                );
             }
-            let Some(world) = self.world_argument() else { return Ok(head) };
+            let Some(world) = self.world_argument() else {
+                return Ok(head);
+            };
             head = self.node(start, ExpKind::WorldApply(Box::new(head), world));
         }
     }
@@ -145,7 +166,10 @@ impl Parser<'_> {
         } else if self.eat("abort") {
             ExpKind::Abort(Box::new(self.nested(Self::atom)?))
         } else if self.eat("pack") {
-            ExpKind::Pack(self.required_world_argument()?, Box::new(self.nested(Self::atom)?))
+            ExpKind::Pack(
+                self.required_world_argument()?,
+                Box::new(self.nested(Self::atom)?),
+            )
         } else if self.at_word("while") && !self.while_is_a_name && self.starts_atom_at(1) {
             self.position += 1;
             let condition = self.exp()?;
@@ -162,7 +186,14 @@ impl Parser<'_> {
         self.position += 1;
         self.descend()?;
         let decs = self.declarations();
-        if matches!(decs.last(), Some(Dec { kind: DecKind::Error(_), .. })) && self.eat("end") {
+        if matches!(
+            decs.last(),
+            Some(Dec {
+                kind: DecKind::Error(_),
+                ..
+            })
+        ) && self.eat("end")
+        {
             // The broken declaration took the `in` and the body with it.
             self.depth -= 1;
             return Ok(ExpKind::Error);
@@ -172,22 +203,28 @@ impl Parser<'_> {
         let (body_start, depth) = (self.position, self.depth);
         let body = self.sequence().and_then(|body| match self.eat("end") {
             true => Ok(body),
-            false => {
-                Err(self.expected(&format!("the `end` of the `let` on line {}", self.source.line(start))))
-            }
+            false => Err(self.expected(&format!(
+                "the `end` of the `let` on line {}",
+                self.source.line(start)
+            ))),
         });
         self.depth = depth - 1;
         let body = body.unwrap_or_else(|_| {
             self.skip_declaration(body_start - 1);
             self.eat("end");
-            Exp { kind: ExpKind::Error, span: self.since(start) }
+            Exp {
+                kind: ExpKind::Error,
+                span: self.since(start),
+            }
         });
         Ok(ExpKind::Let(decs, Box::new(body)))
     }
 
     pub(super) fn open_form(&mut self) -> Parsed<ExpKind> {
         if self.eat("fn") {
-            let Some(world) = self.world_argument() else { return self.arms().map(ExpKind::Fn) };
+            let Some(world) = self.world_argument() else {
+                return self.arms().map(ExpKind::Fn);
+            };
             self.expect("=>")?;
             Ok(ExpKind::WorldFn(world, self.boxed()?))
         } else if self.eat("from") {

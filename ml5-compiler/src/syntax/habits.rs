@@ -24,8 +24,10 @@ impl Parser<'_> {
             .checked_sub(1)
             .and_then(|index| self.source.tokens.get(index))
             .unwrap_or(&Token::End);
-        let starts_expression =
-            matches!(previous, Token::End | Token::Fixed("(" | ";" | "in" | "then" | "else" | "=>" | "get"));
+        let starts_expression = matches!(
+            previous,
+            Token::End | Token::Fixed("(" | ";" | "in" | "then" | "else" | "=>" | "get")
+        );
         Some(match (expected, self.fixed()) {
             ("an expression", "-") => "negation is written `~`, as in `~3`",
             ("an expression", "|" | "||") => "a closure is written `fn x => ...`",
@@ -51,7 +53,9 @@ impl Parser<'_> {
             ("`then`", _) => "a conditional is written `if c then a else b`",
             ("`of`", _) => "a match is written `case x of A => ... | B => ...`",
             ("`get`", _) => "remote work is written `from server get ...`",
-            (_, ".") => "a field is selected with `#name record`, and a function is called as `f x`",
+            (_, ".") => {
+                "a field is selected with `#name record`, and a function is called as `f x`"
+            }
             (_, "?") => "exceptions propagate by themselves: remove the `?`",
             (_, "+=" | "-=") => "a reference is changed with `r := !r + 1`",
             (_, "=>") => "arms are separated by `|`: `A => ... | B => ...`",
@@ -75,22 +79,33 @@ impl Parser<'_> {
     pub(super) fn rust_expression(&self) -> Option<Diagnostic> {
         let error = |title: &str, help: &str| Some(Diagnostic::new(self.here(), title).help(help));
         match (self.peek(), self.peek_at(1), self.peek_at(2)) {
-            (_, Token::Name(word), _) if self.at_rust_let() && &**word == "mut" => {
-                error("ML5 has no `let mut`", "make a reference: `let val x = ref 0 in x := !x + 1; !x end`")
-            }
-            _ if self.at_rust_let() => {
-                error("`let` must be followed by a declaration", "write `let val x = 1 in ... end`")
-            }
+            (_, Token::Name(word), _) if self.at_rust_let() && &**word == "mut" => error(
+                "ML5 has no `let mut`",
+                "make a reference: `let val x = ref 0 in x := !x + 1; !x end`",
+            ),
+            _ if self.at_rust_let() => error(
+                "`let` must be followed by a declaration",
+                "write `let val x = 1 in ... end`",
+            ),
             (Token::Name(word), _, _) if &**word == "match" && self.arms_in_braces_follow() => {
-                error("ML5 has no `match`", "write `case x of A => ... | B => ...`")
+                error(
+                    "ML5 has no `match`",
+                    "write `case x of A => ... | B => ...`",
+                )
             }
             (Token::Name(word), Token::Name(_), Token::Fixed("in"))
                 if &**word == "for" && self.brace_follows() =>
             {
-                error("ML5 has no `for` loop", "write `app (fn x => ...) items`, or a recursive function")
+                error(
+                    "ML5 has no `for` loop",
+                    "write `app (fn x => ...) items`, or a recursive function",
+                )
             }
             (Token::Name(word), Token::Fixed("!"), Token::Fixed("(" | "["))
-                if matches!(&**word, "println" | "format" | "vec" | "panic" | "assert" | "todo") =>
+                if matches!(
+                    &**word,
+                    "println" | "format" | "vec" | "panic" | "assert" | "todo"
+                ) =>
             {
                 error(
                     "ML5 cannot call Rust macros",
@@ -110,9 +125,12 @@ impl Parser<'_> {
     }
 
     fn arms_in_braces_follow(&self) -> bool {
-        let is_decisive = |token: &&Token| matches!(token, Token::Fixed("=>" | "=" | "}" | "fn" | "case"));
+        let is_decisive =
+            |token: &&Token| matches!(token, Token::Fixed("=>" | "=" | "}" | "fn" | "case"));
         self.brace_offset().is_some_and(|brace| {
-            (brace..brace + 24).map(|offset| self.peek_at(offset)).find(is_decisive)
+            (brace..brace + 24)
+                .map(|offset| self.peek_at(offset))
+                .find(is_decisive)
                 == Some(&Token::Fixed("=>"))
         })
     }

@@ -30,7 +30,9 @@ impl Header {
                     header.world = as_ident(name);
                     after
                 }
-                [TokenTree::Ident(word), after @ ..] if word == "use" => header.use_item(word, after),
+                [TokenTree::Ident(word), after @ ..] if word == "use" => {
+                    header.use_item(word, after)
+                }
                 _ => break,
             };
         }
@@ -46,7 +48,8 @@ impl Header {
             Some((semicolon, rest)) if is_punct(semicolon, ';') => rest,
             _ => {
                 let span = tree.last().map_or(word.span(), TokenTree::span);
-                self.errors.push(syn::Error::new(span, "expected `;` after this `use`"));
+                self.errors
+                    .push(syn::Error::new(span, "expected `;` after this `use`"));
                 rest
             }
         }
@@ -69,23 +72,33 @@ impl Header {
         match path.pop() {
             Some(TokenTree::Group(group)) if depth < limits::NESTING => {
                 let inner: Vec<TokenTree> = group.stream().into_iter().collect();
-                for branch in inner.split(|tree| is_punct(tree, ',')).filter(|branch| !branch.is_empty()) {
+                for branch in inner
+                    .split(|tree| is_punct(tree, ','))
+                    .filter(|branch| !branch.is_empty())
+                {
                     if tree_length(branch) == branch.len() {
                         self.use_tree(&path, branch, word, depth + 1);
                     } else {
                         let branch: TokenStream = branch.iter().cloned().collect();
-                        self.errors.push(syn::Error::new_spanned(branch, "expected a path to import"));
+                        self.errors
+                            .push(syn::Error::new_spanned(branch, "expected a path to import"));
                     }
                 }
             }
             Some(TokenTree::Ident(name)) => {
                 match path.as_slice() {
-                    [.., TokenTree::Ident(_), _, _] if name == "self" => path.truncate(path.len() - 2),
+                    [.., TokenTree::Ident(_), _, _] if name == "self" => {
+                        path.truncate(path.len() - 2)
+                    }
                     _ => path.push(name.into()),
                 }
                 if let Some(name) = path.last().and_then(as_ident) {
                     let alias = alias.unwrap_or_else(|| name.clone());
-                    self.uses.push(Use { path: path.into_iter().collect(), name, alias });
+                    self.uses.push(Use {
+                        path: path.into_iter().collect(),
+                        name,
+                        alias,
+                    });
                 }
             }
             Some(star) if is_punct(&star, '*') => self.errors.push(syn::Error::new(
@@ -95,7 +108,10 @@ impl Header {
             )),
             other => {
                 let span = other.map_or(word.span(), |tree| tree.span());
-                self.errors.push(syn::Error::new(span, "expected the name of an item to import"));
+                self.errors.push(syn::Error::new(
+                    span,
+                    "expected the name of an item to import",
+                ));
             }
         }
     }
@@ -103,12 +119,17 @@ impl Header {
 
 /// How many of the trees form one `use` tree.
 fn tree_length(trees: &[TokenTree]) -> usize {
-    let is_separator =
-        |at: usize| trees.get(at..at + 2).is_some_and(|pair| pair.iter().all(|tree| is_punct(tree, ':')));
+    let is_separator = |at: usize| {
+        trees
+            .get(at..at + 2)
+            .is_some_and(|pair| pair.iter().all(|tree| is_punct(tree, ':')))
+    };
     let mut length = if is_separator(0) { 2 } else { 0 };
     loop {
         match trees.get(length) {
-            Some(TokenTree::Group(group)) if group.delimiter() == Delimiter::Brace => return length + 1,
+            Some(TokenTree::Group(group)) if group.delimiter() == Delimiter::Brace => {
+                return length + 1;
+            }
             Some(star) if is_punct(star, '*') => return length + 1,
             Some(TokenTree::Group(group)) if group.delimiter() == Delimiter::None => length += 1,
             Some(TokenTree::Ident(_)) => length += 1,

@@ -13,7 +13,11 @@ impl Source {
     pub fn new(trees: Vec<TokenTree>) -> Source {
         let mut source = Source::default();
         source.read(&trees, 0);
-        let last = source.trees.last().cloned().unwrap_or_else(|| marker(proc_macro2::Span::call_site()));
+        let last = source
+            .trees
+            .last()
+            .cloned()
+            .unwrap_or_else(|| marker(proc_macro2::Span::call_site()));
         source.push(Token::End, &[last]);
         source
     }
@@ -24,7 +28,8 @@ impl Source {
     }
 
     fn push(&mut self, token: Token, spelling: &[TokenTree]) {
-        self.spellings.push((self.trees.len(), self.trees.len() + spelling.len()));
+        self.spellings
+            .push((self.trees.len(), self.trees.len() + spelling.len()));
         self.trees.extend_from_slice(spelling);
         self.tokens.push(token);
     }
@@ -36,8 +41,9 @@ impl Source {
             }
             if self.tokens.len() > limits::TOKENS {
                 let title = format!("this block has more than {} tokens", limits::TOKENS);
-                return self
-                    .give_up(Diagnostic::new(Span::default(), title).help("split it into several blocks"));
+                return self.give_up(
+                    Diagnostic::new(Span::default(), title).help("split it into several blocks"),
+                );
             }
             let (token, length) = match first {
                 TokenTree::Group(group) => {
@@ -57,17 +63,24 @@ impl Source {
 
     fn give_up(&mut self, error: Diagnostic) {
         let last = self.tokens.len() as u32 - 1;
-        self.overflow = Some(Diagnostic { span: Span { first: last, last }, ..error });
+        self.overflow = Some(Diagnostic {
+            span: Span { first: last, last },
+            ..error
+        });
     }
 
     fn read_group(&mut self, group: &Group, depth: usize) {
         let inner: Vec<TokenTree> = group.stream().into_iter().collect();
         let (open, close) = match (group.delimiter(), inner.as_slice()) {
-            (Delimiter::Parenthesis, [first, .., last]) if is_punct(first, '*') && is_punct(last, '*') => {
+            (Delimiter::Parenthesis, [first, .., last])
+                if is_punct(first, '*') && is_punct(last, '*') =>
+            {
                 return;
             }
             // What a `macro_rules!` substitutes keeps its grouping, unless it is a word or a path.
-            (Delimiter::None, _) if depth <= limits::NESTING && (inner.len() < 2 || is_path(&inner)) => {
+            (Delimiter::None, _)
+                if depth <= limits::NESTING && (inner.len() < 2 || is_path(&inner)) =>
+            {
                 return self.read(&inner, depth);
             }
             (Delimiter::Parenthesis | Delimiter::None, _) => ("(", ")"),
@@ -89,14 +102,30 @@ impl Source {
             }
             // `a < b > c` could never have a type, so this is always a world.
             ('<', [name, close, ..]) if is_punct(close, '>') && as_ident(name).is_some() => {
-                return (as_ident(name).map(|name| Token::World(unraw(&name.to_string()).into())), 3);
+                return (
+                    as_ident(name).map(|name| Token::World(unraw(&name.to_string()).into())),
+                    3,
+                );
             }
-            ('#', [TokenTree::Group(attribute), ..]) if attribute.delimiter() == Delimiter::Bracket => {
-                let name = attribute.stream().into_iter().next().as_ref().and_then(as_ident);
+            ('#', [TokenTree::Group(attribute), ..])
+                if attribute.delimiter() == Delimiter::Bracket =>
+            {
+                let name = attribute
+                    .stream()
+                    .into_iter()
+                    .next()
+                    .as_ref()
+                    .and_then(as_ident);
                 if name.is_none_or(|name| name != "doc") {
-                    return (Some(Token::Invalid("the only attributes in ML5 are doc comments".into())), 2);
+                    return (
+                        Some(Token::Invalid(
+                            "the only attributes in ML5 are doc comments".into(),
+                        )),
+                        2,
+                    );
                 }
-                self.docs.push((self.tokens.len(), trees[..2].iter().cloned().collect()));
+                self.docs
+                    .push((self.tokens.len(), trees[..2].iter().cloned().collect()));
                 return (None, 2);
             }
             _ => {}
@@ -109,16 +138,31 @@ impl Source {
                 break;
             }
         }
-        match SYMBOLS.into_iter().find(|symbol| joined.starts_with(symbol)) {
+        match SYMBOLS
+            .into_iter()
+            .find(|symbol| joined.starts_with(symbol))
+        {
             Some(symbol) => (Some(Token::Fixed(symbol)), symbol.len()),
-            None => (Some(Token::Invalid(format!("`{}` means nothing in ML5", punct.as_char()))), 1),
+            None => (
+                Some(Token::Invalid(format!(
+                    "`{}` means nothing in ML5",
+                    punct.as_char()
+                ))),
+                1,
+            ),
         }
     }
 }
 
 pub(super) fn too_deep(span: Span) -> Diagnostic {
-    Diagnostic::new(span, format!("this code is nested more than {} levels deep", limits::NESTING))
-        .help("name some of its parts with `val` or `fun`")
+    Diagnostic::new(
+        span,
+        format!(
+            "this code is nested more than {} levels deep",
+            limits::NESTING
+        ),
+    )
+    .help("name some of its parts with `val` or `fun`")
 }
 
 fn word(ident: &Ident, trees: &[TokenTree]) -> (Option<Token>, usize) {
@@ -158,7 +202,9 @@ pub(super) fn as_ident(tree: &TokenTree) -> Option<Ident> {
 }
 
 fn is_path(trees: &[TokenTree]) -> bool {
-    trees.iter().all(|tree| matches!(tree, TokenTree::Ident(_)) || is_punct(tree, ':'))
+    trees
+        .iter()
+        .all(|tree| matches!(tree, TokenTree::Ident(_)) || is_punct(tree, ':'))
 }
 
 /// A tree that only carries a span.

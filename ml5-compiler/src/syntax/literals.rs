@@ -14,14 +14,19 @@ pub fn literal(literal: Literal) -> Token {
     if let Ok(magnitude) = text.parse::<u64>() {
         return Token::Int(magnitude);
     }
-    if let Some(inner) = text.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'))
+    if let Some(inner) = text
+        .strip_prefix('"')
+        .and_then(|rest| rest.strip_suffix('"'))
         && !inner.contains(['\\', '\r'])
     {
         return Token::Constant(Constant::String(inner.into()));
     }
     let literal = Lit::new(literal);
     if !literal.suffix().is_empty() {
-        return Token::Invalid(format!("ML5 literals take no suffix; remove `{}`", literal.suffix()));
+        return Token::Invalid(format!(
+            "ML5 literals take no suffix; remove `{}`",
+            literal.suffix()
+        ));
     }
     Token::Constant(match literal {
         Lit::Str(text) => Constant::String(text.value().into()),

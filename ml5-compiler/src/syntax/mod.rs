@@ -25,7 +25,11 @@ use crate::diagnostic::Diagnostic;
 use parser::Parser;
 
 /// Parses what follows a block's header. Whatever does not parse becomes an error node.
-pub fn parse_block(source: &Source, is_expression: bool, errors: &mut Vec<Diagnostic>) -> ast::Block {
+pub fn parse_block(
+    source: &Source,
+    is_expression: bool,
+    errors: &mut Vec<Diagnostic>,
+) -> ast::Block {
     Parser::new(source, errors).block(is_expression)
 }
 

@@ -56,7 +56,10 @@ impl<'a> Parser<'a> {
             Token::End => Ok(body),
             _ => Err(self.expected("the end of the block")),
         });
-        Block::Expression(body.unwrap_or(Exp { kind: ExpKind::Error, span: self.here() }))
+        Block::Expression(body.unwrap_or(Exp {
+            kind: ExpKind::Error,
+            span: self.here(),
+        }))
     }
 
     pub(super) fn peek(&self) -> &'a Token {
@@ -64,7 +67,10 @@ impl<'a> Parser<'a> {
     }
 
     pub(super) fn peek_at(&self, offset: usize) -> &'a Token {
-        self.source.tokens.get(self.position + offset).unwrap_or(&Token::End)
+        self.source
+            .tokens
+            .get(self.position + offset)
+            .unwrap_or(&Token::End)
     }
 
     /// The next token's text if it is a reserved word, operator or bracket; else empty.
@@ -92,16 +98,26 @@ impl<'a> Parser<'a> {
     }
 
     pub(super) fn expect(&mut self, text: &str) -> Parsed<()> {
-        if self.eat(text) { Ok(()) } else { Err(self.expected(&format!("`{text}`"))) }
+        if self.eat(text) {
+            Ok(())
+        } else {
+            Err(self.expected(&format!("`{text}`")))
+        }
     }
 
     pub(super) fn here(&self) -> Span {
-        Span { first: self.position as u32, last: self.position as u32 }
+        Span {
+            first: self.position as u32,
+            last: self.position as u32,
+        }
     }
 
     /// From `start` to the last token taken.
     pub(super) fn since(&self, start: Span) -> Span {
-        Span { first: start.first, last: (self.position as u32).saturating_sub(1).max(start.first) }
+        Span {
+            first: start.first,
+            last: (self.position as u32).saturating_sub(1).max(start.first),
+        }
     }
 
     /// Takes the next token as a name.
@@ -109,7 +125,10 @@ impl<'a> Parser<'a> {
         self.position += 1;
         Ident {
             name: name.into(),
-            span: Span { first: self.position as u32 - 1, last: self.position as u32 - 1 },
+            span: Span {
+                first: self.position as u32 - 1,
+                last: self.position as u32 - 1,
+            },
         }
     }
 
@@ -131,7 +150,11 @@ impl<'a> Parser<'a> {
 
     fn starts_later_line(&self) -> bool {
         let previous = (self.position as u32).saturating_sub(1);
-        self.source.line(self.here()) > self.source.line(Span { first: previous, last: previous })
+        self.source.line(self.here())
+            > self.source.line(Span {
+                first: previous,
+                last: previous,
+            })
     }
 
     /// A record's label, which may be a reserved word.
@@ -143,12 +166,15 @@ impl<'a> Parser<'a> {
     }
 
     pub(super) fn world_argument(&mut self) -> Option<Ident> {
-        let Token::World(name) = self.peek() else { return None };
+        let Token::World(name) = self.peek() else {
+            return None;
+        };
         Some(self.take(name))
     }
 
     pub(super) fn required_world_argument(&mut self) -> Parsed<Ident> {
-        self.world_argument().ok_or_else(|| self.expected("a world in angle brackets, such as `<w>`"))
+        self.world_argument()
+            .ok_or_else(|| self.expected("a world in angle brackets, such as `<w>`"))
     }
 
     /// Items separated by commas, up to and including `close`.
@@ -187,21 +213,34 @@ impl<'a> Parser<'a> {
 
     pub(super) fn fail(&mut self, error: Diagnostic) -> Failed {
         // Enclosing constructs stumble over the same token.
-        if !self.is_too_deep && self.errors.last().is_none_or(|last| last.span.last < error.span.first) {
+        if !self.is_too_deep
+            && self
+                .errors
+                .last()
+                .is_none_or(|last| last.span.last < error.span.first)
+        {
             self.errors.push(error);
         }
         Failed
     }
 
     pub(super) fn has_failed_within(&self, span: Span) -> bool {
-        self.errors.last().is_some_and(|last| last.span.first >= span.first)
+        self.errors
+            .last()
+            .is_some_and(|last| last.span.first >= span.first)
     }
 
     pub(super) fn expected(&mut self, what: &str) -> Failed {
         let error = match self.peek() {
             Token::Invalid(reason) => Diagnostic::new(self.here(), reason),
-            Token::End => Diagnostic::new(self.here(), format!("expected {what}, but the block ends here")),
-            found => Diagnostic::new(self.here(), format!("expected {what}, found `{}`", found.text())),
+            Token::End => Diagnostic::new(
+                self.here(),
+                format!("expected {what}, but the block ends here"),
+            ),
+            found => Diagnostic::new(
+                self.here(),
+                format!("expected {what}, found `{}`", found.text()),
+            ),
         };
         let error = error.maybe_help(self.habit(what));
         self.fail(error)

@@ -19,7 +19,9 @@ impl Parser<'_> {
             return Ok(());
         }
         let title = format!("this pattern has more than {} parts", limits::PATTERN_SIZE);
-        Err(self.fail(Diagnostic::new(self.since(patterns[0].span), title).help("match it in several steps")))
+        Err(self.fail(
+            Diagnostic::new(self.since(patterns[0].span), title).help("match it in several steps"),
+        ))
     }
 
     fn pattern(&mut self) -> Parsed<Pattern> {
@@ -28,22 +30,30 @@ impl Parser<'_> {
             let mut pattern = parser.cons_pattern()?;
             if parser.eat(":") {
                 let (ty, world) = parser.type_and_world()?;
-                pattern =
-                    parser.pattern_node(start, PatternKind::Ascribe(Box::new(pattern), Box::new(ty), world));
+                pattern = parser.pattern_node(
+                    start,
+                    PatternKind::Ascribe(Box::new(pattern), Box::new(ty), world),
+                );
             }
             Ok(pattern)
         })
     }
 
     fn pattern_node(&self, start: Span, kind: PatternKind) -> Pattern {
-        Pattern { kind, span: self.since(start) }
+        Pattern {
+            kind,
+            span: self.since(start),
+        }
     }
 
     fn cons_pattern(&mut self) -> Parsed<Pattern> {
         let start = self.here();
         let mut left = self.atomic_pattern()?;
         if let PatternKind::Name(name) = &left.kind {
-            let name = Ident { name: name.clone(), span: left.span };
+            let name = Ident {
+                name: name.clone(),
+                span: left.span,
+            };
             if self.eat("as") {
                 let inner = self.pattern()?;
                 return Ok(self.pattern_node(start, PatternKind::Layered(name, Box::new(inner))));
@@ -64,7 +74,10 @@ impl Parser<'_> {
     pub(super) fn starts_atomic_pattern(&self) -> bool {
         matches!(
             self.peek(),
-            Token::Name(_) | Token::Constant(_) | Token::Int(_) | Token::Fixed("_" | "(" | "[" | "{" | "~")
+            Token::Name(_)
+                | Token::Constant(_)
+                | Token::Int(_)
+                | Token::Fixed("_" | "(" | "[" | "{" | "~")
         )
     }
 
@@ -98,7 +111,11 @@ impl Parser<'_> {
     fn record_pattern(&mut self) -> Parsed<PatternKind> {
         let fields = self.commas("}", |parser| {
             if parser.eat("...") {
-                return if parser.fixed() == "}" { Ok(None) } else { Err(parser.expected("`}`")) };
+                return if parser.fixed() == "}" {
+                    Ok(None)
+                } else {
+                    Err(parser.expected("`}`"))
+                };
             } else if parser.fixed() == ".." {
                 return Err(parser.expected("a pattern"));
             }

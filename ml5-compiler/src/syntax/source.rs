@@ -43,13 +43,20 @@ impl Source {
     /// The user's own identifier, hygiene included.
     pub fn ident(&self, span: Span) -> Ident {
         let trees = self.trees(span);
-        trees.iter().find_map(as_ident).unwrap_or_else(|| Ident::new("unnamed", trees[0].span()))
+        trees
+            .iter()
+            .find_map(as_ident)
+            .unwrap_or_else(|| Ident::new("unnamed", trees[0].span()))
     }
 
     /// The doc comments before any of the tokens of `span`.
     pub fn docs(&self, span: Span) -> TokenStream {
-        let start = self.docs.partition_point(|(index, _)| *index < span.first as usize);
-        let within = self.docs[start..].iter().take_while(|(index, _)| *index <= span.last as usize);
+        let start = self
+            .docs
+            .partition_point(|(index, _)| *index < span.first as usize);
+        let within = self.docs[start..]
+            .iter()
+            .take_while(|(index, _)| *index <= span.last as usize);
         within.map(|(_, docs)| docs.clone()).collect()
     }
 
@@ -72,19 +79,34 @@ impl Source {
     pub fn quote(&self, span: Span) -> String {
         let mut text = String::new();
         let mut attach = true;
-        for token in self.tokens.iter().take(span.last as usize + 1).skip(span.first as usize).take(40) {
+        for token in self
+            .tokens
+            .iter()
+            .take(span.last as usize + 1)
+            .skip(span.first as usize)
+            .take(40)
+        {
             if !attach && !matches!(token, Token::Fixed(")" | "]" | "," | ";" | ".")) {
                 text.push(' ');
             }
             text += &token.text();
             attach = matches!(token, Token::Fixed("(" | "[" | "!" | "~" | "#"));
         }
-        if text.chars().count() > 36 { "...".into() } else { text }
+        if text.chars().count() > 36 {
+            "...".into()
+        } else {
+            text
+        }
     }
 
     pub fn error(&self, diagnostic: &Diagnostic) -> syn::Error {
         let trees = self.trees(diagnostic.span);
-        let ends: TokenStream = trees.first().into_iter().chain(trees.last()).cloned().collect();
+        let ends: TokenStream = trees
+            .first()
+            .into_iter()
+            .chain(trees.last())
+            .cloned()
+            .collect();
         syn::Error::new_spanned(ends, &diagnostic.message)
     }
 }

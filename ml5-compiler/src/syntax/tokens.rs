@@ -61,12 +61,16 @@ const KEYWORDS: [&str; 36] = [
 
 /// Longest first. Rust's own operators are here so that errors can name them.
 pub const SYMBOLS: [&str; 37] = [
-    "...", "=>", "->", "::", ":=", "<>", "<=", ">=", "==", "!=", "&&", "||", "+=", "-=", "..", "=", "<", ">",
-    "+", "-", "*", "/", "^", "@", ":", ";", ",", ".", "|", "!", "~", "#", "%", "&", "?", "$", "'",
+    "...", "=>", "->", "::", ":=", "<>", "<=", ">=", "==", "!=", "&&", "||", "+=", "-=", "..", "=",
+    "<", ">", "+", "-", "*", "/", "^", "@", ":", ";", ",", ".", "|", "!", "~", "#", "%", "&", "?",
+    "$", "'",
 ];
 
 pub fn keyword(word: &str) -> Option<&'static str> {
-    KEYWORDS.binary_search(&word).map(|index| KEYWORDS[index]).ok()
+    KEYWORDS
+        .binary_search(&word)
+        .map(|index| KEYWORDS[index])
+        .ok()
 }
 
 pub fn is_keyword(word: &str) -> bool {

@@ -9,12 +9,19 @@ impl Parser<'_> {
     /// `t` or `t @ w`
     pub(super) fn type_and_world(&mut self) -> Parsed<(Type, Option<Ident>)> {
         let ty = self.ty()?;
-        let world = if self.eat("@") { Some(self.name("a world")?) } else { None };
+        let world = if self.eat("@") {
+            Some(self.name("a world")?)
+        } else {
+            None
+        };
         Ok((ty, world))
     }
 
     fn type_node(&self, start: Span, kind: TypeKind) -> Type {
-        Type { kind, span: self.since(start) }
+        Type {
+            kind,
+            span: self.since(start),
+        }
     }
 
     pub fn ty(&mut self) -> Parsed<Type> {
@@ -69,7 +76,9 @@ impl Parser<'_> {
         let start = self.here();
         let binds_world = *self.peek_at(2) == Token::Fixed(".");
         let takes_type = match self.peek_at(1) {
-            Token::Name(name) => !matches!(&**name, "at" | "list" | "option" | "ref" | "pub" | "extern"),
+            Token::Name(name) => {
+                !matches!(&**name, "at" | "list" | "option" | "ref" | "pub" | "extern")
+            }
             next => matches!(next, Token::TypeVar(_) | Token::Fixed("(" | "{" | "sham")),
         };
         let kind = match self.peek() {
@@ -120,10 +129,18 @@ impl Parser<'_> {
     fn quantified(&mut self, quantifier: Quantifier, binds_world: bool) -> Parsed<TypeKind> {
         self.position += 1;
         if !binds_world {
-            return Ok(TypeKind::Quantified(quantifier, None, Box::new(self.nested(Self::atomic_type)?)));
+            return Ok(TypeKind::Quantified(
+                quantifier,
+                None,
+                Box::new(self.nested(Self::atomic_type)?),
+            ));
         }
         let world = self.name("a world variable")?;
         self.expect(".")?;
-        Ok(TypeKind::Quantified(quantifier, Some(world), Box::new(self.ty()?)))
+        Ok(TypeKind::Quantified(
+            quantifier,
+            Some(world),
+            Box::new(self.ty()?),
+        ))
     }
 }

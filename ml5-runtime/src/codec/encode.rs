@@ -41,8 +41,15 @@ enum Inside<'v> {
 impl<'a> Encoder<'a> {
     #[inline]
     pub fn new(core: &'a Arc<Core>) -> Encoder<'a> {
-        let payload = Payload { bytes: Writer::for_values(), handles: Vec::new() };
-        Encoder { core, payload, shows_bindings: false }
+        let payload = Payload {
+            bytes: Writer::for_values(),
+            handles: Vec::new(),
+        };
+        Encoder {
+            core,
+            payload,
+            shows_bindings: false,
+        }
     }
 
     #[inline]
@@ -60,7 +67,12 @@ impl<'a> Encoder<'a> {
 
     /// A message of numbers alone is spared the stacks.
     #[inline]
-    fn fields(&mut self, mut fields: &[Value], mut nodes: Shapes, shape: &Shape) -> Result<(), Error> {
+    fn fields(
+        &mut self,
+        mut fields: &[Value],
+        mut nodes: Shapes,
+        shape: &Shape,
+    ) -> Result<(), Error> {
         while let [first, rest @ ..] = fields {
             let before = nodes;
             if !self.number(first, &shape.nodes()[nodes.next(shape)].kind) {
@@ -92,9 +104,9 @@ impl<'a> Encoder<'a> {
         loop {
             let shape = shapes.last().unwrap_or(outermost);
             let next = match &mut task {
-                Task::Fields(fields, nodes) => {
-                    fields.split_off_first().map(|field| (field, nodes.next(shape)))
-                }
+                Task::Fields(fields, nodes) => fields
+                    .split_off_first()
+                    .map(|field| (field, nodes.next(shape))),
                 Task::Items(list, node) => match list.fields() {
                     [head, tail, ..] => {
                         *list = tail;
@@ -108,13 +120,18 @@ impl<'a> Encoder<'a> {
                 if matches!(task, Task::LeaveShape) {
                     shapes.pop();
                 }
-                let Some(outer) = suspended.pop() else { return Ok(()) };
+                let Some(outer) = suspended.pop() else {
+                    return Ok(());
+                };
                 task = outer;
                 continue;
             };
             // Sharing can make a small value unfold without end. Short of that, the exact size is of use.
             if self.payload.bytes.len() / 2 > limit {
-                let what = format!("a message of over {} bytes is too large", self.payload.bytes.len());
+                let what = format!(
+                    "a message of over {} bytes is too large",
+                    self.payload.bytes.len()
+                );
                 return Err(exceeded(&what, "max_frame_bytes", limit));
             }
             match self.begin(value, shape, node)? {
@@ -129,15 +146,26 @@ impl<'a> Encoder<'a> {
     }
 
     #[inline]
-    fn begin<'v>(&mut self, value: &'v Value, shape: &Shape, index: NodeIndex) -> Result<Inside<'v>, Error> {
+    fn begin<'v>(
+        &mut self,
+        value: &'v Value,
+        shape: &Shape,
+        index: NodeIndex,
+    ) -> Result<Inside<'v>, Error> {
         let node = &shape.nodes()[index];
         if self.number(value, &node.kind) {
             return Ok(Inside::Nothing);
         }
         let out = &mut self.payload.bytes;
         let fields = |skipped: usize, first: usize, count: usize| {
-            let fields = value.fields().get(skipped..skipped + count).ok_or_else(mismatch)?;
-            Ok(Inside::Same(Task::Fields(fields, Shapes::Children(index, first))))
+            let fields = value
+                .fields()
+                .get(skipped..skipped + count)
+                .ok_or_else(mismatch)?;
+            Ok(Inside::Same(Task::Fields(
+                fields,
+                Shapes::Children(index, first),
+            )))
         };
         match (&node.kind, value.object()) {
             (Kind::String, Some(Object::Text(text))) if text.len() < SHARED_BYTES => out.text(text),
@@ -215,9 +243,15 @@ impl<'a> Encoder<'a> {
                 out.byte(PLAIN);
                 let limit = self.core.limits.max_handles;
                 if self.payload.handles.len() >= limit {
-                    return Err(exceeded("a message holds too many handles", "max_handles", limit));
+                    return Err(exceeded(
+                        "a message holds too many handles",
+                        "max_handles",
+                        limit,
+                    ));
                 }
-                self.payload.handles.push(Handle::of(value, shape.clone(), self.core));
+                self.payload
+                    .handles
+                    .push(Handle::of(value, shape.clone(), self.core));
             }
             _ => return Err(mismatch()),
         }
@@ -230,7 +264,9 @@ impl<'a> Encoder<'a> {
         code: &'static Code,
         all: &'v [Value],
     ) -> Result<(&'v [Value], Signature), Error> {
-        let (types, captures) = all.split_at_checked(code.type_params).ok_or_else(mismatch)?;
+        let (types, captures) = all
+            .split_at_checked(code.type_params)
+            .ok_or_else(mismatch)?;
         let signature = if types.is_empty() {
             Signature::Borrowed(code.signature.get())
         } else {
@@ -260,11 +296,17 @@ impl<'a> Encoder<'a> {
     }
 
     fn address(&mut self, object: Option<&Object>) -> Result<(), Error> {
-        let Some(Object::Address(address)) = object else { return Err(mismatch()) };
+        let Some(Object::Address(address)) = object else {
+            return Err(mismatch());
+        };
         self.shows_bindings |= matches!(address, Address::Named(..));
         let out = &mut self.payload.bytes;
         if let Some(place) = address.place() {
-            out.byte(if matches!(address, Address::Replica(_)) { REPLICA } else { PLAIN });
+            out.byte(if matches!(address, Address::Replica(_)) {
+                REPLICA
+            } else {
+                PLAIN
+            });
             place.write(out);
         } else {
             out.byte(UNBOUND);
@@ -284,5 +326,8 @@ impl AsRef<[u8]> for SharedText {
 
 #[cold]
 fn mismatch() -> Error {
-    Error::not_run(ErrorKind::Internal, "a value does not have the type that it is sent at")
+    Error::not_run(
+        ErrorKind::Internal,
+        "a value does not have the type that it is sent at",
+    )
 }

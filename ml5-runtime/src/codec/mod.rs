@@ -49,14 +49,21 @@ impl From<Parcel> for Payload {
     fn from(parcel: Parcel) -> Payload {
         let mut bytes = Writer::default();
         bytes.share(&parcel.bytes);
-        Payload { bytes, handles: parcel.handles }
+        Payload {
+            bytes,
+            handles: parcel.handles,
+        }
     }
 }
 
 /// The node of a signature for a block's result, or for a closure itself.
 #[inline]
 pub fn result_of(signature: &Shape) -> NodeIndex {
-    signature.nodes()[signature.root()].children.last().copied().unwrap_or(signature.root())
+    signature.nodes()[signature.root()]
+        .children
+        .last()
+        .copied()
+        .unwrap_or(signature.root())
 }
 
 /// Where the shapes of a run of values come from.
@@ -86,5 +93,8 @@ impl Shapes {
 pub fn constructor_fields(constructors: &[(String, usize)], tag: u64) -> Option<(usize, usize)> {
     let tag = usize::try_from(tag).ok()?;
     let count = constructors.get(tag)?.1;
-    Some((constructors[..tag].iter().map(|(_, count)| count).sum(), count))
+    Some((
+        constructors[..tag].iter().map(|(_, count)| count).sum(),
+        count,
+    ))
 }

@@ -41,7 +41,9 @@ pub(super) fn is_same_node(left: &Shape, right: &Shape) -> bool {
 pub(super) fn weight(node: &Node) -> usize {
     let names = match &node.kind {
         Kind::Record(labels) => labels.iter().map(|label| 40 + label.len()).sum(),
-        Kind::Data(name, constructors) => constructors.iter().fold(name.len(), |n, (c, _)| n + 48 + c.len()),
+        Kind::Data(name, constructors) => constructors
+            .iter()
+            .fold(name.len(), |n, (c, _)| n + 48 + c.len()),
         Kind::Resource(name) | Kind::Foreign(name) => name.len(),
         _ => 0,
     };
@@ -62,8 +64,9 @@ pub struct Instances(Mutex<Vec<(&'static Code, Vec<u8>, Instance)>>);
 impl Instances {
     pub(super) fn find(&self, code: &'static Code, text: &[u8]) -> Option<Instance> {
         let cached = lock(&self.0);
-        let found =
-            cached.iter().find(|(known, known_text, _)| std::ptr::eq(*known, code) && known_text == text);
+        let found = cached
+            .iter()
+            .find(|(known, known_text, _)| std::ptr::eq(*known, code) && known_text == text);
         found.map(|(_, _, instance)| instance.clone())
     }
 

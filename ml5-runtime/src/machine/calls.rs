@@ -34,7 +34,14 @@ impl Machine {
 
     fn call_other(&mut self, function: Option<&Object>, argument: &Value) -> Step {
         match function {
-            Some(Object::Portable { code: code @ Code { body: Body::Closure(entry), .. }, captures }) => {
+            Some(Object::Portable {
+                code:
+                    code @ Code {
+                        body: Body::Closure(entry),
+                        ..
+                    },
+                captures,
+            }) => {
                 self.require_world(code.world)?;
                 (entry.call)(self, captures, argument)
             }
@@ -62,7 +69,10 @@ impl Machine {
 
     #[cold]
     fn wrong_world(&mut self, world: &str) -> Stop {
-        let message = format!("code for `{world}` cannot run at `{}`", self.context.world());
+        let message = format!(
+            "code for `{world}` cannot run at `{}`",
+            self.context.world()
+        );
         self.fail(Error::not_run(ErrorKind::Refused, message))
     }
 
@@ -70,7 +80,10 @@ impl Machine {
     pub fn unseal(&mut self, seal: &'static Entry, sealed: &Value) -> Step {
         match sealed.object() {
             Some(Object::Closure { entry, captures })
-                if seal.seal.zip(entry.seal).is_some_and(|(wanted, found)| wanted.accepts(found)) =>
+                if seal
+                    .seal
+                    .zip(entry.seal)
+                    .is_some_and(|(wanted, found)| wanted.accepts(found)) =>
             {
                 Ok(captures[0].clone())
             }
@@ -81,21 +94,27 @@ impl Machine {
     /// The body of every function whose world this build leaves out.
     #[cold]
     pub fn left_out(&mut self, world: &str) -> Stop {
-        let message =
-            format!("this build leaves out the code of `{world}`; see the ML5_WORLDS that it was made with");
+        let message = format!(
+            "this build leaves out the code of `{world}`; see the ML5_WORLDS that it was made with"
+        );
         self.fail(Error::not_run(ErrorKind::Refused, message))
     }
 
     pub fn lock<'a>(&mut self, reference: &'a Value) -> Step<MutexGuard<'a, Value>> {
         match reference.object() {
-            Some(Object::Cell(cell)) => Ok(Mutex::lock(cell).unwrap_or_else(PoisonError::into_inner)),
+            Some(Object::Cell(cell)) => {
+                Ok(Mutex::lock(cell).unwrap_or_else(PoisonError::into_inner))
+            }
             _ => Err(self.away_from_home("reference")),
         }
     }
 
     #[cold]
     pub(crate) fn away_from_home(&mut self, what: &str) -> Stop {
-        let message = format!("this {what} lives on another node, not on this `{}`", self.context.world());
+        let message = format!(
+            "this {what} lives on another node, not on this `{}`",
+            self.context.world()
+        );
         self.fail(Error::interrupted(ErrorKind::BadHandle, message))
     }
 
@@ -141,8 +160,15 @@ impl Machine {
 
     /// `from world get ...`, where the code names its world.
     #[inline]
-    pub fn get_named(&mut self, code: &'static Code, bindings: &Value, captures: &mut [Value]) -> Step {
-        let address = self.bindings_of(bindings).address(code.world.unwrap_or_default());
+    pub fn get_named(
+        &mut self,
+        code: &'static Code,
+        bindings: &Value,
+        captures: &mut [Value],
+    ) -> Step {
+        let address = self
+            .bindings_of(bindings)
+            .address(code.world.unwrap_or_default());
         self.get_at(code, &address, bindings, captures)
     }
 
@@ -162,7 +188,14 @@ impl Machine {
         }
         // Pending calls are counted only once they have stopped, and a `get` past the limit must not run.
         let is_eager = self.most_calls_pending() <= self.context.max_recursion();
-        let wait = node::get(&self.context, code, address, self.bindings_of(bindings), captures, is_eager);
+        let wait = node::get(
+            &self.context,
+            code,
+            address,
+            self.bindings_of(bindings),
+            captures,
+            is_eager,
+        );
         Err(self.stop(Reason::Waiting(wait)))
     }
 }

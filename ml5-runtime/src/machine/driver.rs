@@ -34,7 +34,10 @@ impl Future for Wait {
 }
 
 /// Calls `entry`, then resumes whatever it suspends until it has a result.
-pub async fn run(context: Context, entry: impl FnOnce(&mut Machine) -> Step) -> Result<Value, Error> {
+pub async fn run(
+    context: Context,
+    entry: impl FnOnce(&mut Machine) -> Step,
+) -> Result<Value, Error> {
     let mut machine = Machine::new(context);
     if let Some(result) = machine.settle(entry) {
         return result;

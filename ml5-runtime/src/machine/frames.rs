@@ -62,15 +62,24 @@ impl Frames {
     }
 
     pub(super) fn save(&mut self, resume: Resume, point: Point, variables: &mut [Value]) {
-        self.frames.push(Frame { resume, point, variables: variables.len() });
-        self.variables.extend(variables.iter_mut().rev().map(Value::take));
+        self.frames.push(Frame {
+            resume,
+            point,
+            variables: variables.len(),
+        });
+        self.variables
+            .extend(variables.iter_mut().rev().map(Value::take));
     }
 
     /// Moves into `saved` the variables of the innermost function that can take the outcome: a
     /// result, which is put among them, or an exception, for which functions are skipped.
     #[inline]
     pub(super) fn pop(&mut self, result: Option<&mut Value>, saved: &mut Saved) -> Option<Resume> {
-        if self.frames.is_empty() { None } else { self.unwind(result, saved) }
+        if self.frames.is_empty() {
+            None
+        } else {
+            self.unwind(result, saved)
+        }
     }
 
     fn unwind(&mut self, mut result: Option<&mut Value>, saved: &mut Saved) -> Option<Resume> {

@@ -146,7 +146,8 @@ impl Machine {
 
     /// Ends the exception in progress and gives it to a handler.
     pub fn catch(&mut self) -> Value {
-        self.take_raised().map_or_else(|| crate::value::mistyped(UNIT), Error::into_value)
+        self.take_raised()
+            .map_or_else(|| crate::value::mistyped(UNIT), Error::into_value)
     }
 
     /// Records a function that has been stopped, unless by an exception: how to go on, from which

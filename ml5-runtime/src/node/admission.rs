@@ -46,7 +46,10 @@ impl Applicant {
 impl fmt::Debug for Applicant {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = f.debug_struct("Applicant");
-        fields.field("world", &self.world).field("remote_addr", &self.remote_addr()).finish_non_exhaustive()
+        fields
+            .field("world", &self.world)
+            .field("remote_addr", &self.remote_addr())
+            .finish_non_exhaustive()
     }
 }
 
@@ -61,20 +64,30 @@ pub struct Admission {
 impl Admission {
     /// Lets the peer play `W`. If it claims another world, it is refused.
     pub fn as_world<W: World>() -> Admission {
-        Admission { world: W::NAME, identity: None, relays: false }
+        Admission {
+            world: W::NAME,
+            identity: None,
+            relays: false,
+        }
     }
 
     /// Names the peer, for [`Caller::identity`](crate::Caller::identity).
     #[must_use]
     pub fn identity(self, identity: impl Into<String>) -> Admission {
-        Admission { identity: Some(identity.into()), ..self }
+        Admission {
+            identity: Some(identity.into()),
+            ..self
+        }
     }
 
     /// Believes the peer when it passes on a call from any world. By default a client is believed about
     /// no other node, and any other peer only about clients.
     #[must_use]
     pub fn relaying(self) -> Admission {
-        Admission { relays: true, ..self }
+        Admission {
+            relays: true,
+            ..self
+        }
     }
 }
 
@@ -112,23 +125,37 @@ pub(super) struct Policy {
 
 impl Policy {
     /// The peer's identity and standing, if it may come in.
-    pub(super) async fn judge(&self, applicant: Applicant) -> Result<(Option<String>, Trust), Error> {
+    pub(super) async fn judge(
+        &self,
+        applicant: Applicant,
+    ) -> Result<(Option<String>, Trust), Error> {
         let (world, in_process) = (applicant.world.clone(), applicant.evidence.in_process);
         let refusal = |reason: &str| {
-            Error::not_run(ErrorKind::Refused, format!("it does not admit this node as `{world}`: {reason}"))
+            Error::not_run(
+                ErrorKind::Refused,
+                format!("it does not admit this node as `{world}`: {reason}"),
+            )
         };
         let trust = Trust::by_default(&world, in_process);
         match &self.hook {
             _ if self.open_worlds.contains(&world.as_str()) => Ok((None, trust)),
             Some(hook) => match hook(applicant).await {
-                Ok(Admission { world: allowed, identity, relays }) if allowed == world => {
+                Ok(Admission {
+                    world: allowed,
+                    identity,
+                    relays,
+                }) if allowed == world => {
                     Ok((identity, if relays { Trust::Anyone } else { trust }))
                 }
                 Ok(admission) => Err(refusal(&format!("it may only play `{}`", admission.world))),
                 Err(reason) => Err(refusal(&reason)),
             },
-            None if self.open_worlds.is_empty() && (in_process || world == Client::NAME) => Ok((None, trust)),
-            None => Err(refusal("the listener needs `admit` or `authenticate` to let that world in")),
+            None if self.open_worlds.is_empty() && (in_process || world == Client::NAME) => {
+                Ok((None, trust))
+            }
+            None => Err(refusal(
+                "the listener needs `admit` or `authenticate` to let that world in",
+            )),
         }
     }
 }

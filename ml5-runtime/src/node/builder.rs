@@ -34,7 +34,8 @@ struct Plan {
 }
 
 /// [`LocalNetwork::enrol`], by pointer so that a program which joins no network is linked without it.
-type Enrol = fn(&LocalNetwork, &str, Settings, Vec<(&'static str, Vec<u8>)>) -> Result<Arc<Core>, Error>;
+type Enrol =
+    fn(&LocalNetwork, &str, Settings, Vec<(&'static str, Vec<u8>)>) -> Result<Arc<Core>, Error>;
 
 enum Endpoint {
     Address(String),
@@ -43,7 +44,10 @@ enum Endpoint {
 
 impl<W: World> NodeBuilder<W> {
     pub(super) fn new() -> Self {
-        NodeBuilder { plan: Plan::default(), world: PhantomData }
+        NodeBuilder {
+            plan: Plan::default(),
+            world: PhantomData,
+        }
     }
 
     /// Accepts peers at `host:port`, `tcp://host:port` or `tls://host:port`. Without a scheme it is TLS if
@@ -62,14 +66,18 @@ impl<W: World> NodeBuilder<W> {
     ///
     /// With `nats://host:port` it is whichever replicas are on that bus.
     pub fn peer<P: World>(mut self, address: impl ToString) -> Self {
-        self.plan.peers.push((P::NAME, Endpoint::Address(address.to_string())));
+        self.plan
+            .peers
+            .push((P::NAME, Endpoint::Address(address.to_string())));
         self
     }
 
     /// Reaches world `P` over a transport of the caller's own.
     #[doc(hidden)]
     pub fn peer_over<P: World>(mut self, connector: impl Connector) -> Self {
-        self.plan.peers.push((P::NAME, Endpoint::Custom(Box::new(connector))));
+        self.plan
+            .peers
+            .push((P::NAME, Endpoint::Custom(Box::new(connector))));
         self
     }
 
@@ -90,7 +98,11 @@ impl<W: World> NodeBuilder<W> {
     /// its own.
     #[cfg(all(feature = "ws", not(target_family = "wasm")))]
     pub fn header<P: World>(mut self, name: impl Into<String>, value: impl Into<String>) -> Self {
-        let header = crate::transport::ws::Header { world: P::NAME, name: name.into(), value: value.into() };
+        let header = crate::transport::ws::Header {
+            world: P::NAME,
+            name: name.into(),
+            value: value.into(),
+        };
         self.plan.transports.headers.push(header);
         self
     }
@@ -128,7 +140,10 @@ impl<W: World> NodeBuilder<W> {
 
     /// Gives the node a value that its `#[world]` functions can ask for by type.
     pub fn state<T: Any + Send + Sync>(mut self, state: T) -> Self {
-        self.plan.settings.state.push((TypeId::of::<T>(), Arc::new(state)));
+        self.plan
+            .settings
+            .state
+            .push((TypeId::of::<T>(), Arc::new(state)));
         self
     }
 
@@ -162,9 +177,19 @@ impl<W: World> NodeBuilder<W> {
 
 impl Plan {
     async fn start(self, world: &'static str) -> Result<Arc<Owner>, Error> {
-        let Plan { mut settings, transports, listeners, peers, credentials, network } = self;
+        let Plan {
+            mut settings,
+            transports,
+            listeners,
+            peers,
+            credentials,
+            network,
+        } = self;
         crate::platform::Executor::current()?;
-        if credentials.iter().any(|(_, bytes)| bytes.len() > MAX_CREDENTIAL_BYTES) {
+        if credentials
+            .iter()
+            .any(|(_, bytes)| bytes.len() > MAX_CREDENTIAL_BYTES)
+        {
             let message = format!("credentials may take at most {MAX_CREDENTIAL_BYTES} bytes");
             return Err(Error::not_run(ErrorKind::Limit, message));
         }
@@ -175,7 +200,11 @@ impl Plan {
             let connector: Box<dyn Connector> = match endpoint {
                 #[cfg(feature = "nats")]
                 Endpoint::Address(address) if is_bus(&address) => {
-                    bus_uses.push(BusUse { world: peer, address, listens: false });
+                    bus_uses.push(BusUse {
+                        world: peer,
+                        address,
+                        listens: false,
+                    });
                     continue;
                 }
                 Endpoint::Address(address) => transports.connector(peer, &address)?,
@@ -188,15 +217,23 @@ impl Plan {
             }
         }
         for (peer, dialers) in &by_world {
-            settings
-                .directories
-                .push((Some(peer), Arc::new(Addresses { dialers: dialers.clone(), turn: 0.into() })));
+            settings.directories.push((
+                Some(peer),
+                Arc::new(Addresses {
+                    dialers: dialers.clone(),
+                    turn: 0.into(),
+                }),
+            ));
         }
         let mut bound = Vec::new();
         for address in listeners {
             #[cfg(feature = "nats")]
             if is_bus(&address) {
-                bus_uses.push(BusUse { world, address, listens: true });
+                bus_uses.push(BusUse {
+                    world,
+                    address,
+                    listens: true,
+                });
                 continue;
             }
             bound.push(transports.listen(&address).await?);
@@ -212,9 +249,17 @@ impl Plan {
         if cfg!(not(target_family = "wasm")) {
             bound.into_iter().for_each(|listener| core.serve(listener));
         }
-        by_world.iter().flat_map(|(_, dialers)| dialers).for_each(|dialer| dialer.start(&core));
+        by_world
+            .iter()
+            .flat_map(|(_, dialers)| dialers)
+            .for_each(|dialer| dialer.start(&core));
         let network = network.map(|(network, _)| network);
-        let owner = Arc::new(Owner { core, local_addr, stops_core: true, _network: network });
+        let owner = Arc::new(Owner {
+            core,
+            local_addr,
+            stops_core: true,
+            _network: network,
+        });
         #[cfg(feature = "nats")]
         buses.start(&owner.core).await?;
         Ok(owner)
@@ -222,11 +267,16 @@ impl Plan {
 }
 
 pub(super) fn credentials_for(all: &[(&'static str, Vec<u8>)], world: &str) -> Vec<u8> {
-    all.iter().rfind(|(wanted, _)| *wanted == world).map(|(_, bytes)| bytes.clone()).unwrap_or_default()
+    all.iter()
+        .rfind(|(wanted, _)| *wanted == world)
+        .map(|(_, bytes)| bytes.clone())
+        .unwrap_or_default()
 }
 
 impl<W: World> fmt::Debug for NodeBuilder<W> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("NodeBuilder").field("world", &W::NAME).finish_non_exhaustive()
+        f.debug_struct("NodeBuilder")
+            .field("world", &W::NAME)
+            .finish_non_exhaustive()
     }
 }

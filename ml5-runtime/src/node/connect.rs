@@ -62,7 +62,10 @@ impl Core {
         if self.connections.get() >= self.limits.max_connections.saturating_add(64) {
             return;
         }
-        let (slot, is_over) = (Slot::take(self), self.connections.get() > self.limits.max_connections);
+        let (slot, is_over) = (
+            Slot::take(self),
+            self.connections.get() > self.limits.max_connections,
+        );
         self.executor.spawn(Box::pin(async move {
             let core = &slot.0;
             // Boxed, so that an idle connection does not keep the handshake's memory.
@@ -81,22 +84,39 @@ impl Core {
         opening: BoxFuture<io::Result<Connection>>,
         is_over_limit: bool,
     ) -> Result<Driver, Error> {
-        let Connection { stream, evidence, is_layered } = opening.await.map_err(unreachable)?;
+        let Connection {
+            stream,
+            evidence,
+            is_layered,
+        } = opening.await.map_err(unreachable)?;
         let (mut framed, mut answer) = (Framed::new(stream, is_layered), Writer::default());
         let verdict = match framed.read_frame().await {
-            Ok(_) if is_over_limit => {
-                Err(exceeded("it has too many connections", "max_connections", self.limits.max_connections))
-            }
+            Ok(_) if is_over_limit => Err(exceeded(
+                "it has too many connections",
+                "max_connections",
+                self.limits.max_connections,
+            )),
             Ok(frame) => self.judge(&frame, evidence).await,
             Err(failure) => Err(failure),
         };
         match verdict {
             Ok(peer) => {
-                Welcome { name: self.me.name().clone(), terms: Terms::of(&self.limits) }.write(&mut answer);
+                Welcome {
+                    name: self.me.name().clone(),
+                    terms: Terms::of(&self.limits),
+                }
+                .write(&mut answer);
                 framed.send(answer).await.map_err(unreachable)?;
                 // The peer would not be back if its old connection worked.
-                for stale in self.links_to(&peer.place).iter().filter(|link| !link.dialled) {
-                    stale.close(Error::not_run(ErrorKind::Disconnected, "the peer has connected again"));
+                for stale in self
+                    .links_to(&peer.place)
+                    .iter()
+                    .filter(|link| !link.dialled)
+                {
+                    stale.close(Error::not_run(
+                        ErrorKind::Disconnected,
+                        "the peer has connected again",
+                    ));
                 }
                 Ok(Driver::new(self, peer, framed))
             }
@@ -110,26 +130,51 @@ impl Core {
     }
 
     async fn judge(&self, frame: &[u8], evidence: Evidence) -> Result<Peer, Error> {
-        let Hello { world, proof, wanted, terms, credentials } = Hello::read(frame)?;
+        let Hello {
+            world,
+            proof,
+            wanted,
+            terms,
+            credentials,
+        } = Hello::read(frame)?;
         if *wanted != *self.me.world {
             return Err(Error::not_run(
                 ErrorKind::Refused,
                 format!("it plays `{}`, not `{wanted}`", self.me.world),
             ));
         }
-        let (place, remote_addr) = (Place::new(&world, id_from_proof(proof)), evidence.remote_addr);
+        let (place, remote_addr) = (
+            Place::new(&world, id_from_proof(proof)),
+            evidence.remote_addr,
+        );
         let (identity, trust) = match &evidence.on_bus {
             Some(sender) if sender != place.name() => {
                 let message = format!("it claims `{world}`, but uses another node's subjects");
                 return Err(Error::not_run(ErrorKind::Refused, message));
             }
             // Either node may open a link on a bus, so trust goes by whether this one named that world.
-            Some(_) if !place.is_client() => {
-                (None, Trust::by_default(&world, self.directory(&world).is_some()))
+            Some(_) if !place.is_client() => (
+                None,
+                Trust::by_default(&world, self.directory(&world).is_some()),
+            ),
+            _ => {
+                self.policy
+                    .judge(Applicant {
+                        world,
+                        credentials,
+                        evidence,
+                    })
+                    .await?
             }
-            _ => self.policy.judge(Applicant { world, credentials, evidence }).await?,
         };
-        Ok(Peer { place, identity, remote_addr, trust, dialled: false, terms })
+        Ok(Peer {
+            place,
+            identity,
+            remote_addr,
+            trust,
+            dialled: false,
+            terms,
+        })
     }
 
     /// Connects to a node of `world`.
@@ -140,8 +185,11 @@ impl Core {
         credentials: &[u8],
     ) -> Result<Driver, Error> {
         let handshake = async {
-            let Connection { stream, evidence, is_layered } =
-                connector.connect().await.map_err(unreachable)?;
+            let Connection {
+                stream,
+                evidence,
+                is_layered,
+            } = connector.connect().await.map_err(unreachable)?;
             let (mut framed, mut greeting) = (Framed::new(stream, is_layered), Writer::default());
             let hello = Hello {
                 world: self.me.world.to_string(),
@@ -154,9 +202,15 @@ impl Core {
             framed.send(greeting).await.map_err(unreachable)?;
             let Welcome { name, terms } = Welcome::read(&framed.read_frame().await?)?;
             if *name.world != *world {
-                return Err(Error::not_run(ErrorKind::Refused, format!("it plays `{}`", name.world)));
+                return Err(Error::not_run(
+                    ErrorKind::Refused,
+                    format!("it plays `{}`", name.world),
+                ));
             }
-            let (place, trust) = (Place::through(name, Vec::new()), Trust::by_default(world, true));
+            let (place, trust) = (
+                Place::through(name, Vec::new()),
+                Trust::by_default(world, true),
+            );
             let peer = Peer {
                 place,
                 identity: None,
@@ -168,7 +222,10 @@ impl Core {
             Ok(Driver::new(self, peer, framed))
         };
         self.in_handshake_time(handshake).await.map_err(|failure| {
-            Error::not_run(failure.kind(), format!("cannot connect to `{world}` at {connector}: {failure}"))
+            Error::not_run(
+                failure.kind(),
+                format!("cannot connect to `{world}` at {connector}: {failure}"),
+            )
         })
     }
 
@@ -176,11 +233,16 @@ impl Core {
         &self,
         work: impl Future<Output = Result<T, Error>>,
     ) -> Result<T, Error> {
-        self.within(self.limits.handshake_time, work).await.unwrap_or_else(|| Err(self.handshake_too_slow()))
+        self.within(self.limits.handshake_time, work)
+            .await
+            .unwrap_or_else(|| Err(self.handshake_too_slow()))
     }
 
     fn handshake_too_slow(&self) -> Error {
-        let message = format!("no handshake within `handshake_time`, {:?}", self.limits.handshake_time);
+        let message = format!(
+            "no handshake within `handshake_time`, {:?}",
+            self.limits.handshake_time
+        );
         Error::not_run(ErrorKind::Unreachable, message)
     }
 }

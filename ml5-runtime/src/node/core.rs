@@ -82,7 +82,14 @@ fn derive(secret: &[u8; 32], index: u64) -> u128 {
 
 impl Core {
     pub(super) fn new(world: &str, settings: Settings) -> Result<Arc<Core>, Error> {
-        let Settings { limits, state, policy, recorder, secret, directories } = settings;
+        let Settings {
+            limits,
+            state,
+            policy,
+            recorder,
+            secret,
+            directories,
+        } = settings;
         limits.check()?;
         let secret = secret.map_or_else(random_secret, Ok)?;
         let me = Place::new(world, id_from_proof(derive(&secret, PROOF)));
@@ -114,31 +121,49 @@ impl Core {
     }
 
     pub fn new_token(&self) -> Token {
-        derive(&self.secret, self.next_token.fetch_add(1, Ordering::Relaxed))
+        derive(
+            &self.secret,
+            self.next_token.fetch_add(1, Ordering::Relaxed),
+        )
     }
 
     /// A number that is unlikely to recur on any node, but is no secret.
     #[inline]
     pub fn new_number(&self) -> u64 {
-        self.next_number.fetch_add(0x9e37_79b9_7f4a_7c15, Ordering::Relaxed)
+        self.next_number
+            .fetch_add(0x9e37_79b9_7f4a_7c15, Ordering::Relaxed)
     }
 
     pub fn state(&self, wanted: TypeId) -> Option<Arc<dyn Any + Send + Sync>> {
-        lock(&self.state).iter().rfind(|(id, _)| *id == wanted).map(|(_, state)| state.clone())
+        lock(&self.state)
+            .iter()
+            .rfind(|(id, _)| *id == wanted)
+            .map(|(_, state)| state.clone())
     }
 
     pub fn spawn(self: &Arc<Self>, work: BoxFuture<()>) {
         let core = self.clone();
-        self.executor.spawn(Box::pin(async move { unless(core.stopped.raised(), work).await.unwrap_or(()) }));
+        self.executor.spawn(Box::pin(async move {
+            unless(core.stopped.raised(), work).await.unwrap_or(())
+        }));
     }
 
     /// The output of `work`, unless it takes longer than `limit`.
-    pub(super) async fn within<T>(&self, limit: Duration, work: impl Future<Output = T>) -> Option<T> {
+    pub(super) async fn within<T>(
+        &self,
+        limit: Duration,
+        work: impl Future<Output = T>,
+    ) -> Option<T> {
         unless(self.executor.sleep(limit), work).await
     }
 
     pub fn all_links(&self) -> Vec<Arc<Link>> {
-        let mut links: Vec<Arc<Link>> = lock(&self.links).by_node.values().flatten().cloned().collect();
+        let mut links: Vec<Arc<Link>> = lock(&self.links)
+            .by_node
+            .values()
+            .flatten()
+            .cloned()
+            .collect();
         // The table's own order would differ between two runs of one simulation. A page needs no sort.
         if cfg!(not(target_family = "wasm")) {
             links.sort_by_key(|link| link.peer.id);
@@ -159,16 +184,25 @@ impl Core {
     }
 
     pub(super) fn link_to(&self, node: &NodeName) -> Option<Arc<Link>> {
-        lock(&self.links).by_node.get(&node.id)?.iter().rfind(|link| link.peer.name() == node).cloned()
+        lock(&self.links)
+            .by_node
+            .get(&node.id)?
+            .iter()
+            .rfind(|link| link.peer.name() == node)
+            .cloned()
     }
 
     pub(super) fn add_link(&self, link: &Arc<Link>) {
         {
             let mut links = lock(&self.links);
             let same_node = links.by_node.entry(link.peer.id).or_default();
-            same_node.iter().for_each(|older| older.superseded.store(true, Ordering::Relaxed));
+            same_node
+                .iter()
+                .for_each(|older| older.superseded.store(true, Ordering::Relaxed));
             same_node.push(link.clone());
-            links.services.extend((!link.peer.is_client()).then(|| link.clone()));
+            links
+                .services
+                .extend((!link.peer.is_client()).then(|| link.clone()));
         }
         if self.stopped.is_raised() {
             link.close(self.shutting_down());
@@ -191,27 +225,45 @@ impl Core {
     }
 
     pub(super) fn shutting_down(&self) -> Error {
-        Error::not_run(ErrorKind::Refused, format!("`{}` is shutting down", self.me.world))
+        Error::not_run(
+            ErrorKind::Refused,
+            format!("`{}` is shutting down", self.me.world),
+        )
     }
 
     pub(super) async fn shutdown(&self) {
-        for notice in self.directories.iter().filter_map(|(_, directory)| directory.leave(self)) {
+        for notice in self
+            .directories
+            .iter()
+            .filter_map(|(_, directory)| directory.leave(self))
+        {
             notice.await;
         }
         self.draining.raise();
-        self.all_links().iter().for_each(|link| link.with_session(|session| session.announce_draining()));
+        self.all_links()
+            .iter()
+            .for_each(|link| link.with_session(|session| session.announce_draining()));
         let mut patience = self.executor.sleep(self.limits.drain_time);
         let drained = unless(&mut patience, self.work.emptied()).await.is_some();
         self.stop();
         // The process may exit next, so the last replies must have left.
-        unless(if drained { patience } else { self.executor.sleep(LINGER) }, self.connections.emptied())
-            .await;
+        unless(
+            if drained {
+                patience
+            } else {
+                self.executor.sleep(LINGER)
+            },
+            self.connections.emptied(),
+        )
+        .await;
     }
 
     pub(super) fn stop(&self) {
         self.draining.raise();
         self.stopped.raise();
-        self.all_links().iter().for_each(|link| link.close(self.shutting_down()));
+        self.all_links()
+            .iter()
+            .for_each(|link| link.close(self.shutting_down()));
         // State may hold contexts and handles, which lead back here.
         let state: Vec<State> = std::mem::take(&mut lock(&self.state));
         drop(state);

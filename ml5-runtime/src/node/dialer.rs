@@ -46,7 +46,10 @@ struct Running(Arc<Dialer>);
 
 impl Drop for Running {
     fn drop(&mut self) {
-        *lock(&self.0.status) = Status { ended: true, ..Status::default() };
+        *lock(&self.0.status) = Status {
+            ended: true,
+            ..Status::default()
+        };
     }
 }
 
@@ -58,7 +61,14 @@ impl Dialer {
         eager: bool,
     ) -> Arc<Dialer> {
         let (status, wanted) = (Mutex::default(), Notify::new());
-        Arc::new(Dialer { world: world.into(), connector, credentials, eager, status, wanted })
+        Arc::new(Dialer {
+            world: world.into(),
+            connector,
+            credentials,
+            eager,
+            status,
+            wanted,
+        })
     }
 
     pub(super) fn start(self: &Arc<Self>, core: &Arc<Core>) {
@@ -79,7 +89,10 @@ impl Dialer {
     }
 
     /// The link, or why the next attempt to make one failed. The request is made before it is awaited.
-    pub(super) fn link(&self, core: &Arc<Core>) -> impl Future<Output = Result<Arc<Link>, Error>> + use<> {
+    pub(super) fn link(
+        &self,
+        core: &Arc<Core>,
+    ) -> impl Future<Output = Result<Arc<Link>, Error>> + use<> {
         let (waiter, outcome) = oneshot::channel();
         let mut status = lock(&self.status);
         if let Some(link) = status.link.as_ref().filter(|link| !link.ended.is_raised()) {
@@ -97,14 +110,22 @@ impl Dialer {
         loop {
             unless(core.stopped.raised(), self.pause(core, delay)).await?;
             // Those who ask during a quick attempt get the next: the peer may have come up in between.
-            let (mut waiters, start) = (std::mem::take(&mut lock(&self.status).waiters), Instant::now());
+            let (mut waiters, start) = (
+                std::mem::take(&mut lock(&self.status).waiters),
+                Instant::now(),
+            );
             let attempt = core.dial(&self.world, &*self.connector, &self.credentials);
             match Box::pin(unless(core.stopped.raised(), attempt)).await? {
                 Ok(mut driver) => {
                     let _slot = Slot::take(core);
-                    let status = Status { link: Some(driver.link.clone()), ..Status::default() };
+                    let status = Status {
+                        link: Some(driver.link.clone()),
+                        ..Status::default()
+                    };
                     waiters.extend(std::mem::replace(&mut *lock(&self.status), status).waiters);
-                    waiters.into_iter().for_each(|waiter| drop(waiter.send(Ok(driver.link.clone()))));
+                    waiters
+                        .into_iter()
+                        .for_each(|waiter| drop(waiter.send(Ok(driver.link.clone()))));
                     driver.run().await;
                     lock(&self.status).link = None;
                     if start.elapsed() >= SETTLED {
@@ -116,7 +137,9 @@ impl Dialer {
                     if start.elapsed() >= SETTLED {
                         waiters.append(&mut lock(&self.status).waiters);
                     }
-                    waiters.into_iter().for_each(|waiter| drop(waiter.send(Err(failure.clone()))));
+                    waiters
+                        .into_iter()
+                        .for_each(|waiter| drop(waiter.send(Err(failure.clone()))));
                 }
             }
             delay = next_delay(delay, core);
@@ -141,7 +164,10 @@ impl Dialer {
 }
 
 pub(super) fn next_delay(delay: Duration, core: &Core) -> Duration {
-    delay.saturating_mul(2).min(core.limits.max_reconnect_delay).max(FIRST_DELAY)
+    delay
+        .saturating_mul(2)
+        .min(core.limits.max_reconnect_delay)
+        .max(FIRST_DELAY)
 }
 
 /// What is left of a pause after [`FIRST_DELAY`]. Jitter keeps the clients of a restarted server from all
@@ -163,13 +189,21 @@ impl Addresses {
         core: &Arc<Core>,
         is_enough: impl Fn(&Link) -> bool + Send + 'static,
     ) -> BoxFuture<Result<Vec<Arc<Link>>, Error>> {
-        let mut attempts: Vec<_> = self.dialers.iter().map(|dialer| Box::pin(dialer.link(core))).collect();
+        let mut attempts: Vec<_> = self
+            .dialers
+            .iter()
+            .map(|dialer| Box::pin(dialer.link(core)))
+            .collect();
         let (mut links, mut failure) = (Vec::new(), None);
         Box::pin(std::future::poll_fn(move |task| {
             attempts.retain_mut(|attempt| {
                 let outcome = attempt.as_mut().poll(task);
                 outcome
-                    .map(|outcome| outcome.map(|link| links.push(link)).map_err(|e| failure = Some(e)))
+                    .map(|outcome| {
+                        outcome
+                            .map(|link| links.push(link))
+                            .map_err(|e| failure = Some(e))
+                    })
                     .is_pending()
             });
             if !attempts.is_empty() && !links.iter().any(|link| is_enough(link)) {
@@ -200,8 +234,17 @@ impl Directory for Addresses {
         world: &str,
         _: Option<CodeId>,
     ) -> BoxFuture<Result<Arc<Link>, Error>> {
-        let (links, none) = (self.gather(core, |link| !link.is_draining()), core.no_peer(world));
-        Box::pin(async move { links.await?.into_iter().min_by_key(|link| link.is_draining()).ok_or(none) })
+        let (links, none) = (
+            self.gather(core, |link| !link.is_draining()),
+            core.no_peer(world),
+        );
+        Box::pin(async move {
+            links
+                .await?
+                .into_iter()
+                .min_by_key(|link| link.is_draining())
+                .ok_or(none)
+        })
     }
 
     fn find(&self, core: &Arc<Core>, node: &Place) -> BoxFuture<Result<Option<Arc<Link>>, Error>> {
@@ -213,7 +256,12 @@ impl Directory for Addresses {
     fn replicas(&self, core: &Arc<Core>, _: &str) -> BoxFuture<Result<Vec<Place>, Error>> {
         let links = self.gather(core, |_| false);
         Box::pin(async move {
-            Ok(links.await?.iter().filter(|link| !link.is_draining()).map(|link| link.peer.clone()).collect())
+            Ok(links
+                .await?
+                .iter()
+                .filter(|link| !link.is_draining())
+                .map(|link| link.peer.clone())
+                .collect())
         })
     }
 }

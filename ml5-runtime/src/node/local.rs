@@ -61,7 +61,9 @@ impl LocalNetwork {
     /// Gives every node started from now on a value that `#[world]` functions can ask for by type.
     #[must_use]
     pub fn state<T: Any + Send + Sync>(self, state: T) -> LocalNetwork {
-        lock(&self.0).state.push((TypeId::of::<T>(), Arc::new(state)));
+        lock(&self.0)
+            .state
+            .push((TypeId::of::<T>(), Arc::new(state)));
         self
     }
 
@@ -110,7 +112,11 @@ impl LocalNetwork {
         mut settings: Settings,
         credentials: Credentials,
     ) -> Result<Arc<Core>, Error> {
-        let mesh = Mesh { members: Arc::downgrade(&self.0), credentials, dialers: Mutex::default() };
+        let mesh = Mesh {
+            members: Arc::downgrade(&self.0),
+            credentials,
+            dialers: Mutex::default(),
+        };
         settings.directories.push((None, Arc::new(mesh)));
         settings.state.splice(..0, members.state.iter().cloned());
         settings.recorder = settings.recorder.or_else(|| members.recorder.clone());
@@ -120,7 +126,11 @@ impl LocalNetwork {
     }
 
     fn own_node(&self, members: &mut Members, world: &str) -> Result<Arc<Core>, Error> {
-        if let Some(core) = members.made_on_demand.iter().find(|core| *core.me.world == *world) {
+        if let Some(core) = members
+            .made_on_demand
+            .iter()
+            .find(|core| *core.me.world == *world)
+        {
             return Ok(core.clone());
         }
         let core = self.add(members, world, Settings::default(), Vec::new())?;
@@ -161,7 +171,9 @@ struct Mesh {
 
 impl Mesh {
     fn serving(&self, world: &str) -> Result<Vec<Arc<Core>>, Error> {
-        self.members.upgrade().map_or(Ok(Vec::new()), |members| LocalNetwork(members).serving(world))
+        self.members.upgrade().map_or(Ok(Vec::new()), |members| {
+            LocalNetwork(members).serving(world)
+        })
     }
 
     fn link(&self, core: &Arc<Core>, other: &Arc<Core>) -> BoxFuture<Result<Arc<Link>, Error>> {
@@ -173,7 +185,12 @@ impl Mesh {
             return Box::pin(dialer.link(core));
         }
         let credentials = credentials_for(&self.credentials, &other.me.world);
-        let dialer = Dialer::new(&other.me.world, Box::new(Pipe(Arc::downgrade(other))), credentials, false);
+        let dialer = Dialer::new(
+            &other.me.world,
+            Box::new(Pipe(Arc::downgrade(other))),
+            credentials,
+            false,
+        );
         let link = dialer.link(core);
         dialer.start(core);
         dialers.push((other.me.id, dialer));
@@ -195,7 +212,11 @@ impl Directory for Mesh {
         let chosen = self.serving(world).and_then(|serving| {
             // As on a real network, no client is picked from among several.
             let is_clear = serving.len() == 1 || serving.iter().all(|node| !node.me.is_client());
-            serving.into_iter().next().filter(|_| is_clear).ok_or_else(|| core.no_peer(world))
+            serving
+                .into_iter()
+                .next()
+                .filter(|_| is_clear)
+                .ok_or_else(|| core.no_peer(world))
         });
         chosen.map_or_else(
             |error| Box::pin(std::future::ready(Err(error))) as _,
@@ -205,7 +226,10 @@ impl Directory for Mesh {
 
     fn find(&self, core: &Arc<Core>, node: &Place) -> BoxFuture<Result<Option<Arc<Link>>, Error>> {
         let is_it = |other: &&Arc<Core>| other.me == *node && !other.stopped.is_raised();
-        let other = self.members.upgrade().and_then(|members| lock(&members).all.iter().find(is_it).cloned());
+        let other = self
+            .members
+            .upgrade()
+            .and_then(|members| lock(&members).all.iter().find(is_it).cloned());
         let link = other.map(|other| self.link(core, &other));
         Box::pin(async move {
             let Some(link) = link else { return Ok(None) };
@@ -214,7 +238,9 @@ impl Directory for Mesh {
     }
 
     fn replicas(&self, _: &Arc<Core>, world: &str) -> BoxFuture<Result<Vec<Place>, Error>> {
-        let places = self.serving(world).map(|serving| serving.iter().map(|node| node.me.clone()).collect());
+        let places = self
+            .serving(world)
+            .map(|serving| serving.iter().map(|node| node.me.clone()).collect());
         Box::pin(std::future::ready(places))
     }
 }
@@ -223,14 +249,20 @@ struct Pipe(Weak<Core>);
 
 impl Connector for Pipe {
     fn connect(&self) -> BoxFuture<io::Result<Connection>> {
-        let connection = self.0.upgrade().filter(|other| !other.stopped.is_raised()).map(|other| {
-            let (near, far) = tokio::io::duplex(PIPE_BYTES);
-            let mut far = Connection::new(far);
-            far.evidence.in_process = true;
-            other.accept(Box::pin(std::future::ready(Ok(far))));
-            Connection::new(near)
-        });
-        Box::pin(std::future::ready(connection.ok_or_else(|| io::Error::other("that node has stopped"))))
+        let connection = self
+            .0
+            .upgrade()
+            .filter(|other| !other.stopped.is_raised())
+            .map(|other| {
+                let (near, far) = tokio::io::duplex(PIPE_BYTES);
+                let mut far = Connection::new(far);
+                far.evidence.in_process = true;
+                other.accept(Box::pin(std::future::ready(Ok(far))));
+                Connection::new(near)
+            });
+        Box::pin(std::future::ready(
+            connection.ok_or_else(|| io::Error::other("that node has stopped")),
+        ))
     }
 }
 

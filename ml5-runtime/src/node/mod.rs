@@ -85,7 +85,10 @@ impl<W: World> Node<W> {
     }
 
     fn new(owner: Arc<Owner>) -> Node<W> {
-        Node { owner, world: PhantomData }
+        Node {
+            owner,
+            world: PhantomData,
+        }
     }
 
     /// Runs a computation. Dropping the future cancels it, on every node that it has reached.
@@ -112,9 +115,15 @@ impl<W: World> Node<W> {
         io: Io<W, T>,
     ) -> impl Future<Output = Result<T, Error>> + Send + 'static + use<W, T> {
         self.run(Io::from_context(move |context| {
-            let (computation, timer) = (io.start(context.with_time_limit(limit)), context.sleep(limit));
+            let (computation, timer) = (
+                io.start(context.with_time_limit(limit)),
+                context.sleep(limit),
+            );
             let late = move || {
-                Err(Error::interrupted(ErrorKind::Deadline, format!("the time limit of {limit:?} ran out")))
+                Err(Error::interrupted(
+                    ErrorKind::Deadline,
+                    format!("the time limit of {limit:?} ran out"),
+                ))
             };
             Box::pin(async move { unless(timer, computation).await.unwrap_or_else(late) })
         }))
@@ -143,13 +152,18 @@ impl<W: World> Node<W> {
 
     /// Everything that a peer playing `P` can have this node run.
     pub fn open_to<P: World>(&self) -> Vec<Block> {
-        crate::blocks().into_iter().filter(|block| block.is_open(P::NAME, W::NAME)).collect()
+        crate::blocks()
+            .into_iter()
+            .filter(|block| block.is_open(P::NAME, W::NAME))
+            .collect()
     }
 
     /// Serves a connection that another listener accepted, once its peer has been admitted.
     #[doc(hidden)]
     pub fn accept(&self, connection: Connection) {
-        self.owner.core.accept(Box::pin(std::future::ready(Ok(connection))));
+        self.owner
+            .core
+            .accept(Box::pin(std::future::ready(Ok(connection))));
     }
 
     /// A context for a new computation.
@@ -161,12 +175,18 @@ impl<W: World> Node<W> {
 
 impl<W> Clone for Node<W> {
     fn clone(&self) -> Self {
-        Node { owner: self.owner.clone(), world: PhantomData }
+        Node {
+            owner: self.owner.clone(),
+            world: PhantomData,
+        }
     }
 }
 
 impl<W: World> fmt::Debug for Node<W> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Node").field("world", &W::NAME).field("local_addr", &self.local_addr()).finish()
+        f.debug_struct("Node")
+            .field("world", &W::NAME)
+            .field("local_addr", &self.local_addr())
+            .finish()
     }
 }

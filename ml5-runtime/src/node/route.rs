@@ -50,7 +50,10 @@ impl Route {
 impl Core {
     #[inline]
     pub(super) fn directory(&self, world: &str) -> Option<&dyn Directory> {
-        let found = self.directories.iter().find(|(serves, _)| serves.is_none_or(|serves| serves == world));
+        let found = self
+            .directories
+            .iter()
+            .find(|(serves, _)| serves.is_none_or(|serves| serves == world));
         found.map(|(_, directory)| &**directory)
     }
 
@@ -64,15 +67,30 @@ impl Core {
     ) -> Option<Route> {
         let mut chosen = None;
         let target = match address {
-            Address::Named(bindings, world) if shipped.is_empty() => bindings.get_or_choose(world, || {
-                Some(chosen.insert(self.directory(world)?.ready(self, world)?).peer.clone())
-            })?,
+            Address::Named(bindings, world) if shipped.is_empty() => {
+                bindings.get_or_choose(world, || {
+                    Some(
+                        chosen
+                            .insert(self.directory(world)?.ready(self, world)?)
+                            .peer
+                            .clone(),
+                    )
+                })?
+            }
             _ => address.place()?,
         };
         // A call back goes the way that its caller came, which takes no search.
-        let back =
-            || caller.map(|caller| &caller.link).filter(|link| link.peer == target && link.is_newest());
-        Some(Route { link: chosen.or_else(|| back().cloned()).or_else(|| self.link_to(&target))?, target })
+        let back = || {
+            caller
+                .map(|caller| &caller.link)
+                .filter(|link| link.peer == target && link.is_newest())
+        };
+        Some(Route {
+            link: chosen
+                .or_else(|| back().cloned())
+                .or_else(|| self.link_to(&target))?,
+            target,
+        })
     }
 
     /// The way to an address, or `None` if it turns out to be this node.
@@ -86,19 +104,32 @@ impl Core {
         block: Option<CodeId>,
     ) -> Result<Option<Route>, Error> {
         let (bindings, world) = match address {
-            Address::Node(place) | Address::Replica(place) => return self.route_to(place.clone()).await,
+            Address::Node(place) | Address::Replica(place) => {
+                return self.route_to(place.clone()).await;
+            }
             Address::Named(bindings, world) => (bindings, &**world),
         };
         let bound = bindings.get(world).or_else(|| {
-            let home = shipped.iter().map(|handle| &handle.home).find(|home| *home.world == *world)?;
-            Some(bindings.bind(Change { place: home.clone(), replaces: None }))
+            let home = shipped
+                .iter()
+                .map(|handle| &handle.home)
+                .find(|home| *home.world == *world)?;
+            Some(bindings.bind(Change {
+                place: home.clone(),
+                replaces: None,
+            }))
         });
         if let Some(place) = &bound {
             match self.reach(place).await? {
                 None if *place == self.me => return Ok(None),
                 None if place.is_client() => return Err(self.no_route(place)),
                 None => {}
-                Some(link) => return Ok(Some(Route { target: place.clone(), link })),
+                Some(link) => {
+                    return Ok(Some(Route {
+                        target: place.clone(),
+                        link,
+                    }));
+                }
             }
         }
         let place = match &bound {
@@ -106,7 +137,11 @@ impl Core {
             Some(lost) if !self.knows_any(world) => return Err(self.no_route(lost)),
             _ => self.choose(world, block).await?.peer.clone(),
         };
-        self.route_to(bindings.bind(Change { place, replaces: bound.map(|lost| lost.id) })).await
+        self.route_to(bindings.bind(Change {
+            place,
+            replaces: bound.map(|lost| lost.id),
+        }))
+        .await
     }
 
     pub(super) async fn route_to(self: &Arc<Self>, target: Place) -> Result<Option<Route>, Error> {
@@ -120,8 +155,7 @@ impl Core {
     /// A link to the node, or else to the furthest node on the way by which it was heard of.
     async fn reach(self: &Arc<Self>, place: &Place) -> Result<Option<Arc<Link>>, Error> {
         if place.is_barred() {
-            let message =
-                "this computation's `client` was named by another client, which may not speak for it";
+            let message = "this computation's `client` was named by another client, which may not speak for it";
             return Err(Error::not_run(ErrorKind::Refused, message));
         } else if *place == self.me {
             return Ok(None);
@@ -141,7 +175,11 @@ impl Core {
 
     async fn connect_to(self: &Arc<Self>, node: &NodeName) -> Result<Option<Arc<Link>>, Error> {
         match (self.link_to(node), self.directory(&node.world)) {
-            (None, Some(directory)) => directory.find(self, &Place::through(node.clone(), Vec::new())).await,
+            (None, Some(directory)) => {
+                directory
+                    .find(self, &Place::through(node.clone(), Vec::new()))
+                    .await
+            }
             (link, _) => Ok(link),
         }
     }
@@ -154,7 +192,10 @@ impl Core {
 
     fn knows_any(&self, world: &str) -> bool {
         self.directory(world).is_some()
-            || lock(&self.links).services.iter().any(|link| *link.peer.world == *world)
+            || lock(&self.links)
+                .services
+                .iter()
+                .any(|link| *link.peer.world == *world)
     }
 
     /// A node of `world` for a new computation: a configured one, or else one that has connected here.
@@ -171,10 +212,14 @@ impl Core {
         }
         let mut links = lock(&self.links);
         links.turn = links.turn.wrapping_add(1);
-        let candidates =
-            links.services.iter().filter(|link| *link.peer.world == *world && !link.is_draining());
+        let candidates = links
+            .services
+            .iter()
+            .filter(|link| *link.peer.world == *world && !link.is_draining());
         let turn = links.turn.checked_rem(candidates.clone().count());
-        turn.and_then(|turn| candidates.clone().nth(turn)).cloned().ok_or_else(|| self.no_peer(world))
+        turn.and_then(|turn| candidates.clone().nth(turn))
+            .cloned()
+            .ok_or_else(|| self.no_peer(world))
     }
 
     pub async fn replicas(self: &Arc<Self>, address: &Address) -> Result<Vec<Place>, Error> {
@@ -183,8 +228,10 @@ impl Core {
             Some(directory) => directory.replicas(self, world).await?,
             None => Vec::new(),
         };
-        let linked =
-            self.all_links().into_iter().filter(|link| *link.peer.world == *world && !link.is_draining());
+        let linked = self
+            .all_links()
+            .into_iter()
+            .filter(|link| *link.peer.world == *world && !link.is_draining());
         places.extend(linked.map(|link| link.peer.clone()));
         places.extend((*self.me.world == *world).then(|| self.me.clone()));
         if places.is_empty()
@@ -218,7 +265,10 @@ impl Core {
             }
             _ => "none is connected, and none was named with `NodeBuilder::peer`",
         };
-        Error::not_run(ErrorKind::Unreachable, format!("`{}` knows no `{world}`: {reason}", self.me.world))
+        Error::not_run(
+            ErrorKind::Unreachable,
+            format!("`{}` knows no `{world}`: {reason}", self.me.world),
+        )
     }
 
     fn no_route(&self, place: &Place) -> Error {

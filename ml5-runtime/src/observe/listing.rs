@@ -21,9 +21,12 @@ pub struct Block {
 /// Every block of this program, by file and line.
 #[must_use]
 pub fn blocks() -> Vec<Block> {
-    let copies = registry::all()
-        .iter()
-        .flat_map(|entry| entry.copies.iter().map(|&code| Block { id: entry.id, code }));
+    let copies = registry::all().iter().flat_map(|entry| {
+        entry
+            .copies
+            .iter()
+            .map(|&code| Block { id: entry.id, code })
+    });
     let mut blocks: Vec<Block> = copies.collect();
     blocks.sort_by_key(|Block { code, .. }| (code.file, code.line, code.column));
     blocks
@@ -64,7 +67,12 @@ impl Block {
     /// The name and type of each variable that it ships. Types are shown without their worlds.
     #[must_use]
     pub fn ships(&self) -> Vec<(&'static str, String)> {
-        self.code.captures.iter().copied().zip(signature(self.code)).collect()
+        self.code
+            .captures
+            .iter()
+            .copied()
+            .zip(signature(self.code))
+            .collect()
     }
 
     /// The type of a block's result, or of a closure.
@@ -82,10 +90,18 @@ impl fmt::Display for Block {
             senders if senders.is_empty() => f.write_str("get from no world")?,
             senders => write!(f, "get from {senders}")?,
         }
-        let ships: Vec<String> =
-            self.ships().iter().map(|(name, shape)| format!("{name} : {shape}")).collect();
+        let ships: Vec<String> = self
+            .ships()
+            .iter()
+            .map(|(name, shape)| format!("{name} : {shape}"))
+            .collect();
         let world = self.code.world.unwrap_or("any world");
-        write!(f, " at {world}, ships ({}), gives {}", ships.join(", "), self.result())
+        write!(
+            f,
+            " at {world}, ships ({}), gives {}",
+            ships.join(", "),
+            self.result()
+        )
     }
 }
 
@@ -97,7 +113,11 @@ impl fmt::Debug for Block {
 
 fn signature(code: &Code) -> Vec<String> {
     let shape = code.signature.get();
-    shape.nodes()[shape.root()].children.iter().map(|&child| show(shape, child, 0, false)).collect()
+    shape.nodes()[shape.root()]
+        .children
+        .iter()
+        .map(|&child| show(shape, child, 0, false))
+        .collect()
 }
 
 /// `tight` asks for parentheses around anything with an infix part.
@@ -108,18 +128,25 @@ fn show(shape: &Shape, index: NodeIndex, depth: usize, tight: bool) -> String {
     let Node { kind, children } = &shape.nodes()[index];
     let child = |at: usize, tight: bool| show(shape, children[at], depth + 1, tight);
     let loose = match kind {
-        Kind::Tuple => (0..children.len()).map(|at| child(at, true)).collect::<Vec<String>>().join(" * "),
+        Kind::Tuple => (0..children.len())
+            .map(|at| child(at, true))
+            .collect::<Vec<String>>()
+            .join(" * "),
         Kind::Function => format!("{} -> {}", child(0, true), child(1, false)),
         Kind::Forall => format!("forall w. {}", child(0, false)),
         Kind::Exists => format!("exists w. {}", child(0, false)),
         Kind::List => return child(0, true) + " list",
         Kind::Ref => return child(0, true) + " ref",
         Kind::Record(labels) => {
-            let fields =
-                labels.iter().enumerate().map(|(at, label)| format!("{label} : {}", child(at, false)));
+            let fields = labels
+                .iter()
+                .enumerate()
+                .map(|(at, label)| format!("{label} : {}", child(at, false)));
             return format!("{{ {} }}", fields.collect::<Vec<String>>().join(", "));
         }
-        Kind::Data(name, _) if name == "option" && children.len() == 1 => return child(0, true) + " option",
+        Kind::Data(name, _) if name == "option" && children.len() == 1 => {
+            return child(0, true) + " option";
+        }
         Kind::Data(name, _) | Kind::Resource(name) | Kind::Foreign(name) => return name.clone(),
         Kind::Param(index) => return format!("'{}", char::from(b'a' + (index % 26) as u8)),
         _ => return shape.at(index).to_text(),

@@ -39,12 +39,25 @@ impl Recorder {
         let mut text = String::from("sequenceDiagram\n");
         // Writing to a string cannot fail.
         for (index, node) in record.participants.iter().enumerate() {
-            let earlier =
-                record.participants[..index].iter().filter(|other| other.world == node.world).count();
-            let ordinal = if earlier > 0 { format!(" {}", earlier + 1) } else { String::new() };
-            let _ = writeln!(text, "    participant n{index} as {}{ordinal}", escape(&node.world));
+            let earlier = record.participants[..index]
+                .iter()
+                .filter(|other| other.world == node.world)
+                .count();
+            let ordinal = if earlier > 0 {
+                format!(" {}", earlier + 1)
+            } else {
+                String::new()
+            };
+            let _ = writeln!(
+                text,
+                "    participant n{index} as {}{ordinal}",
+                escape(&node.world)
+            );
         }
-        record.arrows.iter().for_each(|arrow| text.extend(["    ", arrow, "\n"]));
+        record
+            .arrows
+            .iter()
+            .for_each(|arrow| text.extend(["    ", arrow, "\n"]));
         if record.omitted > 0 {
             let _ = writeln!(text, "    Note over n0: {} more messages", record.omitted);
         }
@@ -61,18 +74,31 @@ impl Recorder {
 
     pub(crate) fn call(&self, from: &Place, to: &Place, code: &Code) {
         let file = code.file.rsplit(['/', '\\']).next().unwrap_or_default();
-        self.draw(from, "->>", to, &format!("get {file}:{} ({})", code.line, code.captures.join(", ")));
+        self.draw(
+            from,
+            "->>",
+            to,
+            &format!("get {file}:{} ({})", code.line, code.captures.join(", ")),
+        );
     }
 
     pub(crate) fn answer(&self, from: &Place, to: &Place, result: &Result<Value, Error>) {
         match result {
             Ok(_) => self.draw(from, "-->>", to, "result"),
             Err(error) if error.kind() == ErrorKind::Exception => {
-                self.draw(from, "--x", to, &format!("raise {}", error.exception_name()));
+                self.draw(
+                    from,
+                    "--x",
+                    to,
+                    &format!("raise {}", error.exception_name()),
+                );
             }
-            Err(error) => {
-                self.draw(from, "--x", to, &format!("{} {:?}", error.exception_name(), error.kind()))
-            }
+            Err(error) => self.draw(
+                from,
+                "--x",
+                to,
+                &format!("{} {:?}", error.exception_name(), error.kind()),
+            ),
         }
     }
 
@@ -83,23 +109,36 @@ impl Recorder {
             return;
         }
         let (from, to) = (record.participant(from), record.participant(to));
-        record.arrows.push(format!("n{from}{arrow}n{to}: {}", escape(label)));
+        record
+            .arrows
+            .push(format!("n{from}{arrow}n{to}: {}", escape(label)));
     }
 }
 
 impl Record {
     fn participant(&mut self, node: &Place) -> usize {
-        self.participants.iter().position(|known| known == node).unwrap_or_else(|| {
-            self.participants.push(node.clone());
-            self.participants.len() - 1
-        })
+        self.participants
+            .iter()
+            .position(|known| known == node)
+            .unwrap_or_else(|| {
+                self.participants.push(node.clone());
+                self.participants.len() - 1
+            })
     }
 }
 
 /// Mermaid gives meaning to `;`, `#` and markup, and reads `#59;` as the character of that number.
 fn escape(text: &str) -> String {
     let is_plain = |c: char| c.is_alphanumeric() || " _.,:()-".contains(c);
-    text.chars().map(|c| if is_plain(c) { c.to_string() } else { format!("#{};", u32::from(c)) }).collect()
+    text.chars()
+        .map(|c| {
+            if is_plain(c) {
+                c.to_string()
+            } else {
+                format!("#{};", u32::from(c))
+            }
+        })
+        .collect()
 }
 
 impl fmt::Debug for Recorder {

@@ -23,8 +23,13 @@ impl Span {
     pub fn get(context: &Context, code: &Code, to: &str) -> Span {
         Span::if_wanted(|| {
             let (Code { file, line, .. }, from, trace) = (code, context.world(), context.trace);
-            let span = info_span!(target: "ml5", "get", file, line, from, to, trace, call = field::Empty);
-            let number = if span.is_disabled() { 0 } else { context.core.new_number() };
+            let span =
+                info_span!(target: "ml5", "get", file, line, from, to, trace, call = field::Empty);
+            let number = if span.is_disabled() {
+                0
+            } else {
+                context.core.new_number()
+            };
             span.record("call", number);
             (span, number)
         })
@@ -36,7 +41,10 @@ impl Span {
         Span::if_wanted(|| {
             let (Code { file, line, .. }, to, trace) = (code, context.world(), context.trace);
             let from = context.caller.as_ref().map(Caller::world);
-            (info_span!(target: "ml5", parent: None, "serve", file, line, from, to, trace, call), call)
+            (
+                info_span!(target: "ml5", parent: None, "serve", file, line, from, to, trace, call),
+                call,
+            )
         })
     }
 
@@ -44,9 +52,17 @@ impl Span {
     fn if_wanted(make: impl FnOnce() -> (tracing::Span, u64)) -> Span {
         #[inline(never)]
         fn boxed(make: impl FnOnce() -> (tracing::Span, u64)) -> Span {
-            Span(Some(make()).filter(|(span, _)| !span.is_disabled()).map(Box::new))
+            Span(
+                Some(make())
+                    .filter(|(span, _)| !span.is_disabled())
+                    .map(Box::new),
+            )
         }
-        if LevelFilter::current() >= LevelFilter::INFO { boxed(make) } else { Span(None) }
+        if LevelFilter::current() >= LevelFilter::INFO {
+            boxed(make)
+        } else {
+            Span(None)
+        }
     }
 
     #[inline]
@@ -61,7 +77,12 @@ impl Span {
 
     #[inline]
     pub fn enter(&self) -> Inside {
-        Inside { _entered: self.0.as_ref().map(|span| Box::new(span.0.clone().entered())) }
+        Inside {
+            _entered: self
+                .0
+                .as_ref()
+                .map(|span| Box::new(span.0.clone().entered())),
+        }
     }
 
     #[inline]

@@ -70,11 +70,16 @@ impl Executor {
     pub fn sleep(&self, duration: Duration) -> BoxFuture<()> {
         let end = Instant::now() + duration;
         Box::pin(async move {
-            while let left @ 1.. =
-                end.saturating_duration_since(Instant::now()).min(LONGEST_TIMER).as_micros()
+            while let left @ 1.. = end
+                .saturating_duration_since(Instant::now())
+                .min(LONGEST_TIMER)
+                .as_micros()
             {
                 let alarm = Alarm::new();
-                let _timer = Timer(SendWrapper::new(set_timeout(alarm.bell(), left.div_ceil(1000) as u32)));
+                let _timer = Timer(SendWrapper::new(set_timeout(
+                    alarm.bell(),
+                    left.div_ceil(1000) as u32,
+                )));
                 poll_fn(|task| alarm.poll(task)).await;
             }
         })
@@ -109,7 +114,10 @@ impl Alarm {
             shared.has_rung.set(true);
             shared.waiter.take().into_iter().for_each(Waker::wake);
         });
-        Alarm { bell: SendWrapper::new(bell), ringing: SendWrapper::new(ringing) }
+        Alarm {
+            bell: SendWrapper::new(bell),
+            ringing: SendWrapper::new(ringing),
+        }
     }
 
     fn bell(&self) -> &Function {
@@ -118,7 +126,11 @@ impl Alarm {
 
     fn poll(&self, task: &mut Task) -> Poll<()> {
         self.ringing.waiter.set(Some(task.waker().clone()));
-        if self.ringing.has_rung.get() { Poll::Ready(()) } else { Poll::Pending }
+        if self.ringing.has_rung.get() {
+            Poll::Ready(())
+        } else {
+            Poll::Pending
+        }
     }
 }
 

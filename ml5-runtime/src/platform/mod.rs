@@ -18,7 +18,10 @@ pub fn random_secret() -> Result<[u8; 32], Error> {
     let mut secret: [u8; 32] = [0; 32];
     match getrandom::fill(&mut secret) {
         Ok(()) => Ok(secret),
-        Err(error) => Err(Error::not_run(ErrorKind::Internal, format!("no source of randomness: {error}"))),
+        Err(error) => Err(Error::not_run(
+            ErrorKind::Internal,
+            format!("no source of randomness: {error}"),
+        )),
     }
 }
 

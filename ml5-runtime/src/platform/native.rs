@@ -15,9 +15,15 @@ pub struct Executor(tokio::runtime::Handle);
 
 impl Executor {
     pub fn current() -> Result<Executor, Error> {
-        let missing =
-            |_| Error::not_run(ErrorKind::Internal, "a node must be started inside a tokio runtime");
-        tokio::runtime::Handle::try_current().map(Executor).map_err(missing)
+        let missing = |_| {
+            Error::not_run(
+                ErrorKind::Internal,
+                "a node must be started inside a tokio runtime",
+            )
+        };
+        tokio::runtime::Handle::try_current()
+            .map(Executor)
+            .map_err(missing)
     }
 
     pub fn spawn(&self, task: BoxFuture<()>) {

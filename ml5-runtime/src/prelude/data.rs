@@ -11,7 +11,8 @@ pub fn length(list: &Value) -> i64 {
 }
 
 pub fn reverse(list: &Value) -> Value {
-    list.items().fold(UNIT, |tail, head| Value::cons(head.clone(), tail))
+    list.items()
+        .fold(UNIT, |tail, head| Value::cons(head.clone(), tail))
 }
 
 pub fn append(front: &Value, back: &Value) -> Value {
@@ -57,8 +58,14 @@ pub fn update(machine: &mut Machine, reference: &Value, change: &Value) -> Step 
 }
 
 fn resume_update(machine: &mut Machine, saved: &mut Saved) -> Step {
-    let [new, old, reference, change] = saved.variables.as_slice() else { return Ok(UNIT) };
-    if swap(machine, reference, old, new)? { Ok(new.clone()) } else { update(machine, reference, change) }
+    let [new, old, reference, change] = saved.variables.as_slice() else {
+        return Ok(UNIT);
+    };
+    if swap(machine, reference, old, new)? {
+        Ok(new.clone())
+    } else {
+        update(machine, reference, change)
+    }
 }
 
 /// The caller still holds `old`, so replacing it drops nothing under the lock.
@@ -84,8 +91,9 @@ pub fn void_shape() -> Value {
 pub fn exception_id(path: &[&str]) -> i64 {
     path.iter()
         .flat_map(|piece| piece.bytes())
-        .fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
-        as i64
+        .fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| {
+            (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
+        }) as i64
 }
 
 /// As in Standard ML, each evaluation of `exception` makes a new one.
@@ -94,7 +102,13 @@ pub fn fresh_exception_id(name: &str) -> i64 {
 }
 
 pub fn exception(name: &'static str, shape: &StaticShape, id: i64, payload: Value) -> Value {
-    Exception { id, name: name.into(), shape: shape.get().clone(), payload }.into()
+    Exception {
+        id,
+        name: name.into(),
+        shape: shape.get().clone(),
+        payload,
+    }
+    .into()
 }
 
 pub fn is_exception(value: &Value, id: i64, shape: &StaticShape) -> bool {
@@ -111,6 +125,8 @@ pub fn exception_name(value: &Value) -> Value {
 
 pub fn exception_message(value: &Value) -> Value {
     Value::from_text(
-        Exception::of(value).map(|exception| Error::from(exception.clone()).describe()).unwrap_or_default(),
+        Exception::of(value)
+            .map(|exception| Error::from(exception.clone()).describe())
+            .unwrap_or_default(),
     )
 }

@@ -67,8 +67,15 @@ comparisons! {
 /// Rounds towards negative infinity.
 #[inline]
 pub fn divide(machine: &mut Machine, a: i64, b: i64) -> Step<i64> {
-    let quotient =
-        or_raise(machine, a.checked_div(b), if b == 0 { Builtin::Div } else { Builtin::Overflow })?;
+    let quotient = or_raise(
+        machine,
+        a.checked_div(b),
+        if b == 0 {
+            Builtin::Div
+        } else {
+            Builtin::Overflow
+        },
+    )?;
     Ok(quotient - i64::from(a % b != 0 && (a < 0) != (b < 0)))
 }
 
@@ -76,7 +83,11 @@ pub fn divide(machine: &mut Machine, a: i64, b: i64) -> Step<i64> {
 #[inline]
 pub fn modulo(machine: &mut Machine, a: i64, b: i64) -> Step<i64> {
     let remainder = or_raise(machine, (b != 0).then(|| a.wrapping_rem(b)), Builtin::Div)?;
-    Ok(if remainder != 0 && (remainder < 0) != (b < 0) { remainder + b } else { remainder })
+    Ok(if remainder != 0 && (remainder < 0) != (b < 0) {
+        remainder + b
+    } else {
+        remainder
+    })
 }
 
 fn to_int(machine: &mut Machine, whole: f64) -> Step<i64> {
@@ -84,7 +95,11 @@ fn to_int(machine: &mut Machine, whole: f64) -> Step<i64> {
     or_raise(
         machine,
         fits.then_some(whole as i64),
-        if whole.is_nan() { Builtin::Domain } else { Builtin::Overflow },
+        if whole.is_nan() {
+            Builtin::Domain
+        } else {
+            Builtin::Overflow
+        },
     )
 }
 

@@ -49,13 +49,20 @@ fn concurrently(
                 machine.call(&function, &argument)
             });
             context.spawn(Box::pin(async move {
-                race(sender.closed(), async { drop(sender.send((index, work.await))) }).await
+                race(sender.closed(), async {
+                    drop(sender.send((index, work.await)))
+                })
+                .await
             }));
         }
         drop(sender);
         for _ in 0..results.len() {
-            let stopped =
-                || Error::interrupted(ErrorKind::Disconnected, "this node stopped while a task was running");
+            let stopped = || {
+                Error::interrupted(
+                    ErrorKind::Disconnected,
+                    "this node stopped while a task was running",
+                )
+            };
             let (index, outcome) = receiver.recv().await.ok_or_else(stopped)?;
             results[index] = outcome?;
         }
@@ -74,13 +81,19 @@ pub fn spawn(machine: &mut Machine, work: &Value) -> Step<i64> {
 }
 
 pub fn both(machine: &mut Machine, first: &Value, second: &Value) -> Step {
-    let results =
-        concurrently(machine, machine.context().clone(), vec![(first.clone(), UNIT), (second.clone(), UNIT)]);
+    let results = concurrently(
+        machine,
+        machine.context().clone(),
+        vec![(first.clone(), UNIT), (second.clone(), UNIT)],
+    );
     machine.wait(Box::pin(async move { Ok(Value::node(0, results.await?)) }))
 }
 
 pub fn map_concurrently(machine: &mut Machine, function: &Value, list: &Value) -> Step {
-    let calls: Vec<(Value, Value)> = list.items().map(|item| (function.clone(), item.clone())).collect();
+    let calls: Vec<(Value, Value)> = list
+        .items()
+        .map(|item| (function.clone(), item.clone()))
+        .collect();
     let results = concurrently(machine, machine.context().clone(), calls);
     machine.wait(Box::pin(async move { Ok(Value::list(results.await?)) }))
 }
@@ -109,7 +122,8 @@ pub fn timeout(machine: &mut Machine, milliseconds: i64, work: &Value) -> Step {
     let finished = async move {
         // A `get` under this limit may notice it a moment before the alarm does.
         let is_ours = |error: &Error| {
-            error.kind() == ErrorKind::Deadline && context.time_left() <= Some(Duration::from_millis(2))
+            error.kind() == ErrorKind::Deadline
+                && context.time_left() <= Some(Duration::from_millis(2))
         };
         match result.await {
             Err(error) if is_ours(&error) => None,
@@ -121,17 +135,27 @@ pub fn timeout(machine: &mut Machine, milliseconds: i64, work: &Value) -> Step {
         None
     };
     machine.wait(Box::pin(async move {
-        race(finished, expired).await.unwrap_or_else(|| Err(Builtin::Timeout.bare().into()))
+        race(finished, expired)
+            .await
+            .unwrap_or_else(|| Err(Builtin::Timeout.bare().into()))
     }))
 }
 
 pub fn replicas(machine: &mut Machine, address: &Value) -> Step {
     let found = machine.context().replicas(&machine.address_of(address));
     machine.wait(Box::pin(async move {
-        Ok(Value::list(found.await?.into_iter().map(|address| Object::Address(address).into())))
+        Ok(Value::list(
+            found
+                .await?
+                .into_iter()
+                .map(|address| Object::Address(address).into()),
+        ))
     }))
 }
 
 pub fn await_gone(machine: &mut Machine, address: &Value) -> Step<i64> {
-    wait_for(machine, machine.context().gone(&machine.address_of(address)))
+    wait_for(
+        machine,
+        machine.context().gone(&machine.address_of(address)),
+    )
 }

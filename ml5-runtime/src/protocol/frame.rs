@@ -42,7 +42,17 @@ const MAX_MESSAGE_BYTES: usize = 900;
 /// In the order of their numbers on the wire.
 const CAUSES: [ErrorKind; 9] = {
     use ErrorKind::*;
-    [Unreachable, Disconnected, Refused, Version, Limit, Deadline, BadHandle, MissingState, Internal]
+    [
+        Unreachable,
+        Disconnected,
+        Refused,
+        Version,
+        Limit,
+        Deadline,
+        BadHandle,
+        MissingState,
+        Internal,
+    ]
 };
 
 /// Starts a frame and gives the mark that [`end_frame`] needs.
@@ -81,23 +91,41 @@ pub(super) fn read_close(input: &mut Reader) -> Result<(u64, Error), Error> {
 
 fn write_failure(out: &mut Writer, failure: &Error) {
     out.byte(failure.may_have_run().into());
-    out.count(CAUSES.iter().position(|&cause| cause == failure.kind()).unwrap_or(CAUSES.len() - 1));
+    out.count(
+        CAUSES
+            .iter()
+            .position(|&cause| cause == failure.kind())
+            .unwrap_or(CAUSES.len() - 1),
+    );
     out.text(shortened(&failure.to_string()));
 }
 
 fn read_failure(input: &mut Reader) -> Result<Error, Error> {
     let may_have_run = input.flag()?;
-    let cause = CAUSES.get(usize::from(input.byte()?)).copied().unwrap_or(ErrorKind::Internal);
+    let cause = CAUSES
+        .get(usize::from(input.byte()?))
+        .copied()
+        .unwrap_or(ErrorKind::Internal);
     let failure = Error::not_run(cause, shortened(input.text()?));
-    Ok(if may_have_run { failure.after_starting() } else { failure })
+    Ok(if may_have_run {
+        failure.after_starting()
+    } else {
+        failure
+    })
 }
 
 fn shortened(text: &str) -> &str {
-    (0..=MAX_MESSAGE_BYTES).rev().find_map(|end| text.get(..end.min(text.len()))).unwrap_or_default()
+    (0..=MAX_MESSAGE_BYTES)
+        .rev()
+        .find_map(|end| text.get(..end.min(text.len())))
+        .unwrap_or_default()
 }
 
 #[inline]
-fn read_list<T>(input: &mut Reader, item: fn(&mut Reader) -> Result<T, Error>) -> Result<Vec<T>, Error> {
+fn read_list<T>(
+    input: &mut Reader,
+    item: fn(&mut Reader) -> Result<T, Error>,
+) -> Result<Vec<T>, Error> {
     match input.count()? {
         count @ ..=MAX_WORLDS => input.items(count, item),
         _ => Err(malformed("it binds too many worlds")),
@@ -124,7 +152,10 @@ impl Call {
     /// The client that this call lets its receiver name.
     #[inline]
     pub fn client(&self) -> Option<&Place> {
-        self.bindings.iter().chain(&self.origin).find(|place| place.is_client())
+        self.bindings
+            .iter()
+            .chain(&self.origin)
+            .find(|place| place.is_client())
     }
 
     #[inline]
@@ -146,7 +177,10 @@ impl Call {
         if let Some(limit) = self.time_limit {
             out.number((limit.min(LONGEST_TIME).as_micros() as u64).div_ceil(1000));
         }
-        self.origin.iter().chain(&self.target).for_each(|place| place.write(out));
+        self.origin
+            .iter()
+            .chain(&self.target)
+            .for_each(|place| place.write(out));
         out.count(self.bindings.len());
         self.bindings.iter().for_each(|place| place.write(out));
     }
@@ -191,7 +225,11 @@ pub struct Reply<V> {
 
 impl<V: Default> From<Outcome> for Reply<V> {
     fn from(outcome: Outcome) -> Reply<V> {
-        Reply { outcome, changes: Vec::new(), values: V::default() }
+        Reply {
+            outcome,
+            changes: Vec::new(),
+            values: V::default(),
+        }
     }
 }
 
@@ -234,7 +272,11 @@ impl<V: Default> Reply<V> {
                 replaces: input.flag()?.then(|| input.id()).transpose()?,
             })
         })?;
-        Ok(Reply { outcome, changes, values: V::default() })
+        Ok(Reply {
+            outcome,
+            changes,
+            values: V::default(),
+        })
     }
 }
 

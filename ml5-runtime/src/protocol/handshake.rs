@@ -30,7 +30,10 @@ pub struct Terms {
 
 impl Terms {
     pub fn of(limits: &Limits) -> Terms {
-        Terms { max_frame_bytes: limits.max_frame_bytes, heartbeat_interval: limits.heartbeat_interval }
+        Terms {
+            max_frame_bytes: limits.max_frame_bytes,
+            heartbeat_interval: limits.heartbeat_interval,
+        }
     }
 
     fn write(&self, out: &mut Writer) {
@@ -39,8 +42,13 @@ impl Terms {
     }
 
     fn read(input: &mut Reader) -> Result<Terms, Error> {
-        let max_frame_bytes = usize::try_from(input.number()?).unwrap_or(usize::MAX).max(1024);
-        Ok(Terms { max_frame_bytes, heartbeat_interval: Duration::from_millis(input.number()?) })
+        let max_frame_bytes = usize::try_from(input.number()?)
+            .unwrap_or(usize::MAX)
+            .max(1024);
+        Ok(Terms {
+            max_frame_bytes,
+            heartbeat_interval: Duration::from_millis(input.number()?),
+        })
     }
 }
 
@@ -108,7 +116,10 @@ impl Welcome {
             WELCOME => {
                 let version = input.number()?;
                 check_versions(version, version)?;
-                Ok(Welcome { name: NodeName::read(input)?, terms: Terms::read(input)? })
+                Ok(Welcome {
+                    name: NodeName::read(input)?,
+                    terms: Terms::read(input)?,
+                })
             }
             CLOSE => Err(read_close(input)?.1),
             _ => Err(malformed("it is not an ml5 handshake")),
@@ -120,7 +131,8 @@ fn check_versions(oldest: u64, newest: u64) -> Result<(), Error> {
     if (oldest..=newest).contains(&VERSION) {
         return Ok(());
     }
-    let message =
-        format!("one end speaks version {VERSION} of the ml5 protocol, the other {oldest} to {newest}");
+    let message = format!(
+        "one end speaks version {VERSION} of the ml5 protocol, the other {oldest} to {newest}"
+    );
     Err(Error::not_run(ErrorKind::Version, message))
 }

@@ -31,7 +31,9 @@ pub enum Pulse {
 
 impl Heartbeat {
     pub fn new(limits: &Limits, peer: Terms) -> Heartbeat {
-        let interval = limits.heartbeat_interval.min(peer.heartbeat_interval.max(SHORTEST_ASKED_INTERVAL));
+        let interval = limits
+            .heartbeat_interval
+            .min(peer.heartbeat_interval.max(SHORTEST_ASKED_INTERVAL));
         Heartbeat {
             interval,
             heard: false,
@@ -45,7 +47,11 @@ impl Heartbeat {
     pub fn tick(&mut self, written: u64) -> Pulse {
         let heard = std::mem::take(&mut self.heard);
         let spoke = std::mem::replace(&mut self.written, written) != written;
-        self.silence = if heard { Duration::ZERO } else { self.silence.saturating_add(self.interval) };
+        self.silence = if heard {
+            Duration::ZERO
+        } else {
+            self.silence.saturating_add(self.interval)
+        };
         match (heard, spoke) {
             _ if self.silence >= self.silence_time => Pulse::Lost,
             (false, _) => Pulse::Ping,

@@ -23,13 +23,19 @@ impl<W: World> Addr<W> {
     }
 
     fn new(address: Address) -> Self {
-        Addr { address, world: PhantomData }
+        Addr {
+            address,
+            world: PhantomData,
+        }
     }
 }
 
 impl<W> Clone for Addr<W> {
     fn clone(&self) -> Self {
-        Addr { address: self.address.clone(), world: PhantomData }
+        Addr {
+            address: self.address.clone(),
+            world: PhantomData,
+        }
     }
 }
 
@@ -61,7 +67,10 @@ impl<W: World> FromValue<Addr<W>> for Location<W> {
     fn from_value(value: Value, _: Conversion<'_>) -> Converted<Addr<W>> {
         match value.object() {
             Some(Object::Address(address)) => Ok(Addr::new(address.clone())),
-            _ => Err(Error::interrupted(ErrorKind::Internal, "an address was expected")),
+            _ => Err(Error::interrupted(
+                ErrorKind::Internal,
+                "an address was expected",
+            )),
         }
     }
 

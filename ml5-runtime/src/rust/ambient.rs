@@ -37,8 +37,7 @@ impl<W, T: 'static> Io<W, T> {
                 self.start(context)
             }
             _ => {
-                let message =
-                    "an `Io` was awaited outside the task of its `#[world]` function; use `Here::run`";
+                let message = "an `Io` was awaited outside the task of its `#[world]` function; use `Here::run`";
                 Box::pin(async move { Err(Error::not_run(ErrorKind::Internal, message)) })
             }
         }

@@ -33,7 +33,9 @@ impl<W: World, A: 'static, R: 'static> Callback<W, A, R> {
         A: Send,
     {
         match self.0.clone() {
-            Body::Rust(function) => Io::from_context(move |context| function(argument).start(context)),
+            Body::Rust(function) => {
+                Io::from_context(move |context| function(argument).start(context))
+            }
             Body::Ml5(function, parameter, result) => {
                 let call = move |machine: &mut Machine| {
                     let conversion = Conversion::under(machine.context().bindings());
@@ -51,7 +53,9 @@ impl<W, A, R> Clone for Body<W, A, R> {
     fn clone(&self) -> Self {
         match self {
             Body::Rust(function) => Body::Rust(function.clone()),
-            Body::Ml5(function, parameter, result) => Body::Ml5(function.clone(), *parameter, *result),
+            Body::Ml5(function, parameter, result) => {
+                Body::Ml5(function.clone(), *parameter, *result)
+            }
         }
     }
 }
@@ -74,8 +78,8 @@ impl<W: World, A: Mobile, R: Mobile> Mobile for Callback<W, A, R> {
 
 pub struct Function<W, Parameter, Output>(PhantomData<(W, Parameter, Output)>);
 
-impl<W: World, A: 'static, R: 'static, Parameter: FromValue<A>, Output: ToValue<R>> ToValue<Callback<W, A, R>>
-    for Function<W, Parameter, Output>
+impl<W: World, A: 'static, R: 'static, Parameter: FromValue<A>, Output: ToValue<R>>
+    ToValue<Callback<W, A, R>> for Function<W, Parameter, Output>
 {
     fn to_value(callback: Callback<W, A, R>, conversion: Conversion<'_>) -> Converted {
         let function = match callback.0 {
@@ -89,7 +93,12 @@ impl<W: World, A: 'static, R: 'static, Parameter: FromValue<A>, Output: ToValue<
                 Some(bindings) => machine.context().with_bindings(bindings),
                 None => machine.context().clone(),
             };
-            let begin = || Ok(function(Parameter::from_value(argument.clone(), Conversion::default())?));
+            let begin = || {
+                Ok(function(Parameter::from_value(
+                    argument.clone(),
+                    Conversion::default(),
+                )?))
+            };
             glue::wait_for(machine, context, "a callback", begin, Output::to_value)
         };
         Ok(Object::Native(Box::new(native)).into())
@@ -102,7 +111,11 @@ where
     Output: ToValue<R> + FromValue<R>,
 {
     fn from_value(function: Value, _: Conversion<'_>) -> Converted<Callback<W, A, R>> {
-        Ok(Callback(Body::Ml5(function, Codec::of::<Parameter>(), Codec::of::<Output>())))
+        Ok(Callback(Body::Ml5(
+            function,
+            Codec::of::<Parameter>(),
+            Codec::of::<Output>(),
+        )))
     }
 
     fn describe(graph: &mut Graph) -> NodeIndex {

@@ -26,7 +26,10 @@ struct Continuations(Vec<Continuation>);
 
 impl Chain {
     pub(super) fn new(first: First) -> Chain {
-        Chain { first, rest: Continuations::default() }
+        Chain {
+            first,
+            rest: Continuations::default(),
+        }
     }
 
     pub(super) fn then(mut self, next: impl FnOnce(Outcome) -> Chain + Send + 'static) -> Chain {

@@ -25,7 +25,11 @@ pub(super) struct Compiled {
 impl Compiled {
     #[inline]
     pub(super) fn new(entry: Entry) -> Compiled {
-        Compiled { entry, arguments: SmallVec::new(), unsettled: Vec::new() }
+        Compiled {
+            entry,
+            arguments: SmallVec::new(),
+            unsettled: Vec::new(),
+        }
     }
 
     #[inline]

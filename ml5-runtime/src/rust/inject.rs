@@ -37,8 +37,9 @@ impl<W, T: Send + Sync + 'static> Inject<W> for State<T> {
     fn inject(context: &Context, _: &Bindings) -> Result<Self, Error> {
         context.state().map(State).ok_or_else(|| {
             let (world, state) = (context.world(), type_name::<T>());
-            let message =
-                format!("this `{world}` has no state of type `{state}`; give it to the node's builder");
+            let message = format!(
+                "this `{world}` has no state of type `{state}`; give it to the node's builder"
+            );
             Error::interrupted(ErrorKind::MissingState, message)
         })
     }
@@ -56,14 +57,20 @@ impl<W> Here<W> {
     ///
     /// # Errors
     /// Whatever `io` raises.
-    pub fn run<T: 'static>(&self, io: Io<W, T>) -> impl Future<Output = Result<T, Error>> + Send + use<W, T> {
+    pub fn run<T: 'static>(
+        &self,
+        io: Io<W, T>,
+    ) -> impl Future<Output = Result<T, Error>> + Send + use<W, T> {
         io.start(self.context.clone())
     }
 }
 
 impl<W> Clone for Here<W> {
     fn clone(&self) -> Self {
-        Here { context: self.context.clone(), world: PhantomData }
+        Here {
+            context: self.context.clone(),
+            world: PhantomData,
+        }
     }
 }
 
@@ -75,7 +82,10 @@ impl<W: World> fmt::Debug for Here<W> {
 
 impl<W> Inject<W> for Here<W> {
     fn inject(context: &Context, bindings: &Bindings) -> Result<Self, Error> {
-        Ok(Here { context: context.with_bindings(bindings).detached(), world: PhantomData })
+        Ok(Here {
+            context: context.with_bindings(bindings).detached(),
+            world: PhantomData,
+        })
     }
 }
 
@@ -87,7 +97,10 @@ impl<W> Inject<W> for Option<Caller> {
 
 impl<W> Inject<W> for Caller {
     fn inject(context: &Context, _: &Bindings) -> Result<Self, Error> {
-        let message = "this function takes a `Caller`, but no other node called; take `Option<Caller>`";
-        context.caller().ok_or_else(|| Error::interrupted(ErrorKind::Refused, message))
+        let message =
+            "this function takes a `Caller`, but no other node called; take `Option<Caller>`";
+        context
+            .caller()
+            .ok_or_else(|| Error::interrupted(ErrorKind::Refused, message))
     }
 }

@@ -45,7 +45,10 @@ impl<W, T: Send + 'static> Io<W, T> {
     }
 
     /// Goes on with `next` at the same world unless this fails: the monad's bind.
-    pub fn and_then<U: Send + 'static>(self, next: impl FnOnce(T) -> Io<W, U> + Send + 'static) -> Io<W, U> {
+    pub fn and_then<U: Send + 'static>(
+        self,
+        next: impl FnOnce(T) -> Io<W, U> + Send + 'static,
+    ) -> Io<W, U> {
         self.then(|outcome| outcome.map_or_else(Io::fail, next))
     }
 
@@ -63,11 +66,17 @@ impl<W, T: Send + 'static> Io<W, T> {
         self,
         next: impl FnOnce(Result<T, Error>) -> Io<W, U> + Send + 'static,
     ) -> Io<W, U> {
-        Io::from_chain(self.into_chain().then(|outcome| next(outcome.and_then(recover)).into_chain()))
+        Io::from_chain(
+            self.into_chain()
+                .then(|outcome| next(outcome.and_then(recover)).into_chain()),
+        )
     }
 
     fn from_chain(chain: Chain) -> Self {
-        Io { plan: Plan::Chain(chain), world: PhantomData }
+        Io {
+            plan: Plan::Chain(chain),
+            world: PhantomData,
+        }
     }
 
     fn into_chain(self) -> Chain {
@@ -86,7 +95,10 @@ impl<W, T: 'static> Io<W, T> {
     pub fn from_context(
         action: impl FnOnce(Context) -> BoxFuture<Result<T, Error>> + Send + 'static,
     ) -> Self {
-        Io { plan: Plan::Action(Box::new(action)), world: PhantomData }
+        Io {
+            plan: Plan::Action(Box::new(action)),
+            world: PhantomData,
+        }
     }
 
     #[doc(hidden)]
@@ -99,7 +111,10 @@ impl<W, T: 'static> Io<W, T> {
         compiled: Compiled,
         from_value: fn(Value, Conversion<'_>) -> Converted<T>,
     ) -> Self {
-        Io { plan: Plan::Compiled(compiled, from_value), world: PhantomData }
+        Io {
+            plan: Plan::Compiled(compiled, from_value),
+            world: PhantomData,
+        }
     }
 
     /// Like `start`, but it allocates nothing for an ML5 block. `begin` is called at the first poll, and what
@@ -126,11 +141,16 @@ impl<W, T: 'static> Io<W, T> {
 
     /// Forgets the world, which has been checked.
     pub(super) fn at_any_world(self) -> Io<(), T> {
-        Io { plan: self.plan, world: PhantomData }
+        Io {
+            plan: self.plan,
+            world: PhantomData,
+        }
     }
 
     /// A computation that never waits.
-    pub(super) fn immediate(action: impl FnOnce(&Context) -> Result<T, Error> + Send + 'static) -> Self {
+    pub(super) fn immediate(
+        action: impl FnOnce(&Context) -> Result<T, Error> + Send + 'static,
+    ) -> Self {
         Io::from_context(|context| Box::pin(async move { action(&context) }))
     }
 }
@@ -151,7 +171,8 @@ impl<T: 'static> Plan<T> {
 }
 
 fn recover<T: 'static>(erased: Erased) -> Result<T, Error> {
-    let mistyped = |_| Error::interrupted(ErrorKind::Internal, "a step of an `Io` gave another type");
+    let mistyped =
+        |_| Error::interrupted(ErrorKind::Internal, "a step of an `Io` gave another type");
     erased.downcast().map(|value| *value).map_err(mistyped)
 }
 

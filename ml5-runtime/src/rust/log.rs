@@ -16,14 +16,19 @@ pub(crate) fn background_failure(error: &crate::Error) {
     #[cfg(feature = "tracing")]
     tracing::warn!(target: "ml5", %error, "a background task failed");
     if needs_console() {
-        crate::platform::log_error(&format!("ml5: a background task failed: {:?}", error.to_string()));
+        crate::platform::log_error(&format!(
+            "ml5: a background task failed: {:?}",
+            error.to_string()
+        ));
     }
 }
 
 /// Whether nothing else would keep an event. A page's console always gets it.
 fn needs_console() -> bool {
     #[cfg(all(feature = "tracing", not(target_family = "wasm")))]
-    return tracing::dispatcher::get_default(tracing::Dispatch::is::<tracing::subscriber::NoSubscriber>);
+    return tracing::dispatcher::get_default(
+        tracing::Dispatch::is::<tracing::subscriber::NoSubscriber>,
+    );
     #[cfg(any(not(feature = "tracing"), target_family = "wasm"))]
     true
 }

@@ -3,7 +3,9 @@
 use std::fmt;
 use std::marker::PhantomData;
 
-use super::convert::{Conversion, Converted, Describe, Exactly, FromValue, Graph, ToValue, shape_of};
+use super::convert::{
+    Conversion, Converted, Describe, Exactly, FromValue, Graph, ToValue, shape_of,
+};
 use crate::Error;
 use crate::shape::{NodeIndex, Shape};
 use crate::value::Value;
@@ -46,7 +48,9 @@ impl<T: 'static, C: FromValue<T> + 'static, Rest: Parts> Parts for (Exactly<T, C
 impl<const FORM: u64, P: Parts> ToValue<Opaque> for Sealed<FORM, P> {
     fn to_value(opaque: Opaque, _: Conversion<'_>) -> Converted {
         if Shape::of(&shape_of::<Self, Opaque>()) != Shape::of(&opaque.shape) {
-            return Err(Error::fail("an `Opaque` was passed to ML5 at a type other than its own"));
+            return Err(Error::fail(
+                "an `Opaque` was passed to ML5 at a type other than its own",
+            ));
         }
         Ok(opaque.value)
     }
@@ -54,7 +58,10 @@ impl<const FORM: u64, P: Parts> ToValue<Opaque> for Sealed<FORM, P> {
 
 impl<const FORM: u64, P: Parts> FromValue<Opaque> for Sealed<FORM, P> {
     fn from_value(value: Value, _: Conversion<'_>) -> Converted<Opaque> {
-        Ok(Opaque { value, shape: shape_of::<Self, Opaque>() })
+        Ok(Opaque {
+            value,
+            shape: shape_of::<Self, Opaque>(),
+        })
     }
 
     fn describe(graph: &mut Graph) -> NodeIndex {

@@ -33,7 +33,9 @@ impl<W: World, T: Send + 'static> Ref<W, T> {
 
     /// Gives a copy of the contents.
     pub fn read(&self) -> Io<W, T> {
-        self.with_contents(|contents, codec, conversion| (codec.from_value)(contents.clone(), conversion))
+        self.with_contents(|contents, codec, conversion| {
+            (codec.from_value)(contents.clone(), conversion)
+        })
     }
 
     /// Replaces the contents.
@@ -70,7 +72,10 @@ impl<W: World, T: Send + 'static> Ref<W, T> {
 
 impl<W, T> Clone for Ref<W, T> {
     fn clone(&self) -> Self {
-        Ref { cell: self.cell.clone(), ..*self }
+        Ref {
+            cell: self.cell.clone(),
+            ..*self
+        }
     }
 }
 
@@ -94,7 +99,11 @@ impl<W, T, C: FromValue<T>> ToValue<Ref<W, T>> for Reference<W, C> {
 
 impl<W, T, C: ToValue<T> + FromValue<T>> FromValue<Ref<W, T>> for Reference<W, C> {
     fn from_value(cell: Value, _: Conversion<'_>) -> Converted<Ref<W, T>> {
-        Ok(Ref { cell, codec: Codec::of::<C>(), world: PhantomData })
+        Ok(Ref {
+            cell,
+            codec: Codec::of::<C>(),
+            world: PhantomData,
+        })
     }
 
     fn describe(graph: &mut Graph) -> NodeIndex {

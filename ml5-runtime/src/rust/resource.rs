@@ -12,7 +12,10 @@ use crate::value::{Object, Value};
 use crate::{Io, Mobile, World};
 
 /// A type that never leaves its world. Implement it with `#[world(..)]`.
-#[diagnostic::on_unimplemented(message = "`{Self}` is not a resource", note = "put `#[world(..)]` on it")]
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a resource",
+    note = "put `#[world(..)]` on it"
+)]
 pub trait Resource: Sized + 'static {
     /// Where its values live.
     type World: World;
@@ -35,7 +38,10 @@ pub struct Handle<T> {
 impl<T: Resource> Handle<T> {
     /// A handle to a resource on this node.
     pub fn new(resource: impl Into<Arc<T>>) -> Self {
-        Handle { value: Object::Resource((T::STORAGE.store)(resource.into())).into(), resource: PhantomData }
+        Handle {
+            value: Object::Resource((T::STORAGE.store)(resource.into())).into(),
+            resource: PhantomData,
+        }
     }
 
     /// Gives the resource, on the node where it lives.
@@ -55,7 +61,10 @@ fn load<T: Resource>(value: &Value) -> Converted<Arc<T>> {
 
 impl<T> Clone for Handle<T> {
     fn clone(&self) -> Self {
-        Handle { value: self.value.clone(), resource: PhantomData }
+        Handle {
+            value: self.value.clone(),
+            resource: PhantomData,
+        }
     }
 }
 
@@ -86,7 +95,10 @@ where
     Key<KEY>: Names<T>,
 {
     fn from_value(value: Value, _: Conversion<'_>) -> Converted<Handle<T>> {
-        Ok(Handle { value, resource: PhantomData })
+        Ok(Handle {
+            value,
+            resource: PhantomData,
+        })
     }
 
     fn describe(graph: &mut Graph) -> NodeIndex {

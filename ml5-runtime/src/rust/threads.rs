@@ -23,7 +23,10 @@ pub mod sendable {
     use crate::{Error, Io};
 
     pub const fn storage<T: Send + Sync + 'static>() -> Storage<T> {
-        Storage { store: |resource| resource, load: |stored| stored.clone().downcast().ok() }
+        Storage {
+            store: |resource| resource,
+            load: |stored| stored.clone().downcast().ok(),
+        }
     }
 
     pub fn io<W, T: 'static, Body: Future<Output = Result<T, Error>> + Send + 'static>(
@@ -54,7 +57,8 @@ pub mod local {
 
         fn contents(&mut self) -> &mut T {
             let inside = self.0.as_mut().filter(|wrapper| wrapper.valid());
-            inside.expect("a `local` function moved to another thread; use a current-thread runtime")
+            inside
+                .expect("a `local` function moved to another thread; use a current-thread runtime")
         }
     }
 
@@ -62,7 +66,11 @@ pub mod local {
         fn drop(&mut self) {
             if let Some(stray) = self.0.take_if(|wrapper| !wrapper.valid()) {
                 let ty = std::any::type_name::<T>();
-                crate::rust::log::failure("a `local` value", "left its thread, so it is leaked", &ty);
+                crate::rust::log::failure(
+                    "a `local` value",
+                    "left its thread, so it is leaked",
+                    &ty,
+                );
                 std::mem::forget(stray);
             }
         }
@@ -71,7 +79,11 @@ pub mod local {
     pub const fn storage<T: 'static>() -> Storage<T> {
         Storage {
             store: |resource| Arc::new(Confined::new(resource)),
-            load: |stored| Some(Arc::clone(stored.downcast_ref::<Confined<Arc<T>>>()?.0.as_ref()?)),
+            load: |stored| {
+                Some(Arc::clone(
+                    stored.downcast_ref::<Confined<Arc<T>>>()?.0.as_ref()?,
+                ))
+            },
         }
     }
 
@@ -87,7 +99,9 @@ pub mod local {
                 if let Some((begin, context)) = begin.contents().take().zip(given.take()) {
                     body = Confined::new(Some(Box::pin(begin(context))));
                 }
-                body.contents().as_mut().map_or(std::task::Poll::Pending, |body| body.as_mut().poll(task))
+                body.contents()
+                    .as_mut()
+                    .map_or(std::task::Poll::Pending, |body| body.as_mut().poll(task))
             });
             located(name, context, confined)
         })

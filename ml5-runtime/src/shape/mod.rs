@@ -71,11 +71,21 @@ impl Shape {
             };
             arity_fits && node.children.iter().all(|&child| child < nodes.len())
         };
-        (root < nodes.len() && nodes.iter().all(well_formed)).then(|| Shape { nodes: nodes.into(), root })
+        (root < nodes.len() && nodes.iter().all(well_formed)).then(|| Shape {
+            nodes: nodes.into(),
+            root,
+        })
     }
 
     pub fn leaf(kind: Kind) -> Shape {
-        Shape { nodes: [Node { kind, children: Vec::new() }].into(), root: 0 }
+        Shape {
+            nodes: [Node {
+                kind,
+                children: Vec::new(),
+            }]
+            .into(),
+            root: 0,
+        }
     }
 
     #[inline]
@@ -90,7 +100,10 @@ impl Shape {
 
     /// The shape of another node of the same graph.
     pub fn at(&self, root: NodeIndex) -> Shape {
-        Shape { nodes: self.nodes.clone(), root }
+        Shape {
+            nodes: self.nodes.clone(),
+            root,
+        }
     }
 
     /// Replaces each `Param(i)` with `arguments[i]`.
@@ -115,7 +128,10 @@ impl Shape {
                 *node = root.clone();
             }
         }
-        Shape { nodes: nodes.into(), root: self.root }
+        Shape {
+            nodes: nodes.into(),
+            root: self.root,
+        }
     }
 
     /// The shape that a hidden type argument holds.
@@ -143,7 +159,12 @@ impl PartialEq for Shape {
                 return false;
             }
             if !left.children.is_empty() && assumed.insert(pair) {
-                pending.extend(left.children.iter().copied().zip(right.children.iter().copied()));
+                pending.extend(
+                    left.children
+                        .iter()
+                        .copied()
+                        .zip(right.children.iter().copied()),
+                );
             }
         }
         true
@@ -164,18 +185,26 @@ enum Source {
 
 impl StaticShape {
     pub const fn new(text: &'static str) -> StaticShape {
-        StaticShape { source: Source::Text(text), parsed: OnceLock::new() }
+        StaticShape {
+            source: Source::Text(text),
+            parsed: OnceLock::new(),
+        }
     }
 
     pub const fn computed(compute: fn() -> Shape) -> StaticShape {
-        StaticShape { source: Source::Computed(compute), parsed: OnceLock::new() }
+        StaticShape {
+            source: Source::Computed(compute),
+            parsed: OnceLock::new(),
+        }
     }
 
     #[inline]
     fn value(&self) -> &Value {
         self.parsed.get_or_init(|| {
             Object::Shape(match self.source {
-                Source::Text(text) => Shape::parse(text).unwrap_or_else(|| mistyped(Shape::leaf(Kind::Void))),
+                Source::Text(text) => {
+                    Shape::parse(text).unwrap_or_else(|| mistyped(Shape::leaf(Kind::Void)))
+                }
                 Source::Computed(compute) => compute(),
             })
             .into()
@@ -192,7 +221,10 @@ impl StaticShape {
         if arguments.is_empty() {
             return self.value().clone();
         }
-        let arguments: Vec<&Shape> = arguments.iter().map(|argument| Shape::of(argument)).collect();
+        let arguments: Vec<&Shape> = arguments
+            .iter()
+            .map(|argument| Shape::of(argument))
+            .collect();
         Object::Shape(self.get().instantiate(&arguments)).into()
     }
 }

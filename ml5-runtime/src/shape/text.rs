@@ -73,7 +73,12 @@ fn parse_node(text: &str) -> Option<Node> {
         "resource" => Kind::Resource(words.next()?.into()),
         "foreign" => Kind::Foreign(words.next()?.into()),
         "param" => Kind::Param(words.next()?.parse().ok()?),
-        _ => SIMPLE_KINDS.into_iter().find(|(name, _)| *name == keyword)?.1,
+        _ => {
+            SIMPLE_KINDS
+                .into_iter()
+                .find(|(name, _)| *name == keyword)?
+                .1
+        }
     };
     for child in words {
         children.push(child.parse().ok()?);
@@ -81,24 +86,39 @@ fn parse_node(text: &str) -> Option<Node> {
     Some(Node { kind, children })
 }
 
-fn write_node(text: &mut String, kind: &Kind, mut children: impl Iterator<Item = usize>) -> std::fmt::Result {
+fn write_node(
+    text: &mut String,
+    kind: &Kind,
+    mut children: impl Iterator<Item = usize>,
+) -> std::fmt::Result {
     match kind {
         Kind::Record(labels) => {
             *text += "record";
-            labels.iter().zip(children).try_for_each(|(label, child)| write!(text, "|{label} {child}"))
+            labels
+                .iter()
+                .zip(children)
+                .try_for_each(|(label, child)| write!(text, "|{label} {child}"))
         }
         Kind::Data(name, variants) => {
             write!(text, "data {name}")?;
             variants.iter().try_for_each(|(variant, count)| {
                 write!(text, "|{variant}")?;
-                children.by_ref().take(*count).try_for_each(|child| write!(text, " {child}"))
+                children
+                    .by_ref()
+                    .take(*count)
+                    .try_for_each(|child| write!(text, " {child}"))
             })
         }
         Kind::Resource(name) => write!(text, "resource {name}"),
         Kind::Foreign(name) => write!(text, "foreign {name}"),
         Kind::Param(index) => write!(text, "param {index}"),
         _ => {
-            text.extend(SIMPLE_KINDS.iter().find(|(_, simple)| simple == kind).map(|(name, _)| *name));
+            text.extend(
+                SIMPLE_KINDS
+                    .iter()
+                    .find(|(_, simple)| simple == kind)
+                    .map(|(name, _)| *name),
+            );
             children.try_for_each(|child| write!(text, " {child}"))
         }
     }

@@ -54,7 +54,9 @@ impl Framed {
         if self.unread.is_empty() && self.partial.is_empty() {
             return Ok(None);
         } else if self.partial.is_empty()
-            && let Some(size) = self.frame_size(&self.unread)?.filter(|&size| size <= self.unread.len())
+            && let Some(size) = self
+                .frame_size(&self.unread)?
+                .filter(|&size| size <= self.unread.len())
         {
             self.unread.advance(LENGTH_BYTES);
             let length = size - LENGTH_BYTES;
@@ -97,7 +99,10 @@ impl Framed {
     #[inline]
     fn frame_size(&self, bytes: &[u8]) -> Result<Option<usize>, Error> {
         let limit = self.max_frame_bytes.unwrap_or(MAX_HANDSHAKE_BYTES);
-        match bytes.first_chunk().map(|&length| u32::from_le_bytes(length) as usize) {
+        match bytes
+            .first_chunk()
+            .map(|&length| u32::from_le_bytes(length) as usize)
+        {
             Some(length) if length <= limit => Ok(Some(LENGTH_BYTES + length)),
             Some(length) => Err(self.too_large(length)),
             None => Ok(None),
@@ -110,18 +115,34 @@ impl Framed {
             let message = "the other end does not speak ml5, or only one end uses TLS";
             return Error::not_run(ErrorKind::Refused, message);
         };
-        exceeded(&format!("a frame of {length} bytes is too large"), "max_frame_bytes", limit)
+        exceeded(
+            &format!("a frame of {length} bytes is too large"),
+            "max_frame_bytes",
+            limit,
+        )
     }
 
     /// Reads once, and gives the number of bytes. The end of the stream is an error.
     pub fn poll_fill(&mut self, task: &mut Task) -> Poll<io::Result<usize>> {
         let arrived = self.partial.bytes();
-        let missing = self.frame_size(arrived).ok().flatten().map_or(0, |size| size - arrived.len());
+        let missing = self
+            .frame_size(arrived)
+            .ok()
+            .flatten()
+            .map_or(0, |size| size - arrived.len());
         let read = if missing >= SHARED_BYTES {
             // The bulk of a large frame goes straight to where it will stay.
-            ready!(pin!(self.stream.read_buf(&mut self.partial.room_for(missing).limit(missing))).poll(task))?
+            ready!(
+                pin!(
+                    self.stream
+                        .read_buf(&mut self.partial.room_for(missing).limit(missing))
+                )
+                .poll(task)
+            )?
         } else {
-            let mut scratch = SCRATCH.take().unwrap_or_else(|| vec![0; SCRATCH_BYTES].into());
+            let mut scratch = SCRATCH
+                .take()
+                .unwrap_or_else(|| vec![0; SCRATCH_BYTES].into());
             let mut buffer = ReadBuf::new(&mut scratch);
             let outcome = Pin::new(&mut self.stream).poll_read(task, &mut buffer);
             let read = buffer.filled().len();

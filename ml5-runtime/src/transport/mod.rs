@@ -55,12 +55,19 @@ pub struct Evidence {
 
 impl Connection {
     pub fn new(stream: impl Stream) -> Connection {
-        Connection { stream: Box::new(stream), evidence: Evidence::default(), is_layered: false }
+        Connection {
+            stream: Box::new(stream),
+            evidence: Evidence::default(),
+            is_layered: false,
+        }
     }
 
     #[cfg(any(feature = "tls", all(feature = "ws", not(target_family = "wasm"))))]
     pub(crate) fn layered(stream: impl Stream) -> Connection {
-        Connection { is_layered: true, ..Connection::new(stream) }
+        Connection {
+            is_layered: true,
+            ..Connection::new(stream)
+        }
     }
 }
 
@@ -123,7 +130,10 @@ impl Transports {
     }
 
     pub async fn listen(&self, address: &str) -> Result<Listener, Error> {
-        let listener = match address.split_once("://").unwrap_or((self.default_scheme(), address)) {
+        let listener = match address
+            .split_once("://")
+            .unwrap_or((self.default_scheme(), address))
+        {
             #[cfg(all(feature = "tcp", not(target_family = "wasm")))]
             ("tcp", authority) => tcp::listen(authority, tcp::plain).await,
             #[cfg(feature = "tls")]
@@ -132,7 +142,10 @@ impl Transports {
             (scheme, _) => Err(unknown_scheme(scheme)),
         };
         listener.map_err(|fault| {
-            Error::not_run(ErrorKind::Unreachable, format!("cannot listen on `{address}`: {fault}"))
+            Error::not_run(
+                ErrorKind::Unreachable,
+                format!("cannot listen on `{address}`: {fault}"),
+            )
         })
     }
 
@@ -149,7 +162,9 @@ impl Transports {
 fn unknown_scheme(scheme: &str) -> String {
     match scheme {
         "ws" | "wss" => "turn on ml5's `ws` feature".into(),
-        _ if cfg!(target_family = "wasm") => "a browser has only `ws://` and `wss://` connections".into(),
+        _ if cfg!(target_family = "wasm") => {
+            "a browser has only `ws://` and `wss://` connections".into()
+        }
         "tcp" | "tls" => format!("turn on ml5's `{scheme}` feature"),
         "nats" | "nats+tls" => "turn on ml5's `nats` feature".into(),
         _ => format!("there is no transport for `{scheme}://`"),
@@ -159,7 +174,12 @@ fn unknown_scheme(scheme: &str) -> String {
 /// An address as it may be shown: a query or a password could hold a token.
 fn without_secrets(address: &str) -> String {
     let address = address.split(['?', '#']).next().unwrap_or_default();
-    let Some((scheme, rest)) = address.split_once("://") else { return address.into() };
+    let Some((scheme, rest)) = address.split_once("://") else {
+        return address.into();
+    };
     let (authority, path) = rest.split_at(rest.find('/').unwrap_or(rest.len()));
-    format!("{scheme}://{}{path}", authority.rsplit('@').next().unwrap_or_default())
+    format!(
+        "{scheme}://{}{path}",
+        authority.rsplit('@').next().unwrap_or_default()
+    )
 }

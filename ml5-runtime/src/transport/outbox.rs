@@ -29,7 +29,10 @@ pub(super) struct Outbox {
 
 impl Outbox {
     pub(super) fn new(is_layered: bool) -> Outbox {
-        Outbox { is_layered, ..Outbox::default() }
+        Outbox {
+            is_layered,
+            ..Outbox::default()
+        }
     }
 
     /// Empties `output`, leaving it a buffer to go on with.
@@ -37,7 +40,8 @@ impl Outbox {
     pub(super) fn queue(&mut self, output: &mut Writer) {
         if !self.tail.is_empty() {
             let written = std::mem::take(&mut self.tail_written);
-            self.chunks.push_back(Bytes::from(std::mem::take(&mut self.tail)).slice(written..));
+            self.chunks
+                .push_back(Bytes::from(std::mem::take(&mut self.tail)).slice(written..));
         }
         output.move_to(&mut self.chunks, &mut self.tail);
     }
@@ -54,11 +58,16 @@ impl Outbox {
     }
 
     /// Writes once, and gives the number of bytes. Zero means that everything has been flushed.
-    pub(super) fn poll_write(&mut self, stream: &mut dyn Stream, task: &mut Task) -> Poll<io::Result<usize>> {
+    pub(super) fn poll_write(
+        &mut self,
+        stream: &mut dyn Stream,
+        task: &mut Task,
+    ) -> Poll<io::Result<usize>> {
         if let Some(failure) = &self.failure {
             return Poll::Ready(Err(io::Error::other(&**failure)));
         }
-        self.attempt(Pin::new(stream), task).map(|outcome| outcome.or_else(|error| self.fail(error)))
+        self.attempt(Pin::new(stream), task)
+            .map(|outcome| outcome.or_else(|error| self.fail(error)))
     }
 
     /// Bytes that may have left count as written, so that no call among them is said not to have run.
@@ -66,12 +75,21 @@ impl Outbox {
     #[cold]
     fn fail(&mut self, error: io::Error) -> io::Result<usize> {
         self.failure = Some(error.to_string().into());
-        let offered = self.chunks.iter().map(Bytes::len).sum::<usize>() + self.tail.len() - self.tail_written;
-        if self.is_layered && offered > 0 { Ok(offered) } else { Err(error) }
+        let offered =
+            self.chunks.iter().map(Bytes::len).sum::<usize>() + self.tail.len() - self.tail_written;
+        if self.is_layered && offered > 0 {
+            Ok(offered)
+        } else {
+            Err(error)
+        }
     }
 
     #[inline]
-    fn attempt(&mut self, stream: Pin<&mut dyn Stream>, task: &mut Task) -> Poll<io::Result<usize>> {
+    fn attempt(
+        &mut self,
+        stream: Pin<&mut dyn Stream>,
+        task: &mut Task,
+    ) -> Poll<io::Result<usize>> {
         let (written, of_tail) = if !self.chunks.is_empty() {
             let written = ready!(self.write_chunks(stream, task))?;
             (written, self.release_chunks(written))
@@ -92,12 +110,24 @@ impl Outbox {
             }
         }
         self.unflushed = true;
-        Poll::Ready(if written > 0 { Ok(written) } else { Err(io::ErrorKind::WriteZero.into()) })
+        Poll::Ready(if written > 0 {
+            Ok(written)
+        } else {
+            Err(io::ErrorKind::WriteZero.into())
+        })
     }
 
     #[inline(never)]
-    fn write_chunks(&self, stream: Pin<&mut dyn Stream>, task: &mut Task) -> Poll<io::Result<usize>> {
-        let mut pieces = self.chunks.iter().map(|chunk| &**chunk).chain([&*self.tail]);
+    fn write_chunks(
+        &self,
+        stream: Pin<&mut dyn Stream>,
+        task: &mut Task,
+    ) -> Poll<io::Result<usize>> {
+        let mut pieces = self
+            .chunks
+            .iter()
+            .map(|chunk| &**chunk)
+            .chain([&*self.tail]);
         let slices: [IoSlice; SLICES_PER_WRITE] =
             std::array::from_fn(|_| IoSlice::new(pieces.next().unwrap_or_default()));
         let count = self.chunks.len() + usize::from(!self.tail.is_empty());

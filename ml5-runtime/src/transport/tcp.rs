@@ -19,10 +19,19 @@ pub(super) struct Tcp {
 
 impl Tcp {
     pub(super) fn new(authority: &str) -> Result<Tcp, String> {
-        let parts = authority.strip_suffix('/').unwrap_or(authority).rsplit_once(':');
-        let parts = parts.and_then(|(host, port)| Some((host.trim_matches(['[', ']']), port.parse().ok()?)));
-        let (host, port) = parts.filter(|(host, _)| !host.is_empty()).ok_or("it needs a host and a port")?;
-        Ok(Tcp { host: host.into(), port })
+        let parts = authority
+            .strip_suffix('/')
+            .unwrap_or(authority)
+            .rsplit_once(':');
+        let parts = parts
+            .and_then(|(host, port)| Some((host.trim_matches(['[', ']']), port.parse().ok()?)));
+        let (host, port) = parts
+            .filter(|(host, _)| !host.is_empty())
+            .ok_or("it needs a host and a port")?;
+        Ok(Tcp {
+            host: host.into(),
+            port,
+        })
     }
 
     pub(super) async fn open(&self) -> io::Result<TcpStream> {
@@ -46,7 +55,11 @@ impl Connector for Tcp {
 impl fmt::Display for Tcp {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Tcp { host, port } = self;
-        if host.contains(':') { write!(f, "[{host}]:{port}") } else { write!(f, "{host}:{port}") }
+        if host.contains(':') {
+            write!(f, "[{host}]:{port}")
+        } else {
+            write!(f, "{host}:{port}")
+        }
     }
 }
 
@@ -61,7 +74,9 @@ pub(super) async fn listen(
     authority: &str,
     open: impl Fn(TcpStream) -> Opening + Send + 'static,
 ) -> Result<Listener, String> {
-    let (listener, local_addr) = bind(&Tcp::new(authority)?).await.map_err(|error| error.to_string())?;
+    let (listener, local_addr) = bind(&Tcp::new(authority)?)
+        .await
+        .map_err(|error| error.to_string())?;
     let poll_accept = move |task: &mut std::task::Context| {
         listener.poll_accept(task).map_ok(|(stream, _)| {
             // This fails only if the peer has already gone, which the handshake will find.
@@ -69,12 +84,19 @@ pub(super) async fn listen(
             open(stream)
         })
     };
-    Ok(Listener { local_addr, poll_accept: Box::new(poll_accept) })
+    Ok(Listener {
+        local_addr,
+        poll_accept: Box::new(poll_accept),
+    })
 }
 
 async fn bind(tcp: &Tcp) -> io::Result<(TcpListener, SocketAddr)> {
     let bind_one = |address: SocketAddr| {
-        let socket = if address.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
+        let socket = if address.is_ipv4() {
+            TcpSocket::new_v4()
+        } else {
+            TcpSocket::new_v6()
+        }?;
         // A restarted server needs its port back at once. On Windows this would let others take it.
         socket.set_reuseaddr(!cfg!(windows))?;
         socket.bind(address)?;
@@ -96,15 +118,23 @@ mod tests {
     /// Without this, small calls in sequence can each stall for 40 ms.
     #[test]
     fn neither_end_delays_small_writes() {
-        tokio::runtime::Builder::new_current_thread().enable_io().build().unwrap().block_on(async {
-            let check = |accepted: TcpStream| {
-                assert!(accepted.nodelay().unwrap());
-                plain(accepted)
-            };
-            let mut listener = listen("127.0.0.1:0", check).await.unwrap();
-            let dialled = Tcp::new(&listener.local_addr.to_string()).unwrap().open().await.unwrap();
-            assert!(dialled.nodelay().unwrap());
-            listener.next().await.unwrap().await.unwrap();
-        });
+        tokio::runtime::Builder::new_current_thread()
+            .enable_io()
+            .build()
+            .unwrap()
+            .block_on(async {
+                let check = |accepted: TcpStream| {
+                    assert!(accepted.nodelay().unwrap());
+                    plain(accepted)
+                };
+                let mut listener = listen("127.0.0.1:0", check).await.unwrap();
+                let dialled = Tcp::new(&listener.local_addr.to_string())
+                    .unwrap()
+                    .open()
+                    .await
+                    .unwrap();
+                assert!(dialled.nodelay().unwrap());
+                listener.next().await.unwrap().await.unwrap();
+            });
     }
 }

@@ -31,8 +31,15 @@ impl Tls {
     }
 
     /// The chain and key that this node shows: always when it listens, and when it connects if asked.
-    pub fn identity(self, certificate_chain: impl Into<Vec<u8>>, private_key: impl Into<Vec<u8>>) -> Tls {
-        Tls { identity: Some((certificate_chain.into(), private_key.into())), ..self }
+    pub fn identity(
+        self,
+        certificate_chain: impl Into<Vec<u8>>,
+        private_key: impl Into<Vec<u8>>,
+    ) -> Tls {
+        Tls {
+            identity: Some((certificate_chain.into(), private_key.into())),
+            ..self
+        }
     }
 
     /// Accepts the nodes that this one connects to if one of these authorities vouches for their host name.
@@ -55,7 +62,9 @@ impl Tls {
     fn parsed_identity(
         &self,
     ) -> Result<Option<(Vec<CertificateDer<'static>>, PrivateKeyDer<'static>)>, String> {
-        let Some((chain, key)) = &self.identity else { return Ok(None) };
+        let Some((chain, key)) = &self.identity else {
+            return Ok(None);
+        };
         let key = PrivateKeyDer::from_pem_slice(key)
             .map_err(|error| format!("the private key is not valid: {error}"))?;
         Ok(Some((certificates(chain)?, key)))
@@ -65,8 +74,11 @@ impl Tls {
         if self.server_roots.is_empty() {
             return Err("no authority is trusted; give one to `Tls::trust`".into());
         }
-        let builder = ClientConfig::builder_with_provider(provider()).with_safe_default_protocol_versions();
-        let builder = builder.map_err(text)?.with_root_certificates(roots(&self.server_roots)?);
+        let builder =
+            ClientConfig::builder_with_provider(provider()).with_safe_default_protocol_versions();
+        let builder = builder
+            .map_err(text)?
+            .with_root_certificates(roots(&self.server_roots)?);
         match self.parsed_identity()? {
             Some((chain, key)) => builder.with_client_auth_cert(chain, key).map_err(text),
             None => Ok(builder.with_no_client_auth()),
@@ -74,16 +86,24 @@ impl Tls {
     }
 
     fn server_config(&self) -> Result<ServerConfig, String> {
-        let (chain, key) =
-            self.parsed_identity()?.ok_or("it needs a certificate; give one to `Tls::identity`")?;
+        let (chain, key) = self
+            .parsed_identity()?
+            .ok_or("it needs a certificate; give one to `Tls::identity`")?;
         let verifier = if self.client_roots.is_empty() {
             WebPkiClientVerifier::no_client_auth()
         } else {
             let roots: Arc<RootCertStore> = roots(&self.client_roots)?.into();
-            WebPkiClientVerifier::builder_with_provider(roots, provider()).build().map_err(text)?
+            WebPkiClientVerifier::builder_with_provider(roots, provider())
+                .build()
+                .map_err(text)?
         };
-        let builder = ServerConfig::builder_with_provider(provider()).with_safe_default_protocol_versions();
-        builder.map_err(text)?.with_client_cert_verifier(verifier).with_single_cert(chain, key).map_err(text)
+        let builder =
+            ServerConfig::builder_with_provider(provider()).with_safe_default_protocol_versions();
+        builder
+            .map_err(text)?
+            .with_client_cert_verifier(verifier)
+            .with_single_cert(chain, key)
+            .map_err(text)
     }
 }
 
@@ -97,7 +117,9 @@ impl fmt::Debug for Tls {
 /// exchange, but builds everywhere and quickly.
 #[allow(deprecated)]
 fn provider() -> Arc<CryptoProvider> {
-    CryptoProvider::get_default().cloned().unwrap_or_else(|| Arc::new(ring::default_provider()))
+    CryptoProvider::get_default()
+        .cloned()
+        .unwrap_or_else(|| Arc::new(ring::default_provider()))
 }
 
 fn text(error: impl fmt::Display) -> String {
@@ -106,7 +128,9 @@ fn text(error: impl fmt::Display) -> String {
 
 fn certificates(pem: &[u8]) -> Result<Vec<CertificateDer<'static>>, String> {
     match CertificateDer::pem_slice_iter(pem).collect::<Result<Vec<_>, _>>() {
-        Ok(certificates) if certificates.is_empty() => Err("a PEM text holds no certificate".into()),
+        Ok(certificates) if certificates.is_empty() => {
+            Err("a PEM text holds no certificate".into())
+        }
         other => other.map_err(|error| format!("a certificate is not valid: {error}")),
     }
 }
@@ -114,7 +138,10 @@ fn certificates(pem: &[u8]) -> Result<Vec<CertificateDer<'static>>, String> {
 fn roots(pems: &[Vec<u8>]) -> Result<RootCertStore, String> {
     let mut roots = RootCertStore::empty();
     for pem in pems {
-        certificates(pem)?.into_iter().try_for_each(|certificate| roots.add(certificate)).map_err(text)?;
+        certificates(pem)?
+            .into_iter()
+            .try_for_each(|certificate| roots.add(certificate))
+            .map_err(text)?;
     }
     Ok(roots)
 }
@@ -130,15 +157,27 @@ pub(super) fn connector(tls: Option<&Tls>, authority: &str) -> Result<Box<dyn Co
     let tcp = Tcp::new(authority)?;
     let config = tls.ok_or(NO_SETTINGS)?.client_config()?;
     let name = ServerName::try_from(tcp.host.clone()).map_err(text)?;
-    Ok(Box::new(Secured { tcp, name, connector: Arc::new(config).into() }))
+    Ok(Box::new(Secured {
+        tcp,
+        name,
+        connector: Arc::new(config).into(),
+    }))
 }
 
 pub(super) const NO_SETTINGS: &str = "it needs certificates; give them to `NodeBuilder::tls`";
 
 impl Connector for Secured {
     fn connect(&self) -> BoxFuture<io::Result<Connection>> {
-        let Secured { tcp, name, connector } = self.clone();
-        Box::pin(async move { Ok(connection(connector.connect(name, tcp.open().await?).await?.into())) })
+        let Secured {
+            tcp,
+            name,
+            connector,
+        } = self.clone();
+        Box::pin(async move {
+            Ok(connection(
+                connector.connect(name, tcp.open().await?).await?.into(),
+            ))
+        })
     }
 }
 
@@ -160,8 +199,14 @@ pub(super) async fn listen(tls: Option<&Tls>, authority: &str) -> Result<Listene
 fn connection(stream: TlsStream<TcpStream>) -> Connection {
     let (socket, session) = stream.get_ref();
     let remote_addr = socket.peer_addr().ok();
-    let certificate = session.peer_certificates().and_then(<[_]>::first).map(|der| der.to_vec());
+    let certificate = session
+        .peer_certificates()
+        .and_then(<[_]>::first)
+        .map(|der| der.to_vec());
     let mut connection = Connection::layered(stream);
-    (connection.evidence.remote_addr, connection.evidence.certificate) = (remote_addr, certificate);
+    (
+        connection.evidence.remote_addr,
+        connection.evidence.certificate,
+    ) = (remote_addr, certificate);
     connection
 }

@@ -19,7 +19,9 @@ impl Value {
                     (Object::Address(a), Object::Address(b)) => a == b,
                     (Object::Remote(a), Object::Remote(b)) => a == b,
                     (Object::Resource(a), Object::Resource(b)) => Arc::ptr_eq(a, b),
-                    _ if left.fields().is_empty() || right.fields().is_empty() => Shared::ptr_eq(a, b),
+                    _ if left.fields().is_empty() || right.fields().is_empty() => {
+                        Shared::ptr_eq(a, b)
+                    }
                     _ => {
                         pending.extend(left.fields().iter().zip(right.fields()).rev());
                         left.tag() == right.tag()

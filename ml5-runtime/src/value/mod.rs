@@ -99,11 +99,18 @@ impl From<Object> for Value {
 impl Value {
     #[inline]
     pub fn small(tag: u32, first: Value, second: Value, third: Value) -> Value {
-        Object::Small { tag, fields: [first, second, third] }.into()
+        Object::Small {
+            tag,
+            fields: [first, second, third],
+        }
+        .into()
     }
 
     /// A node of any width, or the bare tag if there are no fields.
-    pub fn node(tag: u32, fields: impl IntoIterator<Item = Value, IntoIter: ExactSizeIterator>) -> Value {
+    pub fn node(
+        tag: u32,
+        fields: impl IntoIterator<Item = Value, IntoIter: ExactSizeIterator>,
+    ) -> Value {
         let mut fields = fields.into_iter();
         match fields.len() {
             0 => Value::Int(tag.into()),
@@ -111,7 +118,11 @@ impl Value {
                 let mut next = || fields.next().unwrap_or_default();
                 Value::small(tag, next(), next(), next())
             }
-            _ => Object::Large { tag, fields: fields.collect() }.into(),
+            _ => Object::Large {
+                tag,
+                fields: fields.collect(),
+            }
+            .into(),
         }
     }
 
@@ -121,11 +132,19 @@ impl Value {
     }
 
     pub fn closure(entry: &'static Entry, captures: &mut [Value]) -> Value {
-        Object::Closure { entry, captures: captures.iter_mut().map(Value::take).collect() }.into()
+        Object::Closure {
+            entry,
+            captures: captures.iter_mut().map(Value::take).collect(),
+        }
+        .into()
     }
 
     pub fn portable(code: &'static Code, captures: &mut [Value]) -> Value {
-        Object::Portable { code, captures: captures.iter_mut().map(Value::take).collect() }.into()
+        Object::Portable {
+            code,
+            captures: captures.iter_mut().map(Value::take).collect(),
+        }
+        .into()
     }
 
     /// A function's captures, wrapped so that they travel as a handle. `seal` identifies their layout.
@@ -144,7 +163,9 @@ impl Value {
     }
 
     pub fn list(items: impl IntoIterator<Item = Value, IntoIter: DoubleEndedIterator>) -> Value {
-        items.into_iter().rfold(UNIT, |tail, head| Value::cons(head, tail))
+        items
+            .into_iter()
+            .rfold(UNIT, |tail, head| Value::cons(head, tail))
     }
 
     pub fn option(value: Option<Value>) -> Value {

@@ -30,7 +30,12 @@ pub(crate) enum Layout {
 
 impl Packed {
     pub(crate) fn list(bytes: Bytes, layout: Layout) -> Value {
-        Object::Packed(Box::new(Packed { bytes, layout, expanded: OnceLock::new() })).into()
+        Object::Packed(Box::new(Packed {
+            bytes,
+            layout,
+            expanded: OnceLock::new(),
+        }))
+        .into()
     }
 
     pub(crate) fn bytes(&self) -> &Bytes {
@@ -63,11 +68,17 @@ impl Drop for Packed {
 fn expand(input: &mut Reader, nodes: &[Node], index: NodeIndex) -> Option<Value> {
     let Node { kind, children } = &nodes[index];
     let (tag, fields): (u64, &[NodeIndex]) = match kind {
-        Kind::Unit | Kind::Bool | Kind::Char => return Some(Value::Int(input.number().ok()? as i64)),
+        Kind::Unit | Kind::Bool | Kind::Char => {
+            return Some(Value::Int(input.number().ok()? as i64));
+        }
         Kind::Int => return input.signed().ok().map(Value::Int),
         Kind::Real => return Some(Value::Real(u64::from_le_bytes(input.array().ok()?))),
         Kind::String => return input.text().ok().map(Value::from_text),
-        Kind::Bytes => return Some(Value::from_bytes(Bytes::copy_from_slice(input.blob().ok()?))),
+        Kind::Bytes => {
+            return Some(Value::from_bytes(Bytes::copy_from_slice(
+                input.blob().ok()?,
+            )));
+        }
         Kind::List => {
             let items = (0..input.count().ok()?).map(|_| expand(input, nodes, children[0]));
             return items.collect::<Option<Vec<Value>>>().map(Value::list);
@@ -80,6 +91,8 @@ fn expand(input: &mut Reader, nodes: &[Node], index: NodeIndex) -> Option<Value>
         }
         _ => return None,
     };
-    let fields = fields.iter().map(|&field| expand(input, nodes, field).unwrap_or_else(|| mistyped(UNIT)));
+    let fields = fields
+        .iter()
+        .map(|&field| expand(input, nodes, field).unwrap_or_else(|| mistyped(UNIT)));
     Some(Value::node(tag as u32, fields))
 }

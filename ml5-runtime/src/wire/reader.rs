@@ -20,7 +20,10 @@ impl<'a> Reader<'a> {
 
     #[inline]
     pub fn take(&mut self, length: usize) -> Result<&'a [u8], Error> {
-        let (taken, rest) = self.rest.split_at_checked(length).ok_or_else(|| malformed("it ends early"))?;
+        let (taken, rest) = self
+            .rest
+            .split_at_checked(length)
+            .ok_or_else(|| malformed("it ends early"))?;
         self.rest = rest;
         Ok(taken)
     }
@@ -54,7 +57,9 @@ impl<'a> Reader<'a> {
     pub fn number(&mut self) -> Result<u64, Error> {
         let (number, rest) = match *self.rest {
             [low @ ..0x80, ref rest @ ..] => (low.into(), rest),
-            [low, high @ ..0x80, ref rest @ ..] => (u64::from(low & 0x7f) | u64::from(high) << 7, rest),
+            [low, high @ ..0x80, ref rest @ ..] => {
+                (u64::from(low & 0x7f) | u64::from(high) << 7, rest)
+            }
             _ => long_number(self.rest)?,
         };
         self.rest = rest;
@@ -63,14 +68,17 @@ impl<'a> Reader<'a> {
 
     #[inline]
     pub fn signed(&mut self) -> Result<i64, Error> {
-        self.number().map(|zigzag| (zigzag >> 1) as i64 ^ -((zigzag & 1) as i64))
+        self.number()
+            .map(|zigzag| (zigzag >> 1) as i64 ^ -((zigzag & 1) as i64))
     }
 
     /// The number of items that follow. Each takes at least a byte, which bounds it.
     #[inline(always)]
     pub fn count(&mut self) -> Result<usize, Error> {
         let count = usize::try_from(self.number()?).ok();
-        count.filter(|&count| count <= self.rest.len()).ok_or_else(|| malformed("a length runs past its end"))
+        count
+            .filter(|&count| count <= self.rest.len())
+            .ok_or_else(|| malformed("a length runs past its end"))
     }
 
     /// Reads `count` items.
@@ -80,7 +88,11 @@ impl<'a> Reader<'a> {
         count: usize,
         item: fn(&mut Reader) -> Result<T, Error>,
     ) -> Result<Vec<T>, Error> {
-        if count == 0 { Ok(Vec::new()) } else { (0..count).map(|_| item(self)).collect() }
+        if count == 0 {
+            Ok(Vec::new())
+        } else {
+            (0..count).map(|_| item(self)).collect()
+        }
     }
 
     #[inline(always)]
@@ -102,7 +114,8 @@ impl<'a> Reader<'a> {
     /// The name of a world or exception. It reaches logs and diagrams, so it is kept to a plain word.
     pub fn name(&mut self) -> Result<&'a str, Error> {
         let name = self.text()?;
-        let is_plain = |c: char| c == '_' || c.is_alphanumeric() || !(c.is_ascii() || c.is_control());
+        let is_plain =
+            |c: char| c == '_' || c.is_alphanumeric() || !(c.is_ascii() || c.is_control());
         if (1..=255).contains(&name.len()) && name.chars().all(is_plain) {
             Ok(name)
         } else {

@@ -18,12 +18,18 @@ impl Writer {
     /// For what will be given to [`Writer::append`].
     #[inline]
     pub fn for_values() -> Writer {
-        Writer { open: crate::spare::take_small(), ..Writer::default() }
+        Writer {
+            open: crate::spare::take_small(),
+            ..Writer::default()
+        }
     }
 
     /// For a message that may be large.
     pub fn with_spare(capacity: usize) -> Writer {
-        Writer { open: crate::spare::take(capacity), ..Writer::default() }
+        Writer {
+            open: crate::spare::take(capacity),
+            ..Writer::default()
+        }
     }
 
     #[inline]
@@ -97,7 +103,10 @@ impl Writer {
     pub fn append(&mut self, other: &mut Writer) {
         let open = std::mem::take(&mut other.open);
         if other.sealed_length > 0 {
-            std::mem::take(other).sealed.iter().for_each(|bytes| self.share(bytes));
+            std::mem::take(other)
+                .sealed
+                .iter()
+                .for_each(|bytes| self.share(bytes));
         }
         if open.len() >= SHARED_BYTES {
             return self.share(&open.into());
@@ -127,12 +136,15 @@ impl Writer {
     }
 
     pub fn into_chunks(self) -> impl Iterator<Item = Bytes> {
-        self.sealed.into_iter().chain((!self.open.is_empty()).then(|| self.open.into()))
+        self.sealed
+            .into_iter()
+            .chain((!self.open.is_empty()).then(|| self.open.into()))
     }
 
     pub fn into_vec(self) -> Vec<u8> {
         let mut bytes = Vec::with_capacity(self.len());
-        self.into_chunks().for_each(|chunk| bytes.extend_from_slice(&chunk));
+        self.into_chunks()
+            .for_each(|chunk| bytes.extend_from_slice(&chunk));
         bytes
     }
 

@@ -20,8 +20,14 @@ impl<'p> Evaluator<'p> {
         let (home, first, second) = (self.here.clone(), argument.field("1"), argument.field("2"));
         match (&**name, &argument, first.zip(second)) {
             ("ref", ..) => {
-                self.events.push(Event::Cell { at: home.to_string(), operation: "ref" });
-                Ok(Datum::Reference { home, cell: Rc::new(RefCell::new(argument)) })
+                self.events.push(Event::Cell {
+                    at: home.to_string(),
+                    operation: "ref",
+                });
+                Ok(Datum::Reference {
+                    home,
+                    cell: Rc::new(RefCell::new(argument)),
+                })
             }
             ("!", Datum::Reference { home, cell }, _) => {
                 self.touch("!", home).map(|()| cell.borrow().clone())
@@ -37,48 +43,80 @@ impl<'p> Evaluator<'p> {
             }
             ("open_tally", Datum::Constant(Int(start)), _) => {
                 self.call(name, *start);
-                Ok(Datum::Tally { home, total: Rc::new(Cell::new(*start)) })
+                Ok(Datum::Tally {
+                    home,
+                    total: Rc::new(Cell::new(*start)),
+                })
             }
             ("bump", _, Some((Datum::Tally { home, total }, Datum::Constant(Int(amount))))) => {
                 self.require_home("a resource", home)?;
                 self.call(name, *amount);
-                Ok(Datum::Constant(Int(total.replace(total.get().wrapping_add(*amount)))))
+                Ok(Datum::Constant(Int(
+                    total.replace(total.get().wrapping_add(*amount))
+                )))
             }
             ("spend", ..) => {
                 self.call(name, 0);
-                let is_spent = self.events.iter().filter(|event| event.calls("spend")).count() > ALLOWANCE;
-                if is_spent { raise("Fail", Datum::Constant(Text(SPENT.into()))) } else { Ok(unit()) }
+                let is_spent = self
+                    .events
+                    .iter()
+                    .filter(|event| event.calls("spend"))
+                    .count()
+                    > ALLOWANCE;
+                if is_spent {
+                    raise("Fail", Datum::Constant(Text(SPENT.into())))
+                } else {
+                    Ok(unit())
+                }
             }
-            ("=" | "<>", _, Some((a, b))) => Ok(Datum::Constant(Bool(a.equals(b) == (&**name == "=")))),
+            ("=" | "<>", _, Some((a, b))) => {
+                Ok(Datum::Constant(Bool(a.equals(b) == (&**name == "="))))
+            }
             ("length", ..) => Ok(Datum::Constant(Int(argument.items().len() as i64))),
             ("rev", ..) => Ok(Datum::list(argument.items().into_iter().rev().collect())),
             ("append", _, Some((a, b))) => match [a.items(), b.items()].concat() {
                 items if items.len() > MAX_LENGTH => Err(Stop::OutOfSteps),
                 items => Ok(Datum::list(items)),
             },
-            ("!" | ":=" | "bump", ..) => fault(format!("`{name}` was given a value of another type")),
+            ("!" | ":=" | "bump", ..) => {
+                fault(format!("`{name}` was given a value of another type"))
+            }
             (_, Datum::Constant(operand), _) => unary(name, operand).map(Datum::Constant),
-            (_, _, Some((Datum::Constant(a), Datum::Constant(b)))) => binary(name, a, b).map(Datum::Constant),
+            (_, _, Some((Datum::Constant(a), Datum::Constant(b)))) => {
+                binary(name, a, b).map(Datum::Constant)
+            }
             _ => Err(Stop::Unsupported(name.clone())),
         }
     }
 
     fn touch(&mut self, operation: &'static str, home: &Name) -> Io<'p, ()> {
-        self.events.push(Event::Cell { at: self.here.to_string(), operation });
+        self.events.push(Event::Cell {
+            at: self.here.to_string(),
+            operation,
+        });
         self.require_home("a reference", home)
     }
 
     fn call(&mut self, function: &str, argument: i64) {
-        self.events.push(Event::Call { at: self.here.to_string(), function: function.into(), argument });
+        self.events.push(Event::Call {
+            at: self.here.to_string(),
+            function: function.into(),
+            argument,
+        });
     }
 }
 
 fn raise<'p, T>(name: &str, payload: Datum<'p>) -> Io<'p, T> {
-    Err(Stop::Raise(Datum::Exception((name.into(), 0), payload.into())))
+    Err(Stop::Raise(Datum::Exception(
+        (name.into(), 0),
+        payload.into(),
+    )))
 }
 
 fn narrowed<'p>(exact: i128) -> Io<'p, Constant> {
-    i64::try_from(exact).map(Int).or_else(|_| raise("Overflow", unit()))
+    i64::try_from(exact)
+        .map(Int)
+        .or_else(|_| raise("Overflow", unit()))
 }
 
 fn unary<'p>(name: &Name, operand: &Constant) -> Io<'p, Constant> {

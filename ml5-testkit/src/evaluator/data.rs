@@ -46,12 +46,19 @@ pub fn unit<'p>() -> Datum<'p> {
 
 impl<'p> Datum<'p> {
     pub fn tuple(items: impl IntoIterator<Item = Datum<'p>>) -> Datum<'p> {
-        Datum::Product((1..).map(|label: usize| label.to_string().into()).zip(items).collect())
+        Datum::Product(
+            (1..)
+                .map(|label: usize| label.to_string().into())
+                .zip(items)
+                .collect(),
+        )
     }
 
     pub fn list(items: Vec<Datum<'p>>) -> Datum<'p> {
         let nil = Datum::Constructed(0, unit().into());
-        items.into_iter().rfold(nil, |tail, head| Datum::Constructed(1, Datum::tuple([head, tail]).into()))
+        items.into_iter().rfold(nil, |tail, head| {
+            Datum::Constructed(1, Datum::tuple([head, tail]).into())
+        })
     }
 
     pub fn items(&self) -> Vec<Datum<'p>> {
@@ -66,19 +73,28 @@ impl<'p> Datum<'p> {
     }
 
     pub fn field(&self, label: &str) -> Option<&Datum<'p>> {
-        let Datum::Product(fields) = self else { return None };
-        fields.iter().find(|(name, _)| &**name == label).map(|(_, field)| field)
+        let Datum::Product(fields) = self else {
+            return None;
+        };
+        fields
+            .iter()
+            .find(|(name, _)| &**name == label)
+            .map(|(_, field)| field)
     }
 
     /// ML5's `=`.
     pub fn equals(&self, other: &Datum<'p>) -> bool {
         match (self, other) {
             (Datum::Constant(a), Datum::Constant(b)) => a == b,
-            (Datum::Product(a), Datum::Product(b)) => a.iter().zip(b.iter()).all(|(a, b)| a.1.equals(&b.1)),
+            (Datum::Product(a), Datum::Product(b)) => {
+                a.iter().zip(b.iter()).all(|(a, b)| a.1.equals(&b.1))
+            }
             (Datum::Constructed(i, a), Datum::Constructed(j, b)) => i == j && a.equals(b),
             (Datum::Address(a), Datum::Address(b)) => a == b,
             (Datum::Package(v, a), Datum::Package(w, b)) => v == w && a.equals(b),
-            (Datum::Reference { cell: a, .. }, Datum::Reference { cell: b, .. }) => Rc::ptr_eq(a, b),
+            (Datum::Reference { cell: a, .. }, Datum::Reference { cell: b, .. }) => {
+                Rc::ptr_eq(a, b)
+            }
             (Datum::Tally { total: a, .. }, Datum::Tally { total: b, .. }) => Rc::ptr_eq(a, b),
             _ => false,
         }
@@ -118,7 +134,9 @@ impl<'p> Env<'p> {
 
     pub fn with_functions(&self, params: &'p Params, functions: &'p [(VarId, Lambda)]) -> Env<'p> {
         let meaning = Meaning::Functions(params, functions, self.clone());
-        functions.iter().fold(self.clone(), |env, (var, _)| env.with(*var, meaning.clone()))
+        functions.iter().fold(self.clone(), |env, (var, _)| {
+            env.with(*var, meaning.clone())
+        })
     }
 
     pub fn variable(&self, var: VarId) -> Option<&Meaning<'p>> {
@@ -136,6 +154,7 @@ impl<'p> Env<'p> {
     }
 
     fn entries(&self) -> impl Iterator<Item = &Entry<'p>> {
-        std::iter::successors(self.0.as_deref(), |(_, rest)| rest.0.as_deref()).map(|(entry, _)| entry)
+        std::iter::successors(self.0.as_deref(), |(_, rest)| rest.0.as_deref())
+            .map(|(entry, _)| entry)
     }
 }

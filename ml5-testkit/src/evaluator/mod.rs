@@ -9,7 +9,8 @@ mod data;
 use std::rc::Rc;
 
 use ml5_compiler::core::{
-    Arm, Binding, Constant, Exp, Instance, Lambda, Origin, Params, Pattern, Program, Value, VarId, WorldId,
+    Arm, Binding, Constant, Exp, Instance, Lambda, Origin, Params, Pattern, Program, Value, VarId,
+    WorldId,
 };
 use ml5_compiler::types::{Name, World};
 
@@ -44,8 +45,16 @@ struct Evaluator<'p> {
 
 /// Runs an expression block that captures no Rust variable. It never gives [`Stop::Raise`].
 pub fn evaluate(program: &Program) -> Result<Trace, Stop<'_>> {
-    let Some(main) = &program.main else { return fault("there is nothing to run") };
-    let mut evaluator = Evaluator { program, here: "".into(), events: Vec::new(), steps: 0, depth: 0 };
+    let Some(main) = &program.main else {
+        return fault("there is nothing to run");
+    };
+    let mut evaluator = Evaluator {
+        program,
+        here: "".into(),
+        events: Vec::new(),
+        steps: 0,
+        depth: 0,
+    };
     evaluator.here = evaluator.world(main.world, &Env::default())?;
     let env = evaluator.bindings(&program.globals, &Env::default())?;
     let result = match evaluator.exp(&main.body, &env) {
@@ -55,16 +64,26 @@ pub fn evaluate(program: &Program) -> Result<Trace, Stop<'_>> {
         Err(Stop::Raise(_)) => return fault("what was raised is not an exception"),
         Err(stop) => return Err(stop),
     };
-    Ok(Trace { result, events: evaluator.events })
+    Ok(Trace {
+        result,
+        events: evaluator.events,
+    })
 }
 
 impl<'p> Evaluator<'p> {
     /// Values have no effects, so this neither reads nor changes `here`.
     fn value(&self, value: &'p Value, env: &Env<'p>) -> Io<'p> {
-        let all =
-            |items: &'p [Value]| items.iter().map(|item| self.value(item, env)).collect::<Io<Vec<Datum>>>();
-        let carried =
-            |payload: Option<&'p Value>| payload.map_or(Ok(unit()), |it| self.value(it, env)).map(Rc::new);
+        let all = |items: &'p [Value]| {
+            items
+                .iter()
+                .map(|item| self.value(item, env))
+                .collect::<Io<Vec<Datum>>>()
+        };
+        let carried = |payload: Option<&'p Value>| {
+            payload
+                .map_or(Ok(unit()), |it| self.value(it, env))
+                .map(Rc::new)
+        };
         Ok(match value {
             Value::Var(instance) => self.variable(instance, env)?,
             Value::Constant(constant) => Datum::Constant(constant.clone()),
@@ -77,7 +96,9 @@ impl<'p> Evaluator<'p> {
                     .map(|(label, it)| Ok((label.clone(), self.value(it, env)?)))
                     .collect::<Io<_>>()?,
             ),
-            Value::Construct { tag, payload, .. } => Datum::Constructed(*tag, carried(payload.as_deref())?),
+            Value::Construct { tag, payload, .. } => {
+                Datum::Constructed(*tag, carried(payload.as_deref())?)
+            }
             Value::Exception { name, payload } => {
                 Datum::Exception(self.identity(*name, env)?, carried(payload.as_deref())?)
             }
@@ -111,34 +132,38 @@ impl<'p> Evaluator<'p> {
     fn step(&mut self, exp: &'p Exp, env: &Env<'p>) -> Io<'p> {
         match exp {
             Exp::Value(value) => self.value(value, env),
-            Exp::Let(bindings, body) => self.bindings(bindings, env).and_then(|env| self.exp(body, &env)),
-            Exp::Apply { function, argument, .. } => {
-                match (self.exp(function, env)?, self.exp(argument, env)?) {
-                    (Datum::Closure { home, lambda, env }, argument) => {
-                        self.require_home("a function", &home)?;
-                        self.exp(&lambda.body, &env.with_datum(lambda.param, argument))
-                    }
-                    (Datum::Builtin { home, name }, argument) => {
-                        self.require_home(&name, &home)?;
-                        self.builtin(&name, argument)
-                    }
-                    _ => fault("what was called is not a function"),
+            Exp::Let(bindings, body) => self
+                .bindings(bindings, env)
+                .and_then(|env| self.exp(body, &env)),
+            Exp::Apply {
+                function, argument, ..
+            } => match (self.exp(function, env)?, self.exp(argument, env)?) {
+                (Datum::Closure { home, lambda, env }, argument) => {
+                    self.require_home("a function", &home)?;
+                    self.exp(&lambda.body, &env.with_datum(lambda.param, argument))
                 }
-            }
+                (Datum::Builtin { home, name }, argument) => {
+                    self.require_home(&name, &home)?;
+                    self.builtin(&name, argument)
+                }
+                _ => fault("what was called is not a function"),
+            },
             Exp::Get { address, body, .. } => match self.value(address, env)? {
                 Datum::Address(there) => self.get(there, body, env),
                 _ => fault("a `get` has no address"),
             },
-            Exp::Case { scrutinee, arms, .. } => {
-                match self.choose(arms, &self.value(scrutinee, env)?, env)? {
-                    Some((body, env)) => self.exp(body, &env),
-                    None => fault("no arm matches"),
-                }
-            }
+            Exp::Case {
+                scrutinee, arms, ..
+            } => match self.choose(arms, &self.value(scrutinee, env)?, env)? {
+                Some((body, env)) => self.exp(body, &env),
+                None => fault("no arm matches"),
+            },
             Exp::Abort { .. } => fault("there is a value of type `void`"),
-            Exp::Select { value, label, .. } => {
-                self.value(value, env)?.field(label).cloned().map_or_else(|| fault("no such field"), Ok)
-            }
+            Exp::Select { value, label, .. } => self
+                .value(value, env)?
+                .field(label)
+                .cloned()
+                .map_or_else(|| fault("no such field"), Ok),
             Exp::Raise { exception, .. } => Err(Stop::Raise(self.value(exception, env)?)),
             Exp::Handle { body, arms, .. } => match self.exp(body, env) {
                 Err(Stop::Raise(exception)) => match self.choose(arms, &exception, env)? {
@@ -152,7 +177,10 @@ impl<'p> Evaluator<'p> {
 
     /// The only way that `here` changes.
     fn get(&mut self, there: Name, body: &'p Exp, env: &Env<'p>) -> Io<'p> {
-        self.events.push(Event::Get { from: self.here.to_string(), to: there.to_string() });
+        self.events.push(Event::Get {
+            from: self.here.to_string(),
+            to: there.to_string(),
+        });
         let caller = std::mem::replace(&mut self.here, there);
         let result = self.exp(body, env);
         self.here = caller;
@@ -160,31 +188,53 @@ impl<'p> Evaluator<'p> {
     }
 
     fn require_home(&self, what: &str, home: &Name) -> Io<'p, ()> {
-        if *home == self.here { Ok(()) } else { fault(format!("{what} of {home} was used at {}", self.here)) }
+        if *home == self.here {
+            Ok(())
+        } else {
+            fault(format!("{what} of {home} was used at {}", self.here))
+        }
     }
 
     fn bindings(&mut self, bindings: &'p [Binding], env: &Env<'p>) -> Io<'p, Env<'p>> {
-        bindings.iter().try_fold(env.clone(), |env, binding| match binding {
-            Binding::Exp(var, exp) => Ok(env.with_datum(*var, self.exp(exp, &env)?)),
-            Binding::Value { params, pattern, value, .. } if params.worlds.is_empty() => {
-                self.split(pattern, value, &env)
-            }
-            Binding::Value { params, pattern, value, .. } => {
-                let meaning = Meaning::General(params, pattern, value, env.clone());
-                Ok(pattern.variables().into_iter().fold(env, |env, var| env.with(var, meaning.clone())))
-            }
-            Binding::Functions(params, functions) => Ok(env.with_functions(params, functions)),
-            Binding::Unpack { hidden, var, value, .. } => match self.value(value, &env)? {
-                Datum::Package(world, it) => {
-                    Ok(env.with_world(*hidden, world).with_datum(*var, (*it).clone()))
+        bindings
+            .iter()
+            .try_fold(env.clone(), |env, binding| match binding {
+                Binding::Exp(var, exp) => Ok(env.with_datum(*var, self.exp(exp, &env)?)),
+                Binding::Value {
+                    params,
+                    pattern,
+                    value,
+                    ..
+                } if params.worlds.is_empty() => self.split(pattern, value, &env),
+                Binding::Value {
+                    params,
+                    pattern,
+                    value,
+                    ..
+                } => {
+                    let meaning = Meaning::General(params, pattern, value, env.clone());
+                    Ok(pattern
+                        .variables()
+                        .into_iter()
+                        .fold(env, |env, var| env.with(var, meaning.clone())))
                 }
-                _ => fault("what was unpacked is not a package"),
-            },
-            Binding::Exception(var) => {
-                self.steps += 1;
-                Ok(env.with(*var, Meaning::Exception((self.program[*var].name.clone(), self.steps))))
-            }
-        })
+                Binding::Functions(params, functions) => Ok(env.with_functions(params, functions)),
+                Binding::Unpack {
+                    hidden, var, value, ..
+                } => match self.value(value, &env)? {
+                    Datum::Package(world, it) => Ok(env
+                        .with_world(*hidden, world)
+                        .with_datum(*var, (*it).clone())),
+                    _ => fault("what was unpacked is not a package"),
+                },
+                Binding::Exception(var) => {
+                    self.steps += 1;
+                    Ok(env.with(
+                        *var,
+                        Meaning::Exception((self.program[*var].name.clone(), self.steps)),
+                    ))
+                }
+            })
     }
 
     fn variable(&self, instance: &Instance, env: &Env<'p>) -> Io<'p> {
@@ -197,30 +247,49 @@ impl<'p> Evaluator<'p> {
         };
         match env.variable(instance.var) {
             Some(Meaning::Datum(datum)) => Ok(datum.clone()),
-            Some(Meaning::General(params, pattern, value, outer)) => {
-                self.variable(instance, &self.split(pattern, value, &instantiated(params, outer)?)?)
-            }
+            Some(Meaning::General(params, pattern, value, outer)) => self.variable(
+                instance,
+                &self.split(pattern, value, &instantiated(params, outer)?)?,
+            ),
             Some(Meaning::Functions(params, functions, outer)) => {
-                let (_, lambda) =
-                    functions.iter().find(|(var, _)| *var == instance.var).expect("it is bound");
-                self.closure(lambda, instantiated(params, outer)?.with_functions(params, functions))
+                let (_, lambda) = functions
+                    .iter()
+                    .find(|(var, _)| *var == instance.var)
+                    .expect("it is bound");
+                self.closure(
+                    lambda,
+                    instantiated(params, outer)?.with_functions(params, functions),
+                )
             }
             None if matches!(variable.origin, Origin::Primitive(_) | Origin::Import(..)) => {
-                let home = self.world(variable.world, &instantiated(&variable.params, &Env::default())?)?;
-                Ok(Datum::Builtin { home, name: variable.name.clone() })
+                let home = self.world(
+                    variable.world,
+                    &instantiated(&variable.params, &Env::default())?,
+                )?;
+                Ok(Datum::Builtin {
+                    home,
+                    name: variable.name.clone(),
+                })
             }
             _ => fault(format!("`{}` is not bound", variable.name)),
         }
     }
 
     fn closure(&self, lambda: &'p Lambda, env: Env<'p>) -> Io<'p> {
-        Ok(Datum::Closure { home: self.world(lambda.world, &env)?, lambda, env })
+        Ok(Datum::Closure {
+            home: self.world(lambda.world, &env)?,
+            lambda,
+            env,
+        })
     }
 
     fn world(&self, world: WorldId, env: &Env<'p>) -> Io<'p, Name> {
         match &self.program[world] {
             World::Named(name) => Ok(name.clone()),
-            World::Var(var) => env.world(*var).cloned().map_or_else(|| fault("a world is not bound"), Ok),
+            World::Var(var) => env
+                .world(*var)
+                .cloned()
+                .map_or_else(|| fault("a world is not bound"), Ok),
         }
     }
 
@@ -267,16 +336,24 @@ impl<'p> Evaluator<'p> {
             (Pattern::Tuple(_), Datum::Product(items)) => {
                 (true, items.iter().map(|(_, item)| item).collect())
             }
-            (Pattern::Record { fields, .. }, Datum::Product(_)) => {
-                (true, fields.iter().filter_map(|(label, _)| datum.field(label)).collect())
+            (Pattern::Record { fields, .. }, Datum::Product(_)) => (
+                true,
+                fields
+                    .iter()
+                    .filter_map(|(label, _)| datum.field(label))
+                    .collect(),
+            ),
+            (Pattern::Construct { tag, .. }, Datum::Constructed(found, it)) => {
+                (tag == found, vec![it])
             }
-            (Pattern::Construct { tag, .. }, Datum::Constructed(found, it)) => (tag == found, vec![it]),
             (Pattern::Exception { name, .. }, Datum::Exception(found, it)) => {
                 (self.identity(*name, env)? == *found, vec![it])
             }
             _ => return fault("a pattern met a value of another type"),
         };
         let mut parts = pattern.children().into_iter().zip(parts);
-        parts.try_fold(fits, |fits, (pattern, part)| Ok(fits && self.matches(pattern, part, env)?))
+        parts.try_fold(fits, |fits, (pattern, part)| {
+            Ok(fits && self.matches(pattern, part, env)?)
+        })
     }
 }

@@ -25,16 +25,26 @@ pub const EFFECT_FORMS: &[Form<()>] = &[
     ("val of an expression", 3, |this, (), site| {
         let ty = this.located_type(&site.world, 3);
         let exp = this.exp(&ty, site);
-        Some(format!("val {} = {exp}", this.bind_pattern(&ty, &site.world)))
+        Some(format!(
+            "val {} = {exp}",
+            this.bind_pattern(&ty, &site.world)
+        ))
     }),
-    ("do", 1, |this, (), site| Some(format!("do {}", this.exp(&INT, site)))),
+    ("do", 1, |this, (), site| {
+        Some(format!("do {}", this.exp(&INT, site)))
+    }),
     ("put", 2, |this, (), site| {
         let (ty, (var, any)) = (this.mobile_type(&site.world), this.new_world());
         let (exp, row) = (this.exp(&ty, site), this.patterns(&ty, &any, 1).remove(0));
         for part in row.variables {
             this.declare(
                 &part.text,
-                Scheme { types: Vec::new(), worlds: vec![var], ty: part.ty, world: part.world },
+                Scheme {
+                    types: Vec::new(),
+                    worlds: vec![var],
+                    ty: part.ty,
+                    world: part.world,
+                },
             );
         }
         Some(format!("put {} = {exp}", row.patterns[0]))
@@ -47,18 +57,32 @@ pub const EFFECT_FORMS: &[Form<()>] = &[
     }),
     ("letsham", 2, |this, (), site| {
         let shamrock = this.quantified_type(true, &site.world, 2);
-        let (Type::Forall(var, body), shown) = (&shamrock, this.scope.show(&shamrock)?) else { return None };
-        let Type::At(ty, home) = &**body else { return None };
-        let (exp, name) = ((*home == World::Var(*var)).then(|| this.exp(&shamrock, site))?, this.name("x"));
+        let (Type::Forall(var, body), shown) = (&shamrock, this.scope.show(&shamrock)?) else {
+            return None;
+        };
+        let Type::At(ty, home) = &**body else {
+            return None;
+        };
+        let (exp, name) = (
+            (*home == World::Var(*var)).then(|| this.exp(&shamrock, site))?,
+            this.name("x"),
+        );
         this.declare(
             &name,
-            Scheme { types: Vec::new(), worlds: vec![*var], ty: (**ty).clone(), world: home.clone() },
+            Scheme {
+                types: Vec::new(),
+                worlds: vec![*var],
+                ty: (**ty).clone(),
+                world: home.clone(),
+            },
         );
         Some(format!("letsham {name} = ({exp} : {shown})"))
     }),
     ("unpack", 2, |this, (), site| {
         let package = this.quantified_type(false, &site.world, 2);
-        let (Type::Exists(var, body), shown) = (&package, this.scope.show(&package)?) else { return None };
+        let (Type::Exists(var, body), shown) = (&package, this.scope.show(&package)?) else {
+            return None;
+        };
         let (exp, (own, hidden)) = (this.exp(&package, site), this.new_world());
         this.scope.worlds.push(hidden.clone());
         let pattern = this.bind_pattern(&open(*var, body, &hidden), &site.world);
@@ -73,16 +97,30 @@ impl Generator {
             let text = this.declaration(VALUE_FORMS, site)?;
             // A recursive function is in scope as `(f 2)`.
             let values = this.scope.variables[before.variables.len()..].iter();
-            let values =
-                values.filter_map(|variable| variable.text.split(['(', ' ']).find(|word| !word.is_empty()));
-            let types = this.scope.datatypes[before.datatypes.len()..].iter().map(|name| &**name);
-            let exceptions = this.scope.exceptions[before.exceptions.len()..].iter().map(|(name, _)| &**name);
+            let values = values.filter_map(|variable| {
+                variable
+                    .text
+                    .split(['(', ' '])
+                    .find(|word| !word.is_empty())
+            });
+            let types = this.scope.datatypes[before.datatypes.len()..]
+                .iter()
+                .map(|name| &**name);
+            let exceptions = this.scope.exceptions[before.exceptions.len()..]
+                .iter()
+                .map(|(name, _)| &**name);
             Some(Declaration {
                 text,
-                names: values.chain(types).chain(exceptions).map(String::from).collect(),
+                names: values
+                    .chain(types)
+                    .chain(exceptions)
+                    .map(String::from)
+                    .collect(),
             })
         };
-        (0..self.random.usize(..3)).filter_map(|_| declare(self)).collect()
+        (0..self.random.usize(..3))
+            .filter_map(|_| declare(self))
+            .collect()
     }
 
     pub(super) fn main(&mut self, site: &Site) -> String {
@@ -91,17 +129,28 @@ impl Generator {
         for variable in self.scope.variables.clone() {
             // The handler lets the run go on to the other variables.
             lines.extend(
-                self.observe(&variable, site).map(|shown| format!("do ({shown} handle _ => at_client 0)")),
+                self.observe(&variable, site)
+                    .map(|shown| format!("do ({shown} handle _ => at_client 0)")),
             );
         }
-        format!("(let\n{}\nin {} end)", lines.join("\n"), self.exp(&INT, site))
+        format!(
+            "(let\n{}\nin {} end)",
+            lines.join("\n"),
+            self.exp(&INT, site)
+        )
     }
 
     pub(super) fn let_in(&mut self, ty: &Type, site: &Site, most: usize) -> String {
         self.scoped(|this| {
             let count = this.random.usize(1..=most);
-            let declarations: Vec<String> = (0..count).filter_map(|_| this.any_declaration(site)).collect();
-            format!("(let {} in {} end)", declarations.join(" "), this.body(ty, &site.world, site.size))
+            let declarations: Vec<String> = (0..count)
+                .filter_map(|_| this.any_declaration(site))
+                .collect();
+            format!(
+                "(let {} in {} end)",
+                declarations.join(" "),
+                this.body(ty, &site.world, site.size)
+            )
         })
     }
 
@@ -111,23 +160,35 @@ impl Generator {
     }
 
     fn declaration(&mut self, forms: &[Form<()>], site: &Site) -> Option<String> {
-        self.part(site, |this, site| (site.size > 0).then(|| this.any_form(forms, &(), site))?)
+        self.part(site, |this, site| {
+            (site.size > 0).then(|| this.any_form(forms, &(), site))?
+        })
     }
 
     fn bind_pattern(&mut self, ty: &Type, home: &World) -> String {
         let mut row = self.patterns(ty, home, 1).remove(0);
-        row.variables.iter().for_each(|variable| self.bind(variable));
+        row.variables
+            .iter()
+            .for_each(|variable| self.bind(variable));
         row.patterns.remove(0)
     }
 
     pub(super) fn type_param(&mut self) -> TypeParam {
-        TypeParam { var: TypeVar(self.number()), mobile: self.chance(60), equality: self.chance(15) }
+        TypeParam {
+            var: TypeVar(self.number()),
+            mobile: self.chance(60),
+            equality: self.chance(15),
+        }
     }
 
     /// A value that is valid, polymorphic or both, and is more than a function.
     fn general_value(&mut self, (): &(), site: &Site) -> Option<String> {
         let (param, (var, any)) = (self.type_param(), self.new_world());
-        let home = if self.chance(70) { any } else { site.world.clone() };
+        let home = if self.chance(70) {
+            any
+        } else {
+            site.world.clone()
+        };
         let own = Type::Var(param.var);
         let general = match self.random.u32(..4) {
             0 => Type::named(builtin::OPTION, [Type::function(own.clone(), own)]),
@@ -138,12 +199,20 @@ impl Generator {
         let ty = Type::Tuple([general, self.random_type(&home, 2)].into());
         let (value, mut row) = self.scoped(|this| {
             this.scope.type_params.push(param);
-            Some((this.value(&ty, &site.at(&home))?, this.patterns(&ty, &home, 1).remove(0)))
+            Some((
+                this.value(&ty, &site.at(&home))?,
+                this.patterns(&ty, &home, 1).remove(0),
+            ))
         })?;
         for part in row.variables {
             self.declare(
                 &part.text,
-                Scheme { types: vec![param], worlds: vec![var], ty: part.ty, world: part.world },
+                Scheme {
+                    types: vec![param],
+                    worlds: vec![var],
+                    ty: part.ty,
+                    world: part.world,
+                },
             );
         }
         Some(format!("val {} = {value}", row.patterns.remove(0)))
@@ -152,7 +221,10 @@ impl Generator {
     /// A scope without type or world variables, which a datatype or exception may not mention.
     fn closed<T>(&mut self, make: impl FnOnce(&mut Self) -> T) -> T {
         self.scoped(|this| {
-            this.scope = Scope { datatypes: this.scope.datatypes.clone(), ..Scope::initial() };
+            this.scope = Scope {
+                datatypes: this.scope.datatypes.clone(),
+                ..Scope::initial()
+            };
             make(this)
         })
     }
@@ -160,25 +232,39 @@ impl Generator {
     /// It recurs only outside function types, so it cannot be used to write a loop.
     fn datatype(&mut self, (): &(), _: &Site) -> Option<String> {
         let name = self.name("t");
-        let params: Vec<TypeVar> = (0..self.random.usize(..2)).map(|_| TypeVar(self.number())).collect();
+        let params: Vec<TypeVar> = (0..self.random.usize(..2))
+            .map(|_| TypeVar(self.number()))
+            .collect();
         let arguments: Vec<Type> = params.iter().copied().map(Type::Var).collect();
         let own = Type::named(&name, arguments.clone());
         let (text, constructors) = self.closed(|this| {
             this.scope.written.clone_from(&params);
             let (mut texts, mut constructors) = (Vec::new(), Vec::new());
             for tag in 0..this.random.usize(1..4) {
-                let mut fields: Vec<Type> =
-                    (0..this.random.usize(..3)).map(|_| this.portable_type()).collect();
+                let mut fields: Vec<Type> = (0..this.random.usize(..3))
+                    .map(|_| this.portable_type())
+                    .collect();
                 fields.extend(arguments.iter().filter(|_| this.chance(60)).cloned());
                 fields.extend((tag > 0 && this.chance(60)).then(|| own.clone()));
                 let (name, payload) = (this.name("C"), this.scope.show(&Type::product(&fields))?);
-                texts.push(if fields.is_empty() { name.clone() } else { format!("{name} of {payload}") });
+                texts.push(if fields.is_empty() {
+                    name.clone()
+                } else {
+                    format!("{name} of {payload}")
+                });
                 constructors.push(constructor(&name, &fields));
             }
-            let params: String = params.iter().map(|param| format!("'a{} ", param.0)).collect();
-            Some((format!("datatype {params}{name} = {}", texts.join(" | ")), constructors))
+            let params: String = params
+                .iter()
+                .map(|param| format!("'a{} ", param.0))
+                .collect();
+            Some((
+                format!("datatype {params}{name} = {}", texts.join(" | ")),
+                constructors,
+            ))
         })?;
-        self.definitions.extend([definition(&name, &params, TypeKind::Datatype(constructors))]);
+        self.definitions
+            .extend([definition(&name, &params, TypeKind::Datatype(constructors))]);
         self.scope.datatypes.push(name.into());
         Some(text)
     }
@@ -186,18 +272,30 @@ impl Generator {
     /// A type that can be given a value at any world.
     fn portable_type(&mut self) -> Type {
         let ty = self.random_type(&World::Named("client".into()), 1);
-        if self.is_formable(&ty) || !free_worlds(&ty).is_empty() { ty } else { Type::Ref(INT.into()) }
+        if self.is_formable(&ty) || !free_worlds(&ty).is_empty() {
+            ty
+        } else {
+            Type::Ref(INT.into())
+        }
     }
 
     fn exception(&mut self, (): &(), _: &Site) -> Option<String> {
         let (name, home) = (self.name("E"), self.closed(Self::named_world));
         let located = |held: Type| Some(Type::At(held.into(), home.clone()));
         let pair = Type::Tuple([INT, STRING].into());
-        let payloads =
-            [None, Some(INT), Some(pair), located(Type::Ref(INT.into())), located(Type::function(INT, INT))];
+        let payloads = [
+            None,
+            Some(INT),
+            Some(pair),
+            located(Type::Ref(INT.into())),
+            located(Type::function(INT, INT)),
+        ];
         let payload = self.pick(&payloads);
-        let of: String =
-            payload.iter().filter_map(|ty| self.scope.show(ty)).map(|ty| format!(" of {ty}")).collect();
+        let of: String = payload
+            .iter()
+            .filter_map(|ty| self.scope.show(ty))
+            .map(|ty| format!(" of {ty}"))
+            .collect();
         self.scope.exceptions.push((name.clone(), payload));
         Some(format!("exception {name}{of}"))
     }

@@ -13,7 +13,11 @@ pub const FORMS: &[Form<Type>] = &[
     ("val", 4, Generator::value),
     ("construction", 8, Generator::compute),
     ("primitive", 12, Generator::primitive),
-    ("call", 12, |this, ty, site| this.shuffled_variables().iter().find_map(|it| this.call(it, ty, site))),
+    ("call", 12, |this, ty, site| {
+        this.shuffled_variables()
+            .iter()
+            .find_map(|it| this.call(it, ty, site))
+    }),
     ("use of a variable", 16, |this, ty, site| {
         let variable = this.shuffled_variables().pop().filter(|_| *ty == INT)?;
         let subject = this.any_instance(&variable, site)?;
@@ -21,20 +25,35 @@ pub const FORMS: &[Form<Type>] = &[
     }),
     ("get", 10, |this, ty, site| {
         let there = this.reachable_world();
-        let site = Site { world: there.clone(), size: site.size * 3 / 4 };
-        this.is_mobile(ty).then(|| this.get(&there, |this| this.exp(ty, &site)))?
+        let site = Site {
+            world: there.clone(),
+            size: site.size * 3 / 4,
+        };
+        this.is_mobile(ty)
+            .then(|| this.get(&there, |this| this.exp(ty, &site)))?
     }),
     ("get from a computed address", 1, |this, ty, site| {
         let (there, smaller) = (this.reachable_world(), site.smaller());
-        let address = this.is_mobile(ty).then(|| this.exp(&Type::Addr(there.clone()), &smaller))?;
-        Some(format!("(from {address} get {})", this.exp(ty, &smaller.at(&there))))
+        let address = this
+            .is_mobile(ty)
+            .then(|| this.exp(&Type::Addr(there.clone()), &smaller))?;
+        Some(format!(
+            "(from {address} get {})",
+            this.exp(ty, &smaller.at(&there))
+        ))
     }),
-    ("let", 6, |this, ty, site| Some(this.let_in(ty, &site.smaller(), 2))),
+    ("let", 6, |this, ty, site| {
+        Some(this.let_in(ty, &site.smaller(), 2))
+    }),
     ("application", 2, |this, ty, site| {
         let parameter = this.random_type(&site.world, 1);
         Some(format!(
             "({})",
-            this.exps(&[Type::function(parameter.clone(), ty.clone()), parameter], site).join(" ")
+            this.exps(
+                &[Type::function(parameter.clone(), ty.clone()), parameter],
+                site
+            )
+            .join(" ")
         ))
     }),
     ("if", 2, |this, ty, site| {
@@ -44,41 +63,71 @@ pub const FORMS: &[Form<Type>] = &[
     ("case of an expression", 2, |this, ty, site| {
         let matched = this.random_type(&site.world, 2);
         let [scrutinee] = this.exps(std::array::from_ref(&matched), site);
-        let arms = this.arms(&matched, &site.world, |this, _| this.body(ty, &site.world, site.size / 3));
+        let arms = this.arms(&matched, &site.world, |this, _| {
+            this.body(ty, &site.world, site.size / 3)
+        });
         Some(format!("(case {scrutinee} of {arms})"))
     }),
     ("selection", 1, |this, ty, site| {
         let (label, of) = match this.chance(50) {
             true => ("1", Type::Tuple([ty.clone(), INT].into())),
-            false => ("b", Type::Record([("a".into(), STRING), ("b".into(), ty.clone())].into())),
+            false => (
+                "b",
+                Type::Record([("a".into(), STRING), ("b".into(), ty.clone())].into()),
+            ),
         };
         let shown = this.scope.show(&of)?;
-        Some(format!("(#{label} ({} : {shown}))", this.exp(&of, &site.smaller())))
+        Some(format!(
+            "(#{label} ({} : {shown}))",
+            this.exp(&of, &site.smaller())
+        ))
     }),
-    ("e <w>", 1, |this, ty, site| this.world_application(ty, site, ANY)),
+    ("e <w>", 1, |this, ty, site| {
+        this.world_application(ty, site, ANY)
+    }),
     ("unat of an expression", 1, |this, ty, site| {
         Some(format!(
             "(unat {})",
-            this.exp(&Type::At(ty.clone().into(), site.world.clone()), &site.smaller())
+            this.exp(
+                &Type::At(ty.clone().into(), site.world.clone()),
+                &site.smaller()
+            )
         ))
     }),
     ("shift of an expression", 1, |this, ty, site| {
-        this.is_mobile(ty).then(|| format!("(shift {})", this.exp(ty, &site.smaller())))
+        this.is_mobile(ty)
+            .then(|| format!("(shift {})", this.exp(ty, &site.smaller())))
     }),
     ("raise", 3, |this, _, site| {
-        this.scope.is_handled.then(|| format!("(raise {})", this.exp(&EXN, &site.smaller())))
+        this.scope
+            .is_handled
+            .then(|| format!("(raise {})", this.exp(&EXN, &site.smaller())))
     }),
     ("handle", 4, Generator::handle),
-    ("sequence", 3, |this, ty, site| Some(format!("({})", this.exps(&[INT, ty.clone()], site).join(" ; ")))),
+    ("sequence", 3, |this, ty, site| {
+        Some(format!(
+            "({})",
+            this.exps(&[INT, ty.clone()], site).join(" ; ")
+        ))
+    }),
     ("while", 1, |this, ty, site| {
         let (count, [body, rest]) = (this.name("i"), this.exps(&[INT, ty.clone()], site));
         let step = format!("{count} := ! {count} + 1");
-        Some(format!("(let val {count} = ref 0 in (while ! {count} < 2 do ({step} ; {body})) ; {rest} end)"))
+        Some(format!(
+            "(let val {count} = ref 0 in (while ! {count} < 2 do ({step} ; {body})) ; {rest} end)"
+        ))
     }),
     ("foldl", 1, |this, ty, site| {
         let element = this.random_type(&site.world, 1);
-        let step = Type::function(Type::Tuple([element.clone(), ty.clone()].into()), ty.clone());
-        Some(format!("(foldl {})", this.exps(&[step, ty.clone(), list_of(&element)], site).join(" ")))
+        let step = Type::function(
+            Type::Tuple([element.clone(), ty.clone()].into()),
+            ty.clone(),
+        );
+        Some(format!(
+            "(foldl {})",
+            this.exps(&[step, ty.clone(), list_of(&element)], site)
+                .join(" ")
+        ))
     }),
 ];
 
@@ -98,15 +147,26 @@ impl Generator {
 
     /// An expression that first shows that the newest variable holds what it should.
     pub(super) fn body(&mut self, ty: &Type, world: &World, size: u32) -> String {
-        let site = Site { world: world.clone(), size };
+        let site = Site {
+            world: world.clone(),
+            size,
+        };
         let newest = self.scope.variables.last().cloned();
         let shown = newest.and_then(|variable| self.observe(&variable, &site.smaller()));
         let rest = self.exp(ty, &site);
         shown.map_or(rest.clone(), |shown| format!("({shown} ; {rest})"))
     }
 
-    pub(super) fn get(&mut self, there: &World, body: impl FnOnce(&mut Self) -> String) -> Option<String> {
-        Some(format!("(from {} get {})", self.scope.address(there)?, body(self)))
+    pub(super) fn get(
+        &mut self,
+        there: &World,
+        body: impl FnOnce(&mut Self) -> String,
+    ) -> Option<String> {
+        Some(format!(
+            "(from {} get {})",
+            self.scope.address(there)?,
+            body(self)
+        ))
     }
 
     /// The introduction forms, with operands that may have effects.
@@ -115,9 +175,15 @@ impl Generator {
             Type::Ref(contents) => Some(format!("(ref {})", self.exp(contents, &site.smaller()))),
             Type::At(held, home) => {
                 let hold = |this: &mut Self| format!("(hold {})", this.exp(held, &site.at(home)));
-                if *home == site.world { Some(hold(self)) } else { self.get(home, hold) }
+                if *home == site.world {
+                    Some(hold(self))
+                } else {
+                    self.get(home, hold)
+                }
             }
-            Type::Named(key, _) if &**key == "Tally" && site.world == World::Named("server".into()) => {
+            Type::Named(key, _)
+                if &**key == "Tally" && site.world == World::Named("server".into()) =>
+            {
                 Some(format!("(open_tally {})", self.exp(&INT, &site.smaller())))
             }
             _ => self.introduce(ty, site, ANY),
@@ -136,7 +202,11 @@ impl Generator {
         let is_unary = self.chance(45);
         let (operators, operand): (&[&str], Type) = match ty {
             Type::Base(Base::Int) if is_unary => {
-                return Some(format!("({} {})", self.logger(&site.world), self.exp(&INT, &site.smaller())));
+                return Some(format!(
+                    "({} {})",
+                    self.logger(&site.world),
+                    self.exp(&INT, &site.smaller())
+                ));
             }
             Type::Base(Base::Int) if self.scope.is_handled => (&["+", "*", "div", "mod"], INT),
             Type::Base(Base::Int) => (&["+", "-"], INT),
@@ -154,8 +224,13 @@ impl Generator {
             },
             _ if is_unary => {
                 let (element, source) = (element_of(ty)?, self.random_type(&site.world, 1));
-                let operands =
-                    self.exps(&[Type::function(source.clone(), element.clone()), list_of(&source)], site);
+                let operands = self.exps(
+                    &[
+                        Type::function(source.clone(), element.clone()),
+                        list_of(&source),
+                    ],
+                    site,
+                );
                 return Some(format!("(map {})", operands.join(" ")));
             }
             _ => element_of(ty).map(|_| (&["@"][..], ty.clone()))?,
@@ -166,8 +241,15 @@ impl Generator {
         }
         // An overloaded operator would default to `int`.
         let is_plain = operand == INT || !matches!(operand, Type::Base(_));
-        let left = if is_plain { left } else { self.ascribed(&left, &operand)? };
-        Some(format!("({left} {operator} {})", self.exp(&operand, &site.smaller())))
+        let left = if is_plain {
+            left
+        } else {
+            self.ascribed(&left, &operand)?
+        };
+        Some(format!(
+            "({left} {operator} {})",
+            self.exp(&operand, &site.smaller())
+        ))
     }
 
     /// Gives the function as many arguments as leave the wanted type, going to its world if need be.
@@ -185,25 +267,40 @@ impl Generator {
         let apply = |this: &mut Self| {
             let (mut text, mut ty) = (callee.text.clone(), &callee.ty);
             for _ in 0..count {
-                text = format!("{text} {}", this.exp(ty.children()[0], &site.smaller().at(&callee.world)));
+                text = format!(
+                    "{text} {}",
+                    this.exp(ty.children()[0], &site.smaller().at(&callee.world))
+                );
                 ty = ty.children()[1];
             }
             format!("({text})")
         };
-        if callee.world == site.world { Some(apply(self)) } else { self.get(&callee.world, apply) }
+        if callee.world == site.world {
+            Some(apply(self))
+        } else {
+            self.get(&callee.world, apply)
+        }
     }
 
     fn handle(&mut self, ty: &Type, site: &Site) -> Option<String> {
         let body = self.scoped(|this| {
             this.scope.is_handled = true;
-            this.exp(ty, &Site { world: site.world.clone(), size: site.size * 3 / 4 })
+            this.exp(
+                ty,
+                &Site {
+                    world: site.world.clone(),
+                    size: site.size * 3 / 4,
+                },
+            )
         });
         let mut rows = self.split(&EXN, &site.world, 3)?;
         // Without its last arm, a handler lets other exceptions pass.
         if self.scope.is_handled && self.chance(50) {
             rows.pop();
         }
-        let arms = self.clauses(rows, "=>", |this, _| this.body(ty, &site.world, site.size / 3));
+        let arms = self.clauses(rows, "=>", |this, _| {
+            this.body(ty, &site.world, site.size / 3)
+        });
         Some(format!("({body} handle {arms})"))
     }
 }

@@ -45,15 +45,21 @@ pub struct Declaration {
 impl Generated {
     /// The program as one expression.
     pub fn text(&self) -> String {
-        let library: String =
-            self.library.iter().map(|declaration| format!("{}\n", declaration.text)).collect();
+        let library: String = self
+            .library
+            .iter()
+            .map(|declaration| format!("{}\n", declaration.text))
+            .collect();
         format!("( let {library} in {} end : int )", self.main)
     }
 }
 
 impl Recipe {
     pub fn new(seed: u64) -> Recipe {
-        Recipe { seed, pruned: BTreeSet::new() }
+        Recipe {
+            seed,
+            pruned: BTreeSet::new(),
+        }
     }
 
     pub fn generate(&self) -> Generated {
@@ -66,19 +72,36 @@ impl Recipe {
             scope: Scope::initial(),
             definitions: types::builtin_definitions(),
         };
-        let site =
-            Site { world: World::Named("client".into()), size: generator.pick(&[2, 3, 3, 4, 4, 5, 8]) };
+        let site = Site {
+            world: World::Named("client".into()),
+            size: generator.pick(&[2, 3, 3, 4, 4, 5, 8]),
+        };
         let library = generator.library(&site);
         let main = generator.main(&site);
-        Generated { library, main, parts: generator.parts, forms: generator.forms }
+        Generated {
+            library,
+            main,
+            parts: generator.parts,
+            forms: generator.forms,
+        }
     }
 }
 
 /// The name of every form that the generator knows.
 pub fn all_forms() -> Vec<&'static str> {
-    let goals = values::FORMS.iter().chain(expressions::FORMS).map(|form| form.0);
-    let declarations = declarations::VALUE_FORMS.iter().chain(declarations::EFFECT_FORMS).map(|form| form.0);
-    goals.chain(declarations).chain(consumers::FORMS.iter().map(|form| form.0)).chain(VARIANTS).collect()
+    let goals = values::FORMS
+        .iter()
+        .chain(expressions::FORMS)
+        .map(|form| form.0);
+    let declarations = declarations::VALUE_FORMS
+        .iter()
+        .chain(declarations::EFFECT_FORMS)
+        .map(|form| form.0);
+    goals
+        .chain(declarations)
+        .chain(consumers::FORMS.iter().map(|form| form.0))
+        .chain(VARIANTS)
+        .collect()
 }
 
 /// Choices within a form that matter enough to be counted.
@@ -98,7 +121,11 @@ const VARIANTS: [&str; 12] = [
 ];
 
 /// A name, a weight, and a way to write some `G`, which gives up if it does not apply.
-type Form<G, T = String> = (&'static str, u32, fn(&mut Generator, &G, &Site) -> Option<T>);
+type Form<G, T = String> = (
+    &'static str,
+    u32,
+    fn(&mut Generator, &G, &Site) -> Option<T>,
+);
 
 /// The world that a term is for, and how large it may be.
 #[derive(Clone)]
@@ -109,11 +136,17 @@ struct Site {
 
 impl Site {
     fn smaller(&self) -> Site {
-        Site { world: self.world.clone(), size: self.size / 2 }
+        Site {
+            world: self.world.clone(),
+            size: self.size / 2,
+        }
     }
 
     fn at(&self, world: &World) -> Site {
-        Site { world: world.clone(), size: self.size }
+        Site {
+            world: world.clone(),
+            size: self.size,
+        }
     }
 }
 
@@ -131,18 +164,30 @@ impl Generator {
     /// Makes a part that can be pruned, in which case its size is zero.
     fn part<T>(&mut self, site: &Site, make: impl FnOnce(&mut Self, &Site) -> T) -> T {
         let id = self.random.u64(..);
-        let size = if self.pruned.contains(&id) { 0 } else { site.size };
+        let size = if self.pruned.contains(&id) {
+            0
+        } else {
+            site.size
+        };
         self.parts.extend((size > 0).then_some(id));
         let outer = std::mem::replace(&mut self.random, Rng::with_seed(id));
-        let made = make(self, &Site { world: site.world.clone(), size });
+        let made = make(
+            self,
+            &Site {
+                world: site.world.clone(),
+                size,
+            },
+        );
         self.random = outer;
         made
     }
 
     /// Tries the forms in a random order that respects their weights.
     fn any_form<G, T>(&mut self, forms: &[Form<G, T>], goal: &G, site: &Site) -> Option<T> {
-        let mut order: Vec<(f64, &Form<G, T>)> =
-            forms.iter().map(|form| (self.random.f64().powf(1.0 / f64::from(form.1)), form)).collect();
+        let mut order: Vec<(f64, &Form<G, T>)> = forms
+            .iter()
+            .map(|form| (self.random.f64().powf(1.0 / f64::from(form.1)), form))
+            .collect();
         order.sort_by(|left, right| right.0.total_cmp(&left.0));
         order.into_iter().find_map(|(_, (name, _, make))| {
             let (forms, parts) = (self.forms.len(), self.parts.len());
@@ -157,7 +202,10 @@ impl Generator {
     }
 
     fn variant(&mut self, applies: bool, name: &'static str) {
-        assert!(VARIANTS.contains(&name), "`{name}` is missing from the list of variants");
+        assert!(
+            VARIANTS.contains(&name),
+            "`{name}` is missing from the list of variants"
+        );
         self.forms.extend(applies.then_some(name));
     }
 
@@ -191,6 +239,9 @@ impl Generator {
     }
 
     fn maybe_ascribed(&mut self, term: &str, ty: &Type) -> String {
-        self.chance(30).then(|| self.ascribed(term, ty)).flatten().unwrap_or_else(|| term.into())
+        self.chance(30)
+            .then(|| self.ascribed(term, ty))
+            .flatten()
+            .unwrap_or_else(|| term.into())
     }
 }

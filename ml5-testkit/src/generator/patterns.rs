@@ -15,11 +15,17 @@ pub struct Row {
 
 impl Row {
     fn of(pattern: impl Into<String>) -> Row {
-        Row { patterns: vec![pattern.into()], variables: Vec::new() }
+        Row {
+            patterns: vec![pattern.into()],
+            variables: Vec::new(),
+        }
     }
 
     fn join(self, write: impl FnOnce(&[String]) -> String) -> Row {
-        Row { patterns: vec![write(&self.patterns)], variables: self.variables }
+        Row {
+            patterns: vec![write(&self.patterns)],
+            variables: self.variables,
+        }
     }
 }
 
@@ -44,11 +50,20 @@ impl Generator {
     ) -> String {
         let clause = |row: Row| {
             self.scoped(|this| {
-                row.variables.iter().for_each(|variable| this.bind(variable));
-                format!("{} {arrow} {}", row.patterns.join(" "), body(this, &row.variables))
+                row.variables
+                    .iter()
+                    .for_each(|variable| this.bind(variable));
+                format!(
+                    "{} {arrow} {}",
+                    row.patterns.join(" "),
+                    body(this, &row.variables)
+                )
             })
         };
-        rows.into_iter().map(clause).collect::<Vec<String>>().join(" | ")
+        rows.into_iter()
+            .map(clause)
+            .collect::<Vec<String>>()
+            .join(" | ")
     }
 
     /// At most `most` rows, which together match every sequence of values of these types.
@@ -59,13 +74,19 @@ impl Generator {
                 patterns: [&*row.patterns, &last.patterns].concat(),
                 variables: [&*row.variables, &last.variables].concat(),
             };
-            rows.iter().flat_map(|row| column.iter().map(move |last| extend(row, last))).collect()
+            rows.iter()
+                .flat_map(|row| column.iter().map(move |last| extend(row, last)))
+                .collect()
         })
     }
 
     pub(super) fn patterns(&mut self, ty: &Type, home: &World, most: usize) -> Vec<Row> {
         let whole = Subject::new(self.name("x"), ty, home);
-        match self.chance(70).then(|| self.split(ty, home, most)).flatten() {
+        match self
+            .chance(70)
+            .then(|| self.split(ty, home, most))
+            .flatten()
+        {
             Some(mut rows) if self.chance(12) => {
                 rows[0].patterns[0] = format!("({} as {})", whole.text, rows[0].patterns[0]);
                 rows[0].variables.push(whole);
@@ -74,7 +95,10 @@ impl Generator {
             Some(rows) => rows,
             None if matches!(ty, Type::Base(_)) && self.chance(15) => vec![Row::of("_")],
             None => {
-                vec![Row { patterns: vec![self.maybe_ascribed(&whole.text, ty)], variables: vec![whole] }]
+                vec![Row {
+                    patterns: vec![self.maybe_ascribed(&whole.text, ty)],
+                    variables: vec![whole],
+                }]
             }
         }
     }
@@ -94,8 +118,11 @@ impl Generator {
             Type::Record(fields) => {
                 let types: Vec<Type> = ty.children().into_iter().cloned().collect();
                 return Some(joined(self.rows(&types, home, most), &|items| {
-                    let fields =
-                        fields.iter().zip(items).rev().map(|((label, _), item)| format!("{label} = {item}"));
+                    let fields = fields
+                        .iter()
+                        .zip(items)
+                        .rev()
+                        .map(|((label, _), item)| format!("{label} = {item}"));
                     format!("{{ {} }}", fields.collect::<Vec<String>>().join(", "))
                 }));
             }
@@ -110,8 +137,9 @@ impl Generator {
             _ => {
                 let all = constructors(ty, &self.definitions);
                 if (1..=most).contains(&all.len()) {
-                    let each =
-                        |it: &Constructor| self.constructed(&it.name, &it.fields, home, most / all.len());
+                    let each = |it: &Constructor| {
+                        self.constructed(&it.name, &it.fields, home, most / all.len())
+                    };
                     return Some(all.iter().flat_map(each).collect());
                 }
                 self.constructed(&all.last()?.name, &all.last()?.fields, home, most - 1)
@@ -121,7 +149,13 @@ impl Generator {
         Some(rows)
     }
 
-    pub(super) fn constructed(&mut self, name: &str, fields: &[Type], home: &World, most: usize) -> Vec<Row> {
+    pub(super) fn constructed(
+        &mut self,
+        name: &str,
+        fields: &[Type],
+        home: &World,
+        most: usize,
+    ) -> Vec<Row> {
         let rows = match (name, fields) {
             (_, []) => return vec![Row::of(name)],
             ("::", _) => self.rows(fields, home, most),

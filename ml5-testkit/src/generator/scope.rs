@@ -28,7 +28,11 @@ pub struct Subject {
 
 impl Subject {
     pub fn new(text: impl Into<String>, ty: &Type, world: &World) -> Subject {
-        Subject { text: text.into(), ty: ty.clone(), world: world.clone() }
+        Subject {
+            text: text.into(),
+            ty: ty.clone(),
+            world: world.clone(),
+        }
     }
 }
 
@@ -50,7 +54,9 @@ impl Scope {
     pub fn initial() -> Scope {
         Scope {
             worlds: WORLDS.map(|name| World::Named(name.into())).into(),
-            datatypes: [builtin::LIST, builtin::OPTION, builtin::SUM, builtin::SUM].map(Name::from).into(),
+            datatypes: [builtin::LIST, builtin::OPTION, builtin::SUM, builtin::SUM]
+                .map(Name::from)
+                .into(),
             exceptions: vec![("Fail".into(), Some(STRING)), ("Div".into(), None)],
             ..Scope::default()
         }
@@ -68,22 +74,35 @@ impl Scope {
         let holds_it = |variable: &&Rc<Variable>| {
             variable.scheme.worlds.is_empty() && variable.scheme.ty == Type::Addr(world.clone())
         };
-        self.world_name(world)
-            .or_else(|| Some(format!("(shift {})", self.variables.iter().find(holds_it)?.text)))
+        self.world_name(world).or_else(|| {
+            Some(format!(
+                "(shift {})",
+                self.variables.iter().find(holds_it)?.text
+            ))
+        })
     }
 
     /// The worlds that a `get` can go to.
     pub fn reachable(&self) -> Vec<World> {
-        let addressed = self.variables.iter().filter_map(|variable| match &variable.scheme.ty {
-            Type::Addr(world) if variable.scheme.worlds.is_empty() => Some(world.clone()),
-            _ => None,
-        });
+        let addressed = self
+            .variables
+            .iter()
+            .filter_map(|variable| match &variable.scheme.ty {
+                Type::Addr(world) if variable.scheme.worlds.is_empty() => Some(world.clone()),
+                _ => None,
+            });
         self.worlds.iter().cloned().chain(addressed).collect()
     }
 
     pub fn show(&self, ty: &Type) -> Option<String> {
         let joined = |types: &[Type], between: &str| {
-            Some(types.iter().map(|ty| self.show(ty)).collect::<Option<Vec<String>>>()?.join(between))
+            Some(
+                types
+                    .iter()
+                    .map(|ty| self.show(ty))
+                    .collect::<Option<Vec<String>>>()?
+                    .join(between),
+            )
         };
         let quantified = |quantifier: &str, var: &WorldVar, body: &Type| {
             let mut inner = self.clone();
@@ -95,18 +114,27 @@ impl Scope {
             Type::Var(var) => self.written.contains(var).then(|| format!("'a{}", var.0))?,
             Type::Tuple(items) => format!("({})", joined(items, " * ")?),
             Type::Record(fields) => {
-                let fields = fields.iter().map(|(label, ty)| Some(format!("{label} : {}", self.show(ty)?)));
-                format!("{{ {} }}", fields.collect::<Option<Vec<String>>>()?.join(", "))
+                let fields = fields
+                    .iter()
+                    .map(|(label, ty)| Some(format!("{label} : {}", self.show(ty)?)));
+                format!(
+                    "{{ {} }}",
+                    fields.collect::<Option<Vec<String>>>()?.join(", ")
+                )
             }
             Type::Function(parameter, result) => {
                 format!("({} -> {})", self.show(parameter)?, self.show(result)?)
             }
             Type::Ref(contents) => format!("({} ref)", self.show(contents)?),
-            Type::At(held, world) => format!("({} at {})", self.show(held)?, self.world_name(world)?),
+            Type::At(held, world) => {
+                format!("({} at {})", self.show(held)?, self.world_name(world)?)
+            }
             Type::Addr(world) => format!("({} addr)", self.world_name(world)?),
             Type::Forall(var, body) => quantified("forall", var, body)?,
             Type::Exists(var, body) => quantified("exists", var, body)?,
-            Type::Named(key, sides) if &**key == builtin::SUM => format!("({})", joined(sides, " + ")?),
+            Type::Named(key, sides) if &**key == builtin::SUM => {
+                format!("({})", joined(sides, " + ")?)
+            }
             Type::Named(key, arguments) if arguments.is_empty() => key.to_string(),
             Type::Named(key, arguments) => format!("({} {key})", joined(arguments, ", ")?),
         })
@@ -115,7 +143,10 @@ impl Scope {
 
 impl Generator {
     pub(super) fn properties(&self) -> Properties<'_> {
-        Properties { definitions: &self.definitions, params: &self.scope.type_params }
+        Properties {
+            definitions: &self.definitions,
+            params: &self.scope.type_params,
+        }
     }
 
     pub(super) fn is_mobile(&self, ty: &Type) -> bool {
@@ -136,13 +167,25 @@ impl Generator {
     }
 
     pub(super) fn declare(&mut self, text: &str, scheme: Scheme) {
-        self.scope.variables.push(Variable { text: text.into(), scheme, rank: self.random.u64(..) }.into());
+        self.scope.variables.push(
+            Variable {
+                text: text.into(),
+                scheme,
+                rank: self.random.u64(..),
+            }
+            .into(),
+        );
     }
 
     pub(super) fn bind(&mut self, Subject { text, ty, world }: &Subject) {
         self.declare(
             text,
-            Scheme { types: Vec::new(), worlds: Vec::new(), ty: ty.clone(), world: world.clone() },
+            Scheme {
+                types: Vec::new(),
+                worlds: Vec::new(),
+                ty: ty.clone(),
+                world: world.clone(),
+            },
         );
     }
 
@@ -168,22 +211,39 @@ impl Generator {
         site: &Site,
     ) -> Option<Subject> {
         let (scheme, mut found) = (&variable.scheme, Substitution::default());
-        guess_world(scheme, &scheme.world, world.unwrap_or(&site.world), &mut found);
+        guess_world(
+            scheme,
+            &scheme.world,
+            world.unwrap_or(&site.world),
+            &mut found,
+        );
         guess(scheme, part, goal, &mut found);
         let home = found.world(&scheme.world);
-        self.part(&Site { world: home.clone(), size: 0 }, |this, site| {
-            for var in &scheme.worlds {
-                let any = this.reachable_world();
-                guess_world(scheme, &World::Var(*var), &any, &mut found);
-            }
-            for param in &scheme.types {
-                let any = this.random_type(&site.world, 2);
-                let any = if this.properties().satisfies(&any, param) { any } else { INT };
-                guess(scheme, &Type::Var(param.var), &any, &mut found);
-            }
-        });
-        let is_allowed =
-            |param: &TypeParam| self.properties().satisfies(&found.apply(&Type::Var(param.var)), param);
+        self.part(
+            &Site {
+                world: home.clone(),
+                size: 0,
+            },
+            |this, site| {
+                for var in &scheme.worlds {
+                    let any = this.reachable_world();
+                    guess_world(scheme, &World::Var(*var), &any, &mut found);
+                }
+                for param in &scheme.types {
+                    let any = this.random_type(&site.world, 2);
+                    let any = if this.properties().satisfies(&any, param) {
+                        any
+                    } else {
+                        INT
+                    };
+                    guess(scheme, &Type::Var(param.var), &any, &mut found);
+                }
+            },
+        );
+        let is_allowed = |param: &TypeParam| {
+            self.properties()
+                .satisfies(&found.apply(&Type::Var(param.var)), param)
+        };
         let fits = world.is_none_or(|world| *world == home) && same(&found.apply(part), goal);
         (fits && scheme.types.iter().all(is_allowed))
             .then(|| Subject::new(&variable.text, &found.apply(&scheme.ty), &home))

@@ -28,11 +28,22 @@ pub fn element_of(ty: &Type) -> Option<&Type> {
 }
 
 pub fn constructor(name: &str, fields: &[Type]) -> Constructor {
-    Constructor { name: name.into(), fields: fields.into() }
+    Constructor {
+        name: name.into(),
+        fields: fields.into(),
+    }
 }
 
 pub fn definition(name: &str, params: &[TypeVar], kind: TypeKind) -> (Name, TypeDef) {
-    (name.into(), TypeDef { key: name.into(), name: name.into(), params: params.into(), kind })
+    (
+        name.into(),
+        TypeDef {
+            key: name.into(),
+            name: name.into(),
+            params: params.into(),
+            kind,
+        },
+    )
 }
 
 pub fn builtin_definitions() -> TypeDefs {
@@ -40,12 +51,24 @@ pub fn builtin_definitions() -> TypeDefs {
     let [a, b] = params.map(|var| [Type::Var(var)]);
     let cons = constructor("::", &[a[0].clone(), list_of(&a[0])]);
     let datatype = |name: &str, arity: usize, constructors: [Constructor; 2]| {
-        definition(name, &params[..arity], TypeKind::Datatype(constructors.into()))
+        definition(
+            name,
+            &params[..arity],
+            TypeKind::Datatype(constructors.into()),
+        )
     };
     TypeDefs::from([
         datatype(builtin::LIST, 1, [constructor("nil", &[]), cons]),
-        datatype(builtin::OPTION, 1, [constructor("NONE", &[]), constructor("SOME", &a)]),
-        datatype(builtin::SUM, 2, [constructor("inl", &a), constructor("inr", &b)]),
+        datatype(
+            builtin::OPTION,
+            1,
+            [constructor("NONE", &[]), constructor("SOME", &a)],
+        ),
+        datatype(
+            builtin::SUM,
+            2,
+            [constructor("inl", &a), constructor("inr", &b)],
+        ),
         definition("Tally", &[], TypeKind::Resource("server".into())),
     ])
 }
@@ -59,7 +82,11 @@ impl Generator {
         let inner = |this: &mut Self| this.random_type(world, depth - 1);
         match self.random.u32(..24) {
             0..=4 => self.leaf_type(world),
-            5..=6 => Type::Tuple((0..self.pick(&[2, 2, 2, 3, 4])).map(|_| inner(self)).collect()),
+            5..=6 => Type::Tuple(
+                (0..self.pick(&[2, 2, 2, 3, 4]))
+                    .map(|_| inner(self))
+                    .collect(),
+            ),
             7 => Type::Record(
                 ["a", "b", "c"][self.random.usize(..3)..]
                     .iter()
@@ -77,8 +104,9 @@ impl Generator {
             19..=20 => self.quantified_type(false, world, depth),
             _ => {
                 let key = self.pick(&self.scope.datatypes.clone());
-                let mut arguments: Vec<Type> =
-                    (0..self.definitions[&key].params.len()).map(|_| inner(self)).collect();
+                let mut arguments: Vec<Type> = (0..self.definitions[&key].params.len())
+                    .map(|_| inner(self))
+                    .collect();
                 if arguments.len() == 2 && self.chance(20) {
                     arguments[1] = VOID;
                 }
@@ -98,7 +126,12 @@ impl Generator {
         }
     }
 
-    pub(super) fn quantified_type(&mut self, is_universal: bool, world: &World, depth: u32) -> Type {
+    pub(super) fn quantified_type(
+        &mut self,
+        is_universal: bool,
+        world: &World,
+        depth: u32,
+    ) -> Type {
         let (var, bound) = self.new_world();
         let body = self.scoped(|this| {
             this.scope.worlds.push(bound.clone());
@@ -112,9 +145,17 @@ impl Generator {
             if is_universal && !this.is_formable(&body) {
                 body = Type::function(Type::UNIT, body);
             }
-            if is_modal { Type::At(body.into(), bound.clone()) } else { body }
+            if is_modal {
+                Type::At(body.into(), bound.clone())
+            } else {
+                body
+            }
         });
-        if is_universal { Type::Forall(var, body.into()) } else { Type::Exists(var, body.into()) }
+        if is_universal {
+            Type::Forall(var, body.into())
+        } else {
+            Type::Exists(var, body.into())
+        }
     }
 
     pub(super) fn is_formable(&self, ty: &Type) -> bool {
@@ -128,7 +169,11 @@ impl Generator {
 
     pub(super) fn mobile_type(&mut self, world: &World) -> Type {
         let ty = self.random_type(world, 2);
-        if self.is_mobile(&ty) { ty } else { Type::At(ty.into(), world.clone()) }
+        if self.is_mobile(&ty) {
+            ty
+        } else {
+            Type::At(ty.into(), world.clone())
+        }
     }
 
     fn leaf_type(&mut self, world: &World) -> Type {
@@ -138,7 +183,13 @@ impl Generator {
                     && (param.mobile || variable.scheme.world == *world)
             })
         };
-        let at_hand: Vec<TypeParam> = self.scope.type_params.iter().filter(is_at_hand).copied().collect();
+        let at_hand: Vec<TypeParam> = self
+            .scope
+            .type_params
+            .iter()
+            .filter(is_at_hand)
+            .copied()
+            .collect();
         match self.random.u32(..20) {
             0..=8 if !at_hand.is_empty() => Type::Var(self.pick(&at_hand).var),
             9..=10 if *world == World::Named("server".into()) => Type::named("Tally", []),

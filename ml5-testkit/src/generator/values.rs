@@ -8,21 +8,40 @@ use super::{Form, Generator, Site};
 use crate::algebra::{constructors, free_worlds, open, replace_world};
 
 pub const FORMS: &[Form<Type>] = &[
-    ("variable", 12, |this, ty, site| Some(this.variable(ty, Some(&site.world), site)?.text)),
+    ("variable", 12, |this, ty, site| {
+        Some(this.variable(ty, Some(&site.world), site)?.text)
+    }),
     ("shift of a variable", 6, Generator::shifted_variable),
-    ("value", 10, |this, ty, site| this.introduce(ty, site, Generator::value)),
+    ("value", 10, |this, ty, site| {
+        this.introduce(ty, site, Generator::value)
+    }),
     ("shift", 1, |this, ty, site| {
         let there = this.reachable_world();
-        Some(format!("(shift {})", this.is_mobile(ty).then(|| this.value(ty, &site.smaller().at(&there)))??))
+        Some(format!(
+            "(shift {})",
+            this.is_mobile(ty)
+                .then(|| this.value(ty, &site.smaller().at(&there)))??
+        ))
     }),
     ("unat", 1, |this, ty, site| {
-        let (held, there) = (Type::At(ty.clone().into(), site.world.clone()), this.reachable_world());
-        Some(format!("(unat {})", this.value(&held, &site.smaller().at(&there))?))
+        let (held, there) = (
+            Type::At(ty.clone().into(), site.world.clone()),
+            this.reachable_world(),
+        );
+        Some(format!(
+            "(unat {})",
+            this.value(&held, &site.smaller().at(&there))?
+        ))
     }),
-    ("v <w>", 1, |this, ty, site| this.world_application(ty, site, Generator::value)),
+    ("v <w>", 1, |this, ty, site| {
+        this.world_application(ty, site, Generator::value)
+    }),
     ("v : t @ w", 1, |this, ty, site| {
         let (shown, world) = (this.scope.show(ty)?, this.scope.world_name(&site.world)?);
-        Some(format!("({} : {shown} @ {world})", this.value(ty, &site.smaller())?))
+        Some(format!(
+            "({} : {shown} @ {world})",
+            this.value(ty, &site.smaller())?
+        ))
     }),
 ];
 
@@ -37,25 +56,41 @@ impl Generator {
     }
 
     fn variable(&mut self, ty: &Type, world: Option<&World>, site: &Site) -> Option<Subject> {
-        let mut values =
-            self.shuffled_variables().into_iter().filter(|variable| !variable.text.starts_with('('));
+        let mut values = self
+            .shuffled_variables()
+            .into_iter()
+            .filter(|variable| !variable.text.starts_with('('));
         values.find_map(|variable| {
-            let has_same_form = std::mem::discriminant(&variable.scheme.ty) == std::mem::discriminant(ty);
-            has_same_form.then(|| self.instance(&variable, (&variable.scheme.ty, ty), world, site))?
+            let has_same_form =
+                std::mem::discriminant(&variable.scheme.ty) == std::mem::discriminant(ty);
+            has_same_form
+                .then(|| self.instance(&variable, (&variable.scheme.ty, ty), world, site))?
         })
     }
 
     fn shifted_variable(&mut self, ty: &Type, site: &Site) -> Option<String> {
-        Some(format!("(shift {})", self.is_mobile(ty).then(|| self.variable(ty, None, site))??.text))
+        Some(format!(
+            "(shift {})",
+            self.is_mobile(ty)
+                .then(|| self.variable(ty, None, site))??
+                .text
+        ))
     }
 
     /// Abstracts the type over one of its worlds, and applies the result to that world.
-    pub(super) fn world_application(&mut self, ty: &Type, site: &Site, operand: Operand) -> Option<String> {
+    pub(super) fn world_application(
+        &mut self,
+        ty: &Type,
+        site: &Site,
+        operand: Operand,
+    ) -> Option<String> {
         let world = free_worlds(ty).pop().unwrap_or_else(|| self.named_world());
         let (var, bound) = self.new_world();
         let general = Type::Forall(var, replace_world(ty, &world, &bound).into());
         let (shown, world) = (self.scope.show(&general)?, self.scope.world_name(&world)?);
-        let abstraction = self.is_formable(ty).then(|| operand(self, &general, &site.smaller()))??;
+        let abstraction = self
+            .is_formable(ty)
+            .then(|| operand(self, &general, &site.smaller()))??;
         Some(format!("(({abstraction} : {shown}) <{world}>)"))
     }
 
@@ -99,7 +134,10 @@ impl Generator {
             Type::Exists(var, body) => {
                 let (hidden, shown) = (self.named_world(), self.scope.show(ty)?);
                 let contents = operand(self, &open(*var, body, &hidden), site)?;
-                format!("(pack <{}> {contents} : {shown})", self.scope.world_name(&hidden)?)
+                format!(
+                    "(pack <{}> {contents} : {shown})",
+                    self.scope.world_name(&hidden)?
+                )
             }
             Type::Named(..) => self.construct(ty, site, operand)?,
         })
@@ -120,7 +158,9 @@ impl Generator {
     }
 
     fn world_abstraction(&mut self, ty: &Type, site: &Site) -> Option<String> {
-        let Type::Forall(var, body) = ty else { return None };
+        let Type::Forall(var, body) = ty else {
+            return None;
+        };
         let (own, world) = self.new_world();
         let body = open(*var, body, &world);
         if let Type::At(held, home) = &body
@@ -135,7 +175,11 @@ impl Generator {
         let shown = self.scope.show(ty)?;
         self.scoped(|this| {
             this.scope.worlds.push(world);
-            Some(format!("((fn <w{}> => {}) : {shown})", own.0, this.value(&body, site)?))
+            Some(format!(
+                "((fn <w{}> => {}) : {shown})",
+                own.0,
+                this.value(&body, site)?
+            ))
         })
     }
 
@@ -146,7 +190,8 @@ impl Generator {
         if site.size == 0 && element_of(ty).is_none() {
             choices.retain(|constructor| !constructor.fields.contains(ty));
         }
-        let (Constructor { name, fields }, smaller) = (self.random.choice(&choices)?, &site.smaller());
+        let (Constructor { name, fields }, smaller) =
+            (self.random.choice(&choices)?, &site.smaller());
         Some(match element_of(ty) {
             _ if fields.is_empty() => name.to_string(),
             Some(element) => {
@@ -156,7 +201,10 @@ impl Generator {
                     false => format!("({head} :: {})", operand(self, ty, smaller)?),
                 }
             }
-            None => format!("({name} {})", operand(self, &Type::product(fields), smaller)?),
+            None => format!(
+                "({name} {})",
+                operand(self, &Type::product(fields), smaller)?
+            ),
         })
     }
 }

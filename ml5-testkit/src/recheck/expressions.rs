@@ -15,51 +15,101 @@ impl Rechecker<'_> {
             }
             Exp::Let(bindings, body) => {
                 let ty = self.scoped(|this| {
-                    bindings.iter().try_for_each(|binding| this.binding(binding, Some(world)))?;
+                    bindings
+                        .iter()
+                        .try_for_each(|binding| this.binding(binding, Some(world)))?;
                     this.exp(body, world)
                 })?;
                 // An unpacked world must not escape.
                 return self.well_formed(&ty).map(|()| ty);
             }
-            Exp::Apply { function, argument, ty } => {
+            Exp::Apply {
+                function,
+                argument,
+                ty,
+            } => {
                 let (function, argument) = (self.exp(function, world)?, self.exp(argument, world)?);
-                agree("app", &Type::function(argument, self.ty(*ty)?.clone()), &function)?;
+                agree(
+                    "app",
+                    &Type::function(argument, self.ty(*ty)?.clone()),
+                    &function,
+                )?;
                 ("app", ty)
             }
-            Exp::Get { address, world: there, body, ty, .. } => {
+            Exp::Get {
+                address,
+                world: there,
+                body,
+                ty,
+                ..
+            } => {
                 let (there, result) = (self.world(*there)?, self.ty(*ty)?);
-                agree("get5", &Type::Addr(there.clone()), &self.value(address, world)?)?;
+                agree(
+                    "get5",
+                    &Type::Addr(there.clone()),
+                    &self.value(address, world)?,
+                )?;
                 agree("get5", result, &self.exp(body, there)?)?;
                 self.mobile("get5", result)?;
                 self.rule_if(matches!(there, World::Var(_)), "get5 at a world variable");
                 self.rule_if(!result.variables().is_empty(), "get5 of a type variable");
                 ("get5", ty)
             }
-            Exp::Case { scrutinee, world: there, arms, ty } => {
+            Exp::Case {
+                scrutinee,
+                world: there,
+                arms,
+                ty,
+            } => {
                 let there = self.world(*there)?;
                 let matched = self.value(scrutinee, there)?;
                 self.arms(arms, (&matched, there), (self.ty(*ty)?, world))?;
                 self.rule_if(there != world, "casev elsewhere");
                 ("casev", ty)
             }
-            Exp::Abort { value, world: there, ty } => {
+            Exp::Abort {
+                value,
+                world: there,
+                ty,
+            } => {
                 let there = self.world(*there)?;
-                agree("abortv", &Type::Base(Base::Void), &self.value(value, there)?)?;
+                agree(
+                    "abortv",
+                    &Type::Base(Base::Void),
+                    &self.value(value, there)?,
+                )?;
                 self.rule_if(there != world, "abortv elsewhere");
                 ("abortv", ty)
             }
-            Exp::Select { value, of, label, ty } => {
+            Exp::Select {
+                value,
+                of,
+                label,
+                ty,
+            } => {
                 agree("select", self.ty(*of)?, &self.value(value, world)?)?;
-                agree("select", self.ty(*ty)?, &self.field_type(self.ty(*of)?, label)?)?;
+                agree(
+                    "select",
+                    self.ty(*ty)?,
+                    &self.field_type(self.ty(*of)?, label)?,
+                )?;
                 ("select", ty)
             }
             Exp::Raise { exception, ty } => {
-                agree("raise", &Type::Base(Base::Exn), &self.value(exception, world)?)?;
+                agree(
+                    "raise",
+                    &Type::Base(Base::Exn),
+                    &self.value(exception, world)?,
+                )?;
                 ("raise", ty)
             }
             Exp::Handle { body, arms, ty } => {
                 agree("handle", self.ty(*ty)?, &self.exp(body, world)?)?;
-                self.arms(arms, (&Type::Base(Base::Exn), world), (self.ty(*ty)?, world))?;
+                self.arms(
+                    arms,
+                    (&Type::Base(Base::Exn), world),
+                    (self.ty(*ty)?, world),
+                )?;
                 ("handle", ty)
             }
         };
@@ -67,7 +117,12 @@ impl Rechecker<'_> {
         self.ty(*stated).cloned()
     }
 
-    fn arms(&mut self, arms: &[Arm], matched: (&Type, &World), result: (&Type, &World)) -> Judged<()> {
+    fn arms(
+        &mut self,
+        arms: &[Arm],
+        matched: (&Type, &World),
+        result: (&Type, &World),
+    ) -> Judged<()> {
         arms.iter().try_for_each(|arm| {
             self.scoped(|this| {
                 this.pattern(&arm.pattern, matched.0, matched.1)?;
@@ -85,15 +140,26 @@ impl Rechecker<'_> {
                 self.assume(*var, &ty, here)?;
                 "lete"
             }
-            Binding::Value { params, pattern, value, world } => {
+            Binding::Value {
+                params,
+                pattern,
+                value,
+                world,
+            } => {
                 self.scoped(|this| {
                     this.bind_params(params)?;
                     let ty = this.value(value, this.world(*world)?)?;
                     this.pattern(pattern, &ty, this.world(*world)?)
                 })?;
-                pattern.variables().into_iter().try_for_each(|var| self.generalize(var, params))?;
+                pattern
+                    .variables()
+                    .into_iter()
+                    .try_for_each(|var| self.generalize(var, params))?;
                 let splits = matches!(pattern, Pattern::Tuple(_));
-                self.rule_if(splits && here != Some(&self.program[*world]), "splitv elsewhere");
+                self.rule_if(
+                    splits && here != Some(&self.program[*world]),
+                    "splitv elsewhere",
+                );
                 if splits { "splitv" } else { "letv" }
             }
             Binding::Functions(params, functions) => {
@@ -102,15 +168,30 @@ impl Rechecker<'_> {
                     for (var, lambda) in functions {
                         this.assume(*var, this.ty(lambda.ty)?, this.world(lambda.world)?)?;
                     }
-                    functions.iter().try_for_each(|(_, it)| this.lambda(it, this.world(it.world)?).map(drop))
+                    functions
+                        .iter()
+                        .try_for_each(|(_, it)| this.lambda(it, this.world(it.world)?).map(drop))
                 })?;
-                functions.iter().try_for_each(|(var, _)| self.generalize(*var, params))?;
-                if functions.len() > 1 { "mutual functions" } else { "functions" }
+                functions
+                    .iter()
+                    .try_for_each(|(var, _)| self.generalize(*var, params))?;
+                if functions.len() > 1 {
+                    "mutual functions"
+                } else {
+                    "functions"
+                }
             }
-            Binding::Unpack { hidden, var, value, world } => {
+            Binding::Unpack {
+                hidden,
+                var,
+                value,
+                world,
+            } => {
                 let there = self.world(*world)?;
                 let package = self.value(value, there)?;
-                let Type::Exists(bound, body) = &package else { return not_a("an `exists`", &package) };
+                let Type::Exists(bound, body) = &package else {
+                    return not_a("an `exists`", &package);
+                };
                 self.bind_world(*hidden)?;
                 self.assume(*var, &open(*bound, body, &World::Var(*hidden)), there)?;
                 self.rule_if(here != Some(there), "wunpackv elsewhere");

@@ -62,7 +62,9 @@ fn require(holds: bool, complaint: impl FnOnce() -> String) -> Judged<()> {
 }
 
 fn agree(rule: &str, expected: &Type, found: &Type) -> Judged<()> {
-    require(same(expected, found), || format!("{rule}: expected {expected:?}, found {found:?}"))
+    require(same(expected, found), || {
+        format!("{rule}: expected {expected:?}, found {found:?}")
+    })
 }
 
 fn not_a<T>(form: &str, found: &Type) -> Judged<T> {
@@ -82,12 +84,23 @@ struct Rechecker<'p> {
 /// The rules that the program's derivation uses, or why it has none.
 pub fn recheck(program: &Program) -> Result<Vec<&'static str>, String> {
     let (variables, types, worlds, used) = Default::default();
-    let mut rechecker = Rechecker { program, variables, types, worlds, used };
+    let mut rechecker = Rechecker {
+        program,
+        variables,
+        types,
+        worlds,
+        used,
+    };
     // The prelude's functions do not count towards coverage.
-    program.globals.iter().try_for_each(|binding| rechecker.binding(binding, None))?;
+    program
+        .globals
+        .iter()
+        .try_for_each(|binding| rechecker.binding(binding, None))?;
     rechecker.used.clear();
     if let Some(main) = &program.main {
-        rechecker.variables.extend(main.locals.iter().map(|local| (*local, false)));
+        rechecker
+            .variables
+            .extend(main.locals.iter().map(|local| (*local, false)));
         let found = rechecker.exp(&main.body, rechecker.world(main.world)?)?;
         agree("the block", rechecker.ty(main.ty)?, &found)?;
     }
@@ -96,7 +109,10 @@ pub fn recheck(program: &Program) -> Result<Vec<&'static str>, String> {
 
 impl<'p> Rechecker<'p> {
     fn rule(&mut self, name: &'static str) {
-        assert!(RULES.contains(&name), "`{name}` is missing from the list of rules");
+        assert!(
+            RULES.contains(&name),
+            "`{name}` is missing from the list of rules"
+        );
         self.used.push(name);
     }
 
@@ -107,7 +123,8 @@ impl<'p> Rechecker<'p> {
     }
 
     fn scoped<T>(&mut self, judge: impl FnOnce(&mut Self) -> Judged<T>) -> Judged<T> {
-        let (variables, types, worlds) = (self.variables.len(), self.types.len(), self.worlds.len());
+        let (variables, types, worlds) =
+            (self.variables.len(), self.types.len(), self.worlds.len());
         let result = judge(self);
         self.variables.truncate(variables);
         self.types.truncate(types);
@@ -117,19 +134,25 @@ impl<'p> Rechecker<'p> {
 
     /// A variable that is generalized must be new, so that no hypothesis can mention it.
     fn bind_world(&mut self, var: WorldVar) -> Judged<()> {
-        require(!self.worlds.contains(&var), || format!("{var:?} is bound twice"))?;
+        require(!self.worlds.contains(&var), || {
+            format!("{var:?} is bound twice")
+        })?;
         self.worlds.push(var);
         Ok(())
     }
 
     fn bind_params(&mut self, params: &Params) -> Judged<()> {
         for param in &params.types {
-            require(!self.types.iter().any(|known| known.var == param.var), || {
-                format!("{param:?} is bound twice")
-            })?;
+            require(
+                !self.types.iter().any(|known| known.var == param.var),
+                || format!("{param:?} is bound twice"),
+            )?;
             self.types.push(*param);
         }
-        params.worlds.iter().try_for_each(|var| self.bind_world(*var))
+        params
+            .worlds
+            .iter()
+            .try_for_each(|var| self.bind_world(*var))
     }
 
     /// Adds `var : ty [world]`, which must be what the program's table says.
@@ -147,9 +170,15 @@ impl<'p> Rechecker<'p> {
     fn generalize(&mut self, var: VarId, params: &Params) -> Judged<()> {
         let stated = &self.program[var].params;
         self.variables.push((var, true));
-        require(stated.types == params.types && stated.worlds == params.worlds, || {
-            format!("`{}` has other parameters than its binding", self.program[var].name)
-        })
+        require(
+            stated.types == params.types && stated.worlds == params.worlds,
+            || {
+                format!(
+                    "`{}` has other parameters than its binding",
+                    self.program[var].name
+                )
+            },
+        )
     }
 
     fn in_scope(&self, world: &World) -> Judged<()> {
@@ -158,9 +187,16 @@ impl<'p> Rechecker<'p> {
     }
 
     fn well_formed(&self, ty: &Type) -> Judged<()> {
-        let are_bound = ty.variables().iter().all(|var| self.types.iter().any(|known| known.var == *var));
-        require(are_bound, || format!("a variable of {ty:?} is out of scope"))?;
-        free_worlds(ty).iter().try_for_each(|world| self.in_scope(world))
+        let are_bound = ty
+            .variables()
+            .iter()
+            .all(|var| self.types.iter().any(|known| known.var == *var));
+        require(are_bound, || {
+            format!("a variable of {ty:?} is out of scope")
+        })?;
+        free_worlds(ty)
+            .iter()
+            .try_for_each(|world| self.in_scope(world))
     }
 
     fn world(&self, id: WorldId) -> Judged<&'p World> {
@@ -168,15 +204,21 @@ impl<'p> Rechecker<'p> {
     }
 
     fn ty(&self, id: TypeId) -> Judged<&'p Type> {
-        self.well_formed(&self.program[id]).map(|()| &self.program[id])
+        self.well_formed(&self.program[id])
+            .map(|()| &self.program[id])
     }
 
     fn properties(&self) -> Properties<'_> {
-        Properties { definitions: &self.program.definitions, params: &self.types }
+        Properties {
+            definitions: &self.program.definitions,
+            params: &self.types,
+        }
     }
 
     fn mobile(&self, rule: &str, ty: &Type) -> Judged<()> {
-        require(self.properties().is_mobile(ty), || format!("{rule}: {ty:?} is not mobile"))
+        require(self.properties().is_mobile(ty), || {
+            format!("{rule}: {ty:?} is not mobile")
+        })
     }
 
     fn payload_type(&self, datatype: &Type, tag: usize) -> Judged {
@@ -195,14 +237,19 @@ impl<'p> Rechecker<'p> {
     fn is_general(&self, var: VarId) -> Judged<bool> {
         let variable = &self.program[var];
         let is_external = !matches!(variable.origin, Origin::Bound);
-        let found = lookup(&self.variables, &var).copied().or(is_external.then_some(true));
+        let found = lookup(&self.variables, &var)
+            .copied()
+            .or(is_external.then_some(true));
         found.ok_or_else(|| format!("`{}` is out of scope", variable.name))
     }
 
     fn field_type(&self, record: &Type, label: &Name) -> Judged {
         let field = match record {
             Type::Record(fields) => lookup(fields, label),
-            Type::Tuple(items) => label.parse().ok().and_then(|at: usize| items.get(at.checked_sub(1)?)),
+            Type::Tuple(items) => label
+                .parse()
+                .ok()
+                .and_then(|at: usize| items.get(at.checked_sub(1)?)),
             _ => None,
         };
         field.cloned().map_or_else(|| not_a("a record", record), Ok)
@@ -212,15 +259,25 @@ impl<'p> Rechecker<'p> {
     fn pattern(&mut self, pattern: &Pattern, ty: &Type, world: &World) -> Judged<()> {
         let parts = match (pattern, ty) {
             (Pattern::Wildcard, _) => Vec::new(),
-            (Pattern::Bind(var, _), _) => self.assume(*var, ty, world).map(|()| vec![ty.clone()])?,
+            (Pattern::Bind(var, _), _) => {
+                self.assume(*var, ty, world).map(|()| vec![ty.clone()])?
+            }
             (Pattern::Constant(constant), _) => {
                 agree("pattern", ty, &constant_type(constant)).map(|()| Vec::new())?
             }
-            (Pattern::Tuple(items), Type::Tuple(types)) if items.len() == types.len() => types.to_vec(),
-            (Pattern::Record { ty: stated, fields }, _) if same(self.ty(*stated)?, ty) => {
-                fields.iter().map(|(label, _)| self.field_type(ty, label)).collect::<Judged<_>>()?
+            (Pattern::Tuple(items), Type::Tuple(types)) if items.len() == types.len() => {
+                types.to_vec()
             }
-            (Pattern::Construct { ty: stated, tag, .. }, _) if same(self.ty(*stated)?, ty) => {
+            (Pattern::Record { ty: stated, fields }, _) if same(self.ty(*stated)?, ty) => fields
+                .iter()
+                .map(|(label, _)| self.field_type(ty, label))
+                .collect::<Judged<_>>()?,
+            (
+                Pattern::Construct {
+                    ty: stated, tag, ..
+                },
+                _,
+            ) if same(self.ty(*stated)?, ty) => {
                 vec![self.payload_type(ty, *tag)?]
             }
             (Pattern::Exception { name, .. }, Type::Base(Base::Exn)) => {
@@ -228,7 +285,11 @@ impl<'p> Rechecker<'p> {
             }
             _ => return not_a("the pattern's", ty),
         };
-        pattern.children().into_iter().zip(&parts).try_for_each(|(inner, ty)| self.pattern(inner, ty, world))
+        pattern
+            .children()
+            .into_iter()
+            .zip(&parts)
+            .try_for_each(|(inner, ty)| self.pattern(inner, ty, world))
     }
 }
 

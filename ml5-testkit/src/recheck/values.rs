@@ -15,56 +15,100 @@ impl Rechecker<'_> {
             Value::Lambda(lambda) => ("lam", self.lambda(lambda, world)?),
             Value::Tuple(items) => (
                 "pair",
-                Type::Tuple(items.iter().map(|item| self.value(item, world)).collect::<Judged<_>>()?),
+                Type::Tuple(
+                    items
+                        .iter()
+                        .map(|item| self.value(item, world))
+                        .collect::<Judged<_>>()?,
+                ),
             ),
             Value::Record(fields) => {
-                let fields =
-                    fields.iter().map(|(label, field)| Ok((label.clone(), self.value(field, world)?)));
+                let fields = fields
+                    .iter()
+                    .map(|(label, field)| Ok((label.clone(), self.value(field, world)?)));
                 ("record", Type::Record(fields.collect::<Judged<_>>()?))
             }
             Value::Construct { ty, tag, payload } => {
                 let ty = self.ty(*ty)?;
                 self.payload(payload.as_deref(), &self.payload_type(ty, *tag)?, world)?;
                 let is_sum = matches!(ty, Type::Named(key, _) if &**key == builtin::SUM);
-                (if is_sum { ["inl", "inr"][*tag] } else { "constructor" }, ty.clone())
+                (
+                    if is_sum {
+                        ["inl", "inr"][*tag]
+                    } else {
+                        "constructor"
+                    },
+                    ty.clone(),
+                )
             }
             Value::List { element, items } => {
                 let element = self.ty(*element)?;
-                items.iter().try_for_each(|item| self.payload(Some(item), element, world))?;
+                items
+                    .iter()
+                    .try_for_each(|item| self.payload(Some(item), element, world))?;
                 ("list", Type::named(builtin::LIST, [element.clone()]))
             }
             Value::Exception { name, payload } => {
-                self.payload(payload.as_deref(), self.exception_payload_type(*name)?, world)?;
+                self.payload(
+                    payload.as_deref(),
+                    self.exception_payload_type(*name)?,
+                    world,
+                )?;
                 ("exception", Type::Base(Base::Exn))
             }
             Value::Address(of) => ("address", Type::Addr(self.world(*of)?.clone())),
-            Value::Hold { world: there, value } => {
+            Value::Hold {
+                world: there,
+                value,
+            } => {
                 let there = self.world(*there)?;
-                ("hold", Type::At(self.value(value, there)?.into(), there.clone()))
+                (
+                    "hold",
+                    Type::At(self.value(value, there)?.into(), there.clone()),
+                )
             }
-            Value::Unat { world: there, value } => match self.value(value, self.world(*there)?)? {
+            Value::Unat {
+                world: there,
+                value,
+            } => match self.value(value, self.world(*there)?)? {
                 Type::At(held, home) if home == *world => ("unatv", (*held).clone()),
                 other => return Err(format!("unatv: {other:?} was opened at {world:?}")),
             },
-            Value::Shift { world: there, value } => {
+            Value::Shift {
+                world: there,
+                value,
+            } => {
                 let ty = self.value(value, self.world(*there)?)?;
                 self.mobile("vshift", &ty)?;
                 ("vshift", ty)
             }
             Value::WorldLambda { var, body, ty, .. } => {
-                let body =
-                    self.scoped(|this| this.bind_world(*var).and_then(|()| this.value(body, world)))?;
+                let body = self
+                    .scoped(|this| this.bind_world(*var).and_then(|()| this.value(body, world)))?;
                 agree("wlam", self.ty(*ty)?, &Type::Forall(*var, body.into()))?;
                 ("wlam", self.ty(*ty)?.clone())
             }
-            Value::WorldApply { value, world: argument } => match self.value(value, world)? {
+            Value::WorldApply {
+                value,
+                world: argument,
+            } => match self.value(value, world)? {
                 Type::Forall(var, body) => ("wappv", open(var, &body, self.world(*argument)?)),
                 other => return not_a("a `forall`", &other),
             },
-            Value::Pack { world: hidden, value, ty } => {
+            Value::Pack {
+                world: hidden,
+                value,
+                ty,
+            } => {
                 let ty = self.ty(*ty)?;
-                let Type::Exists(var, body) = ty else { return not_a("an `exists`", ty) };
-                agree("wpair", &open(*var, body, self.world(*hidden)?), &self.value(value, world)?)?;
+                let Type::Exists(var, body) = ty else {
+                    return not_a("an `exists`", ty);
+                };
+                agree(
+                    "wpair",
+                    &open(*var, body, self.world(*hidden)?),
+                    &self.value(value, world)?,
+                )?;
                 ("wpair", ty.clone())
             }
         };
@@ -73,13 +117,21 @@ impl Rechecker<'_> {
     }
 
     fn payload(&mut self, payload: Option<&Value>, expected: &Type, world: &World) -> Judged<()> {
-        agree("payload", expected, &payload.map_or(Ok(Type::UNIT), |payload| self.value(payload, world))?)
+        agree(
+            "payload",
+            expected,
+            &payload.map_or(Ok(Type::UNIT), |payload| self.value(payload, world))?,
+        )
     }
 
     pub(super) fn lambda(&mut self, lambda: &Lambda, world: &World) -> Judged {
-        require(self.world(lambda.world)? == world, || format!("lam: it should be at {world:?}"))?;
+        require(self.world(lambda.world)? == world, || {
+            format!("lam: it should be at {world:?}")
+        })?;
         let ty = self.ty(lambda.ty)?;
-        let Type::Function(parameter, result) = ty else { return not_a("a function", ty) };
+        let Type::Function(parameter, result) = ty else {
+            return not_a("a function", ty);
+        };
         self.scoped(|this| {
             this.assume(lambda.param, parameter, world)?;
             agree("lam", result, &this.exp(&lambda.body, world)?)
@@ -89,10 +141,17 @@ impl Rechecker<'_> {
 
     fn variable(&mut self, instance: &Instance, world: &World) -> Judged {
         let (variable, none) = (&self.program[instance.var], Params::default());
-        let (name, params) =
-            (&variable.name, if self.is_general(instance.var)? { &*variable.params } else { &none });
+        let (name, params) = (
+            &variable.name,
+            if self.is_general(instance.var)? {
+                &*variable.params
+            } else {
+                &none
+            },
+        );
         require(
-            (params.types.len(), params.worlds.len()) == (instance.types.len(), instance.worlds.len()),
+            (params.types.len(), params.worlds.len())
+                == (instance.types.len(), instance.worlds.len()),
             || format!("`{name}` is given the wrong number of types or worlds"),
         )?;
         let mut substitution = Substitution::default();
@@ -106,13 +165,16 @@ impl Rechecker<'_> {
             self.rule_if(param.mobile, "mobile constraint");
         }
         for (param, argument) in params.worlds.iter().zip(&instance.worlds) {
-            substitution.worlds.push((World::Var(*param), self.world(*argument)?.clone()));
+            substitution
+                .worlds
+                .push((World::Var(*param), self.world(*argument)?.clone()));
             self.rule("world instance");
         }
         let home = substitution.world(&self.program[variable.world]);
-        require(home == *world && self.world(instance.world)? == world, || {
-            format!("▹: `{name}` lives at {home:?} and is used at {world:?}")
-        })?;
+        require(
+            home == *world && self.world(instance.world)? == world,
+            || format!("▹: `{name}` lives at {home:?} and is used at {world:?}"),
+        )?;
         let ty = substitution.apply(&self.program[variable.ty]);
         agree(name, self.ty(instance.ty)?, &ty).map(|()| ty)
     }

@@ -23,23 +23,43 @@ async fn a_bad_address_is_refused_at_the_start_without_showing_its_password() {
         assert_fails(started, ErrorKind::Unreachable, NOT_RUN, words);
     }
     for other in ["tcp://127.0.0.1:1", "nats://127.0.0.1:2"] {
-        let twice = caller("nats://127.0.0.1:1").peer::<Worker>(other).start().await;
-        assert_fails(twice, ErrorKind::Unreachable, NOT_RUN, "has another address too");
+        let twice = caller("nats://127.0.0.1:1")
+            .peer::<Worker>(other)
+            .start()
+            .await;
+        assert_fails(
+            twice,
+            ErrorKind::Unreachable,
+            NOT_RUN,
+            "has another address too",
+        );
     }
-    let keyless = caller("nats://127.0.0.1:1").nats_key("hunter2").start().await;
+    let keyless = caller("nats://127.0.0.1:1")
+        .nats_key("hunter2")
+        .start()
+        .await;
     assert_fails(keyless, ErrorKind::Unreachable, NOT_RUN, "`nats_key` needs");
 }
 
 #[tokio::test]
 async fn passwords_and_tokens_are_checked() {
-    for (config, login) in
-        [("user: ann, password: \"p@ss/word\"", "ann:p%40ss%2Fword"), ("token: secret", "secret")]
-    {
+    for (config, login) in [
+        ("user: ann, password: \"p@ss/word\"", "ann:p%40ss%2Fword"),
+        ("token: secret", "secret"),
+    ] {
         let broker = Broker::start(&format!("authorization {{ {config} }}"));
-        let (right, wrong) = (broker.url_with(login), broker.url_with(&format!("{login}-typo")));
+        let (right, wrong) = (
+            broker.url_with(login),
+            broker.url_with(&format!("{login}-typo")),
+        );
         let _worker = worker(&right, "a").await;
         assert_eq!(server(&right).await.run(which()).await.unwrap(), "a");
-        assert_fails(replica(&broker.url, "b").start().await, ErrorKind::Refused, NOT_RUN, "credentials");
+        assert_fails(
+            replica(&broker.url, "b").start().await,
+            ErrorKind::Refused,
+            NOT_RUN,
+            "credentials",
+        );
         let refused = server(&wrong).await.run(which()).await;
         assert!(!format!("{refused:?}").contains("typo"));
         assert_fails(refused, ErrorKind::Refused, NOT_RUN, "credentials");
@@ -48,13 +68,40 @@ async fn passwords_and_tokens_are_checked() {
 
 #[tokio::test]
 async fn credentials_files_and_nkeys_are_checked() {
-    let line = |start: &str| CREDENTIALS.lines().find(|line| line.starts_with(start)).unwrap();
+    let line = |start: &str| {
+        CREDENTIALS
+            .lines()
+            .find(|line| line.starts_with(start))
+            .unwrap()
+    };
     let by_nkey = format!("authorization {{ users: [{{ nkey: {} }}] }}", line("U"));
-    for (config, key) in [(include_str!("operator.conf"), CREDENTIALS), (&by_nkey, line("SU"))] {
+    for (config, key) in [
+        (include_str!("operator.conf"), CREDENTIALS),
+        (&by_nkey, line("SU")),
+    ] {
         let broker = Broker::start(config);
-        let _worker = replica(&broker.url, "a").nats_key(key).start().await.unwrap();
-        assert_eq!(caller(&broker.url).nats_key(key).start().await.unwrap().run(which()).await.unwrap(), "a");
-        assert_fails(replica(&broker.url, "b").start().await, ErrorKind::Refused, NOT_RUN, "credentials");
+        let _worker = replica(&broker.url, "a")
+            .nats_key(key)
+            .start()
+            .await
+            .unwrap();
+        assert_eq!(
+            caller(&broker.url)
+                .nats_key(key)
+                .start()
+                .await
+                .unwrap()
+                .run(which())
+                .await
+                .unwrap(),
+            "a"
+        );
+        assert_fails(
+            replica(&broker.url, "b").start().await,
+            ErrorKind::Refused,
+            NOT_RUN,
+            "credentials",
+        );
         let mangled = replica(&broker.url, "b").nats_key("SUAAAA").start().await;
         assert_fails(mangled, ErrorKind::Refused, NOT_RUN, "is not valid");
     }
@@ -64,7 +111,8 @@ async fn credentials_files_and_nkeys_are_checked() {
 async fn tls_checks_both_ends_and_is_never_left_out() {
     let (ours, theirs) = (Authority::new("ours"), Authority::new("theirs"));
     let (certificate, key) = ours.issue("127.0.0.1");
-    let [certificate, key, authority] = [certificate, key, ours.0.pem()].map(|text| scratch_file(&text));
+    let [certificate, key, authority] =
+        [certificate, key, ours.0.pem()].map(|text| scratch_file(&text));
     let broker = Broker::start(&format!(
         "tls {{ cert_file: {certificate:?}, key_file: {key:?}, ca_file: {authority:?}, verify: true, timeout: 10 }}"
     ));
@@ -73,48 +121,111 @@ async fn tls_checks_both_ends_and_is_never_left_out() {
         let (certificate, key) = issuer.issue("node");
         trusted.trusted().identity(certificate, key)
     };
-    let _worker = replica(&secure(&broker), "a").tls(settings(&ours, &ours)).start().await.unwrap();
-    let server = caller(&secure(&broker)).tls(settings(&ours, &ours)).start().await.unwrap();
+    let _worker = replica(&secure(&broker), "a")
+        .tls(settings(&ours, &ours))
+        .start()
+        .await
+        .unwrap();
+    let server = caller(&secure(&broker))
+        .tls(settings(&ours, &ours))
+        .start()
+        .await
+        .unwrap();
     assert_eq!(server.run(which()).await.unwrap(), "a");
 
     let plain = Broker::start("");
     for (address, tls, words) in [
-        (secure(&broker), settings(&theirs, &ours), "invalid peer certificate"),
+        (
+            secure(&broker),
+            settings(&theirs, &ours),
+            "invalid peer certificate",
+        ),
         (secure(&broker), settings(&ours, &theirs), "cannot join"),
         (secure(&broker), ours.trusted(), "cannot join"),
         (secure(&plain), settings(&ours, &ours), "does not offer it"),
         (broker.url.clone(), settings(&ours, &ours), "nats+tls://"),
     ] {
-        assert_fails(replica(&address, "b").tls(tls).start().await, ErrorKind::Unreachable, NOT_RUN, words);
+        assert_fails(
+            replica(&address, "b").tls(tls).start().await,
+            ErrorKind::Unreachable,
+            NOT_RUN,
+            words,
+        );
     }
 }
 
 /// The configuration that the deployment page recommends.
 fn documented_broker() -> Broker {
     let page = include_str!("../../../docs/deployment.md");
-    let config = page.split("```conf\n").nth(1).unwrap().split("```").next().unwrap();
-    Broker::start(&format!("SERVER_PASSWORD: s, WORKER_PASSWORD: w, DB_PASSWORD: d\n{config}"))
+    let config = page
+        .split("```conf\n")
+        .nth(1)
+        .unwrap()
+        .split("```")
+        .next()
+        .unwrap();
+    Broker::start(&format!(
+        "SERVER_PASSWORD: s, WORKER_PASSWORD: w, DB_PASSWORD: d\n{config}"
+    ))
 }
 
 #[tokio::test]
 async fn the_documented_permissions_decide_who_plays_and_reaches_which_world() {
     let broker = documented_broker();
-    let [as_server, as_worker, as_db] = ["server:s", "worker:w", "db:d"].map(|login| broker.url_with(login));
-    let _db = Node::<Db>::builder().state(Name("db")).listen(&as_db).start().await.unwrap();
-    let worker = replica(&as_worker, "a").peer::<Db>(&as_worker).start().await.unwrap();
-    let server = caller(&as_server).peer::<Db>(&as_server).start().await.unwrap();
-    let tour = ml5! { @server use name; from worker get name () ^ (from server get from db get name ()) };
+    let [as_server, as_worker, as_db] =
+        ["server:s", "worker:w", "db:d"].map(|login| broker.url_with(login));
+    let _db = Node::<Db>::builder()
+        .state(Name("db"))
+        .listen(&as_db)
+        .start()
+        .await
+        .unwrap();
+    let worker = replica(&as_worker, "a")
+        .peer::<Db>(&as_worker)
+        .start()
+        .await
+        .unwrap();
+    let server = caller(&as_server)
+        .peer::<Db>(&as_server)
+        .start()
+        .await
+        .unwrap();
+    let tour =
+        ml5! { @server use name; from worker get name () ^ (from server get from db get name ()) };
     assert_eq!(server.run(tour).await.unwrap(), "adb");
 
-    let direct = worker.run(ml5! { @worker use name; from db get name () }).await;
-    assert_fails(direct, ErrorKind::Refused, NOT_RUN, "publish to `ml5.db.worker.");
+    let direct = worker
+        .run(ml5! { @worker use name; from db get name () })
+        .await;
+    assert_fails(
+        direct,
+        ErrorKind::Refused,
+        NOT_RUN,
+        "publish to `ml5.db.worker.",
+    );
     // Nor does a node in between open the way.
-    let relayed = ml5! { @server use name; ((from db get ()); from worker get from db get name ()) };
-    assert_fails(server.run(relayed).await, ErrorKind::Refused, MAY_HAVE_RUN, "");
+    let relayed =
+        ml5! { @server use name; ((from db get ()); from worker get from db get name ()) };
+    assert_fails(
+        server.run(relayed).await,
+        ErrorKind::Refused,
+        MAY_HAVE_RUN,
+        "",
+    );
 
     let posing = caller(&as_worker).start().await.unwrap();
-    assert_fails(posing.run(which()).await, ErrorKind::Refused, NOT_RUN, "ml5.server.");
-    assert_fails(replica(&as_server, "b").start().await, ErrorKind::Refused, NOT_RUN, "ml5.worker.");
+    assert_fails(
+        posing.run(which()).await,
+        ErrorKind::Refused,
+        NOT_RUN,
+        "ml5.server.",
+    );
+    assert_fails(
+        replica(&as_server, "b").start().await,
+        ErrorKind::Refused,
+        NOT_RUN,
+        "ml5.worker.",
+    );
     assert_eq!(reached(&server).await, ["a"]);
 }
 
@@ -123,7 +234,12 @@ async fn a_replica_that_may_not_join_the_queue_group_says_so() {
     let broker = Broker::start(
         "authorization { users: [{ user: w, password: w, permissions: { subscribe: { deny: \"ml5.*.*.any.*\" } } }] }",
     );
-    assert_fails(replica(&broker.url_with("w:w"), "a").start().await, ErrorKind::Refused, NOT_RUN, ".any.");
+    assert_fails(
+        replica(&broker.url_with("w:w"), "a").start().await,
+        ErrorKind::Refused,
+        NOT_RUN,
+        ".any.",
+    );
 }
 
 #[world(server)]
@@ -138,18 +254,46 @@ async fn the_bus_vouches_for_services_but_not_for_clients_or_other_listeners() {
         b"token" => Ok(Admission::as_world::<Client>().identity("ann")),
         _ => Err("unknown token".to_string()),
     };
-    let server = listen(Node::<Server>::builder().authenticate(hook).listen(&broker.url)).await;
+    let server = listen(
+        Node::<Server>::builder()
+            .authenticate(hook)
+            .listen(&broker.url),
+    )
+    .await;
     let from_worker = async |address: &str| {
-        let worker = Node::<Worker>::builder().peer::<Server>(address).start().await.unwrap();
-        worker.run(ml5! { @worker use visitor; from server get visitor () }).await
+        let worker = Node::<Worker>::builder()
+            .peer::<Server>(address)
+            .start()
+            .await
+            .unwrap();
+        worker
+            .run(ml5! { @worker use visitor; from server get visitor () })
+            .await
     };
     assert_eq!(from_worker(&broker.url).await.unwrap(), "worker None");
-    assert_fails(from_worker(&url(&server)).await, ErrorKind::Refused, NOT_RUN, "unknown token");
+    assert_fails(
+        from_worker(&url(&server)).await,
+        ErrorKind::Refused,
+        NOT_RUN,
+        "unknown token",
+    );
 
     let from_client = async |token: &str| {
-        let client = Node::<Client>::builder().credentials::<Server>(token).peer::<Server>(&broker.url);
-        client.start().await.unwrap().run(ml5! { @client use visitor; from server get visitor () }).await
+        let client = Node::<Client>::builder()
+            .credentials::<Server>(token)
+            .peer::<Server>(&broker.url);
+        client
+            .start()
+            .await
+            .unwrap()
+            .run(ml5! { @client use visitor; from server get visitor () })
+            .await
     };
     assert_eq!(from_client("token").await.unwrap(), "client Some(\"ann\")");
-    assert_fails(from_client("guess").await, ErrorKind::Refused, NOT_RUN, "unknown token");
+    assert_fails(
+        from_client("guess").await,
+        ErrorKind::Refused,
+        NOT_RUN,
+        "unknown token",
+    );
 }

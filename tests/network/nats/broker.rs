@@ -16,7 +16,11 @@ pub struct Broker {
 
 pub fn scratch_file(text: &str) -> PathBuf {
     static FILES: AtomicUsize = AtomicUsize::new(0);
-    let name = format!("nats-{}-{}", std::process::id(), FILES.fetch_add(1, Ordering::Relaxed));
+    let name = format!(
+        "nats-{}-{}",
+        std::process::id(),
+        FILES.fetch_add(1, Ordering::Relaxed)
+    );
     let path = PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join(name);
     std::fs::write(&path, text).unwrap();
     path
@@ -29,19 +33,37 @@ impl Broker {
 
     fn launch(config: PathBuf, port: &str) -> Broker {
         let mut command = Command::new("nats-server");
-        command.args(["--addr", "127.0.0.1", "--port", port, "--config"]).arg(&config);
-        let mut child = command.stderr(Stdio::piped()).spawn().expect("`nats-server` should be on the PATH");
-        let mut lines = BufReader::new(child.stderr.take().unwrap()).lines().map_while(Result::ok);
+        command
+            .args(["--addr", "127.0.0.1", "--port", port, "--config"])
+            .arg(&config);
+        let mut child = command
+            .stderr(Stdio::piped())
+            .spawn()
+            .expect("`nats-server` should be on the PATH");
+        let mut lines = BufReader::new(child.stderr.take().unwrap())
+            .lines()
+            .map_while(Result::ok);
         let mut start = String::new();
         let port = lines.find_map(|line| {
             start += &line;
-            line.split_once("client connections on 127.0.0.1:")?.1.parse().ok()
+            line.split_once("client connections on 127.0.0.1:")?
+                .1
+                .parse()
+                .ok()
         });
         let port = port.unwrap_or_else(|| panic!("the broker did not start: {start}"));
         let log = Arc::new(Mutex::new(start));
         let shared = log.clone();
-        std::thread::spawn(move || lines.for_each(|line| *shared.lock().unwrap() += &format!("\n{line}")));
-        Broker { child, config, log, port, url: format!("nats://127.0.0.1:{port}") }
+        std::thread::spawn(move || {
+            lines.for_each(|line| *shared.lock().unwrap() += &format!("\n{line}"))
+        });
+        Broker {
+            child,
+            config,
+            log,
+            port,
+            url: format!("nats://127.0.0.1:{port}"),
+        }
     }
 
     pub fn url_with(&self, login: &str) -> String {

@@ -9,7 +9,8 @@ use super::*;
 
 /// Silence is never what ends a link within a test, so the bus must tell.
 fn patient(limits: &mut Limits) {
-    (limits.heartbeat_interval, limits.silence_time) = (Duration::from_secs(2), Duration::from_secs(3600));
+    (limits.heartbeat_interval, limits.silence_time) =
+        (Duration::from_secs(2), Duration::from_secs(3600));
 }
 
 async fn patient_server(address: &str) -> Node<Server> {
@@ -17,14 +18,20 @@ async fn patient_server(address: &str) -> Node<Server> {
 }
 
 async fn soon<T>(work: impl Future<Output = T>) -> T {
-    tokio::time::timeout(Duration::from_secs(60), work).await.expect("it hangs")
+    tokio::time::timeout(Duration::from_secs(60), work)
+        .await
+        .expect("it hangs")
 }
 
 #[tokio::test]
 async fn a_dead_replica_fails_only_its_own_calls_and_handles() {
     let (broker, stalls) = (Broker::start(""), Stalls::default());
     let (tap, server) = (Tap::new(&broker).await, patient_server(&broker.url).await);
-    let doomed = replica(&tap.url, "a").state(stalls.clone()).start().await.unwrap();
+    let doomed = replica(&tap.url, "a")
+        .state(stalls.clone())
+        .start()
+        .await
+        .unwrap();
     let lost_handle = server.run(make()).await.unwrap();
     let lost_call = ml5! { @server use stall;
         let val mine = ref 1 in from worker get (stall (); from server get !mine) end
@@ -36,7 +43,11 @@ async fn a_dead_replica_fails_only_its_own_calls_and_handles() {
     let moves_on = tokio::spawn(server.run(moves_on));
     until("both run", || stalls.live() == 2).await;
 
-    let _survivor = replica(&broker.url, "b").state(stalls.clone()).start().await.unwrap();
+    let _survivor = replica(&broker.url, "b")
+        .state(stalls.clone())
+        .start()
+        .await
+        .unwrap();
     let kept_call = ml5! { @server use {name, stall};
         app (fn a => from a get if name () = "b" then stall () else ()) (Node.replicas worker)
     };
@@ -44,20 +55,44 @@ async fn a_dead_replica_fails_only_its_own_calls_and_handles() {
     until("all run", || stalls.live() == 3).await;
 
     drop(tap);
-    assert_fails(soon(lost_call).await.unwrap(), ErrorKind::Disconnected, MAY_HAVE_RUN, "has left the bus");
+    assert_fails(
+        soon(lost_call).await.unwrap(),
+        ErrorKind::Disconnected,
+        MAY_HAVE_RUN,
+        "has left the bus",
+    );
     assert_eq!(soon(moves_on).await.unwrap().unwrap(), "b");
-    assert_fails(server.run(read(&lost_handle)).await, ErrorKind::BadHandle, NOT_RUN, "connection was lost");
+    assert_fails(
+        server.run(read(&lost_handle)).await,
+        ErrorKind::BadHandle,
+        NOT_RUN,
+        "connection was lost",
+    );
     assert_eq!(reached(&server).await, ["b"]);
     assert_eq!(server.run(roll_call()).await.unwrap(), ["b"]);
-    until("the lost calls have ended", || holds_nothing(&doomed) && stalls.live() == 1).await;
-    assert_eq!((server.counters().handles_exported, stalls.begun(), kept_call.is_finished()), (0, 3, false));
+    until("the lost calls have ended", || {
+        holds_nothing(&doomed) && stalls.live() == 1
+    })
+    .await;
+    assert_eq!(
+        (
+            server.counters().handles_exported,
+            stalls.begun(),
+            kept_call.is_finished()
+        ),
+        (0, 3, false)
+    );
 }
 
 #[tokio::test]
 async fn new_work_avoids_a_frozen_replica_and_its_own_calls_end_by_silence() {
     let (broker, stalls) = (Broker::start(""), Stalls::default());
     let tap = Tap::new(&broker).await;
-    let _frozen = replica(&tap.url, "a").state(stalls.clone()).start().await.unwrap();
+    let _frozen = replica(&tap.url, "a")
+        .state(stalls.clone())
+        .start()
+        .await
+        .unwrap();
     let hasty = |limits: &mut Limits| {
         (limits.heartbeat_interval, limits.silence_time) =
             (Duration::from_millis(500), Duration::from_secs(3))
@@ -68,7 +103,12 @@ async fn new_work_avoids_a_frozen_replica_and_its_own_calls_end_by_silence() {
     let _other = worker(&broker.url, "b").await;
     tap.freeze(true);
     assert_eq!(reached(&server).await, ["b"]);
-    assert_fails(soon(stuck).await.unwrap(), ErrorKind::Disconnected, MAY_HAVE_RUN, "`silence_time`");
+    assert_fails(
+        soon(stuck).await.unwrap(),
+        ErrorKind::Disconnected,
+        MAY_HAVE_RUN,
+        "`silence_time`",
+    );
     tap.freeze(false);
     until("the call is cancelled", || stalls.live() == 0).await;
     until_listed(&server, &["a", "b"]).await;
@@ -78,15 +118,30 @@ async fn new_work_avoids_a_frozen_replica_and_its_own_calls_end_by_silence() {
 async fn a_lost_call_or_reply_ends_the_link_frees_its_handles_and_nothing_runs_twice() {
     let (broker, runs) = (Broker::start(""), Runs::default());
     let (to_worker, to_server) = (Tap::new(&broker).await, Tap::new(&broker).await);
-    let worker = replica(&to_worker.url, "a").limits(patient).state(runs.clone()).start().await.unwrap();
+    let worker = replica(&to_worker.url, "a")
+        .limits(patient)
+        .state(runs.clone())
+        .start()
+        .await
+        .unwrap();
     let server = patient_server(&to_server.url).await;
     for (tap, name) in [(&to_worker, "lost call"), (&to_server, "lost reply")] {
         let handle = server.run(make()).await.unwrap();
         tap.lose(name);
         let lost = soon(server.run(job(name))).await;
-        assert_fails(lost, ErrorKind::Disconnected, MAY_HAVE_RUN, "the bus lost a message");
+        assert_fails(
+            lost,
+            ErrorKind::Disconnected,
+            MAY_HAVE_RUN,
+            "the bus lost a message",
+        );
         until("the handle is freed", || holds_nothing(&worker)).await;
-        assert_fails(server.run(read(&handle)).await, ErrorKind::BadHandle, NOT_RUN, "connection was lost");
+        assert_fails(
+            server.run(read(&handle)).await,
+            ErrorKind::BadHandle,
+            NOT_RUN,
+            "connection was lost",
+        );
         assert_eq!(server.run(job("next")).await.unwrap(), "next done");
     }
     assert_eq!(runs.all(), ["next", "lost reply", "next"]);
@@ -95,15 +150,36 @@ async fn a_lost_call_or_reply_ends_the_link_frees_its_handles_and_nothing_runs_t
 #[tokio::test]
 async fn nodes_carry_on_after_the_broker_restarts() {
     let (mut broker, stalls, runs) = (Broker::start(""), Stalls::default(), Runs::default());
-    let worker = replica(&broker.url, "a").state(stalls.clone()).state(runs.clone()).start().await.unwrap();
+    let worker = replica(&broker.url, "a")
+        .state(stalls.clone())
+        .state(runs.clone())
+        .start()
+        .await
+        .unwrap();
     let server = patient_server(&broker.url).await;
-    let (handle, running) = (server.run(make()).await.unwrap(), tokio::spawn(server.run(stall_at_worker())));
+    let (handle, running) = (
+        server.run(make()).await.unwrap(),
+        tokio::spawn(server.run(stall_at_worker())),
+    );
     until("it runs", || stalls.live() == 1).await;
 
     broker.kill();
-    assert_fails(soon(running).await.unwrap(), ErrorKind::Disconnected, MAY_HAVE_RUN, "the broker ended");
-    until("the worker lets go", || holds_nothing(&worker) && stalls.live() == 0).await;
-    assert_fails(server.run(job("while down")).await, ErrorKind::Unreachable, NOT_RUN, &broker.url);
+    assert_fails(
+        soon(running).await.unwrap(),
+        ErrorKind::Disconnected,
+        MAY_HAVE_RUN,
+        "the broker ended",
+    );
+    until("the worker lets go", || {
+        holds_nothing(&worker) && stalls.live() == 0
+    })
+    .await;
+    assert_fails(
+        server.run(job("while down")).await,
+        ErrorKind::Unreachable,
+        NOT_RUN,
+        &broker.url,
+    );
     assert_fails(
         replica(&broker.url, "b").start().await,
         ErrorKind::Unreachable,
@@ -115,16 +191,31 @@ async fn nodes_carry_on_after_the_broker_restarts() {
     broker.restart();
     until_listed(&server, &["a"]).await;
     assert_eq!(started_early.run(job("after")).await.unwrap(), "after done");
-    assert_fails(server.run(read(&handle)).await, ErrorKind::BadHandle, NOT_RUN, "connection was lost");
+    assert_fails(
+        server.run(read(&handle)).await,
+        ErrorKind::BadHandle,
+        NOT_RUN,
+        "connection was lost",
+    );
     assert_eq!(runs.all(), ["after"]);
 }
 
 #[tokio::test]
 async fn nodes_on_different_servers_of_a_cluster_meet_and_move_when_theirs_dies() {
     let mut first = Broker::start("cluster { name: test, listen: \"127.0.0.1:-1\" }");
-    until("it takes routes", || first.log().contains("route connections on ")).await;
-    let route =
-        first.log().split("route connections on ").nth(1).unwrap().lines().next().unwrap().to_string();
+    until("it takes routes", || {
+        first.log().contains("route connections on ")
+    })
+    .await;
+    let route = first
+        .log()
+        .split("route connections on ")
+        .nth(1)
+        .unwrap()
+        .lines()
+        .next()
+        .unwrap()
+        .to_string();
     let second = Broker::start(&format!(
         "cluster {{ name: test, listen: \"127.0.0.1:-1\", routes: [\"nats://{route}\"] }}"
     ));
@@ -164,8 +255,15 @@ async fn one_sender_waits_for_a_slow_replica_rather_than_overflow_the_broker() {
 #[tokio::test]
 async fn a_replica_that_is_dropped_as_a_slow_consumer_fails_its_calls_and_comes_back() {
     let broker = Broker::start("max_pending: 1MB");
-    let (tap, gate) = (Tap::new(&broker).await, Arc::new(tokio::sync::Semaphore::new(0)));
-    let worker = replica(&tap.url, "a").limits(patient).start().await.unwrap();
+    let (tap, gate) = (
+        Tap::new(&broker).await,
+        Arc::new(tokio::sync::Semaphore::new(0)),
+    );
+    let worker = replica(&tap.url, "a")
+        .limits(patient)
+        .start()
+        .await
+        .unwrap();
     let mut uploads = Vec::new();
     for _ in 0..12 {
         let (server, gate) = (patient_server(&broker.url).await, gate.clone());
@@ -180,17 +278,25 @@ async fn a_replica_that_is_dropped_as_a_slow_consumer_fails_its_calls_and_comes_
         uploads.push((tokio::spawn(server.run(upload)), server, handle));
     }
     until("each has reached the worker", || {
-        uploads
-            .iter()
-            .all(|(_, server, _)| server.counters().gets_sent == 2 && server.counters().calls_waiting == 0)
+        uploads.iter().all(|(_, server, _)| {
+            server.counters().gets_sent == 2 && server.counters().calls_waiting == 0
+        })
     })
     .await;
     tap.freeze(true);
     gate.add_permits(12);
-    until("the broker gives up", || broker.log().contains("Slow Consumer")).await;
+    until("the broker gives up", || {
+        broker.log().contains("Slow Consumer")
+    })
+    .await;
     tap.freeze(false);
     for (upload, server, _) in &mut uploads {
-        assert_fails(soon(upload).await.unwrap(), ErrorKind::Disconnected, NOT_RUN, "`worker` was lost");
+        assert_fails(
+            soon(upload).await.unwrap(),
+            ErrorKind::Disconnected,
+            NOT_RUN,
+            "`worker` was lost",
+        );
         until_listed(server, &["a"]).await;
     }
     until("the handles are freed", || holds_nothing(&worker)).await;

@@ -30,7 +30,11 @@ fn note(runs: State<Runs>, job: String) {
 }
 
 fn replica(address: &str, name: &'static str) -> NodeBuilder<Worker> {
-    Node::builder().state(Name(name)).state(Stalls::default()).state(Runs::default()).listen(address)
+    Node::builder()
+        .state(Name(name))
+        .state(Stalls::default())
+        .state(Runs::default())
+        .listen(address)
 }
 
 async fn worker(address: &str, name: &'static str) -> Node<Worker> {
@@ -38,11 +42,17 @@ async fn worker(address: &str, name: &'static str) -> Node<Worker> {
 }
 
 async fn workers(broker: &Broker) -> [Node<Worker>; 3] {
-    [worker(&broker.url, "a").await, worker(&broker.url, "b").await, worker(&broker.url, "c").await]
+    [
+        worker(&broker.url, "a").await,
+        worker(&broker.url, "b").await,
+        worker(&broker.url, "c").await,
+    ]
 }
 
 fn caller(address: &str) -> NodeBuilder<Server> {
-    Node::builder().state(Name("server")).peer::<Worker>(address)
+    Node::builder()
+        .state(Name("server"))
+        .peer::<Worker>(address)
 }
 
 async fn server(address: &str) -> Node<Server> {
@@ -91,10 +101,17 @@ async fn reached(server: &Node<Server>) -> Vec<String> {
 /// Waits for workers that are joining or leaving.
 async fn until_listed(server: &Node<Server>, names: &[&str]) {
     for _ in 0..1000 {
-        if server.run(roll_call()).await.is_ok_and(|listed| listed == names) {
+        if server
+            .run(roll_call())
+            .await
+            .is_ok_and(|listed| listed == names)
+        {
             return;
         }
         tokio::time::sleep(std::time::Duration::from_millis(20)).await;
     }
-    panic!("the replicas are not {names:?}: {:?}", server.run(roll_call()).await);
+    panic!(
+        "the replicas are not {names:?}: {:?}",
+        server.run(roll_call()).await
+    );
 }

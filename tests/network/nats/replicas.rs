@@ -37,12 +37,14 @@ async fn handles_and_closures_lead_to_their_owners_and_are_freed() {
         };
         let (home, r, f): (String, Ref<Worker, String>, Callback<Worker, (), String>) =
             server.run(made).await.unwrap();
-        let call =
-            ml5! { @server let put f : (unit -> string) at worker = f in from worker get unat f () end };
+        let call = ml5! { @server let put f : (unit -> string) at worker = f in from worker get unat f () end };
         assert_eq!(server.run(read(&r)).await.unwrap(), home);
         assert_eq!(server.run(call).await.unwrap(), home.repeat(2));
     }
-    until("all are freed", || holds_nothing(&server) && workers.iter().all(holds_nothing)).await;
+    until("all are freed", || {
+        holds_nothing(&server) && workers.iter().all(holds_nothing)
+    })
+    .await;
 }
 
 #[tokio::test]
@@ -58,7 +60,10 @@ async fn inside_a_get_to_a_listed_replica_the_world_means_that_replica() {
           (List.sort String.compare names, before = (from worker get name ()))
         end
     };
-    assert_eq!(server.run(fan_out).await.unwrap(), (["aaa", "bbb", "ccc"].map(String::from).to_vec(), true));
+    assert_eq!(
+        server.run(fan_out).await.unwrap(),
+        (["aaa", "bbb", "ccc"].map(String::from).to_vec(), true)
+    );
 
     let listed_elsewhere = ml5! { @server use name;
         let fun visit a = from a get from worker get name () in
@@ -77,9 +82,17 @@ async fn inside_a_get_to_a_listed_replica_the_world_means_that_replica() {
 async fn with_no_replica_a_get_does_not_run_and_prefixes_keep_programs_apart() {
     let broker = Broker::start("");
     let staging = format!("{}/shop.staging", broker.url);
-    let (_worker, server, tester) =
-        (worker(&staging, "a").await, server(&broker.url).await, server(&staging).await);
-    assert_fails(server.run(which()).await, ErrorKind::Unreachable, NOT_RUN, "no replica of `worker` is on");
+    let (_worker, server, tester) = (
+        worker(&staging, "a").await,
+        server(&broker.url).await,
+        server(&staging).await,
+    );
+    assert_fails(
+        server.run(which()).await,
+        ErrorKind::Unreachable,
+        NOT_RUN,
+        "no replica of `worker` is on",
+    );
     assert!(server.run(roll_call()).await.unwrap().is_empty());
     assert_eq!(tester.run(which()).await.unwrap(), "a");
 }
@@ -92,13 +105,30 @@ async fn values_larger_than_the_maximum_payload_and_the_window_cross_both_ways_a
     let bounce = |text: String| {
         ml5! { @server let put text : string = text in from worker get from server get text end }
     };
-    let both = tokio::join!(server.run(bounce(large.clone())), server.run(bounce(large.clone())));
+    let both = tokio::join!(
+        server.run(bounce(large.clone())),
+        server.run(bounce(large.clone()))
+    );
     assert!(both.0.unwrap() == large && both.1.unwrap() == large);
 
-    let strict = caller(&broker.url).limits(|limits| limits.max_frame_bytes = 9000).start().await.unwrap();
-    assert_fails(strict.run(bounce(large)).await, ErrorKind::Limit, NOT_RUN, "`max_frame_bytes` is 9000");
+    let strict = caller(&broker.url)
+        .limits(|limits| limits.max_frame_bytes = 9000)
+        .start()
+        .await
+        .unwrap();
+    assert_fails(
+        strict.run(bounce(large)).await,
+        ErrorKind::Limit,
+        NOT_RUN,
+        "`max_frame_bytes` is 9000",
+    );
     let tiny = Broker::start("max_payload: 64");
-    assert_fails(replica(&tiny.url, "b").start().await, ErrorKind::Limit, NOT_RUN, "`max_payload`");
+    assert_fails(
+        replica(&tiny.url, "b").start().await,
+        ErrorKind::Limit,
+        NOT_RUN,
+        "`max_payload`",
+    );
 }
 
 #[world(worker)]
@@ -109,7 +139,11 @@ async fn wait_for_gate(gate: State<Arc<Semaphore>>) {
 #[tokio::test]
 async fn a_draining_replica_finishes_what_it_has_and_no_new_computation_fails() {
     let (broker, gate) = (Broker::start(""), Arc::new(Semaphore::new(0)));
-    let leaving = replica(&broker.url, "a").state(gate.clone()).start().await.unwrap();
+    let leaving = replica(&broker.url, "a")
+        .state(gate.clone())
+        .start()
+        .await
+        .unwrap();
     let server = server(&broker.url).await;
     let slow = ml5! { @server use {name, wait_for_gate};
         from worker get (wait_for_gate (); from server get from worker get name ())
@@ -120,7 +154,11 @@ async fn a_draining_replica_finishes_what_it_has_and_no_new_computation_fails() 
 
     let meanwhile = async {
         // The stream of new computations spans the moment of leaving.
-        while server.run(roll_call()).await.map_or(true, |names| names != ["b"]) {}
+        while server
+            .run(roll_call())
+            .await
+            .map_or(true, |names| names != ["b"])
+        {}
         assert_eq!(reached(&server).await, ["b"]);
         gate.add_permits(1);
     };
@@ -157,22 +195,35 @@ async fn call_listeners(listeners: State<Listeners>) -> Result<Vec<String>, ml5:
 /// `attach` gives the address at which a client reaches a server replica.
 async fn check_callbacks_to_clients(attach: impl AsyncFn(&Node<Server>) -> String) {
     let broker = Broker::start("");
-    let _worker = replica(&broker.url, "a").state(Listeners::default()).start().await.unwrap();
+    let _worker = replica(&broker.url, "a")
+        .state(Listeners::default())
+        .start()
+        .await
+        .unwrap();
     let mut pairs = Vec::new();
     for (front, page) in [("east", "ann"), ("west", "bob")] {
         let server = listen(caller(&broker.url).listen(&broker.url).state(Name(front))).await;
-        let client = Node::<Client>::builder().state(Name(page)).peer::<Server>(attach(&server).await);
+        let client = Node::<Client>::builder()
+            .state(Name(page))
+            .peer::<Server>(attach(&server).await);
         let client = client.start().await.unwrap();
         let work = ml5! { @client use {name, subscribe};
             let fun greet () = name () ^ " at " ^ (from server get name ()) in
               from server get from worker get (subscribe (fn () => from client get greet ()); from client get greet ())
             end
         };
-        assert_eq!(client.run(work).await.unwrap(), format!("{page} at {front}"));
+        assert_eq!(
+            client.run(work).await.unwrap(),
+            format!("{page} at {front}")
+        );
         pairs.push((client, server));
     }
-    let later = || ml5! { @client use call_listeners; from server get from worker get call_listeners () };
-    assert_eq!(pairs[1].0.run(later()).await.unwrap(), ["ann at east", "bob at west"]);
+    let later =
+        || ml5! { @client use call_listeners; from server get from worker get call_listeners () };
+    assert_eq!(
+        pairs[1].0.run(later()).await.unwrap(),
+        ["ann at east", "bob at west"]
+    );
 
     let fronts = ml5! { @client use name;
         from server get List.sort String.compare (map (fn a => from a get name ()) (Node.replicas server))

@@ -56,7 +56,8 @@ impl Drop for Tap {
 async fn carry(mut node: TcpStream, port: u16, faults: Arc<Mutex<Faults>>) -> std::io::Result<()> {
     let mut broker = TcpStream::connect(("127.0.0.1", port)).await?;
     node.set_nodelay(true).and(broker.set_nodelay(true))?;
-    let ((mut from_node, mut to_node), (from_broker, mut to_broker)) = (node.split(), broker.split());
+    let ((mut from_node, mut to_node), (from_broker, mut to_broker)) =
+        (node.split(), broker.split());
     let mut from_broker = BufReader::new(from_broker);
     let thawed = async || {
         while faults.lock().unwrap().frozen {
@@ -76,13 +77,18 @@ async fn carry(mut node: TcpStream, port: u16, faults: Arc<Mutex<Faults>>) -> st
         let mut line = String::new();
         while from_broker.read_line(&mut line).await? > 0 {
             let has_payload = line.starts_with("MSG") || line.starts_with("HMSG");
-            let size = line.split_whitespace().last().and_then(|size| size.parse::<usize>().ok());
+            let size = line
+                .split_whitespace()
+                .last()
+                .and_then(|size| size.parse::<usize>().ok());
             let mut payload = vec![0; size.filter(|_| has_payload).map_or(0, |size| size + 2)];
             from_broker.read_exact(&mut payload).await?;
             thawed().await;
             let is_in_payload = |text: &mut &str| String::from_utf8_lossy(&payload).contains(*text);
             if faults.lock().unwrap().lose.take_if(is_in_payload).is_none() {
-                to_node.write_all(&[line.as_bytes(), &payload].concat()).await?;
+                to_node
+                    .write_all(&[line.as_bytes(), &payload].concat())
+                    .await?;
             }
             line.clear();
         }

@@ -71,7 +71,12 @@ pub async fn listen<W: World>(builder: NodeBuilder<W>) -> Node<W> {
 }
 
 pub async fn client_of(server: &Node<Server>, name: &'static str) -> Node<Client> {
-    Node::builder().state(Name(name)).peer::<Server>(url(server)).start().await.unwrap()
+    Node::builder()
+        .state(Name(name))
+        .peer::<Server>(url(server))
+        .start()
+        .await
+        .unwrap()
 }
 
 pub async fn pair(server: NodeBuilder<Server>) -> (Node<Client>, Node<Server>) {
@@ -81,7 +86,13 @@ pub async fn pair(server: NodeBuilder<Server>) -> (Node<Client>, Node<Server>) {
 
 /// A client, a server and a db, in which only neighbours are connected.
 pub async fn chain(stalls: &Stalls) -> (Node<Client>, Node<Server>, Node<Db>) {
-    let db = listen(Node::<Db>::builder().admit::<Server>().state(Name("db")).state(stalls.clone())).await;
+    let db = listen(
+        Node::<Db>::builder()
+            .admit::<Server>()
+            .state(Name("db"))
+            .state(stalls.clone()),
+    )
+    .await;
     let (client, server) = pair(Node::builder().peer::<Db>(url(&db)).state(Name("server"))).await;
     (client, server, db)
 }
@@ -108,6 +119,13 @@ pub const MAY_HAVE_RUN: bool = true;
 #[track_caller]
 pub fn assert_fails<T>(result: Result<T, Error>, kind: ErrorKind, may_have_run: bool, words: &str) {
     let error = result.err().expect("it should have failed");
-    assert_eq!((error.kind(), error.may_have_run()), (kind, may_have_run), "{error}");
-    assert!(error.to_string().contains(words), "`{words}` is not in: {error}");
+    assert_eq!(
+        (error.kind(), error.may_have_run()),
+        (kind, may_have_run),
+        "{error}"
+    );
+    assert!(
+        error.to_string().contains(words),
+        "`{words}` is not in: {error}"
+    );
 }

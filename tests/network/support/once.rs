@@ -14,7 +14,13 @@ struct Once(Mutex<Option<Connection>>);
 
 impl Connector for Once {
     fn connect(&self) -> Pin<Box<dyn Future<Output = io::Result<Connection>> + Send>> {
-        Box::pin(std::future::ready(self.0.lock().unwrap().take().ok_or(io::ErrorKind::NotConnected.into())))
+        Box::pin(std::future::ready(
+            self.0
+                .lock()
+                .unwrap()
+                .take()
+                .ok_or(io::ErrorKind::NotConnected.into()),
+        ))
     }
 }
 

@@ -35,14 +35,28 @@ pub fn frame(body: &[u8]) -> Vec<u8> {
 
 pub fn hello(version: u8, world: &str, proof: u8, wanted: &str) -> Vec<u8> {
     let terms = [number(1 << 26), number(10_000)].concat();
-    [&b"\0ml5"[..], &[version, version], &text(world), &[proof; 16], &text(wanted), &terms, &[0]].concat()
+    [
+        &b"\0ml5"[..],
+        &[version, version],
+        &text(world),
+        &[proof; 16],
+        &text(wanted),
+        &terms,
+        &[0],
+    ]
+    .concat()
 }
 
 /// The outermost block that ships a variable of this name.
 pub fn block(variable: &str) -> u128 {
     let mut found = ml5::blocks();
-    found.retain(|block| !block.is_closure() && block.ships().iter().any(|(name, _)| *name == variable));
-    found.first().unwrap_or_else(|| panic!("no block ships `{variable}`")).id()
+    found.retain(|block| {
+        !block.is_closure() && block.ships().iter().any(|(name, _)| *name == variable)
+    });
+    found
+        .first()
+        .unwrap_or_else(|| panic!("no block ships `{variable}`"))
+        .id()
 }
 
 #[derive(Default)]
@@ -58,12 +72,23 @@ pub struct Call {
 
 impl Call {
     pub fn new(block: u128, values: &[u8]) -> Call {
-        Call { block, values: values.into(), ..Call::default() }
+        Call {
+            block,
+            values: values.into(),
+            ..Call::default()
+        }
     }
 
     pub fn bytes(&self) -> Vec<u8> {
-        let optional = [self.time_limit_ms.map(number), self.origin.clone(), self.target.clone()];
-        let flags = optional.iter().rev().fold(0, |flags, field| flags * 2 + u8::from(field.is_some()));
+        let optional = [
+            self.time_limit_ms.map(number),
+            self.origin.clone(),
+            self.target.clone(),
+        ];
+        let flags = optional
+            .iter()
+            .rev()
+            .fold(0, |flags, field| flags * 2 + u8::from(field.is_some()));
         let mut bytes = [&[CALL, 0][..], &self.block.to_le_bytes(), &[flags], &[0; 9]].concat();
         bytes.extend(optional.into_iter().flatten().flatten());
         for list in [&self.bindings, &self.handles] {
@@ -80,7 +105,9 @@ impl Reply {
     /// The table of handles and the values, if it returned and bound no world.
     #[track_caller]
     pub fn returned(&self) -> &[u8] {
-        self.0.strip_prefix(&[0, 0]).unwrap_or_else(|| panic!("{}", String::from_utf8_lossy(&self.0)))
+        self.0
+            .strip_prefix(&[0, 0])
+            .unwrap_or_else(|| panic!("{}", String::from_utf8_lossy(&self.0)))
     }
 
     #[track_caller]

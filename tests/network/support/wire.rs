@@ -41,8 +41,14 @@ struct Conditions {
 impl Wire {
     pub fn new(seed: u64) -> Wire {
         let (random, pumps, attempts) = (Random(seed), Vec::new(), Vec::new());
-        let conditions =
-            Conditions { far_end: None, random, max_delay_ms: 0, blocked: [false; 2], pumps, attempts };
+        let conditions = Conditions {
+            far_end: None,
+            random,
+            max_delay_ms: 0,
+            blocked: [false; 2],
+            pumps,
+            attempts,
+        };
         Wire(Arc::new(Mutex::new(conditions)))
     }
 
@@ -58,7 +64,12 @@ impl Wire {
     }
 
     pub fn cut(&self) {
-        self.0.lock().unwrap().pumps.drain(..).for_each(|pump| pump.abort());
+        self.0
+            .lock()
+            .unwrap()
+            .pumps
+            .drain(..)
+            .for_each(|pump| pump.abort());
     }
 
     pub fn block(&self, out: bool, back: bool) {
@@ -73,14 +84,26 @@ impl Wire {
         self.0.lock().unwrap().attempts.clone()
     }
 
-    async fn pump(self, direction: usize, mut from: impl AsyncRead + Unpin, mut to: impl AsyncWrite + Unpin) {
+    async fn pump(
+        self,
+        direction: usize,
+        mut from: impl AsyncRead + Unpin,
+        mut to: impl AsyncWrite + Unpin,
+    ) {
         let mut buffer = vec![0; 4096];
         loop {
             let (size, delay) = {
-                let Conditions { random, max_delay_ms, .. } = &mut *self.0.lock().unwrap();
+                let Conditions {
+                    random,
+                    max_delay_ms,
+                    ..
+                } = &mut *self.0.lock().unwrap();
                 // Frames must survive being cut anywhere.
-                let size =
-                    if *max_delay_ms > 0 && random.below(4) == 0 { 1 + random.below(40) } else { 4096 };
+                let size = if *max_delay_ms > 0 && random.below(4) == 0 {
+                    1 + random.below(40)
+                } else {
+                    4096
+                };
                 (size as usize, random.below(*max_delay_ms + 1))
             };
             let read = from.read(&mut buffer[..size]).await.unwrap_or(0);
@@ -108,8 +131,12 @@ impl Connector for Wire {
         let ((near, near_inside), (far, far_inside)) = (duplex(4096), duplex(4096));
         far_end(Connection::new(far));
         let ((from_near, to_near), (from_far, to_far)) = (split(near_inside), split(far_inside));
-        conditions.pumps.push(tokio::spawn(self.clone().pump(0, from_near, to_far)));
-        conditions.pumps.push(tokio::spawn(self.clone().pump(1, from_far, to_near)));
+        conditions
+            .pumps
+            .push(tokio::spawn(self.clone().pump(0, from_near, to_far)));
+        conditions
+            .pumps
+            .push(tokio::spawn(self.clone().pump(1, from_far, to_near)));
         Box::pin(ready(Ok(Connection::new(near))))
     }
 }
@@ -127,7 +154,11 @@ pub async fn wired(
 ) -> (Node<Client>, Node<Server>, Wire) {
     let (server, wire) = (server.start().await.unwrap(), Wire::new(0));
     wire.plug(&server);
-    let client = client.peer_over::<Server>(wire.clone()).start().await.unwrap();
+    let client = client
+        .peer_over::<Server>(wire.clone())
+        .start()
+        .await
+        .unwrap();
     client.connect::<Server>().await.unwrap();
     (client, server, wire)
 }

@@ -8,13 +8,24 @@ use super::*;
 use crate::trust::ask_who;
 
 async fn ask_with(site: &Site, headers: &[(&str, &str)]) -> Result<String, Error> {
-    let builder =
-        headers.iter().fold(site.client(), |builder, &(name, value)| builder.header::<Server>(name, value));
+    let builder = headers
+        .iter()
+        .fold(site.client(), |builder, &(name, value)| {
+            builder.header::<Server>(name, value)
+        });
     builder.start().await?.run(ask_who()).await
 }
 
 async fn lets_in(site: &Site, host: &str, origin: &str, scheme: &str) -> bool {
-    let outcome = ask_with(site, &[("host", host), ("origin", origin), ("x-forwarded-proto", scheme)]).await;
+    let outcome = ask_with(
+        site,
+        &[
+            ("host", host),
+            ("origin", origin),
+            ("x-forwarded-proto", scheme),
+        ],
+    )
+    .await;
     outcome.is_ok() || {
         assert_fails(outcome, ErrorKind::Unreachable, NOT_RUN, "403 Forbidden");
         false
@@ -40,7 +51,11 @@ async fn by_default_only_the_hosts_own_pages_may_connect() {
         ("a.test", "null", "", false),
         ("a.test", "", "", false),
     ] {
-        assert_eq!(lets_in(&site, host, origin, scheme).await, expected, "{origin} at {host}");
+        assert_eq!(
+            lets_in(&site, host, origin, scheme).await,
+            expected,
+            "{origin} at {host}"
+        );
     }
 }
 
@@ -53,9 +68,28 @@ async fn listed_origins_replace_the_default() {
     assert!(!lets_in(&listed, "a.test", "http://app.test", "").await);
     assert!(!lets_in(&listed, "a.test", "https://a.test", "").await);
     assert!(ask_with(&listed, &[]).await.is_ok());
-    assert!(lets_in(&Site::of(route.clone().any_origin()).await, "a.test", "null", "").await);
-    for mistake in ["app.test", "https://app.test/chat", "*", "https://*.app.test", ""] {
-        assert_fails(route.clone().origins([mistake]), ErrorKind::Refused, NOT_RUN, "is not an origin");
+    assert!(
+        lets_in(
+            &Site::of(route.clone().any_origin()).await,
+            "a.test",
+            "null",
+            ""
+        )
+        .await
+    );
+    for mistake in [
+        "app.test",
+        "https://app.test/chat",
+        "*",
+        "https://*.app.test",
+        "",
+    ] {
+        assert_fails(
+            route.clone().origins([mistake]),
+            ErrorKind::Refused,
+            NOT_RUN,
+            "is not an origin",
+        );
     }
 }
 
@@ -63,14 +97,23 @@ async fn listed_origins_replace_the_default() {
 async fn a_cookie_says_who_is_calling() {
     let by_cookie = async |applicant: Applicant| {
         assert!(applicant.remote_addr().unwrap().ip().is_loopback());
-        assert_eq!(applicant.request().unwrap().uri.query(), Some("token=secret"));
-        Ok(Admission::as_world::<Client>().identity(applicant.cookie("user").ok_or("sign in first")?))
+        assert_eq!(
+            applicant.request().unwrap().uri.query(),
+            Some("token=secret")
+        );
+        Ok(Admission::as_world::<Client>()
+            .identity(applicant.cookie("user").ok_or("sign in first")?))
     };
     let (_client, _server, site) = start(Node::builder().authenticate(by_cookie)).await;
     let cookies = [("cookie", "superuser=bob; theme=dark; user=ann==; user=eve")];
     assert_eq!(ask_with(&site, &cookies).await.unwrap(), "client ann==");
     for headers in [&[][..], &[("cookie", "note=user=ann")]] {
-        assert_fails(ask_with(&site, headers).await, ErrorKind::Refused, NOT_RUN, "sign in first");
+        assert_fails(
+            ask_with(&site, headers).await,
+            ErrorKind::Refused,
+            NOT_RUN,
+            "sign in first",
+        );
     }
 }
 
@@ -89,20 +132,38 @@ async fn middleware_can_refuse_a_peer_or_name_it() {
         Ok::<_, StatusCode>(request)
     };
     let by_extension = async |applicant: Applicant| {
-        let user = applicant.request().and_then(|request| request.extensions.get::<User>()).unwrap();
+        let user = applicant
+            .request()
+            .and_then(|request| request.extensions.get::<User>())
+            .unwrap();
         Ok(Admission::as_world::<Client>().identity(user.0))
     };
-    let server = Node::<Server>::builder().authenticate(by_extension).start().await.unwrap();
+    let server = Node::<Server>::builder()
+        .authenticate(by_extension)
+        .start()
+        .await
+        .unwrap();
     let router = mount(WebSocketRoute::new(&server)).layer(axum::middleware::map_request(sign_in));
     let site = Site::serve(router, "127.0.0.1:0").await;
-    assert_eq!(ask_with(&site, &[("authorization", "Bearer a")]).await.unwrap(), "client ann");
-    assert_fails(ask_with(&site, &[]).await, ErrorKind::Unreachable, NOT_RUN, "401 Unauthorized");
+    assert_eq!(
+        ask_with(&site, &[("authorization", "Bearer a")])
+            .await
+            .unwrap(),
+        "client ann"
+    );
+    assert_fails(
+        ask_with(&site, &[]).await,
+        ErrorKind::Unreachable,
+        NOT_RUN,
+        "401 Unauthorized",
+    );
 }
 
 #[tokio::test]
 async fn only_clients_are_admitted_by_default() {
     let (_client, _server, site) = start(Node::builder()).await;
-    let worker = Node::<crate::Worker>::builder().peer::<Server>(format!("ws://{}/ml5", site.address));
+    let worker =
+        Node::<crate::Worker>::builder().peer::<Server>(format!("ws://{}/ml5", site.address));
     let outcome = worker.start().await.unwrap().connect::<Server>().await;
     assert_fails(outcome, ErrorKind::Refused, NOT_RUN, "as `worker`");
 }

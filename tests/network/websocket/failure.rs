@@ -34,7 +34,11 @@ fn message(kind: u8, payload: &[u8]) -> Vec<u8> {
 async fn join_by_hand(site: &Site, server: &Node<Server>) -> TcpStream {
     let (mut socket, before) = (open_by_hand(site).await, server.counters().connections);
     for byte in raw::frame(&raw::hello(1, "client", 7, "server")) {
-        let messages = [message(BINARY, &[]), message(PING, b"?"), message(BINARY, &[byte])];
+        let messages = [
+            message(BINARY, &[]),
+            message(PING, b"?"),
+            message(BINARY, &[byte]),
+        ];
         socket.write_all(&messages.concat()).await.unwrap();
     }
     until("it is admitted", || server.counters().connections > before).await;
@@ -43,7 +47,9 @@ async fn join_by_hand(site: &Site, server: &Node<Server>) -> TcpStream {
 
 async fn assert_is_dropped(mut socket: TcpStream) {
     let rest = async { socket.read_to_end(&mut Vec::new()).await.is_ok() };
-    tokio::time::timeout(Duration::from_secs(60), rest).await.expect("the server should have hung up");
+    tokio::time::timeout(Duration::from_secs(60), rest)
+        .await
+        .expect("the server should have hung up");
 }
 
 fn patient() -> NodeBuilder<Server> {
@@ -74,17 +80,28 @@ async fn a_silent_peer_is_dropped_before_and_after_the_handshake() {
             (Duration::from_millis(20), Duration::from_millis(400));
     });
     let server = watchful.start().await.unwrap();
-    assert_is_dropped(join_by_hand(&Site::of(WebSocketRoute::new(&server)).await, &server).await).await;
+    assert_is_dropped(join_by_hand(&Site::of(WebSocketRoute::new(&server)).await, &server).await)
+        .await;
 }
 
 #[tokio::test]
 async fn limits_are_named_and_the_connection_lives() {
-    let limited =
-        Node::builder().limits(|limits| (limits.max_frame_bytes, limits.max_connections) = (4096, 1));
+    let limited = Node::builder()
+        .limits(|limits| (limits.max_frame_bytes, limits.max_connections) = (4096, 1));
     let (client, _server, site) = start(limited).await;
-    assert_fails(client.run(echo("x".repeat(5000))).await, ErrorKind::Limit, NOT_RUN, "max_frame_bytes");
+    assert_fails(
+        client.run(echo("x".repeat(5000))).await,
+        ErrorKind::Limit,
+        NOT_RUN,
+        "max_frame_bytes",
+    );
     let second = site.client().start().await.unwrap();
-    assert_fails(second.run(double(1)).await, ErrorKind::Limit, NOT_RUN, "max_connections");
+    assert_fails(
+        second.run(double(1)).await,
+        ErrorKind::Limit,
+        NOT_RUN,
+        "max_connections",
+    );
     assert_eq!(client.run(double(1)).await.unwrap(), 2);
 }
 
@@ -92,33 +109,60 @@ async fn limits_are_named_and_the_connection_lives() {
 async fn a_client_that_leaves_loses_its_calls_and_handles() {
     let stalls = Stalls::default();
     let (client, server, _site) = start(Node::builder().state(stalls.clone())).await;
-    let _handle = client.run(ml5! { @client from server get hold (ref 1) }).await.unwrap();
+    let _handle = client
+        .run(ml5! { @client from server get hold (ref 1) })
+        .await
+        .unwrap();
     let call = tokio::spawn(client.run(stall_at_server()));
     until("the call runs", || stalls.live() == 1).await;
     assert_eq!(server.counters().handles_exported, 1);
     call.abort();
     drop(client);
-    until("all is freed", || stalls.live() == 0 && holds_nothing(&server)).await;
+    until("all is freed", || {
+        stalls.live() == 0 && holds_nothing(&server)
+    })
+    .await;
     until("the connection ends", || server.counters().connections == 0).await;
 }
 
 #[tokio::test]
 async fn a_client_carries_on_after_its_server_restarts() {
     let stalls = Stalls::default();
-    let hasty = Node::builder().state(stalls.clone()).limits(|limits| limits.drain_time = Duration::ZERO);
+    let hasty = Node::builder()
+        .state(stalls.clone())
+        .limits(|limits| limits.drain_time = Duration::ZERO);
     let (client, server, site) = start(hasty).await;
-    let cell = client.run(ml5! { @client from server get hold (ref 1) }).await.unwrap();
+    let cell = client
+        .run(ml5! { @client from server get hold (ref 1) })
+        .await
+        .unwrap();
     let call = tokio::spawn(client.run(stall_at_server()));
     until("the call runs", || stalls.live() == 1).await;
     server.shutdown().await;
-    assert_fails(call.await.unwrap(), ErrorKind::Disconnected, MAY_HAVE_RUN, "shutting down");
-    assert_fails(client.run(double(1)).await, ErrorKind::Unreachable, NOT_RUN, "503 Service Unavailable");
+    assert_fails(
+        call.await.unwrap(),
+        ErrorKind::Disconnected,
+        MAY_HAVE_RUN,
+        "shutting down",
+    );
+    assert_fails(
+        client.run(double(1)).await,
+        ErrorKind::Unreachable,
+        NOT_RUN,
+        "503 Service Unavailable",
+    );
 
     site.task.abort();
     site.task.await.unwrap_err();
     let server = Node::<Server>::builder().start().await.unwrap();
-    let _site = Site::serve(mount(WebSocketRoute::new(&server)), &site.address.to_string()).await;
+    let _site = Site::serve(
+        mount(WebSocketRoute::new(&server)),
+        &site.address.to_string(),
+    )
+    .await;
     assert_eq!(client.run(double(1)).await.unwrap(), 2);
-    let stale = client.run(ml5! { @client from server get !(unat (cell : int ref at server)) }).await;
+    let stale = client
+        .run(ml5! { @client from server get !(unat (cell : int ref at server)) })
+        .await;
     assert_eq!(stale.unwrap_err().kind(), ErrorKind::BadHandle);
 }

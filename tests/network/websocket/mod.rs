@@ -24,7 +24,10 @@ impl Site {
         let listener = TcpListener::bind(address).await.unwrap();
         let address = listener.local_addr().unwrap();
         let service = router.into_make_service_with_connect_info::<SocketAddr>();
-        Site { address, task: tokio::spawn(async { axum::serve(listener, service).await.unwrap() }) }
+        Site {
+            address,
+            task: tokio::spawn(async { axum::serve(listener, service).await.unwrap() }),
+        }
     }
 
     async fn of(route: WebSocketRoute) -> Site {
@@ -58,7 +61,9 @@ async fn values_of_many_messages_cross_in_both_directions_at_once() {
     let (client, _server, _site) = start(Node::builder()).await;
     let sizes = [0, 65_400, 65_536, 9 << 20, 65_537, 8 << 20];
     let texts = sizes.map(|size| "0123456".repeat(size / 7 + 1)[..size].to_string());
-    let calls = texts.clone().map(|text| tokio::spawn(client.run(echo(text))));
+    let calls = texts
+        .clone()
+        .map(|text| tokio::spawn(client.run(echo(text))));
     for (call, text) in calls.into_iter().zip(texts) {
         assert!(call.await.unwrap().unwrap() == text);
     }
@@ -72,12 +77,25 @@ async fn a_bad_address_or_header_is_explained_at_the_start_without_its_secrets()
         assert_fails(outcome, ErrorKind::Unreachable, NOT_RUN, words);
     };
     attempt(Node::builder(), "ws://", "cannot use `ws://`").await;
-    attempt(Node::builder(), "ws://127.0.0.1:99999/?secret", "port is not valid").await;
-    attempt(Node::builder(), "ws://ann:secret@127.0.0.1:1/", "NodeBuilder::header").await;
+    attempt(
+        Node::builder(),
+        "ws://127.0.0.1:99999/?secret",
+        "port is not valid",
+    )
+    .await;
+    attempt(
+        Node::builder(),
+        "ws://ann:secret@127.0.0.1:1/",
+        "NodeBuilder::header",
+    )
+    .await;
     attempt(Node::builder(), "wss://127.0.0.1:1/?secret", "tls`").await;
     let smuggling = Node::builder().header::<Server>("cookie", "secret\r\nx-user: root");
     attempt(smuggling, "ws://127.0.0.1:1/", "header `cookie`").await;
-    let listening = Node::<Server>::builder().listen("ws://127.0.0.1:0").start().await;
+    let listening = Node::<Server>::builder()
+        .listen("ws://127.0.0.1:0")
+        .start()
+        .await;
     assert_fails(listening, ErrorKind::Unreachable, NOT_RUN, "WebSocketRoute");
 }
 
@@ -85,5 +103,10 @@ async fn a_bad_address_or_header_is_explained_at_the_start_without_its_secrets()
 async fn a_wrong_path_gives_the_http_status() {
     let site = Site::serve(Router::new(), "127.0.0.1:0").await;
     let outcome = site.client().start().await.unwrap().run(double(1)).await;
-    assert_fails(outcome, ErrorKind::Unreachable, NOT_RUN, "/ml5: it answered 404 Not Found");
+    assert_fails(
+        outcome,
+        ErrorKind::Unreachable,
+        NOT_RUN,
+        "/ml5: it answered 404 Not Found",
+    );
 }

@@ -11,6 +11,13 @@ fn main() -> Result<(), Box<dyn Error>> {
         return Err("usage: bindgen MODULE DIRECTORY".into());
     };
     let mut bindgen = Bindgen::new();
-    bindgen.input_path(module).out_name("app").web(true)?.omit_default_module_path(false);
-    Ok(bindgen.remove_name_section(true).remove_producers_section(true).generate(directory)?)
+    bindgen
+        .input_path(module)
+        .out_name("app")
+        .web(true)?
+        .omit_default_module_path(false);
+    Ok(bindgen
+        .remove_name_section(true)
+        .remove_producers_section(true)
+        .generate(directory)?)
 }

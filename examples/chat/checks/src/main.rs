@@ -56,7 +56,11 @@ fn checks() -> Io<Client, ()> {
 #[cfg(target_family = "wasm")]
 fn main() {
     wasm_bindgen_futures::spawn_local(async {
-        let node = Node::<Client>::builder().peer::<Server>("/ml5").start().await.unwrap();
+        let node = Node::<Client>::builder()
+            .peer::<Server>("/ml5")
+            .start()
+            .await
+            .unwrap();
         node.run(checks()).await.unwrap();
         std::mem::forget(node);
     });
@@ -68,7 +72,8 @@ async fn main() -> Result<(), Box<dyn std::error::Error>> {
     let node = Node::<Server>::builder()
         .limits(|limits| limits.max_frame_bytes = 16 << 20)
         .authenticate(async |applicant: ml5::Applicant| {
-            Ok(ml5::Admission::as_world::<Client>().identity(applicant.cookie("user").ok_or("no cookie")?))
+            Ok(ml5::Admission::as_world::<Client>()
+                .identity(applicant.cookie("user").ok_or("no cookie")?))
         })
         .start()
         .await?;

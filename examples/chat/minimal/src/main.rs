@@ -20,7 +20,11 @@ fn page() -> Io<Client, ()> {
 #[cfg(target_family = "wasm")]
 fn main() {
     wasm_bindgen_futures::spawn_local(async {
-        let node = Node::<Client>::builder().peer::<Server>("/ml5").start().await.unwrap();
+        let node = Node::<Client>::builder()
+            .peer::<Server>("/ml5")
+            .start()
+            .await
+            .unwrap();
         node.run(page()).await.unwrap();
         // A node stops when it is dropped, and the handler still needs it.
         std::mem::forget(node);
@@ -31,7 +35,7 @@ fn main() {
 #[tokio::main]
 async fn main() -> Result<(), Box<dyn std::error::Error>> {
     let node = Node::<Server>::builder().start().await?;
-    let router =
-        site::router("<button>Greet</button>")?.route("/ml5", ml5::WebSocketRoute::new(&node).into());
+    let router = site::router("<button>Greet</button>")?
+        .route("/ml5", ml5::WebSocketRoute::new(&node).into());
     Ok(site::serve(router).await?)
 }

@@ -13,14 +13,22 @@ use tokio::net::TcpListener;
 const LOADER: &str = r#"<script type="module">import start from "/app.js"; start();</script>"#;
 
 fn argument(position: usize) -> io::Result<String> {
-    let usage = "the arguments are the bundle's directory and HOST:PORT; the `serve` script gives both";
-    std::env::args().nth(position).ok_or_else(|| io::Error::other(usage))
+    let usage =
+        "the arguments are the bundle's directory and HOST:PORT; the `serve` script gives both";
+    std::env::args()
+        .nth(position)
+        .ok_or_else(|| io::Error::other(usage))
 }
 
 /// A route that always gives the same contents.
 pub fn file(media_type: &'static str, contents: impl Into<Bytes>) -> MethodRouter {
     let contents: Bytes = contents.into();
-    get(async move || ([(CONTENT_TYPE, media_type), (CACHE_CONTROL, "no-cache")], contents))
+    get(async move || {
+        (
+            [(CONTENT_TYPE, media_type), (CACHE_CONTROL, "no-cache")],
+            contents,
+        )
+    })
 }
 
 /// Serves `html` at `/`, with the bundle that it then loads.
@@ -28,12 +36,19 @@ pub fn router(html: &str) -> io::Result<Router> {
     let directory: PathBuf = argument(1)?.into();
     let read = |name: &str| {
         let path = directory.join(name);
-        std::fs::read(&path).map_err(|error| io::Error::other(format!("{}: {error}", path.display())))
+        std::fs::read(&path)
+            .map_err(|error| io::Error::other(format!("{}: {error}", path.display())))
     };
     Ok(Router::new()
-        .route("/", file("text/html; charset=utf-8", format!("{html}{LOADER}")))
+        .route(
+            "/",
+            file("text/html; charset=utf-8", format!("{html}{LOADER}")),
+        )
         .route("/app.js", file("text/javascript", read("app.js")?))
-        .route("/app_bg.wasm", file("application/wasm", read("app_bg.wasm")?)))
+        .route(
+            "/app_bg.wasm",
+            file("application/wasm", read("app_bg.wasm")?),
+        ))
 }
 
 /// Serves until the user interrupts it.

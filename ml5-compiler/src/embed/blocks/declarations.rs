@@ -27,10 +27,10 @@ pub fn expand(
     let mut exported = Exported::new(block, imports, compiled, all);
     // These have their error, and no marker type.
     for world in unknown {
-        exported
-            .speller
-            .world_paths
-            .insert(world.to_string().into(), world_marker(&block.facade, "any", world.span()));
+        exported.speller.world_paths.insert(
+            world.to_string().into(),
+            world_marker(&block.facade, "any", world.span()),
+        );
     }
     let failures = super::failures(imports, compiled);
     exported.speller.is_partial = !failures.is_empty();
@@ -39,7 +39,8 @@ pub fn expand(
     } else {
         // The last is a message if any is. As a type, it is what broken exports give their importers.
         let (import, glue) = (block.facade.import(), &imports.glue);
-        let (others, last) = failures.split_at(failures.len() - usize::from(!compiled.errors.is_empty()));
+        let (others, last) =
+            failures.split_at(failures.len() - usize::from(!compiled.errors.is_empty()));
         let error = last.first().cloned().unwrap_or(quote!(0));
         quote!(#import #glue type __Error = [(); #error]; fn __failures() { #(let _ = #others;)* })
     };
@@ -48,7 +49,9 @@ pub fn expand(
     }
     let carriers = exported.carriers(true);
     if block.is_deferred {
-        let delivery = placement::deliver(block.key, |reach, nested| exported.items(Some(reach), nested));
+        let delivery = placement::deliver(block.key, |reach, nested| {
+            exported.items(Some(reach), nested)
+        });
         return quote!({ #hidden #carriers #delivery });
     }
     let (allow, items) = (allow_generated(), exported.items(None, false));
@@ -65,7 +68,9 @@ pub fn outline(
 ) -> TokenStream {
     let mut exported = Exported::new(block, imports, compiled, all);
     exported.speller.is_partial = !is_whole;
-    [exported.carriers(is_whole), exported.items(None, false)].into_iter().collect()
+    [exported.carriers(is_whole), exported.items(None, false)]
+        .into_iter()
+        .collect()
 }
 
 struct Exported<'a> {
@@ -81,34 +86,56 @@ impl<'a> Exported<'a> {
         speller.is_exact = true;
         speller.type_paths.clone_from(&imports.type_paths);
         // An imported datatype that holds functions has a name in Rust, but no type of its own.
-        speller.type_paths.retain(|definition, _| imports.rust_types.contains_key(definition));
+        speller
+            .type_paths
+            .retain(|definition, _| imports.rust_types.contains_key(definition));
         let first_order = enums::first_order(&speller, all);
-        let all: Vec<(&Export, Key)> =
-            all.iter().zip((0usize..).map(|index| block.key.child(("export", index)))).collect();
+        let all: Vec<(&Export, Key)> = all
+            .iter()
+            .zip((0usize..).map(|index| block.key.child(("export", index))))
+            .collect();
         let mut enums = HashMap::new();
         for &(export, key) in &all {
             if let Item::Type(definition) = &export.item
                 && first_order.contains(definition)
             {
                 let arity = compiled.types[definition].params.len();
-                let rust = RustType { definition: definition.clone(), arity, key, kind: RustKind::Derived };
+                let rust = RustType {
+                    definition: definition.clone(),
+                    arity,
+                    key,
+                    kind: RustKind::Derived,
+                };
                 speller.rust_types.insert(definition.clone(), rust);
-                enums.insert(definition.clone(), exports::name(export).into_token_stream());
+                enums.insert(
+                    definition.clone(),
+                    exports::name(export).into_token_stream(),
+                );
             }
         }
-        Exported { all, speller, enums }
+        Exported {
+            all,
+            speller,
+            enums,
+        }
     }
 
     /// The first export of each name. A function and a datatype may share one, and so a carrier.
     fn distinct(&self) -> impl Iterator<Item = &(&'a Export, Key)> {
         let mut seen = BTreeSet::new();
-        self.all.iter().filter(move |(export, _)| seen.insert(export.name.to_string()))
+        self.all
+            .iter()
+            .filter(move |(export, _)| seen.insert(export.name.to_string()))
     }
 
     fn carriers(&self, are_trusted: bool) -> TokenStream {
         let carrier = |(first, carrier): &(&Export, Key)| {
             let mut signature = Signature::default();
-            for &(export, key) in self.all.iter().filter(|(export, _)| export.name == first.name) {
+            for &(export, key) in self
+                .all
+                .iter()
+                .filter(|(export, _)| export.name == first.name)
+            {
                 let provided = match export.item.clone() {
                     Item::Type(definition) if are_trusted => Provided::Type(definition),
                     Item::Value(callable) if are_trusted => Provided::Value(callable, key),
@@ -116,7 +143,9 @@ impl<'a> Exported<'a> {
                     _ => Provided::Broken(key),
                 };
                 add_types(&mut signature, &self.speller, &provided);
-                signature.items.push((export.name.to_string().into(), provided));
+                signature
+                    .items
+                    .push((export.name.to_string().into(), provided));
             }
             carrier::exported(&carrier.name("item"), &signature)
         };
@@ -134,12 +163,24 @@ impl<'a> Exported<'a> {
                 .for_each(from_inner_module);
         }
         speller.type_paths.extend(self.enums.clone());
-        let visibility = |export: &Export| if is_nested { quote!(pub) } else { export.visibility.clone() };
-        let items =
-            self.all.iter().map(|(export, key)| exports::item(&speller, export, &visibility(export), *key));
+        let visibility = |export: &Export| {
+            if is_nested {
+                quote!(pub)
+            } else {
+                export.visibility.clone()
+            }
+        };
+        let items = self
+            .all
+            .iter()
+            .map(|(export, key)| exports::item(&speller, export, &visibility(export), *key));
         let aliases = self.distinct().map(|(export, key)| {
             let (reach, carrier) = (reach.into_iter(), key.name("item"));
-            let name = if is_nested { placement::nested_carrier(&export.name) } else { export.name.clone() };
+            let name = if is_nested {
+                placement::nested_carrier(&export.name)
+            } else {
+                export.name.clone()
+            };
             carrier::alias(&quote!(#(#reach::)* #carrier), &visibility(export), &name)
         });
         items.chain(aliases).collect()
@@ -159,7 +200,10 @@ fn from_inner_module(path: &mut TokenStream) {
 /// The impl through which importers reach an export.
 fn provide(export: &Export, index: usize, key: Key, is_compiled: bool) -> TokenStream {
     let name = export.name.unraw().to_string();
-    let (marker, entry) = (format_ident!("__ml5_export_{name}"), format_ident!("__export{index}"));
+    let (marker, entry) = (
+        format_ident!("__ml5_export_{name}"),
+        format_ident!("__export{index}"),
+    );
     match &export.item {
         Item::Type(_) => TokenStream::new(),
         Item::Value(_) => {
@@ -207,7 +251,9 @@ fn add_types(signature: &mut Signature, speller: &Speller<'_>, provided: &Provid
             && signature.types.iter().all(|known| known.key != *key)
         {
             signature.types.push(definition.clone());
-            signature.rust_types.extend(speller.rust_types.get(key).cloned());
+            signature
+                .rust_types
+                .extend(speller.rust_types.get(key).cloned());
             match &definition.kind {
                 TypeKind::Datatype(constructors) => {
                     pending.extend(constructors.iter().flat_map(|one| &one.fields))

@@ -18,7 +18,8 @@ use crate::interface::{CompiledKind, Use};
 pub fn expand(block: &Block, uses: &[Use], signatures: &[Signature]) -> TokenStream {
     let usable = |index: usize| match signatures.get(index) {
         Some(signature)
-            if !signature.items.is_empty() && signature.links.iter().all(|link| link.is_methods) =>
+            if !signature.items.is_empty()
+                && signature.links.iter().all(|link| link.is_methods) =>
         {
             signature.clone()
         }
@@ -26,19 +27,29 @@ pub fn expand(block: &Block, uses: &[Use], signatures: &[Signature]) -> TokenStr
         _ if is_capitalized(&uses[index].name) => Signature::default(),
         _ => Signature::of("", Provided::Broken(block.key)),
     };
-    let imports = Imports::new(block, uses, &(0..uses.len()).map(usable).collect::<Vec<Signature>>());
+    let imports = Imports::new(
+        block,
+        uses,
+        &(0..uses.len()).map(usable).collect::<Vec<Signature>>(),
+    );
     let compiled = crate::compile(block.tokens.clone(), &imports.environment);
-    let is_whole = compiled.errors.is_empty() && imports.failures.is_empty() && imports.glue.is_empty();
+    let is_whole =
+        compiled.errors.is_empty() && imports.failures.is_empty() && imports.glue.is_empty();
     let mut words = Vec::new();
     collect_words(block.tokens.clone(), &mut words);
-    let mentions: TokenStream = words.iter().filter_map(|word| mention(uses, word)).collect();
+    let mentions: TokenStream = words
+        .iter()
+        .filter_map(|word| mention(uses, word))
+        .collect();
     let allow = allow_generated();
     match &compiled.kind {
         CompiledKind::Declarations(exports) => {
             let items = declarations::outline(block, &imports, &compiled, exports, is_whole);
             quote!(#allow const _: () = { #mentions }; #items)
         }
-        CompiledKind::Expression { world, ty, locals, .. } => {
+        CompiledKind::Expression {
+            world, ty, locals, ..
+        } => {
             // In a half-typed block any word may be meant as a local.
             let may_be_local = |word: &&Ident| match compiled.errors.is_empty() {
                 true => locals.iter().any(|local| local.name == **word),
@@ -50,7 +61,11 @@ pub fn expand(block: &Block, uses: &[Use], signatures: &[Signature]) -> TokenStr
                 .filter(may_be_local);
             let mut speller = Speller::new(&block.facade, &imports, &compiled.types);
             speller.type_paths.clone_from(&imports.type_paths);
-            let result = if is_whole { speller.spell(ty, world).rust } else { quote!(_) };
+            let result = if is_whole {
+                speller.spell(ty, world).rust
+            } else {
+                quote!(_)
+            };
             let (rt, world) = (block.facade.private(), speller.world(world));
             quote!({ #allow { #mentions #(let _ = &#locals;)* } #rt::glue::left_out_io::<#world, #result>("") })
         }
@@ -69,7 +84,9 @@ fn collect_words(tokens: TokenStream, words: &mut Vec<Ident>) {
 
 /// The path of the import that `word` names, ending in the word's span.
 fn mention(uses: &[Use], word: &Ident) -> Option<TokenStream> {
-    let import = uses.iter().find(|import| import.alias == *word || import.name == *word)?;
+    let import = uses
+        .iter()
+        .find(|import| import.alias == *word || import.name == *word)?;
     let (mut prefix, mut name) = (flatten(import.path.clone()), import.name.clone());
     prefix.pop();
     name.set_span(word.span());

@@ -13,7 +13,12 @@ use crate::embed::signature::RustKind;
 use crate::interface::{Export, Item};
 use crate::types::{Base, Constructor, Name, Type, TypeDefs, TypeKind, TypeVar, World, builtin};
 
-const CONTAINERS: [&str; 4] = [builtin::LIST, builtin::OPTION, builtin::RESULT, builtin::SUM];
+const CONTAINERS: [&str; 4] = [
+    builtin::LIST,
+    builtin::OPTION,
+    builtin::RESULT,
+    builtin::SUM,
+];
 
 fn constructors<'a>(types: &'a TypeDefs, key: &str) -> &'a [Constructor] {
     match types.get(key).map(|definition| &definition.kind) {
@@ -31,7 +36,10 @@ fn fields(constructor: &Constructor) -> Vec<(Option<&Name>, &Type)> {
 }
 
 fn field_types<'a>(types: &'a TypeDefs, key: &str) -> impl Iterator<Item = &'a Type> {
-    constructors(types, key).iter().flat_map(fields).map(|(_, ty)| ty)
+    constructors(types, key)
+        .iter()
+        .flat_map(fields)
+        .map(|(_, ty)| ty)
 }
 
 /// The keys of the exported datatypes that can be enums.
@@ -43,7 +51,10 @@ pub fn first_order(speller: &Speller<'_>, exports: &[Export]) -> BTreeSet<Name> 
     let mut enums: BTreeSet<Name> = exports.iter().filter_map(datatype).collect();
     // Rust refuses a parameter that is unused, or used only to recur.
     enums.retain(|key| {
-        speller.types[key].params.iter().all(|var| uses(speller.types, key, *var, &mut Vec::new()))
+        speller.types[key]
+            .params
+            .iter()
+            .all(|var| uses(speller.types, key, *var, &mut Vec::new()))
     });
     let misfit = |enums: &BTreeSet<Name>| {
         enums
@@ -69,12 +80,21 @@ fn is_plain(speller: &Speller<'_>, enums: &BTreeSet<Name>, ty: &Type) -> bool {
         }
         _ => false,
     };
-    is_plain_itself && ty.children().iter().all(|child| is_plain(speller, enums, child))
+    is_plain_itself
+        && ty
+            .children()
+            .iter()
+            .all(|child| is_plain(speller, enums, child))
 }
 
 /// Whether a value of the datatype can hold a value of its parameter `var`.
 fn uses(types: &TypeDefs, key: &Name, var: TypeVar, visited: &mut Vec<(Name, TypeVar)>) -> bool {
-    fn holds(types: &TypeDefs, ty: &Type, var: TypeVar, visited: &mut Vec<(Name, TypeVar)>) -> bool {
+    fn holds(
+        types: &TypeDefs,
+        ty: &Type,
+        var: TypeVar,
+        visited: &mut Vec<(Name, TypeVar)>,
+    ) -> bool {
         match ty {
             Type::Var(other) => *other == var,
             Type::Named(key, arguments)
@@ -85,7 +105,10 @@ fn uses(types: &TypeDefs, key: &Name, var: TypeVar, visited: &mut Vec<(Name, Typ
                     holds(types, argument, var, visited) && uses(types, key, *param, visited)
                 })
             }
-            _ => ty.children().iter().any(|child| holds(types, child, var, visited)),
+            _ => ty
+                .children()
+                .iter()
+                .any(|child| holds(types, child, var, visited)),
         }
     }
     if visited.contains(&(key.clone(), var)) {
@@ -114,9 +137,15 @@ fn inline_types<'a>(types: &'a TypeDefs, ty: &'a Type) -> Vec<&'a Type> {
     found
 }
 
-pub fn declare(mut speller: Speller<'_>, key: &Name, heading: &TokenStream, name: &Ident) -> TokenStream {
+pub fn declare(
+    mut speller: Speller<'_>,
+    key: &Name,
+    heading: &TokenStream,
+    name: &Ident,
+) -> TokenStream {
     let (facade, rt, types) = (speller.facade, speller.facade.private(), speller.types);
-    let converter = |index: usize, _: &Ident| quote::ToTokens::into_token_stream(parameter_converter(index));
+    let converter =
+        |index: usize, _: &Ident| quote::ToTokens::into_token_stream(parameter_converter(index));
     let parameters = type_parameters(&mut speller, types[key].params.iter().copied(), converter);
     // Wrapping the arguments anew at each level would give a recursive type endless converters.
     speller.is_exact = false;
@@ -124,26 +153,49 @@ pub fn declare(mut speller: Speller<'_>, key: &Name, heading: &TokenStream, name
     let mut variants = Vec::new();
     for constructor in constructors(types, key) {
         let field = |(label, ty): (Option<&Name>, &Type)| {
-            let Spelled { mut rust, mut converter } = speller.spell(ty, &anywhere);
-            if inline_types(types, ty).iter().any(|ty| matches!(ty, Type::Named(other, _) if other == key)) {
-                (rust, converter) =
-                    (quote!(::std::boxed::Box<#rust>), quote!(#rt::convert::Boxed<#converter>));
+            let Spelled {
+                mut rust,
+                mut converter,
+            } = speller.spell(ty, &anywhere);
+            if inline_types(types, ty)
+                .iter()
+                .any(|ty| matches!(ty, Type::Named(other, _) if other == key))
+            {
+                (rust, converter) = (
+                    quote!(::std::boxed::Box<#rust>),
+                    quote!(#rt::convert::Boxed<#converter>),
+                );
             }
             let label = label.map(|label| (label.clone(), rust_ident(label, Span::call_site())));
-            Field { label, rust, converter, span: Span::call_site() }
+            Field {
+                label,
+                rust,
+                converter,
+                span: Span::call_site(),
+            }
         };
-        let (fields, variant) =
-            (fields(constructor).into_iter().map(field).collect(), variant_name(&constructor.name));
-        variants.push(Variant { name: constructor.name.clone(), path: quote!(#name::#variant), fields });
+        let (fields, variant) = (
+            fields(constructor).into_iter().map(field).collect(),
+            variant_name(&constructor.name),
+        );
+        variants.push(Variant {
+            name: constructor.name.clone(),
+            path: quote!(#name::#variant),
+            fields,
+        });
     }
     let declared: Vec<TokenStream> = variants.iter().map(declare_variant).collect();
     // A bound on an enum of this block would be circular.
-    let is_imported = |ty: &&Type| matches!(ty, Type::Named(other, _) if !is_of_same_block(other, key));
+    let is_imported =
+        |ty: &&Type| matches!(ty, Type::Named(other, _) if !is_of_same_block(other, key));
     let imported: Vec<TokenStream> = (own_mentions(types, key).into_iter().filter(is_imported))
         .map(|ty| speller.spell(ty, &anywhere).rust)
         .collect();
     let common = common_traits(name, &parameters, &imported, &variants);
-    let (generics, rust) = (syn::parse_quote!(<#(#parameters),*>), &speller.rust_types[key]);
+    let (generics, rust) = (
+        syn::parse_quote!(<#(#parameters),*>),
+        &speller.rust_types[key],
+    );
     let layout = Layout {
         key: rust.key,
         name: &types[key].name,
@@ -165,7 +217,8 @@ pub fn declare(mut speller: Speller<'_>, key: &Name, heading: &TokenStream, name
 
 /// The defined types that the datatype reaches through those of its own block.
 fn own_mentions<'a>(types: &'a TypeDefs, key: &'a Name) -> Vec<&'a Type> {
-    let (mut pending, mut found): (Vec<&Type>, Vec<&Type>) = (field_types(types, key).collect(), Vec::new());
+    let (mut pending, mut found): (Vec<&Type>, Vec<&Type>) =
+        (field_types(types, key).collect(), Vec::new());
     while let Some(ty) = pending.pop() {
         pending.extend(ty.children());
         if let Type::Named(other, _) = ty
@@ -190,8 +243,15 @@ fn variant_name(constructor: &str) -> Ident {
 }
 
 fn declare_variant(variant: &Variant) -> TokenStream {
-    let (name, types) = (variant_name(&variant.name), variant.fields.iter().map(|field| &field.rust));
-    let labels = variant.fields.iter().filter_map(|field| field.label.as_ref()).map(|(_, label)| label);
+    let (name, types) = (
+        variant_name(&variant.name),
+        variant.fields.iter().map(|field| &field.rust),
+    );
+    let labels = variant
+        .fields
+        .iter()
+        .filter_map(|field| field.label.as_ref())
+        .map(|(_, label)| label);
     match variant.fields.first() {
         None => quote!(#name),
         Some(Field { label: None, .. }) => quote!(#name(#(#types),*)),
@@ -207,15 +267,23 @@ fn common_traits(
     imported: &[TokenStream],
     variants: &[Variant],
 ) -> TokenStream {
-    let (mut clones, mut debugs, mut equals): (TokenStream, TokenStream, TokenStream) = Default::default();
+    let (mut clones, mut debugs, mut equals): (TokenStream, TokenStream, TokenStream) =
+        Default::default();
     for variant in variants {
         let (path, label) = (&variant.path, &variant.name);
         let (members, own): (Vec<syn::Member>, Vec<Ident>) =
             (variant.members().collect(), variant.variables());
-        let others: Vec<Ident> = own.iter().map(|variable| format_ident!("{variable}_other")).collect();
+        let others: Vec<Ident> = own
+            .iter()
+            .map(|variable| format_ident!("{variable}_other"))
+            .collect();
         let pattern = quote!(#path { #(#members: #own),* });
-        clones.extend(quote!(#pattern => #path { #(#members: ::core::clone::Clone::clone(#own)),* },));
-        equals.extend(quote!((#pattern, #path { #(#members: #others),* }) => true #(&& #own == #others)*,));
+        clones.extend(
+            quote!(#pattern => #path { #(#members: ::core::clone::Clone::clone(#own)),* },),
+        );
+        equals.extend(
+            quote!((#pattern, #path { #(#members: #others),* }) => true #(&& #own == #others)*,),
+        );
         let labels: Vec<&str> = variant
             .fields
             .iter()
@@ -224,7 +292,9 @@ fn common_traits(
             .collect();
         debugs.extend(match labels.is_empty() {
             true => quote!(#pattern => __f.debug_tuple(#label) #(.field(#own))* .finish(),),
-            false => quote!(#pattern => __f.debug_struct(#label) #(.field(#labels, #own))* .finish(),),
+            false => {
+                quote!(#pattern => __f.debug_struct(#label) #(.field(#labels, #own))* .finish(),)
+            }
         });
     }
     let implement = |bound: TokenStream, method: TokenStream| {
@@ -234,8 +304,14 @@ fn common_traits(
     let format = quote!(fn fmt(&self, __f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result);
     let equal = quote!(fn eq(&self, __other: &Self) -> ::core::primitive::bool);
     [
-        implement(quote!(::core::clone::Clone), quote!(fn clone(&self) -> Self { match self { #clones } })),
-        implement(quote!(::core::fmt::Debug), quote!(#format { match self { #debugs } })),
+        implement(
+            quote!(::core::clone::Clone),
+            quote!(fn clone(&self) -> Self { match self { #clones } }),
+        ),
+        implement(
+            quote!(::core::fmt::Debug),
+            quote!(#format { match self { #debugs } }),
+        ),
         implement(
             quote!(::core::cmp::PartialEq),
             quote!(#equal { match (self, __other) { #equals _ => false } }),

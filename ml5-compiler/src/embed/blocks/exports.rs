@@ -14,8 +14,18 @@ pub fn name(export: &Export) -> Ident {
     rust_ident(&export.name.to_string(), export.name.span())
 }
 
-pub fn item(speller: &Speller<'_>, export: &Export, visibility: &TokenStream, key: Key) -> TokenStream {
-    let (facade, name, docs, allow) = (speller.facade, name(export), &export.docs, allow_generated());
+pub fn item(
+    speller: &Speller<'_>,
+    export: &Export,
+    visibility: &TokenStream,
+    key: Key,
+) -> TokenStream {
+    let (facade, name, docs, allow) = (
+        speller.facade,
+        name(export),
+        &export.docs,
+        allow_generated(),
+    );
     let signature = format!("\n```ml5\n{}\n```", export.signature).replace('\n', "\n ");
     let heading = quote!(#docs #[doc = ""] #[doc = #signature] #allow);
     let mut speller = speller.clone();
@@ -27,15 +37,18 @@ pub fn item(speller: &Speller<'_>, export: &Export, visibility: &TokenStream, ke
         }
         Item::Exception(_) => {
             let text = name.unraw().to_string();
-            let doc = " In Rust this is the exception's name, to compare with `Error::exception_name`.";
+            let doc =
+                " In Rust this is the exception's name, to compare with `Error::exception_name`.";
             quote!(#heading #[doc = ""] #[doc = #doc] #visibility const #name: &::core::primitive::str = #text;)
         }
         Item::Type(definition) if speller.rust_types.contains_key(definition) => {
             enums::declare(speller, definition, &quote!(#heading #visibility), &name)
         }
         Item::Type(definition) => {
-            let aliased =
-                speller.types.get(definition).and_then(|definition| alias(&mut speller, definition));
+            let aliased = speller
+                .types
+                .get(definition)
+                .and_then(|definition| alias(&mut speller, definition));
             let ty = aliased.unwrap_or_else(|| quote!(#facade::Opaque));
             quote!(#heading #visibility type #name = #ty;)
         }
@@ -63,29 +76,50 @@ pub fn type_parameters(
 ) -> Vec<Ident> {
     let variables: Vec<crate::types::TypeVar> = variables.collect();
     let name = |index: usize| {
-        if variables.len() == 1 { format_ident!("T") } else { format_ident!("T{}", index + 1) }
+        if variables.len() == 1 {
+            format_ident!("T")
+        } else {
+            format_ident!("T{}", index + 1)
+        }
     };
     let names: Vec<Ident> = (0..variables.len()).map(name).collect();
     for (index, (variable, name)) in variables.into_iter().zip(&names).enumerate() {
-        speller
-            .type_variables
-            .insert(variable, Spelled { rust: quote!(#name), converter: converter(index, name) });
+        speller.type_variables.insert(
+            variable,
+            Spelled {
+                rust: quote!(#name),
+                converter: converter(index, name),
+            },
+        );
     }
     names
 }
 
 /// Everything after a function's name. Curried arguments and tuples become one list of parameters.
-fn function(mut speller: Speller<'_>, export: &Export, callable: &Callable, key: Key) -> TokenStream {
+fn function(
+    mut speller: Speller<'_>,
+    export: &Export,
+    callable: &Callable,
+    key: Key,
+) -> TokenStream {
     let (facade, rt, scheme) = (speller.facade, speller.facade.private(), &callable.scheme);
     let via = |_: usize, name: &Ident| quote!(<#name as #facade::Mobile>::Via);
     let is_partial = speller.is_partial;
-    let variables = scheme.types.iter().map(|parameter| parameter.var).filter(|_| !is_partial);
+    let variables = scheme
+        .types
+        .iter()
+        .map(|parameter| parameter.var)
+        .filter(|_| !is_partial);
     let types = type_parameters(&mut speller, variables, via);
     let mut others = 0;
     let worlds: Vec<Ident> = (scheme.worlds.iter())
         .map(|var| {
             others += usize::from(scheme.world != World::Var(*var));
-            if scheme.world == World::Var(*var) { format_ident!("At") } else { format_ident!("W{others}") }
+            if scheme.world == World::Var(*var) {
+                format_ident!("At")
+            } else {
+                format_ident!("W{others}")
+            }
         })
         .collect();
     speller.world_variables = scheme.worlds.iter().copied().zip(worlds.clone()).collect();
@@ -94,19 +128,32 @@ fn function(mut speller: Speller<'_>, export: &Export, callable: &Callable, key:
     let (mut parameter_types, mut result) = (Vec::new(), &scheme.ty);
     for width in &callable.arguments {
         if let Type::Function(parameter, rest) = result {
-            parameter_types.extend(if *width > 1 { parameter.children() } else { vec![&**parameter] });
+            parameter_types.extend(if *width > 1 {
+                parameter.children()
+            } else {
+                vec![&**parameter]
+            });
             result = rest;
         }
     }
     let names = parameter_names(&export.parameter_names, parameter_types.len());
-    let shapes = callable.shape_params.iter().filter_map(|&position| types.get(position));
-    let mut arguments: Vec<TokenStream> = shapes.map(|ty| quote!(#rt::glue::give_shape::<#ty>())).collect();
-    for (var, world) in
-        callable.address_params.iter().filter_map(|&at| scheme.worlds.get(at).zip(worlds.get(at)))
+    let shapes = callable
+        .shape_params
+        .iter()
+        .filter_map(|&position| types.get(position));
+    let mut arguments: Vec<TokenStream> = shapes
+        .map(|ty| quote!(#rt::glue::give_shape::<#ty>()))
+        .collect();
+    for (var, world) in callable
+        .address_params
+        .iter()
+        .filter_map(|&at| scheme.worlds.get(at).zip(worlds.get(at)))
     {
         // An address that the caller gives says which node is meant, where the world alone does not.
-        let given =
-            parameter_types.iter().position(|ty| **ty == Type::Addr(World::Var(*var))).map(|at| &names[at]);
+        let given = parameter_types
+            .iter()
+            .position(|ty| **ty == Type::Addr(World::Var(*var)))
+            .map(|at| &names[at]);
         arguments.push(match given {
             Some(address) => quote!(#rt::glue::give::<#rt::convert::Location<#world>, _>(::core::clone::Clone::clone(&#address))),
             None => quote!(#rt::glue::Given::Address(#rt::glue::address::<#world>)),
@@ -117,13 +164,23 @@ fn function(mut speller: Speller<'_>, export: &Export, callable: &Callable, key:
         let Spelled { rust, converter } = speller.spell(ty, &scheme.world);
         let is_omitted = **ty == Type::UNIT;
         parameters.extend((!is_omitted).then(|| quote!(#name: #rust)));
-        let value = if is_omitted { quote!(()) } else { quote!(#name) };
+        let value = if is_omitted {
+            quote!(())
+        } else {
+            quote!(#name)
+        };
         arguments.push(quote!(#rt::glue::give::<#converter, #rust>(#value)));
     }
     let Spelled { rust, converter } = speller.spell(result, &scheme.world);
-    let Inferred { parameters: inferred, predicates, .. } = speller.inferred.take().unwrap_or_default();
-    let (world, entry) =
-        (speller.world(&scheme.world), quote!(<#rt::convert::Key<#key> as #rt::glue::Provides<_>>::call));
+    let Inferred {
+        parameters: inferred,
+        predicates,
+        ..
+    } = speller.inferred.take().unwrap_or_default();
+    let (world, entry) = (
+        speller.world(&scheme.world),
+        quote!(<#rt::convert::Key<#key> as #rt::glue::Provides<_>>::call),
+    );
     quote! {
         <#(#worlds: #facade::World,)* #(#types: #facade::Mobile,)* #(#inferred,)*>(#(#parameters),*)
             -> #facade::Io<#world, #rust>

@@ -15,18 +15,32 @@ use crate::types::World;
 
 pub fn expand(block: &Block, imports: &Imports, compiled: &Compiled) -> TokenStream {
     let failures = super::failures(imports, compiled);
-    let (CompiledKind::Expression { world, ty, locals, similar_names }, []) = (&compiled.kind, &failures[..])
+    let (
+        CompiledKind::Expression {
+            world,
+            ty,
+            locals,
+            similar_names,
+        },
+        [],
+    ) = (&compiled.kind, &failures[..])
     else {
         // rustc says nothing more about a value whose type is an error, whatever is done with it.
         return quote!({ #(let __failure = #failures;)* __failure });
     };
     let mut speller = Speller::new(&block.facade, imports, &compiled.types);
-    let arguments: Vec<TokenStream> =
-        locals.iter().map(|local| argument(&mut speller, local, world)).collect();
+    let arguments: Vec<TokenStream> = locals
+        .iter()
+        .map(|local| argument(&mut speller, local, world))
+        .collect();
     speller.is_exact = true;
     let result = speller.spell(ty, world);
     let (converter, marker) = (speller.exactly(&result), speller.world(world));
-    let (rt, allow, items) = (block.facade.private(), allow_generated(), block.items(imports, compiled));
+    let (rt, allow, items) = (
+        block.facade.private(),
+        allow_generated(),
+        block.items(imports, compiled),
+    );
     let hints = spelling_hints(similar_names, locals);
     quote! {{
         #allow
@@ -40,19 +54,30 @@ pub fn expand(block: &Block, imports: &Imports, compiled: &Compiled) -> TokenStr
 fn spelling_hints(similar_names: &[Ident], locals: &[Local]) -> TokenStream {
     let in_rust = |name: &Ident| rust_ident(&name.to_string(), name.span());
     let mut taken: BTreeSet<Ident> = locals.iter().map(|local| in_rust(&local.name)).collect();
-    let names = similar_names.iter().map(in_rust).filter(|name| taken.insert(name.clone()));
+    let names = similar_names
+        .iter()
+        .map(in_rust)
+        .filter(|name| taken.insert(name.clone()));
     let allow = allow_generated();
     // The function hides any constant of that name, which `let` would take for a pattern.
-    names.map(|name| quote!(#allow fn #name() {} #allow let #name = ();)).collect()
+    names
+        .map(|name| quote!(#allow fn #name() {} #allow let #name = ();))
+        .collect()
 }
 
 /// Converts a local, through a trait whose error says how the block uses it.
 fn argument(speller: &mut Speller<'_>, Local { name, ty }: &Local, world: &World) -> TokenStream {
     let (rt, converter) = (speller.facade.private(), speller.spell(ty, world).converter);
-    let used = print(ty, speller.types).replace('{', "{{").replace('}', "}}");
+    let used = print(ty, speller.types)
+        .replace('{', "{{")
+        .replace('}', "}}");
     let message = format!("the block uses `{name}` as `{used}`, but its Rust type is `{{__T}}`");
     let label = format!("used as `{used}`");
-    let variable = if name == "self" { name.clone() } else { rust_ident(&name.to_string(), name.span()) };
+    let variable = if name == "self" {
+        name.clone()
+    } else {
+        rust_ident(&name.to_string(), name.span())
+    };
     let give = located_at(quote!(__give::<#converter, _>), name.span());
     quote! {{
         #[diagnostic::on_unimplemented(message = #message, label = #label)]

@@ -24,11 +24,19 @@ pub fn entries(block: &Block, imports: &Imports, compiled: &Compiled) -> TokenSt
     indices.zip(&compiled.externs).map(entry).collect()
 }
 
-fn call(speller: &mut Speller<'_>, Extern { name, path, callable }: &Extern) -> TokenStream {
+fn call(
+    speller: &mut Speller<'_>,
+    Extern {
+        name,
+        path,
+        callable,
+    }: &Extern,
+) -> TokenStream {
     let (label, world) = (format!("`{name}`"), &callable.scheme.world);
-    let (Type::Function(parameter, result), true) =
-        (&callable.scheme.ty, !matches!(world, World::Named(world) if !is_built(world)))
-    else {
+    let (Type::Function(parameter, result), true) = (
+        &callable.scheme.ty,
+        !matches!(world, World::Named(world) if !is_built(world)),
+    ) else {
         return quote!(__machine.check(::core::result::Result::Err(__rt::glue::left_out(#label))));
     };
     let parameters = match &**parameter {
@@ -36,10 +44,13 @@ fn call(speller: &mut Speller<'_>, Extern { name, path, callable }: &Extern) -> 
         unit if *unit == Type::UNIT => Vec::new(),
         only => vec![only],
     };
-    let converters: Vec<TokenStream> =
-        parameters.iter().map(|ty| speller.spell(ty, world).converter).collect();
-    let variables: Vec<Ident> =
-        (0..parameters.len()).map(|index| format_ident!("__argument{index}")).collect();
+    let converters: Vec<TokenStream> = parameters
+        .iter()
+        .map(|ty| speller.spell(ty, world).converter)
+        .collect();
+    let variables: Vec<Ident> = (0..parameters.len())
+        .map(|index| format_ident!("__argument{index}"))
+        .collect();
     let (indices, output) = (0..parameters.len(), speller.spell(result, world).converter);
     // Its marker type may not be in scope.
     let required = match world {

@@ -46,11 +46,17 @@ pub fn owner(import: &Use) -> Option<(TokenStream, Ident)> {
 
 pub fn probe(import: &Use) -> Probe {
     match owner(import) {
-        Some((path, _)) => Probe { path, may_be_missing: false },
+        Some((path, _)) => Probe {
+            path,
+            may_be_missing: false,
+        },
         None => {
             // A stand-in would hide a local that has the name which an alias has left free.
             let may_be_missing = !is_capitalized(&import.name) && import.alias == import.name;
-            Probe { path: import.path.clone(), may_be_missing }
+            Probe {
+                path: import.path.clone(),
+                may_be_missing,
+            }
         }
     }
 }
@@ -65,11 +71,19 @@ pub fn unanswered<'a>(uses: &[Use], signatures: &'a [Signature]) -> Vec<&'a Link
         .iter()
         .zip(signatures)
         .filter(|(import, _)| owner(import).is_some_and(|_| !is_capitalized(&import.name)));
-    let definitions =
-        signatures.iter().flat_map(|signature| &signature.links).filter(|link| !link.is_methods);
-    let mut links: Vec<&Link> =
-        methods.filter_map(|(_, signature)| methods_link(signature)).chain(definitions).collect();
-    links.retain(|link| signatures.iter().all(|signature| signature.answers != link.name));
+    let definitions = signatures
+        .iter()
+        .flat_map(|signature| &signature.links)
+        .filter(|link| !link.is_methods);
+    let mut links: Vec<&Link> = methods
+        .filter_map(|(_, signature)| methods_link(signature))
+        .chain(definitions)
+        .collect();
+    links.retain(|link| {
+        signatures
+            .iter()
+            .all(|signature| signature.answers != link.name)
+    });
     links.sort_by_key(|link| &link.name);
     links.dedup_by_key(|link| &link.name);
     links
@@ -79,25 +93,39 @@ impl Imports {
     pub fn new(block: &Block, uses: &[Use], signatures: &[Signature]) -> Imports {
         let mut imports = Imports::default();
         imports.environment.block_key = format!("{:x}:", block.key.0).into();
-        imports.environment.enclosing_world =
-            block.enclosing_world.as_ref().map(|world| world.to_string().into());
-        imports.environment.worlds.extend(imports.environment.enclosing_world.clone());
+        imports.environment.enclosing_world = block
+            .enclosing_world
+            .as_ref()
+            .map(|world| world.to_string().into());
+        imports
+            .environment
+            .worlds
+            .extend(imports.environment.enclosing_world.clone());
         imports.environment.built_worlds = crate::embed::built_worlds();
-        signatures.iter().for_each(|signature| imports.learn(signature));
-        let answer = |link: &Name| signatures.iter().find(|signature| signature.answers == *link);
+        signatures
+            .iter()
+            .for_each(|signature| imports.learn(signature));
+        let answer = |link: &Name| {
+            signatures
+                .iter()
+                .find(|signature| signature.answers == *link)
+        };
         for (index, (import, signature)) in uses.iter().zip(signatures).enumerate() {
             let items = match (owner(import), &signature.items[..]) {
                 (_, [broken @ (_, Provided::Broken(_))]) => vec![broken],
                 (Some(_), _) => {
-                    let methods = methods_link(signature).and_then(|link| answer(&link.name)).into_iter();
+                    let methods = methods_link(signature)
+                        .and_then(|link| answer(&link.name))
+                        .into_iter();
                     methods
                         .flat_map(|methods| &methods.items)
                         .filter(|(name, _)| import.name.unraw() == name)
                         .collect()
                 }
-                (None, [(_, Provided::Linked(link))]) => {
-                    answer(link).iter().flat_map(|linked| &linked.items).collect()
-                }
+                (None, [(_, Provided::Linked(link))]) => answer(link)
+                    .iter()
+                    .flat_map(|linked| &linked.items)
+                    .collect(),
                 (None, items) => items.iter().collect(),
             };
             if items.is_empty() {
@@ -112,10 +140,15 @@ impl Imports {
 
     fn learn(&mut self, signature: &Signature) {
         for definition in &signature.types {
-            self.environment.types.entry(definition.key.clone()).or_insert_with(|| definition.clone());
+            self.environment
+                .types
+                .entry(definition.key.clone())
+                .or_insert_with(|| definition.clone());
         }
         for rust in &signature.rust_types {
-            self.rust_types.entry(rust.definition.clone()).or_insert_with(|| rust.clone());
+            self.rust_types
+                .entry(rust.definition.clone())
+                .or_insert_with(|| rust.clone());
         }
         for (_, item) in &signature.items {
             if let Provided::World(world) = item {
@@ -129,7 +162,8 @@ impl Imports {
             Provided::Value(callable, key) => (Item::Value(callable.clone()), Some(*key)),
             Provided::Exception(payload, key) => (Item::Exception(payload.clone()), Some(*key)),
             Provided::Type(definition) => {
-                self.type_paths.insert(definition.clone(), import.path.clone());
+                self.type_paths
+                    .insert(definition.clone(), import.path.clone());
                 (Item::Type(definition.clone()), None)
             }
             Provided::World(world) => {
@@ -138,7 +172,8 @@ impl Imports {
             }
             Provided::Broken(key) => {
                 let rt = block.facade.private();
-                self.failures.push(quote!(#rt::glue::broken::<#rt::convert::Key<#key>, _>()));
+                self.failures
+                    .push(quote!(#rt::glue::broken::<#rt::convert::Key<#key>, _>()));
                 (Item::Broken, None)
             }
             Provided::Linked(_) => (Item::Broken, None),
@@ -147,7 +182,10 @@ impl Imports {
     }
 
     fn push(&mut self, import: &Use, item: Item, key: Option<Key>) {
-        self.environment.imports.push(Import { alias: import.alias.clone(), item });
+        self.environment.imports.push(Import {
+            alias: import.alias.clone(),
+            item,
+        });
         self.keys.push(key);
     }
 
@@ -173,7 +211,8 @@ impl Imports {
             None if flatten(path.clone()).len() > 1 || import.alias != *name => {
                 let rt = block.facade.private();
                 let alias = probe(import).alias(block.key, index);
-                self.failures.push(located_at(quote!(#rt::glue::unmarked(#alias)), name.span()));
+                self.failures
+                    .push(located_at(quote!(#rt::glue::unmarked(#alias)), name.span()));
                 return self.push(import, Item::Broken, None);
             }
             None if macro_name(name) != *name && !name.to_string().starts_with("r#") => format!(
@@ -206,7 +245,10 @@ impl Imports {
 }
 
 pub fn entry(index: usize, call: &TokenStream, path: &TokenStream) -> TokenStream {
-    let (function, path_function) = (format_ident!("__import{index}"), format_ident!("__import{index}_path"));
+    let (function, path_function) = (
+        format_ident!("__import{index}"),
+        format_ident!("__import{index}_path"),
+    );
     quote! {
         #[inline]
         fn #function(

@@ -39,7 +39,14 @@ struct Block {
 pub fn block(input: TokenStream) -> TokenStream {
     let (enclosing_world, tokens) = enclosing_world(input);
     let (facade, key) = (Facade::find(), Key::new("block"));
-    let block = Block { facade, tokens, key, enclosing_world, has_asked_worlds: false, is_deferred: false };
+    let block = Block {
+        facade,
+        tokens,
+        key,
+        enclosing_world,
+        has_asked_worlds: false,
+        is_deferred: false,
+    };
     let uses = crate::imports_of(block.tokens.clone());
     if is_editor() && (uses.is_empty() || crate::exports_of(block.tokens.clone()).is_some()) {
         return editor::expand(&block, &uses, &[]);
@@ -48,7 +55,9 @@ pub fn block(input: TokenStream) -> TokenStream {
         return block.compile(&uses, &[], &[]);
     }
     let probes: Vec<Probe> = uses.iter().map(imports::probe).collect();
-    block.ask(&[], |facade, continuation| gather::probe(facade, key, &probes, continuation))
+    block.ask(&[], |facade, continuation| {
+        gather::probe(facade, key, &probes, continuation)
+    })
 }
 
 /// `#[world]` starts the blocks in a function with `@@ world`. Of nested functions the innermost
@@ -75,7 +84,10 @@ pub fn resume(resumed: Resumed) -> TokenStream {
         has_asked_worlds: flag(3),
         is_deferred: flag(4),
     };
-    let (uses, signatures) = (crate::imports_of(block.tokens.clone()), resumed.signatures());
+    let (uses, signatures) = (
+        crate::imports_of(block.tokens.clone()),
+        resumed.signatures(),
+    );
     if is_editor() {
         return editor::expand(&block, &uses, &signatures);
     }
@@ -83,7 +95,9 @@ pub fn resume(resumed: Resumed) -> TokenStream {
     if links.is_empty() {
         return block.compile(&uses, &signatures, &resumed.answers);
     }
-    block.ask(&resumed.answers, |facade, continuation| gather::follow(facade, &links, continuation))
+    block.ask(&resumed.answers, |facade, continuation| {
+        gather::follow(facade, &links, continuation)
+    })
 }
 
 impl Block {
@@ -93,7 +107,11 @@ impl Block {
         answers: &[TokenTree],
         question: impl FnOnce(&Facade, &TokenStream) -> TokenStream,
     ) -> TokenStream {
-        let exports = if self.is_deferred { None } else { crate::exports_of(self.tokens.clone()) };
+        let exports = if self.is_deferred {
+            None
+        } else {
+            crate::exports_of(self.tokens.clone())
+        };
         let state = [
             self.key.to_token_stream(),
             self.tokens.clone(),
@@ -101,14 +119,22 @@ impl Block {
             self.has_asked_worlds.to_token_stream(),
             (self.is_deferred || exports.is_some()).to_token_stream(),
         ];
-        let asking = question(&self.facade, &gather::continuation(Stage::Block, &state.each_ref(), answers));
+        let asking = question(
+            &self.facade,
+            &gather::continuation(Stage::Block, &state.each_ref(), answers),
+        );
         match exports {
             Some(exports) => placement::defer(&self.facade, self.key, &exports, &asking),
             None => asking,
         }
     }
 
-    fn compile(mut self, uses: &[Use], signatures: &[Signature], answers: &[TokenTree]) -> TokenStream {
+    fn compile(
+        mut self,
+        uses: &[Use],
+        signatures: &[Signature],
+        answers: &[TokenTree],
+    ) -> TokenStream {
         let imports = Imports::new(&self, uses, signatures);
         let mut compiled = crate::compile(self.tokens.clone(), &imports.environment);
         let mut unknown = Vec::new();
@@ -117,7 +143,10 @@ impl Block {
                 unknown.push(world);
             }
         }
-        let possible = compiled.possible_worlds.iter().filter(|world| !unknown.contains(world));
+        let possible = compiled
+            .possible_worlds
+            .iter()
+            .filter(|world| !unknown.contains(world));
         let probes: Vec<Probe> = unknown.iter().chain(possible).map(world_probe).collect();
         if !probes.is_empty() && !std::mem::replace(&mut self.has_asked_worlds, true) {
             return self.ask(answers, |facade, continuation| {
@@ -140,8 +169,11 @@ impl Block {
     /// The compiled functions, and those that they call.
     fn items(&self, imports: &Imports, compiled: &Compiled) -> TokenStream {
         let items = lex(&compiled.items).unwrap_or_else(|error| {
-            syn::Error::new(Span::call_site(), format!("ml5 wrote Rust that does not parse: {error}"))
-                .into_compile_error()
+            syn::Error::new(
+                Span::call_site(),
+                format!("ml5 wrote Rust that does not parse: {error}"),
+            )
+            .into_compile_error()
         });
         let (import, glue, entries) = (self.facade.import(), &imports.glue, imports.entries());
         let externs = externs::entries(self, imports, compiled);
@@ -151,22 +183,40 @@ impl Block {
 
 /// An expression for each error, which reports it and whose type is an error.
 fn failures(imports: &Imports, compiled: &Compiled) -> Vec<TokenStream> {
-    let errors = compiled.errors.iter().flatten().map(syn::Error::into_compile_error);
+    let errors = compiled
+        .errors
+        .iter()
+        .flatten()
+        .map(syn::Error::into_compile_error);
     imports.failures.iter().cloned().chain(errors).collect()
 }
 
 fn world_probe(world: &Ident) -> Probe {
-    let marker = Ident::new(&camel_case(world.to_string().trim_start_matches("r#")), world.span());
-    Probe { path: marker.into_token_stream(), may_be_missing: true }
+    let marker = Ident::new(
+        &camel_case(world.to_string().trim_start_matches("r#")),
+        world.span(),
+    );
+    Probe {
+        path: marker.into_token_stream(),
+        may_be_missing: true,
+    }
 }
 
 fn unknown_world(world: &Ident) -> syn::Error {
     let (name, marker) = (world.to_string(), camel_case(&world.to_string()));
     let help = match is_capitalized(world) {
-        true => format!("worlds have lower-case names, such as `{}`", name.to_lowercase()),
-        false => format!("declare it with `worlds!({name})`, or import `{marker}` from where it is declared"),
+        true => format!(
+            "worlds have lower-case names, such as `{}`",
+            name.to_lowercase()
+        ),
+        false => format!(
+            "declare it with `worlds!({name})`, or import `{marker}` from where it is declared"
+        ),
     };
-    syn::Error::new(world.span(), format!("unknown world `{name}`\nhelp: {help}"))
+    syn::Error::new(
+        world.span(),
+        format!("unknown world `{name}`\nhelp: {help}"),
+    )
 }
 
 /// Inside rustc this goes straight to its lexer. `proc_macro2` would first run its own, unoptimized.
@@ -177,5 +227,6 @@ fn lex(text: &str) -> Result<TokenStream, String> {
             .map(TokenStream::from)
             .map_err(|error| error.to_string());
     }
-    text.parse::<TokenStream>().map_err(|error| error.to_string())
+    text.parse::<TokenStream>()
+        .map_err(|error| error.to_string())
 }

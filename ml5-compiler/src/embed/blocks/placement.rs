@@ -26,22 +26,38 @@ pub fn defer(
     asking: &TokenStream,
 ) -> TokenStream {
     let mut reexports = TokenStream::new();
-    let (module, links, witness, place) =
-        (key.name("block"), key.name("links"), key.name("witness"), key.name("place"));
+    let (module, links, witness, place) = (
+        key.name("block"),
+        key.name("links"),
+        key.name("witness"),
+        key.name("place"),
+    );
     for (index, (visibility, name)) in exports.iter().enumerate() {
         if exports[..index].iter().any(|(_, earlier)| earlier == name) {
             continue;
         }
-        let (item, carrier) = (rust_ident(&name.to_string(), name.span()), nested_carrier(name));
-        reexports.extend(quote!(#[allow(unused_imports, unreachable_pub)] #visibility use #module::#item;));
+        let (item, carrier) = (
+            rust_ident(&name.to_string(), name.span()),
+            nested_carrier(name),
+        );
+        reexports.extend(
+            quote!(#[allow(unused_imports, unreachable_pub)] #visibility use #module::#item;),
+        );
         reexports.extend(carrier::alias(&quote!(#module::#carrier), visibility, name));
     }
     // The witness is a macro beside the block. It is in `super` only if the block is in no function.
-    let probe = Probe { path: quote!(__ml5_outside::#witness), may_be_missing: false };
-    let continuation = gather::continuation(Stage::Place, &[&key.to_token_stream(), &reexports], &[]);
+    let probe = Probe {
+        path: quote!(__ml5_outside::#witness),
+        may_be_missing: false,
+    };
+    let continuation =
+        gather::continuation(Stage::Place, &[&key.to_token_stream(), &reexports], &[]);
     let placing = gather::probe(facade, key.child("place"), &[probe], &continuation);
-    let (rt, allow, reach) =
-        (facade.private(), allow_generated(), carrier::reach(&links, &[], std::slice::from_ref(&place)));
+    let (rt, allow, reach) = (
+        facade.private(),
+        allow_generated(),
+        carrier::reach(&links, &[], std::slice::from_ref(&place)),
+    );
     quote! {
         #allow
         const _: () = #asking;
@@ -63,16 +79,26 @@ pub fn defer(
 /// Defines the macro that waits for the items, now that it is known where it may.
 pub fn place(resumed: &Resumed) -> TokenStream {
     let key = resumed.key();
-    let is_in_module = resumed.answers.first().is_some_and(|answer| answer.to_string().contains("yes"));
-    let (module, reach, items) = (key.name("block"), key.name("items_links"), key.name("items"));
+    let is_in_module = resumed
+        .answers
+        .first()
+        .is_some_and(|answer| answer.to_string().contains("yes"));
+    let (module, reach, items) = (
+        key.name("block"),
+        key.name("items_links"),
+        key.name("items"),
+    );
     let links = carrier::reach(&reach, &[], std::slice::from_ref(&items));
     let (reexports, allow) = (resumed.part(1), allow_generated());
     let waiting = match is_in_module {
-        true => quote!(#allow mod #module { use super::*; #links #reach::#items! { module } } #reexports),
+        true => {
+            quote!(#allow mod #module { use super::*; #links #reach::#items! { module } } #reexports)
+        }
         false => quote!(#links #reach::#items! { function }),
     };
     let place = key.name("place");
-    let definition = carrier::export(quote!(macro_rules! #place { () => {}; (@) => { #waiting }; }));
+    let definition =
+        carrier::export(quote!(macro_rules! #place { () => {}; (@) => { #waiting }; }));
     quote!({ #definition })
 }
 

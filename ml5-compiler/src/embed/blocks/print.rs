@@ -10,8 +10,13 @@ pub fn print(ty: &Type, types: &TypeDefs) -> String {
         Type::Named(key, _) if &**key == builtin::SUM => format!("({})", print(ty, types)),
         _ => print(ty, types),
     };
-    let list =
-        |items: &[Type], separator: &str| items.iter().map(part).collect::<Vec<String>>().join(separator);
+    let list = |items: &[Type], separator: &str| {
+        items
+            .iter()
+            .map(part)
+            .collect::<Vec<String>>()
+            .join(separator)
+    };
     let world = |world: &World| match world {
         World::Named(name) => name.to_string(),
         World::Var(_) => "w".into(),
@@ -21,11 +26,15 @@ pub fn print(ty: &Type, types: &TypeDefs) -> String {
         Type::Var(_) => "'a".into(),
         Type::Tuple(items) => list(items, " * "),
         Type::Record(fields) => {
-            let fields: Vec<String> =
-                fields.iter().map(|(label, ty)| format!("{label} : {}", print(ty, types))).collect();
+            let fields: Vec<String> = fields
+                .iter()
+                .map(|(label, ty)| format!("{label} : {}", print(ty, types)))
+                .collect();
             format!("{{ {} }}", fields.join(", "))
         }
-        Type::Function(parameter, result) => format!("{} -> {}", part(parameter), print(result, types)),
+        Type::Function(parameter, result) => {
+            format!("{} -> {}", part(parameter), print(result, types))
+        }
         Type::Ref(contents) => format!("{} ref", part(contents)),
         Type::At(inner, at) => format!("{} at {}", part(inner), world(at)),
         Type::Addr(of) => format!("{} addr", world(of)),

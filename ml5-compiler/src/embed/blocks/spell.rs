@@ -70,7 +70,10 @@ impl<'a> Speller<'a> {
         let any = || world_marker(self.facade, "any", self.span);
         match world {
             _ if self.erases_worlds => any(),
-            World::Var(var) => self.world_variables.get(var).map_or_else(any, |name| quote!(#name)),
+            World::Var(var) => self
+                .world_variables
+                .get(var)
+                .map_or_else(any, |name| quote!(#name)),
             World::Named(name) => self
                 .world_paths
                 .get(name)
@@ -93,49 +96,82 @@ impl<'a> Speller<'a> {
     fn located(&mut self, ty: &Type, at: &World, is_home: bool) -> Spelled {
         let (facade, rt) = (self.facade, self.facade.private());
         let forgets_variables = self.is_partial && self.inferred.is_some();
-        let mut applied = |rust: TokenStream, converter: &str, world: Option<&World>, parts: &[&Type]| {
-            let (converter, world) =
-                (format_ident!("{converter}"), world.map(|world| self.world(world)).into_iter());
-            let world: Vec<TokenStream> = world.collect();
-            let is_home = is_home || !world.is_empty();
-            let (types, converters) = split(parts.iter().map(|part| self.located(part, at, is_home)));
-            Spelled {
-                rust: quote!(#rust<#(#world,)* #(#types),*>),
-                converter: quote!(#rt::convert::#converter<#(#world,)* #(#converters),*>),
-            }
-        };
+        let mut applied =
+            |rust: TokenStream, converter: &str, world: Option<&World>, parts: &[&Type]| {
+                let (converter, world) = (
+                    format_ident!("{converter}"),
+                    world.map(|world| self.world(world)).into_iter(),
+                );
+                let world: Vec<TokenStream> = world.collect();
+                let is_home = is_home || !world.is_empty();
+                let (types, converters) =
+                    split(parts.iter().map(|part| self.located(part, at, is_home)));
+                Spelled {
+                    rust: quote!(#rust<#(#world,)* #(#types),*>),
+                    converter: quote!(#rt::convert::#converter<#(#world,)* #(#converters),*>),
+                }
+            };
         match ty {
             Type::Base(Base::Exn) => self.sealed("exn", ty, at),
-            Type::Base(base) => Spelled { rust: base_type(*base), converter: base_converter(&rt, *base) },
+            Type::Base(base) => Spelled {
+                rust: base_type(*base),
+                converter: base_converter(&rt, *base),
+            },
             Type::Var(_) if forgets_variables => {
                 let inferred = self.inferred.get_or_insert_default();
                 let name = format_ident!("Unknown{}", inferred.parameters.len());
                 inferred.parameters.push(name.clone());
                 inferred.predicates.push(quote!(#name: 'static));
-                Spelled { rust: quote!(#name), converter: quote!(#rt::convert::Unconvertible) }
+                Spelled {
+                    rust: quote!(#name),
+                    converter: quote!(#rt::convert::Unconvertible),
+                }
             }
             Type::Var(var) => match self.type_variables.get(var) {
                 Some(spelled) => spelled.clone(),
                 None => self.located(&Type::UNIT, at, is_home),
             },
             Type::Tuple(items) if items.len() <= 12 => {
-                let (types, converters) = split(items.iter().map(|item| self.located(item, at, is_home)));
-                Spelled { rust: quote!((#(#types),*)), converter: quote!((#(#converters),*)) }
+                let (types, converters) =
+                    split(items.iter().map(|item| self.located(item, at, is_home)));
+                Spelled {
+                    rust: quote!((#(#types),*)),
+                    converter: quote!((#(#converters),*)),
+                }
             }
             Type::Tuple(_) => self.sealed("tuple", ty, at),
-            Type::Record(fields) => {
-                self.sealed(&fields.iter().map(|(label, _)| format!("{label},")).collect::<String>(), ty, at)
+            Type::Record(fields) => self.sealed(
+                &fields
+                    .iter()
+                    .map(|(label, _)| format!("{label},"))
+                    .collect::<String>(),
+                ty,
+                at,
+            ),
+            Type::Function(from, to) => {
+                applied(quote!(#facade::Callback), "Function", Some(at), &[from, to])
             }
-            Type::Function(from, to) => applied(quote!(#facade::Callback), "Function", Some(at), &[from, to]),
-            Type::Ref(contents) => applied(quote!(#facade::Ref), "Reference", Some(at), &[contents]),
+            Type::Ref(contents) => {
+                applied(quote!(#facade::Ref), "Reference", Some(at), &[contents])
+            }
             Type::Addr(world) => applied(quote!(#facade::Addr), "Location", Some(world), &[]),
             Type::At(inner, world) => self.located(inner, world, false),
             Type::Forall(..) => self.sealed("forall", ty, at),
             Type::Exists(..) => self.sealed("exists", ty, at),
             Type::Named(key, _) => match &**key {
                 builtin::LIST => applied(quote!(::std::vec::Vec), "List", None, &ty.children()),
-                builtin::OPTION => applied(quote!(::core::option::Option), "Optional", None, &ty.children()),
-                builtin::RESULT => applied(quote!(::core::result::Result), "Fallible", None, &ty.children()),
+                builtin::OPTION => applied(
+                    quote!(::core::option::Option),
+                    "Optional",
+                    None,
+                    &ty.children(),
+                ),
+                builtin::RESULT => applied(
+                    quote!(::core::result::Result),
+                    "Fallible",
+                    None,
+                    &ty.children(),
+                ),
                 builtin::SUM => applied(quote!(#facade::Sum), "Either", None, &ty.children()),
                 _ => match self.rust_types.get(key).cloned() {
                     Some(rust) => self.named(ty, &rust, at, is_home),
@@ -148,24 +184,45 @@ impl<'a> Speller<'a> {
     fn named(&mut self, ty: &Type, defined: &RustType, at: &World, is_home: bool) -> Spelled {
         let (facade, rt, key) = (self.facade, self.facade.private(), defined.key);
         // A derived type cannot hold a resource, only a handle.
-        let arguments: Vec<Spelled> =
-            ty.children().iter().map(|argument| self.located(argument, at, false)).collect();
+        let arguments: Vec<Spelled> = ty
+            .children()
+            .iter()
+            .map(|argument| self.located(argument, at, false))
+            .collect();
         let converters: Vec<TokenStream> = match self.is_exact {
-            true => arguments.iter().map(|argument| self.exactly(argument)).collect(),
-            false => arguments.iter().map(|argument| argument.converter.clone()).collect(),
+            true => arguments
+                .iter()
+                .map(|argument| self.exactly(argument))
+                .collect(),
+            false => arguments
+                .iter()
+                .map(|argument| argument.converter.clone())
+                .collect(),
         };
         let path = self.type_paths.get(&defined.definition).map(|path| {
             let types = arguments.iter().map(|argument| &argument.rust);
-            if arguments.is_empty() { path.clone() } else { quote!(#path<#(#types),*>) }
+            if arguments.is_empty() {
+                path.clone()
+            } else {
+                quote!(#path<#(#types),*>)
+            }
         });
-        let name = self.types.get(&defined.definition).map_or("T", |definition| &definition.name);
+        let name = self
+            .types
+            .get(&defined.definition)
+            .map_or("T", |definition| &definition.name);
         let converter = match defined.kind {
             RustKind::Derived => quote!(#rt::convert::Named<#key, (#(#converters,)*)>),
             RustKind::Foreign => quote!(#rt::convert::Foreign<#key, _>),
-            RustKind::Resource(_) if is_home && !self.erases_worlds => quote!(#rt::convert::Home<#key>),
+            RustKind::Resource(_) if is_home && !self.erases_worlds => {
+                quote!(#rt::convert::Home<#key>)
+            }
             RustKind::Resource(_) => quote!(#rt::convert::Away<#key>),
         };
-        let mut spelled = Spelled { rust: path.clone().unwrap_or(quote!(_)), converter };
+        let mut spelled = Spelled {
+            rust: path.clone().unwrap_or(quote!(_)),
+            converter,
+        };
         if let (None, Some(inferred)) = (path, &mut self.inferred) {
             spelled = inferred.stand_in(facade, ty, name, defined, spelled.converter);
         }
@@ -183,15 +240,24 @@ impl<'a> Speller<'a> {
     /// An `Opaque`, which remembers the outermost form of its type and the shapes of the parts.
     fn sealed(&mut self, form: &str, ty: &Type, at: &World) -> Spelled {
         let (facade, rt, form) = (self.facade, self.facade.private(), Key::of_form(form));
-        let outer =
-            (std::mem::replace(&mut self.erases_worlds, true), std::mem::replace(&mut self.is_exact, true));
-        let parts: Vec<Spelled> = ty.children().iter().map(|part| self.located(part, at, false)).collect();
+        let outer = (
+            std::mem::replace(&mut self.erases_worlds, true),
+            std::mem::replace(&mut self.is_exact, true),
+        );
+        let parts: Vec<Spelled> = ty
+            .children()
+            .iter()
+            .map(|part| self.located(part, at, false))
+            .collect();
         (self.erases_worlds, self.is_exact) = outer;
         let parts = parts
             .iter()
             .map(|part| self.exactly(part))
             .rfold(quote!(()), |rest, part| quote!((#part, #rest)));
-        Spelled { rust: quote!(#facade::Opaque), converter: quote!(#rt::convert::Sealed<#form, #parts>) }
+        Spelled {
+            rust: quote!(#facade::Opaque),
+            converter: quote!(#rt::convert::Sealed<#form, #parts>),
+        }
     }
 }
 
@@ -218,20 +284,31 @@ impl Inferred {
             (Some(known), _) => return known,
             (None, RustKind::Derived) => {
                 let rust = fresh(&stem);
-                self.predicates.push(quote!(#converter: #rt::convert::Convert<#rust>));
-                Spelled { rust: quote!(#rust), converter }
+                self.predicates
+                    .push(quote!(#converter: #rt::convert::Convert<#rust>));
+                Spelled {
+                    rust: quote!(#rust),
+                    converter,
+                }
             }
             (None, RustKind::Foreign) => {
                 let (rust, marker) = (fresh(&stem), fresh("Marker"));
-                self.predicates.push(quote!(#rt::convert::Key<#key>: #rt::convert::Spells<#marker, #rust>));
-                Spelled { rust: quote!(#rust), converter: quote!(#rt::convert::Foreign<#key, #marker>) }
+                self.predicates
+                    .push(quote!(#rt::convert::Key<#key>: #rt::convert::Spells<#marker, #rust>));
+                Spelled {
+                    rust: quote!(#rust),
+                    converter: quote!(#rt::convert::Foreign<#key, #marker>),
+                }
             }
             (None, RustKind::Resource(_)) => {
                 let rust = fresh(&stem);
                 self.predicates.push(
                     quote!(#rt::convert::Key<#key>: #rt::convert::Names<#rust>, #rust: #facade::Resource),
                 );
-                Spelled { rust: quote!(#rust), converter }
+                Spelled {
+                    rust: quote!(#rust),
+                    converter,
+                }
             }
         };
         self.known.insert(ty.clone(), spelled.clone());
@@ -240,7 +317,9 @@ impl Inferred {
 }
 
 fn split(parts: impl Iterator<Item = Spelled>) -> (Vec<TokenStream>, Vec<TokenStream>) {
-    parts.map(|Spelled { rust, converter }| (rust, converter)).unzip()
+    parts
+        .map(|Spelled { rust, converter }| (rust, converter))
+        .unzip()
 }
 
 fn base_type(base: Base) -> TokenStream {

@@ -36,8 +36,17 @@ pub struct Layout<'a> {
 }
 
 pub fn base_converter(rt: &TokenStream, base: Base) -> TokenStream {
-    let name =
-        ["Unit", "Void", "Bool", "Int", "Real", "Char", "Text", "Binary", "Unconvertible"][base as usize];
+    let name = [
+        "Unit",
+        "Void",
+        "Bool",
+        "Int",
+        "Real",
+        "Char",
+        "Text",
+        "Binary",
+        "Unconvertible",
+    ][base as usize];
     let name = format_ident!("{name}");
     quote!(#rt::convert::#name)
 }
@@ -48,7 +57,10 @@ pub fn parameter_converter(index: usize) -> Ident {
 
 /// `impl Mobile`, which needs to know nothing of the fields.
 pub fn mobile(facade: &Facade, key: Key, rust: &Ident, generics: &syn::Generics) -> TokenStream {
-    let parameters: Vec<&Ident> = generics.type_params().map(|parameter| &parameter.ident).collect();
+    let parameters: Vec<&Ident> = generics
+        .type_params()
+        .map(|parameter| &parameter.ident)
+        .collect();
     let (declared, arguments, clause) = generics.split_for_impl();
     let predicates = clause.into_iter().flat_map(|clause| &clause.predicates);
     // A field that is not `Send` has its own error; a bound under `for` is not checked here.
@@ -64,20 +76,34 @@ pub fn mobile(facade: &Facade, key: Key, rust: &Ident, generics: &syn::Generics)
 
 impl Layout<'_> {
     pub fn impls(&self) -> TokenStream {
-        let Layout { key, name, rust, .. } = self;
-        let parameters: Vec<&Ident> = self.generics.type_params().map(|parameter| &parameter.ident).collect();
+        let Layout {
+            key, name, rust, ..
+        } = self;
+        let parameters: Vec<&Ident> = self
+            .generics
+            .type_params()
+            .map(|parameter| &parameter.ident)
+            .collect();
         let converters: Vec<Ident> = (0..parameters.len()).map(parameter_converter).collect();
         let mut generics = self.generics.clone();
         for (parameter, converter) in parameters.iter().zip(&converters) {
-            generics.params.push(syn::parse_quote!(#converter: __rt::convert::Convert<#parameter>));
-            generics.make_where_clause().predicates.push(syn::parse_quote!(#parameter: 'static));
+            generics
+                .params
+                .push(syn::parse_quote!(#converter: __rt::convert::Convert<#parameter>));
+            generics
+                .make_where_clause()
+                .predicates
+                .push(syn::parse_quote!(#parameter: 'static));
         }
         let (declared, _, clause) = generics.split_for_impl();
         let ty = quote!(#rust<#(#parameters),*>);
         let converter = quote!(__rt::convert::Named<#key, (#(#converters,)*)>);
         let tagged = || (0u32..).zip(&self.variants);
         let takers = tagged().map(|(tag, variant)| variant.take_apart(tag, self.is_record));
-        let builders = self.variants.iter().map(|variant| variant.build(self.is_record));
+        let builders = self
+            .variants
+            .iter()
+            .map(|variant| variant.build(self.is_record));
         let tags = tagged().map(|(tag, _)| i64::from(tag));
         let packers = tagged().map(|(tag, variant)| variant.pack((!self.is_record).then_some(tag)));
         let pack = match self.is_unaligned {
@@ -85,7 +111,11 @@ impl Layout<'_> {
             false => quote!(match *__rust { #(#packers)* }),
         };
         let unpackers = tagged().map(|(tag, variant)| variant.unpack(tag));
-        let packed_tag = if self.is_record { quote!(0) } else { quote!(__input.number().ok()?) };
+        let packed_tag = if self.is_record {
+            quote!(0)
+        } else {
+            quote!(__input.number().ok()?)
+        };
         let described = self.variants.iter().map(Variant::describe);
         let names = self.variants.iter().map(|variant| &*variant.name);
         let description = match self.is_record {
@@ -160,19 +190,27 @@ impl Variant {
     }
 
     pub fn variables(&self) -> Vec<Ident> {
-        (0..self.fields.len()).map(|index| format_ident!("__field{index}")).collect()
+        (0..self.fields.len())
+            .map(|index| format_ident!("__field{index}"))
+            .collect()
     }
 
     pub fn members(&self) -> impl Iterator<Item = syn::Member> {
-        self.fields.iter().enumerate().map(|(index, field)| match &field.label {
-            Some((_, member)) => member.clone().into(),
-            None => index.into(),
-        })
+        self.fields
+            .iter()
+            .enumerate()
+            .map(|(index, field)| match &field.label {
+                Some((_, member)) => member.clone().into(),
+                None => index.into(),
+            })
     }
 
     fn take_apart(&self, tag: u32, is_record: bool) -> TokenStream {
         let (path, members, variables) = (&self.path, self.members(), self.variables());
-        let methods = self.fields.iter().map(|field| field.method("ToValue", "to_value"));
+        let methods = self
+            .fields
+            .iter()
+            .map(|field| field.method("ToValue", "to_value"));
         let mut fields = quote!([#(#methods(#variables, __inner)?),*]);
         if self.is_labelled() && !is_record {
             fields = quote!([__rt::value::Value::node(0, #fields)]);
@@ -186,7 +224,10 @@ impl Variant {
 
     fn build(&self, is_record: bool) -> TokenStream {
         let (path, members, variables) = (&self.path, self.members(), self.variables());
-        let methods = self.fields.iter().map(|field| field.method("FromValue", "from_value"));
+        let methods = self
+            .fields
+            .iter()
+            .map(|field| field.method("FromValue", "from_value"));
         let unwrap = (self.is_labelled() && !is_record)
             .then(|| quote!(let [__value] = __rt::convert::take_fields(__value);));
         quote! {
@@ -198,7 +239,10 @@ impl Variant {
 
     fn pack(&self, tag: Option<u32>) -> TokenStream {
         let (path, members, variables) = (&self.path, self.members(), self.variables());
-        let methods = self.fields.iter().map(|field| field.method("ToValue", "pack"));
+        let methods = self
+            .fields
+            .iter()
+            .map(|field| field.method("ToValue", "pack"));
         let tag = tag.map(u64::from).into_iter();
         quote! {
             #path { #(#members: ref #variables),* } => {
@@ -211,17 +255,27 @@ impl Variant {
 
     fn unpack(&self, tag: u32) -> TokenStream {
         let (path, members, tag) = (&self.path, self.members(), u64::from(tag));
-        let methods = self.fields.iter().map(|field| field.method("FromValue", "unpack"));
+        let methods = self
+            .fields
+            .iter()
+            .map(|field| field.method("FromValue", "unpack"));
         quote!(#tag => ::core::option::Option::Some(#path { #(#members: #methods(__input, __inner)?),* }),)
     }
 
     /// A function for each of the constructor's fields.
     fn describe(&self) -> TokenStream {
-        let methods = self.fields.iter().map(|field| field.method("FromValue", "describe"));
+        let methods = self
+            .fields
+            .iter()
+            .map(|field| field.method("FromValue", "describe"));
         if !self.is_labelled() {
             return quote!(#(#methods),*);
         }
-        let labels = self.fields.iter().filter_map(|field| field.label.as_ref()).map(|(label, _)| &**label);
+        let labels = self
+            .fields
+            .iter()
+            .filter_map(|field| field.label.as_ref())
+            .map(|(label, _)| &**label);
         quote!(|__graph| __graph.record(&[#((#labels, #methods)),*]))
     }
 }

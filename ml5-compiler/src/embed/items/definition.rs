@@ -20,8 +20,14 @@ fn define(facade: &Facade, resumed: &Resumed) -> syn::Result<(Ident, Definition)
     let key = resumed.key();
     let answers = resumed.signatures();
     Ok(match resumed.stage {
-        Stage::Derive => (definition_link(key), derive::define(facade, key, resumed.part(1), &answers)?),
-        Stage::Function => (definition_link(key), function::define(facade, key, resumed, &answers)?),
+        Stage::Derive => (
+            definition_link(key),
+            derive::define(facade, key, resumed.part(1), &answers)?,
+        ),
+        Stage::Function => (
+            definition_link(key),
+            function::define(facade, key, resumed, &answers)?,
+        ),
         _ => methods::define(facade, key, resumed, &answers)?,
     })
 }
@@ -33,7 +39,13 @@ pub fn definition_link(key: Key) -> Ident {
 pub fn resume(resumed: Resumed) -> TokenStream {
     let facade = Facade::find();
     match define(&facade, &resumed) {
-        Ok((link, Definition { glue, mut signature })) => {
+        Ok((
+            link,
+            Definition {
+                glue,
+                mut signature,
+            },
+        )) => {
             signature.answers = link.to_string().into();
             let (import, link) = (facade.import(), carrier::exported(&link, &signature));
             quote!({ #import #glue #link })
@@ -50,19 +62,29 @@ pub fn second_step(
     state: &[&TokenStream],
     paths: Vec<TokenStream>,
 ) -> (TokenStream, Option<Signature>) {
-    let continuation = gather::continuation(stage, &[&[&key.into_token_stream()], state].concat(), &[]);
+    let continuation =
+        gather::continuation(stage, &[&[&key.into_token_stream()], state].concat(), &[]);
     let allow = allow_generated();
     if paths.is_empty()
         && let Some(resumed) = Resumed::parse(continuation.clone())
         && let Ok((_, Definition { glue, signature })) = define(facade, &resumed)
     {
         let import = facade.import();
-        return (quote!(#allow const _: () = { #import #glue };), Some(signature));
+        return (
+            quote!(#allow const _: () = { #import #glue };),
+            Some(signature),
+        );
     }
     if is_editor() {
         return (TokenStream::new(), None);
     }
-    let probes: Vec<Probe> = paths.into_iter().map(|path| Probe { path, may_be_missing: false }).collect();
+    let probes: Vec<Probe> = paths
+        .into_iter()
+        .map(|path| Probe {
+            path,
+            may_be_missing: false,
+        })
+        .collect();
     let asking = gather::probe(facade, key, &probes, &continuation);
     (quote!(#allow const _: () = #asking;), None)
 }

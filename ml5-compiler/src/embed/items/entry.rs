@@ -38,11 +38,17 @@ pub fn add(
     target: &Target,
 ) {
     let (glue, provided) = match entry(interpreter, placement, header, target) {
-        Ok((callable, body)) => (provides(key, &target.marker, &body), Provided::Value(callable, key)),
+        Ok((callable, body)) => (
+            provides(key, &target.marker, &body),
+            Provided::Value(callable, key),
+        ),
         Err(error) => carrier::broken(interpreter.facade, key, error),
     };
     interpreter.glue.extend(glue);
-    interpreter.signature.items.push((header.name.unraw().to_string().into(), provided));
+    interpreter
+        .signature
+        .items
+        .push((header.name.unraw().to_string().into(), provided));
 }
 
 /// Lets importers reach `body` by `key`. It can use `__machine`, `__bindings` and `__arguments`.
@@ -100,17 +106,36 @@ fn entry(
         Some(world) => (Vec::new(), World::Named(world.into())),
         None => (vec![WorldVar(0)], World::Var(WorldVar(0))),
     };
-    let scheme =
-        Scheme { types: Vec::new(), worlds, ty: Type::function(Type::product(&types), result), world };
+    let scheme = Scheme {
+        types: Vec::new(),
+        worlds,
+        ty: Type::function(Type::product(&types), result),
+        world,
+    };
     let arguments = vec![types.len().max(1)];
-    let callable = Callable { scheme, shape_params: Vec::new(), address_params: Vec::new(), arguments };
+    let callable = Callable {
+        scheme,
+        shape_params: Vec::new(),
+        address_params: Vec::new(),
+        arguments,
+    };
 
-    let (marker, Target { label, owner, body, start, .. }) = (placement.marker(interpreter.facade), target);
+    let (
+        marker,
+        Target {
+            label,
+            owner,
+            body,
+            start,
+            ..
+        },
+    ) = (placement.marker(interpreter.facade), target);
     let body = if !placement.is_built() {
         quote!(__machine.check(::core::result::Result::Err(__rt::glue::left_out(#label))))
     } else if header.waits() {
         let names = header.passed().map(|parameter| &parameter.name);
-        let begin = quote!(|| { #conversions ::core::result::Result::Ok(#owner::#start(#(#names),*)) });
+        let begin =
+            quote!(|| { #conversions ::core::result::Result::Ok(#owner::#start(#(#names),*)) });
         quote!(__rt::glue::call_io::<#marker, _>(__machine, __bindings, #label, #begin, #to_value))
     } else {
         let call = header.call(&quote!(__rt), &marker, &quote!(#owner::#body));
@@ -147,6 +172,12 @@ fn result(
     if raising.is_none() {
         return Ok((ty, to_value));
     }
-    let settle = located_at(quote!(__rt::glue::settle(#label, __result)), header.result.span());
-    Ok((ty, quote!(|__result, __conversion| #to_value(#settle?, __conversion))))
+    let settle = located_at(
+        quote!(__rt::glue::settle(#label, __result)),
+        header.result.span(),
+    );
+    Ok((
+        ty,
+        quote!(|__result, __conversion| #to_value(#settle?, __conversion)),
+    ))
 }

@@ -24,7 +24,12 @@ pub fn foreign_type(key: Key, ty: &syn::Type) -> (Name, TokenStream, Signature) 
         }
     };
     let signature = Signature {
-        rust_types: vec![RustType { definition: definition.clone(), arity: 0, key, kind: RustKind::Foreign }],
+        rust_types: vec![RustType {
+            definition: definition.clone(),
+            arity: 0,
+            key,
+            kind: RustKind::Foreign,
+        }],
         types: vec![TypeDef {
             key: definition.clone(),
             name: name.clone(),
@@ -40,7 +45,14 @@ fn foreign_name(ty: &syn::Type) -> String {
     match rust_types::applied(ty) {
         Some((_, name, arguments)) if arguments.is_empty() => name.to_string(),
         Some((_, name, arguments)) => {
-            format!("{name}<{}>", arguments.into_iter().map(foreign_name).collect::<Vec<String>>().join(","))
+            format!(
+                "{name}<{}>",
+                arguments
+                    .into_iter()
+                    .map(foreign_name)
+                    .collect::<Vec<String>>()
+                    .join(",")
+            )
         }
         None => text(ty).replace([' ', ';', '|', '`'], ""),
     }

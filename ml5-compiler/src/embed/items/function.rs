@@ -37,7 +37,10 @@ impl Parse for Function {
 }
 
 pub fn expand(facade: &Facade, placement: &Placement, function: &Function) -> TokenStream {
-    let (name, visibility) = (&function.signature.ident, function.visibility.to_token_stream());
+    let (name, visibility) = (
+        &function.signature.ident,
+        function.visibility.to_token_stream(),
+    );
     let key = Key::new(name.to_string());
     let header = match Header::new(facade, &function.signature, None) {
         Ok(header) => header,
@@ -56,11 +59,17 @@ pub fn expand(facade: &Facade, placement: &Placement, function: &Function) -> To
     let target = target(name);
     let (public, hidden) = function.split(facade, placement, &header, &target);
     let paths = known::named_paths(facade, header.types(), &[]);
-    let state = [&placement.to_token_stream(), &function.signature.to_token_stream()];
+    let state = [
+        &placement.to_token_stream(),
+        &function.signature.to_token_stream(),
+    ];
     let (glue, signature) = second_step(facade, Stage::Function, key, &state, paths);
     let signature = signature.unwrap_or_else(|| {
         let link = Link::here(&definition_link(key), false, name.span());
-        Signature { links: vec![link.clone()], ..Signature::of("", Provided::Linked(link.name)) }
+        Signature {
+            links: vec![link.clone()],
+            ..Signature::of("", Provided::Linked(link.name))
+        }
     });
     let carrier = carrier::beside(key, &visibility, name, &signature);
     quote! {
@@ -82,7 +91,13 @@ fn holder(name: &Ident) -> Ident {
 fn target(name: &Ident) -> Target {
     let holder = holder(name);
     let (start, owner) = (format_ident!("__ml5_start"), quote!(#holder));
-    Target { label: format!("`{name}`"), marker: holder, owner, body: name.clone(), start }
+    Target {
+        label: format!("`{name}`"),
+        marker: holder,
+        owner,
+        body: name.clone(),
+        start,
+    }
 }
 
 pub fn define(
@@ -95,13 +110,24 @@ pub fn define(
     let header = Header::new(facade, &syn::parse2(resumed.part(2))?, None)?;
     let paths = known::named_paths(facade, header.types(), &[]);
     let mut interpreter = Interpreter::new(facade, key, &paths, answers);
-    entry::add(&mut interpreter, key, &placement, &header, &target(&header.name));
-    Ok(Definition { glue: interpreter.glue, signature: interpreter.signature })
+    entry::add(
+        &mut interpreter,
+        key,
+        &placement,
+        &header,
+        &target(&header.name),
+    );
+    Ok(Definition {
+        glue: interpreter.glue,
+        signature: interpreter.signature,
+    })
 }
 
 /// Whether an attribute is about the function that callers see.
 fn is_for_callers(attribute: &syn::Attribute) -> bool {
-    ["doc", "deprecated", "must_use"].iter().any(|name| attribute.path().is_ident(name))
+    ["doc", "deprecated", "must_use"]
+        .iter()
+        .any(|name| attribute.path().is_ident(name))
 }
 
 impl Function {
@@ -118,9 +144,15 @@ impl Function {
         let statements = awaits::locate(self.body.stream(), world);
         let mut block = Group::new(self.body.delimiter(), statements);
         block.set_span(self.body.span());
-        let attributes = self.attributes.iter().filter(|attribute| is_public || !is_for_callers(attribute));
+        let attributes = self
+            .attributes
+            .iter()
+            .filter(|attribute| is_public || !is_for_callers(attribute));
         let visibility = Some(&self.visibility).filter(|_| is_public);
-        let signature = syn::Signature { ident: name.clone(), ..self.signature.clone() };
+        let signature = syn::Signature {
+            ident: name.clone(),
+            ..self.signature.clone()
+        };
         // Inner attributes must stay first in their block.
         let mut body = Group::new(
             block.delimiter(),
@@ -142,21 +174,37 @@ impl Function {
         if !placement.is_built() {
             return (public, TokenStream::new());
         }
-        let (rt, marker, threads) = (facade.private(), placement.marker(facade), placement.threads(facade));
-        let Target { label, owner, body, start, .. } = target;
+        let (rt, marker, threads) = (
+            facade.private(),
+            placement.marker(facade),
+            placement.threads(facade),
+        );
+        let Target {
+            label,
+            owner,
+            body,
+            start,
+            ..
+        } = target;
         let mut call = header.call(&rt, &marker, &quote!(#owner::#body));
         if header.is_async {
             call = quote!(#call.await);
         }
         let result = &header.result;
         if header.returns_io {
-            let io = located_at(quote!(__io), syn::spanned::Spanned::span(&self.signature.output));
+            let io = located_at(
+                quote!(__io),
+                syn::spanned::Spanned::span(&self.signature.output),
+            );
             call = quote!({ let __io = #call; <#facade::Io<#marker, #result>>::start(#io, __owned).await? });
         }
         let starter = located_at(quote!(#threads::io), header.name.span());
         let (names, types): (Vec<&Ident>, Vec<&syn::Type>) =
             header.passed().map(|p| (&p.name, &p.owned)).unzip();
-        let (allow, body) = (allow_generated(), self.located(facade, placement, body, false));
+        let (allow, body) = (
+            allow_generated(),
+            self.located(facade, placement, body, false),
+        );
         let hidden = quote! {
             #body
 
@@ -178,19 +226,33 @@ impl Function {
         header: &Header,
         target: &Target,
     ) -> TokenStream {
-        let (rt, Target { label, owner, start, .. }) = (facade.private(), target);
+        let (
+            rt,
+            Target {
+                label,
+                owner,
+                start,
+                ..
+            },
+        ) = (facade.private(), target);
         let (mut parameters, mut arguments) = (Vec::new(), Vec::new());
         for parameter in header.passed() {
-            let name = parameter.receiver.map_or(parameter.name.to_token_stream(), |this| quote!(#this));
+            let name = parameter
+                .receiver
+                .map_or(parameter.name.to_token_stream(), |this| quote!(#this));
             let (declared, owned) = (&parameter.declared, &parameter.owned);
             let (ty, argument) = match parameter.passing {
                 Passing::Shared if parameter.receiver.is_some() => {
                     (quote!(&#owned), quote!(::std::sync::Arc::clone(#name)))
                 }
-                Passing::Shared => {
-                    (quote!(impl ::core::convert::Into<#owned>), quote!(::core::convert::Into::into(#name)))
-                }
-                Passing::Copied => (quote!(#declared), quote!(::std::borrow::ToOwned::to_owned(#name))),
+                Passing::Shared => (
+                    quote!(impl ::core::convert::Into<#owned>),
+                    quote!(::core::convert::Into::into(#name)),
+                ),
+                Passing::Copied => (
+                    quote!(#declared),
+                    quote!(::std::borrow::ToOwned::to_owned(#name)),
+                ),
                 _ => (quote!(#declared), name.clone()),
             };
             parameters.push(quote!(#name: #ty));
@@ -212,10 +274,17 @@ impl Function {
         let (generics, world, place) = match placement.is_any() {
             true => (quote!(<At: #facade::World>), quote!(At), "any world".into()),
             // With its own `<>`, rustc does not offer to make a misspelt world a type parameter.
-            false => (quote!(<>), placement.marker(facade), format!("world `{}`", placement.world)),
+            false => (
+                quote!(<>),
+                placement.marker(facade),
+                format!("world `{}`", placement.world),
+            ),
         };
         let doc = format!("\n\n Runs at {place}.");
-        let attributes = self.attributes.iter().filter(|a| is_for_callers(a) || a.path().is_ident("cfg"));
+        let attributes = self
+            .attributes
+            .iter()
+            .filter(|a| is_for_callers(a) || a.path().is_ident("cfg"));
         let (allow, visibility, name) = (allow_generated(), &self.visibility, &header.name);
         quote! {
             #(#attributes)*
@@ -236,5 +305,7 @@ fn may_raise<'a>(
     };
     let rt = facade.private();
     let raises = quote!({ use #rt::glue::NotError as _; <#rt::glue::IsError<#error>>::YES });
-    known::standard(facade, error).is_some_and(|(name, _)| name == "Error").then_some((ok, error, raises))
+    known::standard(facade, error)
+        .is_some_and(|(name, _)| name == "Error")
+        .then_some((ok, error, raises))
 }

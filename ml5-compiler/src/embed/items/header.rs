@@ -39,16 +39,20 @@ pub enum Passing {
 }
 
 impl Header {
-    pub fn new(facade: &Facade, signature: &syn::Signature, owner: Option<&Type>) -> syn::Result<Header> {
+    pub fn new(
+        facade: &Facade,
+        signature: &syn::Signature,
+        owner: Option<&Type>,
+    ) -> syn::Result<Header> {
         let signature = match owner {
-            Some(owner) => {
-                syn::parse2(rust_types::without_self(signature.to_token_stream(), &quote!(#owner)))?
-            }
+            Some(owner) => syn::parse2(rust_types::without_self(
+                signature.to_token_stream(),
+                &quote!(#owner),
+            ))?,
             None => signature.clone(),
         };
         if !signature.generics.params.is_empty() {
-            let message =
-                "a `#[world]` function cannot be generic; write a polymorphic function in an `ml5!` block";
+            let message = "a `#[world]` function cannot be generic; write a polymorphic function in an `ml5!` block";
             return Err(syn::Error::new_spanned(&signature.generics, message));
         }
         if let syn::Safety::Unsafe(word) = signature.safety {
@@ -57,8 +61,11 @@ impl Header {
                 "ML5 cannot uphold what an `unsafe` function asks for",
             ));
         }
-        let parameters =
-            signature.inputs.iter().enumerate().map(|(n, input)| Parameter::new(facade, n, input, owner));
+        let parameters = signature
+            .inputs
+            .iter()
+            .enumerate()
+            .map(|(n, input)| Parameter::new(facade, n, input, owner));
         let mut result = match signature.output {
             syn::ReturnType::Default => syn::parse_quote!(()),
             syn::ReturnType::Type(_, ty) => *ty,
@@ -86,7 +93,9 @@ impl Header {
 
     /// Those that callers give.
     pub fn passed(&self) -> impl Iterator<Item = &Parameter> {
-        self.parameters.iter().filter(|parameter| parameter.passing != Passing::Injected)
+        self.parameters
+            .iter()
+            .filter(|parameter| parameter.passing != Passing::Injected)
     }
 
     /// `T`, if the result is an alias such as `io::Result<T>`, whose error ML5 cannot see.
@@ -98,7 +107,9 @@ impl Header {
     }
 
     pub fn types(&self) -> impl Iterator<Item = &Type> {
-        self.passed().map(|parameter| &parameter.owned).chain([self.aliased_result().unwrap_or(&self.result)])
+        self.passed()
+            .map(|parameter| &parameter.owned)
+            .chain([self.aliased_result().unwrap_or(&self.result)])
     }
 
     /// Calls `body` with a variable for each passed parameter, `__context` and `__bindings`.
@@ -122,9 +133,13 @@ fn check_owned(result: TokenStream) -> syn::Result<()> {
         match token {
             TokenTree::Group(group) => check_owned(group.stream())?,
             TokenTree::Punct(and)
-                if and.as_char() == '&' && tokens.peek().is_none_or(|next| next.to_string() != "'") =>
+                if and.as_char() == '&'
+                    && tokens.peek().is_none_or(|next| next.to_string() != "'") =>
             {
-                return Err(syn::Error::new(and.span(), "a `#[world]` function cannot return a borrow"));
+                return Err(syn::Error::new(
+                    and.span(),
+                    "a `#[world]` function cannot return a borrow",
+                ));
             }
             _ => {}
         }
@@ -133,7 +148,12 @@ fn check_owned(result: TokenStream) -> syn::Result<()> {
 }
 
 impl Parameter {
-    fn new(facade: &Facade, index: usize, input: &FnArg, owner: Option<&Type>) -> syn::Result<Parameter> {
+    fn new(
+        facade: &Facade,
+        index: usize,
+        input: &FnArg,
+        owner: Option<&Type>,
+    ) -> syn::Result<Parameter> {
         let mut name = format_ident!("__argument{index}");
         let (receiver, declared) = match input {
             FnArg::Typed(typed) => {
@@ -145,14 +165,19 @@ impl Parameter {
             }
             FnArg::Receiver(receiver) => {
                 let stray = || {
-                    syn::Error::new_spanned(receiver, "to expose methods, put `#[world(..)]` on the `impl`")
+                    syn::Error::new_spanned(
+                        receiver,
+                        "to expose methods, put `#[world(..)]` on the `impl`",
+                    )
                 };
                 let owner = crate::embed::names::located_at(
                     owner.ok_or_else(stray)?.to_token_stream(),
                     receiver.self_token.span,
                 );
                 let declared = match &receiver.kind {
-                    ReceiverKind::Reference(and, _, mutable) => syn::parse2(quote!(#and #mutable #owner))?,
+                    ReceiverKind::Reference(and, _, mutable) => {
+                        syn::parse2(quote!(#and #mutable #owner))?
+                    }
                     ReceiverKind::Typed(_, ty) => (**ty).clone(),
                     _ => syn::parse2(owner)?,
                 };
@@ -161,11 +186,15 @@ impl Parameter {
         };
         let (owned, passing) = match rust_types::bare(&declared) {
             Type::Reference(reference) if reference.mutability.is_some() => {
-                let message = "calls run side by side, so take `&` and keep what changes in a `Mutex`";
+                let message =
+                    "calls run side by side, so take `&` and keep what changes in a `Mutex`";
                 return Err(syn::Error::new_spanned(&declared, message));
             }
             Type::Reference(reference)
-                if reference.lifetime.as_ref().is_some_and(|name| name.ident != "_") =>
+                if reference
+                    .lifetime
+                    .as_ref()
+                    .is_some_and(|name| name.ident != "_") =>
             {
                 return Err(syn::Error::new_spanned(
                     &reference.lifetime,
@@ -173,37 +202,52 @@ impl Parameter {
                 ));
             }
             Type::ImplTrait(_) => {
-                let message = "a `#[world]` function cannot be generic; take a function as a `Callback`";
+                let message =
+                    "a `#[world]` function cannot be generic; take a function as a `Callback`";
                 return Err(syn::Error::new_spanned(&declared, message));
             }
             Type::Reference(reference) => lender(facade, &reference.elem),
             _ if is_injected(facade, &declared) => (declared.clone(), Passing::Injected),
             _ => (declared.clone(), Passing::Moved),
         };
-        Ok(Parameter { name, receiver, declared, owned, passing })
+        Ok(Parameter {
+            name,
+            receiver,
+            declared,
+            owned,
+            passing,
+        })
     }
 }
 
 /// The type that lends out a `&borrowed`.
 fn lender(facade: &Facade, borrowed: &Type) -> (Type, Passing) {
-    match (rust_types::bare(borrowed), known::classify(facade, borrowed)) {
+    match (
+        rust_types::bare(borrowed),
+        known::classify(facade, borrowed),
+    ) {
         (Type::Slice(syn::TypeSlice { elem, .. }), _) => {
             (syn::parse_quote!(::std::vec::Vec<#elem>), Passing::Copied)
         }
         _ if rust_types::is_plain(borrowed, "str") => {
             (syn::parse_quote!(::std::string::String), Passing::Copied)
         }
-        (_, Known::Named(..) | Known::Unsupported) => {
-            (syn::parse_quote!(::std::sync::Arc<#borrowed>), Passing::Shared)
-        }
+        (_, Known::Named(..) | Known::Unsupported) => (
+            syn::parse_quote!(::std::sync::Arc<#borrowed>),
+            Passing::Shared,
+        ),
         _ => (borrowed.clone(), Passing::Copied),
     }
 }
 
 fn is_injected(facade: &Facade, ty: &Type) -> bool {
-    known::standard(facade, ty).is_some_and(|(name, arguments)| match (name.as_str(), &arguments[..]) {
-        ("State" | "Here", [_]) | ("Caller", []) => true,
-        ("Option", [inner]) => known::standard(facade, inner).is_some_and(|(name, _)| name == "Caller"),
-        _ => false,
+    known::standard(facade, ty).is_some_and(|(name, arguments)| {
+        match (name.as_str(), &arguments[..]) {
+            ("State" | "Here", [_]) | ("Caller", []) => true,
+            ("Option", [inner]) => {
+                known::standard(facade, inner).is_some_and(|(name, _)| name == "Caller")
+            }
+            _ => false,
+        }
     })
 }

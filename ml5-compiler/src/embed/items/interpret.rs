@@ -36,7 +36,12 @@ pub struct Interpreter<'a> {
 }
 
 impl<'a> Interpreter<'a> {
-    pub fn new(facade: &'a Facade, key: Key, paths: &[TokenStream], answers: &'a [Signature]) -> Self {
+    pub fn new(
+        facade: &'a Facade,
+        key: Key,
+        paths: &[TokenStream],
+        answers: &'a [Signature],
+    ) -> Self {
         Interpreter {
             facade,
             key,
@@ -59,15 +64,25 @@ impl<'a> Interpreter<'a> {
             Known::Base(base) => (Type::Base(base), base_converter(&quote!(__rt), base)),
             Known::Tuple(items) if (2..=12).contains(&items.len()) => self.tuple(&items, here)?,
             Known::Tuple(_) => {
-                return Err(error(ty, "a tuple must have from 2 to 12 parts; derive `Mobile` on a struct"));
+                return Err(error(
+                    ty,
+                    "a tuple must have from 2 to 12 parts; derive `Mobile` on a struct",
+                ));
             }
             Known::List(item) => self.applied(builtin::LIST, "List", &[item], here)?,
             Known::Option(some) => self.applied(builtin::OPTION, "Optional", &[some], here)?,
-            Known::Result(ok, err) => self.applied(builtin::RESULT, "Fallible", &[ok, err], here)?,
-            Known::Sum(left, right) => self.applied(builtin::SUM, "Either", &[left, right], here)?,
+            Known::Result(ok, err) => {
+                self.applied(builtin::RESULT, "Fallible", &[ok, err], here)?
+            }
+            Known::Sum(left, right) => {
+                self.applied(builtin::SUM, "Either", &[left, right], here)?
+            }
             Known::Map(key, value) => {
                 let (pair, converter) = self.tuple(&[key, value], here)?;
-                (Type::named(builtin::LIST, [pair]), quote!(__rt::convert::List<#converter>))
+                (
+                    Type::named(builtin::LIST, [pair]),
+                    quote!(__rt::convert::List<#converter>),
+                )
             }
             Known::Box(inner) => {
                 let (inner, converter) = self.interpret(inner, here)?;
@@ -86,7 +101,11 @@ impl<'a> Interpreter<'a> {
                     quote!(__rt::convert::Reference<#world, #converter>),
                 )
             }
-            Known::Callback { world, parameter, result } => {
+            Known::Callback {
+                world,
+                parameter,
+                result,
+            } => {
                 let name = self.world(world)?;
                 let (parameter, input) = self.interpret(parameter, Some(&name))?;
                 let (result, output) = match result {
@@ -96,14 +115,22 @@ impl<'a> Interpreter<'a> {
                 let converter = quote!(__rt::convert::Function<#world, #input, #output>);
                 (located(Type::function(parameter, result), name), converter)
             }
-            Known::Addr(world) => {
-                (Type::Addr(World::Named(self.world(world)?)), quote!(__rt::convert::Location<#world>))
-            }
+            Known::Addr(world) => (
+                Type::Addr(World::Named(self.world(world)?)),
+                quote!(__rt::convert::Location<#world>),
+            ),
             Known::Handle(inner) => {
-                let refusal =
-                    || error(inner, "a `Handle` is for a type marked `#[world(..)]`, and this is not one");
+                let refusal = || {
+                    error(
+                        inner,
+                        "a `Handle` is for a type marked `#[world(..)]`, and this is not one",
+                    )
+                };
                 let (resource, key, world) = self.resource(inner).ok_or_else(refusal)?;
-                (Type::At(resource.into(), World::Named(world)), quote!(__rt::convert::Away<#key>))
+                (
+                    Type::At(resource.into(), World::Named(world)),
+                    quote!(__rt::convert::Away<#key>),
+                )
             }
             Known::Named(..) if self.resource(ty).is_some() => {
                 if self.position == Position::Parameter {
@@ -118,11 +145,20 @@ impl<'a> Interpreter<'a> {
             Known::Named(path, arguments) => self.named(ty, path, &arguments, here)?,
             Known::Unsupported => match rust_types::bare(ty) {
                 syn::Type::Reference(reference)
-                    if self.position == Position::Result && rust_types::is_plain(&reference.elem, "str") =>
+                    if self.position == Position::Result
+                        && rust_types::is_plain(&reference.elem, "str") =>
                 {
-                    (Type::Base(Base::String), base_converter(&quote!(__rt), Base::String))
+                    (
+                        Type::Base(Base::String),
+                        base_converter(&quote!(__rt), Base::String),
+                    )
                 }
-                other => return Err(error(ty, format!("`{}` is not mobile: {}", text(ty), advice(other)))),
+                other => {
+                    return Err(error(
+                        ty,
+                        format!("`{}` is not mobile: {}", text(ty), advice(other)),
+                    ));
+                }
             },
         })
     }
@@ -147,15 +183,21 @@ impl<'a> Interpreter<'a> {
         arguments: &[&syn::Type],
         here: Option<&str>,
     ) -> syn::Result<Interpreted> {
-        let ((types, converters), converter) = (self.all(arguments, here)?, format_ident!("{converter}"));
-        Ok((Type::named(key, types), quote!(__rt::convert::#converter<#(#converters),*>)))
+        let ((types, converters), converter) =
+            (self.all(arguments, here)?, format_ident!("{converter}"));
+        Ok((
+            Type::named(key, types),
+            quote!(__rt::convert::#converter<#(#converters),*>),
+        ))
     }
 
     /// The signature of a path, which this item's then depends on.
     pub fn answer(&mut self, ty: &syn::Type) -> Option<&'a Signature> {
         let path = rust_types::importable(rust_types::applied(ty)?.0).to_string();
-        let (_, answer) =
-            self.answers.iter().find(|(asked, answer)| *asked == path && !answer.items.is_empty())?;
+        let (_, answer) = self
+            .answers
+            .iter()
+            .find(|(asked, answer)| *asked == path && !answer.items.is_empty())?;
         self.signature.learn(answer);
         Some(answer)
     }
@@ -166,15 +208,21 @@ impl<'a> Interpreter<'a> {
         }
         match self.answer(ty).and_then(|answer| answer.items.first()) {
             Some((_, Provided::World(world))) => Ok(world.clone()),
-            _ => Err(error(ty, "expected `Client`, `Server` or a world that `worlds!` declares")),
+            _ => Err(error(
+                ty,
+                "expected `Client`, `Server` or a world that `worlds!` declares",
+            )),
         }
     }
 
     fn resource(&mut self, ty: &syn::Type) -> Option<(Type, Key, Name)> {
         match self.answer(ty)?.rust_type()? {
-            RustType { definition, key, kind: RustKind::Resource(world), .. } => {
-                Some((Type::named(definition, []), *key, world.clone()))
-            }
+            RustType {
+                definition,
+                key,
+                kind: RustKind::Resource(world),
+                ..
+            } => Some((Type::named(definition, []), *key, world.clone())),
             _ => None,
         }
     }
@@ -183,8 +231,9 @@ impl<'a> Interpreter<'a> {
         let (name, resource) = (text(ty), self.resource(ty));
         let (resource, key, world) = resource.ok_or_else(|| error(ty, "expected a resource"))?;
         if here != Some(&world) {
-            let message =
-                format!("`{name}` is not mobile: it is a resource of `{world}`; use `Handle<{name}>` here");
+            let message = format!(
+                "`{name}` is not mobile: it is a resource of `{world}`; use `Handle<{name}>` here"
+            );
             return Err(error(ty, message));
         }
         Ok((resource, quote!(__rt::convert::Home<#key>)))
@@ -197,52 +246,96 @@ impl<'a> Interpreter<'a> {
         arguments: &[&syn::Type],
         here: Option<&str>,
     ) -> syn::Result<Interpreted> {
-        if let Some(index) = self.parameters.iter().position(|parameter| path.is_ident(parameter)) {
-            return Ok((Type::Var(TypeVar(index as u32)), parameter_converter(index).into_token_stream()));
+        if let Some(index) = self
+            .parameters
+            .iter()
+            .position(|parameter| path.is_ident(parameter))
+        {
+            return Ok((
+                Type::Var(TypeVar(index as u32)),
+                parameter_converter(index).into_token_stream(),
+            ));
         }
         let Some(answer) = self.answer(ty) else {
             return self.foreign(ty);
         };
-        let Some(RustType { definition, arity, key, .. }) = answer.rust_type() else {
+        let Some(RustType {
+            definition,
+            arity,
+            key,
+            ..
+        }) = answer.rust_type()
+        else {
             return self.opaque(ty, answer);
         };
         if arguments.len() != *arity {
-            return Err(error(ty, format!("ML5 needs all {arity} of this type's arguments written out")));
+            return Err(error(
+                ty,
+                format!("ML5 needs all {arity} of this type's arguments written out"),
+            ));
         }
         let (types, converters) = self.all(arguments, here)?;
-        Ok((Type::named(definition, types), quote!(__rt::convert::Named<#key, (#(#converters,)*)>)))
+        Ok((
+            Type::named(definition, types),
+            quote!(__rt::convert::Named<#key, (#(#converters,)*)>),
+        ))
     }
 
     /// A datatype that a block exports as an alias of `Opaque`.
     fn opaque(&self, ty: &syn::Type, answer: &Signature) -> syn::Result<Interpreted> {
         let is_named = |key: &Name| {
-            answer.items.iter().any(|(_, item)| matches!(item, Provided::Type(named) if named == key))
+            answer
+                .items
+                .iter()
+                .any(|(_, item)| matches!(item, Provided::Type(named) if named == key))
         };
-        let reason = match answer.types.iter().find(|definition| is_named(&definition.key)) {
-            Some(TypeDef { kind: TypeKind::Datatype(_), .. }) if self.position == Position::Field => {
+        let reason = match answer
+            .types
+            .iter()
+            .find(|definition| is_named(&definition.key))
+        {
+            Some(TypeDef {
+                kind: TypeKind::Datatype(_),
+                ..
+            }) if self.position == Position::Field => {
                 "it is `Opaque` to Rust; declare the type that holds it in ML5 too"
             }
-            Some(TypeDef { kind: TypeKind::Datatype(_), key, params, .. }) if params.is_empty() => {
+            Some(TypeDef {
+                kind: TypeKind::Datatype(_),
+                key,
+                params,
+                ..
+            }) if params.is_empty() => {
                 let form = Key::of_form(key);
-                return Ok((Type::named(key, []), quote!(__rt::convert::Sealed<#form, ()>)));
+                return Ok((
+                    Type::named(key, []),
+                    quote!(__rt::convert::Sealed<#form, ()>),
+                ));
             }
-            Some(TypeDef { kind: TypeKind::Datatype(_), .. }) => {
-                "wrap it in a `pub datatype` without parameters"
-            }
+            Some(TypeDef {
+                kind: TypeKind::Datatype(_),
+                ..
+            }) => "wrap it in a `pub datatype` without parameters",
             Some(_) => "write the type that this alias stands for",
             None => "it is not a type of values, or its definition has an error",
         };
-        Err(error(ty, format!("`{}` cannot be converted for ML5: {reason}", text(ty))))
+        Err(error(
+            ty,
+            format!("`{}` cannot be converted for ML5: {reason}", text(ty)),
+        ))
     }
 
     fn foreign(&mut self, ty: &syn::Type) -> syn::Result<Interpreted> {
         let words = text(ty);
         let mentions = |parameter: &Ident| {
-            words.split(|c: char| !c.is_alphanumeric() && c != '_').any(|word| parameter == word)
+            words
+                .split(|c: char| !c.is_alphanumeric() && c != '_')
+                .any(|word| parameter == word)
         };
         if let Some(parameter) = self.parameters.iter().find(|parameter| mentions(parameter)) {
-            let message =
-                format!("`{words}` is not mobile: it does not derive `Mobile`, yet depends on `{parameter}`");
+            let message = format!(
+                "`{words}` is not mobile: it does not derive `Mobile`, yet depends on `{parameter}`"
+            );
             return Err(error(ty, message));
         }
         self.foreign_mentions += 1;
@@ -250,7 +343,10 @@ impl<'a> Interpreter<'a> {
         let (definition, glue, signature) = foreign_type(key, ty);
         self.signature.learn(&signature);
         self.glue.extend(glue);
-        Ok((Type::named(&definition, []), quote!(__rt::convert::Foreign<#key, _>)))
+        Ok((
+            Type::named(&definition, []),
+            quote!(__rt::convert::Foreign<#key, _>),
+        ))
     }
 }
 

@@ -37,14 +37,27 @@ pub enum Known<'a> {
 pub fn standard<'a>(facade: &Facade, ty: &'a Type) -> Option<(String, Vec<&'a Type>)> {
     let (path, name, arguments) = applied(ty)?;
     let root = &path.segments.first()?.ident;
-    let roots = ["std", "core", "alloc", "collections", "sync", "bytes", "ml5"];
+    let roots = [
+        "std",
+        "core",
+        "alloc",
+        "collections",
+        "sync",
+        "bytes",
+        "ml5",
+    ];
     (path.segments.len() == 1 || facade.is(root) || roots.iter().any(|known| root == known))
         .then(|| (name.to_string(), arguments))
 }
 
 pub fn classify<'a>(facade: &Facade, ty: &'a Type) -> Known<'a> {
-    let sequence =
-        |item: &'a Type| if is_plain(item, "u8") { Known::Base(Base::Bytes) } else { Known::List(item) };
+    let sequence = |item: &'a Type| {
+        if is_plain(item, "u8") {
+            Known::Base(Base::Bytes)
+        } else {
+            Known::List(item)
+        }
+    };
     match bare(ty) {
         Type::Tuple(tuple) if tuple.elems.is_empty() => return Known::Base(Base::Unit),
         Type::Tuple(tuple) => return Known::Tuple(tuple.elems.iter().collect()),
@@ -54,7 +67,9 @@ pub fn classify<'a>(facade: &Facade, ty: &'a Type) -> Known<'a> {
     let Some((path, _, arguments)) = applied(ty) else {
         return Known::Unsupported;
     };
-    let name = standard(facade, ty).map(|(name, _)| name).unwrap_or_default();
+    let name = standard(facade, ty)
+        .map(|(name, _)| name)
+        .unwrap_or_default();
     match (name.as_str(), &arguments[..]) {
         ("i8" | "i16" | "i32" | "i64" | "i128" | "isize", []) => Known::Base(Base::Int),
         ("u8" | "u16" | "u32" | "u64" | "u128" | "usize", []) => Known::Base(Base::Int),
@@ -65,22 +80,34 @@ pub fn classify<'a>(facade: &Facade, ty: &'a Type) -> Known<'a> {
         ("Bytes", []) => Known::Base(Base::Bytes),
         ("Infallible", []) => Known::Base(Base::Void),
         ("Vec", &[item]) => sequence(item),
-        ("VecDeque" | "BTreeSet" | "HashSet", &[item]) | ("HashSet", &[item, _]) => Known::List(item),
-        ("BTreeMap" | "HashMap", &[key, value]) | ("HashMap", &[key, value, _]) => Known::Map(key, value),
+        ("VecDeque" | "BTreeSet" | "HashSet", &[item]) | ("HashSet", &[item, _]) => {
+            Known::List(item)
+        }
+        ("BTreeMap" | "HashMap", &[key, value]) | ("HashMap", &[key, value, _]) => {
+            Known::Map(key, value)
+        }
         ("Option", &[some]) => Known::Option(some),
         ("Result", &[ok, err]) => Known::Result(ok, err),
         ("Sum", &[left, right]) => Known::Sum(left, right),
         ("Box" | "Arc", &[inner]) => match bare(inner) {
             _ if is_plain(inner, "str") => Known::Base(Base::String),
-            Type::Slice(slice) if name == "Box" || is_plain(&slice.elem, "u8") => sequence(&slice.elem),
+            Type::Slice(slice) if name == "Box" || is_plain(&slice.elem, "u8") => {
+                sequence(&slice.elem)
+            }
             _ if name == "Box" => Known::Box(inner),
             _ => Known::Arc(inner),
         },
         ("Ref", &[world, contents]) => Known::Ref { world, contents },
-        ("Callback", &[world, parameter]) => Known::Callback { world, parameter, result: None },
-        ("Callback", &[world, parameter, result]) => {
-            Known::Callback { world, parameter, result: Some(result) }
-        }
+        ("Callback", &[world, parameter]) => Known::Callback {
+            world,
+            parameter,
+            result: None,
+        },
+        ("Callback", &[world, parameter, result]) => Known::Callback {
+            world,
+            parameter,
+            result: Some(result),
+        },
         ("Addr", &[world]) => Known::Addr(world),
         ("Handle", &[resource]) => Known::Handle(resource),
         ("str" | "Self", []) => Known::Unsupported,
@@ -112,14 +139,23 @@ pub fn named_paths<'a>(
             Known::Addr(a) | Known::Handle(a) => pending.push(a),
             Known::Map(a, b) | Known::Result(a, b) | Known::Sum(a, b) => pending.extend([a, b]),
             Known::Ref { world, contents } => pending.extend([world, contents]),
-            Known::Callback { world, parameter, result } => {
+            Known::Callback {
+                world,
+                parameter,
+                result,
+            } => {
                 pending.extend([world, parameter].into_iter().chain(result));
             }
             Known::Named(path, arguments) => {
                 pending.extend(arguments);
-                let is_parameter = path.segments.first().is_some_and(|root| parameters.contains(&root.ident));
+                let is_parameter = path
+                    .segments
+                    .first()
+                    .is_some_and(|root| parameters.contains(&root.ident));
                 let path: TokenStream = importable(path);
-                let is_new: bool = paths.iter().all(|known| known.to_string() != path.to_string());
+                let is_new: bool = paths
+                    .iter()
+                    .all(|known| known.to_string() != path.to_string());
                 if is_new && !is_parameter && built_in_world(facade, ty).is_none() {
                     paths.push(path);
                 }

@@ -23,7 +23,11 @@ use crate::embed::signature::{Link, Signature};
 
 /// rustc shows this name if a type has no such `impl`, or two.
 pub fn link(key: Key, ty: &Ident) -> Link {
-    Link::here(&key.name(&format!("the_one_world_impl_of_{}", ty.unraw())), true, ty.span())
+    Link::here(
+        &key.name(&format!("the_one_world_impl_of_{}", ty.unraw())),
+        true,
+        ty.span(),
+    )
 }
 
 pub fn expand(facade: &Facade, placement: &Placement, mut block: syn::ItemImpl) -> TokenStream {
@@ -45,28 +49,46 @@ pub fn expand(facade: &Facade, placement: &Placement, mut block: syn::ItemImpl) 
         // The second step reports what is wrong with a signature.
         let mut parts = match Header::new(facade, &function.signature, Some(&owner)) {
             Ok(header) => {
-                let (public, hidden) = function.split(facade, placement, &header, &target(&owner, name));
+                let (public, hidden) =
+                    function.split(facade, placement, &header, &target(&owner, name));
                 quote!(#public #hidden)
             }
             Err(_) => function.located(facade, placement, name, true),
         };
         // Nothing else would be left out with a method that a `cfg` leaves out, so it is not exposed.
-        if let Some(cfg) = function.attributes.iter().find(|attribute| attribute.path().is_ident("cfg")) {
+        if let Some(cfg) = function
+            .attributes
+            .iter()
+            .find(|attribute| attribute.path().is_ident("cfg"))
+        {
             parts.extend(
-                syn::Error::new_spanned(cfg, "put `cfg` on the whole `#[world]` impl").into_compile_error(),
+                syn::Error::new_spanned(cfg, "put `cfg` on the whole `#[world]` impl")
+                    .into_compile_error(),
             );
         }
         *item = syn::ImplItem::Verbatim(parts);
         signatures.push(function.signature);
     }
-    let state = [&placement.to_token_stream(), &owner.to_token_stream(), &quote!(#({ #signatures })*)];
+    let state = [
+        &placement.to_token_stream(),
+        &owner.to_token_stream(),
+        &quote!(#({ #signatures })*),
+    ];
     let paths = paths(facade, &owner, &signatures);
-    let (glue, _) = second_step(facade, Stage::Methods, Key::new(quote!(#owner).to_string()), &state, paths);
+    let (glue, _) = second_step(
+        facade,
+        Stage::Methods,
+        Key::new(quote!(#owner).to_string()),
+        &state,
+        paths,
+    );
     quote!(#block #glue)
 }
 
 fn target(owner: &syn::Type, name: &Ident) -> Target {
-    let ty = rust_types::applied(owner).map(|(_, ty, _)| ty.unraw().to_string()).unwrap_or_default();
+    let ty = rust_types::applied(owner)
+        .map(|(_, ty, _)| ty.unraw().to_string())
+        .unwrap_or_default();
     let hidden = |purpose: &str| format_ident!("__ml5_{purpose}_{}", name.unraw().to_string());
     let label = format!("`{ty}::{name}`");
     Target {
@@ -79,9 +101,17 @@ fn target(owner: &syn::Type, name: &Ident) -> Target {
 }
 
 fn paths(facade: &Facade, owner: &syn::Type, signatures: &[syn::Signature]) -> Vec<TokenStream> {
-    let headers: Vec<Header> =
-        signatures.iter().filter_map(|one| Header::new(facade, one, Some(owner)).ok()).collect();
-    known::named_paths(facade, [owner].into_iter().chain(headers.iter().flat_map(Header::types)), &[])
+    let headers: Vec<Header> = signatures
+        .iter()
+        .filter_map(|one| Header::new(facade, one, Some(owner)).ok())
+        .collect();
+    known::named_paths(
+        facade,
+        [owner]
+            .into_iter()
+            .chain(headers.iter().flat_map(Header::types)),
+        &[],
+    )
 }
 
 pub fn define(
@@ -96,12 +126,22 @@ pub fn define(
         TokenTree::Group(group) => syn::parse2(group.stream()),
         other => syn::parse2(other.into()),
     };
-    let signatures: Vec<syn::Signature> =
-        resumed.part(3).into_iter().map(parse).collect::<syn::Result<_>>()?;
-    let mut interpreter = Interpreter::new(facade, key, &paths(facade, &owner, &signatures), answers);
-    let link = interpreter.answer(&owner).and_then(|answer| answer.links.iter().find(|link| link.is_methods));
-    let unmarked =
-        || syn::Error::new_spanned(&owner, "mark this type `#[world(..)]`, or derive `Mobile` on it");
+    let signatures: Vec<syn::Signature> = resumed
+        .part(3)
+        .into_iter()
+        .map(parse)
+        .collect::<syn::Result<_>>()?;
+    let mut interpreter =
+        Interpreter::new(facade, key, &paths(facade, &owner, &signatures), answers);
+    let link = interpreter
+        .answer(&owner)
+        .and_then(|answer| answer.links.iter().find(|link| link.is_methods));
+    let unmarked = || {
+        syn::Error::new_spanned(
+            &owner,
+            "mark this type `#[world(..)]`, or derive `Mobile` on it",
+        )
+    };
     let link = format_ident!("{}", &*link.ok_or_else(unmarked)?.name);
     for signature in &signatures {
         let (name, key) = (&signature.ident, key.child(signature.ident.to_string()));
@@ -115,9 +155,18 @@ pub fn define(
             Err(error) => {
                 let (error, broken) = carrier::broken(facade, key, error);
                 interpreter.glue.extend(error);
-                interpreter.signature.items.push((name.unraw().to_string().into(), broken));
+                interpreter
+                    .signature
+                    .items
+                    .push((name.unraw().to_string().into(), broken));
             }
         }
     }
-    Ok((link, Definition { glue: interpreter.glue, signature: interpreter.signature }))
+    Ok((
+        link,
+        Definition {
+            glue: interpreter.glue,
+            signature: interpreter.signature,
+        },
+    ))
 }

@@ -37,7 +37,10 @@ pub fn world(arguments: TokenStream, item: TokenStream) -> TokenStream {
     let (placement, error) = match syn::parse2(arguments) {
         Ok(placement) => (placement, None),
         Err(error) => {
-            let anywhere = Placement { world: Ident::new("any", Span::call_site()), local: None };
+            let anywhere = Placement {
+                world: Ident::new("any", Span::call_site()),
+                local: None,
+            };
             (anywhere, Some(error.into_compile_error()))
         }
     };

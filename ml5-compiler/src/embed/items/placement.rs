@@ -20,18 +20,34 @@ pub struct Placement {
 impl Parse for Placement {
     fn parse(input: ParseStream<'_>) -> syn::Result<Placement> {
         let usage = |span: Span| {
-            syn::Error::new(span, "name one world, as in `#[world(server)]` or `#[world(client, local)]`")
+            syn::Error::new(
+                span,
+                "name one world, as in `#[world(server)]` or `#[world(client, local)]`",
+            )
         };
-        let words = input.parse_terminated(Ident::parse_any, syn::Token![,]).map_err(|e| usage(e.span()))?;
+        let words = input
+            .parse_terminated(Ident::parse_any, syn::Token![,])
+            .map_err(|e| usage(e.span()))?;
         let mut words = words.into_iter();
-        let world = words.next().ok_or_else(|| usage(Span::call_site()))?.unraw();
+        let world = words
+            .next()
+            .ok_or_else(|| usage(Span::call_site()))?
+            .unraw();
         let local = words.next();
-        if let Some(extra) = local.iter().filter(|word| *word != "local").cloned().chain(words).next() {
+        if let Some(extra) = local
+            .iter()
+            .filter(|word| *word != "local")
+            .cloned()
+            .chain(words)
+            .next()
+        {
             return Err(usage(extra.span()));
         }
         if crate::embed::names::is_capitalized(&world) {
-            let message =
-                format!("worlds have lower-case names: write `{}`", world.to_string().to_lowercase());
+            let message = format!(
+                "worlds have lower-case names: write `{}`",
+                world.to_string().to_lowercase()
+            );
             return Err(syn::Error::new(world.span(), message));
         }
         Ok(Placement { world, local })
@@ -65,6 +81,10 @@ impl Placement {
     /// The module that makes the item's values `Send`.
     pub fn threads(&self, facade: &Facade) -> TokenStream {
         let rt = facade.private();
-        if self.local.is_some() { quote!(#rt::threads::local) } else { quote!(#rt::threads::sendable) }
+        if self.local.is_some() {
+            quote!(#rt::threads::local)
+        } else {
+            quote!(#rt::threads::sendable)
+        }
     }
 }

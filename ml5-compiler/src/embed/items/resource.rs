@@ -20,7 +20,11 @@ pub fn expand(facade: &Facade, placement: &Placement, item: syn::Item) -> TokenS
         other => return other.into_token_stream(),
     };
     let (name, visibility) = (input.ident.clone(), input.vis.to_token_stream());
-    let (key, label, world) = (Key::new(name.to_string()), name.unraw().to_string(), placement.name());
+    let (key, label, world) = (
+        Key::new(name.to_string()),
+        name.unraw().to_string(),
+        placement.name(),
+    );
     if let Err(error) = check(placement, &input) {
         let (error, broken) = carrier::broken(facade, key, error);
         let carrier = carrier::beside(key, &visibility, &name, &Signature::of("", broken));
@@ -41,7 +45,11 @@ pub fn expand(facade: &Facade, placement: &Placement, item: syn::Item) -> TokenS
         kind: TypeKind::Resource(world.into()),
     });
     let carrier = carrier::beside(key, &visibility, &name, &signature);
-    let (rt, marker, threads) = (facade.private(), placement.marker(facade), placement.threads(facade));
+    let (rt, marker, threads) = (
+        facade.private(),
+        placement.marker(facade),
+        placement.threads(facade),
+    );
     let storage = located_at(quote!(#threads::storage()), name.span());
     quote! {
         #input
@@ -61,7 +69,8 @@ pub fn expand(facade: &Facade, placement: &Placement, item: syn::Item) -> TokenS
 
 fn check(placement: &Placement, input: &DeriveInput) -> syn::Result<()> {
     if placement.is_any() {
-        let message = "a resource lives at one world; to copy a type between worlds, derive `Mobile`";
+        let message =
+            "a resource lives at one world; to copy a type between worlds, derive `Mobile`";
         return Err(syn::Error::new(placement.world.span(), message));
     }
     if !input.generics.params.is_empty() {
@@ -73,7 +82,9 @@ fn check(placement: &Placement, input: &DeriveInput) -> syn::Result<()> {
 
 /// Fields may name dependencies that this build lacks, and derives may need the fields.
 fn leave_out_contents(input: &mut DeriveInput) {
-    input.attrs.retain(|attribute| attribute.path().is_ident("doc"));
+    input
+        .attrs
+        .retain(|attribute| attribute.path().is_ident("doc"));
     input.attrs.push(
         syn::parse_quote!(#[allow(dead_code, missing_debug_implementations, missing_copy_implementations)]),
     );

@@ -11,14 +11,24 @@ use crate::embed::names::{Key, camel_case, is_capitalized};
 use crate::embed::signature::{Provided, Signature};
 
 pub fn worlds(input: TokenStream) -> TokenStream {
-    let one =
-        |input: ParseStream<'_>| Ok((syn::Attribute::parse_outer(input)?, Ident::parse_any(input)?.unraw()));
+    let one = |input: ParseStream<'_>| {
+        Ok((
+            syn::Attribute::parse_outer(input)?,
+            Ident::parse_any(input)?.unraw(),
+        ))
+    };
     let all = |input: ParseStream<'_>| input.parse_terminated(one, syn::Token![,]);
     let facade = Facade::find();
     match all.parse2(input) {
-        Ok(worlds) => worlds.iter().map(|(attributes, world)| declare(&facade, attributes, world)).collect(),
-        Err(error) => syn::Error::new(error.span(), "list the worlds' names, as in `worlds!(db, worker)`")
-            .into_compile_error(),
+        Ok(worlds) => worlds
+            .iter()
+            .map(|(attributes, world)| declare(&facade, attributes, world))
+            .collect(),
+        Err(error) => syn::Error::new(
+            error.span(),
+            "list the worlds' names, as in `worlds!(db, worker)`",
+        )
+        .into_compile_error(),
     }
 }
 
@@ -27,9 +37,10 @@ fn declare(facade: &Facade, attributes: &[syn::Attribute], world: &Ident) -> Tok
     let refusal = match name.as_str() {
         "client" | "server" => Some(format!("`{name}` is built in; leave it out")),
         "any" => Some("`any` means every world, so it cannot name one".into()),
-        _ if is_capitalized(world) => {
-            Some(format!("worlds have lower-case names: write `{}`", name.to_lowercase()))
-        }
+        _ if is_capitalized(world) => Some(format!(
+            "worlds have lower-case names: write `{}`",
+            name.to_lowercase()
+        )),
         _ => None,
     };
     if let Some(message) = refusal {

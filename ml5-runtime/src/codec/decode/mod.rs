@@ -84,7 +84,10 @@ impl<'a> Decoder<'a> {
     #[inline]
     pub fn new(source: Source<'a>, parcel: &'a Parcel) -> Decoder<'a> {
         let Parcel { bytes, handles } = parcel;
-        let plausible = bytes.len().saturating_mul(MAX_EXPANSION).saturating_add(ALLOWANCE_FOR_SHAPES);
+        let plausible = bytes
+            .len()
+            .saturating_mul(MAX_EXPANSION)
+            .saturating_add(ALLOWANCE_FOR_SHAPES);
         let granted = source.allowance.min(plausible);
         let (input, handles, unscanned) = (Reader::new(bytes), handles.iter(), bytes.len());
         Decoder {
@@ -113,7 +116,10 @@ impl<'a> Decoder<'a> {
 
     /// A block's captures, its signature at their types, and the memory that they take.
     #[inline]
-    pub fn captures(mut self, code: &'static Code) -> Result<(Vec<Value>, Signature, usize), Error> {
+    pub fn captures(
+        mut self,
+        code: &'static Code,
+    ) -> Result<(Vec<Value>, Signature, usize), Error> {
         self.parts = Vec::with_capacity(code.type_params + code.captures.len());
         let (mut frame, signature) = self.begin_captures(code)?;
         self.read_parts(&mut frame, &signature)?;
@@ -141,9 +147,12 @@ impl<'a> Decoder<'a> {
         loop {
             let shape = shapes.last().unwrap_or(outermost);
             if frame.unread == 0 {
-                let Some(outer) = suspended.pop() else { return Ok(()) };
+                let Some(outer) = suspended.pop() else {
+                    return Ok(());
+                };
                 let finished = std::mem::replace(frame, outer);
-                let had_own_shape = matches!(finished.build, Build::Portable(_) | Build::Exception(_));
+                let had_own_shape =
+                    matches!(finished.build, Build::Portable(_) | Build::Exception(_));
                 let value = self.build(finished, shape);
                 self.parts.push(value);
                 if had_own_shape {
@@ -164,7 +173,11 @@ impl<'a> Decoder<'a> {
                 }
             };
             if suspended.len() >= max_depth {
-                return Err(exceeded("a value is nested too deeply", "max_depth", max_depth));
+                return Err(exceeded(
+                    "a value is nested too deeply",
+                    "max_depth",
+                    max_depth,
+                ));
             }
             suspended.push(std::mem::replace(frame, inner));
         }
@@ -190,7 +203,8 @@ impl<'a> Decoder<'a> {
             Kind::Data(_, constructors) => {
                 let tag = self.input.number()?;
                 let fields = constructor_fields(constructors, tag);
-                let (first, count) = fields.ok_or_else(|| malformed("a datatype has no such constructor"))?;
+                let (first, count) =
+                    fields.ok_or_else(|| malformed("a datatype has no such constructor"))?;
                 // Finding a late constructor of a huge datatype is work, too.
                 self.charge(tag as usize / 4)?;
                 if count > 0 {
@@ -213,7 +227,11 @@ impl<'a> Decoder<'a> {
         }
         self.charge(length.saturating_mul(ITEM_BYTES))?;
         self.parts.reserve(length);
-        Ok(Begun::Parts(self.frame(Build::List, Shapes::Each(shape.nodes()[index].children[0]), length)))
+        Ok(Begun::Parts(self.frame(
+            Build::List,
+            Shapes::Each(shape.nodes()[index].children[0]),
+            length,
+        )))
     }
 
     fn buffer(&mut self) -> Result<Value, Error> {
@@ -225,18 +243,37 @@ impl<'a> Decoder<'a> {
     /// A slice keeps the whole message alive, which is only worth it for a large part of it.
     fn keep(&self, part: &[u8]) -> Bytes {
         let is_large = part.len() >= SHARED_BYTES.max(self.bytes.len() / 4);
-        if is_large { self.bytes.slice_ref(part) } else { Bytes::copy_from_slice(part) }
+        if is_large {
+            self.bytes.slice_ref(part)
+        } else {
+            Bytes::copy_from_slice(part)
+        }
     }
 
     #[inline]
-    fn node(&mut self, tag: u32, index: NodeIndex, first: usize, count: usize) -> Result<Begun, Error> {
+    fn node(
+        &mut self,
+        tag: u32,
+        index: NodeIndex,
+        first: usize,
+        count: usize,
+    ) -> Result<Begun, Error> {
         self.charge(node_bytes(count))?;
-        Ok(Begun::Parts(self.frame(Build::Node(tag), Shapes::Children(index, first), count)))
+        Ok(Begun::Parts(self.frame(
+            Build::Node(tag),
+            Shapes::Children(index, first),
+            count,
+        )))
     }
 
     #[inline]
     fn frame(&self, build: Build, shapes: Shapes, unread: usize) -> Frame {
-        Frame { build, shapes, unread, first_part: self.parts.len() }
+        Frame {
+            build,
+            shapes,
+            unread,
+            first_part: self.parts.len(),
+        }
     }
 
     #[inline]
@@ -245,17 +282,30 @@ impl<'a> Decoder<'a> {
         match frame.build {
             Build::Node(tag) => Value::node(tag, parts),
             Build::List => Value::list(parts),
-            Build::Portable(code) => Object::Portable { code, captures: parts.collect() }.into(),
+            Build::Portable(code) => Object::Portable {
+                code,
+                captures: parts.collect(),
+            }
+            .into(),
             Build::Exception(declaration) => {
                 let ((id, name), payload) = (*declaration, parts.next().unwrap_or_default());
-                Exception { id, name: Cow::Owned(name), shape: shape.clone(), payload }.into()
+                Exception {
+                    id,
+                    name: Cow::Owned(name),
+                    shape: shape.clone(),
+                    payload,
+                }
+                .into()
             }
         }
     }
 
     #[inline]
     fn charge(&mut self, bytes: usize) -> Result<(), Error> {
-        self.budget = self.budget.checked_sub(bytes).ok_or_else(|| self.over_budget())?;
+        self.budget = self
+            .budget
+            .checked_sub(bytes)
+            .ok_or_else(|| self.over_budget())?;
         Ok(())
     }
 
@@ -265,11 +315,20 @@ impl<'a> Decoder<'a> {
             return malformed("it decodes to far more than its length can hold");
         }
         let limit = self.source.core.limits.max_decoded_bytes;
-        exceeded("the values received take too much memory", "max_decoded_bytes", limit)
+        exceeded(
+            "the values received take too much memory",
+            "max_decoded_bytes",
+            limit,
+        )
     }
 }
 
 #[inline]
 fn node_bytes(fields: usize) -> usize {
-    OBJECT_BYTES + if fields > 3 { fields * size_of::<Value>() } else { 0 }
+    OBJECT_BYTES
+        + if fields > 3 {
+            fields * size_of::<Value>()
+        } else {
+            0
+        }
 }

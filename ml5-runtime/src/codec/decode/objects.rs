@@ -30,7 +30,9 @@ impl Decoder<'_> {
                 match (kind, self.input.byte()?) {
                     (Kind::Forall, PLAIN) => self.node(0, index, 0, 1),
                     (_, PLAIN) => self.handle(shape.at(index)).map(Begun::Whole),
-                    (Kind::Function | Kind::Forall, PORTABLE) => self.begin_portable(shape.at(index)),
+                    (Kind::Function | Kind::Forall, PORTABLE) => {
+                        self.begin_portable(shape.at(index))
+                    }
                     _ => Err(malformed("a function or reference has an unknown form")),
                 }
             }
@@ -39,7 +41,10 @@ impl Decoder<'_> {
     }
 
     fn handle(&mut self, expected: Shape) -> Result<Value, Error> {
-        let handle = self.handles.next().ok_or_else(|| malformed("a handle is missing"))?;
+        let handle = self
+            .handles
+            .next()
+            .ok_or_else(|| malformed("a handle is missing"))?;
         let fault = match &handle.tie {
             Tie::Import(_) => {
                 self.charge(handle.home.footprint())?;
@@ -53,7 +58,10 @@ impl Decoder<'_> {
                 "has no such handle for this peer; handles end with the connection that carried them"
             }
         };
-        Err(Error::not_run(ErrorKind::BadHandle, format!("`{}` {fault}", self.source.core.me.world)))
+        Err(Error::not_run(
+            ErrorKind::BadHandle,
+            format!("`{}` {fault}", self.source.core.me.world),
+        ))
     }
 
     fn begin_portable(&mut self, expected: Shape) -> Result<Begun, Error> {
@@ -68,41 +76,73 @@ impl Decoder<'_> {
         let (frame, signature) = self.begin_captures(registered.code)?;
         let is_closure = matches!(registered.code.body, Body::Closure(_));
         if !is_closure || !self.agree(signature.at(result_of(&signature)), expected)? {
-            return Err(malformed("a function has another type than the one expected"));
+            return Err(malformed(
+                "a function has another type than the one expected",
+            ));
         }
         Ok(Begun::ShapedParts(frame, signature.into_owned()))
     }
 
     #[inline]
-    pub(super) fn begin_captures(&mut self, code: &'static Code) -> Result<(Frame, Signature), Error> {
+    pub(super) fn begin_captures(
+        &mut self,
+        code: &'static Code,
+    ) -> Result<(Frame, Signature), Error> {
         let first_part = self.parts.len();
         let signature = if code.type_params == 0 {
             Signature::Borrowed(code.signature.get())
         } else {
-            let Instance { type_arguments, signature } = self.instance(code)?;
+            let Instance {
+                type_arguments,
+                signature,
+            } = self.instance(code)?;
             self.parts.extend(type_arguments);
             Signature::Owned(signature)
         };
-        let unread = signature.nodes()[signature.root()].children.len().saturating_sub(1);
+        let unread = signature.nodes()[signature.root()]
+            .children
+            .len()
+            .saturating_sub(1);
         self.charge((code.type_params + unread) * size_of::<Value>())?;
         let shapes = Shapes::Children(signature.root(), 0);
-        Ok((Frame { build: Build::Portable(code), shapes, unread, first_part }, signature))
+        Ok((
+            Frame {
+                build: Build::Portable(code),
+                shapes,
+                unread,
+                first_part,
+            },
+            signature,
+        ))
     }
 
     #[inline(never)]
     fn instance(&mut self, code: &'static Code) -> Result<Instance, Error> {
         let start = self.input.rest();
-        let texts: Vec<&str> = (0..code.type_params).map(|_| self.input.text()).collect::<Result<_, _>>()?;
+        let texts: Vec<&str> = (0..code.type_params)
+            .map(|_| self.input.text())
+            .collect::<Result<_, _>>()?;
         let key = &start[..start.len() - self.input.rest().len()];
         if let Some(instance) = self.source.instances.find(code, key) {
             return Ok(instance);
         }
-        let shapes: Vec<Shape> = texts.into_iter().map(|text| self.shape(text)).collect::<Result<_, _>>()?;
-        let signature = code.signature.get().instantiate(&shapes.iter().collect::<Vec<&Shape>>());
+        let shapes: Vec<Shape> = texts
+            .into_iter()
+            .map(|text| self.shape(text))
+            .collect::<Result<_, _>>()?;
+        let signature = code
+            .signature
+            .get()
+            .instantiate(&shapes.iter().collect::<Vec<&Shape>>());
         self.charge(signature.nodes().iter().map(weight).sum())?;
-        let type_arguments: Vec<Value> =
-            shapes.into_iter().map(|shape| Object::Shape(shape).into()).collect();
-        let instance = Instance { type_arguments, signature };
+        let type_arguments: Vec<Value> = shapes
+            .into_iter()
+            .map(|shape| Object::Shape(shape).into())
+            .collect();
+        let instance = Instance {
+            type_arguments,
+            signature,
+        };
         self.source.instances.remember(code, key, &instance);
         Ok(instance)
     }
@@ -111,24 +151,43 @@ impl Decoder<'_> {
         let (id, name, text) = (self.input.signed()?, self.input.name()?, self.input.text()?);
         self.charge(name.len())?;
         let shape = self.shape(text)?;
-        let frame = self.frame(Build::Exception(Box::new((id, name.into()))), Shapes::Each(shape.root()), 1);
+        let frame = self.frame(
+            Build::Exception(Box::new((id, name.into()))),
+            Shapes::Each(shape.root()),
+            1,
+        );
         Ok(Begun::ShapedParts(frame, shape))
     }
 
     fn shape(&mut self, text: &str) -> Result<Shape, Error> {
-        let shape = if text.len() <= MAX_SHAPE_TEXT { Shape::parse(text) } else { None };
-        let is_closed = |shape: &Shape| !shape.nodes().iter().any(|node| matches!(node.kind, Kind::Param(_)));
-        let shape = shape.filter(is_closed).ok_or_else(|| malformed("a type's description is not valid"))?;
+        let shape = if text.len() <= MAX_SHAPE_TEXT {
+            Shape::parse(text)
+        } else {
+            None
+        };
+        let is_closed = |shape: &Shape| {
+            !shape
+                .nodes()
+                .iter()
+                .any(|node| matches!(node.kind, Kind::Param(_)))
+        };
+        let shape = shape
+            .filter(is_closed)
+            .ok_or_else(|| malformed("a type's description is not valid"))?;
         self.charge(shape.nodes().iter().map(weight).sum())?;
         Ok(shape)
     }
 
     fn agree(&mut self, found: Shape, expected: Shape) -> Result<bool, Error> {
-        if self.compared.as_ref().is_some_and(|(a, b)| is_same_node(a, &found) && is_same_node(b, &expected))
+        if self
+            .compared
+            .as_ref()
+            .is_some_and(|(a, b)| is_same_node(a, &found) && is_same_node(b, &expected))
         {
             return Ok(true);
         }
-        let same = same_shape(&found, &expected, &mut self.budget).ok_or_else(|| self.over_budget())?;
+        let same =
+            same_shape(&found, &expected, &mut self.budget).ok_or_else(|| self.over_budget())?;
         self.compared = same.then_some((found, expected));
         Ok(same)
     }
@@ -143,7 +202,10 @@ impl Decoder<'_> {
         let address = match self.input.byte()? {
             PLAIN => Address::Node(self.place()?),
             REPLICA => Address::listed(self.place()?),
-            UNBOUND => Address::Named(self.source.bindings.clone(), self.input.name()?.to_owned().into()),
+            UNBOUND => Address::Named(
+                self.source.bindings.clone(),
+                self.input.name()?.to_owned().into(),
+            ),
             _ => return Err(malformed("an address has an unknown form")),
         };
         self.charge(address.world().len())?;
@@ -156,9 +218,21 @@ impl Decoder<'_> {
             return Err(malformed("it binds too many worlds"));
         }
         let mut places: Vec<Place> = (0..count).map(|_| self.place()).collect::<Result<_, _>>()?;
-        let Source { core, author, names_any_client, bindings, .. } = self.source;
-        for place in places.iter_mut().filter(|place| place.is_client() && !names_any_client) {
-            if place != author && *place != core.me && bindings.get(&place.world).as_ref() != Some(place) {
+        let Source {
+            core,
+            author,
+            names_any_client,
+            bindings,
+            ..
+        } = self.source;
+        for place in places
+            .iter_mut()
+            .filter(|place| place.is_client() && !names_any_client)
+        {
+            if place != author
+                && *place != core.me
+                && bindings.get(&place.world).as_ref() != Some(place)
+            {
                 *place = Place::barred();
             }
         }

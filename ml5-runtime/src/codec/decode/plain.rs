@@ -35,7 +35,10 @@ impl Scalar {
         match kind {
             Kind::Unit => Some(Scalar::Fixed { length: 1, most: 0 }),
             Kind::Bool => Some(Scalar::Fixed { length: 1, most: 1 }),
-            Kind::Real => Some(Scalar::Fixed { length: 8, most: u8::MAX }),
+            Kind::Real => Some(Scalar::Fixed {
+                length: 8,
+                most: u8::MAX,
+            }),
             Kind::Int => Some(Scalar::Number),
             Kind::String => Some(Scalar::Text),
             _ => None,
@@ -75,7 +78,11 @@ impl<'a> Decoder<'a> {
         if start.len() > self.unscanned || depth + MAX_NESTING > self.source.core.limits.max_depth {
             return None;
         }
-        let mut scan = Scan { input: Reader::new(start), nodes: list.nodes(), budget: self.budget };
+        let mut scan = Scan {
+            input: Reader::new(start),
+            nodes: list.nodes(),
+            budget: self.budget,
+        };
         let outcome = scan.value(list.root(), MAX_NESTING);
         self.unscanned = scan.input.rest().len();
         outcome?;
@@ -116,7 +123,9 @@ impl Scan<'_> {
             // A large buffer is better shared on its own.
             Kind::Bytes => {
                 let length = self.input.blob().ok()?.len();
-                return self.charge(OBJECT_BYTES + length).filter(|()| length < SHARED_BYTES);
+                return self
+                    .charge(OBJECT_BYTES + length)
+                    .filter(|()| length < SHARED_BYTES);
             }
             _ => return None,
         };
@@ -135,7 +144,9 @@ impl Scan<'_> {
         if !matches!(kind, Kind::Tuple | Kind::Record(_)) {
             return Some((vec![Scalar::of(kind)?], 0));
         }
-        let fields = children.iter().map(|&child| Scalar::of(&self.nodes[child].kind));
+        let fields = children
+            .iter()
+            .map(|&child| Scalar::of(&self.nodes[child].kind));
         Some((fields.collect::<Option<_>>()?, node_bytes(children.len())))
     }
 
@@ -143,8 +154,10 @@ impl Scan<'_> {
     fn rows(&mut self, row: &[Scalar], count: usize) -> Option<()> {
         // Locals stay in registers.
         let (mut input, mut memory) = (Reader::new(self.input.rest()), 0);
-        let outcome = (0..count)
-            .try_for_each(|_| row.iter().try_for_each(|scalar| scalar.skip(&mut input, &mut memory)));
+        let outcome = (0..count).try_for_each(|_| {
+            row.iter()
+                .try_for_each(|scalar| scalar.skip(&mut input, &mut memory))
+        });
         self.input = input;
         outcome.and(self.charge(memory))
     }

@@ -50,7 +50,9 @@ impl OnBus {
         let (mut waited, mut audience) = (Duration::ZERO, first);
         while waited < core.limits.handshake_time {
             question.ask(audience);
-            let patience = waited.max(PATIENCE).min(core.limits.handshake_time - waited);
+            let patience = waited
+                .max(PATIENCE)
+                .min(core.limits.handshake_time - waited);
             if let Some(answer) = core.within(patience, question.answer()).await {
                 return Some(answer);
             }
@@ -67,15 +69,28 @@ impl OnBus {
     }
 
     /// If no replica has the block then any will do, to say so.
-    async fn pick(&self, core: &Arc<Core>, block: CodeId) -> Result<(Arc<Exchange>, NodeId), Error> {
+    async fn pick(
+        &self,
+        core: &Arc<Core>,
+        block: CodeId,
+    ) -> Result<(Arc<Exchange>, NodeId), Error> {
         let exchange = self.bus.exchange(core).await?;
         for block in [block, ANY_BLOCK] {
-            let answer = self.ask(core, &mut self.question(core, &exchange), Audience::Any(block)).await;
+            let answer = self
+                .ask(
+                    core,
+                    &mut self.question(core, &exchange),
+                    Audience::Any(block),
+                )
+                .await;
             if let Answer::Here(id) = answer.ok_or_else(|| self.silent(core))?? {
                 return Ok((exchange, id));
             }
         }
-        let message = format!("no replica of `{}` is on the bus at {}", self.world, self.bus.broker);
+        let message = format!(
+            "no replica of `{}` is on the bus at {}",
+            self.world, self.bus.broker
+        );
         Err(Error::not_run(ErrorKind::Unreachable, message))
     }
 
@@ -87,8 +102,16 @@ impl OnBus {
         Error::not_run(ErrorKind::Unreachable, message)
     }
 
-    async fn link(&self, core: &Arc<Core>, exchange: Arc<Exchange>, id: NodeId) -> Result<Arc<Link>, Error> {
-        let node = NodeName { world: self.world.into(), id };
+    async fn link(
+        &self,
+        core: &Arc<Core>,
+        exchange: Arc<Exchange>,
+        id: NodeId,
+    ) -> Result<Arc<Link>, Error> {
+        let node = NodeName {
+            world: self.world.into(),
+            id,
+        };
         let (waiter, outcome) = oneshot::channel();
         {
             // Under the lock, since a second link from this node would replace the first.
@@ -99,12 +122,19 @@ impl OnBus {
             let waiters = dials.entry(id).or_default();
             waiters.push(waiter);
             if waiters.len() == 1 {
-                let dial = Dial { directory: self.clone(), core: core.clone(), exchange, node };
+                let dial = Dial {
+                    directory: self.clone(),
+                    core: core.clone(),
+                    exchange,
+                    node,
+                };
                 core.executor.spawn(Box::pin(dial.run()));
             }
         }
         let outcome = unless(core.stopped.raised(), outcome).await;
-        outcome.and_then(Result::ok).unwrap_or_else(|| Err(core.shutting_down()))
+        outcome
+            .and_then(Result::ok)
+            .unwrap_or_else(|| Err(core.shutting_down()))
     }
 }
 
@@ -118,10 +148,23 @@ struct Dial {
 
 impl Dial {
     async fn run(self) {
-        let Dial { directory, core, node, .. } = &self;
+        let Dial {
+            directory,
+            core,
+            node,
+            ..
+        } = &self;
         let dialled = Box::pin(core.dial(&node.world, &self, &directory.credentials)).await;
-        for waiter in lock(&directory.bus.dials).remove(&node.id).unwrap_or_default() {
-            let _ = waiter.send(dialled.as_ref().map(|driver| driver.link.clone()).map_err(Error::clone));
+        for waiter in lock(&directory.bus.dials)
+            .remove(&node.id)
+            .unwrap_or_default()
+        {
+            let _ = waiter.send(
+                dialled
+                    .as_ref()
+                    .map(|driver| driver.link.clone())
+                    .map_err(Error::clone),
+            );
         }
         if let Ok(mut driver) = dialled {
             let _slot = Slot::take(core);
@@ -132,7 +175,9 @@ impl Dial {
 
 impl Connector for Dial {
     fn connect(&self) -> BoxFuture<io::Result<Connection>> {
-        Box::pin(std::future::ready(Ok(self.exchange.open(self.node.clone(), self.core.new_token() as u64))))
+        Box::pin(std::future::ready(Ok(self
+            .exchange
+            .open(self.node.clone(), self.core.new_token() as u64))))
     }
 }
 
@@ -159,9 +204,11 @@ impl Directory for OnBus {
             loop {
                 let (exchange, id) = this.pick(&core, block.unwrap_or(ANY_BLOCK)).await?;
                 picks += 1;
-                let may_pick_again = || picks < PICKS && start.elapsed() < core.limits.handshake_time;
+                let may_pick_again =
+                    || picks < PICKS && start.elapsed() < core.limits.handshake_time;
                 match this.link(&core, exchange, id).await {
-                    Err(failure) if failure.kind() == ErrorKind::Unreachable && may_pick_again() => {}
+                    Err(failure)
+                        if failure.kind() == ErrorKind::Unreachable && may_pick_again() => {}
                     outcome => return outcome,
                 }
             }
@@ -172,7 +219,13 @@ impl Directory for OnBus {
         let (this, core, id) = (self.clone(), core.clone(), node.id);
         Box::pin(async move {
             let exchange = this.bus.exchange(&core).await?;
-            let answer = this.ask(&core, &mut this.question(&core, &exchange), Audience::Node(id)).await;
+            let answer = this
+                .ask(
+                    &core,
+                    &mut this.question(&core, &exchange),
+                    Audience::Node(id),
+                )
+                .await;
             match answer.transpose()? {
                 Some(Answer::Here(_)) => this.link(&core, exchange, id).await.map(Some),
                 Some(Answer::Nobody) | None => Ok(None),
@@ -187,15 +240,24 @@ impl Directory for OnBus {
             // Linked nodes are listed too, so the links of those that have died must end first.
             exchange.probe(this.world);
             let (mut question, start) = (this.question(&core, &exchange), Instant::now());
-            let first = this.ask(&core, &mut question, Audience::All(ANY_BLOCK)).await;
-            let (mut answer, quiet) = (first.ok_or_else(|| this.silent(&core))?, QUIET + start.elapsed());
+            let first = this
+                .ask(&core, &mut question, Audience::All(ANY_BLOCK))
+                .await;
+            let (mut answer, quiet) = (
+                first.ok_or_else(|| this.silent(&core))?,
+                QUIET + start.elapsed(),
+            );
             let mut places = Vec::new();
             loop {
                 if let Answer::Here(id) = answer? {
                     places.push(Place::new(this.world, id));
                 }
                 let is_late = start.elapsed() >= core.limits.handshake_time;
-                match core.within(quiet, question.answer()).await.filter(|_| !is_late) {
+                match core
+                    .within(quiet, question.answer())
+                    .await
+                    .filter(|_| !is_late)
+                {
                     Some(next) => answer = next,
                     None => return Ok(places),
                 }
@@ -206,7 +268,9 @@ impl Directory for OnBus {
     /// Those who have just picked this node get the time to send their calls.
     fn leave(&self, core: &Core) -> Option<BoxFuture<()>> {
         self.bus.leaving.raise();
-        let Some(Ok(exchange)) = self.bus.status.borrow().clone() else { return None };
+        let Some(Ok(exchange)) = self.bus.status.borrow().clone() else {
+            return None;
+        };
         (self.bus.is_replica && *self.world == *core.me.world && !exchange.has_ended())
             .then(|| core.executor.sleep(PATIENCE))
     }

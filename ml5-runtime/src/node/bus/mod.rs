@@ -31,8 +31,15 @@ struct Bus {
     dials: Dials,
 }
 
-async fn next_outcome(status: &mut watch::Receiver<Status>, core: &Core) -> Result<Arc<Exchange>, Error> {
-    let outcome = status.changed().await.ok().and_then(|()| status.borrow().clone());
+async fn next_outcome(
+    status: &mut watch::Receiver<Status>,
+    core: &Core,
+) -> Result<Arc<Exchange>, Error> {
+    let outcome = status
+        .changed()
+        .await
+        .ok()
+        .and_then(|()| status.borrow().clone());
     outcome.unwrap_or_else(|| Err(core.shutting_down()))
 }
 
@@ -54,7 +61,8 @@ impl Bus {
         // The links' last replies leave after the node has stopped.
         let mut finished = pin!(async {
             core.stopped.raised().await;
-            core.within(core.limits.drain_time, core.connections.emptied()).await;
+            core.within(core.limits.drain_time, core.connections.emptied())
+                .await;
         });
         let mut delay = Duration::ZERO;
         loop {
@@ -62,9 +70,17 @@ impl Bus {
             let attempt = async {
                 let failure = self.attend(core, report).await;
                 observe::cannot_connect(&failure);
-                delay = next_delay(if start.elapsed() >= SETTLED { Duration::ZERO } else { delay }, core);
+                delay = next_delay(
+                    if start.elapsed() >= SETTLED {
+                        Duration::ZERO
+                    } else {
+                        delay
+                    },
+                    core,
+                );
                 core.executor.sleep(FIRST_DELAY).await;
-                core.within(jittered(delay, core), self.wanted.notified()).await;
+                core.within(jittered(delay, core), self.wanted.notified())
+                    .await;
             };
             unless(&mut finished, attempt).await?;
         }

@@ -31,7 +31,10 @@ pub(in crate::node) fn is_bus(address: &str) -> bool {
 fn cannot_use(address: &str, fault: &str) -> Error {
     let (scheme, rest) = address.split_once("://").unwrap_or_default();
     let without_login = rest.rsplit('@').next().unwrap_or_default();
-    Error::not_run(ErrorKind::Unreachable, format!("cannot use `{scheme}://{without_login}`: {fault}"))
+    Error::not_run(
+        ErrorKind::Unreachable,
+        format!("cannot use `{scheme}://{without_login}`: {fault}"),
+    )
 }
 
 impl Buses {
@@ -44,11 +47,18 @@ impl Buses {
     ) -> Result<Buses, Error> {
         let mut buses = Vec::new();
         for (index, BusUse { address, .. }) in uses.iter().enumerate() {
-            if uses[..index].iter().any(|earlier| earlier.address == *address) {
+            if uses[..index]
+                .iter()
+                .any(|earlier| earlier.address == *address)
+            {
                 continue;
             }
             let same = uses.iter().filter(|other| other.address == *address);
-            let broker = Broker::new(address, transports.tls.as_ref(), transports.nats_key.as_deref());
+            let broker = Broker::new(
+                address,
+                transports.tls.as_ref(),
+                transports.nats_key.as_deref(),
+            );
             let (report, status) = watch::channel(None);
             let bus = Arc::new(Bus {
                 broker: broker.map_err(|fault| cannot_use(address, &fault))?,
@@ -60,7 +70,11 @@ impl Buses {
             });
             let known = settings.directories.len();
             for &BusUse { world, .. } in same {
-                match settings.directories.iter().position(|(serves, _)| *serves == Some(world)) {
+                match settings
+                    .directories
+                    .iter()
+                    .position(|(serves, _)| *serves == Some(world))
+                {
                     Some(at) if at >= known => {}
                     Some(_) => {
                         let fault = format!(
@@ -70,8 +84,14 @@ impl Buses {
                     }
                     None => {
                         let credentials: Arc<[u8]> = credentials_for(credentials, world).into();
-                        let directory = OnBus { bus: bus.clone(), world, credentials };
-                        settings.directories.push((Some(world), Arc::new(directory)));
+                        let directory = OnBus {
+                            bus: bus.clone(),
+                            world,
+                            credentials,
+                        };
+                        settings
+                            .directories
+                            .push((Some(world), Arc::new(directory)));
                     }
                 }
             }

@@ -46,11 +46,22 @@ pub fn get(
     is_eager: bool,
 ) -> Wait {
     let span = observe::Span::get(context, code, address.world());
-    let get = Get { context, code, address, bindings, captures, span: span.number() };
+    let get = Get {
+        context,
+        code,
+        address,
+        bindings,
+        captures,
+        span: span.number(),
+    };
     let wait = get
         .begin(is_eager)
         .unwrap_or_else(|failure| Wait::Future(Box::pin(std::future::ready(Err(failure)))));
-    if span.is_recorded() { Wait::Future(span.around(Box::pin(wait))) } else { wait }
+    if span.is_recorded() {
+        Wait::Future(span.around(Box::pin(wait)))
+    } else {
+        wait
+    }
 }
 
 impl Get<'_> {
@@ -63,15 +74,30 @@ impl Get<'_> {
         let mut encoder = Encoder::new(core);
         let signature = encoder.captures(code, self.captures)?;
         let assumed = encoder.shows_bindings.then(|| self.address.place());
-        let ready = || core.ready_route(self.address, &encoder.payload.handles, self.context.caller.as_ref());
+        let ready = || {
+            core.ready_route(
+                self.address,
+                &encoder.payload.handles,
+                self.context.caller.as_ref(),
+            )
+        };
         let Some(route) = is_eager.then(ready).flatten() else {
-            return Ok(Wait::Future(self.after_routing(encoder.payload, signature, assumed, limit)));
+            return Ok(Wait::Future(self.after_routing(
+                encoder.payload,
+                signature,
+                assumed,
+                limit,
+            )));
         };
         let sent = self.send(&mut encoder.payload, signature, assumed, route)?;
-        let Some(limit) = limit else { return Ok(Wait::Reply(sent)) };
+        let Some(limit) = limit else {
+            return Ok(Wait::Reply(sent));
+        };
         let alarm = self.context.sleep(limit);
         Ok(Wait::Future(Box::pin(async move {
-            unless(alarm, sent).await.unwrap_or_else(|| Err(too_late(code).after_starting()))
+            unless(alarm, sent)
+                .await
+                .unwrap_or_else(|| Err(too_late(code).after_starting()))
         })))
     }
 
@@ -84,30 +110,51 @@ impl Get<'_> {
         assumed: Assumed,
         limit: Option<Duration>,
     ) -> BoxFuture<Answer> {
-        let (context, address) = (self.context.with_bindings(self.bindings), self.address.clone());
+        let (context, address) = (
+            self.context.with_bindings(self.bindings),
+            self.address.clone(),
+        );
         let (mut captures, code, span) = (self.captures.to_vec(), self.code, self.span);
         let alarm = limit.map(|limit| context.sleep(limit));
         Box::pin(async move {
             let has_started = AtomicBool::new(false);
             let work = async {
                 let id = registry::id_of(code);
-                let route = context.core.route(&address, &payload.handles, Some(id)).await?;
+                let route = context
+                    .core
+                    .route(&address, &payload.handles, Some(id))
+                    .await?;
                 has_started.store(true, Ordering::Relaxed);
                 let Some(route) = route else {
                     drop(payload);
-                    return machine::run(context, move |machine| enter_block(machine, code, &mut captures))
-                        .await;
+                    return machine::run(context, move |machine| {
+                        enter_block(machine, code, &mut captures)
+                    })
+                    .await;
                 };
                 let (context, address, bindings) = (&context, &address, &context.bindings);
-                let get = Get { context, code, address, bindings, captures: &captures, span };
+                let get = Get {
+                    context,
+                    code,
+                    address,
+                    bindings,
+                    captures: &captures,
+                    span,
+                };
                 let sent = get.send(&mut payload, signature, assumed, route)?;
                 drop((payload, captures));
                 sent.await
             };
-            let Some(alarm) = alarm else { return work.await };
+            let Some(alarm) = alarm else {
+                return work.await;
+            };
             unless(alarm, work).await.unwrap_or_else(|| {
                 let failure = too_late(code);
-                Err(if has_started.load(Ordering::Relaxed) { failure.after_starting() } else { failure })
+                Err(if has_started.load(Ordering::Relaxed) {
+                    failure.after_starting()
+                } else {
+                    failure
+                })
             })
         })
     }
@@ -120,7 +167,12 @@ impl Get<'_> {
         assumed: Assumed,
         route: Route,
     ) -> Result<Sent, Error> {
-        let Get { context: Context { core, trace, .. }, code, bindings, .. } = *self;
+        let Get {
+            context: Context { core, trace, .. },
+            code,
+            bindings,
+            ..
+        } = *self;
         // Closures among the captures must carry the choice that has just been made.
         if assumed.is_some_and(|before| before.as_ref() != Some(&route.target)) {
             *payload = self.encode_again()?;
@@ -140,9 +192,17 @@ impl Get<'_> {
         let Route { link, target } = route;
         let pending = link.call(&call, payload, || {
             add(&core.totals.gets_sent, 1);
-            core.recorder.iter().for_each(|recorder| recorder.call(&core.me, &target, code));
+            core.recorder
+                .iter()
+                .for_each(|recorder| recorder.call(&core.me, &target, code));
         })?;
-        Ok(Sent { pending, target, code, bindings: bindings.clone(), signature })
+        Ok(Sent {
+            pending,
+            target,
+            code,
+            bindings: bindings.clone(),
+            signature,
+        })
     }
 
     #[inline(never)]
@@ -159,7 +219,8 @@ impl Get<'_> {
         if place == target || place == me && !me.plays(&target.world) {
             return false;
         }
-        let is_replaced = matches!(self.address, Address::Replica(_)) && place.world == target.world;
+        let is_replaced =
+            matches!(self.address, Address::Replica(_)) && place.world == target.world;
         let is_withheld = place.is_client() && target.is_client() && !self.lends_client();
         !(is_replaced || is_withheld)
     }
@@ -175,7 +236,10 @@ type Assumed = Option<Option<Place>>;
 
 #[cold]
 fn too_late(code: &Code) -> Error {
-    let message = format!("the time limit ran out for the `get` at {}:{}", code.file, code.line);
+    let message = format!(
+        "the time limit ran out for the `get` at {}:{}",
+        code.file, code.line
+    );
     Error::not_run(ErrorKind::Deadline, message)
 }
 
@@ -184,7 +248,9 @@ fn too_late(code: &Code) -> Error {
 fn check_handles(handles: &[Arc<Handle>], target: &Place) -> Result<(), Error> {
     let is_stale = |handle: &Arc<Handle>| {
         handle.home.world == target.world
-            && handle.link_home().is_some_and(|link| link.dialled && link.ended.is_raised())
+            && handle
+                .link_home()
+                .is_some_and(|link| link.dialled && link.ended.is_raised())
     };
     if !handles.iter().any(is_stale) || target.is_client() {
         return Ok(());

@@ -31,7 +31,9 @@ impl Future for Sent {
     fn poll(mut self: Pin<&mut Self>, task: &mut Task) -> Poll<Answer> {
         let reply = ready!(Pin::new(&mut self.pending).poll(task));
         let (answer, core) = (self.finish(reply), &self.pending.link.core);
-        core.recorder.iter().for_each(|recorder| recorder.answer(&self.target, &core.me, &answer));
+        core.recorder
+            .iter()
+            .for_each(|recorder| recorder.answer(&self.target, &core.me, &answer));
         Poll::Ready(answer)
     }
 }
@@ -39,9 +41,17 @@ impl Future for Sent {
 impl Sent {
     #[inline]
     fn finish(&self, reply: Reply<Parcel>) -> Answer {
-        let Sent { pending: Pending { link, .. }, target, bindings, signature, .. } = self;
+        let Sent {
+            pending: Pending { link, .. },
+            target,
+            bindings,
+            signature,
+            ..
+        } = self;
         if !reply.changes.is_empty() {
-            learn_changes(reply.changes, link).into_iter().for_each(|change| drop(bindings.bind(change)));
+            learn_changes(reply.changes, link)
+                .into_iter()
+                .for_each(|change| drop(bindings.bind(change)));
         }
         let source = Source {
             core: &link.core,
@@ -53,9 +63,9 @@ impl Sent {
         };
         let mut decoder = Decoder::new(source, &reply.values);
         match reply.outcome {
-            Outcome::Returned => {
-                decoder.value(signature, result_of(signature)).map_err(Error::after_starting)
-            }
+            Outcome::Returned => decoder
+                .value(signature, result_of(signature))
+                .map_err(Error::after_starting),
             Outcome::Raised => Err(raised(&mut decoder).after_starting()),
             Outcome::UnknownCode => Err(self.unknown_code()),
             Outcome::Failed(failure) => Err(failure),

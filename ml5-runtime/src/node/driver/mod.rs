@@ -53,9 +53,14 @@ impl Driver {
 
     async fn say_farewell(&mut self, mut framed: Framed) {
         let core = &self.link.core;
-        let linger = if core.stopped.is_raised() { core.limits.drain_time.max(LINGER) } else { LINGER };
+        let linger = if core.stopped.is_raised() {
+            core.limits.drain_time.max(LINGER)
+        } else {
+            LINGER
+        };
         framed.queue(lock(&self.link.shared).session.take_output());
-        core.within(linger, framed.finish(&core.executor, LINGER)).await;
+        core.within(linger, framed.finish(&core.executor, LINGER))
+            .await;
     }
 
     fn end(&self, ending: &Ending) -> Option<Framed> {

@@ -32,11 +32,19 @@ pub(super) struct Turns {
 impl Turns {
     pub(super) fn new(core: &Core, peer: Terms) -> Turns {
         let heartbeat = Heartbeat::new(&core.limits, peer);
-        Turns { next_beat: core.executor.sleep(heartbeat.interval), heartbeat, has_waited: false }
+        Turns {
+            next_beat: core.executor.sleep(heartbeat.interval),
+            heartbeat,
+            has_waited: false,
+        }
     }
 
     /// Ready with `Ok` if there is more to read than one turn allows.
-    pub(super) fn poll(&mut self, link: &Arc<Link>, task: &mut Task) -> Poll<Result<(), Box<Ending>>> {
+    pub(super) fn poll(
+        &mut self,
+        link: &Arc<Link>,
+        task: &mut Task,
+    ) -> Poll<Result<(), Box<Ending>>> {
         let mut guard = lock(&link.framed);
         let framed = guard.as_mut().ok_or_else(|| broken("it has ended"))?;
         // Replies made during the turn are written in it, so they need not wake this task.
@@ -52,33 +60,47 @@ impl Turns {
             task.waker().wake_by_ref();
             return Poll::Pending;
         }
-        shared.driver =
-            waker.filter(|waker| waker.will_wake(task.waker())).or_else(|| Some(task.waker().clone()));
+        shared.driver = waker
+            .filter(|waker| waker.will_wake(task.waker()))
+            .or_else(|| Some(task.waker().clone()));
         if let Some(reason) = shared.session.closing() {
             return Poll::Ready(Err(closing(reason.clone())));
         }
         link.write(shared, framed, task).map_err(broken)?;
-        if more_to_read { Poll::Ready(Ok(())) } else { Poll::Pending }
+        if more_to_read {
+            Poll::Ready(Ok(()))
+        } else {
+            Poll::Pending
+        }
     }
 
     #[inline]
-    fn read(&mut self, link: &Arc<Link>, framed: &mut Framed, task: &mut Task) -> Result<bool, Box<Ending>> {
+    fn read(
+        &mut self,
+        link: &Arc<Link>,
+        framed: &mut Framed,
+        task: &mut Task,
+    ) -> Result<bool, Box<Ending>> {
         let (mut frames, mut bytes) = (0, 0);
         while frames < FRAMES_PER_TURN {
             if let Some(frame) = framed.next_frame().map_err(closing)? {
                 frames += 1;
                 let is_lone = frames == 1 && framed.is_drained();
                 // The peer can get on while this node tidies up. A failure shows again at the next write.
-                let mut flush = || drop(is_lone.then(|| link.write(lock(&link.shared), framed, task)));
+                let mut flush =
+                    || drop(is_lone.then(|| link.write(lock(&link.shared), framed, task)));
                 receive(link, frame, &mut flush)?;
                 if frames.is_multiple_of(FRAMES_PER_WRITE) {
-                    link.write(lock(&link.shared), framed, task).map_err(broken)?;
+                    link.write(lock(&link.shared), framed, task)
+                        .map_err(broken)?;
                 }
                 continue;
             } else if bytes >= BYTES_PER_TURN {
                 break;
             }
-            let Poll::Ready(read) = framed.poll_fill(task).map_err(broken)? else { return Ok(false) };
+            let Poll::Ready(read) = framed.poll_fill(task).map_err(broken)? else {
+                return Ok(false);
+            };
             bytes += read;
             self.heartbeat.heard = true;
             add(&link.core.totals.bytes_received, read);
@@ -90,13 +112,18 @@ impl Turns {
     fn beat(&mut self, link: &Link, task: &mut Task) -> Result<(), Box<Ending>> {
         while self.next_beat.as_mut().poll(task).is_ready() {
             self.next_beat = link.core.executor.sleep(self.heartbeat.interval);
-            match self.heartbeat.tick(link.with_session(|session| session.written())) {
+            match self
+                .heartbeat
+                .tick(link.with_session(|session| session.written()))
+            {
                 Pulse::Nothing => {}
                 Pulse::Ping => link.with_session(Session::ping),
                 Pulse::Pong => link.with_session(Session::pong),
                 Pulse::Lost => {
                     let limit = link.core.limits.silence_time;
-                    return Err(broken(format_args!("it has been silent for `silence_time`, {limit:?}")));
+                    return Err(broken(format_args!(
+                        "it has been silent for `silence_time`, {limit:?}"
+                    )));
                 }
             }
         }

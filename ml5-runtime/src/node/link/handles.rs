@@ -23,31 +23,60 @@ impl Link {
         let describe = |handle: &Arc<Handle>| {
             let home = match handle.export() {
                 Some(export) => {
-                    export.circulating.fetch_or(self.trust != Trust::Nobody, Ordering::Relaxed);
+                    export
+                        .circulating
+                        .fetch_or(self.trust != Trust::Nobody, Ordering::Relaxed);
                     Home::Sender
                 }
-                None if handle.link_home().is_some_and(|link| Arc::ptr_eq(link, self)) => Home::Receiver,
+                None if handle
+                    .link_home()
+                    .is_some_and(|link| Arc::ptr_eq(link, self)) =>
+                {
+                    Home::Receiver
+                }
                 None => Home::Other(handle.home.clone()),
             };
-            HandleRef { home, token: handle.token }
+            HandleRef {
+                home,
+                token: handle.token,
+            }
         };
-        if handles.is_empty() { Vec::new() } else { handles.iter().map(describe).collect() }
+        if handles.is_empty() {
+            Vec::new()
+        } else {
+            handles.iter().map(describe).collect()
+        }
     }
 
     /// Takes charge of a message's handles. It must happen before the next frame, which may release one.
     #[inline(always)]
     pub(in crate::node) fn unpack(self: &Arc<Self>, incoming: Incoming) -> Result<Parcel, Error> {
         let Incoming { table, bytes } = incoming;
-        Ok(Parcel { bytes, handles: if table.is_empty() { Vec::new() } else { self.resolve_all(table)? } })
+        Ok(Parcel {
+            bytes,
+            handles: if table.is_empty() {
+                Vec::new()
+            } else {
+                self.resolve_all(table)?
+            },
+        })
     }
 
     #[inline(never)]
     fn resolve_all(self: &Arc<Self>, table: Vec<HandleRef>) -> Result<Vec<Arc<Handle>>, Error> {
-        let (limit, counted) =
-            (self.core.limits.max_handles, table.iter().filter(|entry| entry.is_counted()));
-        if table.len() > limit || self.imported.load(Ordering::Relaxed) + counted.clone().count() > limit {
+        let (limit, counted) = (
+            self.core.limits.max_handles,
+            table.iter().filter(|entry| entry.is_counted()),
+        );
+        if table.len() > limit
+            || self.imported.load(Ordering::Relaxed) + counted.clone().count() > limit
+        {
             self.with_session(|session| counted.for_each(|entry| session.release(entry.token)));
-            return Err(exceeded("the peer has given too many handles", "max_handles", limit));
+            return Err(exceeded(
+                "the peer has given too many handles",
+                "max_handles",
+                limit,
+            ));
         }
         Ok(table.into_iter().map(|entry| self.resolve(entry)).collect())
     }
@@ -61,26 +90,41 @@ impl Link {
         };
         if home != *me {
             self.imported.fetch_add(1, Ordering::Relaxed);
-            return Arc::new(Handle { home, token, tie: Tie::Import(self.clone()) });
+            return Arc::new(Handle {
+                home,
+                token,
+                tie: Tie::Import(self.clone()),
+            });
         }
         let own = self.honour(token);
         if entry.is_counted() {
             self.with_session(|session| session.release(token));
         }
-        own.unwrap_or_else(|| Arc::new(Handle { home, token, tie: Tie::Invalid }))
+        own.unwrap_or_else(|| {
+            Arc::new(Handle {
+                home,
+                token,
+                tie: Tie::Invalid,
+            })
+        })
     }
 
     /// One of this node's handles, if the peer was given it or can have been passed it. What only clients
     /// were ever given is of no use to another client.
     fn honour(&self, token: Token) -> Option<Arc<Handle>> {
         let given = |link: &Link| link.with_session(|session| session.given(token));
-        given(self).or_else(|| self.core.links_to(&self.peer).iter().find_map(|link| given(link))).or_else(
-            || {
+        given(self)
+            .or_else(|| {
+                self.core
+                    .links_to(&self.peer)
+                    .iter()
+                    .find_map(|link| given(link))
+            })
+            .or_else(|| {
                 self.core
                     .exports
                     .find(token)
                     .filter(|handle| self.trust != Trust::Nobody || handle.is_circulating())
-            },
-        )
+            })
     }
 }

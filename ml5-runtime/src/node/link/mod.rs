@@ -93,7 +93,11 @@ impl Link {
     pub fn with_session<T>(&self, act: impl FnOnce(&mut Session) -> T) -> T {
         let mut shared = lock(&self.shared);
         let result = act(&mut shared.session);
-        let driver = if shared.session.needs_attention() { shared.driver.take() } else { None };
+        let driver = if shared.session.needs_attention() {
+            shared.driver.take()
+        } else {
+            None
+        };
         drop(shared);
         driver.into_iter().for_each(Waker::wake);
         result
@@ -129,9 +133,15 @@ impl Link {
     ) -> Result<Pending, Error> {
         let table = self.describe(&payload.handles);
         let mut shared = lock(&self.shared);
-        let queued = shared.session.call(call, payload, &table).inspect(|_| on_queued());
+        let queued = shared
+            .session
+            .call(call, payload, &table)
+            .inspect(|_| on_queued());
         self.dispatch(shared);
-        queued.map(|id| Pending { link: self, id: Some(id) })
+        queued.map(|id| Pending {
+            link: self,
+            id: Some(id),
+        })
     }
 
     #[inline]
@@ -145,7 +155,11 @@ impl Link {
 
     /// Completes when this link ends, or when its peer has lost the node `beyond` it.
     pub async fn lost(self: &Arc<Self>, beyond: Option<Place>) {
-        let watch = Call { code: WATCH, target: beyond, ..Call::default() };
+        let watch = Call {
+            code: WATCH,
+            target: beyond,
+            ..Call::default()
+        };
         // A peer that cannot keep watch has not lost anything, so only this link is left to go by.
         let relayed_loss = async {
             if watch.target.is_none() || !self.watch(&watch).await {
@@ -156,7 +170,9 @@ impl Link {
     }
 
     async fn watch(self: &Arc<Self>, watch: &Call) -> bool {
-        let Ok(pending) = self.clone().call(watch, &mut Payload::default(), || {}) else { return false };
+        let Ok(pending) = self.clone().call(watch, &mut Payload::default(), || {}) else {
+            return false;
+        };
         matches!(pending.await.outcome, crate::protocol::Outcome::Returned)
     }
 }
@@ -166,8 +182,13 @@ impl Future for Pending {
 
     #[inline]
     fn poll(mut self: Pin<&mut Self>, task: &mut Task) -> Poll<Reply<Parcel>> {
-        let Some(id) = self.id else { return Poll::Pending };
-        let reply = lock(&self.link.shared).session.waiting.poll(id, task.waker());
+        let Some(id) = self.id else {
+            return Poll::Pending;
+        };
+        let reply = lock(&self.link.shared)
+            .session
+            .waiting
+            .poll(id, task.waker());
         if reply.is_ready() {
             self.id = None;
         }

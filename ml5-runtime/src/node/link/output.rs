@@ -30,7 +30,9 @@ impl Link {
             take_output(&mut shared.session, framed);
             drop(shared);
             // The link's task gets what others queue meanwhile, and is woken for what the stream cannot take.
-            let is_sound = self.flush(framed, &mut Task::from_waker(&driver), false).is_ok();
+            let is_sound = self
+                .flush(framed, &mut Task::from_waker(&driver), false)
+                .is_ok();
             shared = lock(&self.shared);
             if is_sound && !shared.session.needs_attention() {
                 shared.driver = Some(driver);

@@ -32,10 +32,12 @@ impl Served {
     pub(super) fn begin(&mut self) -> Option<Reply<Payload>> {
         let _inside = self.span.enter();
         let (code, context) = (self.code, self.machine.context());
-        unseen_caller(context).inspect(|(recorder, caller)| recorder.call(caller, &context.core.me, code));
+        unseen_caller(context)
+            .inspect(|(recorder, caller)| recorder.call(caller, &context.core.me, code));
         let run = AssertUnwindSafe(|| {
             let mut captures = std::mem::take(&mut self.captures);
-            self.machine.settle(|machine| enter_block(machine, code, &mut captures))
+            self.machine
+                .settle(|machine| enter_block(machine, code, &mut captures))
         });
         let result = match catch_unwind(run) {
             Ok(result) => result?,
@@ -46,7 +48,13 @@ impl Served {
 
     /// What is left after [`Served::begin`] has given nothing.
     pub(super) fn rest(self) -> BoxFuture<Reply<Payload>> {
-        let Served { mut machine, code, signature, span, .. } = self;
+        let Served {
+            mut machine,
+            code,
+            signature,
+            span,
+            ..
+        } = self;
         span.around(Box::pin(async move {
             let outcome = {
                 let mut rest = pin!(machine.resume());
@@ -57,7 +65,8 @@ impl Served {
                 .await
             };
             let context = machine.context();
-            let result = outcome.unwrap_or_else(|panic| Err(panicked(&context.core, code, &*panic)));
+            let result =
+                outcome.unwrap_or_else(|panic| Err(panicked(&context.core, code, &*panic)));
             answer(context, &signature, result)
         }))
     }
@@ -83,11 +92,21 @@ fn answer(context: &Context, signature: &Shape, result: Result<Value, Error>) ->
     unseen_caller(context).inspect(|(recorder, caller)| recorder.answer(&core.me, caller, &result));
     let mut encoder = Encoder::new(core);
     let (outcome, encoded) = match result {
-        Ok(value) => (Outcome::Returned, encoder.value(&value, signature, result_of(signature))),
-        Err(error) => (Outcome::Raised, encoder.value(&error.after_starting().into_value(), EXN.get(), 0)),
+        Ok(value) => (
+            Outcome::Returned,
+            encoder.value(&value, signature, result_of(signature)),
+        ),
+        Err(error) => (
+            Outcome::Raised,
+            encoder.value(&error.after_starting().into_value(), EXN.get(), 0),
+        ),
     };
     match encoded {
-        Ok(()) => Reply { outcome, changes: bindings.changes(), values: encoder.payload },
+        Ok(()) => Reply {
+            outcome,
+            changes: bindings.changes(),
+            values: encoder.payload,
+        },
         Err(failure) => Reply::failed(failure.after_starting()),
     }
 }
@@ -104,7 +123,14 @@ fn unseen_caller(context: &Context) -> Option<(&Recorder, &Place)> {
 #[cold]
 fn panicked(core: &Core, code: &Code, panic: &(dyn Any + Send)) -> Error {
     let text = panic.downcast_ref::<String>().map(String::as_str);
-    observe::panicked(code, text.or(panic.downcast_ref::<&str>().copied()).unwrap_or_default());
-    let message = format!("a function panicked at `{}`; its log has the details", core.me.world);
+    observe::panicked(
+        code,
+        text.or(panic.downcast_ref::<&str>().copied())
+            .unwrap_or_default(),
+    );
+    let message = format!(
+        "a function panicked at `{}`; its log has the details",
+        core.me.world
+    );
     Error::interrupted(ErrorKind::Internal, message)
 }

@@ -35,7 +35,9 @@ impl Job {
     /// Replies, or spawns a task that will. `flush` is called as soon as there may be something to write.
     #[inline(always)]
     pub(super) fn launch(mut self, id: CallId, trace: u64, flush: Flush) {
-        let inline = self.quick_runs().is_none_or(|runs| runs.load(Ordering::Relaxed) >= QUICK_RUNS);
+        let inline = self
+            .quick_runs()
+            .is_none_or(|runs| runs.load(Ordering::Relaxed) >= QUICK_RUNS);
         if inline && let Poll::Ready(reply) = &mut self.poll_timed(None) {
             self.ticket.reply(id, reply);
             return flush();
@@ -56,7 +58,9 @@ impl Job {
     }
 
     async fn finish(&mut self, mut has_started: bool) -> Reply<Payload> {
-        let timer = self.time_limit.map(|limit| self.ticket.link.core.executor.sleep(limit));
+        let timer = self
+            .time_limit
+            .map(|limit| self.ticket.link.core.executor.sleep(limit));
         let work = poll_fn(|task| {
             if std::mem::replace(&mut has_started, true) {
                 self.poll_rest(task)
@@ -64,9 +68,14 @@ impl Job {
                 self.poll_timed(Some(task))
             }
         });
-        let Some(timer) = timer else { return work.await };
+        let Some(timer) = timer else {
+            return work.await;
+        };
         unless(timer, work).await.unwrap_or_else(|| {
-            let message = format!("the time limit ran out at `{}`", self.ticket.link.core.me.world);
+            let message = format!(
+                "the time limit ran out at `{}`",
+                self.ticket.link.core.me.world
+            );
             Reply::failed(Error::interrupted(ErrorKind::Deadline, message))
         })
     }
@@ -84,7 +93,10 @@ impl Job {
             Some(reply) => Poll::Ready(reply),
             // A `get` that has only just left is not worth polling here.
             None if task.is_none()
-                && self.served.as_ref().is_some_and(|served| served.machine.awaits_reply()) =>
+                && self
+                    .served
+                    .as_ref()
+                    .is_some_and(|served| served.machine.awaits_reply()) =>
             {
                 Poll::Pending
             }
@@ -106,6 +118,8 @@ impl Job {
         if let Some(served) = self.served.take() {
             self.future = Some(served.rest());
         }
-        self.future.as_mut().map_or(Poll::Pending, |future| future.as_mut().poll(task))
+        self.future
+            .as_mut()
+            .map_or(Poll::Pending, |future| future.as_mut().poll(task))
     }
 }

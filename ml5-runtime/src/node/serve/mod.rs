@@ -66,8 +66,15 @@ pub(super) fn start(
 fn check_load(link: &Link, trace: u64) -> Result<(), Error> {
     let core = &link.core;
     if link.calls_running() > core.limits.max_running_calls {
-        let what = format!("`{}` is running too many calls from this peer", core.me.world);
-        return Err(exceeded(&what, "max_running_calls", core.limits.max_running_calls));
+        let what = format!(
+            "`{}` is running too many calls from this peer",
+            core.me.world
+        );
+        return Err(exceeded(
+            &what,
+            "max_running_calls",
+            core.limits.max_running_calls,
+        ));
     }
     // What is running may need nested calls in order to finish.
     if core.draining.is_raised() && !link.with_session(|session| session.is_part_of(trace)) {
@@ -80,16 +87,27 @@ fn check_load(link: &Link, trace: u64) -> Result<(), Error> {
 #[inline(never)]
 fn vet(ticket: &mut Ticket, call: &mut Call) -> Result<(), Error> {
     let (link, me) = (&ticket.link, &ticket.link.core.me);
-    call.origin =
-        call.origin.take().map(|origin| origin.learnt(me, &link.peer)).filter(|origin| *origin != link.peer);
-    if let Some(origin) = call.origin.as_ref().filter(|origin| !link.trust.covers(&origin.world)) {
+    call.origin = call
+        .origin
+        .take()
+        .map(|origin| origin.learnt(me, &link.peer))
+        .filter(|origin| *origin != link.peer);
+    if let Some(origin) = call
+        .origin
+        .as_ref()
+        .filter(|origin| !link.trust.covers(&origin.world))
+    {
         let (world, peer) = (&origin.world, &link.peer.world);
         return Err(refused(format!(
             "`{}` does not let this `{peer}` speak for `{world}`; see `Admission::relaying`",
             me.world
         )));
     }
-    call.target = call.target.take().filter(|target| target != me).map(|target| target.beyond(me));
+    call.target = call
+        .target
+        .take()
+        .filter(|target| target != me)
+        .map(|target| target.beyond(me));
     for place in &mut call.bindings {
         *place = place.learnt(me, &link.peer);
     }
@@ -103,7 +121,14 @@ fn vet(ticket: &mut Ticket, call: &mut Call) -> Result<(), Error> {
         }
         clients.for_each(|another| *another = Place::barred());
     }
-    ticket.hold(call.bindings.iter().chain(&call.origin).chain(&call.target).map(Place::footprint).sum())
+    ticket.hold(
+        call.bindings
+            .iter()
+            .chain(&call.origin)
+            .chain(&call.target)
+            .map(Place::footprint)
+            .sum(),
+    )
 }
 
 #[inline]
@@ -116,12 +141,22 @@ fn execute(
     flush: Flush,
 ) -> Result<(), Error> {
     let (link, code) = (&ticket.link, registered.code);
-    let (core, caller) = (&link.core, Caller { link: link.clone(), origin: call.origin.take() });
+    let (core, caller) = (
+        &link.core,
+        Caller {
+            link: link.clone(),
+            origin: call.origin.take(),
+        },
+    );
     let (from, here): (&str, &str) = (caller.world(), &core.me.world);
     if !matches!(code.body, Body::Block(_)) || code.world.is_some_and(|world| world != here) {
-        return Err(refused(format!("that is not a block which runs at `{here}`")));
+        return Err(refused(format!(
+            "that is not a block which runs at `{here}`"
+        )));
     } else if !registered.is_open_to(from) {
-        return Err(refused(format!("the program never sends that block from `{from}`")));
+        return Err(refused(format!(
+            "the program never sends that block from `{from}`"
+        )));
     }
     let bindings = complete_bindings(&mut call.bindings, code, caller.place(), &core.me);
     let source = Source {
@@ -130,22 +165,41 @@ fn execute(
         names_any_client: names_any_client(caller.place(), link),
         bindings: &bindings,
         instances: &link.instances,
-        allowance: core.limits.max_decoded_bytes.saturating_sub(link.decoded.load(Ordering::Relaxed)),
+        allowance: core
+            .limits
+            .max_decoded_bytes
+            .saturating_sub(link.decoded.load(Ordering::Relaxed)),
     };
     let (captures, signature, memory) = Decoder::new(source, &parcel).captures(code)?;
     // A large buffer among the captures can be reused once they alone hold it.
     drop(parcel);
     add(&core.totals.gets_served, 1);
-    let mut context =
-        Context { core: core.clone(), bindings, deadline: None, caller: Some(caller), trace: call.trace };
+    let mut context = Context {
+        core: core.clone(),
+        bindings,
+        deadline: None,
+        caller: Some(caller),
+        trace: call.trace,
+    };
     if let Some(limit) = call.time_limit {
         context = context.with_time_limit(limit);
     }
     let span = observe::Span::serve(&context, code, call.span);
     ticket.hold(memory)?;
-    let served = Some(Served { machine: Machine::new(context), code, captures, signature, span });
-    let job =
-        Job { served, future: None, ticket, time_limit: call.time_limit, block: Some(registered.index) };
+    let served = Some(Served {
+        machine: Machine::new(context),
+        code,
+        captures,
+        signature,
+        span,
+    });
+    let job = Job {
+        served,
+        future: None,
+        ticket,
+        time_limit: call.time_limit,
+        block: Some(registered.index),
+    };
     job.launch(id, call.trace, flush);
     Ok(())
 }
@@ -182,30 +236,56 @@ fn relay(
     check_relayed(&parcel, &core)?;
     call.origin.get_or_insert_with(|| ticket.link.peer.clone());
     ticket.hold(
-        parcel.bytes.len() + parcel.handles.iter().map(|handle| handle.home.footprint()).sum::<usize>(),
+        parcel.bytes.len()
+            + parcel
+                .handles
+                .iter()
+                .map(|handle| handle.home.footprint())
+                .sum::<usize>(),
     )?;
     let forward = async move {
         if call.code == WATCH {
             core.gone(&Address::Node(target)).await;
             return Ok(Outcome::Returned.into());
         }
-        let route = core.route_to(target).await?.ok_or_else(|| refused("it needs no relay".into()))?;
+        let route = core
+            .route_to(target)
+            .await?
+            .ok_or_else(|| refused("it needs no relay".into()))?;
         call.target = route.beyond();
         let count = || add(&core.totals.gets_relayed, 1);
         let pending = route.link.clone().call(&call, &mut parcel.into(), count)?;
-        let Reply { outcome, changes, values } = pending.await;
+        let Reply {
+            outcome,
+            changes,
+            values,
+        } = pending.await;
         check_relayed(&values, &core).map_err(Error::after_starting)?;
-        Ok(Reply { outcome, changes: learn_changes(changes, &route.link), values: values.into() })
+        Ok(Reply {
+            outcome,
+            changes: learn_changes(changes, &route.link),
+            values: values.into(),
+        })
     };
     let future = Box::pin(async move { forward.await.unwrap_or_else(Reply::failed) });
-    let job = Job { served: None, future: Some(future), ticket, time_limit, block: None };
+    let job = Job {
+        served: None,
+        future: Some(future),
+        ticket,
+        time_limit,
+        block: None,
+    };
     job.launch(id, trace, flush);
     Ok(())
 }
 
 /// Passing a handle on vouches for it.
 fn check_relayed(parcel: &Parcel, core: &Core) -> Result<(), Error> {
-    if parcel.handles.iter().any(|handle| matches!(handle.tie, Tie::Invalid)) {
+    if parcel
+        .handles
+        .iter()
+        .any(|handle| matches!(handle.tie, Tie::Invalid))
+    {
         let message = format!("`{}` has no such handle for this peer", core.me.world);
         return Err(Error::not_run(ErrorKind::BadHandle, message));
     }

@@ -25,7 +25,11 @@ impl Ticket {
         if is_work {
             link.core.work.enter();
         }
-        Ticket { link: link.clone(), memory: Some(0), is_work }
+        Ticket {
+            link: link.clone(),
+            memory: Some(0),
+            is_work,
+        }
     }
 
     #[inline]

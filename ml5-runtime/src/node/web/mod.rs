@@ -18,7 +18,9 @@ use self::origin::Origins;
 use super::{Applicant, Node, Owner};
 use crate::transport::Connection;
 use crate::transport::ws::MAX_MESSAGE_BYTES;
-use crate::transport::ws::messages::{MAX_UNSENT_BYTES, Message, Messages, READ_BUFFER_BYTES, Received};
+use crate::transport::ws::messages::{
+    MAX_UNSENT_BYTES, Message, Messages, READ_BUFFER_BYTES, Received,
+};
 use crate::{Error, ErrorKind, observe};
 
 /// Serves a node's peers over WebSocket: `router.route("/ml5", WebSocketRoute::new(&node).into())`.
@@ -36,20 +38,32 @@ impl WebSocketRoute {
     /// Takes connections from pages of the host that the request names, and from programs that are not
     /// browsers. Any other site could otherwise connect with its visitors' cookies.
     pub fn new<W>(node: &Node<W>) -> WebSocketRoute {
-        WebSocketRoute { owner: node.owner.clone(), origins: Origins::SameHost }
+        WebSocketRoute {
+            owner: node.owner.clone(),
+            origins: Origins::SameHost,
+        }
     }
 
     /// Takes pages from exactly these origins, such as `https://app.example.com`, in place of the default.
     ///
     /// # Errors
     /// If one is not a scheme and a host with an optional port.
-    pub fn origins(self, origins: impl IntoIterator<Item: AsRef<str>>) -> Result<WebSocketRoute, Error> {
-        Ok(WebSocketRoute { origins: Origins::listed(origins)?, ..self })
+    pub fn origins(
+        self,
+        origins: impl IntoIterator<Item: AsRef<str>>,
+    ) -> Result<WebSocketRoute, Error> {
+        Ok(WebSocketRoute {
+            origins: Origins::listed(origins)?,
+            ..self
+        })
     }
 
     /// Takes pages from anywhere. Authentication must then not rest on cookies or on the peer's address.
     pub fn any_origin(self) -> WebSocketRoute {
-        WebSocketRoute { origins: Origins::Any, ..self }
+        WebSocketRoute {
+            origins: Origins::Any,
+            ..self
+        }
     }
 
     fn answer(self, upgrade: WebSocketUpgrade, request: Parts) -> Response {
@@ -57,7 +71,10 @@ impl WebSocketRoute {
             observe::turned_away(&Error::not_run(ErrorKind::Refused, &reason));
             return (StatusCode::FORBIDDEN, reason).into_response();
         } else if self.owner.core.draining.is_raised() {
-            return (StatusCode::SERVICE_UNAVAILABLE, self.owner.core.shutting_down().to_string())
+            return (
+                StatusCode::SERVICE_UNAVAILABLE,
+                self.owner.core.shutting_down().to_string(),
+            )
                 .into_response();
         }
         upgrade
@@ -71,7 +88,9 @@ impl WebSocketRoute {
                 let source: Option<&ConnectInfo<SocketAddr>> = request.extensions.get();
                 connection.evidence.remote_addr = source.map(|source| source.0);
                 connection.evidence.attachment = Some(Box::new(request));
-                self.owner.core.accept(Box::pin(future::ready(Ok(connection))));
+                self.owner
+                    .core
+                    .accept(Box::pin(future::ready(Ok(connection))));
             })
     }
 }
@@ -85,7 +104,9 @@ impl<S: Clone + Send + Sync + 'static> From<WebSocketRoute> for MethodRouter<S> 
 
 impl fmt::Debug for WebSocketRoute {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("WebSocketRoute").field("origins", &self.origins).finish_non_exhaustive()
+        f.debug_struct("WebSocketRoute")
+            .field("origins", &self.origins)
+            .finish_non_exhaustive()
     }
 }
 

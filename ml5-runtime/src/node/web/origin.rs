@@ -17,7 +17,8 @@ pub(super) enum Origins {
 impl Origins {
     pub(super) fn listed(origins: impl IntoIterator<Item: AsRef<str>>) -> Result<Origins, Error> {
         let parse = |origin: &str| {
-            let message = || format!("`{origin}` is not an origin; write one as `https://example.com:8443`");
+            let message =
+                || format!("`{origin}` is not an origin; write one as `https://example.com:8443`");
             canonical(origin).ok_or_else(|| Error::not_run(ErrorKind::Refused, message()))
         };
         origins
@@ -29,14 +30,17 @@ impl Origins {
 
     pub(super) fn check(&self, request: &Parts) -> Result<(), String> {
         // Browsers always send one, and any other program could send whichever it liked.
-        let Some(origin) = request.headers.get("origin") else { return Ok(()) };
+        let Some(origin) = request.headers.get("origin") else {
+            return Ok(());
+        };
         let page = origin.to_str().ok().and_then(canonical);
         let is_allowed = match self {
             Origins::SameHost => page.is_some_and(|page| is_own(&page, request)),
             Origins::Listed(origins) => page.is_some_and(|page| origins.contains(&page)),
             Origins::Any => true,
         };
-        let refusal = || format!("a page from {origin:?} may not connect; see `WebSocketRoute::origins`");
+        let refusal =
+            || format!("a page from {origin:?} may not connect; see `WebSocketRoute::origins`");
         is_allowed.then_some(()).ok_or_else(refusal)
     }
 }
@@ -44,11 +48,22 @@ impl Origins {
 /// A request seldom shows its own scheme, but a proxy may say that it came over TLS.
 fn is_own(page: &str, request: &Parts) -> bool {
     let header = |name: &str| request.headers.get(name)?.to_str().ok();
-    let host = request.uri.authority().map(|host| host.as_str()).or_else(|| header("host"));
+    let host = request
+        .uri
+        .authority()
+        .map(|host| host.as_str())
+        .or_else(|| header("host"));
     let scheme = header("x-forwarded-proto").or(request.uri.scheme_str());
-    let is_secure = scheme.is_some_and(|scheme| scheme.starts_with("https") || scheme.starts_with("wss"));
-    let schemes: &[&str] = if is_secure { &["https"] } else { &["https", "http"] };
-    let mut own = schemes.iter().filter_map(|scheme| canonical(&format!("{scheme}://{}", host?)));
+    let is_secure =
+        scheme.is_some_and(|scheme| scheme.starts_with("https") || scheme.starts_with("wss"));
+    let schemes: &[&str] = if is_secure {
+        &["https"]
+    } else {
+        &["https", "http"]
+    };
+    let mut own = schemes
+        .iter()
+        .filter_map(|scheme| canonical(&format!("{scheme}://{}", host?)));
     own.any(|own| own == page)
 }
 
@@ -58,5 +73,10 @@ fn canonical(origin: &str) -> Option<String> {
     let (scheme, authority) = (uri.scheme_str()?, uri.authority()?.as_str());
     let usual_port = if scheme == "https" { ":443" } else { ":80" };
     let is_bare = uri.path() == "/" && uri.query().is_none() && !authority.contains(['@', '*']);
-    is_bare.then(|| format!("{scheme}://{}", authority.strip_suffix(usual_port).unwrap_or(authority)))
+    is_bare.then(|| {
+        format!(
+            "{scheme}://{}",
+            authority.strip_suffix(usual_port).unwrap_or(authority)
+        )
+    })
 }

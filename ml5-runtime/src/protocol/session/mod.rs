@@ -147,12 +147,18 @@ impl Session {
 
     /// One of this node's own handles, if the peer has it.
     pub fn given(&self, token: Token) -> Option<Arc<Handle>> {
-        self.held.get(&token).map(|(_, handle)| handle).filter(|handle| handle.export().is_some()).cloned()
+        self.held
+            .get(&token)
+            .map(|(_, handle)| handle)
+            .filter(|handle| handle.export().is_some())
+            .cloned()
     }
 
     /// Whether an unanswered call to the peer runs on behalf of this client.
     pub fn has_lent(&self, client: NodeId) -> bool {
-        self.waiting.unanswered().any(|call| call.lent_client == Some(client))
+        self.waiting
+            .unanswered()
+            .any(|call| call.lent_client == Some(client))
     }
 
     /// Whether a call of this computation is unanswered in either direction.
@@ -165,7 +171,13 @@ impl Session {
     pub fn keep_running(&mut self, id: CallId, trace: u64) -> oneshot::Receiver<()> {
         let (alive, cancelled) = oneshot::channel();
         if !self.ended {
-            self.running.insert(id, Running { _alive: alive, trace });
+            self.running.insert(
+                id,
+                Running {
+                    _alive: alive,
+                    trace,
+                },
+            );
         }
         cancelled
     }
@@ -217,16 +229,29 @@ impl Session {
     /// limits can explain, and does not read them, is cut off.
     #[inline]
     fn close_if_flooded(&mut self) {
-        let Limits { max_queued_bytes, max_frame_bytes, max_handles, max_running_calls, .. } = *self.limits;
-        let slack = max_handles.saturating_mul(32).saturating_add(max_running_calls.saturating_mul(256));
-        if self.queued().saturating_sub(slack.max(1 << 20)) > max_queued_bytes.max(max_frame_bytes) {
+        let Limits {
+            max_queued_bytes,
+            max_frame_bytes,
+            max_handles,
+            max_running_calls,
+            ..
+        } = *self.limits;
+        let slack = max_handles
+            .saturating_mul(32)
+            .saturating_add(max_running_calls.saturating_mul(256));
+        if self.queued().saturating_sub(slack.max(1 << 20)) > max_queued_bytes.max(max_frame_bytes)
+        {
             self.close(self.queue_full());
         }
     }
 
     fn queue_full(&self) -> Error {
         let limit = self.limits.max_queued_bytes;
-        crate::limits::exceeded("the peer is not reading fast enough", "max_queued_bytes", limit)
+        crate::limits::exceeded(
+            "the peer is not reading fast enough",
+            "max_queued_bytes",
+            limit,
+        )
     }
 
     pub fn close(&mut self, reason: Error) {
@@ -246,14 +271,23 @@ impl Session {
         } else {
             self.output = Writer::default();
         }
-        Remains { _running: std::mem::take(&mut self.running), _held: std::mem::take(&mut self.held) }
+        Remains {
+            _running: std::mem::take(&mut self.running),
+            _held: std::mem::take(&mut self.held),
+        }
     }
 
     /// Fails the calls of an ended session, and gives their callers to wake. One did not run if it can never
     /// leave whole, or the peer says that it came too late.
     pub fn fail_calls(&mut self, message: &str, calls_taken_by_peer: u64) -> Vec<Waker> {
         // Output is left only if it is to be written with a farewell.
-        let delivered = if self.has_output() { u64::MAX } else { self.written };
-        self.waiting.fail(message, |id, end| end <= delivered && id < calls_taken_by_peer)
+        let delivered = if self.has_output() {
+            u64::MAX
+        } else {
+            self.written
+        };
+        self.waiting.fail(message, |id, end| {
+            end <= delivered && id < calls_taken_by_peer
+        })
     }
 }

@@ -10,7 +10,9 @@ use super::{CODE_ONCE, CODE_TO_NUMBER, FIRST_NUMBER, MAX_NUMBERED_CODES, Session
 use crate::Error;
 use crate::codec::Parcel;
 use crate::handle::Handle;
-use crate::protocol::frame::{CALL, CANCEL, CLOSE, DRAINING, PING, PONG, RELEASE, REPLY, read_close};
+use crate::protocol::frame::{
+    CALL, CANCEL, CLOSE, DRAINING, PING, PONG, RELEASE, REPLY, read_close,
+};
 use crate::protocol::{Call, CallId, HandleRef, Reply};
 use crate::registry::{self, CodeId, Registered};
 use crate::tables::shrink_if_empty;
@@ -47,7 +49,12 @@ impl Session {
                 let call = Call::read(code, input)?;
                 let values = read_values(input.rest().len(), frame)?;
                 self.calls_received += 1;
-                Ok(Event::Call(self.calls_received - 1, call, registered, values))
+                Ok(Event::Call(
+                    self.calls_received - 1,
+                    call,
+                    registered,
+                    values,
+                ))
             }
             REPLY => {
                 let (id, reply) = (input.number()?, Reply::read(input)?);
@@ -58,8 +65,15 @@ impl Session {
                 if !values.table.is_empty() {
                     return Ok(Event::Reply(id, reply, values));
                 }
-                let values = Parcel { bytes: values.bytes, handles: Vec::new() };
-                let caller = self.waiting.answer(id, Reply { values, ..reply }).ok().flatten();
+                let values = Parcel {
+                    bytes: values.bytes,
+                    handles: Vec::new(),
+                };
+                let caller = self
+                    .waiting
+                    .answer(id, Reply { values, ..reply })
+                    .ok()
+                    .flatten();
                 Ok(caller.map_or(Event::Nothing, Event::Answered))
             }
             kind => self.receive_control(kind, input),
@@ -91,7 +105,10 @@ impl Session {
     }
 
     #[inline]
-    fn read_code(&mut self, input: &mut Reader) -> Result<(CodeId, Option<&'static Registered>), Error> {
+    fn read_code(
+        &mut self,
+        input: &mut Reader,
+    ) -> Result<(CodeId, Option<&'static Registered>), Error> {
         match input.number()? {
             CODE_ONCE => input.id().map(|id| (id, registry::find(id))),
             CODE_TO_NUMBER if self.numbered_codes.len() < MAX_NUMBERED_CODES => {
@@ -100,9 +117,12 @@ impl Session {
                 Ok(code)
             }
             form => {
-                let number: Option<usize> = form.checked_sub(FIRST_NUMBER).and_then(|n| n.try_into().ok());
+                let number: Option<usize> = form
+                    .checked_sub(FIRST_NUMBER)
+                    .and_then(|n| n.try_into().ok());
                 let code = number.and_then(|number| self.numbered_codes.get(number));
-                code.copied().ok_or_else(|| malformed("a block's number is out of range"))
+                code.copied()
+                    .ok_or_else(|| malformed("a block's number is out of range"))
             }
         }
     }
@@ -115,5 +135,8 @@ fn read_values(length: usize, mut frame: Bytes) -> Result<Incoming, Error> {
     let count = input.count()?;
     let table = input.items(count, HandleRef::read)?;
     frame.advance(frame.len() - input.rest().len());
-    Ok(Incoming { table, bytes: frame })
+    Ok(Incoming {
+        table,
+        bytes: frame,
+    })
 }

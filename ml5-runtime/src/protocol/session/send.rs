@@ -14,7 +14,12 @@ use crate::{Error, ErrorKind};
 
 impl Session {
     /// Queues a call, taking the payload's bytes. `table` describes its handles.
-    pub fn call(&mut self, call: &Call, payload: &mut Payload, table: &[HandleRef]) -> Result<CallId, Error> {
+    pub fn call(
+        &mut self,
+        call: &Call,
+        payload: &mut Payload,
+        table: &[HandleRef],
+    ) -> Result<CallId, Error> {
         if let Some(reason) = &self.closing {
             return Err(Error::not_run(
                 ErrorKind::Disconnected,
@@ -25,7 +30,9 @@ impl Session {
         let form = match self.code_numbers.get(&call.code) {
             Some(number) => FIRST_NUMBER + number,
             // A relayed call may name anything, and must not use the numbers up.
-            None if call.origin.is_none() && self.code_numbers.len() < MAX_NUMBERED_CODES => CODE_TO_NUMBER,
+            None if call.origin.is_none() && self.code_numbers.len() < MAX_NUMBERED_CODES => {
+                CODE_TO_NUMBER
+            }
             None => CODE_ONCE,
         };
         self.output.number(form);
@@ -35,12 +42,21 @@ impl Session {
         call.write(&mut self.output);
         self.finish_message(mark, payload, table)?;
         if form == CODE_TO_NUMBER {
-            self.code_numbers.insert(call.code, self.code_numbers.len() as u64);
+            self.code_numbers
+                .insert(call.code, self.code_numbers.len() as u64);
         }
         let id = self.calls_sent;
         let end = self.taken + self.output.len() as u64;
         let lent_client = call.client().map(|client| client.id);
-        self.waiting.add(id, Unanswered { end, trace: call.trace, lent_client, caller: None });
+        self.waiting.add(
+            id,
+            Unanswered {
+                end,
+                trace: call.trace,
+                lent_client,
+                caller: None,
+            },
+        );
         self.calls_sent += 1;
         Ok(id)
     }
@@ -94,7 +110,11 @@ impl Session {
 
     #[cold]
     fn too_large(&self, length: usize) -> Error {
-        exceeded(&format!("a message of {length} bytes is too large"), "max_frame_bytes", self.max_frame_out)
+        exceeded(
+            &format!("a message of {length} bytes is too large"),
+            "max_frame_bytes",
+            self.max_frame_out,
+        )
     }
 
     /// Keeps the handles of a message alive for the peer, unless it would then hold too many.
@@ -102,14 +122,30 @@ impl Session {
     fn hold(&mut self, handles: &[Arc<Handle>], table: &[HandleRef]) -> Result<(), Error> {
         let limit = self.limits.max_handles;
         if self.held.len() + table.len() > limit {
-            let is_new = |entry: &&HandleRef| entry.is_counted() && !self.held.contains_key(&entry.token);
-            let new: HashSet<Token> = table.iter().filter(is_new).map(|entry| entry.token).collect();
+            let is_new =
+                |entry: &&HandleRef| entry.is_counted() && !self.held.contains_key(&entry.token);
+            let new: HashSet<Token> = table
+                .iter()
+                .filter(is_new)
+                .map(|entry| entry.token)
+                .collect();
             if self.held.len() + new.len() > limit {
-                return Err(exceeded("the peer holds too many handles", "max_handles", limit));
+                return Err(exceeded(
+                    "the peer holds too many handles",
+                    "max_handles",
+                    limit,
+                ));
             }
         }
-        for (handle, _) in handles.iter().zip(table).filter(|(_, entry)| entry.is_counted()) {
-            let (copies, _) = self.held.entry(handle.token).or_insert_with(|| (0, handle.clone()));
+        for (handle, _) in handles
+            .iter()
+            .zip(table)
+            .filter(|(_, entry)| entry.is_counted())
+        {
+            let (copies, _) = self
+                .held
+                .entry(handle.token)
+                .or_insert_with(|| (0, handle.clone()));
             *copies += 1;
         }
         Ok(())

@@ -46,9 +46,17 @@ impl Waiting {
 
     /// Gives the caller to wake. If the call was cancelled or has been answered, gives the reply back.
     #[inline]
-    pub fn answer(&mut self, id: CallId, reply: Reply<Parcel>) -> Result<Option<Waker>, Reply<Parcel>> {
-        let Some(slot) = self.0.get_mut(&id) else { return Err(reply) };
-        let Slot::Unanswered(call) = slot else { return Err(reply) };
+    pub fn answer(
+        &mut self,
+        id: CallId,
+        reply: Reply<Parcel>,
+    ) -> Result<Option<Waker>, Reply<Parcel>> {
+        let Some(slot) = self.0.get_mut(&id) else {
+            return Err(reply);
+        };
+        let Slot::Unanswered(call) = slot else {
+            return Err(reply);
+        };
         let caller = call.caller.take();
         *slot = Slot::Answered(reply);
         Ok(caller)
@@ -57,14 +65,21 @@ impl Waiting {
     /// Takes a call's reply, or else notes whom to wake for it.
     #[inline]
     pub fn poll(&mut self, id: CallId, waker: &Waker) -> Poll<Reply<Parcel>> {
-        let Entry::Occupied(mut slot) = self.0.entry(id) else { return Poll::Pending };
+        let Entry::Occupied(mut slot) = self.0.entry(id) else {
+            return Poll::Pending;
+        };
         if let Slot::Unanswered(Unanswered { caller, .. }) = slot.get_mut() {
-            if !caller.as_ref().is_some_and(|caller| caller.will_wake(waker)) {
+            if !caller
+                .as_ref()
+                .is_some_and(|caller| caller.will_wake(waker))
+            {
                 *caller = Some(waker.clone());
             }
             return Poll::Pending;
         }
-        let Slot::Answered(reply) = slot.remove() else { return Poll::Pending };
+        let Slot::Answered(reply) = slot.remove() else {
+            return Poll::Pending;
+        };
         shrink_if_empty(&mut self.0);
         Poll::Ready(reply)
     }
@@ -76,13 +91,23 @@ impl Waiting {
     }
 
     /// Fails the unanswered calls, and gives their callers to wake.
-    pub(super) fn fail(&mut self, message: &str, may_have_run: impl Fn(CallId, u64) -> bool) -> Vec<Waker> {
+    pub(super) fn fail(
+        &mut self,
+        message: &str,
+        may_have_run: impl Fn(CallId, u64) -> bool,
+    ) -> Vec<Waker> {
         let mut callers = Vec::new();
         for (&id, slot) in &mut self.0 {
-            let Slot::Unanswered(call) = slot else { continue };
+            let Slot::Unanswered(call) = slot else {
+                continue;
+            };
             callers.extend(call.caller.take());
             let failure = Error::not_run(ErrorKind::Disconnected, message);
-            let failure = if may_have_run(id, call.end) { failure.after_starting() } else { failure };
+            let failure = if may_have_run(id, call.end) {
+                failure.after_starting()
+            } else {
+                failure
+            };
             *slot = Slot::Answered(Reply::failed(failure));
         }
         callers

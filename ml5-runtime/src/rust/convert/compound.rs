@@ -70,13 +70,16 @@ pub struct Optional<C>(PhantomData<C>);
 
 impl<T, C: ToValue<T>> ToValue<Option<T>> for Optional<C> {
     fn to_value(rust: Option<T>, conversion: Conversion<'_>) -> Converted {
-        Ok(Value::option(rust.map(|some| C::to_value(some, conversion)).transpose()?))
+        Ok(Value::option(
+            rust.map(|some| C::to_value(some, conversion)).transpose()?,
+        ))
     }
 
     #[inline]
     fn pack(rust: &Option<T>, out: &mut Writer, conversion: Conversion<'_>) -> Option<()> {
         out.byte(rust.is_some().into());
-        rust.iter().try_for_each(|some| C::pack(some, out, conversion))
+        rust.iter()
+            .try_for_each(|some| C::pack(some, out, conversion))
     }
 
     fn describe_packed(graph: &mut Graph) -> NodeIndex {
@@ -95,7 +98,11 @@ impl<T, C: FromValue<T>> FromValue<Option<T>> for Optional<C> {
 
     #[inline]
     fn unpack(input: &mut Reader, conversion: Conversion<'_>) -> Option<Option<T>> {
-        if input.number().ok()? == 0 { Some(None) } else { C::unpack(input, conversion).map(Some) }
+        if input.number().ok()? == 0 {
+            Some(None)
+        } else {
+            C::unpack(input, conversion).map(Some)
+        }
     }
 
     fn describe(graph: &mut Graph) -> NodeIndex {
@@ -107,7 +114,9 @@ macro_rules! alternatives {
     ($converter:ident for $rust:ident { $left:ident, $right:ident } as $name:literal $inl:literal $inr:literal) => {
         pub struct $converter<Left, Right>(PhantomData<(Left, Right)>);
 
-        impl<A, B, Left: ToValue<A>, Right: ToValue<B>> ToValue<$rust<A, B>> for $converter<Left, Right> {
+        impl<A, B, Left: ToValue<A>, Right: ToValue<B>> ToValue<$rust<A, B>>
+            for $converter<Left, Right>
+        {
             fn to_value(rust: $rust<A, B>, conversion: Conversion<'_>) -> Converted {
                 Ok(match rust {
                     $rust::$left(left) => Value::node(0, [Left::to_value(left, conversion)?]),
@@ -116,7 +125,11 @@ macro_rules! alternatives {
             }
 
             #[inline]
-            fn pack(rust: &$rust<A, B>, out: &mut Writer, conversion: Conversion<'_>) -> Option<()> {
+            fn pack(
+                rust: &$rust<A, B>,
+                out: &mut Writer,
+                conversion: Conversion<'_>,
+            ) -> Option<()> {
                 out.byte(matches!(rust, $rust::$right(_)).into());
                 match rust {
                     $rust::$left(left) => Left::pack(left, out, conversion),
@@ -125,7 +138,13 @@ macro_rules! alternatives {
             }
 
             fn describe_packed(graph: &mut Graph) -> NodeIndex {
-                graph.data($name, &[($inl, &[Left::describe_packed]), ($inr, &[Right::describe_packed])])
+                graph.data(
+                    $name,
+                    &[
+                        ($inl, &[Left::describe_packed]),
+                        ($inr, &[Right::describe_packed]),
+                    ],
+                )
             }
         }
 
@@ -148,7 +167,10 @@ macro_rules! alternatives {
             }
 
             fn describe(graph: &mut Graph) -> NodeIndex {
-                graph.data($name, &[($inl, &[Left::describe]), ($inr, &[Right::describe])])
+                graph.data(
+                    $name,
+                    &[($inl, &[Left::describe]), ($inr, &[Right::describe])],
+                )
             }
         }
     };

@@ -32,21 +32,33 @@ impl Graph {
 
     pub fn add(&mut self, kind: Kind, children: &[Describe]) -> NodeIndex {
         let index = self.nodes.len();
-        self.nodes.push(Node { kind, children: Vec::new() });
+        self.nodes.push(Node {
+            kind,
+            children: Vec::new(),
+        });
         self.nodes[index].children = children.iter().map(|describe| describe(self)).collect();
         index
     }
 
     /// `fields` are sorted by label.
     pub fn record(&mut self, fields: &[(&str, Describe)]) -> NodeIndex {
-        let (labels, children): (Vec<String>, Vec<Describe>) =
-            fields.iter().map(|&(label, describe)| (label.into(), describe)).unzip();
+        let (labels, children): (Vec<String>, Vec<Describe>) = fields
+            .iter()
+            .map(|&(label, describe)| (label.into(), describe))
+            .unzip();
         self.add(Kind::Record(labels), &children)
     }
 
     pub fn data(&mut self, name: &str, variants: &[(&str, &[Describe])]) -> NodeIndex {
-        let counts = variants.iter().map(|&(variant, fields)| (variant.into(), fields.len())).collect();
-        let children: Vec<Describe> = variants.iter().flat_map(|&(_, fields)| fields).copied().collect();
+        let counts = variants
+            .iter()
+            .map(|&(variant, fields)| (variant.into(), fields.len()))
+            .collect();
+        let children: Vec<Describe> = variants
+            .iter()
+            .flat_map(|&(_, fields)| fields)
+            .copied()
+            .collect();
         self.add(Kind::Data(name.into(), counts), &children)
     }
 
@@ -66,5 +78,8 @@ pub fn shape_of<C: FromValue<T> + 'static, T: 'static>() -> Value {
     static SHAPES: Mutex<BTreeMap<TypeId, Value>> = Mutex::new(BTreeMap::new());
     let describe = || Object::Shape(Graph::shape(C::describe)).into();
     let mut shapes = SHAPES.lock().unwrap_or_else(PoisonError::into_inner);
-    shapes.entry(TypeId::of::<(C, T)>()).or_insert_with(describe).clone()
+    shapes
+        .entry(TypeId::of::<(C, T)>())
+        .or_insert_with(describe)
+        .clone()
 }

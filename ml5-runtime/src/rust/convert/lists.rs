@@ -6,7 +6,8 @@ use std::hash::{BuildHasher, Hash};
 use std::marker::PhantomData;
 
 use super::{
-    Binary, Conversion, Converted, FromValue, Graph, Reader, ToValue, Writer, out_of_range, take_fields,
+    Binary, Conversion, Converted, FromValue, Graph, Reader, ToValue, Writer, out_of_range,
+    take_fields,
 };
 use crate::Mobile;
 use crate::shape::{Kind, NodeIndex};
@@ -36,7 +37,8 @@ impl<C> List<C> {
         }
         let mut out = Writer::with_spare(size_of_val(items));
         Self::pack_all(items.iter(), &mut out, conversion)?;
-        let layout = Layout::Computed(|| Graph::shape(|graph| graph.add(Kind::List, &[C::describe_packed])));
+        let layout =
+            Layout::Computed(|| Graph::shape(|graph| graph.add(Kind::List, &[C::describe_packed])));
         Some(Packed::list(out.into_chunks().next()?, layout))
     }
 
@@ -52,7 +54,10 @@ impl<C> List<C> {
         items.try_for_each(|item| C::pack(item, out, conversion))
     }
 
-    fn unpack_all<T, Items: FromIterator<T>>(input: &mut Reader, conversion: Conversion<'_>) -> Option<Items>
+    fn unpack_all<T, Items: FromIterator<T>>(
+        input: &mut Reader,
+        conversion: Conversion<'_>,
+    ) -> Option<Items>
     where
         C: FromValue<T>,
     {
@@ -64,7 +69,10 @@ impl<C> List<C> {
         Some(items.into_iter().collect())
     }
 
-    fn collect<T, Items: FromIterator<T>>(mut rest: Value, conversion: Conversion<'_>) -> Converted<Items>
+    fn collect<T, Items: FromIterator<T>>(
+        mut rest: Value,
+        conversion: Conversion<'_>,
+    ) -> Converted<Items>
     where
         C: FromValue<T>,
     {
@@ -129,7 +137,8 @@ collections! {
 
 impl<T: Clone, C: ToValue<T>> ToValue<&[T]> for List<C> {
     fn to_value(items: &[T], conversion: Conversion<'_>) -> Converted {
-        Self::packed(items, conversion).map_or_else(|| Self::build(items.iter().cloned(), conversion), Ok)
+        Self::packed(items, conversion)
+            .map_or_else(|| Self::build(items.iter().cloned(), conversion), Ok)
     }
 }
 
@@ -156,14 +165,22 @@ impl<T, C: ToValue<T>, const N: usize> ToValue<[T; N]> for List<C> {
 
 impl<T, C: FromValue<T>, const N: usize> FromValue<[T; N]> for List<C> {
     fn from_value(value: Value, conversion: Conversion<'_>) -> Converted<[T; N]> {
-        let misfit =
-            |items: Vec<T>| out_of_range(format!("{} items do not fit in an array of {N}", items.len()));
-        Self::collect::<T, Vec<T>>(value, conversion)?.try_into().map_err(misfit)
+        let misfit = |items: Vec<T>| {
+            out_of_range(format!(
+                "{} items do not fit in an array of {N}",
+                items.len()
+            ))
+        };
+        Self::collect::<T, Vec<T>>(value, conversion)?
+            .try_into()
+            .map_err(misfit)
     }
 
     #[inline]
     fn unpack(input: &mut Reader, conversion: Conversion<'_>) -> Option<[T; N]> {
-        Self::unpack_all::<T, Vec<T>>(input, conversion)?.try_into().ok()
+        Self::unpack_all::<T, Vec<T>>(input, conversion)?
+            .try_into()
+            .ok()
     }
 
     fn describe(graph: &mut Graph) -> NodeIndex {
@@ -177,7 +194,9 @@ pub struct MobileList<T, AsBytes>(PhantomData<(T, AsBytes)>);
 /// `value` as a `To`, if that is its type.
 fn cast<From: 'static, To: 'static>(value: From) -> Result<To, From> {
     let mut slot = Some(value);
-    let cast = (&mut slot as &mut dyn Any).downcast_mut().and_then(Option::take);
+    let cast = (&mut slot as &mut dyn Any)
+        .downcast_mut()
+        .and_then(Option::take);
     match (cast, slot) {
         (Some(cast), _) => Ok(cast),
         (None, Some(value)) => Err(value),

@@ -34,7 +34,9 @@ const MAX_DEPTH: u32 = 256;
 
 pub type Converted<T = Value> = Result<T, Error>;
 
-#[diagnostic::on_unimplemented(message = "Rust's `{T}` does not have the ML5 type that is needed here")]
+#[diagnostic::on_unimplemented(
+    message = "Rust's `{T}` does not have the ML5 type that is needed here"
+)]
 pub trait ToValue<T> {
     fn to_value(rust: T, conversion: Conversion<'_>) -> Converted;
 
@@ -50,7 +52,9 @@ pub trait ToValue<T> {
     }
 }
 
-#[diagnostic::on_unimplemented(message = "Rust's `{T}` does not have the ML5 type that is given here")]
+#[diagnostic::on_unimplemented(
+    message = "Rust's `{T}` does not have the ML5 type that is given here"
+)]
 pub trait FromValue<T> {
     fn from_value(value: Value, conversion: Conversion<'_>) -> Converted<T>;
 
@@ -76,7 +80,10 @@ pub struct Conversion<'a> {
 
 impl<'a> Conversion<'a> {
     pub fn under(bindings: &'a Bindings) -> Self {
-        Conversion { depth: 0, bindings: Some(bindings) }
+        Conversion {
+            depth: 0,
+            bindings: Some(bindings),
+        }
     }
 
     #[inline]
@@ -84,13 +91,18 @@ impl<'a> Conversion<'a> {
         if self.depth == MAX_DEPTH {
             return Err(too_deep());
         }
-        Ok(Conversion { depth: self.depth + 1, ..self })
+        Ok(Conversion {
+            depth: self.depth + 1,
+            ..self
+        })
     }
 }
 
 #[cold]
 fn too_deep() -> Error {
-    out_of_range(format!("a value nested more than {MAX_DEPTH} deep cannot pass between ML5 and Rust"))
+    out_of_range(format!(
+        "a value nested more than {MAX_DEPTH} deep cannot pass between ML5 and Rust"
+    ))
 }
 
 #[cold]
@@ -106,7 +118,10 @@ pub struct Codec<T> {
 
 impl<T> Codec<T> {
     pub(super) const fn of<C: ToValue<T> + FromValue<T>>() -> Self {
-        Codec { to_value: C::to_value, from_value: C::from_value }
+        Codec {
+            to_value: C::to_value,
+            from_value: C::from_value,
+        }
     }
 }
 

@@ -69,7 +69,9 @@ impl<T: serde::Serialize + serde::de::DeserializeOwned> BySerde for T {
             ciborium::into_writer(&rust, &mut bytes).map_err(serde_failure::<T>)?;
             Ok(Value::from_bytes(bytes))
         },
-        from_value: |value, _| ciborium::from_reader(&value.bytes()[..]).map_err(serde_failure::<T>),
+        from_value: |value, _| {
+            ciborium::from_reader(&value.bytes()[..]).map_err(serde_failure::<T>)
+        },
     };
 }
 

@@ -151,7 +151,9 @@ impl<const N: usize> ToValue<&[u8; N]> for Binary {
 impl<const N: usize> FromValue<[u8; N]> for Binary {
     fn from_value(value: Value, _: Conversion<'_>) -> Converted<[u8; N]> {
         let bytes: &[u8] = value.bytes();
-        bytes.try_into().map_err(|_| out_of_range(format!("{} bytes do not fit in [u8; {N}]", bytes.len())))
+        bytes
+            .try_into()
+            .map_err(|_| out_of_range(format!("{} bytes do not fit in [u8; {N}]", bytes.len())))
     }
 
     fn unpack(input: &mut Reader, _: Conversion<'_>) -> Option<[u8; N]> {

@@ -16,7 +16,11 @@ pub struct Argument<C> {
 
 impl<C> Argument<C> {
     pub fn take(value: &mut Value) -> Self {
-        Argument { value: value.take(), lent: None, converter: PhantomData }
+        Argument {
+            value: value.take(),
+            lent: None,
+            converter: PhantomData,
+        }
     }
 
     fn lend<T: 'static>(&mut self) -> Converted<&T>
@@ -25,7 +29,8 @@ impl<C> Argument<C> {
     {
         let owned = C::from_value(self.value.take(), Conversion::default())?;
         let lent: &dyn std::any::Any = &**self.lent.insert(Box::new(owned));
-        lent.downcast_ref().ok_or_else(|| super::internal("an `extern val`"))
+        lent.downcast_ref()
+            .ok_or_else(|| super::internal("an `extern val`"))
     }
 }
 
@@ -82,6 +87,8 @@ impl<T, C: ToValue<T>> Return<T> for C {
 
 /// Identifies a function by the path that is written for it, and the item in which that stands.
 pub fn extern_path<Here>(path: &'static OnceLock<String>, written: &str) -> &'static str {
-    let scope = std::any::type_name::<Here>().rsplit_once("::__import").map_or("", |(scope, _)| scope);
+    let scope = std::any::type_name::<Here>()
+        .rsplit_once("::__import")
+        .map_or("", |(scope, _)| scope);
     path.get_or_init(|| format!("{scope} {written}"))
 }

@@ -62,7 +62,9 @@ pub(super) fn computation<W, T: 'static>(
     from_value: fn(Value, Conversion<'_>) -> Converted<T>,
 ) -> Io<W, T> {
     Io::from_context(move |context| {
-        Box::pin(async move { from_value(machine::run(context, entry).await?, Conversion::default()) })
+        Box::pin(
+            async move { from_value(machine::run(context, entry).await?, Conversion::default()) },
+        )
     })
 }
 
@@ -82,7 +84,9 @@ pub fn block<W, C: FromValue<T>, T: 'static>(
     arguments: impl IntoIterator<Item = Given>,
 ) -> Io<W, T> {
     let mut compiled = Compiled::new(entry);
-    arguments.into_iter().for_each(|argument| compiled.give(argument));
+    arguments
+        .into_iter()
+        .for_each(|argument| compiled.give(argument));
     Io::from_compiled(compiled, C::from_value)
 }
 
@@ -113,7 +117,9 @@ pub fn call<W: World>(
     body: impl FnOnce(&Context, &Bindings) -> Converted,
 ) -> Step {
     machine.require_world(named_world::<W>())?;
-    let outcome = guard(name, || body(machine.context(), machine.bindings_of(bindings)));
+    let outcome = guard(name, || {
+        body(machine.context(), machine.bindings_of(bindings))
+    });
     machine.check(outcome)
 }
 
@@ -126,7 +132,9 @@ pub fn call_io<W: World, T: 'static>(
     to_value: fn(T, Conversion<'_>) -> Converted,
 ) -> Step {
     machine.require_world(named_world::<W>())?;
-    let context = machine.context().with_bindings(machine.bindings_of(bindings));
+    let context = machine
+        .context()
+        .with_bindings(machine.bindings_of(bindings));
     wait_for(machine, context, name, begin, to_value)
 }
 
@@ -176,22 +184,33 @@ fn guard<T>(name: &'static str, body: impl FnOnce() -> Result<T, Error>) -> Resu
 #[cold]
 fn panicked(name: &str, panic: &(dyn std::any::Any + Send)) -> Error {
     let text = panic.downcast_ref::<String>().map(String::as_str);
-    let text = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
+    let text = text
+        .or(panic.downcast_ref::<&str>().copied())
+        .unwrap_or("no message");
     super::log::failure(name, "panicked", &text);
     internal(name)
 }
 
 pub fn internal(name: &str) -> Error {
-    Error::interrupted(ErrorKind::Internal, format!("{name} failed; its node has logged why"))
+    Error::interrupted(
+        ErrorKind::Internal,
+        format!("{name} failed; its node has logged why"),
+    )
 }
 
 pub fn away_from_home(what: &str) -> Error {
-    Error::interrupted(ErrorKind::BadHandle, format!("this {what} lives on another node"))
+    Error::interrupted(
+        ErrorKind::BadHandle,
+        format!("this {what} lives on another node"),
+    )
 }
 
 /// What running code that `ML5_WORLDS` left out of this build gives.
 pub fn left_out(name: &str) -> Error {
-    Error::not_run(ErrorKind::Refused, format!("{name} was left out of this build by ML5_WORLDS"))
+    Error::not_run(
+        ErrorKind::Refused,
+        format!("{name} was left out of this build by ML5_WORLDS"),
+    )
 }
 
 pub fn left_out_io<W, T: 'static>(name: &'static str) -> Io<W, T> {

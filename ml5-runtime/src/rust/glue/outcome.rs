@@ -9,10 +9,13 @@ use crate::{Error, Io};
 /// Raises an [`Error`] as it is. Any other error may hold secrets, so only the log gets its text.
 pub fn settle<T, E: Debug + 'static>(name: &str, result: Result<T, E>) -> Result<T, Error> {
     result.map_err(|error| {
-        (&error as &dyn Any).downcast_ref::<Error>().cloned().unwrap_or_else(|| {
-            crate::rust::log::failure(name, "returned an error", &error);
-            super::internal(name)
-        })
+        (&error as &dyn Any)
+            .downcast_ref::<Error>()
+            .cloned()
+            .unwrap_or_else(|| {
+                crate::rust::log::failure(name, "returned an error", &error);
+                super::internal(name)
+            })
     })
 }
 
@@ -62,5 +65,7 @@ where
     Raises<RAISES>: Choose<T, E, Output: 'static>,
 {
     let io: Io<(), Result<T, E>> = io.at_any_world();
-    Io::from_context(|context| Box::pin(async { Raises::<RAISES>::choose(io.start(context).await?) }))
+    Io::from_context(|context| {
+        Box::pin(async { Raises::<RAISES>::choose(io.start(context).await?) })
+    })
 }

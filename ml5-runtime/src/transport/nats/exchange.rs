@@ -53,17 +53,35 @@ pub struct Question<'a> {
 
 impl Question<'_> {
     pub fn ask(&self, audience: Audience) {
-        let Question { exchange, world, key, .. } = *self;
+        let Question {
+            exchange,
+            world,
+            key,
+            ..
+        } = *self;
         let subject = exchange.subjects.to(world, audience);
         let table = &mut lock(&exchange.table);
         if let Some(failure) = &table.ended {
             return drop(self.sender.send(Err(failure.clone())));
         }
-        let asked = Asked { world: world.into(), subject: subject.clone(), answers: self.sender.clone() };
+        let asked = Asked {
+            world: world.into(),
+            subject: subject.clone(),
+            answers: self.sender.clone(),
+        };
         table.questions.insert(key, asked);
-        let block = if let Audience::All(block) = audience { block } else { ANY_BLOCK };
-        let packet = Header::new(Kind::Ask, exchange.subjects.me.id, key).pack(&block.to_le_bytes());
-        exchange.post(Letter { subject, bounce: Some(exchange.subjects.bounce(world, key)), packet });
+        let block = if let Audience::All(block) = audience {
+            block
+        } else {
+            ANY_BLOCK
+        };
+        let packet =
+            Header::new(Kind::Ask, exchange.subjects.me.id, key).pack(&block.to_le_bytes());
+        exchange.post(Letter {
+            subject,
+            bounce: Some(exchange.subjects.bounce(world, key)),
+            packet,
+        });
     }
 
     pub async fn answer(&mut self) -> Result<Answer, Error> {
@@ -78,14 +96,31 @@ impl Drop for Question<'_> {
 }
 
 impl Exchange {
-    pub(super) fn new(subjects: Subjects, chunk_bytes: usize, is_replica: bool, outbox: Outbox) -> Exchange {
-        Exchange { subjects, chunk_bytes, is_replica, outbox, table: Mutex::default() }
+    pub(super) fn new(
+        subjects: Subjects,
+        chunk_bytes: usize,
+        is_replica: bool,
+        outbox: Outbox,
+    ) -> Exchange {
+        Exchange {
+            subjects,
+            chunk_bytes,
+            is_replica,
+            outbox,
+            table: Mutex::default(),
+        }
     }
 
     /// `key` must be hard to guess.
     pub fn question<'a>(&'a self, world: &'a str, key: u64) -> Question<'a> {
         let (sender, answers) = unbounded_channel();
-        Question { exchange: self, world, key, sender, answers }
+        Question {
+            exchange: self,
+            world,
+            key,
+            sender,
+            answers,
+        }
     }
 
     pub fn open(self: &Arc<Self>, peer: NodeName, key: u64) -> Connection {
@@ -97,9 +132,15 @@ impl Exchange {
     fn add_pipe(self: &Arc<Self>, peer: NodeName, key: u64) -> PipeEnd {
         let pipe = Pipe::new(self, peer, key);
         let table = &mut lock(&self.table);
-        table.ended.iter().for_each(|failure| pipe.fail(&failure.to_string()));
+        table
+            .ended
+            .iter()
+            .for_each(|failure| pipe.fail(&failure.to_string()));
         table.pipes.insert(key, pipe.clone());
-        PipeEnd { exchange: self.clone(), pipe }
+        PipeEnd {
+            exchange: self.clone(),
+            pipe,
+        }
     }
 
     pub(super) fn forget(&self, key: u64) {
@@ -113,7 +154,12 @@ impl Exchange {
 
     /// Gives a connection if the message opens one. What is not understood is ignored.
     pub(super) fn receive(self: &Arc<Self>, message: Message) -> Option<Connection> {
-        let Message { subject, payload: mut body, status, .. } = message;
+        let Message {
+            subject,
+            payload: mut body,
+            status,
+            ..
+        } = message;
         let world = self.subjects.sender(&subject)?;
         if status == Some(StatusCode::NO_RESPONDERS) {
             let key = Subjects::bounced_key(&subject)?;
@@ -130,17 +176,26 @@ impl Exchange {
                 }
             }
             (Kind::Here, _) => self.answer(world, header.key, Answer::Here(header.sender)),
-            (Kind::Open, None) if self.is_replica && !lock(&self.table).pipes.contains_key(&header.key) => {
-                let peer = NodeName { world: world.into(), id: header.sender };
+            (Kind::Open, None)
+                if self.is_replica && !lock(&self.table).pipes.contains_key(&header.key) =>
+            {
+                let peer = NodeName {
+                    world: world.into(),
+                    id: header.sender,
+                };
                 let end = self.add_pipe(peer.clone(), header.key);
                 end.pipe.receive(self, header, body);
                 let mut connection = Connection::new(end);
                 connection.evidence.on_bus = Some(peer);
                 return Some(connection);
             }
-            (Kind::Ask | Kind::Open, _) => self.respond(world, header, Kind::Reset, "it is not a replica"),
+            (Kind::Ask | Kind::Open, _) => {
+                self.respond(world, header, Kind::Reset, "it is not a replica")
+            }
             (_, Some(pipe)) if pipe.peer.id == header.sender => pipe.receive(self, header, body),
-            (Kind::Data, _) => self.respond(world, header, Kind::Reset, "the other end has given it up"),
+            (Kind::Data, _) => {
+                self.respond(world, header, Kind::Reset, "the other end has given it up")
+            }
             (Kind::Reset, _) => self.answer(world, header.key, Answer::Nobody),
             (Kind::Close, _) => {}
         }
@@ -148,11 +203,19 @@ impl Exchange {
     }
 
     fn pipe(&self, world: &str, key: u64) -> Option<Arc<Pipe>> {
-        lock(&self.table).pipes.get(&key).filter(|pipe| *pipe.peer.world == *world).cloned()
+        lock(&self.table)
+            .pipes
+            .get(&key)
+            .filter(|pipe| *pipe.peer.world == *world)
+            .cloned()
     }
 
     fn answer(&self, world: &str, key: u64, answer: Answer) {
-        if let Some(asked) = lock(&self.table).questions.get(&key).filter(|asked| *asked.world == *world) {
+        if let Some(asked) = lock(&self.table)
+            .questions
+            .get(&key)
+            .filter(|asked| *asked.world == *world)
+        {
             let _ = asked.answers.send(Ok(answer));
         }
     }
@@ -176,7 +239,10 @@ impl Exchange {
 
     /// Finds out now, rather than at the next tick, which peers of a world have left the bus.
     pub fn probe(&self, world: &str) {
-        let pipes = self.pipes().into_iter().filter(|pipe| *pipe.peer.world == *world);
+        let pipes = self
+            .pipes()
+            .into_iter()
+            .filter(|pipe| *pipe.peer.world == *world);
         pipes.for_each(|pipe| pipe.signal(self, Kind::Data));
     }
 
@@ -189,7 +255,9 @@ impl Exchange {
     }
 
     pub(super) fn end(&self, failure: &Error) {
-        lock(&self.table).ended.get_or_insert_with(|| failure.clone());
+        lock(&self.table)
+            .ended
+            .get_or_insert_with(|| failure.clone());
         self.fail(failure, |_| true);
     }
 
@@ -202,7 +270,11 @@ impl Exchange {
             .iter()
             .filter(|pipe| is_hit(&pipe.subject))
             .for_each(|pipe| pipe.fail(&failure.to_string()));
-        for asked in lock(&self.table).questions.values().filter(|asked| is_hit(&asked.subject)) {
+        for asked in lock(&self.table)
+            .questions
+            .values()
+            .filter(|asked| is_hit(&asked.subject))
+        {
             let _ = asked.answers.send(Err(failure.clone()));
         }
     }

@@ -41,39 +41,77 @@ impl Line {
         let ((notify, events), (outbox, letters)) = (unbounded_channel(), unbounded_channel());
         let client = broker.connect(&core.me.world, &core.limits, notify).await?;
         if client.max_payload() < SMALLEST_PAYLOAD {
-            let message = format!("the broker's `max_payload` must be at least {SMALLEST_PAYLOAD} bytes");
+            let message =
+                format!("the broker's `max_payload` must be at least {SMALLEST_PAYLOAD} bytes");
             return Err(Error::not_run(ErrorKind::Limit, message));
         }
-        let subjects = Subjects { prefix: broker.prefix.clone(), me: core.me.name().clone() };
-        let inbox = client.subscribe(subjects.pattern(Audience::Node(core.me.id))).await.map_err(failed)?;
+        let subjects = Subjects {
+            prefix: broker.prefix.clone(),
+            me: core.me.name().clone(),
+        };
+        let inbox = client
+            .subscribe(subjects.pattern(Audience::Node(core.me.id)))
+            .await
+            .map_err(failed)?;
         let mut offers = SelectAll::new();
         if is_replica {
-            offers.push(client.subscribe(subjects.pattern(Audience::All(ANY_BLOCK))).await.map_err(failed)?);
+            offers.push(
+                client
+                    .subscribe(subjects.pattern(Audience::All(ANY_BLOCK)))
+                    .await
+                    .map_err(failed)?,
+            );
             // With a subject for each block, the broker itself picks among the builds that have it.
             let blocks = registry::all().iter().filter(|block| {
                 matches!(block.code.body, Body::Block(_))
-                    && block.code.world.is_none_or(|world| *world == *core.me.world)
+                    && block
+                        .code
+                        .world
+                        .is_none_or(|world| *world == *core.me.world)
             });
             for block in blocks.map(|block| block.id).chain([ANY_BLOCK]) {
                 let pattern = subjects.pattern(Audience::Any(block));
-                offers.push(client.queue_subscribe(pattern, QUEUE_GROUP.into()).await.map_err(failed)?);
+                offers.push(
+                    client
+                        .queue_subscribe(pattern, QUEUE_GROUP.into())
+                        .await
+                        .map_err(failed)?,
+                );
             }
         }
         let chunk_bytes = (client.max_payload() - HEADER_BYTES).min(MAX_CHUNK_BYTES);
         let exchange = Arc::new(Exchange::new(subjects, chunk_bytes, is_replica, outbox));
-        Ok(Line { exchange, client, letters, events, inbox, offers })
+        Ok(Line {
+            exchange,
+            client,
+            letters,
+            events,
+            inbox,
+            offers,
+        })
     }
 
     /// Moves messages until the connection is lost. Once `leaving` is raised, no new work is invited.
     pub async fn run(&mut self, core: &Arc<Core>, leaving: &Latch) -> Error {
-        let Line { exchange, client, letters, events, inbox, offers } = self;
+        let Line {
+            exchange,
+            client,
+            letters,
+            events,
+            inbox,
+            offers,
+        } = self;
         let deliver = |message: Message| {
             if let Some(connection) = exchange.receive(message) {
                 accept(core, connection);
             }
         };
         let offering = async {
-            unless(leaving.raised(), offers.for_each(async |message| deliver(message))).await;
+            unless(
+                leaving.raised(),
+                offers.for_each(async |message| deliver(message)),
+            )
+            .await;
             offers.clear();
             std::future::pending::<Infallible>().await
         };
@@ -115,7 +153,12 @@ fn accept(core: &Arc<Core>, connection: Connection) {
 }
 
 async fn publish(letters: &mut UnboundedReceiver<Letter>, client: &Client) -> Error {
-    while let Some(Letter { subject, bounce, packet }) = letters.recv().await {
+    while let Some(Letter {
+        subject,
+        bounce,
+        packet,
+    }) = letters.recv().await
+    {
         let published = match bounce {
             Some(bounce) => client.publish_with_reply(subject, bounce, packet).await,
             None => client.publish(subject, packet).await,
@@ -142,13 +185,21 @@ async fn watch(events: &mut UnboundedReceiver<Event>, exchange: &Exchange) -> Er
 }
 
 fn denied_subject(error: &ServerError) -> Option<&str> {
-    let ServerError::Other(text) = error else { return None };
-    text.strip_prefix("Permissions Violation for Publish to \"")?.split('"').next()
+    let ServerError::Other(text) = error else {
+        return None;
+    };
+    text.strip_prefix("Permissions Violation for Publish to \"")?
+        .split('"')
+        .next()
 }
 
 fn complaint(error: &ServerError) -> Error {
     let is_refusal = error.to_string().to_lowercase().contains("violation");
-    let kind = if is_refusal { ErrorKind::Refused } else { ErrorKind::Unreachable };
+    let kind = if is_refusal {
+        ErrorKind::Refused
+    } else {
+        ErrorKind::Unreachable
+    };
     Error::not_run(kind, format!("the broker reports `{error}`"))
 }
 

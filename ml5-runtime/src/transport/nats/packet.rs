@@ -23,7 +23,14 @@ pub enum Kind {
     Reset,
 }
 
-const KINDS: [Kind; 6] = [Kind::Ask, Kind::Here, Kind::Open, Kind::Data, Kind::Close, Kind::Reset];
+const KINDS: [Kind; 6] = [
+    Kind::Ask,
+    Kind::Here,
+    Kind::Open,
+    Kind::Data,
+    Kind::Close,
+    Kind::Reset,
+];
 
 #[derive(Clone, Copy)]
 pub struct Header {
@@ -40,14 +47,22 @@ pub struct Header {
 impl Header {
     /// For the end that knows the conversation as `own_key`.
     pub fn new(kind: Kind, sender: NodeId, own_key: u64) -> Header {
-        Header { kind, sender, key: own_key ^ 1, sequence: 0, consumed: 0 }
+        Header {
+            kind,
+            sender,
+            key: own_key ^ 1,
+            sequence: 0,
+            consumed: 0,
+        }
     }
 
     pub fn pack(self, body: &[u8]) -> Bytes {
         let mut packet = Vec::with_capacity(HEADER_BYTES + body.len());
         packet.put_u8(self.kind as u8);
         packet.put_u128_le(self.sender);
-        [self.key, self.sequence, self.consumed].into_iter().for_each(|number| packet.put_u64_le(number));
+        [self.key, self.sequence, self.consumed]
+            .into_iter()
+            .for_each(|number| packet.put_u64_le(number));
         packet.put_slice(body);
         packet.into()
     }

@@ -56,7 +56,11 @@ struct State {
 
 impl State {
     fn wake(&mut self) {
-        self.reader.take().into_iter().chain(self.writer.take()).for_each(Waker::wake);
+        self.reader
+            .take()
+            .into_iter()
+            .chain(self.writer.take())
+            .for_each(Waker::wake);
     }
 
     fn accept(&mut self, header: Header, body: Bytes) -> Result<(), &'static str> {
@@ -80,14 +84,30 @@ impl Pipe {
     pub fn new(exchange: &Exchange, peer: NodeName, key: u64) -> Arc<Pipe> {
         let subject = exchange.subjects.to(&peer.world, Audience::Node(peer.id));
         let bounce = exchange.subjects.bounce(&peer.world, key);
-        Arc::new(Pipe { peer, subject, bounce, key, state: Mutex::default() })
+        Arc::new(Pipe {
+            peer,
+            subject,
+            bounce,
+            key,
+            state: Mutex::default(),
+        })
     }
 
     fn send(&self, exchange: &Exchange, state: &mut State, kind: Kind, body: &[u8]) {
         let header = Header::new(kind, exchange.subjects.me.id, self.key);
-        let packet = Header { sequence: state.packets_sent, consumed: state.consumed, ..header }.pack(body);
-        (state.packets_sent, state.reported, state.spoke) = (state.packets_sent + 1, state.consumed, true);
-        exchange.post(Letter { subject: self.subject.clone(), bounce: Some(self.bounce.clone()), packet });
+        let packet = Header {
+            sequence: state.packets_sent,
+            consumed: state.consumed,
+            ..header
+        }
+        .pack(body);
+        (state.packets_sent, state.reported, state.spoke) =
+            (state.packets_sent + 1, state.consumed, true);
+        exchange.post(Letter {
+            subject: self.subject.clone(),
+            bounce: Some(self.bounce.clone()),
+            packet,
+        });
     }
 
     /// Sends a packet with no bytes.
@@ -136,11 +156,18 @@ pub struct PipeEnd {
 }
 
 impl AsyncRead for PipeEnd {
-    fn poll_read(self: Pin<&mut Self>, task: &mut Task, buffer: &mut ReadBuf) -> Poll<io::Result<()>> {
+    fn poll_read(
+        self: Pin<&mut Self>,
+        task: &mut Task,
+        buffer: &mut ReadBuf,
+    ) -> Poll<io::Result<()>> {
         let state: &mut State = &mut lock(&self.pipe.state);
         if state.unread.is_empty() && !state.closed_there {
             state.reader = Some(task.waker().clone());
-            return state.broken.clone().map_or(Poll::Pending, |reason| Err(io::Error::other(reason)).into());
+            return state
+                .broken
+                .clone()
+                .map_or(Poll::Pending, |reason| Err(io::Error::other(reason)).into());
         }
         while let Some(chunk) = state.unread.front_mut().filter(|_| buffer.remaining() > 0) {
             let part: Bytes = chunk.split_to(chunk.len().min(buffer.remaining()));
@@ -162,7 +189,9 @@ impl AsyncWrite for PipeEnd {
     fn poll_write(self: Pin<&mut Self>, task: &mut Task, bytes: &[u8]) -> Poll<io::Result<usize>> {
         let state = &mut lock(&self.pipe.state);
         match &state.broken {
-            Some(reason) if state.unread.is_empty() => return Err(io::Error::other(reason.clone())).into(),
+            Some(reason) if state.unread.is_empty() => {
+                return Err(io::Error::other(reason.clone())).into();
+            }
             // An error now would lose the replies that arrived before the break.
             Some(_) => return Ok(bytes.len()).into(),
             None if bytes.is_empty() || state.closed_here => return Ok(0).into(),

@@ -26,7 +26,10 @@ pub struct Subjects {
 }
 
 pub fn is_token(text: &str) -> bool {
-    !text.is_empty() && text.chars().all(|letter| letter.is_alphanumeric() || matches!(letter, '_' | '-'))
+    !text.is_empty()
+        && text
+            .chars()
+            .all(|letter| letter.is_alphanumeric() || matches!(letter, '_' | '-'))
 }
 
 impl Subjects {
@@ -37,7 +40,12 @@ impl Subjects {
     /// Where the broker says that a message of the conversation `key` had no subscriber. No node replies
     /// to it, since a sender could name any subject there.
     pub fn bounce(&self, world: &str, key: u64) -> Subject {
-        self.between(&self.me.world, world, Audience::Node(self.me.id), &format!("{key:x}"))
+        self.between(
+            &self.me.world,
+            world,
+            Audience::Node(self.me.id),
+            &format!("{key:x}"),
+        )
     }
 
     pub fn pattern(&self, audience: Audience) -> Subject {
@@ -55,7 +63,10 @@ impl Subjects {
 
     /// The world that a message to this node is from.
     pub fn sender<'a>(&self, subject: &'a str) -> Option<&'a str> {
-        subject.get(self.prefix.len() + self.me.world.len() + 2..)?.split('.').next()
+        subject
+            .get(self.prefix.len() + self.me.world.len() + 2..)?
+            .split('.')
+            .next()
     }
 
     pub fn bounced_key(subject: &str) -> Option<u64> {

@@ -40,8 +40,14 @@ pub fn connector(_: &Transports, _: &str, address: &str) -> Result<Box<dyn Conne
     if !address.starts_with('/') {
         return Ok(Box::new(Address(address.into())));
     }
-    let url = ORIGIN.with(|origin| origin.strip_prefix("http").map(|rest| format!("ws{rest}{address}")));
-    Ok(Box::new(Address(url.ok_or("this page did not come from a server; give a whole `ws://` address")?)))
+    let url = ORIGIN.with(|origin| {
+        origin
+            .strip_prefix("http")
+            .map(|rest| format!("ws{rest}{address}"))
+    });
+    Ok(Box::new(Address(url.ok_or(
+        "this page did not come from a server; give a whole `ws://` address",
+    )?)))
 }
 
 impl Connector for Address {
@@ -90,12 +96,21 @@ impl Socket {
             let mut inbox = shared.borrow_mut();
             if let Some(message) = event.dyn_ref::<MessageEvent>() {
                 let data = message.data().dyn_into().ok();
-                inbox.messages.push_back(data.map(|data| Uint8Array::new(&data).to_vec().into()));
+                inbox
+                    .messages
+                    .push_back(data.map(|data| Uint8Array::new(&data).to_vec().into()));
             }
             inbox.reader.take().into_iter().for_each(Waker::wake);
         });
         listen(&socket, Some(listener.as_ref().unchecked_ref()));
-        Ok(Socket { parts: SendWrapper::new(Parts { socket, inbox, _listener: listener }), draining: None })
+        Ok(Socket {
+            parts: SendWrapper::new(Parts {
+                socket,
+                inbox,
+                _listener: listener,
+            }),
+            draining: None,
+        })
     }
 }
 
@@ -106,7 +121,9 @@ impl Parts {
             WebSocket::CONNECTING => Poll::Pending,
             WebSocket::OPEN => Poll::Ready(Ok(())),
             // A page is not told why, so that it cannot probe the network.
-            _ => Poll::Ready(Err(io::Error::other("it did not open; the browser's console says why"))),
+            _ => Poll::Ready(Err(io::Error::other(
+                "it did not open; the browser's console says why",
+            ))),
         }
     }
 }
@@ -136,7 +153,11 @@ impl Drop for Parts {
 }
 
 impl AsyncRead for Socket {
-    fn poll_read(self: Pin<&mut Self>, task: &mut Task, buffer: &mut ReadBuf) -> Poll<io::Result<()>> {
+    fn poll_read(
+        self: Pin<&mut Self>,
+        task: &mut Task,
+        buffer: &mut ReadBuf,
+    ) -> Poll<io::Result<()>> {
         let mut inbox = self.parts.inbox.borrow_mut();
         while let Some(message) = inbox.messages.front_mut() {
             let bytes = message.as_mut().ok_or_else(text_message)?;
@@ -147,7 +168,11 @@ impl AsyncRead for Socket {
             inbox.messages.pop_front();
         }
         inbox.reader = Some(task.waker().clone());
-        if self.parts.socket.ready_state() == WebSocket::CLOSED { Poll::Ready(Ok(())) } else { Poll::Pending }
+        if self.parts.socket.ready_state() == WebSocket::CLOSED {
+            Poll::Ready(Ok(()))
+        } else {
+            Poll::Pending
+        }
     }
 }
 
@@ -167,11 +192,22 @@ impl AsyncWrite for Socket {
             return Poll::Pending;
         }
         while parts.socket.buffered_amount() > MAX_BUFFERED_BYTES {
-            ready!(draining.get_or_insert_with(|| Executor.sleep(DRAIN_CHECK)).as_mut().poll(task));
+            ready!(
+                draining
+                    .get_or_insert_with(|| Executor.sleep(DRAIN_CHECK))
+                    .as_mut()
+                    .poll(task)
+            );
             *draining = None;
         }
         let message = next_message(slices);
-        Poll::Ready(parts.socket.send_with_u8_array(&message).map(|()| message.len()).map_err(thrown))
+        Poll::Ready(
+            parts
+                .socket
+                .send_with_u8_array(&message)
+                .map(|()| message.len())
+                .map_err(thrown),
+        )
     }
 
     /// The browser sends what it has taken even if the socket is closed meanwhile.

@@ -36,7 +36,10 @@ pub struct Messages<S> {
 
 impl<S> Messages<S> {
     pub fn new(socket: S) -> Self {
-        Messages { socket, unread: Bytes::new() }
+        Messages {
+            socket,
+            unread: Bytes::new(),
+        }
     }
 }
 
@@ -45,9 +48,15 @@ fn broken(error: impl ToString) -> io::Error {
 }
 
 impl<S: Stream<Item = Result<M, E>> + Unpin, M: Message, E: ToString> AsyncRead for Messages<S> {
-    fn poll_read(mut self: Pin<&mut Self>, task: &mut Task, buffer: &mut ReadBuf) -> Poll<io::Result<()>> {
+    fn poll_read(
+        mut self: Pin<&mut Self>,
+        task: &mut Task,
+        buffer: &mut ReadBuf,
+    ) -> Poll<io::Result<()>> {
         if self.unread.is_empty() {
-            let message = ready!(Pin::new(&mut self.socket).poll_next(task)).transpose().map_err(broken)?;
+            let message = ready!(Pin::new(&mut self.socket).poll_next(task))
+                .transpose()
+                .map_err(broken)?;
             match message.map_or(Received::Close, M::open) {
                 Received::Bytes(bytes) if !bytes.is_empty() => self.unread = bytes,
                 Received::Text => return Poll::Ready(Err(text_message())),
@@ -81,7 +90,9 @@ where
         ready!(Pin::new(&mut self.socket).poll_ready(task)).map_err(broken)?;
         let message = next_message(slices);
         let written = message.len();
-        Pin::new(&mut self.socket).start_send(M::binary(message.into())).map_err(broken)?;
+        Pin::new(&mut self.socket)
+            .start_send(M::binary(message.into()))
+            .map_err(broken)?;
         Poll::Ready(Ok(written))
     }
 

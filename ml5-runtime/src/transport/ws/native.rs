@@ -28,19 +28,38 @@ struct WebSocket {
     below: Box<dyn Connector>,
 }
 
-pub fn connector(transports: &Transports, world: &str, address: &str) -> Result<Box<dyn Connector>, String> {
-    let mut request = address.into_client_request().map_err(|error| error.to_string())?;
-    for Header { name, value, .. } in transports.headers.iter().filter(|header| header.world == world) {
-        let invalid =
-            || format!("the header `{}` has a character that is not allowed there", name.escape_debug());
+pub fn connector(
+    transports: &Transports,
+    world: &str,
+    address: &str,
+) -> Result<Box<dyn Connector>, String> {
+    let mut request = address
+        .into_client_request()
+        .map_err(|error| error.to_string())?;
+    for Header { name, value, .. } in transports
+        .headers
+        .iter()
+        .filter(|header| header.world == world)
+    {
+        let invalid = || {
+            format!(
+                "the header `{}` has a character that is not allowed there",
+                name.escape_debug()
+            )
+        };
         let name: HeaderName = name.parse().map_err(|_| invalid())?;
         let value: HeaderValue = value.parse().map_err(|_| invalid())?;
         request.headers_mut().insert(name, value);
     }
     let uri = request.uri();
-    let (host, authority) = (uri.host().unwrap_or_default(), uri.authority().map_or("", |all| all.as_str()));
+    let (host, authority) = (
+        uri.host().unwrap_or_default(),
+        uri.authority().map_or("", |all| all.as_str()),
+    );
     if authority.contains('@') {
-        return Err("it cannot hold a password; give an `authorization` to `NodeBuilder::header`".into());
+        return Err(
+            "it cannot hold a password; give an `authorization` to `NodeBuilder::header`".into(),
+        );
     } else if authority != host && uri.port_u16().is_none() {
         return Err("its port is not valid".into());
     }
@@ -50,7 +69,10 @@ pub fn connector(transports: &Transports, world: &str, address: &str) -> Result<
         _ => ("tcp", 80),
     };
     let below = format!("{scheme}://{host}:{}", uri.port_u16().unwrap_or(usual_port));
-    Ok(Box::new(WebSocket { request, below: transports.by_scheme(world, &below)? }))
+    Ok(Box::new(WebSocket {
+        request,
+        below: transports.by_scheme(world, &below)?,
+    }))
 }
 
 impl Connector for WebSocket {
@@ -65,23 +87,34 @@ impl Connector for WebSocket {
         Box::pin(async move {
             let key: HeaderValue = generate_key().parse().map_err(io::Error::other)?;
             request.headers_mut().insert(header::SEC_WEBSOCKET_KEY, key);
-            let Connection { stream, evidence, .. } = connecting.await?;
-            let (socket, _) =
-                client_async_with_config(request, stream, Some(config)).await.map_err(explain)?;
-            Ok(Connection { evidence, ..Connection::layered(Messages::new(socket)) })
+            let Connection {
+                stream, evidence, ..
+            } = connecting.await?;
+            let (socket, _) = client_async_with_config(request, stream, Some(config))
+                .await
+                .map_err(explain)?;
+            Ok(Connection {
+                evidence,
+                ..Connection::layered(Messages::new(socket))
+            })
         })
     }
 }
 
 fn explain(error: tungstenite::Error) -> io::Error {
-    let tungstenite::Error::Http(response) = error else { return io::Error::other(error) };
+    let tungstenite::Error::Http(response) = error else {
+        return io::Error::other(error);
+    };
     let body: String = String::from_utf8_lossy(response.body().as_deref().unwrap_or_default())
         .chars()
         .filter(|character| !character.is_control())
         .take(QUOTED_CHARACTERS)
         .collect();
     let separator = if body.is_empty() { "" } else { ": " };
-    io::Error::other(format!("it answered {}{separator}{body}", response.status()))
+    io::Error::other(format!(
+        "it answered {}{separator}{body}",
+        response.status()
+    ))
 }
 
 impl fmt::Display for WebSocket {
