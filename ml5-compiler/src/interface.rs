@@ -9,7 +9,7 @@
 //!
 //! An exception has only the second, from which its identifier is derived.
 
-use proc_macro2::{Ident, TokenStream};
+use proc_macro2::{Ident, Span, TokenStream};
 
 use crate::types::{Name, Scheme, Type, TypeDefs, World};
 
@@ -39,6 +39,14 @@ pub struct Environment {
     pub built_worlds: Option<Vec<Name>>,
     /// Unique to this block. The keys of the types that it declares start with it.
     pub block_key: Name,
+}
+
+impl Environment {
+    pub fn has_broken_import(&self) -> bool {
+        self.imports
+            .iter()
+            .any(|import| import.item == Item::Broken)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -79,6 +87,10 @@ pub struct Callable {
 pub struct Compiled {
     /// `compile_error!`-ready messages. If there are any, `items` is empty and no entry exists.
     pub errors: Vec<syn::Error>,
+    /// Empty if there are errors.
+    pub warnings: Vec<Warning>,
+    /// The block's `#![allow(..)]` and the like, as outer attributes for its warnings.
+    pub lint_levels: TokenStream,
     /// Names used as worlds that the environment does not list. If Rust knows them, compile again.
     pub unknown_worlds: Vec<Ident>,
     /// Free names that may be worlds used as addresses. If Rust knows no such world, the rest stands.
@@ -90,6 +102,30 @@ pub struct Compiled {
     /// Their indices as imports follow those of the environment's.
     pub externs: Vec<Extern>,
     pub kind: CompiledKind,
+}
+
+/// Something that compiles and is probably a mistake. A pair of spans is a first and a last token.
+#[derive(Clone, Debug)]
+pub enum Warning {
+    /// Code that does not mean what it seems to. Its lint is `deprecated`.
+    Misleading { span: Span, message: String },
+    /// A value that `;` throws away. Its lint is `unused_must_use`.
+    Discarded {
+        tokens: (Span, Span),
+        message: String,
+    },
+    /// Its lint is `unused_variables`.
+    UnusedVariable {
+        name: Ident,
+        /// Whether it is also a label, as in the pattern `{ name }`.
+        is_field: bool,
+    },
+    /// Its lint is `unused_imports`.
+    UnusedImport {
+        path: (Span, Span),
+        /// What to delete: the whole `use`, or one entry of its list with the comma.
+        removal: (Span, Span),
+    },
 }
 
 #[derive(Debug)]

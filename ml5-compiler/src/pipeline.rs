@@ -4,7 +4,7 @@ use proc_macro2::{Ident, TokenStream};
 
 use crate::check::{Checked, Exported, check, misspelt_world};
 use crate::core::{Program, VarId};
-use crate::interface::{Compiled, CompiledKind, Environment, Item, Local, Use};
+use crate::interface::{Compiled, CompiledKind, Environment, Item, Local, Use, Warning};
 use crate::ir::{Module, Role};
 use crate::shape::shape_text;
 use crate::syntax::{self, Header, Source, ast};
@@ -22,16 +22,12 @@ pub fn compile(block: TokenStream, environment: &Environment) -> Compiled {
         source,
         mut checked,
         errors,
+        warnings,
+        lint_levels,
         unknown_worlds,
     } = analyze(block, environment);
     let mut items = String::new();
-    if errors.is_empty()
-        && unknown_worlds.is_empty()
-        && !environment
-            .imports
-            .iter()
-            .any(|import| import.item == Item::Broken)
-    {
+    if errors.is_empty() && unknown_worlds.is_empty() && !environment.has_broken_import() {
         let exported = checked
             .exports
             .iter()
@@ -101,6 +97,8 @@ pub fn compile(block: TokenStream, environment: &Environment) -> Compiled {
     };
     Compiled {
         errors,
+        warnings,
+        lint_levels,
         unknown_worlds,
         possible_worlds,
         items,
@@ -160,6 +158,8 @@ struct Analysis {
     source: Source,
     checked: Checked,
     errors: Vec<syn::Error>,
+    warnings: Vec<Warning>,
+    lint_levels: TokenStream,
     unknown_worlds: Vec<Ident>,
 }
 
@@ -199,11 +199,18 @@ fn analyze(block: TokenStream, environment: &Environment) -> Analysis {
         .iter()
         .take(limits::ERRORS)
         .map(|diagnostic| source.error(diagnostic));
+    let lint_levels = header.lint_levels();
+    let mut warnings = checked.warnings(&header);
     let errors: Vec<syn::Error> = header.errors.into_iter().chain(located).collect();
+    if !errors.is_empty() || !unknown_worlds.is_empty() || environment.has_broken_import() {
+        warnings.clear();
+    }
     Analysis {
         source,
         checked,
         errors,
+        warnings,
+        lint_levels,
         unknown_worlds,
     }
 }

@@ -61,7 +61,7 @@ impl Workshop {
             .map(|(index, _)| format!("m{index}::program, "))
             .collect();
         let source = format!(
-            "#![deny(warnings)]\n{items}fn main() {{ ml5_testkit::run_all(&[{programs}]) }}\n"
+            "#![deny(warnings)]\n#![allow(deprecated, unused_imports, unused_must_use, unused_variables)]\n{items}fn main() {{ ml5_testkit::run_all(&[{programs}]) }}\n"
         );
         fs::write(self.directory.join("batch.rs"), source).map_err(|error| error.to_string())?;
         let mut rustc = Command::new(env::var_os("RUSTC").unwrap_or("rustc".into()));

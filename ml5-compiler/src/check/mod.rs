@@ -45,9 +45,9 @@ pub use worlds::misspelt_world;
 
 use crate::core::{Binding, Main, Origin, Params, Program, TypeId, VarId, Variable, WorldId};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::interface::{Environment, Extern};
+use crate::interface::{Environment, Extern, Warning};
 use crate::limits;
-use crate::syntax::{Source, ast, exported_names};
+use crate::syntax::{Header, Source, ast, exported_names};
 use crate::types::{Name, Type};
 use locals::RustLocal;
 use misplaced::{Misplaced, Pin};
@@ -65,6 +65,22 @@ pub struct Checked {
     /// The types of the Rust locals and of the result, with known structs in place of their records.
     pub rust_types: Vec<Type>,
     pub similar_names: Vec<Span>,
+    warnings: Vec<Warning>,
+    unused_imports: Vec<proc_macro2::Ident>,
+}
+
+impl Checked {
+    pub fn warnings(&self, header: &Header) -> Vec<Warning> {
+        let unused = header.uses.iter().zip(&header.extents);
+        unused
+            .filter(|(import, _)| self.unused_imports.contains(&import.alias))
+            .map(|(_, extent)| Warning::UnusedImport {
+                path: extent.path,
+                removal: extent.removal,
+            })
+            .chain(self.warnings.iter().cloned())
+            .collect()
+    }
 }
 
 /// Where the code being checked runs, and why.
@@ -86,6 +102,7 @@ struct Checker<'a> {
     source: &'a Source,
     environment: &'a Environment,
     errors: &'a mut Vec<Diagnostic>,
+    warnings: Vec<Warning>,
     store: Store,
     level: Level,
     place: Place,
@@ -168,6 +185,7 @@ impl<'a> Checker<'a> {
             source,
             environment,
             errors,
+            warnings: Vec::new(),
             store: Store::new(),
             level: 0,
             place: Place {

@@ -73,6 +73,8 @@ impl Checker<'_> {
             unknown_worlds: self.unknown_worlds,
             possible_worlds: self.possible_worlds,
             rust_types,
+            warnings: self.warnings,
+            unused_imports: Vec::new(),
         }
     }
 

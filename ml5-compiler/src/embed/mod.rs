@@ -14,6 +14,7 @@ mod items;
 mod names;
 mod rust_types;
 mod signature;
+mod warning;
 
 use proc_macro2::TokenStream;
 

@@ -1,28 +1,57 @@
-//! The `@world` and the `use` trees that start a block. They are Rust's syntax, not ML5's.
+//! The attributes, `@world` and `use` trees that start a block. They are Rust's syntax, not ML5's.
 
-use proc_macro2::{Delimiter, Ident, TokenStream, TokenTree};
+use proc_macro2::{Delimiter, Ident, Span, TokenStream, TokenTree};
+use quote::quote;
+use syn::Attribute;
+use syn::parse::Parser;
 
 use super::lexer::{as_ident, is_punct};
 use crate::interface::Use;
 use crate::limits;
 
+const LINT_LEVELS: [&str; 5] = ["allow", "deny", "expect", "forbid", "warn"];
+
 #[derive(Default)]
 pub struct Header {
+    /// Inner attributes, such as `#![allow(unused)]`.
+    pub attributes: Vec<Attribute>,
     pub world: Option<Ident>,
     pub uses: Vec<Use>,
+    /// One for each of `uses`.
+    pub extents: Vec<Extent>,
     pub errors: Vec<syn::Error>,
     pub body: Vec<TokenTree>,
+}
+
+/// Where one import is written. Each pair is a first and a last token.
+#[derive(Clone, Copy)]
+pub struct Extent {
+    pub path: (Span, Span),
+    /// What to delete to be rid of it.
+    pub removal: (Span, Span),
+}
+
+fn ends(trees: &[TokenTree]) -> (Span, Span) {
+    let span = |tree: Option<&TokenTree>| tree.map_or_else(Span::call_site, TokenTree::span);
+    (span(trees.first()), span(trees.last()))
+}
+
+fn is_lint_level(attribute: &Attribute) -> bool {
+    LINT_LEVELS
+        .iter()
+        .any(|level| attribute.path().is_ident(level))
 }
 
 impl Header {
     pub fn split(block: TokenStream) -> Header {
         let trees: Vec<TokenTree> = block.into_iter().collect();
-        let mut rest = match trees.as_slice() {
+        let mut header = Header::default();
+        let mut rest = match header.take_attributes(&trees) {
             [open, inner @ .., close] if is_punct(open, '<') && is_punct(close, '>') => inner,
             all => all,
         };
-        let mut header = Header::default();
         loop {
+            rest = header.take_attributes(rest);
             rest = match rest {
                 [at, name, after @ ..]
                     if is_punct(at, '@') && header.world.is_none() && as_ident(name).is_some() =>
@@ -40,10 +69,44 @@ impl Header {
         header
     }
 
+    /// The attributes that set lint levels, as outer ones.
+    pub fn lint_levels(&self) -> TokenStream {
+        let levels = self.attributes.iter().filter(|one| is_lint_level(one));
+        let levels = levels.map(|attribute| &attribute.meta);
+        quote!(#(#[#levels])*)
+    }
+
+    fn take_attributes<'a>(&mut self, mut trees: &'a [TokenTree]) -> &'a [TokenTree] {
+        while let [hash, bang, TokenTree::Group(group), rest @ ..] = trees
+            && is_punct(hash, '#')
+            && is_punct(bang, '!')
+            && group.delimiter() == Delimiter::Bracket
+        {
+            match Attribute::parse_inner.parse2(trees[..3].iter().cloned().collect()) {
+                Ok(parsed) => parsed.into_iter().for_each(|one| self.attribute(one)),
+                Err(error) => self.errors.push(error),
+            }
+            trees = rest;
+        }
+        trees
+    }
+
+    fn attribute(&mut self, attribute: Attribute) {
+        if is_lint_level(&attribute) || attribute.path().is_ident("doc") {
+            return self.attributes.push(attribute);
+        }
+        self.errors.push(syn::Error::new_spanned(
+            attribute.path(),
+            "this attribute means nothing on a block\n\
+             note: a block can set lint levels, as in `#![allow(unused)]`",
+        ));
+    }
+
     fn use_item<'a>(&mut self, word: &Ident, trees: &'a [TokenTree]) -> &'a [TokenTree] {
         let length = tree_length(trees);
         let (tree, rest) = trees.split_at(length);
-        self.use_tree(&[], tree, word, 0);
+        let removal = (word.span(), ends(&trees[..trees.len().min(length + 1)]).1);
+        self.use_tree(&[], tree, removal, 0);
         match rest.split_first() {
             Some((semicolon, rest)) if is_punct(semicolon, ';') => rest,
             _ => {
@@ -55,7 +118,17 @@ impl Header {
         }
     }
 
-    fn use_tree(&mut self, prefix: &[TokenTree], tree: &[TokenTree], word: &Ident, depth: usize) {
+    fn use_tree(
+        &mut self,
+        prefix: &[TokenTree],
+        tree: &[TokenTree],
+        removal: (Span, Span),
+        depth: usize,
+    ) {
+        let extent = Extent {
+            path: ends(tree),
+            removal,
+        };
         let mut path = prefix.to_vec();
         let (tree, alias) = match tree {
             [tree @ .., TokenTree::Ident(word), alias] if word == "as" => (tree, as_ident(alias)),
@@ -72,12 +145,14 @@ impl Header {
         match path.pop() {
             Some(TokenTree::Group(group)) if depth < limits::NESTING => {
                 let inner: Vec<TokenTree> = group.stream().into_iter().collect();
-                for branch in inner
-                    .split(|tree| is_punct(tree, ','))
-                    .filter(|branch| !branch.is_empty())
-                {
+                for entry in inner.split_inclusive(|tree| is_punct(tree, ',')) {
+                    let branch = match entry {
+                        [comma] if is_punct(comma, ',') => continue,
+                        [branch @ .., comma] if is_punct(comma, ',') => branch,
+                        _ => entry,
+                    };
                     if tree_length(branch) == branch.len() {
-                        self.use_tree(&path, branch, word, depth + 1);
+                        self.use_tree(&path, branch, ends(entry), depth + 1);
                     } else {
                         let branch: TokenStream = branch.iter().cloned().collect();
                         self.errors
@@ -94,6 +169,7 @@ impl Header {
                 }
                 if let Some(name) = path.last().and_then(as_ident) {
                     let alias = alias.unwrap_or_else(|| name.clone());
+                    self.extents.push(extent);
                     self.uses.push(Use {
                         path: path.into_iter().collect(),
                         name,
@@ -107,7 +183,7 @@ impl Header {
                  help: name them, as in `use path::{a, b};`",
             )),
             other => {
-                let span = other.map_or(word.span(), |tree| tree.span());
+                let span = other.map_or(removal.0, |tree| tree.span());
                 self.errors.push(syn::Error::new(
                     span,
                     "expected the name of an item to import",

@@ -14,6 +14,7 @@ use crate::embed::gather::flatten;
 use crate::embed::items::provides;
 use crate::embed::names::{Key, allow_generated, world_marker};
 use crate::embed::signature::{Provided, RustKind, RustType, Signature};
+use crate::embed::warning;
 use crate::interface::{Compiled, Export, Item};
 use crate::types::{Name, Type, TypeKind};
 
@@ -48,14 +49,16 @@ pub fn expand(
         hidden.extend(provide(export, index, *key, failures.is_empty()));
     }
     let carriers = exported.carriers(true);
+    let warnings = warning::of_block(&compiled.warnings, &compiled.lint_levels);
+    let allow = allow_generated();
     if block.is_deferred {
         let delivery = placement::deliver(block.key, |reach, nested| {
             exported.items(Some(reach), nested)
         });
-        return quote!({ #hidden #carriers #delivery });
+        return quote!({ #warnings #allow const _: () = { #hidden #carriers #delivery }; });
     }
-    let (allow, items) = (allow_generated(), exported.items(None, false));
-    quote!(#allow const _: () = { #hidden }; #carriers #items)
+    let items = exported.items(None, false);
+    quote!(#warnings #allow const _: () = { #hidden }; #carriers #items)
 }
 
 /// The block's items with nothing behind them, for an editor.

@@ -10,6 +10,7 @@ use super::imports::Imports;
 use super::print::print;
 use super::spell::Speller;
 use crate::embed::names::{allow_generated, located_at, rust_ident};
+use crate::embed::warning;
 use crate::interface::{Compiled, CompiledKind, Local};
 use crate::types::World;
 
@@ -42,7 +43,9 @@ pub fn expand(block: &Block, imports: &Imports, compiled: &Compiled) -> TokenStr
         block.items(imports, compiled),
     );
     let hints = spelling_hints(similar_names, locals);
+    let warnings = warning::of_block(&compiled.warnings, &compiled.lint_levels);
     quote! {{
+        #warnings
         #allow
         let __entry: #rt::glue::Entry = { #items __main };
         #rt::glue::block::<#marker, #converter, _>(__entry, { #hints [#(#arguments),*] })

@@ -59,7 +59,7 @@ pub fn defer(
         carrier::reach(&links, &[], std::slice::from_ref(&place)),
     );
     quote! {
-        #allow
+        // Not under `allow`, which would silence the block's own warnings.
         const _: () = #asking;
         #allow
         use #rt::some_signature as #witness;
