@@ -1,8 +1,9 @@
 //! What generated code refers to. It is no part of the public interface.
 
 pub use ml5_macros::resume;
+pub use ml5_runtime::inventory;
+pub use ml5_runtime::machine::{self, code, exception, prelude, shape, value};
 pub use ml5_runtime::rust::{convert, glue, threads};
-pub use ml5_runtime::{code, exception, inventory, machine, prelude, shape, value};
 
 pub use crate::{__no_signature as no_signature, __some_signature as some_signature};
 

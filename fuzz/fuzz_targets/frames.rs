@@ -8,7 +8,7 @@ use std::{fmt, io};
 
 use ml5::{Client, Counters, Io, Node, Server, ml5};
 use ml5_fuzz::{block_on, plant, small_node};
-use ml5_runtime::probe;
+use ml5_runtime::test_hooks;
 use ml5_runtime::transport::{Connection, Connector};
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 
@@ -19,7 +19,7 @@ libfuzzer_sys::fuzz_target!(init: plant(|| programs().map(record).into()), |inpu
 fn serve(input: &[u8]) {
     block_on(async {
         let server = small_node(1).start().await.unwrap();
-        probe::feed(&server, input).await;
+        test_hooks::feed(&server, input).await;
         tokio::time::sleep(Duration::from_secs(60)).await;
         let Counters {
             connections,

@@ -3,10 +3,10 @@
 
 use ml5::Client;
 use ml5_fuzz::{block_on, plant, small_node};
-use ml5_runtime::exception::Builtin;
-use ml5_runtime::probe;
-use ml5_runtime::shape::Shape;
-use ml5_runtime::value::{Object, UNIT, Value};
+use ml5_runtime::machine::exception::Builtin;
+use ml5_runtime::test_hooks;
+use ml5_runtime::machine::shape::Shape;
+use ml5_runtime::machine::value::{Object, UNIT, Value};
 
 libfuzzer_sys::fuzz_target!(init: plant(seeds), |input: &[u8]| decode(input));
 
@@ -25,12 +25,12 @@ fn decode(input: &[u8]) {
     block_on(async {
         let node = small_node::<Client>(1).start().await.unwrap();
         let context = node.context();
-        let Ok(value) = probe::decode(&context, parts.next().unwrap_or_default(), &shape) else {
+        let Ok(value) = test_hooks::decode(&context, parts.next().unwrap_or_default(), &shape) else {
             return;
         };
-        let bytes = probe::encode(&context, &value, &shape).expect("what was decoded encodes");
-        let again = probe::decode(&context, &bytes, &shape).expect("what was encoded decodes");
-        assert_eq!(probe::encode(&context, &again, &shape).unwrap(), bytes);
+        let bytes = test_hooks::encode(&context, &value, &shape).expect("what was decoded encodes");
+        let again = test_hooks::decode(&context, &bytes, &shape).expect("what was encoded decodes");
+        assert_eq!(test_hooks::encode(&context, &again, &shape).unwrap(), bytes);
     });
 }
 
@@ -59,7 +59,7 @@ fn seeds() -> Vec<Vec<u8>> {
         ];
         let seed = |(text, value): (&str, Value)| {
             let bytes =
-                probe::encode(&node.context(), &value, &Shape::parse(text).unwrap()).unwrap();
+                test_hooks::encode(&node.context(), &value, &Shape::parse(text).unwrap()).unwrap();
             [text.as_bytes(), b"\n", &bytes].concat()
         };
         samples.map(seed).into()

@@ -1,11 +1,11 @@
 //! The codec on its own: what crosses, and what is refused.
 
 use ml5::{Client, Error, ErrorKind, Limits, Node};
-use ml5_runtime::context::Context;
-use ml5_runtime::exception::{Builtin, Exception};
-use ml5_runtime::probe;
-use ml5_runtime::shape::Shape;
-use ml5_runtime::value::{Object, UNIT, Value};
+use ml5_runtime::machine::context::Context;
+use ml5_runtime::machine::exception::{Builtin, Exception};
+use ml5_runtime::machine::shape::Shape;
+use ml5_runtime::machine::value::{Object, UNIT, Value};
+use ml5_runtime::test_hooks;
 
 use crate::support::raw::{number, text};
 use crate::support::wire::Random;
@@ -22,7 +22,7 @@ fn shape(text: &str) -> Shape {
 }
 
 fn round_trip(node: &Node<Client>, value: &Value, text: &str) -> Result<Value, Error> {
-    probe::round_trip(&node.context(), value, &shape(text))
+    test_hooks::round_trip(&node.context(), value, &shape(text))
 }
 
 fn tree(depth: i64) -> Value {
@@ -106,7 +106,7 @@ async fn what_is_not_a_value_of_the_type_is_refused() {
     ];
     for (text, bytes, words) in cases {
         assert_fails(
-            probe::decode(&context, &bytes, &shape(text)),
+            test_hooks::decode(&context, &bytes, &shape(text)),
             ErrorKind::Refused,
             NOT_RUN,
             words,
@@ -208,9 +208,9 @@ fn compare_with_one_item(context: &Context, list: Shape, sound: Vec<u8>) {
         let mut damaged = sound.clone();
         damaged[random.below(sound.len() as u64) as usize] =
             (random.below(256) >> random.below(8)) as u8;
-        let alone = probe::decode(context, &damaged, &list.at(1));
+        let alone = test_hooks::decode(context, &damaged, &list.at(1));
         match (
-            probe::decode(
+            test_hooks::decode(
                 context,
                 &[vec![40], sound.repeat(39), damaged].concat(),
                 &list,
@@ -256,13 +256,13 @@ async fn whatever_damaged_bytes_decode_to_has_the_type() {
             Value::Int(65),
         ],
     );
-    let sound = probe::encode(&context, &Value::list([item.clone(), item]), &shape).unwrap();
+    let sound = test_hooks::encode(&context, &Value::list([item.clone(), item]), &shape).unwrap();
     let mut accepted = 0;
     for _ in 0..5_000 {
         let mut bytes = sound.clone();
         bytes[random.below(sound.len() as u64) as usize] = random.below(256) as u8;
-        if let Ok(value) = probe::decode(&context, &bytes, &shape) {
-            probe::encode(&context, &value, &shape).unwrap();
+        if let Ok(value) = test_hooks::decode(&context, &bytes, &shape) {
+            test_hooks::encode(&context, &value, &shape).unwrap();
             accepted += 1;
         }
     }

@@ -332,7 +332,7 @@ async fn a_handshake_from_another_version_or_protocol_is_turned_away() {
         (frame(&[PING]), "not an ml5 handshake"),
     ];
     for (bytes, words) in cases {
-        assert_says(&ml5_runtime::probe::feed(&server, &bytes).await, words);
+        assert_says(&ml5_runtime::test_hooks::feed(&server, &bytes).await, words);
     }
 }
 
@@ -353,9 +353,9 @@ async fn damaged_frames_leave_nothing_behind() {
     for _ in 0..2000 {
         let mut bytes = sound.clone();
         bytes[random.below(sound.len() as u64) as usize] = random.below(256) as u8;
-        let answer = ml5_runtime::probe::feed(
+        let answer = ml5_runtime::test_hooks::feed(
             &server,
-            &[ml5_runtime::probe::hello::<Client, Server>(), bytes].concat(),
+            &[ml5_runtime::test_hooks::hello::<Client, Server>(), bytes].concat(),
         )
         .await;
         assert_eq!(answer[4], WELCOME);

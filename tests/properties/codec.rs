@@ -2,10 +2,10 @@
 
 use fastrand::Rng;
 use ml5::{Client, Node};
-use ml5_runtime::exception::Exception;
-use ml5_runtime::probe;
-use ml5_runtime::shape::{self, Kind, Shape};
-use ml5_runtime::value::{UNIT, Value};
+use ml5_runtime::machine::exception::Exception;
+use ml5_runtime::machine::shape::{self, Kind, Shape};
+use ml5_runtime::machine::value::{UNIT, Value};
+use ml5_runtime::test_hooks;
 
 /// Adds a shape's nodes and gives its root. A datatype's last constructor holds the datatype again.
 fn random_shape(
@@ -102,7 +102,7 @@ async fn a_value_comes_back_equal_with_the_same_references() {
     let node = Node::<Client>::builder().start().await.unwrap();
     for (shape, value) in samples(&[Kind::Ref]) {
         assert!(
-            probe::round_trip(&node.context(), &value, &shape)
+            test_hooks::round_trip(&node.context(), &value, &shape)
                 .unwrap()
                 .equals(&value),
             "{}",
@@ -122,7 +122,7 @@ async fn an_exception_brings_its_shape_and_payload() {
             shape,
             payload,
         };
-        let value = probe::round_trip(
+        let value = test_hooks::round_trip(
             &node.context(),
             &sent.clone().into(),
             &Shape::leaf(Kind::Exn),
@@ -144,13 +144,13 @@ async fn an_encoding_cut_short_or_extended_is_refused() {
         Rng::with_seed(0),
     );
     for (shape, value) in samples(&[]) {
-        let bytes = probe::encode(&node.context(), &value, &shape).unwrap();
+        let bytes = test_hooks::encode(&node.context(), &value, &shape).unwrap();
         for wrong in [
             &bytes[..random.usize(..bytes.len())],
             &[&bytes[..], &[0]].concat(),
         ] {
             assert!(
-                probe::decode(&node.context(), wrong, &shape).is_err(),
+                test_hooks::decode(&node.context(), wrong, &shape).is_err(),
                 "{}",
                 shape.to_text()
             );

@@ -1,23 +1,21 @@
 //! Values to bytes.
 
-use std::sync::Arc;
-
 use bytes::Bytes;
 
 use super::shapes::MAX_SHAPE_TEXT;
-use super::{PLAIN, PORTABLE, Payload, REPLICA, Shapes, Signature, UNBOUND, constructor_fields};
-use crate::code::Code;
-use crate::context::Address;
-use crate::handle::Handle;
-use crate::limits::exceeded;
-use crate::node::Core;
-use crate::shape::{Kind, NodeIndex, Shape};
-use crate::value::{Object, Value};
-use crate::wire::{SHARED_BYTES, Writer};
-use crate::{Error, ErrorKind, registry};
+use super::{PLAIN, PORTABLE, Payload, REPLICA, Shapes, UNBOUND};
+use crate::base::limits::exceeded;
+use crate::base::wire::{SHARED_BYTES, Writer};
+use crate::base::{Error, ErrorKind};
+use crate::machine::bindings::Address;
+use crate::machine::code::{Code, Signature};
+use crate::machine::handle::Handle;
+use crate::machine::shape::{Kind, NodeIndex, Shape, constructor_fields};
+use crate::machine::value::{Object, Value};
+use crate::machine::{Host, registry};
 
 pub struct Encoder<'a> {
-    core: &'a Arc<Core>,
+    host: &'a dyn Host,
     pub payload: Payload,
     /// Whether the bytes would differ once more worlds are bound.
     pub shows_bindings: bool,
@@ -40,13 +38,13 @@ enum Inside<'v> {
 
 impl<'a> Encoder<'a> {
     #[inline]
-    pub fn new(core: &'a Arc<Core>) -> Encoder<'a> {
+    pub fn new(host: &'a dyn Host) -> Encoder<'a> {
         let payload = Payload {
             bytes: Writer::for_values(),
             handles: Vec::new(),
         };
         Encoder {
-            core,
+            host,
             payload,
             shows_bindings: false,
         }
@@ -98,7 +96,7 @@ impl<'a> Encoder<'a> {
     }
 
     fn run(&mut self, first: Task, outermost: &Shape) -> Result<(), Error> {
-        let limit = self.core.limits.max_frame_bytes;
+        let limit = self.host.limits().max_frame_bytes;
         let (mut suspended, mut shapes) = (Vec::new(), Vec::new());
         let mut task = first;
         loop {
@@ -217,9 +215,9 @@ impl<'a> Encoder<'a> {
             (Kind::Addr, _) => self.address(Some(object))?,
             (Kind::Bindings, Object::Bindings(bindings)) => {
                 self.shows_bindings = true;
-                let places = bindings.select(|_| true);
-                out.count(places.len());
-                places.iter().for_each(|place| place.write(out));
+                let contacts = bindings.select(|_| true);
+                out.count(contacts.len());
+                contacts.iter().for_each(|contact| contact.write(out));
             }
             (Kind::Exn, Object::Exception(exception)) => {
                 out.signed(exception.id);
@@ -231,7 +229,7 @@ impl<'a> Encoder<'a> {
             }
             // A closure that has reached its own world keeps its captures there.
             (kind @ (Kind::Function | Kind::Forall), Object::Portable { code, captures })
-                if *kind == Kind::Forall || code.world != Some(&self.core.me.world) =>
+                if *kind == Kind::Forall || code.world != Some(&self.host.me().world) =>
             {
                 out.byte(PORTABLE);
                 out.id(registry::id_of(code));
@@ -241,7 +239,7 @@ impl<'a> Encoder<'a> {
             }
             (Kind::Function | Kind::Ref | Kind::Resource(_), _) => {
                 out.byte(PLAIN);
-                let limit = self.core.limits.max_handles;
+                let limit = self.host.limits().max_handles;
                 if self.payload.handles.len() >= limit {
                     return Err(exceeded(
                         "a message holds too many handles",
@@ -251,7 +249,7 @@ impl<'a> Encoder<'a> {
                 }
                 self.payload
                     .handles
-                    .push(Handle::of(value, shape.clone(), self.core));
+                    .push(Handle::of(value, shape.clone(), self.host));
             }
             _ => return Err(mismatch()),
         }
@@ -301,13 +299,13 @@ impl<'a> Encoder<'a> {
         };
         self.shows_bindings |= matches!(address, Address::Named(..));
         let out = &mut self.payload.bytes;
-        if let Some(place) = address.place() {
+        if let Some(contact) = address.contact() {
             out.byte(if matches!(address, Address::Replica(_)) {
                 REPLICA
             } else {
                 PLAIN
             });
-            place.write(out);
+            contact.write(out);
         } else {
             out.byte(UNBOUND);
             out.text(address.world());

@@ -7,18 +7,15 @@ mod decode;
 mod encode;
 mod shapes;
 
-use std::borrow::Cow;
 use std::sync::Arc;
-
-use bytes::Bytes;
 
 pub use decode::{Decoder, Source};
 pub use encode::Encoder;
-pub use shapes::{Instances, same_shape};
+pub use shapes::Instances;
 
-use crate::handle::Handle;
-use crate::shape::{NodeIndex, Shape, StaticShape};
-use crate::wire::Writer;
+use crate::machine::handle::Handle;
+use crate::machine::shape::{NodeIndex, Shape, StaticShape};
+use crate::protocol;
 
 pub static EXN: StaticShape = StaticShape::new("exn");
 
@@ -28,33 +25,8 @@ const PORTABLE: u8 = 1;
 const UNBOUND: u8 = 1;
 const REPLICA: u8 = 2;
 
-/// The shapes of a piece of code's captures and result, at the types that it is used at.
-pub type Signature = Cow<'static, Shape>;
-
-/// Encoded values on their way out.
-#[derive(Default)]
-pub struct Payload {
-    pub bytes: Writer,
-    pub handles: Vec<Arc<Handle>>,
-}
-
-/// Encoded values that have arrived.
-#[derive(Default)]
-pub struct Parcel {
-    pub bytes: Bytes,
-    pub handles: Vec<Arc<Handle>>,
-}
-
-impl From<Parcel> for Payload {
-    fn from(parcel: Parcel) -> Payload {
-        let mut bytes = Writer::default();
-        bytes.share(&parcel.bytes);
-        Payload {
-            bytes,
-            handles: parcel.handles,
-        }
-    }
-}
+pub type Payload = protocol::Payload<Arc<Handle>>;
+pub type Parcel = protocol::Parcel<Arc<Handle>>;
 
 /// The node of a signature for a block's result, or for a closure itself.
 #[inline]
@@ -86,15 +58,4 @@ impl Shapes {
             Shapes::Each(node) => *node,
         }
     }
-}
-
-/// The position among a datatype's children of a constructor's first field, and how many it has.
-#[inline]
-pub fn constructor_fields(constructors: &[(String, usize)], tag: u64) -> Option<(usize, usize)> {
-    let tag = usize::try_from(tag).ok()?;
-    let count = constructors.get(tag)?.1;
-    Some((
-        constructors[..tag].iter().map(|(_, count)| count).sum(),
-        count,
-    ))
 }

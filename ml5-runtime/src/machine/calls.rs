@@ -3,10 +3,10 @@
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::{Machine, Reason, Step, Stop};
-use crate::code::{Body, Code, Entry};
-use crate::context::{Address, Bindings};
-use crate::value::{Object, Value};
-use crate::{Error, ErrorKind, node};
+use crate::base::{Error, ErrorKind};
+use crate::machine::bindings::{Address, Bindings};
+use crate::machine::code::{Body, Code, Entry};
+use crate::machine::value::{Object, Value};
 
 impl Machine {
     #[inline]
@@ -143,7 +143,7 @@ impl Machine {
     pub fn address_of(&self, address: &Value) -> Address {
         match address.object() {
             Some(Object::Address(address)) => address.clone(),
-            _ => crate::value::mistyped(self.context.here()),
+            _ => crate::machine::value::mistyped(self.context.here()),
         }
     }
 
@@ -180,15 +180,15 @@ impl Machine {
         bindings: &Value,
         captures: &mut [Value],
     ) -> Step {
-        if let Body::Block(block) = code.body
+        if let Body::Block(body) = code.body
             && self.context.is_here(address)
         {
             self.require_world(code.world)?;
-            return block(self, bindings, captures);
+            return body(self, bindings, captures);
         }
         // Pending calls are counted only once they have stopped, and a `get` past the limit must not run.
         let is_eager = self.most_calls_pending() <= self.context.max_recursion();
-        let wait = node::get(
+        let wait = self.context.host.get(
             &self.context,
             code,
             address,

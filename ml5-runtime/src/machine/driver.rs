@@ -1,36 +1,22 @@
 //! Runs compiled code as a future.
 
 use std::future::poll_fn;
-use std::pin::Pin;
 use std::task::{Context as Task, Poll, ready};
 
-use super::{Machine, REFUELS_PER_TURN, Reason, Saved, Step, Stop, stack_position};
-use crate::context::Context;
-use crate::exception::Builtin;
-use crate::node::Sent;
-use crate::platform::yield_turn;
-use crate::value::{UNIT, Value};
-use crate::{BoxFuture, Error};
+use super::{Machine, REFUELS_PER_TURN, Reason, Saved, SentGet, Step, Stop, stack_position};
+use crate::base::platform::yield_turn;
+use crate::base::{BoxFuture, Error};
+use crate::machine::context::Context;
+use crate::machine::exception::Builtin;
+use crate::machine::value::{UNIT, Value};
 
 const RESUMPTIONS_PER_TURN: u32 = REFUELS_PER_TURN * 20;
 
 /// What suspended code waits for.
 pub(crate) enum Wait {
     /// The usual case of a `get`, which is not worth a box.
-    Reply(Sent),
+    Reply(SentGet),
     Future(BoxFuture<Result<Value, Error>>),
-}
-
-impl Future for Wait {
-    type Output = Result<Value, Error>;
-
-    #[inline]
-    fn poll(self: Pin<&mut Self>, task: &mut Task) -> Poll<Self::Output> {
-        match self.get_mut() {
-            Wait::Reply(sent) => Pin::new(sent).poll(task),
-            Wait::Future(future) => future.as_mut().poll(task),
-        }
-    }
 }
 
 /// Calls `entry`, then resumes whatever it suspends until it has a result.
@@ -80,7 +66,10 @@ impl Machine {
                 _ if self.frames.len() > self.context.max_recursion() => {
                     Err(Builtin::StackOverflow.bare().into())
                 }
-                (_, Reason::Waiting(wait)) => ready!(Pin::new(wait).poll(task)),
+                (_, Reason::Waiting(Wait::Reply(get))) => {
+                    ready!(self.context.host.poll_reply(get, task))
+                }
+                (_, Reason::Waiting(Wait::Future(future))) => ready!(future.as_mut().poll(task)),
                 (_, Reason::TurnOver) => {
                     self.reason = Reason::Waiting(after_yielding(Ok(UNIT)));
                     step = Err(Stop);
@@ -88,7 +77,7 @@ impl Machine {
                 }
                 (_, Reason::DeepStack | Reason::None) => Ok(UNIT),
             };
-            self.reason = Reason::None;
+            self.set_reason(Reason::None);
             // Returning through a deep stack spends no fuel, but must not starve other tasks either.
             resumptions += 1;
             if resumptions == RESUMPTIONS_PER_TURN {
@@ -109,6 +98,9 @@ impl Machine {
     }
 
     pub(super) fn take_raised(&mut self) -> Option<Error> {
+        if !self.is_raising() {
+            return None;
+        }
         match std::mem::replace(&mut self.reason, Reason::None) {
             Reason::Raised(error) => Some(error),
             _ => None,

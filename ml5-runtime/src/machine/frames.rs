@@ -1,7 +1,7 @@
 //! The heap stack of suspended functions.
 
 use super::{Machine, Step};
-use crate::value::Value;
+use crate::machine::value::Value;
 
 pub type Resume = fn(&mut Machine, &mut Saved) -> Step;
 

@@ -4,18 +4,30 @@
 //! they return [`Stop`] and each saves its live variables on the way out; the driver resumes them
 //! later from the heap. A tail call saves nothing, which is why it takes constant stack.
 
+pub(crate) mod bindings;
 mod calls;
+pub mod code;
+pub mod context;
 mod driver;
+pub mod exception;
 mod frames;
+pub(crate) mod handle;
+mod host;
+pub mod prelude;
+pub(crate) mod registry;
+mod seal;
+pub mod shape;
+pub mod value;
 
 pub(crate) use driver::Wait;
 pub use driver::run;
 pub use frames::{Fresh, Point, Resume, Saved, Start};
+pub(crate) use host::{Arrival, Host, HostLink, SentGet};
 
-use crate::context::Context;
-use crate::exception::{Builtin, Exception};
-use crate::value::{UNIT, Value};
-use crate::{BoxFuture, Error};
+use crate::base::{BoxFuture, Error};
+use crate::machine::context::Context;
+use crate::machine::exception::{Builtin, Exception};
+use crate::machine::value::{UNIT, Value};
 use frames::Frames;
 
 /// The function did not return a value. The machine holds the reason.
@@ -105,8 +117,19 @@ impl Machine {
     }
 
     fn stop(&mut self, reason: Reason) -> Stop {
-        self.reason = reason;
+        self.set_reason(reason);
         Stop
+    }
+
+    /// Cancels the `get` that the machine was waiting for, if that is still unanswered.
+    #[inline]
+    fn set_reason(&mut self, reason: Reason) {
+        if let Reason::Waiting(Wait::Reply(get)) = &mut self.reason
+            && get.call.is_some()
+        {
+            self.context.host.cancel(get);
+        }
+        self.reason = reason;
     }
 
     #[cold]
@@ -118,7 +141,7 @@ impl Machine {
     pub fn raise(&mut self, exception: &Value) -> Stop {
         match Exception::of(exception) {
             Some(exception) => self.fail(exception.clone()),
-            None => crate::value::mistyped(Stop),
+            None => crate::machine::value::mistyped(Stop),
         }
     }
 
@@ -147,7 +170,7 @@ impl Machine {
     /// Ends the exception in progress and gives it to a handler.
     pub fn catch(&mut self) -> Value {
         self.take_raised()
-            .map_or_else(|| crate::value::mistyped(UNIT), Error::into_value)
+            .map_or_else(|| crate::machine::value::mistyped(UNIT), Error::into_value)
     }
 
     /// Records a function that has been stopped, unless by an exception: how to go on, from which
@@ -158,6 +181,13 @@ impl Machine {
             self.frames.save(resume, point, variables);
         }
         Stop
+    }
+}
+
+impl Drop for Machine {
+    #[inline]
+    fn drop(&mut self) {
+        self.set_reason(Reason::None);
     }
 }
 

@@ -5,8 +5,8 @@ use std::fmt;
 use std::net::SocketAddr;
 use std::sync::Arc;
 
+use crate::base::{BoxFuture, Client, Error, ErrorKind, World};
 use crate::transport::Evidence;
-use crate::{BoxFuture, Client, Error, ErrorKind, World};
 
 /// A peer that asks to be admitted. Nothing that it says about itself has been checked.
 pub struct Applicant {

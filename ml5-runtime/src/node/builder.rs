@@ -10,8 +10,9 @@ use super::bus::{BusUse, Buses, is_bus};
 use super::core::Settings;
 use super::dialer::{Addresses, Dialer};
 use super::{Admission, Applicant, Core, LocalNetwork, Node, Owner};
+use crate::base::{Error, ErrorKind, Limits, World};
+use crate::node::Recorder;
 use crate::transport::{Connector, Transports};
-use crate::{Error, ErrorKind, Limits, Recorder, World};
 
 /// Credentials must fit in the handshake beside the names of two worlds.
 const MAX_CREDENTIAL_BYTES: usize = 15 * 1024;
@@ -125,7 +126,7 @@ impl<W: World> NodeBuilder<W> {
 
     /// The certificates for `tls://` addresses.
     #[cfg(feature = "tls")]
-    pub fn tls(mut self, tls: crate::Tls) -> Self {
+    pub fn tls(mut self, tls: crate::transport::Tls) -> Self {
         self.plan.transports.tls = Some(tls);
         self
     }
@@ -185,7 +186,7 @@ impl Plan {
             credentials,
             network,
         } = self;
-        crate::platform::Executor::current()?;
+        crate::base::platform::Executor::current()?;
         if credentials
             .iter()
             .any(|(_, bytes)| bytes.len() > MAX_CREDENTIAL_BYTES)

@@ -9,13 +9,13 @@ use super::admission::{Applicant, Trust};
 use super::core::LINGER;
 use super::driver::Driver;
 use super::link::Peer;
-use crate::limits::exceeded;
-use crate::place::Place;
-use crate::protocol::{Hello, Terms, Welcome, id_from_proof, write_close};
-use crate::sync::unless;
+use crate::base::limits::exceeded;
+use crate::base::sync::unless;
+use crate::base::wire::Writer;
+use crate::base::{BoxFuture, Error, ErrorKind};
+use crate::node::observe;
+use crate::protocol::{Contact, Hello, Terms, Welcome, id_from_proof, write_close};
 use crate::transport::{Connection, Connector, Evidence, Framed, Listener};
-use crate::wire::Writer;
-use crate::{BoxFuture, Error, ErrorKind, observe};
 
 const ACCEPT_RETRY: Duration = Duration::from_millis(20);
 
@@ -109,7 +109,7 @@ impl Core {
                 framed.send(answer).await.map_err(unreachable)?;
                 // The peer would not be back if its old connection worked.
                 for stale in self
-                    .links_to(&peer.place)
+                    .links_to(&peer.contact)
                     .iter()
                     .filter(|link| !link.dialled)
                 {
@@ -143,17 +143,17 @@ impl Core {
                 format!("it plays `{}`, not `{wanted}`", self.me.world),
             ));
         }
-        let (place, remote_addr) = (
-            Place::new(&world, id_from_proof(proof)),
+        let (contact, remote_addr) = (
+            Contact::new(&world, id_from_proof(proof)),
             evidence.remote_addr,
         );
         let (identity, trust) = match &evidence.on_bus {
-            Some(sender) if sender != place.name() => {
+            Some(sender) if sender != contact.name() => {
                 let message = format!("it claims `{world}`, but uses another node's subjects");
                 return Err(Error::not_run(ErrorKind::Refused, message));
             }
             // Either node may open a link on a bus, so trust goes by whether this one named that world.
-            Some(_) if !place.is_client() => (
+            Some(_) if !contact.is_client() => (
                 None,
                 Trust::by_default(&world, self.directory(&world).is_some()),
             ),
@@ -168,7 +168,7 @@ impl Core {
             }
         };
         Ok(Peer {
-            place,
+            contact,
             identity,
             remote_addr,
             trust,
@@ -207,12 +207,12 @@ impl Core {
                     format!("it plays `{}`", name.world),
                 ));
             }
-            let (place, trust) = (
-                Place::through(name, Vec::new()),
+            let (contact, trust) = (
+                Contact::through(name, Vec::new()),
                 Trust::by_default(world, true),
             );
             let peer = Peer {
-                place,
+                contact,
                 identity: None,
                 remote_addr: evidence.remote_addr,
                 trust,

@@ -11,14 +11,15 @@ use hmac_sha256::Hash;
 use super::Link;
 use super::admission::Policy;
 use super::route::Directory;
-use crate::handle::{Exports, Token};
-use crate::observe::Totals;
-use crate::place::{NodeId, NodeName, Place};
-use crate::platform::{Executor, random_secret};
-use crate::protocol::id_from_proof;
-use crate::sync::{Gauge, Latch, lock, unless};
-use crate::wire::first_half;
-use crate::{BoxFuture, Error, ErrorKind, Limits, Recorder, registry};
+use crate::base::platform::{Executor, random_secret};
+use crate::base::sync::{Gauge, Latch, lock, unless};
+use crate::base::wire::first_half;
+use crate::base::{BoxFuture, Error, ErrorKind, Limits};
+use crate::machine::handle::Exports;
+use crate::machine::registry;
+use crate::node::Recorder;
+use crate::node::observe::Totals;
+use crate::protocol::{Contact, NodeId, NodeName, Token, id_from_proof};
 
 /// How long a closing connection may take to deliver its last frames, unless the node is draining.
 pub(super) const LINGER: Duration = Duration::from_secs(1);
@@ -38,10 +39,10 @@ pub(super) struct Settings {
 }
 
 pub struct Core {
-    pub me: Place,
+    pub me: Contact,
     pub limits: Arc<Limits>,
     pub executor: Executor,
-    pub exports: Exports,
+    pub exports: Arc<Exports>,
     pub totals: Totals,
     pub recorder: Option<Recorder>,
     /// Computations and calls in progress.
@@ -92,13 +93,13 @@ impl Core {
         } = settings;
         limits.check()?;
         let secret = secret.map_or_else(random_secret, Ok)?;
-        let me = Place::new(world, id_from_proof(derive(&secret, PROOF)));
+        let me = Contact::new(world, id_from_proof(derive(&secret, PROOF)));
         recorder.iter().for_each(|recorder| recorder.attach(&me));
         Ok(Arc::new(Core {
             me,
             limits: Arc::new(limits),
             executor: Executor::current()?,
-            exports: Exports::default(),
+            exports: Arc::default(),
             totals: Totals::default(),
             recorder,
             work: Gauge::default(),

@@ -9,12 +9,11 @@ use tokio::sync::{Notify, oneshot};
 use super::connect::Slot;
 use super::route::Directory;
 use super::{Core, Link};
-use crate::place::Place;
-use crate::platform::Instant;
-use crate::registry::CodeId;
-use crate::sync::{lock, unless};
+use crate::base::platform::Instant;
+use crate::base::sync::{lock, unless};
+use crate::base::{BoxFuture, Error, log};
+use crate::protocol::{CodeId, Contact};
 use crate::transport::Connector;
-use crate::{BoxFuture, Error, observe};
 
 /// The pause after a failure. A waiting call cuts any longer pause down to this.
 pub(super) const FIRST_DELAY: Duration = Duration::from_millis(50);
@@ -133,7 +132,7 @@ impl Dialer {
                     }
                 }
                 Err(failure) => {
-                    observe::cannot_connect(&failure);
+                    log::cannot_connect(&failure);
                     if start.elapsed() >= SETTLED {
                         waiters.append(&mut lock(&self.status).waiters);
                     }
@@ -219,7 +218,7 @@ impl Addresses {
 }
 
 impl Directory for Addresses {
-    fn ready(&self, _: &Arc<Core>, _: &str) -> Option<Arc<Link>> {
+    fn ready(&self, _: &str) -> Option<Arc<Link>> {
         if let [only] = &*self.dialers {
             return only.serving();
         }
@@ -247,13 +246,17 @@ impl Directory for Addresses {
         })
     }
 
-    fn find(&self, core: &Arc<Core>, node: &Place) -> BoxFuture<Result<Option<Arc<Link>>, Error>> {
+    fn find(
+        &self,
+        core: &Arc<Core>,
+        node: &Contact,
+    ) -> BoxFuture<Result<Option<Arc<Link>>, Error>> {
         let (wanted, node) = (node.clone(), node.clone());
         let links = self.gather(core, move |link| link.peer == wanted);
         Box::pin(async move { Ok(links.await?.into_iter().find(|link| link.peer == node)) })
     }
 
-    fn replicas(&self, core: &Arc<Core>, _: &str) -> BoxFuture<Result<Vec<Place>, Error>> {
+    fn replicas(&self, core: &Arc<Core>, _: &str) -> BoxFuture<Result<Vec<Contact>, Error>> {
         let links = self.gather(core, |_| false);
         Box::pin(async move {
             Ok(links

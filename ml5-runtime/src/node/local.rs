@@ -9,11 +9,12 @@ use super::core::{Settings, State};
 use super::dialer::Dialer;
 use super::route::Directory;
 use super::{Core, Link, Node, Owner};
-use crate::place::{NodeId, Place};
-use crate::registry::CodeId;
-use crate::sync::lock;
+use crate::base::sync::lock;
+use crate::base::{BoxFuture, Error, World};
+use crate::node::Recorder;
+use crate::protocol::{CodeId, Contact, NodeId};
+use crate::rust::Io;
 use crate::transport::{Connection, Connector};
-use crate::{BoxFuture, Error, Io, Recorder, World};
 
 /// What an in-process connection buffers in each direction.
 const PIPE_BYTES: usize = 256 * 1024;
@@ -199,7 +200,7 @@ impl Mesh {
 }
 
 impl Directory for Mesh {
-    fn ready(&self, _: &Arc<Core>, _: &str) -> Option<Arc<Link>> {
+    fn ready(&self, _: &str) -> Option<Arc<Link>> {
         None
     }
 
@@ -224,7 +225,11 @@ impl Directory for Mesh {
         )
     }
 
-    fn find(&self, core: &Arc<Core>, node: &Place) -> BoxFuture<Result<Option<Arc<Link>>, Error>> {
+    fn find(
+        &self,
+        core: &Arc<Core>,
+        node: &Contact,
+    ) -> BoxFuture<Result<Option<Arc<Link>>, Error>> {
         let is_it = |other: &&Arc<Core>| other.me == *node && !other.stopped.is_raised();
         let other = self
             .members
@@ -237,11 +242,11 @@ impl Directory for Mesh {
         })
     }
 
-    fn replicas(&self, _: &Arc<Core>, world: &str) -> BoxFuture<Result<Vec<Place>, Error>> {
-        let places = self
+    fn replicas(&self, _: &Arc<Core>, world: &str) -> BoxFuture<Result<Vec<Contact>, Error>> {
+        let contacts = self
             .serving(world)
             .map(|serving| serving.iter().map(|node| node.me.clone()).collect());
-        Box::pin(std::future::ready(places))
+        Box::pin(std::future::ready(contacts))
     }
 }
 

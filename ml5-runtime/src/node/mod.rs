@@ -5,14 +5,18 @@ mod builder;
 #[cfg(feature = "nats")]
 mod bus;
 mod call;
+mod caller;
 mod connect;
 mod core;
 mod dialer;
 mod driver;
+mod host;
 mod link;
 mod local;
+mod observe;
 mod route;
 mod serve;
+pub mod test_hooks;
 #[cfg(all(feature = "axum", not(target_family = "wasm")))]
 pub(crate) mod web;
 
@@ -22,18 +26,19 @@ use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::Duration;
 
-pub(crate) use self::core::Core;
+use self::core::Core;
 pub use admission::{Admission, Applicant};
 pub use builder::NodeBuilder;
-pub(crate) use call::{Sent, get};
-pub(crate) use link::Link;
+pub use caller::Caller;
+use link::Link;
 pub use local::{LocalNetwork, local};
+pub use observe::{Block, Counters, Recorder, blocks};
 
-use crate::context::Context;
-use crate::observe::{Block, Counters};
-use crate::sync::unless;
+use crate::base::sync::unless;
+use crate::base::{Error, ErrorKind, World};
+use crate::machine::context::Context;
+use crate::rust::Io;
 use crate::transport::Connection;
-use crate::{Error, ErrorKind, Io, World};
 
 /// A process's part in a program: it runs computations of world `W` and serves its peers' `get`s.
 ///
@@ -103,7 +108,7 @@ impl<W: World> Node<W> {
             if core.draining.is_raised() {
                 return Err(core.shutting_down());
             }
-            Ok((Context::root(core), work))
+            Ok((Context::root(core.clone()), work))
         })
     }
 
@@ -152,7 +157,7 @@ impl<W: World> Node<W> {
 
     /// Everything that a peer playing `P` can have this node run.
     pub fn open_to<P: World>(&self) -> Vec<Block> {
-        crate::blocks()
+        blocks()
             .into_iter()
             .filter(|block| block.is_open(P::NAME, W::NAME))
             .collect()
@@ -169,7 +174,7 @@ impl<W: World> Node<W> {
     /// A context for a new computation.
     #[doc(hidden)]
     pub fn context(&self) -> Context {
-        Context::root(&self.owner.core)
+        Context::root(self.owner.core.clone())
     }
 }
 

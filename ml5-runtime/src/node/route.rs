@@ -4,29 +4,29 @@ use std::sync::Arc;
 
 use super::admission::Trust;
 use super::{Core, Link};
-use crate::bindings::Change;
-use crate::context::{Address, Caller};
-use crate::handle::Handle;
-use crate::place::{NodeName, Place};
-use crate::registry::CodeId;
-use crate::sync::lock;
-use crate::{BoxFuture, Client, Error, ErrorKind, World};
+use crate::base::sync::lock;
+use crate::base::{BoxFuture, Client, Error, ErrorKind, World};
+use crate::machine::Arrival;
+use crate::machine::bindings::Address;
+use crate::machine::handle::Handle;
+use crate::protocol::{Change, CodeId, Contact, NodeName};
 
 /// A way of finding the nodes of a world: a list of addresses, a bus, or this process.
 pub(super) trait Directory: Send + Sync {
     /// A node for a new computation, if that takes no waiting.
-    fn ready(&self, core: &Arc<Core>, world: &str) -> Option<Arc<Link>>;
+    fn ready(&self, world: &str) -> Option<Arc<Link>>;
     /// A node for a new computation: one that has its first `block`, if the directory can tell.
     fn choose(
         &self,
         core: &Arc<Core>,
         world: &str,
-        block: Option<CodeId>,
+        code: Option<CodeId>,
     ) -> BoxFuture<Result<Arc<Link>, Error>>;
     /// A link to one node. `None` if the world can be reached but that node is no part of it.
-    fn find(&self, core: &Arc<Core>, node: &Place) -> BoxFuture<Result<Option<Arc<Link>>, Error>>;
+    fn find(&self, core: &Arc<Core>, node: &Contact)
+    -> BoxFuture<Result<Option<Arc<Link>>, Error>>;
     /// The nodes that take new work.
-    fn replicas(&self, core: &Arc<Core>, world: &str) -> BoxFuture<Result<Vec<Place>, Error>>;
+    fn replicas(&self, core: &Arc<Core>, world: &str) -> BoxFuture<Result<Vec<Contact>, Error>>;
     /// Takes this node off the directory before it drains, which should wait for what this gives.
     fn leave(&self, _core: &Core) -> Option<BoxFuture<()>> {
         None
@@ -35,14 +35,14 @@ pub(super) trait Directory: Send + Sync {
 
 /// A node, and the link on which messages to it set out.
 pub(super) struct Route {
-    pub target: Place,
+    pub target: Contact,
     pub link: Arc<Link>,
 }
 
 impl Route {
     /// The target, unless it is the link's own peer.
     #[inline]
-    pub(super) fn beyond(&self) -> Option<Place> {
+    pub(super) fn beyond(&self) -> Option<Contact> {
         (self.target != self.link.peer).then(|| self.target.clone())
     }
 }
@@ -60,10 +60,10 @@ impl Core {
     /// The usual case of [`Core::route`], in which nothing has to be waited for.
     #[inline]
     pub(super) fn ready_route(
-        self: &Arc<Self>,
+        &self,
         address: &Address,
         shipped: &[Arc<Handle>],
-        caller: Option<&Caller>,
+        arrival: Option<&Arrival>,
     ) -> Option<Route> {
         let mut chosen = None;
         let target = match address {
@@ -71,24 +71,22 @@ impl Core {
                 bindings.get_or_choose(world, || {
                     Some(
                         chosen
-                            .insert(self.directory(world)?.ready(self, world)?)
+                            .insert(self.directory(world)?.ready(world)?)
                             .peer
                             .clone(),
                     )
                 })?
             }
-            _ => address.place()?,
+            _ => address.contact()?,
         };
         // A call back goes the way that its caller came, which takes no search.
         let back = || {
-            caller
-                .map(|caller| &caller.link)
-                .filter(|link| link.peer == target && link.is_newest())
+            let link = &arrival?.link;
+            Link::of(link).filter(|link| link.peer == target && link.is_newest())?;
+            link.clone().downcast().ok()
         };
         Some(Route {
-            link: chosen
-                .or_else(|| back().cloned())
-                .or_else(|| self.link_to(&target))?,
+            link: chosen.or_else(back).or_else(|| self.link_to(&target))?,
             target,
         })
     }
@@ -101,11 +99,11 @@ impl Core {
         self: &Arc<Self>,
         address: &Address,
         shipped: &[Arc<Handle>],
-        block: Option<CodeId>,
+        code: Option<CodeId>,
     ) -> Result<Option<Route>, Error> {
         let (bindings, world) = match address {
-            Address::Node(place) | Address::Replica(place) => {
-                return self.route_to(place.clone()).await;
+            Address::Node(contact) | Address::Replica(contact) => {
+                return self.route_to(contact.clone()).await;
             }
             Address::Named(bindings, world) => (bindings, &**world),
         };
@@ -115,36 +113,39 @@ impl Core {
                 .map(|handle| &handle.home)
                 .find(|home| *home.world == *world)?;
             Some(bindings.bind(Change {
-                place: home.clone(),
+                contact: home.clone(),
                 replaces: None,
             }))
         });
-        if let Some(place) = &bound {
-            match self.reach(place).await? {
-                None if *place == self.me => return Ok(None),
-                None if place.is_client() => return Err(self.no_route(place)),
+        if let Some(contact) = &bound {
+            match self.reach(contact).await? {
+                None if *contact == self.me => return Ok(None),
+                None if contact.is_client() => return Err(self.no_route(contact)),
                 None => {}
                 Some(link) => {
                     return Ok(Some(Route {
-                        target: place.clone(),
+                        target: contact.clone(),
                         link,
                     }));
                 }
             }
         }
-        let place = match &bound {
+        let contact = match &bound {
             _ if *self.me.world == *world => self.me.clone(),
             Some(lost) if !self.knows_any(world) => return Err(self.no_route(lost)),
-            _ => self.choose(world, block).await?.peer.clone(),
+            _ => self.choose(world, code).await?.peer.clone(),
         };
         self.route_to(bindings.bind(Change {
-            place,
+            contact,
             replaces: bound.map(|lost| lost.id),
         }))
         .await
     }
 
-    pub(super) async fn route_to(self: &Arc<Self>, target: Place) -> Result<Option<Route>, Error> {
+    pub(super) async fn route_to(
+        self: &Arc<Self>,
+        target: Contact,
+    ) -> Result<Option<Route>, Error> {
         match self.reach(&target).await? {
             Some(link) => Ok(Some(Route { target, link })),
             None if target == self.me => Ok(None),
@@ -153,17 +154,19 @@ impl Core {
     }
 
     /// A link to the node, or else to the furthest node on the way by which it was heard of.
-    async fn reach(self: &Arc<Self>, place: &Place) -> Result<Option<Arc<Link>>, Error> {
-        if place.is_barred() {
+    async fn reach(self: &Arc<Self>, contact: &Contact) -> Result<Option<Arc<Link>>, Error> {
+        if contact.is_barred() {
             let message = "this computation's `client` was named by another client, which may not speak for it";
             return Err(Error::not_run(ErrorKind::Refused, message));
-        } else if *place == self.me {
+        } else if *contact == self.me {
             return Ok(None);
         }
         let mut failure = None;
-        for hop in std::iter::once(place.name()).chain(place.path().iter().rev()) {
+        for hop in std::iter::once(contact.name()).chain(contact.path().iter().rev()) {
             match self.connect_to(hop).await {
-                Ok(Some(link)) if hop == place.name() || self.may_carry(&link, &place.world) => {
+                Ok(Some(link))
+                    if hop == contact.name() || self.may_carry(&link, &contact.world) =>
+                {
                     return Ok(Some(link));
                 }
                 Ok(_) => {}
@@ -177,7 +180,7 @@ impl Core {
         match (self.link_to(node), self.directory(&node.world)) {
             (None, Some(directory)) => {
                 directory
-                    .find(self, &Place::through(node.clone(), Vec::new()))
+                    .find(self, &Contact::through(node.clone(), Vec::new()))
                     .await
             }
             (link, _) => Ok(link),
@@ -202,12 +205,12 @@ impl Core {
     pub(super) async fn choose(
         self: &Arc<Self>,
         world: &str,
-        block: Option<CodeId>,
+        code: Option<CodeId>,
     ) -> Result<Arc<Link>, Error> {
         if let Some(directory) = self.directory(world) {
-            return match directory.ready(self, world) {
+            return match directory.ready(world) {
                 Some(link) => Ok(link),
-                None => directory.choose(self, world, block).await,
+                None => directory.choose(self, world, code).await,
             };
         }
         let mut links = lock(&self.links);
@@ -222,9 +225,9 @@ impl Core {
             .ok_or_else(|| self.no_peer(world))
     }
 
-    pub async fn replicas(self: &Arc<Self>, address: &Address) -> Result<Vec<Place>, Error> {
+    pub async fn replicas(self: &Arc<Self>, address: &Address) -> Result<Vec<Contact>, Error> {
         let world = address.world();
-        let mut places = match self.directory(world) {
+        let mut contacts = match self.directory(world) {
             Some(directory) => directory.replicas(self, world).await?,
             None => Vec::new(),
         };
@@ -232,23 +235,23 @@ impl Core {
             .all_links()
             .into_iter()
             .filter(|link| *link.peer.world == *world && !link.is_draining());
-        places.extend(linked.map(|link| link.peer.clone()));
-        places.extend((*self.me.world == *world).then(|| self.me.clone()));
-        if places.is_empty()
-            && let Some(place) = address.place()
-            && matches!(self.reach(&place).await, Ok(Some(_)))
+        contacts.extend(linked.map(|link| link.peer.clone()));
+        contacts.extend((*self.me.world == *world).then(|| self.me.clone()));
+        if contacts.is_empty()
+            && let Some(contact) = address.contact()
+            && matches!(self.reach(&contact).await, Ok(Some(_)))
         {
-            places.push(place);
+            contacts.push(contact);
         }
-        places.sort_by_key(|place| place.id);
-        places.dedup();
-        Ok(places)
+        contacts.sort_by_key(|contact| contact.id);
+        contacts.dedup();
+        Ok(contacts)
     }
 
     /// Completes once this node has lost the node at `address`, at once if it has no way there.
     pub async fn gone(self: &Arc<Self>, address: &Address) {
-        let route = match address.place() {
-            Some(place) => self.route_to(place).await,
+        let route = match address.contact() {
+            Some(contact) => self.route_to(contact).await,
             None => self.route(address, &[], None).await,
         };
         match route {
@@ -271,10 +274,10 @@ impl Core {
         )
     }
 
-    fn no_route(&self, place: &Place) -> Error {
+    fn no_route(&self, contact: &Contact) -> Error {
         let message = format!(
             "`{}` has no route to that `{}`: it has gone or restarted, or is known only through a client",
-            self.me.world, place.world
+            self.me.world, contact.world
         );
         Error::not_run(ErrorKind::Unreachable, message)
     }

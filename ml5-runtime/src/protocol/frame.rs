@@ -2,13 +2,10 @@
 
 use std::time::Duration;
 
-use crate::bindings::{Change, MAX_WORLDS};
-use crate::handle::Token;
-use crate::limits::LONGEST_TIME;
-use crate::place::Place;
-use crate::registry::CodeId;
-use crate::wire::{Reader, Writer, malformed};
-use crate::{Error, ErrorKind};
+use crate::base::limits::LONGEST_TIME;
+use crate::base::wire::{Reader, Writer, malformed};
+use crate::base::{CAUSES, Error, ErrorKind};
+use crate::protocol::{Contact, NodeId};
 
 /// A frame is its length in this many bytes, then a kind and the kind's fields.
 pub const LENGTH_BYTES: usize = 4;
@@ -26,6 +23,15 @@ pub(super) const PING: u8 = 7;
 pub(super) const PONG: u8 = 8;
 pub(super) const DRAINING: u8 = 9;
 
+/// Names a `get` body or a portable closure. It is the same in every build of the same code.
+pub type CodeId = u128;
+
+/// Names a handle. It is unguessable, and never reused.
+pub type Token = u128;
+
+/// The most worlds that a message may bind.
+pub const MAX_WORLDS: usize = 256;
+
 /// In place of a block: asks a relay to answer when it has lost the target.
 pub const WATCH: CodeId = 0;
 
@@ -38,22 +44,6 @@ const HAS_TARGET: u8 = 4;
 
 /// A failure's text is cut to this, so that it fits in the smallest frame.
 const MAX_MESSAGE_BYTES: usize = 900;
-
-/// In the order of their numbers on the wire.
-const CAUSES: [ErrorKind; 9] = {
-    use ErrorKind::*;
-    [
-        Unreachable,
-        Disconnected,
-        Refused,
-        Version,
-        Limit,
-        Deadline,
-        BadHandle,
-        MissingState,
-        Internal,
-    ]
-};
 
 /// Starts a frame and gives the mark that [`end_frame`] needs.
 #[inline]
@@ -132,7 +122,7 @@ fn read_list<T>(
     }
 }
 
-/// All of a call but its values. Places are as the sender knows them.
+/// All of a call but its values. Contacts are as the sender knows them.
 #[derive(Default)]
 pub struct Call {
     pub code: CodeId,
@@ -141,25 +131,25 @@ pub struct Call {
     pub span: u64,
     pub time_limit: Option<Duration>,
     /// The caller, if it is not the sender.
-    pub origin: Option<Place>,
+    pub origin: Option<Contact>,
     /// The callee, if it is not the receiver.
-    pub target: Option<Place>,
+    pub target: Option<Contact>,
     /// Those that are not implied by the caller and the callee.
-    pub bindings: Vec<Place>,
+    pub bindings: Vec<Contact>,
 }
 
 impl Call {
     /// The client that this call lets its receiver name.
     #[inline]
-    pub fn client(&self) -> Option<&Place> {
+    pub fn client(&self) -> Option<&Contact> {
         self.bindings
             .iter()
             .chain(&self.origin)
-            .find(|place| place.is_client())
+            .find(|contact| contact.is_client())
     }
 
     #[inline]
-    pub fn names_places(&self) -> bool {
+    pub fn names_nodes(&self) -> bool {
         self.origin.is_some() || self.target.is_some() || !self.bindings.is_empty()
     }
 
@@ -180,9 +170,9 @@ impl Call {
         self.origin
             .iter()
             .chain(&self.target)
-            .for_each(|place| place.write(out));
+            .for_each(|contact| contact.write(out));
         out.count(self.bindings.len());
-        self.bindings.iter().for_each(|place| place.write(out));
+        self.bindings.iter().for_each(|contact| contact.write(out));
     }
 
     #[inline]
@@ -199,9 +189,9 @@ impl Call {
             trace,
             span,
             time_limit: milliseconds.map(|limit| Duration::from_millis(limit).min(LONGEST_TIME)),
-            origin: has(HAS_ORIGIN).then(|| Place::read(input)).transpose()?,
-            target: has(HAS_TARGET).then(|| Place::read(input)).transpose()?,
-            bindings: read_list(input, Place::read)?,
+            origin: has(HAS_ORIGIN).then(|| Contact::read(input)).transpose()?,
+            target: has(HAS_TARGET).then(|| Contact::read(input)).transpose()?,
+            bindings: read_list(input, Contact::read)?,
         })
     }
 }
@@ -214,6 +204,14 @@ pub enum Outcome {
     /// The callee's build has no such block.
     UnknownCode,
     Failed(Error),
+}
+
+/// A choice of node made during a call, which the caller adopts.
+#[derive(Clone)]
+pub struct Change {
+    pub contact: Contact,
+    /// The lost node that it takes over from.
+    pub replaces: Option<NodeId>,
 }
 
 /// The answer to a call, whose values are a `Payload` going out and a `Parcel` coming in.
@@ -250,8 +248,8 @@ impl<V: Default> Reply<V> {
             }
         }
         out.count(self.changes.len());
-        for Change { place, replaces } in &self.changes {
-            place.write(out);
+        for Change { contact, replaces } in &self.changes {
+            contact.write(out);
             out.byte(replaces.is_some().into());
             replaces.iter().for_each(|&id| out.id(id));
         }
@@ -268,7 +266,7 @@ impl<V: Default> Reply<V> {
         };
         let changes = read_list(input, |input| {
             Ok(Change {
-                place: Place::read(input)?,
+                contact: Contact::read(input)?,
                 replaces: input.flag()?.then(|| input.id()).transpose()?,
             })
         })?;
@@ -290,7 +288,7 @@ pub enum Home {
     Sender,
     /// The handle is going back over the link that it came by, so the sender keeps nothing for it.
     Receiver,
-    Other(Place),
+    Other(Contact),
 }
 
 impl HandleRef {
@@ -299,9 +297,9 @@ impl HandleRef {
         match &self.home {
             Home::Sender => out.byte(0),
             Home::Receiver => out.byte(1),
-            Home::Other(place) => {
+            Home::Other(contact) => {
                 out.byte(2);
-                place.write(out);
+                contact.write(out);
             }
         }
     }
@@ -311,7 +309,7 @@ impl HandleRef {
         let home = match input.byte()? {
             0 => Home::Sender,
             1 => Home::Receiver,
-            2 => Home::Other(Place::read(input)?),
+            2 => Home::Other(Contact::read(input)?),
             _ => return Err(malformed("a handle has an unknown form")),
         };
         Ok(HandleRef { home, token })

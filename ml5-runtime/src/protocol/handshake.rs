@@ -5,10 +5,10 @@ use std::time::Duration;
 use hmac_sha256::Hash;
 
 use super::frame::{CLOSE, HELLO, WELCOME, read_close, write_frame};
-use crate::limits::{LONGEST_TIME, Limits};
-use crate::place::{NodeId, NodeName};
-use crate::wire::{Reader, Writer, first_half, malformed};
-use crate::{Error, ErrorKind};
+use crate::base::limits::LONGEST_TIME;
+use crate::base::wire::{Reader, Writer, first_half, malformed};
+use crate::base::{Error, ErrorKind, Limits};
+use crate::protocol::{NodeId, NodeName};
 
 /// The largest frame that a peer may send before it is admitted.
 pub const MAX_HANDSHAKE_BYTES: usize = 16 * 1024;

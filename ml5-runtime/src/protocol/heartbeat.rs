@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::Terms;
-use crate::limits::Limits;
+use crate::base::Limits;
 
 /// A peer cannot make this node wake more often than this.
 const SHORTEST_ASKED_INTERVAL: Duration = Duration::from_secs(1);

@@ -1,11 +1,18 @@
 //! The protocol of one connection, without I/O, tasks or clocks. `docs/protocol.md` specifies it.
 
+mod contact;
 mod frame;
 mod handshake;
 mod heartbeat;
+mod message;
 mod session;
 
-pub use frame::{Call, CallId, HandleRef, Home, LENGTH_BYTES, Outcome, Reply, WATCH, write_close};
+pub use contact::{Contact, NodeId, NodeName};
+pub use frame::{
+    Call, CallId, Change, CodeId, HandleRef, Home, LENGTH_BYTES, MAX_WORLDS, Outcome, Reply, Token,
+    WATCH, write_close,
+};
 pub use handshake::{Hello, MAX_HANDSHAKE_BYTES, Terms, Welcome, id_from_proof};
 pub use heartbeat::{Heartbeat, Pulse};
+pub use message::{Parcel, Payload};
 pub use session::{Event, Incoming, Session};

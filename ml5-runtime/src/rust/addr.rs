@@ -5,10 +5,11 @@ use std::marker::PhantomData;
 
 use super::convert::{Conversion, Converted, FromValue, Graph, ToValue};
 use super::glue::address_of;
-use crate::context::Address;
-use crate::shape::{Kind, NodeIndex};
-use crate::value::{Object, Value};
-use crate::{Error, ErrorKind, Io, Mobile, World};
+use crate::base::{Error, ErrorKind, World};
+use crate::machine::bindings::Address;
+use crate::machine::shape::{Kind, NodeIndex};
+use crate::machine::value::{Object, Value};
+use crate::rust::{Io, Mobile};
 
 /// A node that plays world `W`: ML5's `w addr`.
 pub struct Addr<W> {

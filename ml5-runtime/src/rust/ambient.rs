@@ -1,8 +1,9 @@
 //! `.await` inside a `#[world]` function, which the macro turns into `.__ml5_at::<World>().await`.
 
 use super::glue::named_world;
-use crate::context::Context;
-use crate::{BoxFuture, Error, ErrorKind, Io, World};
+use crate::base::{BoxFuture, Error, ErrorKind, World};
+use crate::machine::context::Context;
+use crate::rust::Io;
 
 tokio::task_local! {
     /// Set while a `#[world]` function is polled. A variable would be borrowed by `async` blocks.

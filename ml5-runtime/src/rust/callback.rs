@@ -6,10 +6,11 @@ use std::sync::Arc;
 
 use super::convert::{Codec, Conversion, Converted, FromValue, Graph, ToValue};
 use super::glue::{self, named_world};
+use crate::base::World;
+use crate::machine::shape::{Kind, NodeIndex};
+use crate::machine::value::{Object, Value};
 use crate::machine::{Machine, Step};
-use crate::shape::{Kind, NodeIndex};
-use crate::value::{Object, Value};
-use crate::{Io, Mobile, World};
+use crate::rust::{Io, Mobile};
 
 /// A function from `A` to `R` on a node of world `W`: ML5's `(a -> r) at w`.
 ///

@@ -3,8 +3,8 @@
 use std::any::Any;
 use std::cell::RefCell;
 
-use crate::context::Context;
-use crate::{BoxFuture, Error};
+use crate::base::{BoxFuture, Error};
+use crate::machine::context::Context;
 
 pub(super) type Action<T> = Box<dyn FnOnce(Context) -> BoxFuture<Result<T, Error>> + Send>;
 pub(super) type Erased = Box<dyn Any + Send>;
@@ -49,7 +49,7 @@ impl Chain {
                 return outcome;
             };
             self = next(outcome);
-            crate::platform::consume_budget().await;
+            crate::base::platform::consume_budget().await;
         }
     }
 }

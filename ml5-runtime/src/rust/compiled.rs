@@ -3,8 +3,8 @@
 use smallvec::SmallVec;
 
 use super::convert::Converted;
+use crate::machine::value::{UNIT, Value};
 use crate::machine::{Machine, Step};
-use crate::value::{UNIT, Value};
 
 pub type Entry = fn(&mut Machine, &Value, &mut [Value]) -> Step;
 

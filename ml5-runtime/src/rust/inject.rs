@@ -6,8 +6,10 @@ use std::marker::PhantomData;
 use std::ops::Deref;
 use std::sync::Arc;
 
-use crate::context::{Bindings, Caller, Context};
-use crate::{Error, ErrorKind, Io, World};
+use crate::base::{Error, ErrorKind, World};
+use crate::machine::bindings::Bindings;
+use crate::machine::context::Context;
+use crate::rust::Io;
 
 pub trait Inject<W>: Sized {
     fn inject(context: &Context, bindings: &Bindings) -> Result<Self, Error>;
@@ -86,21 +88,5 @@ impl<W> Inject<W> for Here<W> {
             context: context.with_bindings(bindings).detached(),
             world: PhantomData,
         })
-    }
-}
-
-impl<W> Inject<W> for Option<Caller> {
-    fn inject(context: &Context, _: &Bindings) -> Result<Self, Error> {
-        Ok(context.caller())
-    }
-}
-
-impl<W> Inject<W> for Caller {
-    fn inject(context: &Context, _: &Bindings) -> Result<Self, Error> {
-        let message =
-            "this function takes a `Caller`, but no other node called; take `Option<Caller>`";
-        context
-            .caller()
-            .ok_or_else(|| Error::interrupted(ErrorKind::Refused, message))
     }
 }

@@ -6,10 +6,10 @@ use std::marker::PhantomData;
 use super::chain::{Action, Chain, Erased, First};
 use super::compiled::Compiled;
 use super::convert::{Conversion, Converted};
-use crate::context::Context;
+use crate::base::{BoxFuture, Error, ErrorKind};
+use crate::machine::context::Context;
+use crate::machine::value::Value;
 use crate::machine::{self, Machine};
-use crate::value::Value;
-use crate::{BoxFuture, Error, ErrorKind};
 
 /// A computation that runs at world `W` and gives a `T` or an [`Error`].
 ///

@@ -9,7 +9,6 @@ pub mod convert;
 pub mod glue;
 mod inject;
 mod io;
-pub(crate) mod log;
 mod mobile;
 mod opaque;
 mod reference;
@@ -18,6 +17,7 @@ pub mod threads;
 
 pub use addr::Addr;
 pub use callback::Callback;
+pub(crate) use inject::Inject;
 pub use inject::{Here, State};
 pub use io::Io;
 pub use mobile::{Mobile, Sum};

@@ -6,9 +6,9 @@ use std::marker::PhantomData;
 use super::convert::{
     Conversion, Converted, Describe, Exactly, FromValue, Graph, ToValue, shape_of,
 };
-use crate::Error;
-use crate::shape::{NodeIndex, Shape};
-use crate::value::Value;
+use crate::base::Error;
+use crate::machine::shape::{NodeIndex, Shape};
+use crate::machine::value::Value;
 
 /// An ML5 value whose type has no Rust spelling, such as an `exists` or an anonymous record.
 ///

@@ -6,9 +6,10 @@ use std::sync::PoisonError;
 
 use super::convert::{Codec, Conversion, Converted, FromValue, Graph, ToValue};
 use super::glue::away_from_home;
-use crate::shape::{Kind, NodeIndex};
-use crate::value::{Object, Value};
-use crate::{Io, Mobile, World};
+use crate::base::World;
+use crate::machine::shape::{Kind, NodeIndex};
+use crate::machine::value::{Object, Value};
+use crate::rust::{Io, Mobile};
 
 /// A mutable cell on a node of world `W`: ML5's `t ref at w`.
 ///

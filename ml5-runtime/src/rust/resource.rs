@@ -7,9 +7,10 @@ use std::sync::Arc;
 use super::convert::{Conversion, Converted, FromValue, Graph, Key, Names, ToValue};
 use super::glue::away_from_home;
 use super::threads::Storage;
-use crate::shape::{Kind, NodeIndex};
-use crate::value::{Object, Value};
-use crate::{Io, Mobile, World};
+use crate::base::World;
+use crate::machine::shape::{Kind, NodeIndex};
+use crate::machine::value::{Object, Value};
+use crate::rust::{Io, Mobile};
 
 /// A type that never leaves its world. Implement it with `#[world(..)]`.
 #[diagnostic::on_unimplemented(

@@ -18,9 +18,10 @@ pub use local as sendable;
 #[cfg(not(target_family = "wasm"))]
 pub mod sendable {
     use super::Storage;
-    use crate::context::Context;
+    use crate::base::Error;
+    use crate::machine::context::Context;
+    use crate::rust::Io;
     use crate::rust::glue::located;
-    use crate::{Error, Io};
 
     pub const fn storage<T: Send + Sync + 'static>() -> Storage<T> {
         Storage {
@@ -43,9 +44,10 @@ pub mod local {
     use send_wrapper::SendWrapper;
 
     use super::Storage;
-    use crate::context::Context;
+    use crate::base::Error;
+    use crate::machine::context::Context;
+    use crate::rust::Io;
     use crate::rust::glue::located;
-    use crate::{Error, Io};
 
     /// On any thread but its own it panics when used, and leaks when dropped.
     struct Confined<T>(Option<SendWrapper<T>>);
@@ -66,7 +68,7 @@ pub mod local {
         fn drop(&mut self) {
             if let Some(stray) = self.0.take_if(|wrapper| !wrapper.valid()) {
                 let ty = std::any::type_name::<T>();
-                crate::rust::log::failure(
+                crate::base::log::failure(
                     "a `local` value",
                     "left its thread, so it is leaked",
                     &ty,

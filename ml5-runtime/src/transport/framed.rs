@@ -13,12 +13,12 @@ use tokio::io::{AsyncRead, AsyncReadExt, AsyncWriteExt, ReadBuf};
 use super::Stream;
 use super::outbox::Outbox;
 use super::partial::Partial;
-use crate::limits::exceeded;
-use crate::platform::Executor;
+use crate::base::limits::exceeded;
+use crate::base::platform::Executor;
+use crate::base::sync::unless;
+use crate::base::wire::{SHARED_BYTES, Writer};
+use crate::base::{Error, ErrorKind};
 use crate::protocol::{LENGTH_BYTES, MAX_HANDSHAKE_BYTES};
-use crate::sync::unless;
-use crate::wire::{SHARED_BYTES, Writer};
-use crate::{Error, ErrorKind};
 
 const SCRATCH_BYTES: usize = 64 * 1024;
 

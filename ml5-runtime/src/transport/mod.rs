@@ -28,7 +28,7 @@ pub(crate) use framed::Framed;
 #[cfg(feature = "tls")]
 pub use tls::Tls;
 
-use crate::{BoxFuture, Error, ErrorKind};
+use crate::base::{BoxFuture, Error, ErrorKind};
 
 /// A reliable byte stream. One that carries messages may cut the bytes wherever it likes.
 pub trait Stream: AsyncRead + AsyncWrite + Send + Unpin + 'static {}
@@ -50,7 +50,7 @@ pub struct Evidence {
     pub attachment: Option<Box<dyn Any + Send + Sync>>,
     pub(crate) in_process: bool,
     /// Who it is on a bus, where the broker's permissions vouch for its world.
-    pub(crate) on_bus: Option<crate::place::NodeName>,
+    pub(crate) on_bus: Option<crate::protocol::NodeName>,
 }
 
 impl Connection {

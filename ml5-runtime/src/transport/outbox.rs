@@ -8,8 +8,8 @@ use std::task::{Context as Task, Poll, ready};
 use bytes::{Buf, Bytes};
 
 use super::Stream;
-use crate::spare;
-use crate::wire::Writer;
+use crate::base::buffer_pool;
+use crate::base::wire::Writer;
 
 const SLICES_PER_WRITE: usize = 16;
 /// A buffer up to this size is used again. A connection keeps two.
@@ -143,7 +143,10 @@ impl Outbox {
                 return 0;
             }
             written -= chunk.len();
-            self.chunks.pop_front().into_iter().for_each(spare::give);
+            self.chunks
+                .pop_front()
+                .into_iter()
+                .for_each(buffer_pool::give);
         }
         self.chunks.shrink_to(SLICES_PER_WRITE);
         written

@@ -2,8 +2,8 @@
 
 use bytes::{Buf, Bytes};
 
+use crate::base::buffer_pool;
 use crate::protocol::LENGTH_BYTES;
-use crate::spare;
 
 /// The most that is set aside for a frame on the strength of its length alone.
 const RESERVED_BYTES: usize = 2 << 20;
@@ -44,7 +44,7 @@ impl Partial {
     /// A large allocation starts just past a page boundary, and the kernel's copy of a message starts at one.
     /// Some AMD processors copy several times more slowly between addresses that close in their pages.
     fn move_to_mid_page(&mut self, room: usize) {
-        let mut buffer = spare::take(PAGE_BYTES + LENGTH_BYTES + room);
+        let mut buffer = buffer_pool::take(PAGE_BYTES + LENGTH_BYTES + room);
         self.padding = (PAGE_BYTES / 2).wrapping_sub(buffer.as_ptr().addr()) % PAGE_BYTES;
         buffer.resize(self.padding, 0);
         buffer.append(&mut self.buffer);

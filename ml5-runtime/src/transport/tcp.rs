@@ -6,7 +6,7 @@ use std::{fmt, io};
 use tokio::net::{TcpListener, TcpSocket, TcpStream, lookup_host};
 
 use super::{Connection, Connector, Listener, Opening};
-use crate::BoxFuture;
+use crate::base::BoxFuture;
 
 /// Room for the clients that come back together after a restart.
 const BACKLOG: u32 = 4096;

@@ -13,7 +13,7 @@ use tokio_rustls::{TlsAcceptor, TlsConnector, TlsStream};
 
 use super::tcp::{self, Tcp};
 use super::{Connection, Connector, Listener};
-use crate::BoxFuture;
+use crate::base::BoxFuture;
 
 /// A node's certificates, all in PEM. They are checked when the node starts.
 #[derive(Clone, Default)]

@@ -8,18 +8,17 @@ use std::sync::Arc;
 
 use bytes::Bytes;
 
-use super::{Instances, Parcel, Shapes, Signature, constructor_fields};
-use crate::Error;
-use crate::code::Code;
-use crate::context::Bindings;
-use crate::exception::Exception;
-use crate::handle::Handle;
-use crate::limits::exceeded;
-use crate::node::Core;
-use crate::place::Place;
-use crate::shape::{Kind, NodeIndex, Shape};
-use crate::value::{MIN_PACKED_ITEMS, Object, UNIT, Value};
-use crate::wire::{Reader, SHARED_BYTES, malformed};
+use super::{Instances, Parcel, Shapes};
+use crate::base::limits::exceeded;
+use crate::base::wire::{Reader, SHARED_BYTES, malformed};
+use crate::base::{Error, Limits};
+use crate::machine::bindings::Bindings;
+use crate::machine::code::{Code, Signature};
+use crate::machine::exception::Exception;
+use crate::machine::handle::Handle;
+use crate::machine::shape::{Kind, NodeIndex, Shape, constructor_fields};
+use crate::machine::value::{MIN_PACKED_ITEMS, Object, UNIT, Value};
+use crate::protocol::Contact;
 
 /// The memory of one object, with its reference counts.
 const OBJECT_BYTES: usize = size_of::<Object>() + 16;
@@ -31,9 +30,11 @@ const ALLOWANCE_FOR_SHAPES: usize = 1 << 20;
 
 /// Where a message came from.
 pub struct Source<'a> {
-    pub core: &'a Core,
+    /// The node that decodes it.
+    pub me: &'a Contact,
+    pub limits: &'a Limits,
     /// The node that encoded it.
-    pub author: &'a Place,
+    pub author: &'a Contact,
     /// Whether the author may bind `client` to a node that this computation does not.
     pub names_any_client: bool,
     /// Those of the computation that receives it.
@@ -143,7 +144,7 @@ impl<'a> Decoder<'a> {
     /// Leaves the parts of `frame` on the stack.
     fn read_parts(&mut self, frame: &mut Frame, outermost: &Shape) -> Result<(), Error> {
         let (mut suspended, mut shapes) = (Vec::new(), Vec::new());
-        let max_depth = self.source.core.limits.max_depth;
+        let max_depth = self.source.limits.max_depth;
         loop {
             let shape = shapes.last().unwrap_or(outermost);
             if frame.unread == 0 {
@@ -314,7 +315,7 @@ impl<'a> Decoder<'a> {
         if self.granted < self.source.allowance {
             return malformed("it decodes to far more than its length can hold");
         }
-        let limit = self.source.core.limits.max_decoded_bytes;
+        let limit = self.source.limits.max_decoded_bytes;
         exceeded(
             "the values received take too much memory",
             "max_decoded_bytes",

@@ -1,17 +1,17 @@
 //! Decoding what is more than data: handles, code, addresses and exceptions.
 
 use super::{Begun, Build, Decoder, Frame, OBJECT_BYTES, Source};
-use crate::bindings::MAX_WORLDS;
-use crate::code::{Body, Code};
-use crate::codec::shapes::{Instance, MAX_SHAPE_TEXT, is_same_node, weight};
-use crate::codec::{PLAIN, PORTABLE, REPLICA, Shapes, Signature, UNBOUND, result_of, same_shape};
-use crate::context::{Address, Bindings, Remote};
-use crate::handle::Tie;
-use crate::place::Place;
-use crate::shape::{Kind, NodeIndex, Shape};
-use crate::value::{Object, Value};
-use crate::wire::malformed;
-use crate::{Error, ErrorKind, registry};
+use crate::base::wire::malformed;
+use crate::base::{Error, ErrorKind};
+use crate::codec::shapes::{Instance, MAX_SHAPE_TEXT};
+use crate::codec::{PLAIN, PORTABLE, REPLICA, Shapes, UNBOUND, result_of};
+use crate::machine::bindings::{Address, Bindings};
+use crate::machine::code::{Body, Code, Signature};
+use crate::machine::handle::{Remote, Tie};
+use crate::machine::registry;
+use crate::machine::shape::{Kind, NodeIndex, Shape, is_same_node, same_shape, weight};
+use crate::machine::value::{Object, Value};
+use crate::protocol::{Contact, MAX_WORLDS};
 
 impl Decoder<'_> {
     pub(super) fn begin_object(&mut self, shape: &Shape, index: NodeIndex) -> Result<Begun, Error> {
@@ -60,16 +60,16 @@ impl Decoder<'_> {
         };
         Err(Error::not_run(
             ErrorKind::BadHandle,
-            format!("`{}` {fault}", self.source.core.me.world),
+            format!("`{}` {fault}", self.source.me.world),
         ))
     }
 
     fn begin_portable(&mut self, expected: Shape) -> Result<Begun, Error> {
         let Some(registered) = registry::find(self.input.id()?) else {
-            let Source { core, author, .. } = self.source;
+            let Source { me, author, .. } = self.source;
             let message = format!(
                 "`{}` sent a function that is not in this build of `{}`",
-                author.world, core.me.world
+                author.world, me.world
             );
             return Err(Error::not_run(ErrorKind::Version, message));
         };
@@ -192,16 +192,16 @@ impl Decoder<'_> {
         Ok(same)
     }
 
-    fn place(&mut self) -> Result<Place, Error> {
-        let place = Place::read(&mut self.input)?.learnt(&self.source.core.me, self.source.author);
-        self.charge(place.footprint())?;
-        Ok(place)
+    fn contact(&mut self) -> Result<Contact, Error> {
+        let contact = Contact::read(&mut self.input)?.learnt(self.source.me, self.source.author);
+        self.charge(contact.footprint())?;
+        Ok(contact)
     }
 
     fn address(&mut self) -> Result<Value, Error> {
         let address = match self.input.byte()? {
-            PLAIN => Address::Node(self.place()?),
-            REPLICA => Address::listed(self.place()?),
+            PLAIN => Address::Node(self.contact()?),
+            REPLICA => Address::listed(self.contact()?),
             UNBOUND => Address::Named(
                 self.source.bindings.clone(),
                 self.input.name()?.to_owned().into(),
@@ -217,25 +217,27 @@ impl Decoder<'_> {
         if count > MAX_WORLDS {
             return Err(malformed("it binds too many worlds"));
         }
-        let mut places: Vec<Place> = (0..count).map(|_| self.place()).collect::<Result<_, _>>()?;
+        let mut contacts: Vec<Contact> = (0..count)
+            .map(|_| self.contact())
+            .collect::<Result<_, _>>()?;
         let Source {
-            core,
+            me,
             author,
             names_any_client,
             bindings,
             ..
         } = self.source;
-        for place in places
+        for contact in contacts
             .iter_mut()
-            .filter(|place| place.is_client() && !names_any_client)
+            .filter(|contact| contact.is_client() && !names_any_client)
         {
-            if place != author
-                && *place != core.me
-                && bindings.get(&place.world).as_ref() != Some(place)
+            if contact != author
+                && *contact != *me
+                && bindings.get(&contact.world).as_ref() != Some(contact)
             {
-                *place = Place::barred();
+                *contact = Contact::barred();
             }
         }
-        Ok(Object::Bindings(Bindings::new(places.into())).into())
+        Ok(Object::Bindings(Bindings::new(contacts.into())).into())
     }
 }

@@ -3,10 +3,9 @@
 //! This only ever accepts. Whatever it gives up on is left to the decoder, which says what is wrong.
 
 use super::{Decoder, ITEM_BYTES, OBJECT_BYTES, node_bytes};
-use crate::codec::constructor_fields;
-use crate::shape::{Kind, Node, NodeIndex, Shape};
-use crate::value::{Layout, MIN_PACKED_ITEMS, Packed, Value};
-use crate::wire::{Reader, SHARED_BYTES};
+use crate::base::wire::{Reader, SHARED_BYTES};
+use crate::machine::shape::{Kind, Node, NodeIndex, Shape, constructor_fields};
+use crate::machine::value::{Layout, MIN_PACKED_ITEMS, Packed, Value};
 
 /// Checking and expanding recurse, so deeper values are not packed.
 const MAX_NESTING: usize = 32;
@@ -75,7 +74,7 @@ impl<'a> Decoder<'a> {
     /// Takes the list that is encoded from `start` on, inside `depth` other values.
     pub(super) fn packed(&mut self, start: &'a [u8], list: Shape, depth: usize) -> Option<Value> {
         // No byte is scanned twice, or lists nested in one that is given up would multiply the work.
-        if start.len() > self.unscanned || depth + MAX_NESTING > self.source.core.limits.max_depth {
+        if start.len() > self.unscanned || depth + MAX_NESTING > self.source.limits.max_depth {
             return None;
         }
         let mut scan = Scan {

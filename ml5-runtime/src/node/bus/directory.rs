@@ -8,16 +8,15 @@ use std::{fmt, io};
 use tokio::sync::oneshot;
 
 use super::Bus;
+use crate::base::platform::Instant;
+use crate::base::sync::{lock, unless};
+use crate::base::{BoxFuture, Error, ErrorKind};
 use crate::node::connect::Slot;
 use crate::node::route::Directory;
 use crate::node::{Core, Link};
-use crate::place::{NodeId, NodeName, Place};
-use crate::platform::Instant;
-use crate::registry::CodeId;
-use crate::sync::{lock, unless};
-use crate::transport::nats::{ANY_BLOCK, Answer, Audience, Exchange, Question};
+use crate::protocol::{CodeId, Contact, NodeId, NodeName};
+use crate::transport::nats::{ANY_CODE, Answer, Audience, Exchange, Question};
 use crate::transport::{Connection, Connector};
-use crate::{BoxFuture, Error, ErrorKind};
 
 /// How long the replica that the queue group picked has to answer, before all of them are asked.
 const PATIENCE: Duration = Duration::from_millis(250);
@@ -57,8 +56,8 @@ impl OnBus {
                 return Some(answer);
             }
             waited += patience;
-            if let Audience::Any(block) = first {
-                audience = Audience::All(block);
+            if let Audience::Any(code) = first {
+                audience = Audience::All(code);
             }
         }
         None
@@ -69,18 +68,14 @@ impl OnBus {
     }
 
     /// If no replica has the block then any will do, to say so.
-    async fn pick(
-        &self,
-        core: &Arc<Core>,
-        block: CodeId,
-    ) -> Result<(Arc<Exchange>, NodeId), Error> {
+    async fn pick(&self, core: &Arc<Core>, code: CodeId) -> Result<(Arc<Exchange>, NodeId), Error> {
         let exchange = self.bus.exchange(core).await?;
-        for block in [block, ANY_BLOCK] {
+        for code in [code, ANY_CODE] {
             let answer = self
                 .ask(
                     core,
                     &mut self.question(core, &exchange),
-                    Audience::Any(block),
+                    Audience::Any(code),
                 )
                 .await;
             if let Answer::Here(id) = answer.ok_or_else(|| self.silent(core))?? {
@@ -188,7 +183,7 @@ impl fmt::Display for Dial {
 }
 
 impl Directory for OnBus {
-    fn ready(&self, _: &Arc<Core>, _: &str) -> Option<Arc<Link>> {
+    fn ready(&self, _: &str) -> Option<Arc<Link>> {
         None
     }
 
@@ -196,13 +191,13 @@ impl Directory for OnBus {
         &self,
         core: &Arc<Core>,
         _: &str,
-        block: Option<CodeId>,
+        code: Option<CodeId>,
     ) -> BoxFuture<Result<Arc<Link>, Error>> {
         let (this, core, start) = (self.clone(), core.clone(), Instant::now());
         Box::pin(async move {
             let mut picks = 0;
             loop {
-                let (exchange, id) = this.pick(&core, block.unwrap_or(ANY_BLOCK)).await?;
+                let (exchange, id) = this.pick(&core, code.unwrap_or(ANY_CODE)).await?;
                 picks += 1;
                 let may_pick_again =
                     || picks < PICKS && start.elapsed() < core.limits.handshake_time;
@@ -215,7 +210,11 @@ impl Directory for OnBus {
         })
     }
 
-    fn find(&self, core: &Arc<Core>, node: &Place) -> BoxFuture<Result<Option<Arc<Link>>, Error>> {
+    fn find(
+        &self,
+        core: &Arc<Core>,
+        node: &Contact,
+    ) -> BoxFuture<Result<Option<Arc<Link>>, Error>> {
         let (this, core, id) = (self.clone(), core.clone(), node.id);
         Box::pin(async move {
             let exchange = this.bus.exchange(&core).await?;
@@ -233,7 +232,7 @@ impl Directory for OnBus {
         })
     }
 
-    fn replicas(&self, core: &Arc<Core>, _: &str) -> BoxFuture<Result<Vec<Place>, Error>> {
+    fn replicas(&self, core: &Arc<Core>, _: &str) -> BoxFuture<Result<Vec<Contact>, Error>> {
         let (this, core) = (self.clone(), core.clone());
         Box::pin(async move {
             let exchange = this.bus.exchange(&core).await?;
@@ -241,16 +240,16 @@ impl Directory for OnBus {
             exchange.probe(this.world);
             let (mut question, start) = (this.question(&core, &exchange), Instant::now());
             let first = this
-                .ask(&core, &mut question, Audience::All(ANY_BLOCK))
+                .ask(&core, &mut question, Audience::All(ANY_CODE))
                 .await;
             let (mut answer, quiet) = (
                 first.ok_or_else(|| this.silent(&core))?,
                 QUIET + start.elapsed(),
             );
-            let mut places = Vec::new();
+            let mut contacts = Vec::new();
             loop {
                 if let Answer::Here(id) = answer? {
-                    places.push(Place::new(this.world, id));
+                    contacts.push(Contact::new(this.world, id));
                 }
                 let is_late = start.elapsed() >= core.limits.handshake_time;
                 match core
@@ -259,7 +258,7 @@ impl Directory for OnBus {
                     .filter(|_| !is_late)
                 {
                     Some(next) => answer = next,
-                    None => return Ok(places),
+                    None => return Ok(contacts),
                 }
             }
         })

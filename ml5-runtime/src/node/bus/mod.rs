@@ -13,10 +13,12 @@ use self::directory::Dials;
 pub(super) use self::setup::{BusUse, Buses, is_bus};
 use super::Core;
 use super::dialer::{FIRST_DELAY, SETTLED, jittered, next_delay};
-use crate::platform::Instant;
-use crate::sync::{Latch, unless};
-use crate::transport::nats::{Broker, Exchange, Line};
-use crate::{Error, observe};
+use crate::base::platform::Instant;
+use crate::base::sync::{Latch, unless};
+use crate::base::{Error, log};
+use crate::machine::code::Body;
+use crate::machine::registry;
+use crate::transport::nats::{Broker, Exchange, Line, Replica};
 
 /// The outcome of the latest attempt to connect.
 type Status = Option<Result<Arc<Exchange>, Error>>;
@@ -41,6 +43,17 @@ async fn next_outcome(
         .ok()
         .and_then(|()| status.borrow().clone());
     outcome.unwrap_or_else(|| Err(core.shutting_down()))
+}
+
+/// Each `get` body has a subject of its own, so that the broker itself picks among the builds that have it.
+fn replica(world: &str) -> Replica {
+    let runs_here = registry::all().iter().filter(|entry| {
+        matches!(entry.code.body, Body::Block(_)) && entry.code.world.is_none_or(|own| own == world)
+    });
+    Replica {
+        offers: runs_here.map(|entry| entry.id).collect(),
+        has_code: |id| registry::find(id).is_some(),
+    }
 }
 
 impl Bus {
@@ -69,7 +82,7 @@ impl Bus {
             let start = Instant::now();
             let attempt = async {
                 let failure = self.attend(core, report).await;
-                observe::cannot_connect(&failure);
+                log::cannot_connect(&failure);
                 delay = next_delay(
                     if start.elapsed() >= SETTLED {
                         Duration::ZERO
@@ -94,21 +107,28 @@ impl Bus {
             report.send_replace(Some(Err(failure.clone())));
             failure
         };
-        let connecting = Line::connect(&self.broker, core, self.is_replica);
+        let connecting = Line::connect(
+            &self.broker,
+            core.me.name(),
+            &core.limits,
+            self.is_replica.then(|| replica(&core.me.world)),
+        );
         let mut line = match core.in_handshake_time(connecting).await {
             Ok(line) => line,
             Err(failure) => return refuse(failure),
         };
         let exchange = line.exchange.clone();
-        let mut running = pin!(line.run(core, &self.leaving));
+        let accept = |connection| core.accept(Box::pin(std::future::ready(Ok(connection))));
+        let mut running = pin!(line.run(&core.executor, &self.leaving, accept));
+        let confirming = Line::confirm(&exchange, || core.new_token() as u64);
         tokio::select! {
             biased;
             failure = &mut running => return refuse(failure),
-            confirmed = core.in_handshake_time(Line::confirm(&exchange, core)) => if let Err(failure) = confirmed {
+            confirmed = core.in_handshake_time(confirming) => if let Err(failure) = confirmed {
                 return refuse(failure);
             },
         }
-        report.send_replace(Some(Ok(exchange)));
+        report.send_replace(Some(Ok(exchange.clone())));
         running.await
     }
 }

@@ -6,13 +6,13 @@ use tokio::sync::{Notify, watch};
 
 use super::directory::{Dials, OnBus};
 use super::{Bus, Status, next_outcome};
+use crate::base::sync::Latch;
+use crate::base::{Error, ErrorKind};
 use crate::node::Core;
 use crate::node::builder::credentials_for;
 use crate::node::core::Settings;
-use crate::sync::Latch;
 use crate::transport::Transports;
 use crate::transport::nats::Broker;
-use crate::{Error, ErrorKind};
 
 /// The buses of a node that is about to start.
 pub(in crate::node) struct Buses(Vec<(Arc<Bus>, watch::Sender<Status>)>);

@@ -6,27 +6,29 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-pub use sent::Sent;
-pub(super) use sent::{learn_changes, names_any_client};
+use sent::Sent;
+pub(super) use sent::{cancel, learn_changes, names_any_client, poll_reply};
 
 use super::route::Route;
-use super::serve::enter_block;
-use crate::code::Code;
-use crate::codec::{Encoder, Payload, Signature};
-use crate::context::{Address, Bindings, Context};
-use crate::handle::Handle;
-use crate::machine::Wait;
-use crate::observe::{self, add};
-use crate::place::Place;
-use crate::protocol::Call;
-use crate::sync::unless;
-use crate::value::Value;
-use crate::{BoxFuture, Error, ErrorKind, machine, registry};
+use super::serve::enter_body;
+use super::{Core, Link};
+use crate::base::sync::unless;
+use crate::base::{BoxFuture, Error, ErrorKind};
+use crate::codec::{Encoder, Payload};
+use crate::machine::bindings::{Address, Bindings};
+use crate::machine::code::{Code, Signature};
+use crate::machine::context::Context;
+use crate::machine::handle::Handle;
+use crate::machine::value::Value;
+use crate::machine::{self, SentGet, Wait, registry};
+use crate::node::observe::{self, add};
+use crate::protocol::{Call, Contact};
 
 type Answer = Result<Value, Error>;
 
 /// A `get` that has not been sent yet.
 struct Get<'a> {
+    core: &'a Core,
     context: &'a Context,
     code: &'static Code,
     address: &'a Address,
@@ -36,8 +38,8 @@ struct Get<'a> {
 }
 
 /// Sends a block at once if it `is_eager` and has a connection, or else when the result is polled.
-/// Dropping the result cancels it.
-pub fn get(
+pub(super) fn get(
+    core: &Core,
     context: &Context,
     code: &'static Code,
     address: &Address,
@@ -47,6 +49,7 @@ pub fn get(
 ) -> Wait {
     let span = observe::Span::get(context, code, address.world());
     let get = Get {
+        core,
         context,
         code,
         address,
@@ -57,28 +60,30 @@ pub fn get(
     let wait = get
         .begin(is_eager)
         .unwrap_or_else(|failure| Wait::Future(Box::pin(std::future::ready(Err(failure)))));
-    if span.is_recorded() {
-        Wait::Future(span.around(Box::pin(wait)))
-    } else {
-        wait
+    if !span.is_recorded() {
+        return wait;
     }
+    Wait::Future(span.around(match wait {
+        Wait::Reply(sent) => Box::pin(Sent(sent)),
+        Wait::Future(future) => future,
+    }))
 }
 
 impl Get<'_> {
     #[inline]
     fn begin(&self, is_eager: bool) -> Result<Wait, Error> {
-        let (core, code, limit) = (&self.context.core, self.code, self.context.time_left());
+        let (core, code, limit) = (self.core, self.code, self.context.time_left());
         if limit == Some(Duration::ZERO) {
             return Err(too_late(code));
         }
         let mut encoder = Encoder::new(core);
         let signature = encoder.captures(code, self.captures)?;
-        let assumed = encoder.shows_bindings.then(|| self.address.place());
+        let assumed = encoder.shows_bindings.then(|| self.address.contact());
         let ready = || {
             core.ready_route(
                 self.address,
                 &encoder.payload.handles,
-                self.context.caller.as_ref(),
+                self.context.arrival.as_ref(),
             )
         };
         let Some(route) = is_eager.then(ready).flatten() else {
@@ -93,7 +98,7 @@ impl Get<'_> {
         let Some(limit) = limit else {
             return Ok(Wait::Reply(sent));
         };
-        let alarm = self.context.sleep(limit);
+        let (sent, alarm) = (Sent(sent), self.context.sleep(limit));
         Ok(Wait::Future(Box::pin(async move {
             unless(alarm, sent)
                 .await
@@ -120,20 +125,19 @@ impl Get<'_> {
             let has_started = AtomicBool::new(false);
             let work = async {
                 let id = registry::id_of(code);
-                let route = context
-                    .core
-                    .route(&address, &payload.handles, Some(id))
-                    .await?;
+                let core = Core::of(&context)?;
+                let route = core.route(&address, &payload.handles, Some(id)).await?;
                 has_started.store(true, Ordering::Relaxed);
                 let Some(route) = route else {
                     drop(payload);
                     return machine::run(context, move |machine| {
-                        enter_block(machine, code, &mut captures)
+                        enter_body(machine, code, &mut captures)
                     })
                     .await;
                 };
                 let (context, address, bindings) = (&context, &address, &context.bindings);
                 let get = Get {
+                    core: &core,
                     context,
                     code,
                     address,
@@ -141,7 +145,7 @@ impl Get<'_> {
                     captures: &captures,
                     span,
                 };
-                let sent = get.send(&mut payload, signature, assumed, route)?;
+                let sent = Sent(get.send(&mut payload, signature, assumed, route)?);
                 drop((payload, captures));
                 sent.await
             };
@@ -166,9 +170,10 @@ impl Get<'_> {
         signature: Signature,
         assumed: Assumed,
         route: Route,
-    ) -> Result<Sent, Error> {
+    ) -> Result<SentGet, Error> {
         let Get {
-            context: Context { core, trace, .. },
+            core,
+            context: Context { trace, .. },
             code,
             bindings,
             ..
@@ -187,17 +192,18 @@ impl Get<'_> {
             time_limit: self.context.time_left(),
             origin: None,
             target: route.beyond(),
-            bindings: bindings.select(|place| self.must_send(place, &route.target)),
+            bindings: bindings.select(|contact| self.must_send(contact, &route.target)),
         };
         let Route { link, target } = route;
-        let pending = link.call(&call, payload, || {
+        let id = link.send_call(&call, payload, || {
             add(&core.totals.gets_sent, 1);
             core.recorder
                 .iter()
                 .for_each(|recorder| recorder.call(&core.me, &target, code));
         })?;
-        Ok(Sent {
-            pending,
+        Ok(SentGet {
+            link,
+            call: Some(id),
             target,
             code,
             bindings: bindings.clone(),
@@ -207,21 +213,21 @@ impl Get<'_> {
 
     #[inline(never)]
     fn encode_again(&self) -> Result<Payload, Error> {
-        let mut encoder = Encoder::new(&self.context.core);
+        let mut encoder = Encoder::new(self.core);
         encoder.captures(self.code, self.captures)?;
         Ok(encoder.payload)
     }
 
     /// The callee binds its own world to itself and its caller's to its caller, unless told otherwise.
     #[inline]
-    fn must_send(&self, place: &Place, target: &Place) -> bool {
-        let me = &self.context.core.me;
-        if place == target || place == me && !me.plays(&target.world) {
+    fn must_send(&self, contact: &Contact, target: &Contact) -> bool {
+        let me = &self.core.me;
+        if contact == target || contact == me && !me.plays(&target.world) {
             return false;
         }
         let is_replaced =
-            matches!(self.address, Address::Replica(_)) && place.world == target.world;
-        let is_withheld = place.is_client() && target.is_client() && !self.lends_client();
+            matches!(self.address, Address::Replica(_)) && contact.world == target.world;
+        let is_withheld = contact.is_client() && target.is_client() && !self.lends_client();
         !(is_replaced || is_withheld)
     }
 
@@ -232,7 +238,7 @@ impl Get<'_> {
 }
 
 /// The node that the address stood for when the captures were encoded, if their bytes depend on that.
-type Assumed = Option<Option<Place>>;
+type Assumed = Option<Option<Contact>>;
 
 #[cold]
 fn too_late(code: &Code) -> Error {
@@ -245,12 +251,10 @@ fn too_late(code: &Code) -> Error {
 
 /// A handle does not outlive the connection on which its home gave it. Saying so here spares running a
 /// block that can only fail. Clients' handles are let through, since one gone must not stop a broadcast.
-fn check_handles(handles: &[Arc<Handle>], target: &Place) -> Result<(), Error> {
+fn check_handles(handles: &[Arc<Handle>], target: &Contact) -> Result<(), Error> {
     let is_stale = |handle: &Arc<Handle>| {
         handle.home.world == target.world
-            && handle
-                .link_home()
-                .is_some_and(|link| link.dialled && link.ended.is_raised())
+            && Link::to_home_of(handle).is_some_and(|link| link.dialled && link.ended.is_raised())
     };
     if !handles.iter().any(is_stale) || target.is_client() {
         return Ok(());

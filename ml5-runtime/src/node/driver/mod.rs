@@ -9,9 +9,10 @@ use std::task::Waker;
 use super::core::LINGER;
 use super::link::Peer;
 use super::{Core, Link};
-use crate::sync::lock;
+use crate::base::sync::lock;
+use crate::base::{Error, ErrorKind, platform};
+use crate::node::observe;
 use crate::transport::Framed;
-use crate::{Error, ErrorKind, observe, platform};
 use turns::Turns;
 
 pub(super) struct Driver {

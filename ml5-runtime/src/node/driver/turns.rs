@@ -7,12 +7,14 @@ use std::task::{Context as Task, Poll, Waker};
 use bytes::Bytes;
 
 use super::Ending;
+use crate::base::sync::lock;
+use crate::base::{BoxFuture, Error};
+use crate::machine::registry;
+use crate::node::link::Session;
+use crate::node::observe::add;
 use crate::node::{Core, Link, serve};
-use crate::observe::add;
-use crate::protocol::{Event, Heartbeat, Pulse, Reply, Session, Terms};
-use crate::sync::lock;
+use crate::protocol::{Event, Heartbeat, Pulse, Reply, Terms};
 use crate::transport::Framed;
-use crate::{BoxFuture, Error};
 
 /// How much one peer may be served before the others get a turn.
 const FRAMES_PER_TURN: usize = 128;
@@ -133,7 +135,7 @@ impl Turns {
 
 #[inline]
 fn receive(link: &Arc<Link>, frame: Bytes, flush: serve::Flush) -> Result<(), Box<Ending>> {
-    let event = lock(&link.shared).session.receive(frame);
+    let event = lock(&link.shared).session.receive(frame, registry::find);
     match event {
         Ok(Event::Call(id, mut call, registered, values)) => {
             serve::start(link, id, &mut call, registered, link.unpack(values), flush);

@@ -4,18 +4,35 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use super::Link;
-use crate::Error;
+use crate::base::Error;
+use crate::base::limits::exceeded;
 use crate::codec::Parcel;
-use crate::handle::{Handle, Tie, Token};
-use crate::limits::exceeded;
+use crate::machine::handle::{Handle, Tie};
 use crate::node::admission::Trust;
-use crate::protocol::{HandleRef, Home, Incoming};
+use crate::protocol::{HandleRef, Home, Incoming, Token};
+
+/// A handle that the peer keeps alive for this node. Dropping this gives it back.
+struct Claim {
+    link: Arc<Link>,
+    token: Token,
+}
+
+impl Drop for Claim {
+    fn drop(&mut self) {
+        self.link.imported.fetch_sub(1, Ordering::Relaxed);
+        self.link
+            .with_session(|session| session.release(self.token));
+    }
+}
 
 impl Link {
-    /// Gives an imported handle back.
-    pub fn release(&self, token: Token) {
-        self.imported.fetch_sub(1, Ordering::Relaxed);
-        self.with_session(|session| session.release(token));
+    /// The link to a handle's home, if the handle came straight from there.
+    pub(in crate::node) fn to_home_of(handle: &Handle) -> Option<&Arc<Link>> {
+        let Tie::Import(claim) = &handle.tie else {
+            return None;
+        };
+        let Claim { link, .. } = claim.downcast_ref()?;
+        (link.peer == handle.home).then_some(link)
     }
 
     #[inline]
@@ -28,10 +45,7 @@ impl Link {
                         .fetch_or(self.trust != Trust::Nobody, Ordering::Relaxed);
                     Home::Sender
                 }
-                None if handle
-                    .link_home()
-                    .is_some_and(|link| Arc::ptr_eq(link, self)) =>
-                {
+                None if Link::to_home_of(handle).is_some_and(|link| Arc::ptr_eq(link, self)) => {
                     Home::Receiver
                 }
                 None => Home::Other(handle.home.clone()),
@@ -86,14 +100,17 @@ impl Link {
         let home = match &entry.home {
             Home::Sender => self.peer.clone(),
             Home::Receiver => me.clone(),
-            Home::Other(place) => place.learnt(me, &self.peer),
+            Home::Other(contact) => contact.learnt(me, &self.peer),
         };
         if home != *me {
             self.imported.fetch_add(1, Ordering::Relaxed);
             return Arc::new(Handle {
                 home,
                 token,
-                tie: Tie::Import(self.clone()),
+                tie: Tie::Import(Box::new(Claim {
+                    link: self.clone(),
+                    token,
+                })),
             });
         }
         let own = self.honour(token);
@@ -112,7 +129,10 @@ impl Link {
     /// One of this node's handles, if the peer was given it or can have been passed it. What only clients
     /// were ever given is of no use to another client.
     fn honour(&self, token: Token) -> Option<Arc<Handle>> {
-        let given = |link: &Link| link.with_session(|session| session.given(token));
+        let given = |link: &Link| {
+            link.with_session(|session| session.given(token))
+                .filter(|handle| handle.export().is_some())
+        };
         given(self)
             .or_else(|| {
                 self.core

@@ -11,16 +11,20 @@ use std::task::{Context as Task, Poll, Waker};
 
 use super::Core;
 use super::admission::Trust;
-use crate::Error;
+use crate::base::Error;
+use crate::base::sync::{Latch, lock, unless};
 use crate::codec::{Instances, Parcel, Payload};
-use crate::place::Place;
-use crate::protocol::{Call, CallId, Reply, Session, Terms, WATCH};
-use crate::sync::{Latch, lock, unless};
+use crate::machine::HostLink;
+use crate::machine::handle::Handle;
+use crate::machine::registry::Registered;
+use crate::protocol::{self, Call, CallId, Contact, Reply, Terms, WATCH};
 use crate::transport::Framed;
+
+pub type Session = protocol::Session<Arc<Handle>, &'static Registered>;
 
 pub struct Link {
     pub core: Arc<Core>,
-    pub peer: Place,
+    pub peer: Contact,
     pub identity: Option<String>,
     pub remote_addr: Option<SocketAddr>,
     /// How many handles from the peer are alive here.
@@ -50,7 +54,7 @@ pub(super) struct Shared {
 
 /// What a handshake has settled about a peer.
 pub(super) struct Peer {
-    pub place: Place,
+    pub contact: Contact,
     pub identity: Option<String>,
     pub remote_addr: Option<SocketAddr>,
     pub trust: Trust,
@@ -60,7 +64,7 @@ pub(super) struct Peer {
 
 /// A call that awaits its reply. Dropping it cancels the call.
 pub struct Pending {
-    pub link: Arc<Link>,
+    link: Arc<Link>,
     id: Option<CallId>,
 }
 
@@ -68,7 +72,7 @@ impl Link {
     pub(super) fn new(core: &Arc<Core>, peer: Peer, framed: Framed) -> Arc<Link> {
         Arc::new(Link {
             core: core.clone(),
-            peer: peer.place,
+            peer: peer.contact,
             identity: peer.identity,
             remote_addr: peer.remote_addr,
             imported: 0.into(),
@@ -86,6 +90,12 @@ impl Link {
             }),
             framed: Mutex::new(Some(framed)),
         })
+    }
+
+    /// The link that the machine has kept for this node.
+    #[inline]
+    pub(super) fn of(link: &HostLink) -> Option<&Link> {
+        link.downcast_ref()
     }
 
     /// Acts on the session, and wakes the link's task if that gave it something to do.
@@ -123,14 +133,26 @@ impl Link {
         self.running.load(Ordering::Relaxed)
     }
 
-    /// `on_queued` runs before the call can leave, and must not use this link.
-    #[inline]
+    /// Sends a call, and gives the future of its reply.
     pub(super) fn call(
         self: Arc<Self>,
         call: &Call,
         payload: &mut Payload,
         on_queued: impl FnOnce(),
     ) -> Result<Pending, Error> {
+        let id = Some(self.send_call(call, payload, on_queued)?);
+        Ok(Pending { link: self, id })
+    }
+
+    /// Sends a call, whose reply must then be taken or cancelled. `on_queued` runs before the call can
+    /// leave, and must not use this link.
+    #[inline]
+    pub(super) fn send_call(
+        self: &Arc<Self>,
+        call: &Call,
+        payload: &mut Payload,
+        on_queued: impl FnOnce(),
+    ) -> Result<CallId, Error> {
         let table = self.describe(&payload.handles);
         let mut shared = lock(&self.shared);
         let queued = shared
@@ -138,10 +160,31 @@ impl Link {
             .call(call, payload, &table)
             .inspect(|_| on_queued());
         self.dispatch(shared);
-        queued.map(|id| Pending {
-            link: self,
-            id: Some(id),
-        })
+        queued
+    }
+
+    /// Takes a call's reply if it has come, and then clears `call`.
+    #[inline]
+    pub(super) fn poll_reply(
+        &self,
+        call: &mut Option<CallId>,
+        task: &mut Task,
+    ) -> Poll<Reply<Parcel>> {
+        let Some(id) = *call else {
+            return Poll::Pending;
+        };
+        let reply = lock(&self.shared).session.waiting.poll(id, task.waker());
+        if reply.is_ready() {
+            *call = None;
+        }
+        reply
+    }
+
+    #[inline]
+    pub(super) fn cancel(&self, call: Option<CallId>) {
+        if let Some(id) = call {
+            drop(self.with_session(|session| session.cancel(id)));
+        }
     }
 
     #[inline]
@@ -154,7 +197,7 @@ impl Link {
     }
 
     /// Completes when this link ends, or when its peer has lost the node `beyond` it.
-    pub async fn lost(self: &Arc<Self>, beyond: Option<Place>) {
+    pub async fn lost(self: &Arc<Self>, beyond: Option<Contact>) {
         let watch = Call {
             code: WATCH,
             target: beyond,
@@ -181,26 +224,14 @@ impl Future for Pending {
     type Output = Reply<Parcel>;
 
     #[inline]
-    fn poll(mut self: Pin<&mut Self>, task: &mut Task) -> Poll<Reply<Parcel>> {
-        let Some(id) = self.id else {
-            return Poll::Pending;
-        };
-        let reply = lock(&self.link.shared)
-            .session
-            .waiting
-            .poll(id, task.waker());
-        if reply.is_ready() {
-            self.id = None;
-        }
-        reply
+    fn poll(self: Pin<&mut Self>, task: &mut Task) -> Poll<Reply<Parcel>> {
+        let Pending { link, id } = self.get_mut();
+        link.poll_reply(id, task)
     }
 }
 
 impl Drop for Pending {
-    #[inline]
     fn drop(&mut self) {
-        if let Some(id) = self.id {
-            drop(self.link.with_session(|session| session.cancel(id)));
-        }
+        self.link.cancel(self.id);
     }
 }

@@ -4,10 +4,10 @@ use std::io;
 use std::sync::MutexGuard;
 use std::task::{Context as Task, Poll, Waker};
 
+use super::Session;
 use super::{Link, Shared};
-use crate::observe::add;
-use crate::protocol::Session;
-use crate::sync::lock;
+use crate::base::sync::lock;
+use crate::node::observe::add;
 use crate::transport::Framed;
 
 impl Link {

@@ -5,13 +5,13 @@ use std::sync::atomic::{AtomicU8, Ordering};
 use std::task::{Context as Task, Poll, Waker};
 use std::time::Duration;
 
-use super::block::Served;
-use super::ticket::Ticket;
+use super::get_body::Served;
+use super::quota::QuotaShare;
+use crate::base::platform::Instant;
+use crate::base::sync::unless;
+use crate::base::{BoxFuture, Error, ErrorKind};
 use crate::codec::Payload;
-use crate::platform::Instant;
 use crate::protocol::{CallId, Reply};
-use crate::sync::unless;
-use crate::{BoxFuture, Error, ErrorKind};
 
 /// A block runs in its link's own task, which saves spawning one, once it has returned or begun to wait
 /// this quickly this many times in a row. Any other would hold up the peer's other calls and heartbeats.
@@ -25,10 +25,10 @@ pub(super) struct Job {
     /// The block, until it has begun to wait. A relay has none.
     pub served: Option<Served>,
     pub future: Option<BoxFuture<Reply<Payload>>>,
-    pub ticket: Ticket,
+    pub share: QuotaShare,
     pub time_limit: Option<Duration>,
     /// Which registered block it runs, unless it only relays.
-    pub block: Option<usize>,
+    pub code_index: Option<usize>,
 }
 
 impl Job {
@@ -39,7 +39,7 @@ impl Job {
             .quick_runs()
             .is_none_or(|runs| runs.load(Ordering::Relaxed) >= QUICK_RUNS);
         if inline && let Poll::Ready(reply) = &mut self.poll_timed(None) {
-            self.ticket.reply(id, reply);
+            self.share.reply(id, reply);
             return flush();
         }
         flush();
@@ -48,11 +48,11 @@ impl Job {
 
     #[inline(never)]
     fn spawn(mut self, id: CallId, trace: u64, has_started: bool) {
-        let link = self.ticket.link.clone();
+        let link = self.share.link.clone();
         let cancelled = link.with_session(|session| session.keep_running(id, trace));
         link.core.executor.spawn(Box::pin(async move {
             if let Some(reply) = &mut unless(cancelled, self.finish(has_started)).await {
-                self.ticket.reply(id, reply);
+                self.share.reply(id, reply);
             }
         }));
     }
@@ -60,7 +60,7 @@ impl Job {
     async fn finish(&mut self, mut has_started: bool) -> Reply<Payload> {
         let timer = self
             .time_limit
-            .map(|limit| self.ticket.link.core.executor.sleep(limit));
+            .map(|limit| self.share.link.core.executor.sleep(limit));
         let work = poll_fn(|task| {
             if std::mem::replace(&mut has_started, true) {
                 self.poll_rest(task)
@@ -74,7 +74,7 @@ impl Job {
         unless(timer, work).await.unwrap_or_else(|| {
             let message = format!(
                 "the time limit ran out at `{}`",
-                self.ticket.link.core.me.world
+                self.share.link.core.me.world
             );
             Reply::failed(Error::interrupted(ErrorKind::Deadline, message))
         })
@@ -82,7 +82,7 @@ impl Job {
 
     #[inline]
     fn quick_runs(&self) -> Option<&AtomicU8> {
-        self.ticket.link.core.quick_runs.get(self.block?)
+        self.share.link.core.quick_runs.get(self.code_index?)
     }
 
     /// The first poll, which has no task of its own if it is made in the link's.

@@ -1,8 +1,8 @@
 //! The callee's half of a `get`, and passing calls on to other nodes.
 
-mod block;
+mod get_body;
 mod job;
-mod ticket;
+mod quota;
 
 use std::mem::take;
 use std::sync::Arc;
@@ -11,23 +11,22 @@ use std::sync::atomic::Ordering;
 use super::admission::Trust;
 use super::call::{learn_changes, names_any_client};
 use super::{Core, Link};
-use crate::bindings::{MAX_WORLDS, Places};
-use crate::code::{Body, Code};
+use crate::base::limits::exceeded;
+use crate::base::{Error, ErrorKind};
 use crate::codec::{Decoder, Parcel, Source};
-use crate::context::{Address, Bindings, Caller, Context};
-use crate::handle::Tie;
-use crate::limits::exceeded;
-use crate::machine::Machine;
-use crate::observe::{self, add};
-use crate::place::Place;
-use crate::protocol::{Call, CallId, Outcome, Reply, WATCH};
-use crate::registry::Registered;
-use crate::{Error, ErrorKind};
-use block::Served;
-pub(super) use block::enter_block;
+use crate::machine::bindings::{Address, Bindings, Contacts};
+use crate::machine::code::{Body, Code};
+use crate::machine::context::Context;
+use crate::machine::handle::Tie;
+use crate::machine::registry::Registered;
+use crate::machine::{Arrival, Machine};
+use crate::node::observe::{self, add};
+use crate::protocol::{Call, CallId, Contact, MAX_WORLDS, Outcome, Reply, WATCH};
+use get_body::Served;
+pub(super) use get_body::enter_body;
 pub(super) use job::Flush;
 use job::Job;
-use ticket::Ticket;
+use quota::QuotaShare;
 
 /// Runs, relays or refuses a call that has just arrived.
 pub(super) fn start(
@@ -39,17 +38,17 @@ pub(super) fn start(
     flush: Flush,
 ) {
     let accept = || {
-        let mut ticket = Ticket::new(link, call.code != WATCH);
+        let mut share = QuotaShare::new(link, call.code != WATCH);
         check_load(link, call.trace).map_err(Outcome::Failed)?;
-        if call.names_places() {
-            vet(&mut ticket, call).map_err(Outcome::Failed)?;
+        if call.names_nodes() {
+            vet(&mut share, call).map_err(Outcome::Failed)?;
         }
         match (call.target.take(), registered) {
             (Some(target), _) => {
-                parcel.and_then(|parcel| relay(ticket, id, target, take(call), parcel, flush))
+                parcel.and_then(|parcel| relay(share, id, target, take(call), parcel, flush))
             }
             (None, Some(registered)) => {
-                parcel.and_then(|parcel| execute(ticket, id, registered, call, parcel, flush))
+                parcel.and_then(|parcel| execute(share, id, registered, call, parcel, flush))
             }
             (None, None) => return Err(Outcome::UnknownCode),
         }
@@ -85,8 +84,8 @@ fn check_load(link: &Link, trace: u64) -> Result<(), Error> {
 
 /// Checks what the peer says about other nodes, and restates it from this node's side.
 #[inline(never)]
-fn vet(ticket: &mut Ticket, call: &mut Call) -> Result<(), Error> {
-    let (link, me) = (&ticket.link, &ticket.link.core.me);
+fn vet(share: &mut QuotaShare, call: &mut Call) -> Result<(), Error> {
+    let (link, me) = (&share.link, &share.link.core.me);
     call.origin = call
         .origin
         .take()
@@ -108,47 +107,45 @@ fn vet(ticket: &mut Ticket, call: &mut Call) -> Result<(), Error> {
         .take()
         .filter(|target| target != me)
         .map(|target| target.beyond(me));
-    for place in &mut call.bindings {
-        *place = place.learnt(me, &link.peer);
+    for contact in &mut call.bindings {
+        *contact = contact.learnt(me, &link.peer);
     }
     // A client may name one other: the one on whose behalf it is being called.
     if link.trust == Trust::Nobody {
-        let mut clients = call.bindings.iter_mut().filter(|place| place.is_client());
+        let mut clients = call
+            .bindings
+            .iter_mut()
+            .filter(|contact| contact.is_client());
         if let Some(client) = clients.next().filter(|client| **client != link.peer)
             && !link.with_session(|session| session.has_lent(client.id))
         {
-            *client = Place::barred();
+            *client = Contact::barred();
         }
-        clients.for_each(|another| *another = Place::barred());
+        clients.for_each(|another| *another = Contact::barred());
     }
-    ticket.hold(
+    share.hold(
         call.bindings
             .iter()
             .chain(&call.origin)
             .chain(&call.target)
-            .map(Place::footprint)
+            .map(Contact::footprint)
             .sum(),
     )
 }
 
 #[inline]
 fn execute(
-    mut ticket: Ticket,
+    mut share: QuotaShare,
     id: CallId,
     registered: &'static Registered,
     call: &mut Call,
     parcel: Parcel,
     flush: Flush,
 ) -> Result<(), Error> {
-    let (link, code) = (&ticket.link, registered.code);
-    let (core, caller) = (
-        &link.core,
-        Caller {
-            link: link.clone(),
-            origin: call.origin.take(),
-        },
-    );
-    let (from, here): (&str, &str) = (caller.world(), &core.me.world);
+    let (link, code) = (&share.link, registered.code);
+    let (core, origin) = (&link.core, call.origin.take());
+    let caller = origin.as_ref().unwrap_or(&link.peer);
+    let (from, here) = (&*caller.world, &*core.me.world);
     if !matches!(code.body, Body::Block(_)) || code.world.is_some_and(|world| world != here) {
         return Err(refused(format!(
             "that is not a block which runs at `{here}`"
@@ -158,11 +155,12 @@ fn execute(
             "the program never sends that block from `{from}`"
         )));
     }
-    let bindings = complete_bindings(&mut call.bindings, code, caller.place(), &core.me);
+    let bindings = complete_bindings(&mut call.bindings, code, caller, &core.me);
     let source = Source {
-        core,
-        author: caller.place(),
-        names_any_client: names_any_client(caller.place(), link),
+        me: &core.me,
+        limits: &core.limits,
+        author: caller,
+        names_any_client: names_any_client(caller, link),
         bindings: &bindings,
         instances: &link.instances,
         allowance: core
@@ -175,17 +173,20 @@ fn execute(
     drop(parcel);
     add(&core.totals.gets_served, 1);
     let mut context = Context {
-        core: core.clone(),
+        host: core.clone(),
         bindings,
         deadline: None,
-        caller: Some(caller),
+        arrival: Some(Arrival {
+            link: link.clone(),
+            origin,
+        }),
         trace: call.trace,
     };
     if let Some(limit) = call.time_limit {
         context = context.with_time_limit(limit);
     }
     let span = observe::Span::serve(&context, code, call.span);
-    ticket.hold(memory)?;
+    share.hold(memory)?;
     let served = Some(Served {
         machine: Machine::new(context),
         code,
@@ -196,9 +197,9 @@ fn execute(
     let job = Job {
         served,
         future: None,
-        ticket,
+        share,
         time_limit: call.time_limit,
-        block: Some(registered.index),
+        code_index: Some(registered.index),
     };
     job.launch(id, call.trace, flush);
     Ok(())
@@ -206,36 +207,41 @@ fn execute(
 
 /// Code that is typed at a named world takes that name to mean the node it is on, whatever the caller says.
 #[inline]
-fn complete_bindings(sent: &mut Vec<Place>, code: &Code, caller: &Place, me: &Place) -> Bindings {
-    let mut places = Places::new();
+fn complete_bindings(
+    sent: &mut Vec<Contact>,
+    code: &Code,
+    caller: &Contact,
+    me: &Contact,
+) -> Bindings {
+    let mut contacts = Contacts::new();
     if !sent.is_empty() {
-        sent.retain(|place| code.world != Some(&place.world));
+        sent.retain(|contact| code.world != Some(&contact.world));
         // The bindings must still fit in a call, or a peer could make this node break the protocol with another.
         sent.truncate(MAX_WORLDS - 2);
-        places.extend(sent.drain(..));
+        contacts.extend(sent.drain(..));
     }
     for implied in [me, caller] {
-        if !places.iter().any(|place| place.plays(&implied.world)) {
-            places.push(implied.clone());
+        if !contacts.iter().any(|contact| contact.plays(&implied.world)) {
+            contacts.push(implied.clone());
         }
     }
-    Bindings::served(places)
+    Bindings::served(contacts)
 }
 
 /// Passes a call on without decoding it, so that a relay needs neither the block nor its types.
 #[inline(never)]
 fn relay(
-    mut ticket: Ticket,
+    mut share: QuotaShare,
     id: CallId,
-    target: Place,
+    target: Contact,
     mut call: Call,
     parcel: Parcel,
     flush: Flush,
 ) -> Result<(), Error> {
-    let (core, time_limit, trace) = (ticket.link.core.clone(), call.time_limit, call.trace);
+    let (core, time_limit, trace) = (share.link.core.clone(), call.time_limit, call.trace);
     check_relayed(&parcel, &core)?;
-    call.origin.get_or_insert_with(|| ticket.link.peer.clone());
-    ticket.hold(
+    call.origin.get_or_insert_with(|| share.link.peer.clone());
+    share.hold(
         parcel.bytes.len()
             + parcel
                 .handles
@@ -271,9 +277,9 @@ fn relay(
     let job = Job {
         served: None,
         future: Some(future),
-        ticket,
+        share,
         time_limit,
-        block: None,
+        code_index: None,
     };
     job.launch(id, trace, flush);
     Ok(())

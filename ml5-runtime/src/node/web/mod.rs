@@ -16,12 +16,13 @@ use bytes::Bytes;
 
 use self::origin::Origins;
 use super::{Applicant, Node, Owner};
+use crate::base::{Error, ErrorKind};
+use crate::node::observe;
 use crate::transport::Connection;
 use crate::transport::ws::MAX_MESSAGE_BYTES;
 use crate::transport::ws::messages::{
     MAX_UNSENT_BYTES, Message, Messages, READ_BUFFER_BYTES, Received,
 };
-use crate::{Error, ErrorKind, observe};
 
 /// Serves a node's peers over WebSocket: `router.route("/ml5", WebSocketRoute::new(&node).into())`.
 ///

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use axum::http::Uri;
 use axum::http::request::Parts;
 
-use crate::{Error, ErrorKind};
+use crate::base::{Error, ErrorKind};
 
 #[derive(Clone, Debug)]
 pub(super) enum Origins {

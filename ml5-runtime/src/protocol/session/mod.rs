@@ -18,14 +18,10 @@ use waiting::{Slot, Waiting};
 
 use super::frame::{CANCEL, DRAINING, PING, PONG, RELEASE, write_frame};
 use super::{CallId, Reply, Terms, write_close};
-use crate::Error;
-use crate::codec::Parcel;
-use crate::handle::{Handle, Token};
-use crate::limits::Limits;
-use crate::place::NodeId;
-use crate::registry::{CodeId, Registered};
-use crate::tables::{NumberMap, shrink_if_empty};
-use crate::wire::{SHARED_BYTES, Writer};
+use crate::base::number_map::{NumberMap, shrink_if_empty};
+use crate::base::wire::{SHARED_BYTES, Writer};
+use crate::base::{Error, Limits};
+use crate::protocol::{CodeId, NodeId, Parcel, Token};
 
 /// How many blocks get a short number in each direction.
 const MAX_NUMBERED_CODES: usize = 4096;
@@ -34,7 +30,8 @@ const CODE_ONCE: u64 = 0;
 const CODE_TO_NUMBER: u64 = 1;
 const FIRST_NUMBER: u64 = 2;
 
-pub struct Session {
+/// `H` keeps a handle alive, and `C` is this build's code for an identifier. The session only stores them.
+pub struct Session<H, C> {
     limits: Arc<Limits>,
     max_frame_out: usize,
     output: Writer,
@@ -43,12 +40,12 @@ pub struct Session {
     written: u64,
     calls_sent: u64,
     calls_received: u64,
-    pub waiting: Waiting,
+    pub waiting: Waiting<H>,
     running: NumberMap<Running>,
     code_numbers: NumberMap<u64, CodeId>,
-    numbered_codes: Vec<(CodeId, Option<&'static Registered>)>,
+    numbered_codes: Vec<(CodeId, Option<C>)>,
     /// The handles that the peer has, with the number of copies that it has not yet released.
-    held: HashMap<Token, (u64, Arc<Handle>)>,
+    held: HashMap<Token, (u64, H)>,
     /// Why this end wants to close.
     closing: Option<Error>,
     ended: bool,
@@ -61,13 +58,13 @@ pub struct Running {
 }
 
 /// What an ended session held, to be dropped outside its lock.
-pub struct Remains {
+pub struct Remains<H> {
     _running: NumberMap<Running>,
-    _held: HashMap<Token, (u64, Arc<Handle>)>,
+    _held: HashMap<Token, (u64, H)>,
 }
 
-impl Session {
-    pub fn new(limits: Arc<Limits>, peer: Terms) -> Session {
+impl<H: Clone, C: Copy> Session<H, C> {
+    pub fn new(limits: Arc<Limits>, peer: Terms) -> Self {
         Session {
             max_frame_out: limits.max_frame_bytes.min(peer.max_frame_bytes),
             limits,
@@ -76,7 +73,7 @@ impl Session {
             written: 0,
             calls_sent: 0,
             calls_received: 0,
-            waiting: Waiting::default(),
+            waiting: Waiting::new(),
             running: NumberMap::default(),
             code_numbers: NumberMap::default(),
             numbered_codes: Vec::new(),
@@ -145,13 +142,9 @@ impl Session {
         self.waiting.unanswered().count()
     }
 
-    /// One of this node's own handles, if the peer has it.
-    pub fn given(&self, token: Token) -> Option<Arc<Handle>> {
-        self.held
-            .get(&token)
-            .map(|(_, handle)| handle)
-            .filter(|handle| handle.export().is_some())
-            .cloned()
+    /// A handle that the peer was sent and has not released.
+    pub fn given(&self, token: Token) -> Option<H> {
+        self.held.get(&token).map(|(_, handle)| handle.clone())
     }
 
     /// Whether an unanswered call to the peer runs on behalf of this client.
@@ -194,7 +187,7 @@ impl Session {
     }
 
     /// Gives the reply, if it has already come.
-    pub fn cancel(&mut self, id: CallId) -> Option<Reply<Parcel>> {
+    pub fn cancel(&mut self, id: CallId) -> Option<Reply<Parcel<H>>> {
         match self.waiting.remove(id)? {
             Slot::Answered(reply) => return Some(reply),
             Slot::Unanswered(_) => self.control(CANCEL, |out| out.number(id)),
@@ -247,7 +240,7 @@ impl Session {
 
     fn queue_full(&self) -> Error {
         let limit = self.limits.max_queued_bytes;
-        crate::limits::exceeded(
+        crate::base::limits::exceeded(
             "the peer is not reading fast enough",
             "max_queued_bytes",
             limit,
@@ -263,7 +256,7 @@ impl Session {
     }
 
     /// Ends the session. With a farewell, what is queued will still be written, and then that.
-    pub fn end(&mut self, reason: &Error, farewell: bool) -> Remains {
+    pub fn end(&mut self, reason: &Error, farewell: bool) -> Remains<H> {
         self.close(reason.clone());
         self.ended = true;
         if farewell {

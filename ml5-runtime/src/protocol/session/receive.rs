@@ -1,32 +1,28 @@
 //! Taking frames in.
 
 use std::collections::hash_map::Entry;
-use std::sync::Arc;
 use std::task::Waker;
 
 use bytes::{Buf, Bytes};
 
 use super::{CODE_ONCE, CODE_TO_NUMBER, FIRST_NUMBER, MAX_NUMBERED_CODES, Session};
-use crate::Error;
-use crate::codec::Parcel;
-use crate::handle::Handle;
+use crate::base::Error;
+use crate::base::number_map::shrink_if_empty;
+use crate::base::wire::{Reader, malformed};
 use crate::protocol::frame::{
     CALL, CANCEL, CLOSE, DRAINING, PING, PONG, RELEASE, REPLY, read_close,
 };
-use crate::protocol::{Call, CallId, HandleRef, Reply};
-use crate::registry::{self, CodeId, Registered};
-use crate::tables::shrink_if_empty;
-use crate::wire::{Reader, malformed};
+use crate::protocol::{Call, CallId, CodeId, HandleRef, Parcel, Reply};
 
-pub enum Event {
+pub enum Event<H, C> {
     Nothing,
-    Call(CallId, Call, Option<&'static Registered>, Incoming),
+    Call(CallId, Call, Option<C>, Incoming),
     /// A reply awaits this caller.
     Answered(Waker),
     /// A reply whose handles must be looked up before its caller can have it.
-    Reply(CallId, Reply<Parcel>, Incoming),
+    Reply(CallId, Reply<Parcel<H>>, Incoming),
     /// The peer has released its last copy.
-    Released(Arc<Handle>),
+    Released(H),
     Draining,
     /// How many calls the peer took in, and why it is closing.
     Closed(u64, Error),
@@ -38,14 +34,18 @@ pub struct Incoming {
     pub bytes: Bytes,
 }
 
-impl Session {
+impl<H: Clone, C: Copy> Session<H, C> {
     /// An error means that the peer has broken the protocol, and the connection must end.
     #[inline(always)]
-    pub fn receive(&mut self, frame: Bytes) -> Result<Event, Error> {
+    pub fn receive(
+        &mut self,
+        frame: Bytes,
+        find_code: impl Fn(CodeId) -> Option<C>,
+    ) -> Result<Event<H, C>, Error> {
         let input = &mut Reader::new(&frame);
         match input.byte()? {
             CALL => {
-                let (code, registered) = self.read_code(input)?;
+                let (code, registered) = self.read_code(input, find_code)?;
                 let call = Call::read(code, input)?;
                 let values = read_values(input.rest().len(), frame)?;
                 self.calls_received += 1;
@@ -81,7 +81,7 @@ impl Session {
     }
 
     #[inline(never)]
-    fn receive_control(&mut self, kind: u8, input: &mut Reader) -> Result<Event, Error> {
+    fn receive_control(&mut self, kind: u8, input: &mut Reader) -> Result<Event<H, C>, Error> {
         match kind {
             CANCEL => drop(self.stop_running(input.number()?)),
             RELEASE => {
@@ -108,11 +108,12 @@ impl Session {
     fn read_code(
         &mut self,
         input: &mut Reader,
-    ) -> Result<(CodeId, Option<&'static Registered>), Error> {
+        find_code: impl Fn(CodeId) -> Option<C>,
+    ) -> Result<(CodeId, Option<C>), Error> {
         match input.number()? {
-            CODE_ONCE => input.id().map(|id| (id, registry::find(id))),
+            CODE_ONCE => input.id().map(|id| (id, find_code(id))),
             CODE_TO_NUMBER if self.numbered_codes.len() < MAX_NUMBERED_CODES => {
-                let code = input.id().map(|id| (id, registry::find(id)))?;
+                let code = input.id().map(|id| (id, find_code(id)))?;
                 self.numbered_codes.push(code);
                 Ok(code)
             }

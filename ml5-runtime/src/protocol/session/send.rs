@@ -1,23 +1,20 @@
 //! Queueing calls and replies.
 
 use std::collections::HashSet;
-use std::sync::Arc;
 
 use super::waiting::Unanswered;
 use super::{CODE_ONCE, CODE_TO_NUMBER, FIRST_NUMBER, MAX_NUMBERED_CODES, Session};
-use crate::codec::Payload;
-use crate::handle::{Handle, Token};
-use crate::limits::exceeded;
+use crate::base::limits::exceeded;
+use crate::base::{Error, ErrorKind};
 use crate::protocol::frame::{CALL, REPLY, begin_frame, end_frame, write_frame};
-use crate::protocol::{Call, CallId, HandleRef, LENGTH_BYTES, Reply};
-use crate::{Error, ErrorKind};
+use crate::protocol::{Call, CallId, HandleRef, LENGTH_BYTES, Payload, Reply, Token};
 
-impl Session {
+impl<H: Clone, C: Copy> Session<H, C> {
     /// Queues a call, taking the payload's bytes. `table` describes its handles.
     pub fn call(
         &mut self,
         call: &Call,
-        payload: &mut Payload,
+        payload: &mut Payload<H>,
         table: &[HandleRef],
     ) -> Result<CallId, Error> {
         if let Some(reason) = &self.closing {
@@ -62,7 +59,7 @@ impl Session {
     }
 
     /// Queues a reply, or a failure in its place if it is over a limit.
-    pub fn reply(&mut self, id: CallId, reply: &mut Reply<Payload>, table: &[HandleRef]) {
+    pub fn reply(&mut self, id: CallId, reply: &mut Reply<Payload<H>>, table: &[HandleRef]) {
         if self.ended {
             return;
         }
@@ -86,7 +83,7 @@ impl Session {
     fn finish_message(
         &mut self,
         mark: usize,
-        payload: &mut Payload,
+        payload: &mut Payload<H>,
         table: &[HandleRef],
     ) -> Result<(), Error> {
         self.output.count(table.len());
@@ -119,7 +116,7 @@ impl Session {
 
     /// Keeps the handles of a message alive for the peer, unless it would then hold too many.
     #[inline(never)]
-    fn hold(&mut self, handles: &[Arc<Handle>], table: &[HandleRef]) -> Result<(), Error> {
+    fn hold(&mut self, handles: &[H], table: &[HandleRef]) -> Result<(), Error> {
         let limit = self.limits.max_handles;
         if self.held.len() + table.len() > limit {
             let is_new =
@@ -137,14 +134,14 @@ impl Session {
                 ));
             }
         }
-        for (handle, _) in handles
+        for (handle, entry) in handles
             .iter()
             .zip(table)
             .filter(|(_, entry)| entry.is_counted())
         {
             let (copies, _) = self
                 .held
-                .entry(handle.token)
+                .entry(entry.token)
                 .or_insert_with(|| (0, handle.clone()));
             *copies += 1;
         }

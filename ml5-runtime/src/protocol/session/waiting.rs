@@ -3,18 +3,15 @@
 use std::collections::hash_map::Entry;
 use std::task::{Poll, Waker};
 
-use crate::codec::Parcel;
-use crate::place::NodeId;
-use crate::protocol::{CallId, Reply};
-use crate::tables::{NumberMap, shrink_if_empty};
-use crate::{Error, ErrorKind};
+use crate::base::number_map::{NumberMap, shrink_if_empty};
+use crate::base::{Error, ErrorKind};
+use crate::protocol::{CallId, NodeId, Parcel, Reply};
 
-#[derive(Default)]
-pub struct Waiting(NumberMap<Slot>);
+pub struct Waiting<H>(NumberMap<Slot<H>>);
 
-pub enum Slot {
+pub enum Slot<H> {
     Unanswered(Unanswered),
-    Answered(Reply<Parcel>),
+    Answered(Reply<Parcel<H>>),
 }
 
 pub struct Unanswered {
@@ -25,7 +22,11 @@ pub struct Unanswered {
     pub caller: Option<Waker>,
 }
 
-impl Waiting {
+impl<H> Waiting<H> {
+    pub(super) fn new() -> Self {
+        Waiting(NumberMap::default())
+    }
+
     /// Counts those whose replies have yet to be taken.
     #[inline]
     pub(super) fn len(&self) -> usize {
@@ -49,8 +50,8 @@ impl Waiting {
     pub fn answer(
         &mut self,
         id: CallId,
-        reply: Reply<Parcel>,
-    ) -> Result<Option<Waker>, Reply<Parcel>> {
+        reply: Reply<Parcel<H>>,
+    ) -> Result<Option<Waker>, Reply<Parcel<H>>> {
         let Some(slot) = self.0.get_mut(&id) else {
             return Err(reply);
         };
@@ -64,7 +65,7 @@ impl Waiting {
 
     /// Takes a call's reply, or else notes whom to wake for it.
     #[inline]
-    pub fn poll(&mut self, id: CallId, waker: &Waker) -> Poll<Reply<Parcel>> {
+    pub fn poll(&mut self, id: CallId, waker: &Waker) -> Poll<Reply<Parcel<H>>> {
         let Entry::Occupied(mut slot) = self.0.entry(id) else {
             return Poll::Pending;
         };
@@ -84,7 +85,7 @@ impl Waiting {
         Poll::Ready(reply)
     }
 
-    pub(super) fn remove(&mut self, id: CallId) -> Option<Slot> {
+    pub(super) fn remove(&mut self, id: CallId) -> Option<Slot<H>> {
         let slot = self.0.remove(&id);
         shrink_if_empty(&mut self.0);
         slot

@@ -4,9 +4,9 @@ use std::marker::PhantomData;
 use std::sync::Arc;
 
 use super::{Conversion, Converted, FromValue, Graph, Reader, ToValue, Writer};
-use crate::shape::{Kind, NodeIndex};
-use crate::value::{Object, Value};
-use crate::{Mobile, Sum};
+use crate::machine::shape::{Kind, NodeIndex};
+use crate::machine::value::{Object, Value};
+use crate::rust::{Mobile, Sum};
 
 /// The first `N` fields of a node, moved out if nothing else holds it.
 #[inline]

@@ -4,9 +4,9 @@ use std::any::TypeId;
 use std::collections::BTreeMap;
 use std::sync::{Mutex, PoisonError};
 
+use crate::machine::shape::{Kind, Node, NodeIndex, Shape};
+use crate::machine::value::{Object, Value, mistyped};
 use crate::rust::convert::FromValue;
-use crate::shape::{Kind, Node, NodeIndex, Shape};
-use crate::value::{Object, Value, mistyped};
 
 pub type Describe = fn(&mut Graph) -> NodeIndex;
 

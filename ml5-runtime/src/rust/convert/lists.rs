@@ -9,9 +9,9 @@ use super::{
     Binary, Conversion, Converted, FromValue, Graph, Reader, ToValue, Writer, out_of_range,
     take_fields,
 };
-use crate::Mobile;
-use crate::shape::{Kind, NodeIndex};
-use crate::value::{Layout, MIN_PACKED_ITEMS, Object, Packed, Value};
+use crate::machine::shape::{Kind, NodeIndex};
+use crate::machine::value::{Layout, MIN_PACKED_ITEMS, Object, Packed, Value};
+use crate::rust::Mobile;
 
 pub struct List<C>(PhantomData<C>);
 

@@ -22,12 +22,12 @@ pub use super::callback::Function;
 pub use super::opaque::Sealed;
 pub use super::reference::Reference;
 pub use super::resource::{Away, Home};
-use crate::Error;
-use crate::context::Bindings;
-use crate::exception::Builtin;
-use crate::shape::{Kind, NodeIndex};
-use crate::value::Value;
-pub use crate::wire::{Reader, Writer};
+use crate::base::Error;
+pub use crate::base::wire::{Reader, Writer};
+use crate::machine::bindings::Bindings;
+use crate::machine::exception::Builtin;
+use crate::machine::shape::{Kind, NodeIndex};
+use crate::machine::value::Value;
 
 /// How many derived types may nest in a value that is converted. Conversion uses the native stack.
 const MAX_DEPTH: u32 = 256;

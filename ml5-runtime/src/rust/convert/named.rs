@@ -5,9 +5,9 @@
 use std::marker::PhantomData;
 
 use super::{Codec, Conversion, Converted, FromValue, Graph, ToValue};
-use crate::shape::{Kind, NodeIndex};
-use crate::value::Value;
-use crate::{Error, ErrorKind};
+use crate::base::{Error, ErrorKind};
+use crate::machine::shape::{Kind, NodeIndex};
+use crate::machine::value::Value;
 
 /// Stands for the one item that a macro gave this number.
 pub struct Key<const KEY: u64>;
@@ -78,7 +78,7 @@ impl<T: serde::Serialize + serde::de::DeserializeOwned> BySerde for T {
 #[cfg(feature = "serde")]
 fn serde_failure<T>(error: impl std::fmt::Debug) -> Error {
     let name = std::any::type_name::<T>();
-    crate::rust::log::failure(name, "was refused by serde", &error);
+    crate::base::log::failure(name, "was refused by serde", &error);
     super::out_of_range(format!("not a valid `{name}`"))
 }
 

@@ -6,10 +6,10 @@ use std::sync::Arc;
 use bytes::Bytes;
 
 use super::{Conversion, Converted, FromValue, Graph, Reader, ToValue, Writer, out_of_range};
-use crate::shape::{Kind, NodeIndex};
-use crate::value::{Object, UNIT, Value, mistyped};
-use crate::wire::SHARED_BYTES;
-use crate::{Error, ErrorKind};
+use crate::base::wire::SHARED_BYTES;
+use crate::base::{Error, ErrorKind};
+use crate::machine::shape::{Kind, NodeIndex};
+use crate::machine::value::{Object, UNIT, Value, mistyped};
 
 pub struct Unit;
 pub struct Void;

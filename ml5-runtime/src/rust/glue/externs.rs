@@ -3,9 +3,9 @@
 use std::marker::PhantomData;
 use std::sync::OnceLock;
 
-use crate::context::Bindings;
+use crate::machine::bindings::Bindings;
+use crate::machine::value::Value;
 use crate::rust::convert::{Binary, Conversion, Converted, FromValue, List, Text, ToValue};
-use crate::value::Value;
 
 /// Holds a value of the ML5 type that `C` converts, and anything made to be lent out.
 pub struct Argument<C> {

@@ -18,11 +18,13 @@ use super::compiled::Compiled;
 pub use super::compiled::{Entry, Given};
 use super::convert::{Conversion, Converted, FromValue, ToValue, shape_of};
 pub use super::inject::Inject;
-use crate::code::Code;
-use crate::context::{Address, Bindings, Context};
+use crate::base::{BoxFuture, Error, ErrorKind, World};
+use crate::machine::bindings::{Address, Bindings};
+use crate::machine::code::Code;
+use crate::machine::context::Context;
+use crate::machine::value::{Object, Value};
 use crate::machine::{self, Machine, Step};
-use crate::value::{Object, Value};
-use crate::{Addr, BoxFuture, Error, ErrorKind, Io, Mobile, World};
+use crate::rust::{Addr, Io, Mobile};
 
 /// The world of code that runs at every world.
 pub struct AnyWorld;
@@ -187,7 +189,7 @@ fn panicked(name: &str, panic: &(dyn std::any::Any + Send)) -> Error {
     let text = text
         .or(panic.downcast_ref::<&str>().copied())
         .unwrap_or("no message");
-    super::log::failure(name, "panicked", &text);
+    crate::base::log::failure(name, "panicked", &text);
     internal(name)
 }
 

@@ -4,7 +4,8 @@ use std::any::Any;
 use std::fmt::Debug;
 use std::marker::PhantomData;
 
-use crate::{Error, Io};
+use crate::base::Error;
+use crate::rust::Io;
 
 /// Raises an [`Error`] as it is. Any other error may hold secrets, so only the log gets its text.
 pub fn settle<T, E: Debug + 'static>(name: &str, result: Result<T, E>) -> Result<T, Error> {
@@ -13,7 +14,7 @@ pub fn settle<T, E: Debug + 'static>(name: &str, result: Result<T, E>) -> Result
             .downcast_ref::<Error>()
             .cloned()
             .unwrap_or_else(|| {
-                crate::rust::log::failure(name, "returned an error", &error);
+                crate::base::log::failure(name, "returned an error", &error);
                 super::internal(name)
             })
     })

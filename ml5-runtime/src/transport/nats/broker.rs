@@ -7,7 +7,8 @@ use percent_encoding::percent_decode_str;
 use tokio::sync::mpsc::UnboundedSender;
 
 use super::subjects::is_token;
-use crate::{Error, ErrorKind, Limits, Tls};
+use crate::base::{Error, ErrorKind, Limits};
+use crate::transport::Tls;
 
 const DEFAULT_PREFIX: &str = "ml5";
 
@@ -80,7 +81,11 @@ impl Broker {
             .name(format!("ml5 {world}"))
             // A server that says nothing must leave time for the others.
             .connection_timeout(limits.handshake_time / (self.servers.len() as u32 + 1))
-            .ping_interval(limits.heartbeat_interval.min(crate::limits::LONGEST_TIME))
+            .ping_interval(
+                limits
+                    .heartbeat_interval
+                    .min(crate::base::limits::LONGEST_TIME),
+            )
             .event_callback(move |event| {
                 let _ = events.send(event);
                 std::future::ready(())

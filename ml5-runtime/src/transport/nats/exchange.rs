@@ -9,17 +9,18 @@ use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
 
 use super::packet::{Header, Kind, Letter, Outbox};
 use super::pipe::{Pipe, PipeEnd};
-use super::subjects::{ANY_BLOCK, Audience, Subjects};
-use crate::place::{NodeId, NodeName};
-use crate::sync::lock;
+use super::subjects::{ANY_CODE, Audience, Subjects};
+use crate::base::sync::lock;
+use crate::base::{Error, ErrorKind};
+use crate::protocol::{CodeId, NodeId, NodeName};
 use crate::transport::Connection;
-use crate::{Error, ErrorKind, registry};
 
 /// It ends with its connection to the broker, and so do all its pipes.
 pub struct Exchange {
     pub(super) subjects: Subjects,
     pub(super) chunk_bytes: usize,
-    is_replica: bool,
+    /// For a replica, whether its build has a piece of code.
+    has_code: Option<fn(CodeId) -> bool>,
     outbox: Outbox,
     table: Mutex<Table>,
 }
@@ -70,13 +71,12 @@ impl Question<'_> {
             answers: self.sender.clone(),
         };
         table.questions.insert(key, asked);
-        let block = if let Audience::All(block) = audience {
-            block
+        let code = if let Audience::All(code) = audience {
+            code
         } else {
-            ANY_BLOCK
+            ANY_CODE
         };
-        let packet =
-            Header::new(Kind::Ask, exchange.subjects.me.id, key).pack(&block.to_le_bytes());
+        let packet = Header::new(Kind::Ask, exchange.subjects.me.id, key).pack(&code.to_le_bytes());
         exchange.post(Letter {
             subject,
             bounce: Some(exchange.subjects.bounce(world, key)),
@@ -99,13 +99,13 @@ impl Exchange {
     pub(super) fn new(
         subjects: Subjects,
         chunk_bytes: usize,
-        is_replica: bool,
+        has_code: Option<fn(CodeId) -> bool>,
         outbox: Outbox,
     ) -> Exchange {
         Exchange {
             subjects,
             chunk_bytes,
-            is_replica,
+            has_code,
             outbox,
             table: Mutex::default(),
         }
@@ -169,15 +169,16 @@ impl Exchange {
         }
         let header = Header::unpack(&mut body)?;
         match (header.kind, self.pipe(world, header.key)) {
-            (Kind::Ask, _) if self.is_replica => {
-                let block = body.try_get_u128_le().ok()?;
-                if block == ANY_BLOCK || registry::find(block).is_some() {
+            (Kind::Ask, _) if self.has_code.is_some() => {
+                let code = body.try_get_u128_le().ok()?;
+                if code == ANY_CODE || self.has_code.is_some_and(|has_code| has_code(code)) {
                     self.respond(world, header, Kind::Here, "");
                 }
             }
             (Kind::Here, _) => self.answer(world, header.key, Answer::Here(header.sender)),
             (Kind::Open, None)
-                if self.is_replica && !lock(&self.table).pipes.contains_key(&header.key) =>
+                if self.has_code.is_some()
+                    && !lock(&self.table).pipes.contains_key(&header.key) =>
             {
                 let peer = NodeName {
                     world: world.into(),

@@ -11,20 +11,26 @@ use tokio::sync::mpsc::{UnboundedReceiver, unbounded_channel};
 
 use super::packet::{HEADER_BYTES, Letter};
 use super::pipe::MAX_CHUNK_BYTES;
-use super::subjects::{ANY_BLOCK, Audience, Subjects};
+use super::subjects::{ANY_CODE, Audience, Subjects};
 use super::{Broker, Exchange, unreachable};
-use crate::code::Body;
-use crate::node::Core;
-use crate::platform::Executor;
-use crate::sync::{Latch, unless};
+use crate::base::platform::Executor;
+use crate::base::sync::{Latch, unless};
+use crate::base::{Error, ErrorKind, Limits, log};
+use crate::protocol::{CodeId, NodeName};
 use crate::transport::Connection;
-use crate::{Error, ErrorKind, observe, registry};
 
 const QUEUE_GROUP: &str = "ml5";
 /// Room for a packet's header and for the reason of a reset.
 const SMALLEST_PAYLOAD: usize = 128;
 /// Probes cost little, and are all that tells a waiting caller that a replica has died.
 const PROBES_PER_HEARTBEAT: u32 = 20;
+
+/// What a node that takes new work from the bus can run.
+pub struct Replica {
+    /// The `get` bodies that the broker may send here.
+    pub offers: Vec<CodeId>,
+    pub has_code: fn(CodeId) -> bool,
+}
 
 pub struct Line {
     pub exchange: Arc<Exchange>,
@@ -34,12 +40,18 @@ pub struct Line {
     inbox: Subscriber,
     /// The subscriptions through which new work arrives.
     offers: SelectAll<Subscriber>,
+    probe_interval: Duration,
 }
 
 impl Line {
-    pub async fn connect(broker: &Broker, core: &Core, is_replica: bool) -> Result<Line, Error> {
+    pub async fn connect(
+        broker: &Broker,
+        me: &NodeName,
+        limits: &Limits,
+        replica: Option<Replica>,
+    ) -> Result<Line, Error> {
         let ((notify, events), (outbox, letters)) = (unbounded_channel(), unbounded_channel());
-        let client = broker.connect(&core.me.world, &core.limits, notify).await?;
+        let client = broker.connect(&me.world, limits, notify).await?;
         if client.max_payload() < SMALLEST_PAYLOAD {
             let message =
                 format!("the broker's `max_payload` must be at least {SMALLEST_PAYLOAD} bytes");
@@ -47,30 +59,23 @@ impl Line {
         }
         let subjects = Subjects {
             prefix: broker.prefix.clone(),
-            me: core.me.name().clone(),
+            me: me.clone(),
         };
         let inbox = client
-            .subscribe(subjects.pattern(Audience::Node(core.me.id)))
+            .subscribe(subjects.pattern(Audience::Node(me.id)))
             .await
             .map_err(failed)?;
         let mut offers = SelectAll::new();
-        if is_replica {
+        if let Some(replica) = &replica {
             offers.push(
                 client
-                    .subscribe(subjects.pattern(Audience::All(ANY_BLOCK)))
+                    .subscribe(subjects.pattern(Audience::All(ANY_CODE)))
                     .await
                     .map_err(failed)?,
             );
             // With a subject for each block, the broker itself picks among the builds that have it.
-            let blocks = registry::all().iter().filter(|block| {
-                matches!(block.code.body, Body::Block(_))
-                    && block
-                        .code
-                        .world
-                        .is_none_or(|world| *world == *core.me.world)
-            });
-            for block in blocks.map(|block| block.id).chain([ANY_BLOCK]) {
-                let pattern = subjects.pattern(Audience::Any(block));
+            for &code in replica.offers.iter().chain(&[ANY_CODE]) {
+                let pattern = subjects.pattern(Audience::Any(code));
                 offers.push(
                     client
                         .queue_subscribe(pattern, QUEUE_GROUP.into())
@@ -80,7 +85,12 @@ impl Line {
             }
         }
         let chunk_bytes = (client.max_payload() - HEADER_BYTES).min(MAX_CHUNK_BYTES);
-        let exchange = Arc::new(Exchange::new(subjects, chunk_bytes, is_replica, outbox));
+        let exchange = Arc::new(Exchange::new(
+            subjects,
+            chunk_bytes,
+            replica.map(|replica| replica.has_code),
+            outbox,
+        ));
         Ok(Line {
             exchange,
             client,
@@ -88,11 +98,17 @@ impl Line {
             events,
             inbox,
             offers,
+            probe_interval: limits.heartbeat_interval / PROBES_PER_HEARTBEAT,
         })
     }
 
     /// Moves messages until the connection is lost. Once `leaving` is raised, no new work is invited.
-    pub async fn run(&mut self, core: &Arc<Core>, leaving: &Latch) -> Error {
+    pub async fn run(
+        &mut self,
+        executor: &Executor,
+        leaving: &Latch,
+        accept: impl Fn(Connection),
+    ) -> Error {
         let Line {
             exchange,
             client,
@@ -100,10 +116,11 @@ impl Line {
             events,
             inbox,
             offers,
+            probe_interval,
         } = self;
         let deliver = |message: Message| {
             if let Some(connection) = exchange.receive(message) {
-                accept(core, connection);
+                accept(connection);
             }
         };
         let offering = async {
@@ -115,13 +132,12 @@ impl Line {
             offers.clear();
             std::future::pending::<Infallible>().await
         };
-        let interval = core.limits.heartbeat_interval / PROBES_PER_HEARTBEAT;
         let failure = tokio::select! {
             () = inbox.for_each(async |message| deliver(message)) => lost(),
             never = offering => match never {},
             failure = watch(events, exchange) => failure,
             failure = publish(letters, client) => failure,
-            never = tick(exchange, &core.executor, interval) => match never {},
+            never = tick(exchange, executor, *probe_interval) => match never {},
         };
         while let Some(Some(message)) = inbox.next().now_or_never() {
             deliver(message);
@@ -132,10 +148,11 @@ impl Line {
 
     /// Completes once the broker has taken in the subscriptions, while [`Line::run`] runs. It acknowledges
     /// none, but keeps order, and a second round trip lets its complaints get through the client library.
-    pub async fn confirm(exchange: &Exchange, core: &Core) -> Result<(), Error> {
+    pub async fn confirm(exchange: &Exchange, new_key: impl Fn() -> u64) -> Result<(), Error> {
+        let me = &exchange.subjects.me;
         for _ in 0..2 {
-            let mut echo = exchange.question(&core.me.world, core.new_token() as u64);
-            echo.ask(Audience::Node(core.me.id));
+            let mut echo = exchange.question(&me.world, new_key());
+            echo.ask(Audience::Node(me.id));
             echo.answer().await?;
         }
         Ok(())
@@ -146,10 +163,6 @@ impl Drop for Line {
     fn drop(&mut self) {
         self.exchange.end(&lost());
     }
-}
-
-fn accept(core: &Arc<Core>, connection: Connection) {
-    core.accept(Box::pin(std::future::ready(Ok(connection))));
 }
 
 async fn publish(letters: &mut UnboundedReceiver<Letter>, client: &Client) -> Error {
@@ -175,7 +188,7 @@ async fn watch(events: &mut UnboundedReceiver<Event>, exchange: &Exchange) -> Er
     loop {
         match events.recv().await {
             Some(Event::ServerError(error)) => match denied_subject(&error) {
-                Some(subject) => observe::cannot_connect(&exchange.deny(subject)),
+                Some(subject) => log::cannot_connect(&exchange.deny(subject)),
                 None => return complaint(&error),
             },
             Some(Event::Disconnected | Event::Closed) | None => return lost(),

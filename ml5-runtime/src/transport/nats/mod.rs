@@ -10,10 +10,10 @@ mod subjects;
 
 pub use broker::Broker;
 pub use exchange::{Answer, Exchange, Question};
-pub use line::Line;
-pub use subjects::{ANY_BLOCK, Audience};
+pub use line::{Line, Replica};
+pub use subjects::{ANY_CODE, Audience};
 
-use crate::{Error, ErrorKind};
+use crate::base::{Error, ErrorKind};
 
 fn unreachable(message: impl Into<String>) -> Error {
     Error::not_run(ErrorKind::Unreachable, message)

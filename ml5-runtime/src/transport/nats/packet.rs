@@ -4,7 +4,7 @@ use async_nats::Subject;
 use bytes::{Buf, BufMut, Bytes};
 use tokio::sync::mpsc::UnboundedSender;
 
-use crate::place::NodeId;
+use crate::protocol::NodeId;
 
 pub const HEADER_BYTES: usize = 41;
 

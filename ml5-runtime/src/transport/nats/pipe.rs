@@ -12,8 +12,8 @@ use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 
 use super::packet::{Header, Kind, Letter};
 use super::{Audience, Exchange};
-use crate::place::NodeName;
-use crate::sync::lock;
+use crate::base::sync::lock;
+use crate::protocol::NodeName;
 
 /// How much may be unread, so that one sender cannot make the broker drop a node as a slow consumer.
 const WINDOW: u64 = 2 << 20;

@@ -3,11 +3,10 @@
 
 use async_nats::Subject;
 
-use crate::place::{NodeId, NodeName};
-use crate::registry::CodeId;
+use crate::protocol::{CodeId, NodeId, NodeName};
 
 /// In place of a block's identifier, asks for a replica of any build.
-pub const ANY_BLOCK: CodeId = 0;
+pub const ANY_CODE: CodeId = 0;
 
 /// Which nodes of a world a message is for.
 #[derive(Clone, Copy)]
@@ -55,7 +54,7 @@ impl Subjects {
     fn between(&self, to: &str, from: &str, audience: Audience, last: &str) -> Subject {
         let prefix = &self.prefix;
         Subject::from(match audience {
-            Audience::Any(block) => format!("{prefix}.{to}.{from}.any.{block:x}"),
+            Audience::Any(code) => format!("{prefix}.{to}.{from}.any.{code:x}"),
             Audience::All(_) => format!("{prefix}.{to}.{from}.all"),
             Audience::Node(id) => format!("{prefix}.{to}.{from}.node.{id:x}.{last}"),
         })

@@ -18,8 +18,8 @@ use web_sys::js_sys::{self, ArrayBuffer, Function, Uint8Array};
 use web_sys::{BinaryType, MessageEvent, WebSocket};
 
 use super::{next_message, text_message};
-use crate::BoxFuture;
-use crate::platform::Executor;
+use crate::base::BoxFuture;
+use crate::base::platform::Executor;
 use crate::transport::{Connection, Connector, Transports, without_secrets};
 
 /// Past this, output stays with the node, where `max_queued_bytes` counts it.

@@ -1,0 +1,42 @@
+//! Where the details go that no caller will see.
+
+use std::fmt::Debug;
+
+use super::Error;
+
+#[cold]
+pub fn failure(subject: &str, what: &str, details: &dyn Debug) {
+    #[cfg(feature = "tracing")]
+    tracing::error!(target: "ml5", ?details, "{subject} {what}");
+    if needs_console() {
+        crate::base::platform::log_error(&format!("ml5: {subject} {what}: {details:?}"));
+    }
+}
+
+#[cold]
+pub fn background_failure(error: &Error) {
+    #[cfg(feature = "tracing")]
+    tracing::warn!(target: "ml5", %error, "a background task failed");
+    if needs_console() {
+        crate::base::platform::log_error(&format!(
+            "ml5: a background task failed: {:?}",
+            error.to_string()
+        ));
+    }
+}
+
+#[cfg_attr(not(feature = "tracing"), expect(unused_variables))]
+pub fn cannot_connect(failure: &Error) {
+    #[cfg(feature = "tracing")]
+    tracing::warn!(target: "ml5", reason = ?failure.to_string(), "cannot connect");
+}
+
+/// Whether nothing else would keep an event. A page's console always gets it.
+fn needs_console() -> bool {
+    #[cfg(all(feature = "tracing", not(target_family = "wasm")))]
+    return tracing::dispatcher::get_default(
+        tracing::Dispatch::is::<tracing::subscriber::NoSubscriber>,
+    );
+    #[cfg(any(not(feature = "tracing"), target_family = "wasm"))]
+    true
+}

@@ -1,0 +1,138 @@
+//! What a running computation knows about its node.
+
+use std::any::Any;
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::{Arrival, Host};
+use crate::base::limits::LONGEST_TIME;
+use crate::base::platform::Instant;
+use crate::base::{BoxFuture, Error};
+use crate::machine::bindings::{Address, Bindings, Contacts};
+use crate::protocol::Change;
+
+/// It may be kept to start work later. It does not keep its node from stopping.
+#[derive(Clone)]
+pub struct Context {
+    pub(crate) host: Arc<dyn Host>,
+    pub(crate) bindings: Bindings,
+    pub(crate) deadline: Option<Instant>,
+    pub(crate) arrival: Option<Arrival>,
+    /// Shared by every call of one computation, on every node.
+    pub(crate) trace: u64,
+}
+
+impl Context {
+    #[inline]
+    pub(crate) fn root(host: Arc<dyn Host>) -> Context {
+        let mut contacts = Contacts::new();
+        contacts.push(host.me().clone());
+        let bindings = Bindings::new(contacts);
+        Context {
+            bindings,
+            deadline: None,
+            arrival: None,
+            trace: host.new_number(),
+            host,
+        }
+    }
+
+    /// A context for a new computation on the same node, with no caller and no other world bound.
+    pub fn fresh(&self) -> Context {
+        Context::root(self.host.clone())
+    }
+
+    #[inline]
+    pub fn world(&self) -> &str {
+        &self.host.me().world
+    }
+
+    #[inline]
+    pub fn bindings(&self) -> &Bindings {
+        &self.bindings
+    }
+
+    pub fn with_bindings(&self, bindings: &Bindings) -> Context {
+        Context {
+            host: self.host.clone(),
+            bindings: bindings.clone(),
+            arrival: self.arrival.clone(),
+            ..*self
+        }
+    }
+
+    /// A context whose `get`s carry a deadline no later than `limit` from now.
+    pub fn with_time_limit(&self, limit: Duration) -> Context {
+        let deadline = Instant::now() + limit.min(LONGEST_TIME);
+        Context {
+            deadline: Some(self.deadline.map_or(deadline, |outer| outer.min(deadline))),
+            ..self.clone()
+        }
+    }
+
+    /// The time until the deadline, if there is one.
+    #[inline]
+    pub fn time_left(&self) -> Option<Duration> {
+        self.deadline
+            .map(|deadline| deadline.saturating_duration_since(Instant::now()))
+    }
+
+    /// A context for background work: no deadline, and not cancelled with this call.
+    pub fn detached(&self) -> Context {
+        Context {
+            deadline: None,
+            ..self.clone()
+        }
+    }
+
+    pub fn here(&self) -> Address {
+        Address::Node(self.host.me().clone())
+    }
+
+    #[inline]
+    pub fn is_here(&self, address: &Address) -> bool {
+        let me = self.host.me();
+        match address {
+            Address::Node(contact) | Address::Replica(contact) => *contact == *me,
+            Address::Named(_, world) if !me.plays(world) => false,
+            Address::Named(bindings, _) => {
+                bindings.bind(Change {
+                    contact: me.clone(),
+                    replaces: None,
+                }) == *me
+            }
+        }
+    }
+
+    /// The most calls that one computation may have pending before `StackOverflow`.
+    #[inline]
+    pub fn max_recursion(&self) -> usize {
+        self.host.limits().max_recursion
+    }
+
+    pub fn state<T: Any + Send + Sync>(&self) -> Option<Arc<T>> {
+        self.host
+            .state(std::any::TypeId::of::<T>())?
+            .downcast()
+            .ok()
+    }
+
+    /// The live nodes of the world that `address` belongs to.
+    pub fn replicas(&self, address: &Address) -> BoxFuture<Result<Vec<Address>, Error>> {
+        self.host.clone().replicas(address.clone())
+    }
+
+    /// Completes once this node has lost the node at `address`.
+    pub fn gone(&self, address: &Address) -> BoxFuture<()> {
+        self.host.clone().gone(address.clone())
+    }
+
+    /// Runs work in a task of its own, which ends when the node does.
+    pub fn spawn(&self, work: BoxFuture<()>) {
+        self.host.clone().spawn(work);
+    }
+
+    pub fn sleep(&self, duration: Duration) -> BoxFuture<()> {
+        self.host.executor().sleep(duration)
+    }
+}

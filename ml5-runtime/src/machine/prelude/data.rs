@@ -1,0 +1,132 @@
+//! Lists, references and exceptions.
+
+use crate::base::Error;
+use crate::machine::exception::Exception;
+use crate::machine::shape::{Kind, Shape, StaticShape};
+use crate::machine::value::{Object, Shared, UNIT, Value};
+use crate::machine::{Machine, Saved, Step, Stop};
+
+pub fn length(list: &Value) -> i64 {
+    list.items().count() as i64
+}
+
+pub fn reverse(list: &Value) -> Value {
+    list.items()
+        .fold(UNIT, |tail, head| Value::cons(head.clone(), tail))
+}
+
+pub fn append(front: &Value, back: &Value) -> Value {
+    front
+        .items()
+        .collect::<Vec<&Value>>()
+        .into_iter()
+        .rfold(back.clone(), |tail, head| Value::cons(head.clone(), tail))
+}
+
+pub fn new_ref(contents: &Value) -> Value {
+    Value::cell(contents.clone())
+}
+
+pub fn read(machine: &mut Machine, reference: &Value) -> Step {
+    Ok(machine.lock(reference)?.clone())
+}
+
+pub fn write(machine: &mut Machine, reference: &Value, contents: &Value) -> Step<i64> {
+    // The old contents are dropped after the lock is released, as that can run a user's `Drop`.
+    let old = std::mem::replace(&mut *machine.lock(reference)?, contents.clone());
+    drop(old);
+    Ok(0)
+}
+
+/// Holding the lock while `change` runs could deadlock, so it runs again if the reference changed.
+pub fn update(machine: &mut Machine, reference: &Value, change: &Value) -> Step {
+    loop {
+        let old = read(machine, reference)?;
+        match machine.call(change, &old) {
+            Ok(new) if swap(machine, reference, &old, &new)? => return Ok(new),
+            Ok(_) => {}
+            Err(Stop) => {
+                let result_is_first = 1 << 32;
+                return Err(machine.save(
+                    resume_update,
+                    result_is_first,
+                    &mut [UNIT, old, reference.clone(), change.clone()],
+                ));
+            }
+        }
+    }
+}
+
+fn resume_update(machine: &mut Machine, saved: &mut Saved) -> Step {
+    let [new, old, reference, change] = saved.variables.as_slice() else {
+        return Ok(UNIT);
+    };
+    if swap(machine, reference, old, new)? {
+        Ok(new.clone())
+    } else {
+        update(machine, reference, change)
+    }
+}
+
+/// The caller still holds `old`, so replacing it drops nothing under the lock.
+fn swap(machine: &mut Machine, reference: &Value, old: &Value, new: &Value) -> Step<bool> {
+    let mut contents = machine.lock(reference)?;
+    let is_unchanged = match (&*contents, old) {
+        (Value::Int(a), Value::Int(b)) => a == b,
+        (Value::Real(a), Value::Real(b)) => a == b,
+        (Value::Heap(a), Value::Heap(b)) => Shared::ptr_eq(a, b),
+        _ => false,
+    };
+    if is_unchanged {
+        *contents = new.clone();
+    }
+    Ok(is_unchanged)
+}
+
+pub fn void_shape() -> Value {
+    Object::Shape(Shape::leaf(Kind::Void)).into()
+}
+
+/// The identifier of an exception that a declaration block declares, from the pieces of its path.
+pub fn exception_id(path: &[&str]) -> i64 {
+    path.iter()
+        .flat_map(|piece| piece.bytes())
+        .fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| {
+            (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
+        }) as i64
+}
+
+/// As in Standard ML, each evaluation of `exception` makes a new one.
+pub fn fresh_exception_id(name: &str) -> i64 {
+    exception_id(&[name]) ^ crate::base::platform::unique_number() as i64
+}
+
+pub fn exception(name: &'static str, shape: &StaticShape, id: i64, payload: Value) -> Value {
+    Exception {
+        id,
+        name: name.into(),
+        shape: shape.get().clone(),
+        payload,
+    }
+    .into()
+}
+
+pub fn is_exception(value: &Value, id: i64, shape: &StaticShape) -> bool {
+    Exception::of(value).is_some_and(|exception| exception.is(id, shape.get()))
+}
+
+pub fn payload(value: &Value) -> Value {
+    Exception::of(value).map_or(UNIT, |exception| exception.payload.clone())
+}
+
+pub fn exception_name(value: &Value) -> Value {
+    Value::from_text(Exception::of(value).map_or("", |exception| &exception.name))
+}
+
+pub fn exception_message(value: &Value) -> Value {
+    Value::from_text(
+        Exception::of(value)
+            .map(|exception| Error::from(exception.clone()).describe())
+            .unwrap_or_default(),
+    )
+}

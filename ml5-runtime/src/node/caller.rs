@@ -1,0 +1,100 @@
+//! Who made a `get`.
+
+use std::fmt;
+use std::net::SocketAddr;
+use std::sync::Arc;
+
+use super::Link;
+use crate::base::{Error, ErrorKind};
+use crate::machine::bindings::Bindings;
+use crate::machine::context::Context;
+use crate::protocol::Contact;
+use crate::rust::Inject;
+
+/// The node that made the `get` which is running. Callers are equal if they are the same node.
+#[derive(Clone)]
+pub struct Caller {
+    link: Arc<Link>,
+    /// Set if the peer passed the call on for another node.
+    origin: Option<Contact>,
+}
+
+impl Caller {
+    /// The world that it plays.
+    pub fn world(&self) -> &str {
+        &self.contact().world
+    }
+
+    /// The name that the authentication hook gave it. A relayed caller has none here.
+    pub fn identity(&self) -> Option<&str> {
+        self.link.identity.as_deref().filter(|_| !self.is_relayed())
+    }
+
+    /// Where its connection comes from, if it has its own and the transport knows.
+    pub fn remote_addr(&self) -> Option<SocketAddr> {
+        self.link.remote_addr.filter(|_| !self.is_relayed())
+    }
+
+    /// Whether the call came by way of another node, on whose word its world rests.
+    pub fn is_relayed(&self) -> bool {
+        self.origin.is_some()
+    }
+
+    /// Completes once its connection has ended, which also ends every handle that it gave or held.
+    pub fn gone(&self) -> impl Future<Output = ()> + Send + 'static + use<> {
+        let Caller { link, origin } = self.clone();
+        async move { link.lost(origin).await }
+    }
+
+    fn of(context: &Context) -> Option<Caller> {
+        let arrival = context.arrival.clone()?;
+        Some(Caller {
+            link: arrival.link.downcast().ok()?,
+            origin: arrival.origin,
+        })
+    }
+
+    /// The link that the running `get` came over, and its caller.
+    #[inline]
+    pub(super) fn borrowed(context: &Context) -> Option<(&Link, &Contact)> {
+        let arrival = context.arrival.as_ref()?;
+        let link = Link::of(&arrival.link)?;
+        Some((link, arrival.origin.as_ref().unwrap_or(&link.peer)))
+    }
+
+    fn contact(&self) -> &Contact {
+        self.origin.as_ref().unwrap_or(&self.link.peer)
+    }
+}
+
+impl PartialEq for Caller {
+    fn eq(&self, other: &Caller) -> bool {
+        self.contact() == other.contact()
+    }
+}
+
+impl Eq for Caller {}
+
+impl fmt::Debug for Caller {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("Caller");
+        fields
+            .field("world", &self.world())
+            .field("identity", &self.identity())
+            .finish_non_exhaustive()
+    }
+}
+
+impl<W> Inject<W> for Option<Caller> {
+    fn inject(context: &Context, _: &Bindings) -> Result<Self, Error> {
+        Ok(Caller::of(context))
+    }
+}
+
+impl<W> Inject<W> for Caller {
+    fn inject(context: &Context, _: &Bindings) -> Result<Self, Error> {
+        let message =
+            "this function takes a `Caller`, but no other node called; take `Option<Caller>`";
+        Caller::of(context).ok_or_else(|| Error::interrupted(ErrorKind::Refused, message))
+    }
+}

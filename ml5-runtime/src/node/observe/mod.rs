@@ -1,0 +1,12 @@
+//! Seeing what a node does: counters, traces, a listing of its blocks, and diagrams.
+
+mod counters;
+mod listing;
+mod recorder;
+#[cfg_attr(not(feature = "tracing"), path = "untraced.rs")]
+mod traces;
+
+pub use counters::{Counters, Totals, add};
+pub use listing::{Block, blocks};
+pub use recorder::Recorder;
+pub use traces::{Span, connected, disconnected, panicked, refused, turned_away};

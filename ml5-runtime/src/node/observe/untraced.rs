@@ -1,0 +1,48 @@
+//! What stands in for `traces.rs` without the `tracing` feature.
+
+use crate::base::{BoxFuture, Error};
+use crate::machine::code::Code;
+use crate::machine::context::Context;
+use crate::node::Link;
+use crate::protocol::Outcome;
+
+pub struct Span;
+
+pub struct Inside;
+
+impl Span {
+    pub fn get(_: &Context, _: &Code, _: &str) -> Span {
+        Span
+    }
+
+    pub fn serve(_: &Context, _: &Code, _: u64) -> Span {
+        Span
+    }
+
+    pub fn is_recorded(&self) -> bool {
+        false
+    }
+
+    pub fn number(&self) -> u64 {
+        0
+    }
+
+    pub fn enter(&self) -> Inside {
+        Inside
+    }
+
+    pub fn around<T>(self, future: BoxFuture<T>) -> BoxFuture<T> {
+        future
+    }
+}
+
+pub fn connected(_: &Link) {}
+
+pub fn disconnected(_: &Link, _: &str) {}
+
+pub fn turned_away(_: &Error) {}
+
+pub fn refused(_: &Link, _: &Outcome) {}
+
+/// The panic hook has printed it already.
+pub fn panicked(_: &Code, _: &str) {}

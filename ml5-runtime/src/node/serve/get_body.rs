@@ -1,0 +1,135 @@
+//! Running a block for a peer.
+
+use std::any::Any;
+use std::future::poll_fn;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::pin::pin;
+use std::task::Poll;
+
+use crate::base::{BoxFuture, Error, ErrorKind};
+use crate::codec::{EXN, Encoder, Payload, result_of};
+use crate::machine::code::{Body, Code, Signature};
+use crate::machine::context::Context;
+use crate::machine::shape::Shape;
+use crate::machine::value::Value;
+use crate::machine::{Machine, Step};
+use crate::node::observe::{self, Span};
+use crate::node::{Caller, Recorder};
+use crate::protocol::{Contact, Outcome, Reply};
+
+pub(super) struct Served {
+    pub machine: Machine,
+    pub code: &'static Code,
+    pub captures: Vec<Value>,
+    pub signature: Signature,
+    pub span: Span,
+}
+
+impl Served {
+    /// The reply, unless the block has to wait. Most do not, and so need no future.
+    #[inline]
+    pub(super) fn begin(&mut self) -> Option<Reply<Payload>> {
+        let _inside = self.span.enter();
+        let (code, context) = (self.code, self.machine.context());
+        unseen_caller(context)
+            .inspect(|(recorder, caller)| recorder.call(caller, context.host.me(), code));
+        let run = AssertUnwindSafe(|| {
+            let mut captures = std::mem::take(&mut self.captures);
+            self.machine
+                .settle(|machine| enter_body(machine, code, &mut captures))
+        });
+        let result = match catch_unwind(run) {
+            Ok(result) => result?,
+            Err(panic) => Err(panicked(self.machine.context(), code, &*panic)),
+        };
+        Some(answer(self.machine.context(), &self.signature, result))
+    }
+
+    /// What is left after [`Served::begin`] has given nothing.
+    pub(super) fn rest(self) -> BoxFuture<Reply<Payload>> {
+        let Served {
+            mut machine,
+            code,
+            signature,
+            span,
+            ..
+        } = self;
+        span.around(Box::pin(async move {
+            let outcome = {
+                let mut rest = pin!(machine.resume());
+                poll_fn(|task| {
+                    let poll = catch_unwind(AssertUnwindSafe(|| rest.as_mut().poll(task)));
+                    poll.map_or_else(|panic| Poll::Ready(Err(panic)), |poll| poll.map(Ok))
+                })
+                .await
+            };
+            let context = machine.context();
+            let result = outcome.unwrap_or_else(|panic| Err(panicked(context, code, &*panic)));
+            answer(context, &signature, result)
+        }))
+    }
+}
+
+#[inline]
+pub(in crate::node) fn enter_body(
+    machine: &mut Machine,
+    code: &'static Code,
+    captures: &mut [Value],
+) -> Step {
+    machine.require_world(code.world)?;
+    let bindings = machine.bindings();
+    match code.body {
+        Body::Block(body) => body(machine, &bindings, captures),
+        Body::Closure(_) => Err(machine.fail(super::refused("that is not a block".into()))),
+    }
+}
+
+#[inline]
+fn answer(context: &Context, signature: &Shape, result: Result<Value, Error>) -> Reply<Payload> {
+    let Context { host, bindings, .. } = context;
+    unseen_caller(context)
+        .inspect(|(recorder, caller)| recorder.answer(host.me(), caller, &result));
+    let mut encoder = Encoder::new(&**host);
+    let (outcome, encoded) = match result {
+        Ok(value) => (
+            Outcome::Returned,
+            encoder.value(&value, signature, result_of(signature)),
+        ),
+        Err(error) => (
+            Outcome::Raised,
+            encoder.value(&error.after_starting().into_value(), EXN.get(), 0),
+        ),
+    };
+    match encoded {
+        Ok(()) => Reply {
+            outcome,
+            changes: bindings.changes(),
+            values: encoder.payload,
+        },
+        Err(failure) => Reply::failed(failure.after_starting()),
+    }
+}
+
+/// A caller with the same recorder draws its arrows itself.
+#[inline]
+fn unseen_caller(context: &Context) -> Option<(&Recorder, &Contact)> {
+    let (link, caller) = Caller::borrowed(context)?;
+    let recorder = link.core.recorder.as_ref()?;
+    (!recorder.is_attached(caller)).then_some((recorder, caller))
+}
+
+/// A panic's text may hold secrets, so that stays in this node's log.
+#[cold]
+fn panicked(context: &Context, code: &Code, panic: &(dyn Any + Send)) -> Error {
+    let text = panic.downcast_ref::<String>().map(String::as_str);
+    observe::panicked(
+        code,
+        text.or(panic.downcast_ref::<&str>().copied())
+            .unwrap_or_default(),
+    );
+    let message = format!(
+        "a function panicked at `{}`; its log has the details",
+        context.world()
+    );
+    Error::interrupted(ErrorKind::Internal, message)
+}

@@ -1,0 +1,101 @@
+//! Ways in for fuzzers and property tests. All need an async runtime with timers.
+
+use tokio::io::{AsyncReadExt, AsyncWriteExt};
+
+use crate::base::sync::unless;
+use crate::base::wire::Writer;
+use crate::base::{Error, World};
+use crate::codec::{Decoder, Encoder, Instances, Parcel, Payload, Source};
+use crate::machine::context::Context;
+use crate::machine::shape::Shape;
+use crate::machine::value::Value;
+use crate::node::Node;
+use crate::protocol::{Hello, Terms};
+use crate::transport::Connection;
+
+/// The bytes of a value, without its handles.
+pub fn encode(context: &Context, value: &Value, shape: &Shape) -> Result<Vec<u8>, Error> {
+    Ok(payload_of(context, value, shape)?.bytes.into_vec())
+}
+
+/// Decodes bytes that came with no handles.
+pub fn decode(context: &Context, bytes: &[u8], shape: &Shape) -> Result<Value, Error> {
+    decode_parcel(
+        context,
+        &Parcel {
+            bytes: bytes.to_vec().into(),
+            handles: Vec::new(),
+        },
+        shape,
+    )
+}
+
+/// Encodes a value and decodes it at the same node, handles included.
+pub fn round_trip(context: &Context, value: &Value, shape: &Shape) -> Result<Value, Error> {
+    let Payload { bytes, handles } = payload_of(context, value, shape)?;
+    decode_parcel(
+        context,
+        &Parcel {
+            bytes: bytes.into_vec().into(),
+            handles,
+        },
+        shape,
+    )
+}
+
+fn payload_of(context: &Context, value: &Value, shape: &Shape) -> Result<Payload, Error> {
+    let mut encoder = Encoder::new(&*context.host);
+    encoder.value(value, shape, shape.root())?;
+    Ok(encoder.payload)
+}
+
+fn decode_parcel(context: &Context, parcel: &Parcel, shape: &Shape) -> Result<Value, Error> {
+    let Context { host, bindings, .. } = context;
+    let (instances, allowance) = (&Instances::default(), host.limits().max_decoded_bytes);
+    let source = Source {
+        me: host.me(),
+        limits: host.limits(),
+        author: host.me(),
+        names_any_client: false,
+        bindings,
+        instances,
+        allowance,
+    };
+    Decoder::new(source, parcel).value(shape, shape.root())
+}
+
+/// A valid first frame from a peer playing `P` to a node playing `W`.
+pub fn hello<P: World, W: World>() -> Vec<u8> {
+    let (mut out, terms) = (
+        Writer::default(),
+        Terms::of(&crate::base::Limits::default()),
+    );
+    Hello {
+        world: P::NAME.into(),
+        proof: 1,
+        wanted: W::NAME.into(),
+        terms,
+        credentials: Vec::new(),
+    }
+    .write(&mut out);
+    out.into_vec()
+}
+
+/// Plays `bytes` to the node as all that one connection sends, and gives all that the node answers.
+/// Start them with [`hello`] to get past the handshake.
+pub async fn feed<W: World>(node: &Node<W>, bytes: &[u8]) -> Vec<u8> {
+    let (near, far) = tokio::io::duplex(64 * 1024);
+    let ((mut reader, mut writer), mut answer) = (tokio::io::split(near), Vec::new());
+    node.accept(Connection::new(far));
+    let send = async {
+        let _ = writer.write_all(bytes).await;
+        // Calls that run in tasks of their own get to start before the connection ends.
+        for _ in 0..8 {
+            crate::base::platform::yield_now().await;
+        }
+        let _ = writer.shutdown().await;
+        std::future::pending::<()>().await;
+    };
+    unless(reader.read_to_end(&mut answer), send).await;
+    answer
+}
