@@ -5,6 +5,8 @@
 
 mod decode;
 mod encode;
+#[cfg(feature = "serde")]
+pub mod serde;
 mod shapes;
 
 use std::sync::Arc;

@@ -192,7 +192,7 @@ impl Drop for Machine {
 }
 
 #[inline(never)]
-fn stack_position() -> usize {
+pub(crate) fn stack_position() -> usize {
     let marker: u8 = 0;
     std::ptr::from_ref(std::hint::black_box(&marker)).addr()
 }

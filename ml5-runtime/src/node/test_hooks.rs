@@ -1,4 +1,4 @@
-//! Ways in for fuzzers and property tests. All need an async runtime with timers.
+//! Ways in for fuzzers and property tests. The functions need an async runtime with timers.
 
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 
@@ -12,6 +12,9 @@ use crate::machine::value::Value;
 use crate::node::Node;
 use crate::protocol::{Hello, Terms};
 use crate::transport::Connection;
+
+#[cfg(feature = "serde")]
+pub use crate::codec::serde;
 
 /// The bytes of a value, without its handles.
 pub fn encode(context: &Context, value: &Value, shape: &Shape) -> Result<Vec<u8>, Error> {

@@ -59,18 +59,18 @@ pub trait BySerde: Sized {
     const CODEC: Codec<Self>;
 }
 
-/// CBOR describes itself, as `untagged`, `flatten` and skipped fields need.
 #[cfg(feature = "serde")]
 #[diagnostic::do_not_recommend]
 impl<T: serde::Serialize + serde::de::DeserializeOwned> BySerde for T {
     const CODEC: Codec<T> = Codec {
         to_value: |rust, _| {
             let mut bytes = Vec::new();
-            ciborium::into_writer(&rust, &mut bytes).map_err(serde_failure::<T>)?;
+            crate::codec::serde::write(&rust, &mut bytes).map_err(serde_failure::<T>)?;
             Ok(Value::from_bytes(bytes))
         },
         from_value: |value, _| {
-            ciborium::from_reader(&value.bytes()[..]).map_err(serde_failure::<T>)
+            crate::codec::serde::read(&value.bytes()[..], &mut { usize::MAX })
+                .map_err(serde_failure::<T>)
         },
     };
 }
