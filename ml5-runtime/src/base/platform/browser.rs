@@ -108,7 +108,7 @@ struct Ringing {
 
 impl Alarm {
     fn new() -> Alarm {
-        let ringing = Rc::default();
+        let ringing = Rc::<Ringing>::default();
         let shared = ringing.clone();
         let bell = Closure::new(move || {
             shared.has_rung.set(true);

@@ -90,12 +90,12 @@ impl Socket {
     fn new(url: &str) -> io::Result<Socket> {
         let socket = WebSocket::new(url).map_err(thrown)?;
         socket.set_binary_type(BinaryType::Arraybuffer);
-        let inbox = Rc::default();
+        let inbox = Rc::<RefCell<Inbox>>::default();
         let shared = inbox.clone();
         let listener = Closure::new(move |event: JsValue| {
             let mut inbox = shared.borrow_mut();
             if let Some(message) = event.dyn_ref::<MessageEvent>() {
-                let data = message.data().dyn_into().ok();
+                let data = message.data().dyn_into::<ArrayBuffer>().ok();
                 inbox
                     .messages
                     .push_back(data.map(|data| Uint8Array::new(&data).to_vec().into()));
