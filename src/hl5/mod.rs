@@ -33,17 +33,19 @@
 //! ```
 
 mod erased;
+mod openings;
 mod values;
 
 use std::convert::Infallible;
 use std::marker::PhantomData;
 
+use values::CODE_STAYS;
 pub use values::{Every, Function, Packed};
 
 use crate::__private::glue::AnyWorld;
 #[doc(inline)]
 pub use crate::{__hl5_forall as forall, __hl5_get as get, __hl5_unpack as unpack};
-use crate::{Callback, Io, Mobile, Ref, Sum, World};
+use crate::{Callback, Error, ErrorKind, Io, Mobile, Ref, Sum, World};
 
 /// A type that is relative to a world.
 pub trait Modal: 'static {
@@ -52,6 +54,10 @@ pub trait Modal: 'static {
     /// Where the Rust type differs between worlds, a value changes world by way of its ML5 type, and
     /// that panics if it does not fit, as a `u64` above `i64::MAX` does not.
     type Of<W: World>: Mobile + Clone + Sync;
+
+    /// Whether every value of the type holds a [`Function`] or an [`Every`] outside any package.
+    #[doc(hidden)]
+    const IS_CODE: bool = false;
 }
 
 /// The modal type `A` interpreted at world `W`.
@@ -71,13 +77,14 @@ pub trait Family: 'static {
 pub trait Constant: Modal {}
 
 macro_rules! connectives {
-    ($($(#[$doc:meta])* $name:ident $(<$($parameter:ident: $bound:ident),+>)? at $world:ident is $meaning:ty;)+) => {$(
+    ($($(#[$doc:meta])* $name:ident $(<$($parameter:ident: $bound:ident),+>)? at $world:ident is $meaning:ty $(, code if $is_code:expr)?;)+) => {$(
         $(#[$doc])*
         #[derive(Debug)]
         pub struct $name $(<$($parameter),+>)? (PhantomData<($($($parameter,)+)?)>);
 
         impl $(<$($parameter: $bound),+>)? Modal for $name $(<$($parameter),+>)? {
             type Of<$world: World> = $meaning;
+            $(const IS_CODE: bool = $is_code;)?
         }
     )+};
 }
@@ -92,19 +99,19 @@ connectives! {
     /// Strings.
     Text at W is String;
     /// A ⊃ B, pure functions.
-    Arrow<A: Modal, B: Modal> at W is Function<Of<A, W>, Of<B, W>>;
+    Arrow<A: Modal, B: Modal> at W is Function<Of<A, W>, Of<B, W>>, code if true;
     /// A ∨ B.
-    Or<A: Modal, B: Modal> at W is Sum<Of<A, W>, Of<B, W>>;
+    Or<A: Modal, B: Modal> at W is Sum<Of<A, W>, Of<B, W>>, code if A::IS_CODE && B::IS_CODE;
     /// A ∧ B.
-    And<A: Modal, B: Modal> at W is (Of<A, W>, Of<B, W>);
+    And<A: Modal, B: Modal> at W is (Of<A, W>, Of<B, W>), code if A::IS_CODE || B::IS_CODE;
     /// `A` as world `V` means it, wherever that is asked.
-    At<A: Modal, V: World> at W is Of<A, V>;
+    At<A: Modal, V: World> at W is Of<A, V>, code if A::IS_CODE;
     /// ◯ A, the lax modality: a computation that can be run any number of times.
     Lax<A: Modal> at W is Callback<W, (), Of<A, W>>;
     /// ref A.
     Cell<A: Modal> at W is Ref<W, Of<A, W>>;
     /// Every member of the family.
-    Forall<F: Family> at W is Every<F, W>;
+    Forall<F: Family> at W is Every<F, W>, code if true;
     /// Some member of the family.
     Exists<F: Family> at W is Packed<F, W>;
 }
@@ -162,12 +169,25 @@ pub fn bind<W: World, A: Mobile, B: Mobile>(
 pub fn __arrive<A: Constant, There: World, Here: World>(
     (result, _): (Io<Here, Of<A, There>>, PhantomData<There>),
 ) -> Io<Here, Of<A, Here>> {
-    result.map(coerce::<A, There, Here>)
+    // A `get` to the same world, or to one that is not known yet, may stay on this node and work.
+    let leaves = There::NAME != Here::NAME && ![There::NAME, Here::NAME].contains(&AnyWorld::NAME);
+    if A::IS_CODE && leaves {
+        return Io::fail(Error::not_run(ErrorKind::BadHandle, CODE_STAYS));
+    }
+    result
+        .map(coerce::<A, There, Here>)
+        .or_else(|error| match error.to_string() == CODE_STAYS {
+            true => Io::fail(error),
+            false => Io::fail(openings::explain::<There>(error)),
+        })
 }
 
 /// The typed `get`: from ◯ A at one world to ◯ A at another, if `A` is [`Constant`].
 ///
 /// `get!(A, ..)` takes the modal type, then what [`crate::get!`] takes.
+///
+/// An `Arrow` or a `Forall` is Rust code, which cannot leave its node. A `get` that would bring one
+/// from another node fails with [`BadHandle`](crate::ErrorKind::BadHandle), without running if the types show that.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __hl5_get {
@@ -187,6 +207,10 @@ macro_rules! __hl5_forall {
 }
 
 /// Eliminates ∃: `unpack!(packed, |address: V, value| result)`, where `V` names the hidden world.
+///
+/// Keep values that mention `V` inside `result`. Rust gives `V` one meaning each time that this runs, so
+/// in a loop it cannot tell two packages apart. An `hl5::get!` that takes one package's reference to
+/// another's address fails with [`BadHandle`](crate::ErrorKind::BadHandle), and names this `unpack!`.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __hl5_unpack {

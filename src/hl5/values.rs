@@ -9,12 +9,15 @@ use std::marker::PhantomData;
 use std::sync::Arc;
 
 use super::erased::{Erased, erase, recover};
-use super::{Family, Of};
+use super::{Family, Of, openings};
 use crate::__private::convert::{Conversion, Converted, FromValue, Graph, ToValue};
-use crate::__private::glue::{AnyWorld, away_from_home};
+use crate::__private::glue::AnyWorld;
 use crate::__private::shape::{Kind, NodeIndex};
 use crate::__private::value::{Object, Value};
-use crate::{Addr, ErrorKind, Mobile, World};
+use crate::{Addr, Error, ErrorKind, Mobile, World};
+
+pub(super) const CODE_STAYS: &str = "an `hl5::Arrow` or `hl5::Forall` is Rust code, so a `get` cannot carry \
+    it to another node; send a `Callback`, and call it with a `get` to its own world";
 
 type Member<F, V, W> = Of<<F as Family>::Member<V>, W>;
 type Untyped = Box<dyn Fn(Erased) -> Erased + Send + Sync>;
@@ -75,12 +78,15 @@ impl<F: Family, W: World> Packed<F, W> {
     }
 
     #[doc(hidden)]
+    #[track_caller]
     pub fn __open<V: World>(self) -> (Addr<V>, Member<F, V, W>) {
         let Contents::Here(copy) = self.0 else {
             panic!("this `Packed` holds Rust code of another node, and can be opened only there");
         };
         let (address, value) = copy();
-        (recover(address), recover(value))
+        let address = recover::<Addr<AnyWorld>>(address);
+        openings::note::<V>(address.clone());
+        (recover(erase(address)), recover(value))
     }
 }
 
@@ -140,7 +146,7 @@ fn load(value: Value) -> Converted<Arc<Untyped>> {
     };
     stored
         .and_then(|stored| stored.downcast().ok())
-        .ok_or_else(|| away_from_home("pure function"))
+        .ok_or_else(|| Error::interrupted(ErrorKind::BadHandle, CODE_STAYS))
 }
 
 fn hold<V: World, T: Mobile + Clone + Sync>(address: Addr<V>, value: T) -> Contents {

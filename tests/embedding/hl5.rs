@@ -305,3 +305,81 @@ async fn a_packed_function_can_be_carried_away_and_opened_at_home() {
     });
     assert_eq!(ml5::local(there_and_back).await.unwrap(), 2);
 }
+
+#[tokio::test]
+async fn a_get_that_can_only_bring_code_is_refused_before_it_runs() {
+    type Pair = And<Int, At<Arrow<Int, Int>, Server>>;
+    static RUNS: AtomicUsize = AtomicUsize::new(0);
+    let pair = hl5::get!(Pair, || -> Io<Server, Of<Pair, Server>> {
+        RUNS.fetch_add(1, Ordering::SeqCst);
+        Io::pure((1, Function::new(|n| n)))
+    });
+    let all = hl5::get!(Boxed<Int>, || -> Io<Server, Of<Boxed<Int>, Server>> {
+        RUNS.fetch_add(1, Ordering::SeqCst);
+        Io::pure(forall!(|_v: V| 7))
+    });
+    for error in [failure(pair).await, failure(all).await] {
+        assert_eq!(error.kind(), ErrorKind::BadHandle);
+        assert!(!error.may_have_run());
+        assert!(error.to_string().contains("`hl5::Arrow`"), "{error}");
+    }
+    assert_eq!(RUNS.load(Ordering::SeqCst), 0);
+}
+
+#[tokio::test]
+async fn a_get_that_may_bring_code_fails_only_when_it_does() {
+    type Either = Or<Int, Arrow<Int, Int>>;
+    let fetch = |is_code: bool| {
+        hl5::get!(Either, |is_code: bool| -> Io<Server, Of<Either, Server>> {
+            Io::pure(match is_code {
+                true => Sum::Inr(Function::new(|n| n)),
+                false => Sum::Inl(3),
+            })
+        })
+    };
+    let number: Io<Client, _> = fetch(false);
+    assert!(matches!(ml5::local(number).await, Ok(Sum::Inl(3))));
+    let error = failure(fetch(true)).await;
+    assert!(error.to_string().contains("`hl5::Arrow`"), "{error}");
+
+    let at_home: Io<Client, _> = hl5::get!(Arrow<Int, Int>, || -> Io<Client, Function<i64, i64>> {
+        Io::pure(Function::new(|n| n + 1))
+    });
+    assert_eq!(ml5::local(at_home).await.unwrap().apply(1), 2);
+}
+
+#[tokio::test]
+async fn mixing_up_the_packages_of_a_loop_names_the_unpack() {
+    type Found = Diamond<Cell<Int>>;
+    fn pack<W: World>(contents: i64) -> Io<W, Of<Found, Client>> {
+        Ref::<W, _>::new(contents)
+            .and_then(|cell| Addr::<W>::current().map(move |at| Packed::new(&at, cell)))
+    }
+    fn read<V: World>(at: &Addr<V>, cell: &Ref<V, i64>) -> Io<Client, i64> {
+        let cell = cell.clone();
+        hl5::get!(Int, *at, for<V> |cell: Ref<V, i64>| -> Io<V, i64> {
+            cell.read()
+        })
+    }
+
+    let nodes = nodes().await;
+    let remote = hl5::get!(Found, || -> Io<Server, Of<Found, Server>> {
+        pack::<Server>(2).map(hl5::coerce::<Found, Client, Server>)
+    });
+    let mut opened = Vec::new();
+    for package in [pack::<Client>(1), remote] {
+        let package = nodes.client.run(package).await.unwrap();
+        opened.push((unpack!(package, |v: V, cell| (v, cell)), line!()));
+    }
+    let [((here, near), line), ((there, far), _)] = &opened[..] else {
+        panic!("two packages were opened");
+    };
+    assert_eq!(nodes.client.run(read(here, near)).await.unwrap(), 1);
+    assert_eq!(nodes.client.run(read(there, far)).await.unwrap(), 2);
+    for mixed in [read(here, far), read(there, near)] {
+        let error = nodes.client.run(mixed).await.unwrap_err();
+        let culprit = format!("the `unpack!` at {}:{line}:", file!());
+        assert_eq!(error.kind(), ErrorKind::BadHandle);
+        assert!(error.to_string().contains(&culprit), "{error}");
+    }
+}
