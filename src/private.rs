@@ -10,14 +10,15 @@ pub use crate::{__no_signature as no_signature, __some_signature as some_signatu
 /// The macros read this variable. Naming it here makes cargo rebuild their users when it changes.
 pub const BUILT_WORLDS: Option<&str> = option_env!("ML5_WORLDS");
 
-/// The carrier of a name that has none of its own.
+/// A carrier is a macro that gives a block the signature of an import. This one stands in for a name that
+/// has none, and gives an empty answer.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __no_signature {
     ([$($next:tt)*] $($rest:tt)*) => { $($next)*! { $($rest)* {} } };
 }
 
-/// A carrier that only shows that it was found.
+/// A carrier whose answer only says that the name exists.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __some_signature {

@@ -1,6 +1,10 @@
-//! Revised ML5: the explicitly typed core that the checker produces.
+//! The core: a program as the checker hands it on, with every type and world written out and the
+//! syntactic sugar gone. Later stages need infer nothing. The paper calls this language Revised ML5.
 //!
-//! Each constructor names the paper's rule. The judgements are `v :: t [w]` for values and
+//! A [`Value`] needs no computing, so it may describe something at another world. An [`Exp`] may have
+//! effects, and runs at its own.
+//!
+//! The word that starts a constructor's comment, such as `lam`, names the paper's rule for it. The judgements are `v :: t [w]` for values and
 //! `e : t [w]` for expressions; a subterm is at its parent's world unless it states another.
 //! Beyond the paper there are constants, datatypes (sums among them), records, exceptions,
 //! recursion, nested patterns and let-polymorphism over types and worlds.
@@ -24,7 +28,7 @@ pub struct WorldId(pub u32);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct VarId(pub u32);
 
-/// Index it with a `TypeId`, a `WorldId` or a `VarId`.
+/// One checked block. Index it with a `TypeId`, a `WorldId` or a `VarId`.
 #[derive(Debug)]
 pub struct Program {
     pub types: Vec<Type>,
@@ -46,7 +50,7 @@ pub struct Main {
     pub world: WorldId,
 }
 
-/// The hypothesis `name : ty [world]`, for all `params`.
+/// A variable has type `ty` and lives at `world`, for every choice of `params`.
 #[derive(Clone, Debug)]
 pub struct Variable {
     pub name: Name,
@@ -58,6 +62,7 @@ pub struct Variable {
     pub span: Span,
 }
 
+/// The type and world variables that a declaration is polymorphic in.
 #[derive(Clone, Debug, Default)]
 pub struct Params {
     pub types: Vec<TypeParam>,
@@ -66,6 +71,7 @@ pub struct Params {
 
 #[derive(Clone, Debug)]
 pub enum Origin {
+    /// The block itself binds it.
     Bound,
     Primitive(&'static Primitive),
     /// An import or an `extern val`, by its index.
@@ -76,7 +82,7 @@ pub enum Origin {
 
 #[derive(Debug)]
 pub enum Value {
-    /// `▹`, with an argument for each of the variable's parameters.
+    /// `▹`: a variable, with an argument for each of the variable's parameters.
     Var(Instance),
     /// `mt` and the other constants.
     Constant(Constant),
@@ -123,7 +129,8 @@ pub enum Value {
     },
 }
 
-/// Within its own group of functions a variable takes no arguments: recursion is monomorphic.
+/// One use of a variable, with a type or world for each of its [`Params`]. A recursive use has none, since
+/// a function calls itself only at its own type.
 #[derive(Debug)]
 pub struct Instance {
     pub var: VarId,

@@ -60,6 +60,7 @@ pub enum Type {
     Record(Rc<[(Name, Type)]>),
     Function(Rc<Type>, Rc<Type>),
     Ref(Rc<Type>),
+    /// `t at w`: a `t` that lives at `w`, and can be held anywhere.
     At(Rc<Type>, World),
     Addr(World),
     Forall(WorldVar, Rc<Type>),
@@ -119,11 +120,14 @@ pub type TypeDefs = BTreeMap<Name, TypeDef>;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct TypeParam {
     pub var: TypeVar,
+    /// Whether it may only stand for types that can be sent.
     pub mobile: bool,
+    /// Whether it may only stand for types that `=` can compare.
     pub equality: bool,
 }
 
-/// The type of a variable and where it lives. It is valid if `world` is one of `worlds`.
+/// The type of a variable and where it lives, for every choice of `types` and `worlds`. If `world` is one
+/// of `worlds`, the variable can be used at every world, which the paper calls *valid*.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Scheme {
     pub types: Vec<TypeParam>,

@@ -1,4 +1,7 @@
-//! Rust values whose types are known only up to their worlds.
+//! Changing the worlds in a value's Rust type, as from `Ref<V, i64>` to `Ref<Server, i64>`.
+//!
+//! The two types hold the same data, but Rust cannot cast between them. So the value is converted to
+//! ML5's representation, which has no worlds, and back to the other type.
 
 use std::any::Any;
 

@@ -1,7 +1,8 @@
 //! The meanings of the connectives that Rust has no type for.
 //!
-//! Rust has no value that is generic in a type. Worlds are phantom, though, so a quantifier holds
-//! its contents with their type erased, and gives them the world that it is used at.
+//! "For every world" would need a value that is generic in a type, and Rust has none. But a world is only
+//! a marker and holds no data. So a quantifier keeps its contents with their type erased, and puts in
+//! the world when it is used.
 
 use std::any::Any;
 use std::fmt;
@@ -90,7 +91,7 @@ impl<F: Family, W: World> Packed<F, W> {
     }
 }
 
-/// The converter of the three.
+/// Converts [`Function`], [`Every`] and [`Packed`] to and from ML5 values.
 pub struct Logical;
 
 macro_rules! values {

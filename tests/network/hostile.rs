@@ -8,7 +8,7 @@ use crate::support::raw::*;
 use crate::support::wire::Random;
 use crate::support::*;
 
-/// Never run: the tests name these blocks by what they ship.
+/// Never run: the tests name these get bodies by what they ship.
 fn _blocks([initial, asked, told, passed_on, privileged, query]: [i64; 6]) {
     let _: Io<Client, ()> = ml5! { @client use name;
         let

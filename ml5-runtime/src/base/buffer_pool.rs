@@ -1,7 +1,7 @@
 //! Buffers that a thread keeps for its next message.
 //!
-//! The allocator would give the pages of a large one back to the system, and faulting them in again costs more
-//! than filling them. A thread keeps a few megabytes at most.
+//! Freeing a large buffer gives its pages back to the system, and getting them again costs more than
+//! filling them. So each thread keeps a few, of a few megabytes in all.
 
 use std::cell::{Cell, RefCell};
 use std::ops::RangeInclusive;

@@ -11,7 +11,8 @@ use std::sync::Arc;
 #[derive(Clone)]
 pub struct Error(Box<Raised>);
 
-/// The exceptions that the runtime itself makes are held as Rust data, so that every layer can make them.
+/// What an [`Error`] holds. The layers below the machine cannot build ML5 values, so the exceptions that
+/// the runtime itself raises are plain Rust data.
 #[derive(Clone)]
 pub(crate) enum Raised {
     /// `NotRun` or `MayHaveRun`.
@@ -41,9 +42,9 @@ pub enum ErrorKind {
     Unreachable,
     /// The connection was lost.
     Disconnected,
-    /// The node would not admit the peer or run the block, or is shutting down.
+    /// The node would not admit the peer or run the get body, or is shutting down.
     Refused,
-    /// The two builds disagree about the protocol, the block or a type.
+    /// The two builds disagree about the protocol, the get body or a type.
     Version,
     /// A limit was reached; the message names it.
     Limit,
@@ -147,7 +148,8 @@ impl Error {
         Error::failure(kind, true, message.into())
     }
 
-    /// The error as the caller of a `get` that started must see it: that `get` ran, whatever failed inside.
+    /// Turns `NotRun` into `MayHaveRun`. An inner `get` may not have run, but the get body around it has
+    /// started, so its caller must not think that retrying is safe.
     #[doc(hidden)]
     #[cold]
     pub fn after_starting(mut self) -> Error {

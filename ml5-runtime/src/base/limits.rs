@@ -33,7 +33,7 @@ pub struct Limits {
     pub max_recursion: usize,
     /// The time to connect, negotiate TLS and authenticate. 10 seconds.
     pub handshake_time: Duration,
-    /// How often an idle connection is probed. 10 seconds.
+    /// How often the peer of an idle connection is pinged. 10 seconds.
     pub heartbeat_interval: Duration,
     /// How long a peer may stay silent before it counts as lost. 30 seconds.
     pub silence_time: Duration,
@@ -79,7 +79,7 @@ impl Limits {
     }
 }
 
-/// The refusal for going past a limit.
+/// The error for going past the limit called `name`.
 #[cold]
 pub(crate) fn exceeded(what: &str, name: &str, limit: usize) -> Error {
     Error::not_run(ErrorKind::Limit, format!("{what}: `{name}` is {limit}"))

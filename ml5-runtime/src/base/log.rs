@@ -1,4 +1,4 @@
-//! Where the details go that no caller will see.
+//! Logging failures whose details reach no caller, because none is waiting or they are not for peers.
 
 use std::fmt::Debug;
 
@@ -31,7 +31,7 @@ pub fn cannot_connect(failure: &Error) {
     tracing::warn!(target: "ml5", reason = ?failure.to_string(), "cannot connect");
 }
 
-/// Whether nothing else would keep an event. A page's console always gets it.
+/// Whether to print a failure too, because no tracing subscriber would show it. A page always does.
 fn needs_console() -> bool {
     #[cfg(all(feature = "tracing", not(target_family = "wasm")))]
     return tracing::dispatcher::get_default(

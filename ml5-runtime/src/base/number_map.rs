@@ -1,9 +1,9 @@
-//! Hash tables for the runtime's own numbers.
+//! Hash maps with a fast hasher, for keys that the runtime itself picks.
 
 use std::collections::HashMap;
 use std::hash::{BuildHasherDefault, Hasher};
 
-/// A table keyed by numbers that no peer can choose.
+/// Its hash is easy to predict, so a peer that could choose the keys could make them all collide.
 pub type NumberMap<T, Key = u64> = HashMap<Key, T, BuildHasherDefault<NumberHasher>>;
 
 #[derive(Default)]
@@ -28,7 +28,7 @@ impl Hasher for NumberHasher {
     }
 }
 
-/// Gives back a table's memory once it is empty, so that an idle connection stays small.
+/// Gives back a map's memory once it is empty, so that an idle connection stays small.
 #[inline]
 pub fn shrink_if_empty<K, V, S: Default>(table: &mut HashMap<K, V, S>) {
     if table.is_empty() && table.capacity() > 16 {

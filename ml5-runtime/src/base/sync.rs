@@ -8,7 +8,8 @@ use std::task::Poll;
 
 use tokio::sync::Notify;
 
-/// No user code runs in the middle of a change to locked data, so a poisoned lock still guards sound data.
+/// Locks, and ignores poisoning. Only users' code can panic, and it never runs while locked data is half
+/// changed.
 #[inline]
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)

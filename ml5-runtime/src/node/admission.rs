@@ -91,7 +91,7 @@ impl Admission {
     }
 }
 
-/// The other nodes for which a peer may speak.
+/// A peer that relays a call says which node it came from. This is which such claims are believed.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Trust {
     Nobody,
@@ -118,13 +118,13 @@ pub(super) type Hook = Arc<dyn Fn(Applicant) -> BoxFuture<Result<Admission, Stri
 
 #[derive(Default)]
 pub(super) struct Policy {
-    /// Worlds that are admitted on their word.
+    /// A peer that claims one of these worlds is admitted without proof.
     pub open_worlds: Vec<&'static str>,
     pub hook: Option<Hook>,
 }
 
 impl Policy {
-    /// The peer's identity and standing, if it may come in.
+    /// The peer's identity and how far it is trusted, or why it is refused.
     pub(super) async fn judge(
         &self,
         applicant: Applicant,

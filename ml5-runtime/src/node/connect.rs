@@ -19,7 +19,7 @@ use crate::transport::{Connection, Connector, Evidence, Framed, Listener};
 
 const ACCEPT_RETRY: Duration = Duration::from_millis(20);
 
-/// Counts as an open connection until it is dropped.
+/// Counts against `max_connections` until it is dropped.
 pub(super) struct Slot(Arc<Core>);
 
 impl Slot {
@@ -36,7 +36,8 @@ impl Drop for Slot {
 }
 
 impl Core {
-    /// Accepts peers until the node drains. The listener counts as work, so a shutdown frees its port.
+    /// Accepts peers until the node begins to shut down. The listener counts as work, so that `shutdown`
+    /// does not return before its port is free.
     pub(super) fn serve(self: &Arc<Self>, mut listener: Listener) {
         let core = self.clone();
         core.work.enter();
@@ -107,7 +108,7 @@ impl Core {
                 }
                 .write(&mut answer);
                 framed.send(answer).await.map_err(unreachable)?;
-                // The peer would not be back if its old connection worked.
+                // A peer connects again only if its old connection has died, which this end may not know yet.
                 for stale in self
                     .links_to(&peer.contact)
                     .iter()
@@ -152,7 +153,8 @@ impl Core {
                 let message = format!("it claims `{world}`, but uses another node's subjects");
                 return Err(Error::not_run(ErrorKind::Refused, message));
             }
-            // Either node may open a link on a bus, so trust goes by whether this one named that world.
+            // On a bus, who opened the link is chance. So a peer counts as chosen by this node if its
+            // world was given to `peer`.
             Some(_) if !contact.is_client() => (
                 None,
                 Trust::by_default(&world, self.directory(&world).is_some()),

@@ -53,7 +53,7 @@ pub struct Core {
     pub(super) policy: Policy,
     pub(super) directories: Vec<(Option<&'static str>, Arc<dyn Directory>)>,
     pub(super) links: Mutex<Links>,
-    /// For each registered block, how many times in a row it has lately been quick to return or wait.
+    /// For each registered get body, how many times in a row it has lately been quick to return or wait.
     pub(super) quick_runs: Box<[AtomicU8]>,
     state: Mutex<Vec<State>>,
     secret: [u8; 32],

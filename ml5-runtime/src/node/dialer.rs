@@ -17,7 +17,8 @@ use crate::transport::Connector;
 
 /// The pause after a failure. A waiting call cuts any longer pause down to this.
 pub(super) const FIRST_DELAY: Duration = Duration::from_millis(50);
-/// A connection that lasts this long resets the pause, and a failure this slow is not tried again at once.
+/// A connection that lasts this long resets the pause. An attempt that takes this long to fail also fails
+/// the calls that came meanwhile, rather than keeping them waiting through another.
 pub(super) const SETTLED: Duration = Duration::from_secs(1);
 
 type Waiter = oneshot::Sender<Result<Arc<Link>, Error>>;
@@ -108,7 +109,8 @@ impl Dialer {
         let mut delay = Duration::ZERO;
         loop {
             unless(core.stopped.raised(), self.pause(core, delay)).await?;
-            // Those who ask during a quick attempt get the next: the peer may have come up in between.
+            // This attempt answers only those who have asked so far. The peer may come up just after it
+            // has failed, so those who ask from now on get the next.
             let (mut waiters, start) = (
                 std::mem::take(&mut lock(&self.status).waiters),
                 Instant::now(),

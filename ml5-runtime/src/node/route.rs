@@ -15,7 +15,7 @@ use crate::protocol::{Change, CodeId, Contact, NodeName};
 pub(super) trait Directory: Send + Sync {
     /// A node for a new computation, if that takes no waiting.
     fn ready(&self, world: &str) -> Option<Arc<Link>>;
-    /// A node for a new computation: one that has its first `block`, if the directory can tell.
+    /// A node for a new computation: one that has its first get body, `code`, if the directory can tell.
     fn choose(
         &self,
         core: &Arc<Core>,
@@ -40,7 +40,7 @@ pub(super) struct Route {
 }
 
 impl Route {
-    /// The target, unless it is the link's own peer.
+    /// The target, if the link's peer is only a relay.
     #[inline]
     pub(super) fn beyond(&self) -> Option<Contact> {
         (self.target != self.link.peer).then(|| self.target.clone())
@@ -79,7 +79,7 @@ impl Core {
             }
             _ => address.contact()?,
         };
-        // A call back goes the way that its caller came, which takes no search.
+        // A call back to the caller can use the link that it came on, without a search.
         let back = || {
             let link = &arrival?.link;
             Link::of(link).filter(|link| link.peer == target && link.is_newest())?;
@@ -93,8 +93,9 @@ impl Core {
 
     /// The way to an address, or `None` if it turns out to be this node.
     ///
-    /// A world is bound on first use, to the home of a `shipped` handle if that plays it. If its node
-    /// has been lost it is bound afresh, except for `client`: one client never stands in for another.
+    /// The first `get` to a world chooses its node for the whole computation. If the `get` ships a handle
+    /// from a node of that world, it is that node. If the node is later lost, another is chosen, except
+    /// for `client`: one client never stands in for another.
     pub(super) async fn route(
         self: &Arc<Self>,
         address: &Address,
@@ -153,7 +154,8 @@ impl Core {
         }
     }
 
-    /// A link to the node, or else to the furthest node on the way by which it was heard of.
+    /// A link to the node. Failing that, a link to a relay: one of the nodes that passed its address on
+    /// to this one, as close to it as can be.
     async fn reach(self: &Arc<Self>, contact: &Contact) -> Result<Option<Arc<Link>>, Error> {
         if contact.is_barred() {
             let message = "this computation's `client` was named by another client, which may not speak for it";
@@ -187,8 +189,8 @@ impl Core {
         }
     }
 
-    /// A relay sees what it carries and can forge the answer, so a client is never one, and a peer that
-    /// this node did not choose cannot put itself in front of a world that this node knows.
+    /// Whether the link's peer may relay a call to `world`. A relay can read the call and forge the answer,
+    /// so a client never may. A peer that connected uninvited may only if this node has no other way there.
     fn may_carry(&self, link: &Link, world: &str) -> bool {
         link.trust.covers(world) || link.trust == Trust::Clients && !self.knows_any(world)
     }

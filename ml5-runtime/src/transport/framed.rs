@@ -1,4 +1,7 @@
-//! Cutting a stream into frames. An idle connection keeps no buffer for reading.
+//! Cutting a stream into frames.
+//!
+//! A server may have many thousands of idle connections, so none keeps a buffer for reading. Each reads
+//! into its thread's, and copies out what came.
 
 use std::cell::Cell;
 use std::future::poll_fn;
@@ -95,7 +98,7 @@ impl Framed {
         }
     }
 
-    /// The size of the frame that `bytes` start, with its length, if that much has arrived.
+    /// The size of the frame at the start of `bytes`, counting its length prefix, once that has arrived.
     #[inline]
     fn frame_size(&self, bytes: &[u8]) -> Result<Option<usize>, Error> {
         let limit = self.max_frame_bytes.unwrap_or(MAX_HANDSHAKE_BYTES);
@@ -157,7 +160,7 @@ impl Framed {
         Poll::Ready(if read > 0 { Ok(read) } else { Err(closed()) })
     }
 
-    /// Empties `output`.
+    /// Takes everything from `output`, to be written.
     #[inline]
     pub fn queue(&mut self, output: &mut Writer) {
         self.outbox.queue(output);

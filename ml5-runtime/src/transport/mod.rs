@@ -18,7 +18,7 @@ use std::task::{Context as Task, Poll};
 use std::{fmt, io};
 
 use tokio::io::{AsyncRead, AsyncWrite};
-// For tests: a dev-dependency cannot be optional, so every test run would build it.
+// Tests use these from here. A dev-dependency cannot be optional, so every test run would build it.
 #[cfg(all(feature = "axum", not(target_family = "wasm")))]
 pub use axum;
 #[cfg(feature = "tls")]
@@ -38,7 +38,8 @@ impl<S: AsyncRead + AsyncWrite + Send + Unpin + 'static> Stream for S {}
 pub struct Connection {
     pub stream: Box<dyn Stream>,
     pub evidence: Evidence,
-    /// Whether a write can pass some bytes on and still fail, as with TLS and WebSocket.
+    /// Whether the stream has a buffer of its own, as with TLS and WebSocket. If so, some of the bytes of
+    /// a write that fails may still have reached the peer.
     pub is_layered: bool,
 }
 
@@ -47,9 +48,10 @@ pub struct Connection {
 pub struct Evidence {
     pub remote_addr: Option<SocketAddr>,
     pub certificate: Option<Vec<u8>>,
+    /// For a WebSocket, its HTTP request.
     pub attachment: Option<Box<dyn Any + Send + Sync>>,
     pub(crate) in_process: bool,
-    /// Who it is on a bus, where the broker's permissions vouch for its world.
+    /// On NATS, the node whose subjects it uses. The broker's permissions vouch for that node's world.
     pub(crate) on_bus: Option<crate::protocol::NodeName>,
 }
 

@@ -70,8 +70,8 @@ impl Outbox {
             .map(|outcome| outcome.or_else(|error| self.fail(error)))
     }
 
-    /// Bytes that may have left count as written, so that no call among them is said not to have run.
-    /// The next write then gives the error.
+    /// A call whose bytes were never written is reported as `NotRun`, which invites a retry. So if a failed
+    /// write may have sent some, they all count as written, and the error waits for the next write.
     #[cold]
     fn fail(&mut self, error: io::Error) -> io::Result<usize> {
         self.failure = Some(error.to_string().into());

@@ -5,9 +5,10 @@ use bytes::{Buf, Bytes};
 use crate::base::buffer_pool;
 use crate::protocol::LENGTH_BYTES;
 
-/// The most that is set aside for a frame on the strength of its length alone.
+/// A peer can announce a huge frame and never send it. So only this much is allocated ahead of the
+/// bytes, or as much as has already come.
 const RESERVED_BYTES: usize = 2 << 20;
-/// Room for less than this is made only for the end of a frame.
+/// The buffer grows once it has less room than this, unless the rest of the frame fits.
 const LEAST_ROOM: usize = 64 * 1024;
 const PAGE_BYTES: usize = 4096;
 
@@ -41,8 +42,9 @@ impl Partial {
         &mut self.buffer
     }
 
-    /// A large allocation starts just past a page boundary, and the kernel's copy of a message starts at one.
-    /// Some AMD processors copy several times more slowly between addresses that close in their pages.
+    /// Some AMD processors copy several times more slowly if source and destination have nearly the same
+    /// offset in their pages. The kernel's buffer and a large allocation both start near offset zero, so
+    /// the frame is put half a page in.
     fn move_to_mid_page(&mut self, room: usize) {
         let mut buffer = buffer_pool::take(PAGE_BYTES + LENGTH_BYTES + room);
         self.padding = (PAGE_BYTES / 2).wrapping_sub(buffer.as_ptr().addr()) % PAGE_BYTES;

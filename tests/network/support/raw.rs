@@ -47,7 +47,7 @@ pub fn hello(version: u8, world: &str, proof: u8, wanted: &str) -> Vec<u8> {
     .concat()
 }
 
-/// The outermost block that ships a variable of this name.
+/// The outermost get body that ships a variable of this name.
 pub fn block(variable: &str) -> u128 {
     let mut found = ml5::blocks();
     found.retain(|block| {

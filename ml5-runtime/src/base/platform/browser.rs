@@ -134,8 +134,8 @@ impl Alarm {
     }
 }
 
-/// Woken tasks are microtasks, which run ahead of every timer and event. A message waits behind those,
-/// and unlike a timer it is not slowed down in a hidden page.
+/// A way to let the page draw and hear events. A task that just wakes itself runs again before any of
+/// that, and a timer is slowed down in a hidden page. A message to oneself has neither fault.
 struct Turns {
     channel: MessageChannel,
     _listener: Closure<dyn Fn()>,

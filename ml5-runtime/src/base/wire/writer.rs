@@ -6,16 +6,18 @@ use bytes::Bytes;
 
 use super::SHARED_BYTES;
 
-/// Bytes on their way out: small pieces gathered together, large ones shared with their owners.
+/// Bytes on their way out. Small pieces are copied together, so that they take one write. A large one
+/// would be slow to copy, so it becomes a chunk that shares its owner's memory.
 #[derive(Default)]
 pub struct Writer {
-    sealed: Vec<Bytes>,
-    sealed_length: usize,
+    /// What comes before `open`, and can no longer be changed.
+    chunks: Vec<Bytes>,
+    chunks_length: usize,
     open: Vec<u8>,
 }
 
 impl Writer {
-    /// For what will be given to [`Writer::append`].
+    /// For a message's values. [`Writer::append`] copies them into their frame, and keeps the buffer for the next.
     #[inline]
     pub fn for_values() -> Writer {
         Writer {
@@ -24,8 +26,8 @@ impl Writer {
         }
     }
 
-    /// For a message that may be large.
-    pub fn with_spare(capacity: usize) -> Writer {
+    /// For a message that may be large. It reuses one of this thread's buffers if it can.
+    pub fn from_pool(capacity: usize) -> Writer {
         Writer {
             open: crate::base::buffer_pool::take(capacity),
             ..Writer::default()
@@ -39,7 +41,7 @@ impl Writer {
 
     #[inline]
     pub fn len(&self) -> usize {
-        self.sealed_length + self.open.len()
+        self.chunks_length + self.open.len()
     }
 
     #[inline]
@@ -90,21 +92,22 @@ impl Writer {
         self.blob(text.as_bytes());
     }
 
+    /// Adds `bytes`, without copying them if they are large.
     pub fn share(&mut self, bytes: &Bytes) {
         if bytes.len() < SHARED_BYTES {
             return self.raw(bytes);
         }
-        self.seal();
-        self.sealed_length += bytes.len();
-        self.sealed.push(bytes.clone());
+        self.end_chunk();
+        self.chunks_length += bytes.len();
+        self.chunks.push(bytes.clone());
     }
 
     #[inline]
     pub fn append(&mut self, other: &mut Writer) {
         let open = std::mem::take(&mut other.open);
-        if other.sealed_length > 0 {
+        if other.chunks_length > 0 {
             std::mem::take(other)
-                .sealed
+                .chunks
                 .iter()
                 .for_each(|bytes| self.share(bytes));
         }
@@ -118,8 +121,8 @@ impl Writer {
     /// Moves everything to the end of `chunks` and then to `tail`, whose empty buffer it takes in return.
     #[inline]
     pub fn move_to(&mut self, chunks: &mut VecDeque<Bytes>, tail: &mut Vec<u8>) {
-        if std::mem::take(&mut self.sealed_length) > 0 {
-            chunks.extend(std::mem::take(&mut self.sealed));
+        if std::mem::take(&mut self.chunks_length) > 0 {
+            chunks.extend(std::mem::take(&mut self.chunks));
         }
         std::mem::swap(&mut self.open, tail);
     }
@@ -127,16 +130,16 @@ impl Writer {
     /// What was written after the first `length` bytes, none of it shared.
     #[inline]
     pub fn since(&mut self, length: usize) -> &mut [u8] {
-        &mut self.open[length - self.sealed_length..]
+        &mut self.open[length - self.chunks_length..]
     }
 
     /// Takes back what [`Writer::since`] gives.
     pub fn truncate(&mut self, length: usize) {
-        self.open.truncate(length - self.sealed_length);
+        self.open.truncate(length - self.chunks_length);
     }
 
     pub fn into_chunks(self) -> impl Iterator<Item = Bytes> {
-        self.sealed
+        self.chunks
             .into_iter()
             .chain((!self.open.is_empty()).then(|| self.open.into()))
     }
@@ -148,10 +151,10 @@ impl Writer {
         bytes
     }
 
-    fn seal(&mut self) {
+    fn end_chunk(&mut self) {
         if !self.open.is_empty() {
-            self.sealed_length += self.open.len();
-            self.sealed.push(std::mem::take(&mut self.open).into());
+            self.chunks_length += self.open.len();
+            self.chunks.push(std::mem::take(&mut self.open).into());
         }
     }
 }

@@ -30,6 +30,7 @@ type Waiter = oneshot::Sender<Result<Arc<Link>, Error>>;
 /// The links that are being opened, and who waits for each.
 pub(super) type Dials = Mutex<HashMap<NodeId, Vec<Waiter>>>;
 
+/// The directory of one world on one bus.
 #[derive(Clone)]
 pub(super) struct OnBus {
     pub bus: Arc<Bus>,
@@ -38,8 +39,8 @@ pub(super) struct OnBus {
 }
 
 impl OnBus {
-    /// The first answer, or `None` if there is none in time. The question is repeated, because the bus may
-    /// lose it, and keeps a replica that has frozen in the queue group for minutes.
+    /// The first answer, or `None` if there is none in time. The bus may lose the question, or give it to a
+    /// replica that has frozen. So it is repeated, and then to all replicas rather than one.
     async fn ask(
         &self,
         core: &Core,
@@ -67,7 +68,8 @@ impl OnBus {
         exchange.question(self.world, core.new_token() as u64)
     }
 
-    /// If no replica has the block then any will do, to say so.
+    /// A replica that has the get body. If none has, any other is picked, so that the caller gets its
+    /// `Version` error rather than hearing that there is no replica.
     async fn pick(&self, core: &Arc<Core>, code: CodeId) -> Result<(Arc<Exchange>, NodeId), Error> {
         let exchange = self.bus.exchange(core).await?;
         for code in [code, ANY_CODE] {
@@ -237,7 +239,7 @@ impl Directory for OnBus {
         Box::pin(async move {
             let exchange = this.bus.exchange(&core).await?;
             // Linked nodes are listed too, so the links of those that have died must end first.
-            exchange.probe(this.world);
+            exchange.send_keepalives(this.world);
             let (mut question, start) = (this.question(&core, &exchange), Instant::now());
             let first = this
                 .ask(&core, &mut question, Audience::All(ANY_CODE))
@@ -264,7 +266,7 @@ impl Directory for OnBus {
         })
     }
 
-    /// Those who have just picked this node get the time to send their calls.
+    /// Unsubscribes, then waits a moment: a caller may have just picked this node, and not yet sent its call.
     fn leave(&self, core: &Core) -> Option<BoxFuture<()>> {
         self.bus.leaving.raise();
         let Some(Ok(exchange)) = self.bus.status.borrow().clone() else {

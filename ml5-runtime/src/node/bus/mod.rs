@@ -1,4 +1,4 @@
-//! Staying on a NATS bus, as a replica or only as a caller.
+//! Keeping a node connected to a NATS broker, as a replica that takes work or only as a caller.
 
 mod directory;
 mod setup;
@@ -27,8 +27,9 @@ struct Bus {
     broker: Broker,
     is_replica: bool,
     status: watch::Receiver<Status>,
-    /// Cuts the pause between attempts short.
+    /// Notified when a call is waiting, to cut short the pause between attempts to connect.
     wanted: Notify,
+    /// Raised when the node begins to shut down, and wants no new work.
     leaving: Latch,
     dials: Dials,
 }
@@ -45,7 +46,7 @@ async fn next_outcome(
     outcome.unwrap_or_else(|| Err(core.shutting_down()))
 }
 
-/// Each `get` body has a subject of its own, so that the broker itself picks among the builds that have it.
+/// Each get body has a subject of its own, so that the broker itself picks among the builds that have it.
 fn replica(world: &str) -> Replica {
     let runs_here = registry::all().iter().filter(|entry| {
         matches!(entry.code.body, Body::Block(_)) && entry.code.world.is_none_or(|own| own == world)

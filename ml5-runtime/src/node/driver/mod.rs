@@ -1,4 +1,4 @@
-//! The task that moves one link's bytes.
+//! The task of one link. It reads frames and acts on them, writes what is queued, and ends the link.
 
 mod turns;
 
@@ -52,6 +52,7 @@ impl Driver {
         }
     }
 
+    /// Delivers what is still queued, which ends with the reason for closing.
     async fn say_farewell(&mut self, mut framed: Framed) {
         let core = &self.link.core;
         let linger = if core.stopped.is_raised() {
@@ -64,6 +65,7 @@ impl Driver {
             .await;
     }
 
+    /// Fails the link's calls and frees what its peer held. Gives back the connection.
     fn end(&self, ending: &Ending) -> Option<Framed> {
         let link = &self.link;
         // After this nobody else writes, so the session knows which calls have left.

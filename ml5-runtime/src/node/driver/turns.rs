@@ -19,8 +19,9 @@ use crate::transport::Framed;
 /// How much one peer may be served before the others get a turn.
 const FRAMES_PER_TURN: usize = 128;
 const BYTES_PER_TURN: usize = 1 << 20;
-/// Answering a long batch in parts lets the peer work on one while this node works on the next.
-/// Longer parts save writes, but leave each end asleep between them, and waking can cost more.
+/// When many calls arrive at once, replies are written after this many, so that the peer can work on
+/// them while this node serves the rest. More would save writes, but each end would fall asleep in
+/// between, and waking it can cost more.
 const FRAMES_PER_WRITE: usize = 16;
 
 /// What one turn of the task leaves for the next.
@@ -54,8 +55,8 @@ impl Turns {
         let more_to_read = self.read(link, framed, task)?;
         self.beat(link, task)?;
         let mut shared = lock(&link.shared);
-        // A task that queues a call may hand its thread straight to this one. Going to the back of the
-        // queue, once, lets the other tasks that are ready share the write.
+        // Tokio may run this task straight after the one that queued a call, which would cost a write for
+        // each call. Yielding once lets the other ready tasks queue theirs first.
         self.has_waited = !self.has_waited && !more_to_read && shared.session.expects_more_output();
         if self.has_waited {
             drop(shared);
@@ -88,7 +89,8 @@ impl Turns {
             if let Some(frame) = framed.next_frame().map_err(closing)? {
                 frames += 1;
                 let is_lone = frames == 1 && framed.is_drained();
-                // The peer can get on while this node tidies up. A failure shows again at the next write.
+                // The reply to a lone call is written before this node tidies up after it. If that write
+                // fails, so will the next, which reports it.
                 let mut flush =
                     || drop(is_lone.then(|| link.write(lock(&link.shared), framed, task)));
                 receive(link, frame, &mut flush)?;

@@ -11,6 +11,7 @@ use crate::protocol::CodeId;
 const MAX_DEPTH: usize = 6;
 
 /// Code that a message can name: the body of a `get`, or a closure that travels with its captures.
+/// It is not a whole `ml5!`.
 ///
 /// It displays as one line: where it is, who sends it where, and what it ships.
 #[derive(Clone, Copy)]
@@ -19,7 +20,7 @@ pub struct Block {
     code: &'static Code,
 }
 
-/// Every block of this program, by file and line.
+/// Every get body and portable closure of this program, by file and line.
 #[must_use]
 pub fn blocks() -> Vec<Block> {
     let copies = registry::all().iter().flat_map(|entry| {
@@ -34,7 +35,7 @@ pub fn blocks() -> Vec<Block> {
 }
 
 impl Block {
-    /// The identifier, which is the same in every build that has the same block.
+    /// The identifier, which is the same in every build that has the same code.
     #[must_use]
     pub fn id(&self) -> u128 {
         self.id
@@ -76,7 +77,7 @@ impl Block {
             .collect()
     }
 
-    /// The type of a block's result, or of a closure.
+    /// The type of a get body's result, or of a closure.
     #[must_use]
     pub fn result(&self) -> String {
         signature(self.code).pop().unwrap_or_default()

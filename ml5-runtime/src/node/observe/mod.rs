@@ -1,4 +1,4 @@
-//! Seeing what a node does: counters, traces, a listing of its blocks, and diagrams.
+//! Seeing what a node does: counters, traces, a listing of its get bodies, and diagrams.
 
 mod counters;
 mod listing;

@@ -1,4 +1,7 @@
-//! Which pages may open a WebSocket. Browsers leave that check to the server.
+//! Which pages may open a WebSocket.
+//!
+//! A browser lets any site open one to any server, and sends the user's cookies with it. It only says in
+//! `Origin` which site is asking, so the server has to check that.
 
 use std::sync::Arc;
 
@@ -45,7 +48,8 @@ impl Origins {
     }
 }
 
-/// A request seldom shows its own scheme, but a proxy may say that it came over TLS.
+/// Whether the page is from the host that the request was sent to. Behind a proxy the request does not
+/// show whether it came over TLS, so both schemes count unless the proxy says that it did.
 fn is_own(page: &str, request: &Parts) -> bool {
     let header = |name: &str| request.headers.get(name)?.to_str().ok();
     let host = request

@@ -35,7 +35,7 @@ impl<C> List<C> {
         if items.len() < MIN_PACKED_ITEMS {
             return None;
         }
-        let mut out = Writer::with_spare(size_of_val(items));
+        let mut out = Writer::from_pool(size_of_val(items));
         Self::pack_all(items.iter(), &mut out, conversion)?;
         let layout =
             Layout::Computed(|| Graph::shape(|graph| graph.add(Kind::List, &[C::describe_packed])));

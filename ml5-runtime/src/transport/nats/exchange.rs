@@ -15,7 +15,7 @@ use crate::base::{Error, ErrorKind};
 use crate::protocol::{CodeId, NodeId, NodeName};
 use crate::transport::Connection;
 
-/// It ends with its connection to the broker, and so do all its pipes.
+/// When the connection to the broker ends, so do the exchange and all its pipes.
 pub struct Exchange {
     pub(super) subjects: Subjects,
     pub(super) chunk_bytes: usize,
@@ -239,7 +239,7 @@ impl Exchange {
     }
 
     /// Finds out now, rather than at the next tick, which peers of a world have left the bus.
-    pub fn probe(&self, world: &str) {
+    pub fn send_keepalives(&self, world: &str) {
         let pipes = self
             .pipes()
             .into_iter()

@@ -22,8 +22,9 @@ use crate::transport::Connection;
 const QUEUE_GROUP: &str = "ml5";
 /// Room for a packet's header and for the reason of a reset.
 const SMALLEST_PAYLOAD: usize = 128;
-/// Probes cost little, and are all that tells a waiting caller that a replica has died.
-const PROBES_PER_HEARTBEAT: u32 = 20;
+/// Nothing says when a node leaves the bus, except that a message to it bounces. So idle pipes send
+/// keepalives, and far more often than a link sends pings.
+const KEEPALIVES_PER_HEARTBEAT: u32 = 20;
 
 /// What a node that takes new work from the bus can run.
 pub struct Replica {
@@ -40,7 +41,7 @@ pub struct Line {
     inbox: Subscriber,
     /// The subscriptions through which new work arrives.
     offers: SelectAll<Subscriber>,
-    probe_interval: Duration,
+    keepalive_interval: Duration,
 }
 
 impl Line {
@@ -73,7 +74,7 @@ impl Line {
                     .await
                     .map_err(failed)?,
             );
-            // With a subject for each block, the broker itself picks among the builds that have it.
+            // With a subject for each get body, the broker itself picks among the builds that have it.
             for &code in replica.offers.iter().chain(&[ANY_CODE]) {
                 let pattern = subjects.pattern(Audience::Any(code));
                 offers.push(
@@ -98,7 +99,7 @@ impl Line {
             events,
             inbox,
             offers,
-            probe_interval: limits.heartbeat_interval / PROBES_PER_HEARTBEAT,
+            keepalive_interval: limits.heartbeat_interval / KEEPALIVES_PER_HEARTBEAT,
         })
     }
 
@@ -116,7 +117,7 @@ impl Line {
             events,
             inbox,
             offers,
-            probe_interval,
+            keepalive_interval,
         } = self;
         let deliver = |message: Message| {
             if let Some(connection) = exchange.receive(message) {
@@ -137,7 +138,7 @@ impl Line {
             never = offering => match never {},
             failure = watch(events, exchange) => failure,
             failure = publish(letters, client) => failure,
-            never = tick(exchange, executor, *probe_interval) => match never {},
+            never = tick(exchange, executor, *keepalive_interval) => match never {},
         };
         while let Some(Some(message)) = inbox.next().now_or_never() {
             deliver(message);
@@ -146,8 +147,10 @@ impl Line {
         failure
     }
 
-    /// Completes once the broker has taken in the subscriptions, while [`Line::run`] runs. It acknowledges
-    /// none, but keeps order, and a second round trip lets its complaints get through the client library.
+    /// Waits until the broker has taken in the subscriptions. [`Line::run`] must be running meanwhile.
+    ///
+    /// The broker acknowledges nothing, but works in order, so this node asks itself a question and waits
+    /// for the answer. It does so twice, which gives a refusal time to get through the client library.
     pub async fn confirm(exchange: &Exchange, new_key: impl Fn() -> u64) -> Result<(), Error> {
         let me = &exchange.subjects.me;
         for _ in 0..2 {

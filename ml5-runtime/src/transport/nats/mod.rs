@@ -1,5 +1,11 @@
-//! NATS: questions to a world's replicas, and reliable streams between nodes, over a bus that may lose
-//! any message but keeps the order of the rest.
+//! Byte streams over NATS.
+//!
+//! A node needs a stream to one particular peer. NATS has only messages to subjects, and may lose any of
+//! them, though it keeps the rest in order. So a node first asks a [`Question`] to learn which replicas
+//! exist, and then opens a *pipe* to one: numbered packets, in which a gap ends the stream.
+//!
+//! A [`Line`] is one connection to a [`Broker`], and its [`Exchange`] gives each incoming message to the
+//! question or pipe that it belongs to.
 
 mod broker;
 mod exchange;

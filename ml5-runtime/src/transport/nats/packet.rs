@@ -10,12 +10,12 @@ pub const HEADER_BYTES: usize = 41;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
-    /// Are you a replica with the block whose identifier is the body?
+    /// Are you a replica that has this code? The packet's body is the code's identifier.
     Ask,
     Here,
     /// The first packet of a pipe.
     Open,
-    /// The next bytes of a pipe. Without any, it is a probe or an acknowledgement.
+    /// The next bytes of a pipe. Without any, it is a keepalive or an acknowledgement.
     Data,
     /// The last packet in one direction.
     Close,
@@ -83,9 +83,10 @@ impl Header {
 /// A packet on its way to the broker.
 pub struct Letter {
     pub subject: Subject,
+    /// Where the broker says so if `subject` has no subscriber.
     pub bounce: Option<Subject>,
     pub packet: Bytes,
 }
 
-/// The pipes' windows bound what waits here.
+/// It needs no limit of its own, since each pipe stops sending when its window is full.
 pub type Outbox = UnboundedSender<Letter>;

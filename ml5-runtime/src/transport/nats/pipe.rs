@@ -22,6 +22,7 @@ const PACKET_COST: u64 = 512;
 /// A packet is at most this large, so that other pipes on the connection get a turn.
 pub const MAX_CHUNK_BYTES: usize = 128 * 1024;
 
+/// How much of the window a packet takes up.
 fn cost(bytes: usize) -> u64 {
     bytes as u64 + PACKET_COST
 }
@@ -46,6 +47,7 @@ struct State {
     consumed: u64,
     reported: u64,
     unread: VecDeque<Bytes>,
+    /// Whether anything has been sent since the last tick.
     spoke: bool,
     closed_here: bool,
     closed_there: bool,
@@ -119,8 +121,8 @@ impl Pipe {
         }
     }
 
-    /// Probes the peer, unless something has been sent since the last tick. A probe bounces if the peer has
-    /// left the bus, and shows the peer a gap that would otherwise go unseen at the end of the stream.
+    /// Sends a keepalive, unless something has been sent since the last tick. It bounces if the peer has left
+    /// the bus. It also lets the peer notice a lost packet that no other would have followed.
     pub fn tick(&self, exchange: &Exchange) {
         if !lock(&self.state).spoke {
             self.signal(exchange, Kind::Data);

@@ -5,15 +5,15 @@ use async_nats::Subject;
 
 use crate::protocol::{CodeId, NodeId, NodeName};
 
-/// In place of a block's identifier, asks for a replica of any build.
+/// In place of a get body's identifier, asks for a replica of any build.
 pub const ANY_CODE: CodeId = 0;
 
 /// Which nodes of a world a message is for.
 #[derive(Clone, Copy)]
 pub enum Audience {
-    /// One of the replicas that have a block, picked by the queue group.
+    /// One of the replicas that have a get body, picked by the queue group.
     Any(CodeId),
-    /// Every replica that has a block.
+    /// Every replica that has a get body.
     All(CodeId),
     Node(NodeId),
 }
@@ -36,8 +36,8 @@ impl Subjects {
         self.between(world, &self.me.world, audience, "in")
     }
 
-    /// Where the broker says that a message of the conversation `key` had no subscriber. No node replies
-    /// to it, since a sender could name any subject there.
+    /// The reply subject for messages of the question or pipe `key`. Only the broker uses it, to say that
+    /// nobody was subscribed. Nodes ignore reply subjects, since a sender could name any.
     pub fn bounce(&self, world: &str, key: u64) -> Subject {
         self.between(
             &self.me.world,

@@ -61,7 +61,8 @@ impl<S: Stream<Item = Result<M, E>> + Unpin, M: Message, E: ToString> AsyncRead 
                 Received::Bytes(bytes) if !bytes.is_empty() => self.unread = bytes,
                 Received::Text => return Poll::Ready(Err(text_message())),
                 Received::Close => return Poll::Ready(Ok(())),
-                // Messages that carry nothing escape the node's count of turns, so each ends one.
+                // The node limits a peer's turn by counting bytes, and these have none. Yield after each, so
+                // that a flood of them cannot hold the thread.
                 Received::Bytes(_) | Received::Control => {
                     task.waker().wake_by_ref();
                     return Poll::Pending;
