@@ -43,7 +43,7 @@ async fn serve() -> Result<(), Box<dyn std::error::Error>> {
     let path = std::env::var("CHAT_DATABASE").unwrap_or_else(|_| "chat.sqlite".into());
     let database =
         history::Database::open(&path).map_err(|error| format!("cannot open {path}: {error}"))?;
-    let node = Node::builder()
+    let node = Node::<Server>::builder()
         .state(database)
         .state(rooms::Seats::default())
         .limits(|limits| (limits.max_frame_bytes, limits.max_running_calls) = (1 << 20, 64))

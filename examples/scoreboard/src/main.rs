@@ -103,7 +103,7 @@ async fn both() -> Result<(), Failure> {
     let relay = std::thread::spawn(|| {
         output
             .map_while(Result::ok)
-            .for_each(|line| println!("{line}"))
+            .for_each(|line| println!("{line}"));
     });
     play(&address).await?;
     server.wait()?;

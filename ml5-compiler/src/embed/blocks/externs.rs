@@ -55,7 +55,6 @@ fn call(
     // Its marker type may not be in scope.
     let required = match world {
         World::Named(world) => {
-            let world = world;
             quote!(__machine.require_world(::core::option::Option::Some(#world))?;)
         }
         World::Var(_) => TokenStream::new(),
