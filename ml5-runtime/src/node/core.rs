@@ -10,7 +10,7 @@ use hmac_sha256::Hash;
 
 use super::Link;
 use super::admission::Policy;
-use super::route::Directory;
+use super::directory::Directory;
 use crate::base::platform::{Executor, random_secret};
 use crate::base::sync::{Gauge, Latch, lock, unless};
 use crate::base::wire::first_half;

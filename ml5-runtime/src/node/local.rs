@@ -7,7 +7,7 @@ use std::{fmt, io};
 use super::builder::credentials_for;
 use super::core::{Settings, State};
 use super::dialer::Dialer;
-use super::route::Directory;
+use super::directory::Directory;
 use super::{Core, Link, Node, Owner};
 use crate::base::sync::lock;
 use crate::base::{BoxFuture, Error, World};

@@ -1,6 +1,7 @@
 //! Nodes: processes that play a world, and the links between them.
 
 mod admission;
+mod backoff;
 mod builder;
 #[cfg(feature = "nats")]
 mod bus;
@@ -9,6 +10,7 @@ mod caller;
 mod connect;
 mod core;
 mod dialer;
+mod directory;
 mod driver;
 mod host;
 mod link;

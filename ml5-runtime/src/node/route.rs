@@ -3,35 +3,14 @@
 use std::sync::Arc;
 
 use super::admission::Trust;
+use super::directory::Directory;
 use super::{Core, Link};
 use crate::base::sync::lock;
-use crate::base::{BoxFuture, Client, Error, ErrorKind, World};
+use crate::base::{Client, Error, ErrorKind, World};
 use crate::machine::Arrival;
 use crate::machine::bindings::Address;
 use crate::machine::handle::Handle;
 use crate::protocol::{Change, CodeId, Contact, NodeName};
-
-/// A way of finding the nodes of a world: a list of addresses, a bus, or this process.
-pub(super) trait Directory: Send + Sync {
-    /// A node for a new computation, if that takes no waiting.
-    fn ready(&self, world: &str) -> Option<Arc<Link>>;
-    /// A node for a new computation: one that has its first get body, `code`, if the directory can tell.
-    fn choose(
-        &self,
-        core: &Arc<Core>,
-        world: &str,
-        code: Option<CodeId>,
-    ) -> BoxFuture<Result<Arc<Link>, Error>>;
-    /// A link to one node. `None` if the world can be reached but that node is no part of it.
-    fn find(&self, core: &Arc<Core>, node: &Contact)
-    -> BoxFuture<Result<Option<Arc<Link>>, Error>>;
-    /// The nodes that take new work.
-    fn replicas(&self, core: &Arc<Core>, world: &str) -> BoxFuture<Result<Vec<Contact>, Error>>;
-    /// Takes this node off the directory before it drains, which should wait for what this gives.
-    fn leave(&self, _core: &Core) -> Option<BoxFuture<()>> {
-        None
-    }
-}
 
 /// A node, and the link on which messages to it set out.
 pub(super) struct Route {

@@ -12,7 +12,7 @@ use crate::base::platform::Instant;
 use crate::base::sync::{lock, unless};
 use crate::base::{BoxFuture, Error, ErrorKind};
 use crate::node::connect::Slot;
-use crate::node::route::Directory;
+use crate::node::directory::Directory;
 use crate::node::{Core, Link};
 use crate::protocol::{CodeId, Contact, NodeId, NodeName};
 use crate::transport::nats::{ANY_CODE, Answer, Audience, Exchange, Question};

@@ -12,7 +12,7 @@ use tokio::sync::{Notify, watch};
 use self::directory::Dials;
 pub(super) use self::setup::{BusUse, Buses, is_bus};
 use super::Core;
-use super::dialer::{FIRST_DELAY, SETTLED, jittered, next_delay};
+use super::backoff::{FIRST_DELAY, SETTLED, jittered, next_delay};
 use crate::base::platform::Instant;
 use crate::base::sync::{Latch, unless};
 use crate::base::{Error, log};

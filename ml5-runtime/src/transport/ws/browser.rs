@@ -20,7 +20,8 @@ use web_sys::{BinaryType, MessageEvent, WebSocket};
 use super::{next_message, text_message};
 use crate::base::BoxFuture;
 use crate::base::platform::Executor;
-use crate::transport::{Connection, Connector, Transports, without_secrets};
+use crate::transport::schemes::without_secrets;
+use crate::transport::{Connection, Connector, Transports};
 
 /// Past this, output stays with the node, where `max_queued_bytes` counts it.
 const MAX_BUFFERED_BYTES: u32 = 1 << 20;

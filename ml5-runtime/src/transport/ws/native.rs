@@ -12,7 +12,8 @@ use tokio_tungstenite::{client_async_with_config, tungstenite};
 use super::MAX_MESSAGE_BYTES;
 use super::messages::{MAX_UNSENT_BYTES, Message, Messages, READ_BUFFER_BYTES, Received};
 use crate::base::BoxFuture;
-use crate::transport::{Connection, Connector, Transports, without_secrets};
+use crate::transport::schemes::without_secrets;
+use crate::transport::{Connection, Connector, Transports};
 
 /// How much of the body of a refusal is quoted in the error.
 const QUOTED_CHARACTERS: usize = 200;

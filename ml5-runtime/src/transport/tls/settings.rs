@@ -1,19 +1,13 @@
-//! TLS over TCP, through rustls.
+//! From a node's PEM texts to rustls's configurations.
 
+use std::fmt;
 use std::sync::Arc;
-use std::{fmt, io};
 
-use tokio::net::TcpStream;
 use tokio_rustls::rustls::crypto::{CryptoProvider, ring};
 use tokio_rustls::rustls::pki_types::pem::PemObject;
-use tokio_rustls::rustls::pki_types::{CertificateDer, PrivateKeyDer, ServerName};
+use tokio_rustls::rustls::pki_types::{CertificateDer, PrivateKeyDer};
 use tokio_rustls::rustls::server::WebPkiClientVerifier;
 use tokio_rustls::rustls::{ClientConfig, RootCertStore, ServerConfig};
-use tokio_rustls::{TlsAcceptor, TlsConnector, TlsStream};
-
-use super::tcp::{self, Tcp};
-use super::{Connection, Connector, Listener};
-use crate::base::BoxFuture;
 
 /// A node's certificates, all in PEM. They are checked when the node starts.
 #[derive(Clone, Default)]
@@ -55,7 +49,7 @@ impl Tls {
         self
     }
 
-    pub(super) fn can_listen(&self) -> bool {
+    pub(crate) fn can_listen(&self) -> bool {
         self.identity.is_some() || !self.client_roots.is_empty()
     }
 
@@ -85,7 +79,7 @@ impl Tls {
         }
     }
 
-    fn server_config(&self) -> Result<ServerConfig, String> {
+    pub(super) fn server_config(&self) -> Result<ServerConfig, String> {
         let (chain, key) = self
             .parsed_identity()?
             .ok_or("it needs a certificate; give one to `Tls::identity`")?;
@@ -122,7 +116,7 @@ fn provider() -> Arc<CryptoProvider> {
         .unwrap_or_else(|| Arc::new(ring::default_provider()))
 }
 
-fn text(error: impl fmt::Display) -> String {
+pub(super) fn text(error: impl fmt::Display) -> String {
     error.to_string()
 }
 
@@ -144,69 +138,4 @@ fn roots(pems: &[Vec<u8>]) -> Result<RootCertStore, String> {
             .map_err(text)?;
     }
     Ok(roots)
-}
-
-#[derive(Clone)]
-struct Secured {
-    tcp: Tcp,
-    name: ServerName<'static>,
-    connector: TlsConnector,
-}
-
-pub(super) fn connector(tls: Option<&Tls>, authority: &str) -> Result<Box<dyn Connector>, String> {
-    let tcp = Tcp::new(authority)?;
-    let config = tls.ok_or(NO_SETTINGS)?.client_config()?;
-    let name = ServerName::try_from(tcp.host.clone()).map_err(text)?;
-    Ok(Box::new(Secured {
-        tcp,
-        name,
-        connector: Arc::new(config).into(),
-    }))
-}
-
-pub(super) const NO_SETTINGS: &str = "it needs certificates; give them to `NodeBuilder::tls`";
-
-impl Connector for Secured {
-    fn connect(&self) -> BoxFuture<io::Result<Connection>> {
-        let Secured {
-            tcp,
-            name,
-            connector,
-        } = self.clone();
-        Box::pin(async move {
-            Ok(connection(
-                connector.connect(name, tcp.open().await?).await?.into(),
-            ))
-        })
-    }
-}
-
-impl fmt::Display for Secured {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "tls://{}", self.tcp)
-    }
-}
-
-pub(super) async fn listen(tls: Option<&Tls>, authority: &str) -> Result<Listener, String> {
-    let acceptor: TlsAcceptor = Arc::new(tls.ok_or(NO_SETTINGS)?.server_config()?).into();
-    tcp::listen(authority, move |stream| {
-        let accepting = acceptor.accept(stream);
-        Box::pin(async move { Ok(connection(accepting.await?.into())) })
-    })
-    .await
-}
-
-fn connection(stream: TlsStream<TcpStream>) -> Connection {
-    let (socket, session) = stream.get_ref();
-    let remote_addr = socket.peer_addr().ok();
-    let certificate = session
-        .peer_certificates()
-        .and_then(<[_]>::first)
-        .map(|der| der.to_vec());
-    let mut connection = Connection::layered(stream);
-    (
-        connection.evidence.remote_addr,
-        connection.evidence.certificate,
-    ) = (remote_addr, certificate);
-    connection
 }

@@ -1,44 +1,28 @@
-//! From a raw connection to a link: both halves of the handshake.
+//! The listening half of the handshake: taking connections, and admitting or refusing their peers.
 
 use std::io;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::Core;
-use super::admission::{Applicant, Trust};
-use super::core::LINGER;
-use super::driver::Driver;
-use super::link::Peer;
+use super::{Slot, unreachable};
 use crate::base::limits::exceeded;
 use crate::base::sync::unless;
 use crate::base::wire::Writer;
 use crate::base::{BoxFuture, Error, ErrorKind};
-use crate::node::observe;
+use crate::node::admission::{Applicant, Trust};
+use crate::node::core::LINGER;
+use crate::node::driver::Driver;
+use crate::node::link::Peer;
+use crate::node::{Core, observe};
 use crate::protocol::{Contact, Hello, Terms, Welcome, id_from_proof, write_close};
-use crate::transport::{Connection, Connector, Evidence, Framed, Listener};
+use crate::transport::{Connection, Evidence, Framed, Listener};
 
 const ACCEPT_RETRY: Duration = Duration::from_millis(20);
-
-/// Counts against `max_connections` until it is dropped.
-pub(super) struct Slot(Arc<Core>);
-
-impl Slot {
-    pub(super) fn take(core: &Arc<Core>) -> Slot {
-        core.connections.enter();
-        Slot(core.clone())
-    }
-}
-
-impl Drop for Slot {
-    fn drop(&mut self) {
-        self.0.connections.leave();
-    }
-}
 
 impl Core {
     /// Accepts peers until the node begins to shut down. The listener counts as work, so that `shutdown`
     /// does not return before its port is free.
-    pub(super) fn serve(self: &Arc<Self>, mut listener: Listener) {
+    pub(in crate::node) fn serve(self: &Arc<Self>, mut listener: Listener) {
         let core = self.clone();
         core.work.enter();
         self.executor.spawn(Box::pin(async move {
@@ -178,77 +162,4 @@ impl Core {
             terms,
         })
     }
-
-    /// Connects to a node of `world`.
-    pub(super) async fn dial(
-        self: &Arc<Self>,
-        world: &str,
-        connector: &dyn Connector,
-        credentials: &[u8],
-    ) -> Result<Driver, Error> {
-        let handshake = async {
-            let Connection {
-                stream,
-                evidence,
-                is_layered,
-            } = connector.connect().await.map_err(unreachable)?;
-            let (mut framed, mut greeting) = (Framed::new(stream, is_layered), Writer::default());
-            let hello = Hello {
-                world: self.me.world.to_string(),
-                proof: self.proof(),
-                wanted: world.into(),
-                terms: Terms::of(&self.limits),
-                credentials: credentials.into(),
-            };
-            hello.write(&mut greeting);
-            framed.send(greeting).await.map_err(unreachable)?;
-            let Welcome { name, terms } = Welcome::read(&framed.read_frame().await?)?;
-            if *name.world != *world {
-                return Err(Error::not_run(
-                    ErrorKind::Refused,
-                    format!("it plays `{}`", name.world),
-                ));
-            }
-            let (contact, trust) = (
-                Contact::through(name, Vec::new()),
-                Trust::by_default(world, true),
-            );
-            let peer = Peer {
-                contact,
-                identity: None,
-                remote_addr: evidence.remote_addr,
-                trust,
-                dialled: true,
-                terms,
-            };
-            Ok(Driver::new(self, peer, framed))
-        };
-        self.in_handshake_time(handshake).await.map_err(|failure| {
-            Error::not_run(
-                failure.kind(),
-                format!("cannot connect to `{world}` at {connector}: {failure}"),
-            )
-        })
-    }
-
-    pub(super) async fn in_handshake_time<T>(
-        &self,
-        work: impl Future<Output = Result<T, Error>>,
-    ) -> Result<T, Error> {
-        self.within(self.limits.handshake_time, work)
-            .await
-            .unwrap_or_else(|| Err(self.handshake_too_slow()))
-    }
-
-    fn handshake_too_slow(&self) -> Error {
-        let message = format!(
-            "no handshake within `handshake_time`, {:?}",
-            self.limits.handshake_time
-        );
-        Error::not_run(ErrorKind::Unreachable, message)
-    }
-}
-
-fn unreachable(error: io::Error) -> Error {
-    Error::not_run(ErrorKind::Unreachable, error.to_string())
 }

@@ -1,25 +1,20 @@
-//! Keeping a connection to each configured peer.
+//! Keeping a connection to one configured address.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
+mod addresses;
+
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use tokio::sync::{Notify, oneshot};
 
+pub(super) use self::addresses::Addresses;
+use super::backoff::{FIRST_DELAY, SETTLED, jittered, next_delay};
 use super::connect::Slot;
-use super::route::Directory;
 use super::{Core, Link};
 use crate::base::platform::Instant;
 use crate::base::sync::{lock, unless};
-use crate::base::{BoxFuture, Error, log};
-use crate::protocol::{CodeId, Contact};
+use crate::base::{Error, log};
 use crate::transport::Connector;
-
-/// The pause after a failure. A waiting call cuts any longer pause down to this.
-pub(super) const FIRST_DELAY: Duration = Duration::from_millis(50);
-/// A connection that lasts this long resets the pause. An attempt that takes this long to fail also fails
-/// the calls that came meanwhile, rather than keeping them waiting through another.
-pub(super) const SETTLED: Duration = Duration::from_secs(1);
 
 type Waiter = oneshot::Sender<Result<Arc<Link>, Error>>;
 
@@ -161,112 +156,5 @@ impl Dialer {
             return demand.await;
         }
         core.within(jittered(delay, core), demand).await;
-    }
-}
-
-pub(super) fn next_delay(delay: Duration, core: &Core) -> Duration {
-    delay
-        .saturating_mul(2)
-        .min(core.limits.max_reconnect_delay)
-        .max(FIRST_DELAY)
-}
-
-/// What is left of a pause after [`FIRST_DELAY`]. Jitter keeps the clients of a restarted server from all
-/// coming back at once.
-pub(super) fn jittered(delay: Duration, core: &Core) -> Duration {
-    (delay - FIRST_DELAY) / 256 * (128 + (core.new_number() >> 57) as u32)
-}
-
-/// The addresses configured for one world. New computations take turns among those that are up.
-pub(super) struct Addresses {
-    pub dialers: Vec<Arc<Dialer>>,
-    pub turn: AtomicUsize,
-}
-
-impl Addresses {
-    /// Waits for every dialer's next outcome, or just until `is_enough` accepts a link.
-    fn gather(
-        &self,
-        core: &Arc<Core>,
-        is_enough: impl Fn(&Link) -> bool + Send + 'static,
-    ) -> BoxFuture<Result<Vec<Arc<Link>>, Error>> {
-        let mut attempts: Vec<_> = self
-            .dialers
-            .iter()
-            .map(|dialer| Box::pin(dialer.link(core)))
-            .collect();
-        let (mut links, mut failure) = (Vec::new(), None);
-        Box::pin(std::future::poll_fn(move |task| {
-            attempts.retain_mut(|attempt| {
-                let outcome = attempt.as_mut().poll(task);
-                outcome
-                    .map(|outcome| {
-                        outcome
-                            .map(|link| links.push(link))
-                            .map_err(|e| failure = Some(e))
-                    })
-                    .is_pending()
-            });
-            if !attempts.is_empty() && !links.iter().any(|link| is_enough(link)) {
-                return std::task::Poll::Pending;
-            }
-            failure
-                .take()
-                .filter(|_| links.is_empty())
-                .map_or_else(|| Ok(std::mem::take(&mut links)), Err)
-                .into()
-        }))
-    }
-}
-
-impl Directory for Addresses {
-    fn ready(&self, _: &str) -> Option<Arc<Link>> {
-        if let [only] = &*self.dialers {
-            return only.serving();
-        }
-        (0..self.dialers.len()).find_map(|_| {
-            self.dialers[self.turn.fetch_add(1, Ordering::Relaxed) % self.dialers.len()].serving()
-        })
-    }
-
-    fn choose(
-        &self,
-        core: &Arc<Core>,
-        world: &str,
-        _: Option<CodeId>,
-    ) -> BoxFuture<Result<Arc<Link>, Error>> {
-        let (links, none) = (
-            self.gather(core, |link| !link.is_draining()),
-            core.no_peer(world),
-        );
-        Box::pin(async move {
-            links
-                .await?
-                .into_iter()
-                .min_by_key(|link| link.is_draining())
-                .ok_or(none)
-        })
-    }
-
-    fn find(
-        &self,
-        core: &Arc<Core>,
-        node: &Contact,
-    ) -> BoxFuture<Result<Option<Arc<Link>>, Error>> {
-        let (wanted, node) = (node.clone(), node.clone());
-        let links = self.gather(core, move |link| link.peer == wanted);
-        Box::pin(async move { Ok(links.await?.into_iter().find(|link| link.peer == node)) })
-    }
-
-    fn replicas(&self, core: &Arc<Core>, _: &str) -> BoxFuture<Result<Vec<Contact>, Error>> {
-        let links = self.gather(core, |_| false);
-        Box::pin(async move {
-            Ok(links
-                .await?
-                .iter()
-                .filter(|link| !link.is_draining())
-                .map(|link| link.peer.clone())
-                .collect())
-        })
     }
 }

@@ -1,4 +1,6 @@
-//! Describing and starting a node.
+//! Describing a node.
+
+mod plan;
 
 use std::any::{Any, TypeId};
 use std::fmt;
@@ -6,41 +8,17 @@ use std::marker::PhantomData;
 use std::sync::Arc;
 
 #[cfg(feature = "nats")]
-use super::bus::{BusUse, Buses, is_bus};
-use super::core::Settings;
-use super::dialer::{Addresses, Dialer};
-use super::{Admission, Applicant, Core, LocalNetwork, Node, Owner};
-use crate::base::{Error, ErrorKind, Limits, World};
-use crate::node::Recorder;
-use crate::transport::{Connector, Transports};
-
-/// Credentials must fit in the handshake beside the names of two worlds.
-const MAX_CREDENTIAL_BYTES: usize = 15 * 1024;
+pub(super) use self::plan::credentials_for;
+use self::plan::{Endpoint, Plan};
+use super::{Admission, Applicant, LocalNetwork, Node, Recorder};
+use crate::base::{Error, Limits, World};
+use crate::transport::Connector;
 
 /// The description of a node, begun by [`Node::builder`].
 #[must_use = "a node does nothing until it is started"]
 pub struct NodeBuilder<W> {
     plan: Plan,
     world: PhantomData<fn() -> W>,
-}
-
-#[derive(Default)]
-struct Plan {
-    settings: Settings,
-    transports: Transports,
-    listeners: Vec<String>,
-    peers: Vec<(&'static str, Endpoint)>,
-    credentials: Vec<(&'static str, Vec<u8>)>,
-    network: Option<(LocalNetwork, Enrol)>,
-}
-
-/// [`LocalNetwork::enrol`], by pointer so that a program which joins no network is linked without it.
-type Enrol =
-    fn(&LocalNetwork, &str, Settings, Vec<(&'static str, Vec<u8>)>) -> Result<Arc<Core>, Error>;
-
-enum Endpoint {
-    Address(String),
-    Custom(Box<dyn Connector>),
 }
 
 impl<W: World> NodeBuilder<W> {
@@ -174,104 +152,6 @@ impl<W: World> NodeBuilder<W> {
     pub async fn start(self) -> Result<Node<W>, Error> {
         self.plan.start(W::NAME).await.map(Node::new)
     }
-}
-
-impl Plan {
-    async fn start(self, world: &'static str) -> Result<Arc<Owner>, Error> {
-        let Plan {
-            mut settings,
-            transports,
-            listeners,
-            peers,
-            credentials,
-            network,
-        } = self;
-        crate::base::platform::Executor::current()?;
-        if credentials
-            .iter()
-            .any(|(_, bytes)| bytes.len() > MAX_CREDENTIAL_BYTES)
-        {
-            let message = format!("credentials may take at most {MAX_CREDENTIAL_BYTES} bytes");
-            return Err(Error::not_run(ErrorKind::Limit, message));
-        }
-        #[cfg(feature = "nats")]
-        let mut bus_uses = Vec::new();
-        let mut by_world: Vec<(&'static str, Vec<Arc<Dialer>>)> = Vec::new();
-        for (peer, endpoint) in peers {
-            let connector: Box<dyn Connector> = match endpoint {
-                #[cfg(feature = "nats")]
-                Endpoint::Address(address) if is_bus(&address) => {
-                    bus_uses.push(BusUse {
-                        world: peer,
-                        address,
-                        listens: false,
-                    });
-                    continue;
-                }
-                Endpoint::Address(address) => transports.connector(peer, &address)?,
-                Endpoint::Custom(connector) => connector,
-            };
-            let dialer = Dialer::new(peer, connector, credentials_for(&credentials, peer), true);
-            match by_world.iter_mut().find(|(known, _)| *known == peer) {
-                Some((_, dialers)) => dialers.push(dialer),
-                None => by_world.push((peer, vec![dialer])),
-            }
-        }
-        for (peer, dialers) in &by_world {
-            settings.directories.push((
-                Some(peer),
-                Arc::new(Addresses {
-                    dialers: dialers.clone(),
-                    turn: 0.into(),
-                }),
-            ));
-        }
-        let mut bound = Vec::new();
-        for address in listeners {
-            #[cfg(feature = "nats")]
-            if is_bus(&address) {
-                bus_uses.push(BusUse {
-                    world,
-                    address,
-                    listens: true,
-                });
-                continue;
-            }
-            bound.push(transports.listen(&address).await?);
-        }
-        #[cfg(feature = "nats")]
-        let buses = Buses::new(&bus_uses, &transports, &credentials, &mut settings)?;
-        let core = match &network {
-            Some((network, enrol)) => enrol(network, world, settings, credentials)?,
-            None => Core::new(world, settings)?,
-        };
-        let local_addr = bound.first().map(|listener| listener.local_addr);
-        // A page cannot listen, and its bundle is smaller without the code.
-        if cfg!(not(target_family = "wasm")) {
-            bound.into_iter().for_each(|listener| core.serve(listener));
-        }
-        by_world
-            .iter()
-            .flat_map(|(_, dialers)| dialers)
-            .for_each(|dialer| dialer.start(&core));
-        let network = network.map(|(network, _)| network);
-        let owner = Arc::new(Owner {
-            core,
-            local_addr,
-            stops_core: true,
-            _network: network,
-        });
-        #[cfg(feature = "nats")]
-        buses.start(&owner.core).await?;
-        Ok(owner)
-    }
-}
-
-pub(super) fn credentials_for(all: &[(&'static str, Vec<u8>)], world: &str) -> Vec<u8> {
-    all.iter()
-        .rfind(|(wanted, _)| *wanted == world)
-        .map(|(_, bytes)| bytes.clone())
-        .unwrap_or_default()
 }
 
 impl<W: World> fmt::Debug for NodeBuilder<W> {

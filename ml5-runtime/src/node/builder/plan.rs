@@ -1,0 +1,131 @@
+//! Starting a node from its description.
+
+use std::sync::Arc;
+
+use crate::base::{Error, ErrorKind};
+#[cfg(feature = "nats")]
+use crate::node::bus::{BusUse, Buses, is_bus};
+use crate::node::core::Settings;
+use crate::node::dialer::{Addresses, Dialer};
+use crate::node::{Core, LocalNetwork, Owner};
+use crate::transport::{Connector, Transports};
+
+/// Credentials must fit in the handshake beside the names of two worlds.
+const MAX_CREDENTIAL_BYTES: usize = 15 * 1024;
+
+#[derive(Default)]
+pub(super) struct Plan {
+    pub settings: Settings,
+    pub transports: Transports,
+    pub listeners: Vec<String>,
+    pub peers: Vec<(&'static str, Endpoint)>,
+    pub credentials: Vec<(&'static str, Vec<u8>)>,
+    pub network: Option<(LocalNetwork, Enrol)>,
+}
+
+/// [`LocalNetwork::enrol`], by pointer so that a program which joins no network is linked without it.
+type Enrol =
+    fn(&LocalNetwork, &str, Settings, Vec<(&'static str, Vec<u8>)>) -> Result<Arc<Core>, Error>;
+
+pub(super) enum Endpoint {
+    Address(String),
+    Custom(Box<dyn Connector>),
+}
+
+impl Plan {
+    pub(super) async fn start(self, world: &'static str) -> Result<Arc<Owner>, Error> {
+        let Plan {
+            mut settings,
+            transports,
+            listeners,
+            peers,
+            credentials,
+            network,
+        } = self;
+        crate::base::platform::Executor::current()?;
+        if credentials
+            .iter()
+            .any(|(_, bytes)| bytes.len() > MAX_CREDENTIAL_BYTES)
+        {
+            let message = format!("credentials may take at most {MAX_CREDENTIAL_BYTES} bytes");
+            return Err(Error::not_run(ErrorKind::Limit, message));
+        }
+        #[cfg(feature = "nats")]
+        let mut bus_uses = Vec::new();
+        let mut by_world: Vec<(&'static str, Vec<Arc<Dialer>>)> = Vec::new();
+        for (peer, endpoint) in peers {
+            let connector: Box<dyn Connector> = match endpoint {
+                #[cfg(feature = "nats")]
+                Endpoint::Address(address) if is_bus(&address) => {
+                    bus_uses.push(BusUse {
+                        world: peer,
+                        address,
+                        listens: false,
+                    });
+                    continue;
+                }
+                Endpoint::Address(address) => transports.connector(peer, &address)?,
+                Endpoint::Custom(connector) => connector,
+            };
+            let dialer = Dialer::new(peer, connector, credentials_for(&credentials, peer), true);
+            match by_world.iter_mut().find(|(known, _)| *known == peer) {
+                Some((_, dialers)) => dialers.push(dialer),
+                None => by_world.push((peer, vec![dialer])),
+            }
+        }
+        for (peer, dialers) in &by_world {
+            settings.directories.push((
+                Some(peer),
+                Arc::new(Addresses {
+                    dialers: dialers.clone(),
+                    turn: 0.into(),
+                }),
+            ));
+        }
+        let mut bound = Vec::new();
+        for address in listeners {
+            #[cfg(feature = "nats")]
+            if is_bus(&address) {
+                bus_uses.push(BusUse {
+                    world,
+                    address,
+                    listens: true,
+                });
+                continue;
+            }
+            bound.push(transports.listen(&address).await?);
+        }
+        #[cfg(feature = "nats")]
+        let buses = Buses::new(&bus_uses, &transports, &credentials, &mut settings)?;
+        let core = match &network {
+            Some((network, enrol)) => enrol(network, world, settings, credentials)?,
+            None => Core::new(world, settings)?,
+        };
+        let local_addr = bound.first().map(|listener| listener.local_addr);
+        // A page cannot listen, and its bundle is smaller without the code.
+        if cfg!(not(target_family = "wasm")) {
+            bound.into_iter().for_each(|listener| core.serve(listener));
+        }
+        by_world
+            .iter()
+            .flat_map(|(_, dialers)| dialers)
+            .for_each(|dialer| dialer.start(&core));
+        let network = network.map(|(network, _)| network);
+        let owner = Arc::new(Owner {
+            core,
+            local_addr,
+            stops_core: true,
+            _network: network,
+        });
+        #[cfg(feature = "nats")]
+        buses.start(&owner.core).await?;
+        Ok(owner)
+    }
+}
+
+pub(in crate::node) fn credentials_for(all: &[(&'static str, Vec<u8>)], world: &str) -> Vec<u8> {
+    all.iter()
+        .rfind(|(wanted, _)| *wanted == world)
+        .map(|(_, bytes)| bytes.clone())
+        .unwrap_or_default()
+}
