@@ -7,7 +7,6 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
-#[cfg(feature = "nats")]
 pub(super) use self::plan::credentials_for;
 use self::plan::{Endpoint, Plan};
 use super::{Admission, Applicant, LocalNetwork, Node, Recorder};
