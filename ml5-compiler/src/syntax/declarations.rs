@@ -348,6 +348,7 @@ impl Parser<'_> {
         }
         while !self.eat(">") {
             match self.peek() {
+                _ if self.eat_fragment() => {}
                 Token::Fixed("<") => _ = self.nested(Self::generic_arguments)?,
                 Token::Name(_) | Token::World(_) | Token::Fixed("," | "::" | "_" | "&") => {
                     self.position += 1
@@ -358,11 +359,21 @@ impl Parser<'_> {
         Ok(true)
     }
 
+    /// Takes a whole fragment that a `macro_rules!` spliced in, if one is next.
+    fn eat_fragment(&mut self) -> bool {
+        let end = self.source.fragment_end(self.position);
+        self.position = end.map_or(self.position, |end| end + 1);
+        end.is_some()
+    }
+
     fn rust_path(&mut self) -> Parsed<Span> {
         let start = self.here();
         self.eat("::");
         loop {
-            if self.world_argument().is_none() && !self.generic_arguments()? {
+            if !self.eat_fragment()
+                && self.world_argument().is_none()
+                && !self.generic_arguments()?
+            {
                 self.label()?;
             }
             if !self.eat("::") {

@@ -5,6 +5,7 @@ use quote::quote;
 use syn::Attribute;
 use syn::parse::Parser;
 
+use super::fragments;
 use super::lexer::{as_ident, is_punct};
 use crate::interface::Use;
 use crate::limits;
@@ -44,7 +45,7 @@ fn is_lint_level(attribute: &Attribute) -> bool {
 
 impl Header {
     pub fn split(block: TokenStream) -> Header {
-        let trees: Vec<TokenTree> = block.into_iter().collect();
+        let trees = fragments::open(block);
         let mut header = Header::default();
         let mut rest = match header.take_attributes(&trees) {
             [open, inner @ .., close] if is_punct(open, '<') && is_punct(close, '>') => inner,
@@ -134,17 +135,10 @@ impl Header {
             [tree @ .., TokenTree::Ident(word), alias] if word == "as" => (tree, as_ident(alias)),
             _ => (tree, None),
         };
-        for part in tree {
-            match part {
-                TokenTree::Group(group) if group.delimiter() == Delimiter::None => {
-                    path.extend(group.stream())
-                }
-                _ => path.push(part.clone()),
-            }
-        }
+        path.extend(fragments::flatten(tree.iter().cloned().collect()));
         match path.pop() {
             Some(TokenTree::Group(group)) if depth < limits::NESTING => {
-                let inner: Vec<TokenTree> = group.stream().into_iter().collect();
+                let inner = fragments::contents(&group);
                 for entry in inner.split_inclusive(|tree| is_punct(tree, ',')) {
                     let branch = match entry {
                         [comma] if is_punct(comma, ',') => continue,

@@ -3,6 +3,7 @@
 use proc_macro2::{Delimiter, Group, Ident, Punct, Spacing, TokenStream, TokenTree};
 
 use super::ast::Constant;
+use super::fragments;
 use super::literals::literal;
 use super::source::Source;
 use super::tokens::{SYMBOLS, Token, keyword};
@@ -12,7 +13,7 @@ use crate::limits;
 impl Source {
     pub fn new(trees: Vec<TokenTree>) -> Source {
         let mut source = Source::default();
-        source.read(&trees, 0);
+        source.read(&trees, 0, false);
         let last = source
             .trees
             .last()
@@ -34,7 +35,7 @@ impl Source {
         self.tokens.push(token);
     }
 
-    fn read(&mut self, mut trees: &[TokenTree], depth: usize) {
+    fn read(&mut self, mut trees: &[TokenTree], depth: usize, in_fragment: bool) {
         while let Some(first) = trees.first() {
             if self.overflow.is_some() {
                 return;
@@ -47,7 +48,7 @@ impl Source {
             }
             let (token, length) = match first {
                 TokenTree::Group(group) => {
-                    self.read_group(group, depth + 1);
+                    self.read_group(group, depth + 1, in_fragment);
                     (None, 1)
                 }
                 TokenTree::Literal(value) => (Some(literal(value.clone())), 1),
@@ -69,29 +70,36 @@ impl Source {
         });
     }
 
-    fn read_group(&mut self, group: &Group, depth: usize) {
-        let inner: Vec<TokenTree> = group.stream().into_iter().collect();
+    fn read_group(&mut self, group: &Group, depth: usize, in_fragment: bool) {
+        let mut inner = fragments::contents(group);
         let (open, close) = match (group.delimiter(), inner.as_slice()) {
             (Delimiter::Parenthesis, [first, .., last])
                 if is_punct(first, '*') && is_punct(last, '*') =>
             {
                 return;
             }
-            // What a `macro_rules!` substitutes keeps its grouping, unless it is a word or a path.
-            (Delimiter::None, _)
-                if depth <= limits::NESTING && (inner.len() < 2 || is_path(&inner)) =>
-            {
-                return self.read(&inner, depth);
-            }
             (Delimiter::Parenthesis | Delimiter::None, _) => ("(", ")"),
             (Delimiter::Bracket, _) => ("[", "]"),
             (Delimiter::Brace, _) => ("{", "}"),
         };
-        self.push(Token::Fixed(open), &[marker(group.span_open())]);
+        let (start, is_fragment) = (self.tokens.len(), group.delimiter() == Delimiter::None);
+        if is_fragment {
+            inner = fragments::without_braces(inner);
+            self.push(Token::Fixed(open), &[group.clone().into()]);
+        } else {
+            self.push(Token::Fixed(open), &[marker(group.span_open())]);
+        }
         if depth > limits::NESTING {
             return self.give_up(too_deep(Span::default()));
         }
-        self.read(&inner, depth);
+        let in_fragment = in_fragment || is_fragment;
+        if in_fragment {
+            fragments::respell_negations(&mut inner);
+        }
+        self.read(&inner, depth, in_fragment);
+        if is_fragment {
+            self.fragments.insert(start, self.tokens.len());
+        }
         self.push(Token::Fixed(close), &[marker(group.span_close())]);
     }
 
@@ -110,11 +118,8 @@ impl Source {
             ('#', [TokenTree::Group(attribute), ..])
                 if attribute.delimiter() == Delimiter::Bracket =>
             {
-                let name = attribute
-                    .stream()
-                    .into_iter()
-                    .next()
-                    .as_ref()
+                let name = fragments::flatten(attribute.stream())
+                    .first()
                     .and_then(as_ident);
                 if name.is_none_or(|name| name != "doc") {
                     return (
@@ -190,21 +195,8 @@ pub(super) fn is_punct(tree: &TokenTree, character: char) -> bool {
 pub(super) fn as_ident(tree: &TokenTree) -> Option<Ident> {
     match tree {
         TokenTree::Ident(ident) => Some(ident.clone()),
-        TokenTree::Group(group) if group.delimiter() == Delimiter::None => {
-            let mut inner = group.stream().into_iter();
-            match (inner.next(), inner.next()) {
-                (Some(TokenTree::Ident(ident)), None) => Some(ident),
-                _ => None,
-            }
-        }
         _ => None,
     }
-}
-
-fn is_path(trees: &[TokenTree]) -> bool {
-    trees
-        .iter()
-        .all(|tree| matches!(tree, TokenTree::Ident(_)) || is_punct(tree, ':'))
 }
 
 /// A tree that only carries a span.

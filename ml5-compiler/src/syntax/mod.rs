@@ -5,6 +5,7 @@ mod atoms;
 mod declarations;
 mod exports;
 mod expressions;
+mod fragments;
 mod habits;
 mod header;
 mod lexer;

@@ -120,7 +120,11 @@ impl Parser<'_> {
                 return Err(parser.expected("a pattern"));
             }
             let label = parser.label()?;
-            if !parser.eat("=") {
+            // `{ name: _ }` is what rustc suggests for a field that is unused.
+            let is_ignored = parser.fixed() == ":" && *parser.peek_at(1) == Token::Fixed("_");
+            if is_ignored {
+                parser.position += 1;
+            } else if !parser.eat("=") {
                 // `{ name }` is short for `{ name = name }`.
                 parser.position -= 1;
             }

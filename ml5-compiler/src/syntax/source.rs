@@ -1,5 +1,7 @@
 //! A block's ML5 tokens, and the way back to Rust's tokens and spans.
 
+use std::collections::HashMap;
+
 use proc_macro2::{Delimiter, Group, Ident, TokenStream, TokenTree};
 
 use super::lexer::as_ident;
@@ -12,6 +14,9 @@ pub struct Source {
     /// For each token, the range of `trees` that spells it.
     pub(super) spellings: Vec<(usize, usize)>,
     pub(super) trees: Vec<TokenTree>,
+    /// The indices of the parentheses around each fragment that a `macro_rules!` spliced in. The
+    /// opening one is spelt by the whole fragment.
+    pub(super) fragments: HashMap<usize, usize>,
     /// Doc comments, with the index of the token that follows.
     pub(super) docs: Vec<(usize, TokenStream)>,
     /// Where the block passed a limit. Nothing after that is read.
@@ -24,9 +29,27 @@ impl Source {
         &self.trees[spelling(span.first).0..spelling(span.last.max(span.first)).1]
     }
 
-    /// The user's own tokens, for a span that holds no brackets.
+    /// The user's own tokens, for a span that holds no brackets but those of fragments.
     pub fn stream(&self, span: Span) -> TokenStream {
-        self.trees(span).iter().cloned().collect()
+        let mut stream = TokenStream::new();
+        let mut index = span.first;
+        while index <= span.last {
+            let token = Span {
+                first: index,
+                last: index,
+            };
+            stream.extend(self.trees(token).iter().cloned());
+            index = self
+                .fragment_end(index as usize)
+                .map_or(index, |end| end as u32)
+                + 1;
+        }
+        stream
+    }
+
+    /// If the token at `index` is the `(` that stands for the start of a fragment, the index of its `)`.
+    pub(super) fn fragment_end(&self, index: usize) -> Option<usize> {
+        self.fragments.get(&index).copied()
     }
 
     /// `pub`, or `pub(...)`.
@@ -69,6 +92,12 @@ impl Source {
 
     pub fn rust_span(&self, span: Span) -> proc_macro2::Span {
         self.trees(span)[0].span()
+    }
+
+    /// The Rust spans of the first and last token.
+    pub fn rust_ends(&self, span: Span) -> (proc_macro2::Span, proc_macro2::Span) {
+        let trees = self.trees(span);
+        (trees[0].span(), trees[trees.len() - 1].span())
     }
 
     pub fn line(&self, span: Span) -> usize {
