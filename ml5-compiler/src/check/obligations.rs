@@ -2,7 +2,7 @@
 
 use super::Checker;
 use super::mobility::Property;
-use super::store::{ERROR, Node, base};
+use super::store::{DefId, ERROR, Node, base};
 use crate::core::{TypeId, VarId, WorldId};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::prelude::Overload;
@@ -88,27 +88,43 @@ impl Checker<'_> {
         }
     }
 
-    /// Ends a top-level declaration or the block: what is still unknown takes its default.
-    pub(super) fn settle_finally(&mut self, span: Span) {
-        let mut waiting = self.discharge_all(0);
-        let mut index = 0;
-        while let Some(obligation) = waiting.get(index) {
+    /// Settles the obligations from `first` on when no more code can inform them: a record is
+    /// guessed from its fields, and an operator is on `int`. The properties stay.
+    pub(super) fn choose_defaults(&mut self, first: usize) {
+        let mut waiting = self.discharge_all(first);
+        // One guess may give the type of another record, so a failure to guess is reported last.
+        while let Some((ty, span, id)) = waiting
+            .iter()
+            .find_map(|one| Some((one.ty, one.span, self.guess(one, &waiting)?)))
+        {
+            let (candidate, _) = self.instantiate_definition(id);
+            self.expect(candidate, ty, span);
+            self.obligations.append(&mut waiting);
+            waiting = self.discharge_all(first);
+        }
+        for obligation in &waiting {
             if matches!(obligation.need, Need::Field(..) | Need::Pack(..))
                 && !self.discharge(obligation)
             {
-                self.guess_or_report(obligation, &waiting);
+                self.report_undetermined(obligation);
                 self.discharge(obligation);
             }
-            index += 1;
         }
-        waiting.retain(|obligation| !matches!(obligation.need, Need::Field(..) | Need::Pack(..)));
-        for obligation in &waiting {
-            if matches!(obligation.need, Need::Overload(..)) && !self.discharge(obligation) {
-                self.store
-                    .set(self.store.root(obligation.ty), Node::Link(base(Base::Int)));
+        for obligation in waiting {
+            if let Need::Property(..) = obligation.need {
+                self.obligations.push(obligation);
+            } else if self.store.is_unknown(obligation.ty) {
+                let unknown = self.store.root(obligation.ty);
+                self.store.set(unknown, Node::Link(base(Base::Int)));
             }
         }
-        for Obligation { ty, need, span } in waiting {
+    }
+
+    /// Ends a top-level declaration or the block. An unknown that is left can never be learnt, as
+    /// a declaration's are generalized, so it is `unit` and has every property.
+    pub(super) fn settle_finally(&mut self, span: Span) {
+        self.choose_defaults(0);
+        for Obligation { ty, need, span } in std::mem::take(&mut self.obligations) {
             if let Need::Property(property, reason) = need {
                 self.check_property(ty, property, reason, span);
             }
@@ -141,23 +157,26 @@ impl Checker<'_> {
     }
 
     /// A record that is known only by some of its fields is the one Rust struct that has them all.
-    fn guess_or_report(&mut self, Obligation { ty, need, span }: &Obligation, all: &[Obligation]) {
+    fn guess(&self, obligation: &Obligation, all: &[Obligation]) -> Option<DefId> {
+        let Need::Field(..) = obligation.need else {
+            return None;
+        };
+        let record = self.store.root(obligation.ty);
+        let labels: Vec<&Name> = all
+            .iter()
+            .filter_map(|other| match &other.need {
+                Need::Field(label, _) if self.store.root(other.ty) == record => Some(label),
+                _ => None,
+            })
+            .collect();
+        match self.structs_with(&labels)[..] {
+            [only] => Some(only),
+            _ => None,
+        }
+    }
+
+    fn report_undetermined(&mut self, Obligation { ty, need, span }: &Obligation) {
         let error = if let Need::Field(label, _) = need {
-            let labels: Vec<&Name> = all
-                .iter()
-                .filter(|other| self.store.root(other.ty) == self.store.root(*ty))
-                .filter_map(|other| {
-                    if let Need::Field(label, _) = &other.need {
-                        Some(label)
-                    } else {
-                        None
-                    }
-                })
-                .collect();
-            if let [only] = self.structs_with(&labels)[..] {
-                let (candidate, _) = self.instantiate_definition(only);
-                return self.expect(candidate, *ty, *span);
-            }
             Diagnostic::new(
                 *span,
                 format!("the type that has this field `{label}` is not known"),

@@ -15,12 +15,14 @@ use crate::types::{TypeParam, TypeVar, WorldVar};
 pub struct Generalizing {
     obligations: usize,
     type_variables: usize,
+    is_top_level: bool,
 }
 
 impl Checker<'_> {
     pub(super) fn begin_generalizing(&mut self) -> Generalizing {
         self.level += 1;
         Generalizing {
+            is_top_level: self.level == 1 && self.block_world.is_none(),
             obligations: self.obligations.len(),
             type_variables: self.store.written_type_variables.len(),
         }
@@ -34,6 +36,11 @@ impl Checker<'_> {
         subjects: &[(TypeId, WorldId)],
         vars: &[VarId],
     ) -> Rc<Params> {
+        // No later code may inform a top-level declaration, as its users may be in other blocks.
+        // Guessing first lets it be general in what the guess leaves open, constraints included.
+        if binding.is_top_level {
+            self.choose_defaults(binding.obligations);
+        }
         self.level -= 1;
         let demands = self.settle(binding.obligations);
         let mut params = Params::default();
@@ -122,7 +129,8 @@ impl Checker<'_> {
             {
                 self.require(argument, Need::Overload(*class, name), span);
             }
-            replacements.types.push((TypeId(param.var.0), argument));
+            let param = TypeId(param.var.0);
+            replacements.types.push((param, argument));
             instance.types.push(argument);
         }
         for param in &params.worlds {
