@@ -6,7 +6,7 @@ macro_rules! cases {
     ($($name:ident => $expected:expr, { $($block:tt)* })*) => {$(
         #[tokio::test]
         async fn $name() {
-            let program = ml5::ml5! { @client use crate::{on_client, on_db, on_server}; $($block)* };
+            let program = ml5::ml5! { #![allow(unused_imports)] @client use crate::{on_client, on_db, on_server}; $($block)* };
             assert_eq!(ml5::local(program).await.unwrap(), $expected);
         }
     )*};
@@ -14,6 +14,7 @@ macro_rules! cases {
 
 mod concurrency;
 mod declarations;
+mod fragments;
 mod ml;
 mod prelude;
 mod recursion;

@@ -45,7 +45,7 @@ cases! {
            fn () => size (String.substring ("a", 1, 1)), fn () => Bytes.sub (b"", 0), fn () => Bytes.size (Bytes.slice (b"a", 1, 9223372036854775807)),
            fn () => ord (chr 0xd800), fn () => floor (0.0 / 0.0), fn () => floor 1e19, fn () => raise Fail "x"]
     }
-    users_names_do_not_capture_the_preludes => vec![1], { let fun rev _ = nil datatype t = SOME | NONE in List.mapPartial Int.fromString ["1"] end }
+    users_names_do_not_capture_the_preludes => vec![1], { #![allow(unused_variables)] let fun rev _ = nil datatype t = SOME | NONE in List.mapPartial Int.fromString ["1"] end }
 }
 
 #[test]

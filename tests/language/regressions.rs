@@ -83,8 +83,8 @@ cases! {
     }
     twin_functions_in_different_groups => (1, 2), {
         let val (r, s, t) = (ref 1, ref 2, ref "t")
-            fun f () = !r and f2 () = !s + 1
-            fun g () = !s and g2 () = !t
+            fun f () = !r and _f2 () = !s + 1
+            fun g () = !s and _g2 () = !t
         in (from server get from client get f (), from server get from client get g ()) end
     }
     twin_functions_that_call_others_from_away => (1, 2), {

@@ -178,7 +178,10 @@ impl Checker<'_> {
         }
         match (defined.flatten(), primitive) {
             (Some(id), _) => match self.store.definition(id).kind {
-                DefinitionKind::Alias(body) => self.store.apply(id, &arguments, body),
+                DefinitionKind::Alias(body) => {
+                    self.observed.used_aliases.insert(id);
+                    self.store.apply(id, &arguments, body)
+                }
                 _ => self.store.add(Node::Named(id, arguments.into())),
             },
             (None, Some(primitive)) => base(primitive),

@@ -2,6 +2,7 @@
 
 use super::Checker;
 use super::expressions::bare;
+use super::handlers::Travels;
 use super::matching::Form;
 use super::scope::Meaning;
 use super::store::ERROR_WORLD;
@@ -86,9 +87,11 @@ impl Checker<'_> {
         let outer = self.functions.len();
         self.functions
             .extend(early.iter().flat_map(|(_, variables)| variables));
-        let value = self.operand(exp, ty, home, &mut Vec::new());
+        let (value, travels) =
+            self.measure_travel(|checker| checker.operand(exp, ty, home, &mut Vec::new()));
         self.functions.truncate(outer);
         let (pattern, variables) = early.unwrap_or_else(|| self.irrefutable(pattern, ty, home));
+        self.note_functions(&variables, travels);
         let params = self.generalize(binding, &[(ty, home)], &variables);
         self.bring_into_scope(&variables);
         out.push(match (value, variables.as_slice()) {
@@ -117,16 +120,20 @@ impl Checker<'_> {
             variables.push(self.new_variable(&function.name.name, function.name.span, ty, world));
         }
         self.bring_into_scope(&variables);
+        self.observed.declared.extend(&variables);
+        self.note_functions(&variables, Travels::No);
         let mut lambdas = Vec::new();
-        for ((function, &(ty, world)), &var) in functions.iter().zip(&subjects).zip(&variables) {
-            let form = Form::Fun(&function.name, function.clauses[0].patterns.len());
-            self.functions.push(var);
-            lambdas.push((
-                var,
-                self.lam(&function.clauses, function.name.span, ty, world, form),
-            ));
-            self.functions.pop();
-        }
+        let ((), travels) = self.measure_travel(|checker| {
+            for ((function, &(ty, world)), &var) in functions.iter().zip(&subjects).zip(&variables)
+            {
+                let form = Form::Fun(&function.name, function.clauses[0].patterns.len());
+                checker.functions.push(var);
+                let lambda = checker.lam(&function.clauses, function.name.span, ty, world, form);
+                checker.functions.pop();
+                lambdas.push((var, lambda));
+            }
+        });
+        self.note_functions(&variables, travels);
         out.push(Binding::Functions(
             self.generalize(binding, &subjects, &variables),
             lambdas,

@@ -98,7 +98,7 @@ impl Checker<'_> {
                 ty: shamrock,
                 span: variable.span,
             };
-            self.bind_valid(
+            let valid = self.bind_valid(
                 &Ident {
                     name: variable.name,
                     span: variable.span,
@@ -108,6 +108,7 @@ impl Checker<'_> {
                 world,
                 out,
             );
+            self.observed.stands_for.insert(valid, var);
         }
     }
 
@@ -118,7 +119,7 @@ impl Checker<'_> {
         shamrock: TypeId,
         world: WorldId,
         out: &mut Vec<Binding>,
-    ) {
+    ) -> VarId {
         let var = self.new_variable(&name.name, name.span, shamrock, world);
         out.push(Binding::Value {
             params: self.no_params.clone(),
@@ -127,6 +128,7 @@ impl Checker<'_> {
             world,
         });
         self.scope.values.bind(&name.name, Meaning::Valid(var));
+        var
     }
 
     /// `letsham x = e` runs `e`, and binds `x` to its value.
@@ -148,7 +150,8 @@ impl Checker<'_> {
             self.shamrock_of(inner)
         };
         self.expect(shamrock, ty, exp.span);
-        self.bind_valid(name, value, shamrock, world, out);
+        let var = self.bind_valid(name, value, shamrock, world, out);
+        self.observed.declared.push(var);
     }
 
     /// `leta x = e` is `val y = e`, then `val x = unat y`.

@@ -155,6 +155,7 @@ impl Checker<'_> {
         let (item, signature) = match *subject {
             Subject::Value(Meaning::Variable(variable)) => {
                 var = Some(variable);
+                self.note_use(variable);
                 let arguments: Vec<usize>;
                 (arguments, parameter_names) = self.parameters(variable);
                 let callable = Callable {

@@ -1,6 +1,7 @@
 //! The expressions that ML5 shares with ML.
 
 use super::Checker;
+use super::handlers::Travels;
 use super::names::BROKEN;
 use super::obligations::Need;
 use super::store::{ERROR, Node, base};
@@ -70,7 +71,7 @@ impl Checker<'_> {
             ExpKind::Case(scrutinee, arms) => self.case(scrutinee, arms, expected, world),
             ExpKind::Abort(operand) => self.abort(operand, expected, world),
             ExpKind::Raise(operand) => self.raise(operand, expected, world),
-            ExpKind::Handle(body, arms) => self.handle(body, arms, expected, world),
+            ExpKind::Handle(body, arms) => self.handle(body, arms, span, expected, world),
             ExpKind::Ascribe(inner, ty, at) => {
                 self.ascription(inner, ty, at.as_ref(), span, expected, world)
             }
@@ -281,15 +282,12 @@ impl Checker<'_> {
         after(before, self.exp(last, expected, world))
     }
 
-    pub(super) fn discard(&mut self, exp: &ast::Exp, world: WorldId) -> Binding {
-        let ty = self.fresh();
-        let core = self.exp(exp, ty, world);
-        Binding::Exp(self.new_variable(&"_".into(), exp.span, ty, world), core)
-    }
-
     fn raise(&mut self, operand: &ast::Exp, expected: TypeId, world: WorldId) -> Exp {
         let mut before = Vec::new();
         let exception = self.operand(operand, base(Base::Exn), world, &mut before);
+        if matches!(exception, Value::Exception { name, .. } if self.is_get_failure(name)) {
+            self.note_travel(Travels::Yes);
+        }
         after(
             before,
             Exp::Raise {

@@ -8,7 +8,7 @@ use super::scope::Meaning;
 use super::store::{DefId, DefinitionKind, ERROR, ERROR_WORLD, Node, Variant, base};
 use crate::core::{Origin, Params, TypeId, WorldId};
 use crate::diagnostic::Span;
-use crate::interface::{Callable, Item};
+use crate::interface::{Callable, Import, Item};
 use crate::syntax;
 use crate::types::{Base, Name, Type, TypeDef, TypeKind, TypeParam, TypeVar, World, WorldVar};
 
@@ -79,6 +79,13 @@ impl Checker<'_> {
             };
             self.scope.values.bind(&name, meaning);
         }
+    }
+
+    /// Whether a type is known only from the signature of some import, so that its constructors
+    /// are not in scope.
+    pub(super) fn needs_import(&self, key: &Name) -> bool {
+        let is_it = |import: &Import| matches!(&import.item, Item::Type(found) if found == key);
+        self.environment.types.contains_key(key) && !self.environment.imports.iter().any(is_it)
     }
 
     fn import_definition(&mut self, id: DefId, definition: &TypeDef) -> DefinitionKind {

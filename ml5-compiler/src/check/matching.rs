@@ -32,6 +32,7 @@ impl Checker<'_> {
     ) -> Vec<Arm> {
         let mut core = Vec::new();
         let mut is_broken = false;
+        let first_capitalized = self.observed.capitalized.len();
         for arm in arms {
             let mark = self.scope.mark();
             let pattern = self.arm_patterns(
@@ -64,6 +65,7 @@ impl Checker<'_> {
             }
             self.scope.restore(mark);
         }
+        is_broken |= self.review_whole_arms(first_capitalized, &core, form);
         if !is_broken {
             let spans = arms.iter().map(|arm| {
                 arm.patterns[0]
@@ -135,14 +137,18 @@ impl Checker<'_> {
         &mut self,
         body: &ast::Exp,
         arms: &[ast::Arm],
+        span: Span,
         expected: TypeId,
         world: WorldId,
     ) -> Exp {
         let mut wanted = expected;
-        let body = Box::new(self.alternative(body, &mut wanted, world));
+        let (core, travels) =
+            self.measure_travel(|checker| checker.alternative(body, &mut wanted, world));
+        let checked = self.arms(arms, &[base(Base::Exn)], world, wanted, world, Form::Handle);
+        self.note_handler(span, (body.span, travels), (arms, &checked));
         Exp::Handle {
-            body,
-            arms: self.arms(arms, &[base(Base::Exn)], world, wanted, world, Form::Handle),
+            body: Box::new(core),
+            arms: checked,
             ty: expected,
         }
     }

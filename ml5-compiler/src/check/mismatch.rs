@@ -23,6 +23,8 @@ impl Checker<'_> {
             self.store.poison(expected);
             self.store.poison(found);
             self.unmet = Some(expected);
+        } else if let Some(structs) = self.store.mixed_structs {
+            self.warn_of_mixed_structs(structs, span);
         }
     }
 

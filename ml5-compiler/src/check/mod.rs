@@ -6,12 +6,15 @@
 
 mod annotations;
 mod application;
+mod capitalized;
 mod coverage;
 mod declarations;
 mod derived;
+mod discards;
 mod exports;
 mod expressions;
 mod fields;
+mod handlers;
 mod imports;
 mod locals;
 mod matching;
@@ -34,7 +37,9 @@ mod store;
 mod type_declarations;
 mod unify;
 mod unknown;
+mod unused;
 mod usefulness;
+mod warnings;
 mod worlds;
 
 use std::collections::HashMap;
@@ -54,6 +59,7 @@ use misplaced::{Misplaced, Pin};
 use obligations::Obligation;
 use scope::{Meaning, Scope};
 use store::{DefId, Level, Node, Store, WorldNode};
+use warnings::Observations;
 
 pub struct Checked {
     /// Meaningless, apart from the types of `main` and `exports`, if there were errors.
@@ -66,14 +72,14 @@ pub struct Checked {
     pub rust_types: Vec<Type>,
     pub similar_names: Vec<Span>,
     warnings: Vec<Warning>,
-    unused_imports: Vec<proc_macro2::Ident>,
+    unused_imports: Vec<String>,
 }
 
 impl Checked {
     pub fn warnings(&self, header: &Header) -> Vec<Warning> {
         let unused = header.uses.iter().zip(&header.extents);
         unused
-            .filter(|(import, _)| self.unused_imports.contains(&import.alias))
+            .filter(|(import, _)| self.unused_imports.contains(&import.alias.to_string()))
             .map(|(_, extent)| Warning::UnusedImport {
                 path: extent.path,
                 removal: extent.removal,
@@ -102,7 +108,9 @@ struct Checker<'a> {
     source: &'a Source,
     environment: &'a Environment,
     errors: &'a mut Vec<Diagnostic>,
-    warnings: Vec<Warning>,
+    /// Whether part of the block did not parse, or an import failed.
+    is_incomplete: bool,
+    observed: Observations,
     store: Store,
     level: Level,
     place: Place,
@@ -129,6 +137,8 @@ struct Checker<'a> {
     unknown_worlds: Vec<ast::Ident>,
     possible_worlds: Vec<Span>,
     externs: Vec<(Span, Option<Span>, VarId)>,
+    /// How many types the prelude and the imports had made when checking of the code began.
+    imported_types: usize,
     has_reported_overflow: bool,
 }
 
@@ -143,6 +153,7 @@ pub fn check(
     let mut checker = Checker::new(source, environment, errors);
     checker.declare_prelude_types();
     checker.declare_imports();
+    checker.imported_types = checker.store.nodes.len();
     match block {
         ast::Block::Expression(body) => {
             let world = world.map_or(store::ERROR_WORLD, |name| checker.named_world(&name));
@@ -184,8 +195,9 @@ impl<'a> Checker<'a> {
         Checker {
             source,
             environment,
+            is_incomplete: !errors.is_empty() || environment.has_broken_import(),
             errors,
-            warnings: Vec::new(),
+            observed: Observations::default(),
             store: Store::new(),
             level: 0,
             place: Place {
@@ -210,6 +222,7 @@ impl<'a> Checker<'a> {
             unknown_worlds: Vec::new(),
             possible_worlds: Vec::new(),
             externs: Vec::new(),
+            imported_types: 0,
             has_reported_overflow: false,
         }
     }

@@ -31,6 +31,7 @@ impl Checker<'_> {
             },
             |checker| checker.exp(body, expected, there),
         );
+        self.review_handlers(span, body);
         // Under a long body the underline stays on the line of the `get`.
         let keywords = Span {
             first: span.first,

@@ -77,11 +77,14 @@ impl Checker<'_> {
                     result,
                 }
             }
-            Meaning::Exception { name, has_payload } => Constructor {
-                meaning,
-                payload: has_payload.then_some(self.variable(name).ty),
-                result: base(Base::Exn),
-            },
+            Meaning::Exception { name, has_payload } => {
+                self.note_use(name);
+                Constructor {
+                    meaning,
+                    payload: has_payload.then_some(self.variable(name).ty),
+                    result: base(Base::Exn),
+                }
+            }
             _ => Constructor {
                 meaning,
                 payload: None,
@@ -104,6 +107,10 @@ impl Checker<'_> {
                 .rust_local(name, span)
                 .map_or(Meaning::Broken, Meaning::Variable),
         };
+        if let Meaning::Variable(var) | Meaning::Valid(var) = meaning {
+            self.note_use(var);
+            self.note_mention(var);
+        }
         let (value, ty) = match meaning {
             Meaning::Variable(var) => {
                 let instance = self.instantiate(var, world, span);

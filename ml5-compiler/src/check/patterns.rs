@@ -143,6 +143,8 @@ impl Checker<'_> {
         }
         let var = self.new_variable(name, span, ty, binder.world);
         binder.variables.push(var);
+        self.observed.declared.push(var);
+        self.note_if_capitalized(var);
         var
     }
 
@@ -292,10 +294,15 @@ impl Checker<'_> {
                     .push(error.help("a pattern names every field, or ends in `...`"));
             }
         }
-        let fields = fields
-            .iter()
-            .zip(types)
-            .map(|((label, field), ty)| (label.name.clone(), self.pattern(field, ty, binder)));
+        let fields = fields.iter().zip(types).map(|((label, field), ty)| {
+            let core = self.pattern(field, ty, binder);
+            if let Pattern::Bind(var, _) = core
+                && self.variable(var).span == label.span
+            {
+                self.observed.fields.insert(var);
+            }
+            (label.name.clone(), core)
+        });
         Pattern::Record {
             ty: expected,
             fields: fields.collect(),

@@ -77,14 +77,15 @@ impl Checker<'_> {
         Some(meaning)
     }
 
-    /// The user's names must not capture the prelude's own.
+    /// The user's names must not capture the prelude's own, nor its code cause them warnings.
     fn in_empty_scope(&mut self, check: impl FnOnce(&mut Self) -> Meaning) -> Meaning {
         let outer = (
             std::mem::take(&mut self.scope),
             std::mem::take(&mut self.functions),
+            std::mem::take(&mut self.observed),
         );
         let meaning = self.without_type_variables(check);
-        (self.scope, self.functions) = outer;
+        (self.scope, self.functions, self.observed) = outer;
         meaning
     }
 

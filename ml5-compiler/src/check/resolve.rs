@@ -23,6 +23,7 @@ impl Checker<'_> {
     ) -> Checked {
         self.report_misplaced();
         let exports = self.exports(exports);
+        self.report_capitalized();
         let boundary = main.iter().flat_map(|main| {
             main.locals
                 .iter()
@@ -61,6 +62,8 @@ impl Checker<'_> {
         Checked {
             externs: externs.collect(),
             similar_names: self.similar_names(),
+            warnings: self.warnings(),
+            unused_imports: self.unused_imports(&types[self.imported_types..]),
             program: Program {
                 types,
                 worlds,
@@ -73,8 +76,6 @@ impl Checker<'_> {
             unknown_worlds: self.unknown_worlds,
             possible_worlds: self.possible_worlds,
             rust_types,
-            warnings: self.warnings,
-            unused_imports: Vec::new(),
         }
     }
 

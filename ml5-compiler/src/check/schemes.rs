@@ -130,6 +130,11 @@ impl Checker<'_> {
                 self.require(argument, Need::Overload(*class, name), span);
             }
             let param = TypeId(param.var.0);
+            self.observed
+                .arguments
+                .entry(param)
+                .or_default()
+                .push(argument);
             replacements.types.push((param, argument));
             instance.types.push(argument);
         }

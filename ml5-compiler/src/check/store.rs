@@ -96,6 +96,8 @@ pub struct Store {
     pub written_type_variables: Vec<(Name, TypeId)>,
     /// How many more nodes the traversal in progress may visit.
     budget: usize,
+    /// The first two different Rust structs that the latest unification took for one type.
+    pub mixed_structs: Option<(DefId, DefId)>,
     /// Set once a traversal has met a type past the limits.
     pub overflowed: bool,
 }
@@ -120,6 +122,7 @@ impl Store {
             definitions: Vec::new(),
             written_type_variables: Vec::new(),
             budget: 0,
+            mixed_structs: None,
             overflowed: false,
         }
     }

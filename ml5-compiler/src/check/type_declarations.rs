@@ -265,6 +265,7 @@ impl Checker<'_> {
         let index = self.environment.imports.len() + self.externs.len();
         self.variables[var.0 as usize].origin =
             Origin::Import(index, Rc::new(self.extern_callable(var)));
+        self.observed.declared.push(var);
         self.externs.push((name.span, *path, var));
         self.scope.values.bind(&name.name, Meaning::Variable(var));
     }

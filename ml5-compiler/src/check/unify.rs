@@ -19,6 +19,7 @@ type Unified = Result<(), Conflict>;
 impl Store {
     pub fn unify(&mut self, expected: TypeId, found: TypeId) -> Unified {
         self.begin_traversal();
+        self.mixed_structs = None;
         self.unify_within(expected, found, &mut Vec::new(), 0)
     }
 
@@ -105,11 +106,13 @@ impl Store {
             return Err(Conflict::Types(left, right));
         }
         let outer = assumed.len();
-        if let (Node::Named(x, xs), Node::Named(y, ys)) = (self.node(left), self.node(right))
-            && xs.is_empty()
-            && ys.is_empty()
+        if let (&Node::Named(x, ref xs), &Node::Named(y, ref ys)) =
+            (self.node(left), self.node(right))
         {
-            assumed.push((*x, *y));
+            if xs.is_empty() && ys.is_empty() {
+                assumed.push((x, y));
+            }
+            self.mixed_structs.get_or_insert((x, y));
         }
         let result = self.unify_within(records.0, records.1, assumed, depth + 1);
         assumed.truncate(outer);
