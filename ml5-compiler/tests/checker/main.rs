@@ -1,0 +1,13 @@
+//! What the checker accepts, refuses and warns of. These tests run it in process, without rustc,
+//! so they are quick enough to run once for each mutant (see `docs/mutation.md`).
+
+mod capitalized;
+mod constraints;
+mod declarations;
+mod fragments;
+mod library;
+mod patterns;
+mod types;
+mod verdicts;
+mod warnings;
+mod worlds;
