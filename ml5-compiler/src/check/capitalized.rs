@@ -32,7 +32,7 @@ impl Checker<'_> {
         let in_scope = self.scope.values.iter().filter_map(|(name, meaning)| {
             matches!(meaning, Meaning::Exception { .. }).then_some(name)
         });
-        let exceptions = in_scope.chain(prelude::EXCEPTIONS.iter().map(|(name, _)| *name));
+        let exceptions = in_scope.chain(prelude::exceptions().map(|name| name as &str));
         let similar = exceptions.filter(|other| are_alike(other, name)).min();
         self.observed.capitalized.push(Capitalized {
             var,

@@ -7,71 +7,68 @@ use super::scope::Meaning;
 use super::store::{DefinitionKind, ERROR, Variant};
 use crate::core::Origin;
 use crate::diagnostic::Span;
-use crate::prelude::{self, Overload, Primitive};
-use crate::syntax::{self, Source, ast};
+use crate::prelude::{self, Declaration, Kind, Overload, Primitive};
+use crate::syntax::ast::{self, DecKind};
+use crate::syntax::{self, Source};
 use crate::types::Name;
 
 impl Checker<'_> {
     pub(super) fn declare_prelude_types(&mut self) {
-        for (name, params, constructors) in prelude::DATATYPES {
-            let name: Name = (*name).into();
-            let id = self.new_definition(
-                name.clone(),
-                &name,
-                params.iter().map(|param| Some((*param).into())),
-            );
-            let params = self.store.definition(id).params.clone();
-            let variants = constructors
-                .iter()
-                .enumerate()
-                .map(|(tag, (name, payload))| {
-                    self.prelude
-                        .insert((*name).into(), Meaning::Constructor(id, tag));
-                    let payload = self
-                        .prelude_type(payload)
-                        .map(|ty| self.closed_annotation(&ty, &params, ""));
-                    Variant {
-                        name: (*name).into(),
-                        payload,
-                        is_spread: *name == "::",
-                    }
-                });
-            self.store.definitions[id.0].kind = DefinitionKind::Datatype(variants.collect());
+        for declaration in prelude::declarations() {
+            if declaration.kind == Kind::Datatype
+                && let Some(DecKind::Datatype(group)) = self.parse(declaration).map(|dec| dec.kind)
+            {
+                group.iter().for_each(|one| self.prelude_datatype(one));
+            }
         }
     }
 
-    fn prelude_type(&mut self, text: &str) -> Option<ast::Type> {
-        if text.is_empty() {
-            None
-        } else {
-            syntax::parse_type(&Source::from_text(text), self.errors)
+    fn parse(&mut self, declaration: &Declaration) -> Option<ast::Dec> {
+        match syntax::parse_block(&Source::of_prelude(declaration.text), false, self.errors) {
+            ast::Block::Declarations(mut decs) => decs.pop(),
+            ast::Block::Expression(_) => None,
         }
+    }
+
+    /// Its key is its name, so it is the same type in every block.
+    fn prelude_datatype(&mut self, datatype: &ast::Datatype) {
+        let name = &datatype.name.name;
+        let params = datatype.params.iter().map(|param| Some(param.name.clone()));
+        let id = self.new_definition(name.clone(), name, params);
+        let params = self.store.definition(id).params.clone();
+        let mut variants = Vec::new();
+        for (tag, (ast::Ident { name, .. }, payload)) in datatype.constructors.iter().enumerate() {
+            self.prelude
+                .insert(name.clone(), Meaning::Constructor(id, tag));
+            variants.push(Variant {
+                name: name.clone(),
+                payload: payload
+                    .as_ref()
+                    .map(|ty| self.closed_annotation(ty, &params, "")),
+                is_spread: &**name == "::",
+            });
+        }
+        self.store.definitions[id.0].kind = DefinitionKind::Datatype(variants.into());
     }
 
     pub(super) fn prelude_meaning(&mut self, name: &Name) -> Option<Meaning> {
         if let Some(meaning) = self.prelude.get(name) {
             return Some(*meaning);
         }
-        let position =
-            |table: &[(&str, &str)]| table.iter().position(|(known, _)| *known == &**name);
-        let meaning = if let Some(primitive) = prelude::PRIMITIVES
-            .iter()
-            .find(|primitive| primitive.name == &**name)
-        {
-            self.in_empty_scope(|checker| checker.primitive(primitive))
-        } else if let Some(index) = position(prelude::FUNCTIONS) {
-            self.in_empty_scope(|checker| {
-                checker.prelude_function(name, prelude::FUNCTIONS[index].1)
-            })
-        } else if let Some(index) = position(prelude::EXCEPTIONS) {
-            self.in_empty_scope(|checker| {
-                let payload = checker
-                    .prelude_type(prelude::EXCEPTIONS[index].1)
-                    .map(|ty| checker.annotation(&ty));
-                checker.external_exception(name, payload, Origin::PreludeException(index as i64))
-            })
-        } else {
-            self.prelude_meaning(&prelude::SYNONYMS[position(prelude::SYNONYMS)?].1.into())?
+        let meaning = match prelude::PRIMITIVES.iter().find(|it| it.name == &**name) {
+            Some(primitive) => self.in_empty_scope(|checker| checker.primitive(primitive)),
+            None => {
+                let declared = prelude::declarations()
+                    .iter()
+                    .find(|it| it.name == &**name)?;
+                match declared.kind {
+                    Kind::Datatype => return None,
+                    Kind::Synonym { of } => self.prelude_meaning(&of.into())?,
+                    Kind::Exception | Kind::Function => self.in_empty_scope(|checker| {
+                        checker.prelude_value(declared).unwrap_or(Meaning::Broken)
+                    }),
+                }
+            }
         };
         self.prelude.insert(name.clone(), meaning);
         Some(meaning)
@@ -93,8 +90,7 @@ impl Checker<'_> {
         let binding = self.begin_generalizing();
         let (home, mentioned) = (self.fresh_world(), self.fresh_world());
         self.scope.worlds.bind(&"w".into(), mentioned);
-        let ty = self
-            .prelude_type(primitive.ty)
+        let ty = syntax::parse_type(&Source::of_prelude(primitive.ty), self.errors)
             .map_or(ERROR, |ty| self.annotation(&ty));
         let var = self.new_variable(&primitive.name.into(), Span::default(), ty, home);
         let mut params = Rc::unwrap_or_clone(self.generalize(binding, &[(ty, home)], &[]));
@@ -107,21 +103,17 @@ impl Checker<'_> {
         Meaning::Variable(var)
     }
 
-    fn prelude_function(&mut self, name: &Name, clauses: &str) -> Meaning {
-        let mut bindings = Vec::new();
-        if let ast::Block::Declarations(decs) = syntax::parse_block(
-            &Source::from_text(&format!("fun it {clauses}")),
-            false,
-            self.errors,
-        ) {
-            decs.iter()
-                .for_each(|dec| self.declaration(dec, self.place.world, &mut bindings));
+    fn prelude_value(&mut self, declared: &Declaration) -> Option<Meaning> {
+        let dec = self.parse(declared)?;
+        if let DecKind::Exception(name, payload) = &dec.kind {
+            let payload = payload.as_ref().map(|ty| self.annotation(ty));
+            let index = prelude::exceptions().position(|known| known == declared.name)?;
+            let origin = Origin::PreludeException(index as i64);
+            return Some(self.external_exception(&name.name, payload, origin));
         }
+        let mut bindings = Vec::new();
+        self.declaration(&dec, self.place.world, &mut bindings);
         self.globals.append(&mut bindings);
-        let Some(var) = self.function_named("it") else {
-            return Meaning::Broken;
-        };
-        self.variables[var.0 as usize].name = name.clone();
-        Meaning::Variable(var)
+        self.scope.values.get(declared.name)
     }
 }

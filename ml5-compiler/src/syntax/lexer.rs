@@ -23,9 +23,11 @@ impl Source {
         source
     }
 
-    /// For the prelude's text.
-    pub fn from_text(text: &str) -> Source {
-        Source::new(text.parse::<TokenStream>().into_iter().flatten().collect())
+    pub fn of_prelude(text: &str) -> Source {
+        Source {
+            is_prelude: true,
+            ..Source::new(text.parse::<TokenStream>().into_iter().flatten().collect())
+        }
     }
 
     fn push(&mut self, token: Token, spelling: &[TokenTree]) {

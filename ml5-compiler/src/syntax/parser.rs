@@ -134,7 +134,13 @@ impl<'a> Parser<'a> {
 
     pub(super) fn name(&mut self, what: &str) -> Parsed<Ident> {
         match self.peek() {
-            Token::Name(name) if !name.contains('.') => Ok(self.take(name)),
+            Token::Name(name) if self.source.is_prelude || !name.contains('.') => {
+                Ok(self.take(name))
+            }
+            Token::Fixed("op") if self.source.is_prelude => {
+                self.position += 1;
+                Ok(self.take(self.fixed()))
+            }
             Token::Fixed(word) if is_keyword(word) && *word != "_" && !self.starts_later_line() => {
                 let error = Diagnostic::new(
                     self.here(),

@@ -19,6 +19,8 @@ pub struct Source {
     pub(super) fragments: HashMap<usize, usize>,
     /// Doc comments, with the index of the token that follows.
     pub(super) docs: Vec<(usize, TokenStream)>,
+    /// The prelude may declare names that a block cannot, such as `List.map` and `op ::`.
+    pub(super) is_prelude: bool,
     /// Where the block passed a limit. Nothing after that is read.
     pub overflow: Option<Diagnostic>,
 }

@@ -7,6 +7,7 @@ mod declarations;
 mod fragments;
 mod library;
 mod patterns;
+mod prelude;
 mod types;
 mod verdicts;
 mod warnings;

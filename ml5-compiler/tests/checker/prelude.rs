@@ -1,0 +1,28 @@
+//! The names that every block starts with.
+
+use crate::verdicts::{accepts, refuses};
+
+#[test]
+fn every_name_has_a_type_and_compiles() {
+    for name in ml5_compiler::prelude::names() {
+        let is_infix = matches!(name, "div" | "mod")
+            || !name.starts_with(|it: char| it.is_alphabetic() || "!~".contains(it));
+        let op = if is_infix { "op" } else { "" };
+        accepts(&format!("pub fun f () = ({op} {name})"));
+    }
+}
+
+#[test]
+fn only_the_prelude_declares_qualified_names_and_operators() {
+    refuses("fun List.mine x = x", "expected the function's name");
+    refuses("datatype t = op :: of int", "reserved word `op`");
+}
+
+#[test]
+fn the_prelude_and_the_block_do_not_see_each_others_names() {
+    accepts(
+        r#"let fun rev _ = 0 datatype t = SOME | NONE in List.mapPartial Int.fromString ["1"] = [1] end"#,
+    );
+    accepts("let fun f (x : 'a) = (app ignore [1]; x) in f () end");
+    accepts("let val order = 1 in order + option end");
+}
