@@ -1,109 +1,79 @@
-//! Compares compiled programs on three nodes with the reference evaluator.
+//! Turns generated ML5 programs into Rust modules, each with what the evaluator says it must do.
 
+use crate::batch::{Entry, Source, THIS_MODULE};
+use crate::comparison::{Case, Kind};
 use crate::examine::{Verdict, examine, with_deep_stack};
 use crate::generator::{Generated, Recipe};
 use crate::residents::imports;
-use crate::rustc::Workshop;
-use crate::shrink::shrink;
 use crate::survey::mutants;
 
-const SEEDS_PER_BATCH: usize = 100;
-const CANDIDATES_PER_BATCH: usize = 12;
-const MARKER: &str = "#[allow(unused_imports)] use ml5_testkit::residents::Db;";
+/// Programs that use all of the language, and little of Rust.
+pub const PROGRAMS: Kind = Kind {
+    entry: Entry {
+        runner: "run_programs",
+        program: "this_module::program",
+    },
+    case: program,
+    outline: Recipe::outline,
+};
 
-struct Case {
-    /// The Rust items of a module.
-    items: String,
-    expected: String,
-}
+const HEADER: &str = "#[allow(unused_imports)] use ml5_harness::Db;";
 
-/// How many programs and mutants agreed with the evaluator.
-#[derive(Debug, Default)]
-pub struct Agreement {
-    pub programs: usize,
-    pub mutants: usize,
-}
-
-/// The seeds from `first` on whose programs have at most `bytes` of text, which is what rustc's time depends on.
+/// The seeds from `first` on whose programs have at most `bytes` of text, which rustc compiles sooner.
 pub fn seeds_up_to(bytes: usize, first: u64) -> impl Iterator<Item = u64> {
     (first..).filter(move |seed| Recipe::new(*seed).generate().text().len() <= bytes)
 }
 
-/// Fails with the first program that differs, shrunk. `progress` hears of each batch.
-pub fn differential(seeds: &[u64], progress: fn(&Agreement)) -> Result<Agreement, String> {
-    with_deep_stack(|| {
-        let (workshop, mut agreement) = (Workshop::new()?, Agreement::default());
-        for batch in seeds.chunks(SEEDS_PER_BATCH) {
-            let recipes: Vec<Recipe> = batch.iter().copied().map(Recipe::new).collect();
-            let (recipes, programs): (Vec<Recipe>, Vec<Case>) = recipes
-                .into_iter()
-                .filter_map(|recipe| program(&recipe).map(|case| (recipe, case)))
-                .unzip();
-            let mutants: Vec<Case> = recipes.iter().filter_map(accepted_mutant).collect();
-            let cases: Vec<&Case> = programs.iter().chain(&mutants).collect();
-            let mut faults = faults(&workshop, &cases).into_iter().enumerate();
-            if let Some((index, fault)) = faults.find_map(|(index, fault)| Some((index, fault?))) {
-                eprintln!("{fault}\nShrinking...");
-                return Err(recipes
-                    .get(index)
-                    .and_then(|recipe| explain(&workshop, recipe))
-                    .unwrap_or(fault));
-            }
-            agreement.programs += programs.len();
-            agreement.mutants += mutants.len();
-            progress(&agreement);
-        }
-        Ok(agreement)
-    })
+/// For a quarter of the seeds, a mutant of the program that the checker accepts, if it has one.
+pub fn accepted_mutants(seeds: &[u64]) -> Vec<Case> {
+    let mutant = |seed: &u64| {
+        let mutants = mutants(&Recipe::new(*seed).generate().text(), *seed);
+        mutants.iter().find_map(|(_, mutant)| case(*seed, mutant))
+    };
+    let seeds = seeds.iter().filter(|seed| seed.is_multiple_of(4));
+    with_deep_stack(|| seeds.filter_map(mutant).collect())
 }
 
-/// Every other program has its first declarations exported by a block of their own.
+/// Half of the programs import their first declarations: from another block, or from another crate.
 fn program(recipe: &Recipe) -> Option<Case> {
     let generated = recipe.generate();
-    let whole = case(&generated.text())?;
+    let whole = case(recipe.seed, &generated.text())?;
     let Generated { library, main, .. } = generated;
     if recipe.seed.is_multiple_of(2) || library.is_empty() {
         return Some(whole);
     }
-    let declarations: String = library
-        .iter()
-        .map(|it| format!("pub {}\n", it.text))
-        .collect();
-    let exported: String = library
-        .iter()
-        .flat_map(|it| &it.names)
-        .map(|name| format!("use library::{name}; "))
-        .collect();
-    let library = format!(
-        "pub mod library {{ {MARKER}\n{} }}",
-        block("", &declarations)
-    );
-    Some(Case {
-        items: format!(
-            "{library}\n{}",
-            module(&format!("{exported}({main} : int)"))
-        ),
-        ..whole
-    })
+    let declarations = String::from_iter(library.iter().map(|it| format!("pub {}\n", it.text)));
+    let exporter = format!("{HEADER}\n{}", block("", &declarations));
+    let importer = |path: &str| {
+        let names = library.iter().flat_map(|it| &it.names);
+        let uses = String::from_iter(names.map(|name| format!("use {path}::{name}; ")));
+        module(&format!("{uses}({main} : int)"))
+    };
+    let source = if recipe.seed % 4 == 1 {
+        Source {
+            library: String::new(),
+            binary: format!("pub mod exports {{ {exporter} }}\n{}", importer("exports")),
+        }
+    } else {
+        Source {
+            library: exporter,
+            binary: importer(&format!("library::{THIS_MODULE}")),
+        }
+    };
+    Some(Case { source, ..whole })
 }
 
-/// Mutants are taken from a quarter of the programs.
-fn accepted_mutant(recipe: &Recipe) -> Option<Case> {
-    let text = recipe
-        .seed
-        .is_multiple_of(4)
-        .then(|| recipe.generate().text())?;
-    mutants(&text, recipe.seed)
-        .iter()
-        .find_map(|(_, mutant)| case(mutant))
-}
-
-fn case(expression: &str) -> Option<Case> {
+fn case(seed: u64, expression: &str) -> Option<Case> {
     let Verdict::Ran { trace, .. } = examine(expression) else {
         return None;
     };
+    let source = Source {
+        library: String::new(),
+        binary: module(expression),
+    };
     Some(Case {
-        items: module(expression),
+        seed,
+        source,
         expected: trace.expected(),
     })
 }
@@ -114,53 +84,7 @@ fn block(start: &str, body: &str) -> String {
 
 fn module(expression: &str) -> String {
     format!(
-        "{MARKER}\npub fn program() -> ml5::Io<ml5::Client, i64> {{ {} }}",
+        "{HEADER}\npub fn program() -> ml5::Io<ml5::Client, i64> {{ {} }}",
         block("@client", expression)
     )
-}
-
-/// What is wrong with each case. A batch that does not build or run is halved until the cause is alone.
-fn faults(workshop: &Workshop, cases: &[&Case]) -> Vec<Option<String>> {
-    let fault = |case: &Case, found: &str| {
-        (case.expected != found).then(|| {
-            format!(
-                "{}\nexpected {}\n   found {found}",
-                case.items, case.expected
-            )
-        })
-    };
-    match workshop.run(&cases.iter().map(|case| &*case.items).collect::<Vec<&str>>()) {
-        Ok(reports) => {
-            assert_eq!(reports.len(), cases.len(), "each program reports once");
-            cases
-                .iter()
-                .zip(reports)
-                .map(|(case, report)| fault(case, &report))
-                .collect()
-        }
-        Err(complaint) if cases.len() < 2 => {
-            cases.iter().map(|case| fault(case, &complaint)).collect()
-        }
-        Err(_) => cases
-            .chunks(cases.len().div_ceil(2))
-            .flat_map(|half| faults(workshop, half))
-            .collect(),
-    }
-}
-
-fn explain(workshop: &Workshop, recipe: &Recipe) -> Option<String> {
-    let small = shrink(recipe.clone(), CANDIDATES_PER_BATCH, |recipes| {
-        let cases: Vec<Option<Case>> = recipes.iter().map(program).collect();
-        let mut faults =
-            faults(workshop, &cases.iter().flatten().collect::<Vec<&Case>>()).into_iter();
-        cases
-            .iter()
-            .map(|case| case.is_some() && faults.next().flatten().is_some())
-            .collect()
-    });
-    Some(format!(
-        "seed {}:\n{}",
-        small.seed,
-        faults(workshop, &[&program(&small)?]).pop()??
-    ))
 }

@@ -8,7 +8,7 @@ use proc_macro2::TokenStream;
 use crate::evaluator::{Stop, evaluate};
 use crate::recheck::recheck;
 use crate::residents::environment;
-use crate::trace::Trace;
+use ml5_harness::trace::Trace;
 
 pub enum Verdict {
     /// With the first error.

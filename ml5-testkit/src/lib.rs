@@ -1,29 +1,34 @@
-//! Evidence that well-typed programs never touch a resource in the wrong place; see `docs/testing.md`.
+//! Tests ml5 on generated programs; see `docs/testing.md`.
 //!
-//! `generator` writes programs and `mutate` damages them. `examine` puts one before the compiler's
-//! checker, then `recheck` and `evaluator`. [`survey`] does that for many, and [`differential`] also
-//! compiles and runs them.
+//! There are three kinds. [`PROGRAMS`] use all of ML5 and little of Rust: `generator` writes them,
+//! `mutate` damages them, and [`survey`] puts them before the compiler's checker, `recheck` and
+//! `evaluator`. [`APPLICATIONS`] are mostly Rust items, with blocks that carry their values between
+//! nodes. [`NAMESAKES`] have items that are spelt alike. A [`Kind`] compiles and runs its programs, and
+//! reports each [`Fault`].
 
 mod algebra;
+mod applications;
+mod batch;
+mod comparison;
 mod differential;
 mod evaluator;
 mod examine;
 mod generator;
+mod libraries;
 mod mutate;
-mod nodes;
 mod recheck;
 pub mod residents;
-mod rustc;
 mod shrink;
 mod survey;
-mod trace;
 
-pub use differential::{Agreement, differential, seeds_up_to};
+pub use applications::{APPLICATIONS, Coverage, NAMESAKES};
+pub use batch::{Builder, Source};
+pub use comparison::{Case, Fault, Kind};
+pub use differential::{PROGRAMS, accepted_mutants, seeds_up_to};
 pub use evaluator::{Stop, evaluate};
 pub use examine::{Verdict, examine, with_deep_stack};
 pub use generator::{Generated, Recipe};
-pub use nodes::run_all;
+pub use ml5_harness::trace::{Event, Trace};
 pub use recheck::recheck;
 pub use shrink::shrink;
 pub use survey::{Survey, survey};
-pub use trace::{Event, Trace};

@@ -1,50 +1,110 @@
 //! Long runs of the generated tests.
 
+use std::error::Error;
+use std::path::Path;
 use std::process::ExitCode;
 
-use ml5_testkit::{Recipe, differential, seeds_up_to, survey};
+use ml5_testkit::{APPLICATIONS, Builder, Coverage, NAMESAKES, PROGRAMS, accepted_mutants, survey};
 
-const USAGE: &str = "usage: ml5-testkit survey|differential|show COUNT [FIRST_SEED [MOST_BYTES]]";
-/// Few programs are shorter, so a search for them might never end.
-const FEWEST_BYTES: usize = 200;
+const USAGE: &str = "usage: ml5-testkit COMMAND programs|applications|namesakes SEEDS [CHECKOUT]
+
+  survey   count what the seeds reach, without rustc; fail if something is never reached
+  run      compile and run each seed, and list those that go wrong
+  shrink   print the smallest part of each seed that still goes wrong
+  show     print each seed's source and the report that it must give
+
+SEEDS is one seed, or a range such as 0..100. CHECKOUT is another copy of ml5 to test.";
+
+type Outcome<T> = Result<T, Box<dyn Error>>;
 
 fn main() -> ExitCode {
-    match run(&std::env::args().skip(1).collect::<Vec<String>>()) {
-        Ok(report) => println!("{report}"),
-        Err(fault) => {
-            eprintln!("{fault}");
-            return ExitCode::FAILURE;
+    let arguments = Vec::from_iter(std::env::args().skip(1));
+    match run(&Vec::from_iter(arguments.iter().map(String::as_str))) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("{error}");
+            ExitCode::FAILURE
         }
     }
-    ExitCode::SUCCESS
 }
 
-fn run(arguments: &[String]) -> Result<String, String> {
-    let (command, numbers) = arguments.split_first().ok_or(USAGE)?;
-    let numbers = numbers.iter().map(|number| number.parse().or(Err(USAGE)));
-    let seeds: Vec<u64> = match numbers.collect::<Result<Vec<usize>, &str>>()?[..] {
-        [count] => (0..).take(count).collect(),
-        [count, first] => (first as u64..).take(count).collect(),
-        [_, _, ..FEWEST_BYTES] => {
-            return Err(format!("MOST_BYTES must be at least {FEWEST_BYTES}"));
+fn run(arguments: &[&str]) -> Outcome<()> {
+    let (command, name, seeds, checkout) = match *arguments {
+        [command, name, seeds] => (command, name, seeds, None),
+        [command @ ("run" | "shrink"), name, seeds, checkout] => {
+            (command, name, seeds, Some(Path::new(checkout)))
         }
-        [count, first, bytes] => seeds_up_to(bytes, first as u64).take(count).collect(),
         _ => return Err(USAGE.into()),
     };
-    let show = |seed: &u64| format!("// {seed}\n{}\n", Recipe::new(*seed).generate().text());
-    match command.as_str() {
-        "survey" => {
+    let seeds = parse_seeds(seeds).ok_or(USAGE)?;
+    let kind = match name {
+        "programs" => PROGRAMS,
+        "applications" => APPLICATIONS,
+        "namesakes" => NAMESAKES,
+        _ => return Err(USAGE.into()),
+    };
+    match command {
+        "survey" if name == "programs" => {
             let survey = survey(&seeds)?;
-            match survey.unreached().as_slice() {
-                [] => Ok(survey.to_string()),
-                unreached => Err(format!("{survey}\nnever reached: {unreached:?}")),
+            println!("{survey}");
+            require_reached(&survey.unreached())?;
+        }
+        "survey" => {
+            let coverage = match name {
+                "applications" => Coverage::of_applications(&seeds),
+                _ => Coverage::of_namesakes(&seeds),
+            };
+            println!("{coverage}");
+            require_reached(&coverage.unreached())?;
+        }
+        "run" => {
+            let mut cases = kind.cases(&seeds);
+            let count = cases.len();
+            if name == "programs" {
+                cases.extend(accepted_mutants(&seeds));
+            }
+            let faults = kind.faults(&Builder::new(checkout)?, &cases)?;
+            for fault in &faults {
+                println!("seed {}: {}\n", fault.seed, fault.difference);
+            }
+            println!("{count} {name} and {} mutants", cases.len() - count);
+            if !faults.is_empty() {
+                return Err(format!("{} went wrong", faults.len()).into());
             }
         }
-        "differential" => Ok(format!(
-            "{:?}",
-            differential(&seeds, |so_far| eprintln!("{so_far:?}"))?
-        )),
-        "show" => Ok(seeds.iter().map(show).collect()),
-        _ => Err(USAGE.into()),
+        "shrink" => {
+            let builder = Builder::new(checkout)?;
+            for seed in seeds {
+                match kind.smallest_fault(&builder, seed)? {
+                    Some(fault) => println!("{fault}\n"),
+                    None => println!("seed {seed} does what it must\n"),
+                }
+            }
+        }
+        "show" => {
+            for case in kind.cases(&seeds) {
+                let report = case.expected.replace('\t', "\n// ");
+                println!(
+                    "{}\n// seed {} must report:\n// {report}\n",
+                    case.source, case.seed
+                );
+            }
+        }
+        _ => return Err(USAGE.into()),
+    }
+    Ok(())
+}
+
+fn parse_seeds(text: &str) -> Option<Vec<u64>> {
+    Some(match text.split_once("..") {
+        Some((first, end)) => (first.parse().ok()?..end.parse().ok()?).collect(),
+        None => vec![text.parse().ok()?],
+    })
+}
+
+fn require_reached(unreached: &[&str]) -> Outcome<()> {
+    match unreached {
+        [] => Ok(()),
+        _ => Err(format!("never reached: {unreached:?}").into()),
     }
 }

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use crate::trace::WORLDS;
+use ml5_harness::trace::WORLDS;
 
 /// Changes the words at an index, if it applies there.
 type Mutation = fn(&mut Vec<String>, usize, &mut Rng) -> Option<()>;

@@ -1,16 +1,8 @@
-//! The Rust items that generated programs import. Each call notes the node that it really ran on.
+//! Describes the items of `ml5_harness::residents` to the compiler, for checking a block without rustc.
 
-use std::sync::atomic::{AtomicI64, Ordering};
-use std::sync::{Arc, Mutex};
-
-use ml5::{Error, State, world};
 use ml5_compiler::interface::{Callable, Environment, Import, Item};
 use ml5_compiler::types::{Base, Scheme, Type, TypeDef, TypeKind, World, WorldVar};
 use proc_macro2::{Ident, Span};
-
-use crate::trace::Event;
-
-ml5::worlds!(db);
 
 /// The `use` lines that a block needs.
 pub(crate) fn imports(block: &str) -> String {
@@ -20,88 +12,11 @@ pub(crate) fn imports(block: &str) -> String {
         .map(|import| import.alias.to_string());
     names
         .filter(|name| block.contains(name))
-        .map(|name| format!("use ml5_testkit::residents::{name}; "))
+        .map(|name| format!("use ml5_harness::residents::{name}; "))
         .collect()
 }
 
-/// How often `spend` succeeds in one run, and its message afterwards.
-pub(crate) const ALLOWANCE: usize = 20;
-pub(crate) const SPENT: &str = "spent";
-
-/// A node's name, and the events of all nodes.
-pub struct Journal {
-    pub(crate) node: &'static str,
-    pub(crate) events: Arc<Mutex<Vec<Event>>>,
-}
-
-impl Journal {
-    fn write(&self, function: &str, argument: i64) -> i64 {
-        let event = Event::Call {
-            at: self.node.into(),
-            function: function.into(),
-            argument,
-        };
-        self.events.lock().unwrap().push(event);
-        argument
-    }
-}
-
-#[world(any)]
-pub fn note(journal: State<Journal>, number: i64) -> i64 {
-    journal.write("note", number)
-}
-
-#[world(client)]
-pub fn at_client(journal: State<Journal>, number: i64) -> i64 {
-    journal.write("at_client", number)
-}
-
-#[world(server)]
-pub fn at_server(journal: State<Journal>, number: i64) -> i64 {
-    journal.write("at_server", number)
-}
-
-/// This one suspends its caller.
-#[world(db)]
-pub async fn at_db(journal: State<Journal>, number: i64) -> i64 {
-    tokio::task::yield_now().await;
-    journal.write("at_db", number)
-}
-
-/// Fails once a run has called it often enough, which ends any recursion through a reference.
-#[world(any)]
-pub fn spend(journal: State<Journal>) -> Result<(), Error> {
-    journal.write("spend", 0);
-    let calls = journal
-        .events
-        .lock()
-        .unwrap()
-        .iter()
-        .filter(|event| event.calls("spend"))
-        .count();
-    if calls > ALLOWANCE {
-        Err(Error::fail(SPENT))
-    } else {
-        Ok(())
-    }
-}
-
-#[world(server)]
-pub struct Tally(AtomicI64);
-
-#[world(server)]
-pub fn open_tally(journal: State<Journal>, start: i64) -> Tally {
-    Tally(journal.write("open_tally", start).into())
-}
-
-#[world(server)]
-pub fn bump(journal: State<Journal>, tally: &Tally, amount: i64) -> i64 {
-    tally
-        .0
-        .fetch_add(journal.write("bump", amount), Ordering::Relaxed)
-}
-
-/// The same items, for checking a block without rustc.
+/// What the macro would learn from importing every item.
 pub fn environment() -> Environment {
     let (int, tally) = (Type::Base(Base::Int), Type::named("Tally", []));
     let import = |name: &str, item: Item| Import {

@@ -4,44 +4,68 @@ use std::collections::BTreeSet;
 
 use crate::generator::Recipe;
 
-/// `fails` judges up to `batch` recipes at once, since one run of rustc costs much the same for several.
-pub fn shrink(
+/// What the shrinker needs to know of a program.
+pub struct Outline {
+    /// The parts that can be pruned, in the order in which to try them.
+    pub parts: Vec<u64>,
+    pub bytes: usize,
+}
+
+impl Recipe {
+    pub(crate) fn outline(&self) -> Outline {
+        let program = self.generate();
+        Outline {
+            bytes: program.text().len(),
+            parts: program.parts,
+        }
+    }
+}
+
+/// Shrinks an ML5 program. `fails` judges up to `batch` recipes at once, since one run of rustc costs
+/// much the same for several.
+pub fn shrink(recipe: Recipe, batch: usize, fails: impl FnMut(&[Recipe]) -> Vec<bool>) -> Recipe {
+    shrink_by(Recipe::outline, recipe, batch, fails)
+}
+
+pub(crate) fn shrink_by(
+    outline: fn(&Recipe) -> Outline,
     mut recipe: Recipe,
     batch: usize,
     mut fails: impl FnMut(&[Recipe]) -> Vec<bool>,
 ) -> Recipe {
-    let length = |recipe: &Recipe| recipe.generate().text().len();
-    let mut needed: BTreeSet<u64> = BTreeSet::new();
+    let mut needed = BTreeSet::new();
     loop {
-        let untried = recipe
-            .generate()
+        let untried = outline(&recipe)
             .parts
             .into_iter()
             .filter(|part| !needed.contains(part));
-        let parts: Vec<u64> = untried.take(batch).collect();
+        let parts = Vec::from_iter(untried.take(batch));
         if parts.is_empty() {
             return recipe;
         }
-        let without = |part: &u64| Recipe {
+        let without = |parts: &[u64]| Recipe {
             seed: recipe.seed,
-            pruned: &recipe.pruned | &BTreeSet::from([*part]),
+            pruned: recipe.pruned.iter().chain(parts).copied().collect(),
         };
-        let candidates: Vec<Recipe> = parts.iter().map(without).collect();
-        let verdicts = fails(&candidates);
-        needed.extend(
-            parts
-                .iter()
-                .zip(&verdicts)
-                .filter(|(_, fails)| !**fails)
-                .map(|(part, _)| part),
-        );
-        let failing = candidates
-            .into_iter()
-            .zip(verdicts)
-            .filter(|(_, fails)| *fails);
-        recipe = failing
-            .map(|(candidate, _)| candidate)
-            .min_by_key(length)
-            .unwrap_or(recipe);
+        let verdicts = fails(&Vec::from_iter(parts.chunks(1).map(without)));
+        let mut spare = Vec::new();
+        for (part, still_fails) in parts.into_iter().zip(verdicts) {
+            if still_fails {
+                spare.push(part);
+            } else {
+                needed.insert(part);
+            }
+        }
+        // Parts that can each go can usually go together.
+        let together = without(&spare);
+        recipe = if spare.len() < 2 || fails(std::slice::from_ref(&together))[0] {
+            together
+        } else {
+            let smallest = spare
+                .chunks(1)
+                .map(without)
+                .min_by_key(|it| outline(it).bytes);
+            smallest.unwrap_or(together)
+        };
     }
 }

@@ -10,7 +10,7 @@ use crate::generator::{Recipe, all_forms};
 use crate::mutate::{MUTATIONS, mutate};
 use crate::recheck::RULES;
 use crate::shrink::shrink;
-use crate::trace::Trace;
+use ml5_harness::trace::Trace;
 
 const MUTANTS_PER_PROGRAM: usize = 2;
 

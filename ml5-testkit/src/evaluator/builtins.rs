@@ -9,8 +9,8 @@ use ml5_compiler::types::Name;
 
 use super::data::{Datum, unit};
 use super::{Evaluator, Io, Stop, fault};
-use crate::residents::{ALLOWANCE, SPENT};
-use crate::trace::Event;
+use ml5_harness::residents::{ALLOWANCE, SPENT};
+use ml5_harness::trace::Event;
 
 /// A step may double a string or a list.
 const MAX_LENGTH: usize = 10_000;

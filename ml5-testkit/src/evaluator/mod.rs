@@ -14,8 +14,8 @@ use ml5_compiler::core::{
 };
 use ml5_compiler::types::{Name, World};
 
-use crate::trace::{Event, Trace};
 use data::{Datum, Env, Identity, Meaning, unit};
+use ml5_harness::trace::{Event, Trace};
 
 const MAX_STEPS: usize = 200_000;
 const MAX_DEPTH: usize = 2_000;

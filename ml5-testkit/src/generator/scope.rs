@@ -8,7 +8,7 @@ use ml5_compiler::types::{Name, Scheme, Type, TypeParam, TypeVar, World, WorldVa
 use super::types::{INT, STRING};
 use super::{Generator, Site};
 use crate::algebra::{Properties, Substitution, lookup, same};
-use crate::trace::WORLDS;
+use ml5_harness::trace::WORLDS;
 
 pub struct Variable {
     /// A name, or a recursive function applied to its counter, which is not a value.

@@ -1,30 +1,21 @@
-//! The `main` of a compiled batch: three nodes, joined by TCP on loopback.
+//! Runs generated ML5 programs on a client, a server and a db, joined by TCP on loopback.
 
 use std::sync::{Arc, Mutex};
-use std::time::Duration;
 
 use ml5::{Client, Error, ErrorKind, Io, Node, NodeBuilder, Server, World};
 
-use crate::residents::{Db, Journal};
+use crate::network::url;
+use crate::residents::Journal;
 use crate::trace::{Event, Trace};
-
-/// Only a program that hangs takes this long.
-const PATIENCE: Duration = Duration::from_secs(60);
+use crate::{Db, PATIENCE, report_each};
 
 /// Runs each program on new nodes and prints its report.
-pub fn run_all(programs: &[fn() -> Io<Client, i64>]) {
-    let runtime = tokio::runtime::Builder::new_current_thread()
-        .enable_all()
-        .build()
-        .expect("a runtime starts");
-    for (index, program) in programs.iter().enumerate() {
-        println!(
-            "{}",
-            runtime
-                .block_on(run(program(), index % 2 == 0))
-                .expect("the nodes start")
-        );
-    }
+pub fn run_programs(programs: &[fn() -> Io<Client, i64>]) {
+    report_each(programs, async |index, program| {
+        run(program(), index % 2 == 0)
+            .await
+            .expect("the nodes start")
+    });
 }
 
 /// Unless `is_warm`, the client first meets the db when it has a `get` for it, so the db's calls to
@@ -66,8 +57,4 @@ fn node<W: World>(events: &Arc<Mutex<Vec<Event>>>) -> NodeBuilder<W> {
         node: W::NAME,
         events: events.clone(),
     })
-}
-
-fn url<W: World>(node: &Node<W>) -> String {
-    format!("tcp://{}", node.local_addr().expect("it listens"))
 }
