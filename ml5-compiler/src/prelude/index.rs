@@ -71,7 +71,12 @@ fn declaration(text: &'static str) -> Option<Declaration> {
         ),
         "exception" => (words.next()?, Kind::Exception),
         "fun" => (words.next()?, Kind::Function),
-        "val" => (words.next()?, Kind::Synonym { of: words.next_back()? }),
+        "val" => (
+            words.next()?,
+            Kind::Synonym {
+                of: words.next_back()?,
+            },
+        ),
         _ => return None,
     };
     Some(Declaration { name, kind, text })

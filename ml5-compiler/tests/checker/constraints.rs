@@ -281,3 +281,18 @@ fn code_inside_a_declaration_informs_a_record_before_any_guess() {
     );
     accepts(r#"use Dog; let fun age x = #age x in size (age { age = "old" }) end"#);
 }
+
+#[test]
+fn the_error_names_the_part_that_lacks_the_property() {
+    refuses("from server get not", "it is a function");
+    refuses(
+        "from server get SOME (ref 1)",
+        "it holds a reference, `int ref`",
+    );
+    refuses(
+        "use Database; fn (d : Database) => shift d",
+        "it is a resource",
+    );
+    refuses("Div = Div", "it is an exception");
+    refuses("(sham 1) = (sham 1)", "it is a world abstraction");
+}

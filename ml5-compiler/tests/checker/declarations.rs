@@ -156,3 +156,11 @@ fn checking_goes_on_after_an_error() {
         2
     );
 }
+
+#[test]
+fn an_imported_constructor_is_not_exported_as_a_value() {
+    refuses(
+        "use Only; pub val (One, x) = (One, 1)",
+        "`One`, which is an imported constructor",
+    );
+}

@@ -22,6 +22,7 @@ const LIBRARY: &str = "
     pub datatype Session = Struct of { database : Database }
     pub datatype Uuid = Foreign
     pub datatype Role = Owner | Visitor
+    pub datatype Only = One
     pub datatype Shape = Dot | Box of int * int | Pair of (int * int)
     pub type Id = int
     pub exception NotFound

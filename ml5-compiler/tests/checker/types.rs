@@ -296,3 +296,33 @@ fn a_rust_local_has_one_known_type() {
     accepts("map (convert : int -> int) [1]");
     accepts("from (place : server addr) get 1");
 }
+
+#[test]
+fn a_type_past_the_limit_is_refused_rather_than_cut_short() {
+    let doublings: String = (0..14)
+        .map(|n| format!("val x{} = (x{n}, x{n}) ", n + 1))
+        .collect();
+    refuses(
+        &format!("let val x0 = 1 {doublings} in 0 end"),
+        "more than 10000 parts",
+    );
+}
+
+#[test]
+fn one_mistake_is_one_error() {
+    refuses(
+        "use on_server; (on_server 1, fn r => #a r)",
+        "lives at `server`",
+    );
+    refuses("(size 1, length items)", "mismatched types");
+    refuses("(if true then [1] else [2]) : string", "mismatched types");
+    refuses("load 1 + load 2", "unknown name `load`");
+}
+
+#[test]
+fn a_constructor_passes_the_expected_type_to_its_argument() {
+    accepts(
+        "let datatype 'a t = T of 'a in (T (fn b => b <server>) : (box int -> int at server) t) end",
+    );
+    accepts("(convert : int -> int) (convert 1)");
+}

@@ -335,3 +335,10 @@ fn a_world_must_exist() {
         assert_eq!(compiled.unknown_worlds, [name]);
     }
 }
+
+#[test]
+fn a_field_is_found_while_its_world_is_in_scope() {
+    accepts("fn <w> => fn () => (fn r => #a r) { a = w }");
+    accepts("use somewhere; let unpack <w> x = somewhere in (fn r => #a r = x) { a = x } end");
+    accepts("use somewhere; let unpack <w> _ = #a { a = somewhere } in 0 end");
+}
