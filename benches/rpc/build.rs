@@ -7,12 +7,16 @@ fn main() {
         ("small", "Number"),
         ("blob", "Blob"),
         ("records", "Records"),
+        ("order", "Order"),
+        ("orders", "Orders"),
+        ("revenue", "Orders"),
+        ("floats", "Samples"),
     ]
     .map(|(name, message)| {
         let path = format!("crate::on_tonic::{message}");
         let method = Method::builder()
             .name(name)
-            .route_name(message)
+            .route_name(name.to_uppercase())
             .input_type(&path)
             .output_type(&path);
         method.codec_path("tonic_prost::ProstCodec").build()

@@ -1,23 +1,28 @@
-//! One process of the network benchmarks. `table` starts them. To profile, run `cargo build --release -p rpc`
-//! and start `target/release/rpc` by hand:
+//! One process of the network benchmarks. `table` and `profile` start them.
 //!
 //! ```text
-//! rpc ml5 single serve               prints its address
-//! rpc ml5 single drive ADDRESS       reads lines such as `small 1000`, and works for that many milliseconds
-//! rpc ml5 single idle ADDRESS COUNT  opens that many clients, and prints a line
+//! rpc ml5 single serve                    prints its address
+//! rpc ml5 single drive ADDRESS            reads lines such as `small 1000` (milliseconds) or `small 50x` (calls)
+//! rpc ml5 single idle ADDRESS COUNT       opens that many clients, and prints a line
+//! rpc memory single serve LIMITS          prints its address; the limits are `default` or `raised`
+//! rpc memory single drive LIMITS ADDRESS  reads lines such as `rows 200000` or `floats 1000`
+//! rpc memory single hold                  reads the same lines, and only makes the value
 //! ```
 //!
 //! Each ends when its input does.
 
+mod memory;
 mod on_ml5;
+mod on_postcard;
 mod on_tarpc;
 mod on_tcp;
 mod on_tonic;
+mod orders;
+mod protobuf;
 mod work;
 
 use std::io::stdin;
 use std::net::SocketAddr;
-use std::time::Duration;
 
 use tokio::runtime::{Builder, Runtime};
 
@@ -26,8 +31,8 @@ use work::System;
 type Fallible<T = ()> = Result<T, Box<dyn std::error::Error + Send + Sync>>;
 
 const ANY_PORT: &str = "127.0.0.1:0";
-const USAGE: &str =
-    "usage: rpc ml5|tarpc|tonic|tcp single|multi serve|drive ADDRESS|idle ADDRESS COUNT";
+const USAGE: &str = "usage: rpc ml5|tarpc|tonic|tcp|postcard single|multi serve|drive ADDRESS|idle ADDRESS COUNT, \
+                     or rpc memory single serve LIMITS|drive LIMITS ADDRESS|hold";
 
 fn main() -> Fallible {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
@@ -45,6 +50,8 @@ fn main() -> Fallible {
         "tarpc" => play::<on_tarpc::Tarpc>(&runtime, role),
         "tonic" => play::<on_tonic::Tonic>(&runtime, role),
         "tcp" => play::<on_tcp::Tcp>(&runtime, role),
+        "postcard" => play::<on_postcard::Postcard>(&runtime, role),
+        "memory" => memory::play(&runtime, role),
         _ => Err(USAGE.into()),
     }
 }
@@ -59,13 +66,11 @@ fn play<S: System>(runtime: &Runtime, role: &[&str]) -> Fallible {
             let client = runtime.block_on(S::connect(address.parse()?))?;
             stdin().lines().try_for_each(|line| {
                 let line = line?;
-                let (work, milliseconds) =
-                    line.split_once(' ').ok_or("expected `WORK MILLISECONDS`")?;
-                let span = Duration::from_millis(milliseconds.parse()?);
+                let (work, span) = line.split_once(' ').ok_or("expected `WORK SPAN`")?;
                 let task = runtime.spawn(work::seconds_per_call(
                     client.clone(),
                     work.to_owned(),
-                    span,
+                    span.to_owned(),
                 ));
                 println!("{}", runtime.block_on(task)??);
                 Ok(())

@@ -1,10 +1,11 @@
-//! ml5 with its default features and settings.
+//! ml5 with its default settings.
 
 use std::net::SocketAddr;
 
 use ml5::{Client, Node, Server, ml5, world};
 
-use crate::work::{Record, System};
+use crate::orders::Order;
+use crate::work::{Record, Samples, System};
 use crate::{ANY_PORT, Fallible};
 
 #[world(any)]
@@ -22,11 +23,27 @@ fn same_records(records: Vec<Record>) -> Vec<Record> {
     records
 }
 
+#[world(server)]
+fn same_order(order: Order) -> Order {
+    order
+}
+
+#[world(server)]
+fn same_orders(orders: Vec<Order>) -> Vec<Order> {
+    orders
+}
+
+#[world(server)]
+fn same_floats(samples: Samples) -> Samples {
+    samples
+}
+
 #[derive(Clone)]
 pub struct Ml5(Node<Client>);
 
 impl System for Ml5 {
     type Blob = Vec<u8>;
+    type Order = Order;
 
     async fn serve() -> Fallible {
         let node = Node::<Server>::builder().listen(ANY_PORT).start().await?;
@@ -66,5 +83,31 @@ impl System for Ml5 {
             .0
             .run(ml5! { @client use same_records; from server get same_records (shift records) })
             .await?)
+    }
+
+    async fn order(&mut self, order: Order) -> Fallible<Order> {
+        let echo = ml5! { @client use same_order; from server get same_order (shift order) };
+        Ok(self.0.run(echo).await?)
+    }
+
+    async fn orders(&mut self, orders: Vec<Order>) -> Fallible<Vec<Order>> {
+        let echo = ml5! { @client use same_orders; from server get same_orders (shift orders) };
+        Ok(self.0.run(echo).await?)
+    }
+
+    async fn floats(&mut self, samples: Samples) -> Fallible<Samples> {
+        let echo = ml5! { @client use same_floats; from server get same_floats (shift samples) };
+        Ok(self.0.run(echo).await?)
+    }
+
+    async fn revenue(&mut self, orders: Vec<Order>) -> Fallible<(u64, Vec<Order>)> {
+        let sum_and_echo = ml5! { @client
+            use {Order, same_orders};
+            from server get
+                let val all = same_orders (shift orders)
+                in (foldl (fn (order : Order, sum) => sum + #total order) 0 all, all) end
+        };
+        let (sum, orders) = self.0.run(sum_and_echo).await?;
+        Ok((sum.try_into()?, orders))
     }
 }

@@ -10,7 +10,8 @@ use tarpc::server::{BaseChannel, Channel};
 use tarpc::tokio_serde::formats::Bincode;
 use tokio::net::{TcpListener, TcpStream};
 
-use crate::work::{Record, System};
+use crate::orders::{Order, revenue};
+use crate::work::{Record, Samples, System};
 use crate::{ANY_PORT, Fallible};
 
 #[tarpc::service]
@@ -18,6 +19,10 @@ trait Echo {
     async fn small(number: i64) -> i64;
     async fn blob(blob: Bytes) -> Bytes;
     async fn records(records: Vec<Record>) -> Vec<Record>;
+    async fn order(order: Order) -> Order;
+    async fn orders(orders: Vec<Order>) -> Vec<Order>;
+    async fn floats(samples: Samples) -> Samples;
+    async fn revenue(orders: Vec<Order>) -> (u64, Vec<Order>);
 }
 
 #[derive(Clone)]
@@ -35,6 +40,22 @@ impl Echo for Handler {
     async fn records(self, _: Context, records: Vec<Record>) -> Vec<Record> {
         records
     }
+
+    async fn order(self, _: Context, order: Order) -> Order {
+        order
+    }
+
+    async fn orders(self, _: Context, orders: Vec<Order>) -> Vec<Order> {
+        orders
+    }
+
+    async fn floats(self, _: Context, samples: Samples) -> Samples {
+        samples
+    }
+
+    async fn revenue(self, _: Context, orders: Vec<Order>) -> (u64, Vec<Order>) {
+        (revenue(&orders), orders)
+    }
 }
 
 #[derive(Clone)]
@@ -42,6 +63,7 @@ pub struct Tarpc(EchoClient);
 
 impl System for Tarpc {
     type Blob = Bytes;
+    type Order = Order;
 
     async fn serve() -> Fallible {
         let listener = TcpListener::bind(ANY_PORT).await?;
@@ -75,5 +97,21 @@ impl System for Tarpc {
 
     async fn records(&mut self, records: Vec<Record>) -> Fallible<Vec<Record>> {
         Ok(self.0.records(current(), records).await?)
+    }
+
+    async fn order(&mut self, order: Order) -> Fallible<Order> {
+        Ok(self.0.order(current(), order).await?)
+    }
+
+    async fn orders(&mut self, orders: Vec<Order>) -> Fallible<Vec<Order>> {
+        Ok(self.0.orders(current(), orders).await?)
+    }
+
+    async fn floats(&mut self, samples: Samples) -> Fallible<Samples> {
+        Ok(self.0.floats(current(), samples).await?)
+    }
+
+    async fn revenue(&mut self, orders: Vec<Order>) -> Fallible<(u64, Vec<Order>)> {
+        Ok(self.0.revenue(current(), orders).await?)
     }
 }

@@ -7,6 +7,7 @@ use tokio::io::{AsyncReadExt, AsyncWriteExt, BufReader};
 use tokio::net::{TcpListener, TcpStream};
 use tokio::sync::Mutex;
 
+use crate::orders::Order;
 use crate::work::{BLOB_BYTES, System};
 use crate::{ANY_PORT, Fallible};
 
@@ -25,7 +26,7 @@ pub struct Buffer {
 
 impl From<Vec<u8>> for Buffer {
     fn from(bytes: Vec<u8>) -> Buffer {
-        let mut memory = Vec::with_capacity(PAGE_BYTES + bytes.len());
+        let mut memory = Vec::<u8>::with_capacity(PAGE_BYTES + bytes.len());
         let start = (PAGE_BYTES / 2).wrapping_sub(memory.as_ptr().addr()) % PAGE_BYTES;
         memory.resize(start, 0);
         memory.extend(bytes);
@@ -66,6 +67,7 @@ async fn answer(mut stream: BufReader<TcpStream>) -> Fallible {
 
 impl System for Tcp {
     type Blob = Buffer;
+    type Order = Order;
 
     async fn serve() -> Fallible {
         let listener = TcpListener::bind(ANY_PORT).await?;

@@ -7,7 +7,8 @@ use tonic::transport::server::TcpIncoming;
 use tonic::transport::{Channel, Endpoint, Server};
 use tonic::{Request, Response, Status};
 
-use crate::work::{Record, System};
+use crate::protobuf::Order;
+use crate::work::{Record, Samples, System};
 use crate::{ANY_PORT, Fallible};
 
 include!(concat!(env!("OUT_DIR"), "/bench.Echo.rs"));
@@ -33,6 +34,14 @@ pub struct Records {
     records: Vec<Record>,
 }
 
+#[derive(Clone, PartialEq, prost::Message)]
+pub struct Orders {
+    #[prost(message, repeated, tag = "1")]
+    orders: Vec<Order>,
+    #[prost(uint64, tag = "2")]
+    revenue: u64,
+}
+
 struct Handler;
 
 #[tonic::async_trait]
@@ -50,6 +59,24 @@ impl echo_server::Echo for Handler {
     async fn records(&self, request: Request<Records>) -> Result<Response<Records>, Status> {
         Ok(Response::new(request.into_inner()))
     }
+
+    async fn order(&self, request: Request<Order>) -> Result<Response<Order>, Status> {
+        Ok(Response::new(request.into_inner()))
+    }
+
+    async fn orders(&self, request: Request<Orders>) -> Result<Response<Orders>, Status> {
+        Ok(Response::new(request.into_inner()))
+    }
+
+    async fn floats(&self, request: Request<Samples>) -> Result<Response<Samples>, Status> {
+        Ok(Response::new(request.into_inner()))
+    }
+
+    async fn revenue(&self, request: Request<Orders>) -> Result<Response<Orders>, Status> {
+        let orders = request.into_inner().orders;
+        let revenue = orders.iter().map(|order| order.total).sum();
+        Ok(Response::new(Orders { orders, revenue }))
+    }
 }
 
 #[derive(Clone)]
@@ -57,6 +84,7 @@ pub struct Tonic(echo_client::EchoClient<Channel>);
 
 impl System for Tonic {
     type Blob = Bytes;
+    type Order = Order;
 
     async fn serve() -> Fallible {
         let incoming = TcpIncoming::bind(ANY_PORT.parse()?)?.with_nodelay(Some(true));
@@ -96,5 +124,24 @@ impl System for Tonic {
             .await?
             .into_inner()
             .records)
+    }
+
+    async fn order(&mut self, order: Order) -> Fallible<Order> {
+        Ok(self.0.order(order).await?.into_inner())
+    }
+
+    async fn orders(&mut self, orders: Vec<Order>) -> Fallible<Vec<Order>> {
+        let reply = self.0.orders(Orders { orders, revenue: 0 }).await?;
+        Ok(reply.into_inner().orders)
+    }
+
+    async fn floats(&mut self, samples: Samples) -> Fallible<Samples> {
+        Ok(self.0.floats(samples).await?.into_inner())
+    }
+
+    async fn revenue(&mut self, orders: Vec<Order>) -> Fallible<(u64, Vec<Order>)> {
+        let reply = self.0.revenue(Orders { orders, revenue: 0 }).await?;
+        let Orders { orders, revenue } = reply.into_inner();
+        Ok((revenue, orders))
     }
 }

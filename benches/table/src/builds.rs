@@ -6,16 +6,16 @@ use std::time::{Instant, SystemTime};
 
 use crate::row::Goal::{self, AtMost};
 use crate::row::Row;
-use crate::{Fallible, cargo, interleave, output_of, program, workspace};
+use crate::{Fallible, Options, cargo, interleave, output_of, program, target, workspace};
 
 const CLEAN_ROUNDS: usize = 3;
 const REBUILD_ROUNDS: usize = 7;
 
-pub fn local() -> Fallible<Vec<Row>> {
+pub fn local(_: Options) -> Fallible<Vec<Row>> {
     reported_by("local", "Local code", |_| ("plain Rust", AtMost(1.5)))
 }
 
-pub fn expansion() -> Fallible<Vec<Row>> {
+pub fn expansion(_: Options) -> Fallible<Vec<Row>> {
     let goal = |line: usize| {
         if line == 0 {
             ("budget", AtMost(1.0))
@@ -40,9 +40,9 @@ fn reported_by(
         let (against, goal) = goal(index);
         Ok(Row::new(
             &format!("{title}: {name}"),
-            ours.parse()?,
+            ours.parse::<f64>()?,
             against,
-            baseline.parse()?,
+            baseline.parse::<f64>()?,
             unit,
             goal,
         ))
@@ -50,7 +50,7 @@ fn reported_by(
     output.lines().enumerate().map(row).collect()
 }
 
-pub fn hello() -> Fallible<Vec<Row>> {
+pub fn hello(_: Options) -> Fallible<Vec<Row>> {
     output_of(&mut cargo(&["fetch"]))?;
     let mut packages = ["hello-ml5", "hello-tarpc"];
     let clean = interleave(CLEAN_ROUNDS, &mut packages, |package| {
@@ -95,7 +95,7 @@ pub fn hello() -> Fallible<Vec<Row>> {
 }
 
 fn target_of(package: &str) -> PathBuf {
-    workspace().join("target").join(package)
+    target().join(package)
 }
 
 fn time_build(package: &str) -> Fallible<f64> {

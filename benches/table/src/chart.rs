@@ -23,7 +23,7 @@ pub fn draw(rows: &[Row]) -> String {
         .collect();
     format!(
         "<svg xmlns='http://www.w3.org/2000/svg' width='{width}' height='{height}' font-family='sans-serif' \
-         font-size='13' fill='#1f2328'>\n<title>ml5 beside bare TCP, tarpc and tonic</title>\n\
+         font-size='13' fill='#1f2328'>\n<title>ml5 beside bare TCP, postcard, tarpc and tonic</title>\n\
          <rect width='100%' height='100%' rx='6' fill='#fff'/>\n{body}</svg>\n"
     )
 }
@@ -31,16 +31,22 @@ pub fn draw(rows: &[Row]) -> String {
 fn panel(index: usize, rows: &[Row]) -> String {
     let (left, top) = (index % 2 * PANEL_WIDTH, index / 2 * PANEL_HEIGHT);
     let first = &rows[0];
-    let better = if matches!(first.goal, Goal::AtMost(_)) {
-        "shorter"
-    } else {
+    let better = if matches!(first.goal, Goal::AtLeast(_)) {
         "longer"
+    } else {
+        "shorter"
     };
     let mut bars = vec![("ml5", first.ours)];
     bars.extend(rows.iter().map(|row| (row.against.as_str(), row.baseline)));
-    let longest = bars.iter().map(|&(_, figure)| figure).fold(0.0, f64::max);
-    let bar = |(place, &(name, figure)): (usize, &(&str, f64))| {
-        let (y, length) = (36 + place * BAR_PITCH, figure / longest * LONGEST_BAR);
+    let longest = bars
+        .iter()
+        .filter_map(|&(_, figure)| figure)
+        .fold(0.0, f64::max);
+    let bar = |(place, &(name, figure)): (usize, &(&str, Option<f64>))| {
+        let (y, length) = (
+            36 + place * BAR_PITCH,
+            figure.map_or(0.0, |figure| figure / longest * LONGEST_BAR),
+        );
         let (colour, baseline) = (if place == 0 { "#0969da" } else { "#afb8c1" }, y + 13);
         format!(
             "<text x='16' y='{baseline}'>{name}</text>\

@@ -16,7 +16,7 @@ pub struct Ticks {
 impl Ticks {
     pub fn now() -> Fallible<Ticks> {
         let stat = fs::read_to_string("/proc/stat")?;
-        let kinds = stat
+        let kinds: Vec<u64> = stat
             .split_whitespace()
             .skip(1)
             .take(8)

@@ -3,31 +3,51 @@
 mod builds;
 mod chart;
 mod machine;
+mod memory;
 mod network;
 mod processes;
 mod report;
 mod row;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode, Stdio};
 
+use processes::{EVOLVED_RPC, RPC};
 use row::Row;
 
 type Fallible<T = ()> = Result<T, Box<dyn std::error::Error>>;
 
-type Group = (&'static str, fn() -> Fallible<Vec<Row>>);
+/// A name, the programs that it runs, and how to measure it.
+type Group = (
+    &'static str,
+    &'static [&'static str],
+    fn(Options) -> Fallible<Vec<Row>>,
+);
 
-const GROUPS: [Group; 9] = [
-    ("small", network::small),
-    ("concurrent", network::concurrent),
-    ("callback", network::callback),
-    ("blob", network::blob),
-    ("records", network::records),
-    ("idle", network::idle),
-    ("local", builds::local),
-    ("expansion", builds::expansion),
-    ("build", builds::hello),
+const GROUPS: [Group; 16] = [
+    ("small", &[RPC], network::small),
+    ("concurrent", &[RPC], network::concurrent),
+    ("callback", &[RPC], network::callback),
+    ("blob", &[RPC], network::blob),
+    ("records", &[RPC], network::records),
+    ("order", &[RPC], network::order),
+    ("orders-20", &[RPC], network::few_orders),
+    ("orders-2000", &[RPC], network::many_orders),
+    ("field", &[RPC], network::field),
+    ("floats", &[RPC], network::floats),
+    ("unequal", &[RPC, EVOLVED_RPC], network::unequal),
+    ("memory", &[RPC], memory::memory),
+    ("idle", &[RPC], network::idle),
+    ("local", &["local"], builds::local),
+    ("expansion", &["expansion"], builds::expansion),
+    ("build", &[], builds::hello),
 ];
+
+#[derive(Clone, Copy)]
+struct Options {
+    /// Compares with one peer, single-threaded, and with one pair of processes each.
+    is_quick: bool,
+}
 
 fn main() -> ExitCode {
     if let Err(error) = run(&std::env::args().skip(1).collect::<Vec<String>>()) {
@@ -38,37 +58,40 @@ fn main() -> ExitCode {
 }
 
 fn run(arguments: &[String]) -> Fallible {
-    let names = GROUPS.map(|(name, _)| name);
+    let names = GROUPS.map(|(name, ..)| name);
     let writes = arguments == ["--write"];
-    if !writes
-        && arguments
-            .iter()
-            .any(|argument| !names.contains(&argument.as_str()))
-    {
-        return Err(format!(
-            "give `--write` to update the docs, or any of: {}",
-            names.join(" ")
-        )
-        .into());
+    let options = Options {
+        is_quick: arguments.iter().any(|argument| argument == "--quick"),
+    };
+    let chosen: Vec<_> = arguments
+        .iter()
+        .map(String::as_str)
+        .filter(|&argument| !writes && argument != "--quick")
+        .collect();
+    if chosen.iter().any(|name| !names.contains(name)) {
+        let names = names.join(" ");
+        return Err(
+            format!("give `--write` to update the docs, or any of: --quick {names}").into(),
+        );
     }
-    eprintln!("building");
-    output_of(&mut cargo(&[
-        "build",
-        "--release",
-        "--target-dir=target",
-        "-prpc",
-        "-plocal",
-        "-pexpansion",
-    ]))?;
-    let (mut rows, mut failures) = (Vec::new(), Vec::new());
+    let mut groups = GROUPS.to_vec();
+    groups.retain(|(name, ..)| chosen.is_empty() || chosen.contains(name));
+    // The evolved build goes first, because cargo writes both to one file.
+    for name in [EVOLVED_RPC, RPC, "local", "expansion"] {
+        if groups
+            .iter()
+            .any(|(_, programs, _)| programs.contains(&name))
+        {
+            build(name)?;
+        }
+    }
+    let (mut rows, mut is_whole) = (Vec::new(), true);
     let start = machine::Ticks::now()?;
-    for (name, measure) in GROUPS {
-        if writes || arguments.is_empty() || arguments.iter().any(|argument| argument == name) {
-            eprintln!("measuring {name}");
-            match measure() {
-                Ok(more) => rows.extend(more),
-                Err(error) => failures.push(format!("{name}: {error}")),
-            }
+    for (name, _, measure) in groups {
+        eprintln!("measuring {name}");
+        match or_report(name, measure(options)) {
+            Some(more) => rows.extend(more),
+            None => is_whole = false,
         }
     }
     let machine = machine::describe(start)?;
@@ -76,19 +99,45 @@ fn run(arguments: &[String]) -> Fallible {
     if writes {
         report::write_docs(&rows, &machine)?;
     }
-    if failures.is_empty() {
+    if is_whole && rows.iter().all(|row| row.ratio().is_some()) {
         Ok(())
     } else {
-        Err(format!("rows are missing\n{}", failures.join("\n")).into())
+        Err("rows failed or are missing".into())
     }
+}
+
+/// Prints why a measurement failed, so that the others can go on.
+fn or_report<T>(subject: &str, outcome: Fallible<T>) -> Option<T> {
+    outcome
+        .inspect_err(|error| eprintln!("{subject} failed: {error}"))
+        .ok()
+}
+
+fn build(name: &str) -> Fallible {
+    eprintln!("building {name}");
+    let mut command = cargo(&["build", "--release"]);
+    command.arg("--target-dir").arg(target());
+    if name == EVOLVED_RPC {
+        output_of(command.args(["--package", RPC, "--features=evolved"]))?;
+        std::fs::copy(program(RPC).get_program(), program(name).get_program())?;
+    } else {
+        output_of(command.args(["--package", name]))?;
+    }
+    Ok(())
 }
 
 fn workspace() -> &'static Path {
     Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/.."))
 }
 
-fn program(package: &str) -> Command {
-    Command::new(workspace().join("target/release").join(package))
+fn target() -> PathBuf {
+    let chosen =
+        std::env::var_os("CARGO_TARGET_DIR").and_then(|path| std::path::absolute(path).ok());
+    chosen.unwrap_or_else(|| workspace().join("target"))
+}
+
+fn program(name: &str) -> Command {
+    Command::new(target().join("release").join(name))
 }
 
 fn cargo(arguments: &[&str]) -> Command {

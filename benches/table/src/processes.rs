@@ -1,6 +1,7 @@
 //! Starting and driving the processes of `rpc`.
 
 use std::io::{BufRead, BufReader, Write};
+use std::path::Path;
 use std::process::{Child, ChildStdout, Stdio};
 
 use rustix::process::Pid;
@@ -8,18 +9,40 @@ use rustix::thread::{CpuSet, sched_getaffinity, sched_setaffinity};
 
 use crate::{Fallible, program};
 
-/// A process keeps its luck, in memory layout and congestion control, so each system gets several.
-pub const STARTS: usize = 5;
+pub const RPC: &str = "rpc";
+/// The same program, built with a later version of its types.
+pub const EVOLVED_RPC: &str = "rpc-evolved";
+
 const SLICE_MILLISECONDS: u32 = 50;
 const WARM_UP_MILLISECONDS: u32 = 200;
 
-/// The pairs of one system, which stand for it in turn.
+/// What a pair of processes runs.
+#[derive(Clone, Copy)]
+pub struct Contender {
+    pub system: &'static str,
+    pub threads: &'static str,
+    pub work: &'static str,
+    pub client_program: &'static str,
+}
+
+impl Contender {
+    pub fn new(system: &'static str, work: &'static str) -> Contender {
+        Contender {
+            system,
+            threads: "single",
+            work,
+            client_program: RPC,
+        }
+    }
+}
+
+/// The pairs of one contender, which stand for it in turn.
 pub struct Rotation(Vec<Pair>);
 
 impl Rotation {
-    pub fn start(system: &str, threads: &str, work: &'static str) -> Fallible<Rotation> {
-        (0..STARTS)
-            .map(|_| Pair::start(system, threads, work))
+    pub fn start(contender: Contender, pairs: usize) -> Fallible<Rotation> {
+        (0..pairs)
+            .map(|_| Pair::start(contender))
             .collect::<Fallible<_>>()
             .map(Rotation)
     }
@@ -38,10 +61,16 @@ pub struct Pair {
 }
 
 impl Pair {
-    pub fn start(system: &str, threads: &str, work: &'static str) -> Fallible<Pair> {
-        let mut server = Process::start(&[system, threads, "serve"])?;
+    pub fn start(contender: Contender) -> Fallible<Pair> {
+        let Contender {
+            system,
+            threads,
+            work,
+            client_program,
+        } = contender;
+        let mut server = Process::start(RPC, &[system, threads, "serve"])?;
         let address = server.line()?;
-        let client = Process::start(&[system, threads, "drive", &address])?;
+        let client = Process::start(client_program, &[system, threads, "drive", &address])?;
         // Left alone, the kernel puts some pairs on one core and some on two, which swamps the rest.
         if threads == "single" {
             server.pin(0)?;
@@ -62,14 +91,10 @@ impl Pair {
     }
 
     fn work_for(&mut self, milliseconds: u32) -> Fallible<f64> {
-        let input = self
+        Ok(self
             .client
-            .child
-            .stdin
-            .as_mut()
-            .ok_or("the client has no input")?;
-        writeln!(input, "{} {milliseconds}", self.work)?;
-        Ok(self.client.line()?.parse()?)
+            .ask(&format!("{} {milliseconds}", self.work))?
+            .parse()?)
     }
 }
 
@@ -79,8 +104,8 @@ pub struct Process {
 }
 
 impl Process {
-    pub fn start(arguments: &[&str]) -> Fallible<Process> {
-        let mut command = program("rpc");
+    pub fn start(name: &str, arguments: &[&str]) -> Fallible<Process> {
+        let mut command = program(name);
         let mut child = command
             .args(arguments)
             .stdin(Stdio::piped())
@@ -90,6 +115,12 @@ impl Process {
             output: BufReader::new(child.stdout.take().ok_or("it has no output")?),
             child,
         })
+    }
+
+    pub fn ask(&mut self, line: &str) -> Fallible<String> {
+        let input = self.child.stdin.as_mut().ok_or("it has no input")?;
+        writeln!(input, "{line}")?;
+        self.line()
     }
 
     pub fn line(&mut self) -> Fallible<String> {
@@ -110,15 +141,31 @@ impl Process {
     }
 
     pub fn resident_kib(&self) -> Fallible<f64> {
-        let status = std::fs::read_to_string(format!("/proc/{}/status", self.child.id()))?;
-        let resident = status
-            .split_whitespace()
-            .skip_while(|&word| word != "VmRSS:")
-            .nth(1);
-        Ok(resident
-            .ok_or("the kernel does not report resident memory")?
-            .parse()?)
+        self.status("VmRSS:")
     }
+
+    pub fn peak_kib(&self) -> Fallible<f64> {
+        self.status("VmHWM:")
+    }
+
+    fn status(&self, label: &str) -> Fallible<f64> {
+        kib_in(
+            Path::new(&format!("/proc/{}/status", self.child.id())),
+            label,
+        )
+    }
+}
+
+/// The number after a label in one of the kernel's reports.
+pub fn kib_in(report: &Path, label: &str) -> Fallible<f64> {
+    let text = std::fs::read_to_string(report)?;
+    let figure = text
+        .split_whitespace()
+        .skip_while(|&word| word != label)
+        .nth(1);
+    Ok(figure
+        .ok_or_else(|| format!("the kernel does not report `{label}`"))?
+        .parse()?)
 }
 
 impl Drop for Process {

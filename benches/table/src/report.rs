@@ -29,19 +29,16 @@ pub fn table(rows: &[Row]) -> String {
         } else {
             Default::default()
         };
-        let (ratio, verdict) = (
-            format!("{:.2}", row.ratio()),
-            if row.is_met() { "yes" } else { "**no**" },
-        );
+        let ratio = row.ratio().map(|ratio| format!("{ratio:.2}"));
         let (against, goal) = (row.against.clone(), row.goal.to_string());
         lines.push([
             work,
             ours,
             against,
             row.show(row.baseline),
-            ratio,
+            ratio.unwrap_or_default(),
             goal,
-            verdict.into(),
+            row.verdict().into(),
         ]);
     }
     let widths = std::array::from_fn(|column| {
