@@ -18,7 +18,7 @@ libfuzzer_sys::fuzz_target!(init: plant(|| programs().map(record).into()), |inpu
 
 fn serve(input: &[u8]) {
     block_on(async {
-        let server = small_node(1).start().await.unwrap();
+        let server = small_node::<Server>(1).start().await.unwrap();
         test_hooks::feed(&server, input).await;
         tokio::time::sleep(Duration::from_secs(60)).await;
         let Counters {
@@ -77,7 +77,7 @@ fn programs() -> [Io<Client, i64>; 9] {
 fn record(program: Io<Client, i64>) -> Vec<u8> {
     block_on(async {
         let tap = Tap {
-            server: Arc::new(small_node(1).start().await.unwrap()),
+            server: Arc::new(small_node::<Server>(1).start().await.unwrap()),
             sent: Arc::default(),
         };
         let sent = tap.sent.clone();

@@ -118,7 +118,7 @@ fn find_captures(module: &mut Module) {
         .collect();
     let mut known = HashSet::new();
     for (function, uses) in module.functions.iter().zip(&mut all_uses) {
-        if let Role::Portable(ty) | Role::Block(ty) = &function.role {
+        if let Role::Portable(ty) | Role::GetBody(ty) = &function.role {
             uses.push(Use::Hidden(Hidden::Shape(ty.clone())));
         }
     }
@@ -241,12 +241,12 @@ impl Rewriter<'_> {
                 }
                 Stmt::Let(_, Op::Hidden(hidden), atoms) => *atoms = self.hidden_atoms(hidden),
                 Stmt::Call {
-                    callee: Callee::Get { block, .. },
+                    callee: Callee::Get { body, .. },
                     args,
                     ..
                 } => {
                     args.extend(
-                        self.captures(*block)
+                        self.captures(*body)
                             .into_iter()
                             .filter(|atom| *atom != Atom::Local(BINDINGS)),
                     );
@@ -292,7 +292,7 @@ impl Rewriter<'_> {
                                         .iter()
                                         .position(|local| *local == capture);
                                     (
-                                        Op::Field(index.unwrap_or_default()),
+                                        Op::Field(index.unwrap_or_default(), None),
                                         vec![Atom::Local(contents)],
                                     )
                                 }

@@ -5,13 +5,14 @@
 //! these for the import with index `N`:
 //!
 //! - `fn __importN(m: &mut Machine, bindings: &Value, arguments: &mut [Value]) -> Step`
-//! - `fn __importN_path() -> &'static str`, the item's full path, the same in every build
+//! - `type __ImportN`, whose `Provides` gives the item's origin and Rust types, or an exception's identifier
 //!
-//! An exception has only the second, from which its identifier is derived.
+//! They also expect the static `__HOME`, which is the block's own origin.
 
 use proc_macro2::{Ident, Span, TokenStream};
 
 use crate::types::{Name, Scheme, Type, TypeDefs, World};
+use crate::wire_form::WireForms;
 
 /// One leaf of a `use` tree.
 #[derive(Clone, Debug)]
@@ -31,6 +32,11 @@ pub struct Environment {
     pub imports: Vec<Import>,
     /// Every type that the imports mention, at any depth.
     pub types: TypeDefs,
+    pub forms: WireForms,
+    /// For each import, the last segment of the path that the block writes for it.
+    pub import_names: Vec<Name>,
+    /// The stable name that the user gave the block.
+    pub name: Option<String>,
     /// Worlds known to exist besides `client` and `server`.
     pub worlds: Vec<Name>,
     /// The world of the enclosing `#[world]` function.
@@ -168,6 +174,6 @@ pub struct Export {
     pub signature: String,
     /// The names of a function's parameters, where its patterns give them.
     pub parameter_names: Vec<Option<Name>>,
-    /// An exception's path is `concat!(module_path!(), "::", name)` where the block stands.
+    /// If it is an exception, the `N`th export is described by the static `__exceptionN`.
     pub item: Item,
 }

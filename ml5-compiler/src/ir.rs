@@ -31,7 +31,17 @@ pub struct Module {
     /// Each function after those inside it and those that it calls, recursion apart.
     pub order: Vec<FunctionId>,
     pub seals: Vec<Seal>,
+    pub exceptions: Vec<DeclaredException>,
     pub hidden: HashMap<Param, LocalId>,
+}
+
+/// An exception that a declaration block declares at its top level.
+pub struct DeclaredException {
+    /// With a prime for each later one that shadows it.
+    pub name: Name,
+    pub payload: Type,
+    /// Its position among the block's exports.
+    pub export: Option<usize>,
 }
 
 /// A type or world variable, which a function takes as a hidden argument if it turns out to need it.
@@ -43,6 +53,9 @@ pub enum Param {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Rep {
+    /// An `int`. Rust can supply one that is too wide for a machine word, so `unbox` decides for
+    /// each whether it is an `Int` or `Boxed`.
+    Number,
     Int,
     Real,
     Boxed,
@@ -67,6 +80,10 @@ pub struct Function {
     pub result: Rep,
     pub body: Vec<Stmt>,
     pub labels: usize,
+    /// The labels of the statements that catch what is raised inside them.
+    pub handlers: Vec<Label>,
+    /// The top-level declaration that it is part of.
+    pub declaration: Name,
     pub span: Span,
 }
 
@@ -81,7 +98,7 @@ pub enum Role {
     /// A closure formed for another world, or a world abstraction, of this type.
     Portable(Type),
     /// The body of a `get`, with its result's type.
-    Block(Type),
+    GetBody(Type),
 }
 
 /// Functions declared at their own world keep their captures there. Code that leaves that world
@@ -101,6 +118,8 @@ pub enum Atom {
     Local(LocalId),
     Int(i64),
     Real(f64),
+    /// A constructor without fields: its tag, and a hash of its name.
+    Bare(usize, u64),
 }
 
 /// The argument for a `Param`.
@@ -117,8 +136,12 @@ pub enum Op {
     Move,
     Text(Name),
     Bytes(Vec<u8>),
-    Node(usize),
-    Field(usize),
+    /// With its tag, and the name of its constructor or the labels of its fields.
+    Node(usize, Rc<[Name]>),
+    /// By position. That of a record also has its label.
+    Field(usize, Option<Name>),
+    /// A copy of a field that is a number, which Rust data gives without being taken apart.
+    Scalar(usize),
     /// A function of the runtime's prelude, with its parameters' and result's representations.
     Primitive(Rc<Signature>),
     Closure(FunctionId),
@@ -126,12 +149,11 @@ pub enum Op {
     /// Before closing, its operands are implicit.
     Hidden(Hidden),
     FreshExceptionId(Name),
-    /// From the name of a declaration in this module.
-    DeclaredExceptionId(Name),
+    /// By its position in [`Module::exceptions`].
+    DeclaredExceptionId(usize),
     ImportedExceptionId(usize),
     /// From an identifier and a payload.
     Exception(Name, Type),
-    Payload,
     /// Ends the exception in progress, so unlike the others it is never dropped.
     Catch,
 }
@@ -161,12 +183,14 @@ pub enum Callee {
         signature: Rc<Signature>,
         suspends: bool,
     },
-    /// The bindings, an address unless the block's world is named, then the captures.
+    /// The bindings, an address unless the body's world is named, then the captures.
     Get {
-        block: FunctionId,
+        body: FunctionId,
         has_address: bool,
     },
     Unseal(SealId),
+    /// The payload of an exception, at this type. It can fail if another build raised it.
+    Payload(Type),
     /// Pays for the call or loop turn that follows.
     Spend,
 }
@@ -176,13 +200,25 @@ pub enum Test {
     Int(i64),
     Text(Name),
     Bytes(Vec<u8>),
-    /// Built by the constructor of this tag, which has no fields.
-    Bare(usize),
-    /// Built by its datatype's only constructor that has fields.
-    AnyNode,
-    Tag(usize),
+    Constructor {
+        tag: usize,
+        name: Name,
+        check: TagCheck,
+    },
     /// The second operand is the identifier.
-    Exception(Type),
+    Exception,
+}
+
+/// The cheapest way to tell a constructor from the others of its datatype.
+#[derive(Clone, Copy, Debug)]
+pub enum TagCheck {
+    /// There are no others.
+    None,
+    /// It has no fields.
+    Bare,
+    /// It is the only one with fields.
+    AnyNode,
+    Tag,
 }
 
 /// An exception goes to the end of the block labelled `handler`, or else to the caller.
@@ -215,7 +251,8 @@ pub enum Dest {
 impl Rep {
     pub fn of(ty: &Type) -> Rep {
         match ty {
-            Type::Base(Base::Unit | Base::Void | Base::Bool | Base::Int | Base::Char) => Rep::Int,
+            Type::Base(Base::Int) => Rep::Number,
+            Type::Base(Base::Unit | Base::Void | Base::Bool | Base::Char) => Rep::Int,
             Type::Base(Base::Real) => Rep::Real,
             Type::At(inner, _) => Rep::of(inner),
             _ => Rep::Boxed,
@@ -246,6 +283,17 @@ impl Stmt {
         }
     }
 
+    pub fn atoms_mut(&mut self) -> &mut [Atom] {
+        match self {
+            Stmt::Let(_, _, atoms)
+            | Stmt::Call { args: atoms, .. }
+            | Stmt::Require(_, atoms, _)
+            | Stmt::Loop(atoms) => atoms,
+            Stmt::Return(atom) | Stmt::Raise(atom, _) => std::slice::from_mut(atom),
+            Stmt::Block(..) | Stmt::Break(_) => &mut [],
+        }
+    }
+
     pub fn defines(&self) -> Option<LocalId> {
         match self {
             Stmt::Let(local, ..)
@@ -262,11 +310,7 @@ impl Stmt {
         match self {
             Stmt::Let(_, Op::Closure(function), _)
             | Stmt::Call {
-                callee:
-                    Callee::Known { function, .. }
-                    | Callee::Get {
-                        block: function, ..
-                    },
+                callee: Callee::Known { function, .. } | Callee::Get { body: function, .. },
                 ..
             } => Some(*function),
             _ => None,
@@ -286,7 +330,12 @@ pub fn walk<'a>(body: &'a [Stmt], visit: &mut impl FnMut(&'a Stmt)) {
 
 impl Function {
     pub fn is_shipped(&self) -> bool {
-        matches!(self.role, Role::Portable(_) | Role::Block(_))
+        matches!(self.role, Role::Portable(_) | Role::GetBody(_))
+    }
+
+    /// Its captures, then its parameters: what a direct call supplies.
+    pub fn incoming(&self) -> impl Iterator<Item = LocalId> {
+        self.captures.iter().chain(&self.params).copied()
     }
 
     pub fn named_world(&self) -> Option<&Name> {

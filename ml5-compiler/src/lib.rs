@@ -10,7 +10,9 @@ pub mod core;
 mod diagnostic;
 pub mod embed;
 mod emit;
+mod flow;
 mod fnv;
+mod identity;
 pub mod interface;
 mod ir;
 mod limits;
@@ -20,5 +22,7 @@ pub mod prelude;
 mod shape;
 mod syntax;
 pub mod types;
+mod unbox;
+pub mod wire_form;
 
 pub use pipeline::{compile, elaborate, exports_of, imports_of};

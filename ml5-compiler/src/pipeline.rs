@@ -3,10 +3,10 @@
 use proc_macro2::{Ident, TokenStream};
 
 use crate::check::{Checked, Exported, check, misspelt_world};
-use crate::core::{Program, VarId};
+use crate::core::Program;
 use crate::interface::{Compiled, CompiledKind, Environment, Item, Local, Use, Warning};
 use crate::ir::{Module, Role};
-use crate::shape::shape_text;
+use crate::shape::Shapes;
 use crate::syntax::{self, Header, Source, ast};
 use crate::types::{Name, Type};
 use crate::{close, emit, limits, lower};
@@ -33,29 +33,26 @@ pub fn compile(block: TokenStream, environment: &Environment) -> Compiled {
             .iter()
             .enumerate()
             .filter_map(|(index, export)| Some((index, export.var?)));
-        let exceptions: Vec<VarId> = checked
+        let exceptions = checked
             .exports
             .iter()
-            .filter_map(|export| export.exception)
-            .collect();
-        let mut module = lower::lower(
-            &checked.program,
-            &exported.collect::<Vec<(usize, VarId)>>(),
-            &exceptions,
-        );
+            .enumerate()
+            .filter_map(|(index, export)| Some((index, export.exception?)));
+        let (exported, exceptions): (Vec<_>, Vec<_>) = (exported.collect(), exceptions.collect());
+        let mut module = lower::lower(&checked.program, &environment.forms, &exported, &exceptions);
         close::close(&mut module);
         record_hidden_params(&module, &mut checked.exports);
-        let imports = import_descriptions(environment, &checked);
-        let built_worlds = environment.built_worlds.as_deref();
-        items = emit::emit(
-            &mut module,
-            &emit::Context {
-                source: &source,
+        let context = emit::Context {
+            source: &source,
+            shapes: Shapes {
                 definitions: &checked.program.definitions,
-                imports,
-                built_worlds,
+                forms: &environment.forms,
             },
-        );
+            import_names: import_names(environment, &checked),
+            name: environment.name.as_deref(),
+            built_worlds: environment.built_worlds.as_deref(),
+        };
+        items = emit::emit(&mut module, &context);
     }
     let possible_worlds: Vec<Ident> = checked
         .possible_worlds
@@ -272,18 +269,25 @@ fn record_hidden_params(module: &Module, exports: &mut [Exported]) {
     }
 }
 
-/// What a code identifier takes from each import besides its path.
-fn import_descriptions(environment: &Environment, checked: &Checked) -> Vec<String> {
-    let shape = |ty: &Type| shape_text(ty, &ty.variables(), &checked.program.definitions);
-    let imports = environment.imports.iter().map(|import| match &import.item {
-        Item::Value(callable) => format!("{} {}", import.alias, shape(&callable.scheme.ty)),
-        _ => import.alias.to_string(),
-    });
+/// What stands for each import in the identifier of code that uses it. Its module does not.
+fn import_names(environment: &Environment, checked: &Checked) -> Vec<Name> {
+    let imports = environment
+        .imports
+        .iter()
+        .enumerate()
+        .map(|(index, import)| {
+            environment
+                .import_names
+                .get(index)
+                .cloned()
+                .unwrap_or_else(|| import.alias.to_string().into())
+        });
     imports
         .chain(
-            checked.externs.iter().map(|external| {
-                format!("{} {}", external.name, shape(&external.callable.scheme.ty))
-            }),
+            checked
+                .externs
+                .iter()
+                .map(|external| external.name.to_string().into()),
         )
         .collect()
 }

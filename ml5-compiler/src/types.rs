@@ -94,6 +94,20 @@ pub struct TypeDef {
     pub kind: TypeKind,
 }
 
+impl TypeDef {
+    /// The types that its definition is made of.
+    pub fn parts(&self) -> Vec<&Type> {
+        match &self.kind {
+            TypeKind::Datatype(constructors) => {
+                constructors.iter().flat_map(|one| &one.fields).collect()
+            }
+            TypeKind::Record(fields) => fields.iter().map(|(_, ty)| ty).collect(),
+            TypeKind::Alias(ty) => vec![ty],
+            TypeKind::Resource(_) | TypeKind::Foreign => Vec::new(),
+        }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub enum TypeKind {
     /// A constructor's position is its tag.

@@ -6,20 +6,20 @@ use ml5_compiler::interface::Environment;
 fn field(block: &str, name: &str, next: &str) -> Vec<String> {
     let compiled = ml5_compiler::compile(block.parse().unwrap(), &Environment::default());
     assert!(compiled.errors.is_empty(), "{:?}", compiled.errors);
-    let between = |line: &str| {
-        Some(
-            line.split_once(&format!(" {name}: "))?
-                .1
-                .split_once(&format!(", {next}:"))?
-                .0
-                .to_string(),
-        )
+    let codes = compiled.items.split("= __C :: Code {").skip(1);
+    let between = |code: &str| {
+        let value = code
+            .split_once(&format!(" {name} : "))?
+            .1
+            .split_once(&format!(", {next} :"))?
+            .0;
+        Some(value.replace(' ', "").replace(',', ", "))
     };
-    compiled.items.lines().filter_map(between).collect()
+    codes.filter_map(between).collect()
 }
 
 fn digest(block: &str) -> String {
-    field(block, "digest", "imports").pop().unwrap()
+    field(block, "digest", "type_names").pop().unwrap()
 }
 
 #[test]
@@ -40,7 +40,8 @@ fn a_digest_covers_the_code_that_a_block_reaches() {
         ))
     };
     assert_ne!(with("x + 1", "A | B"), with("x + 2", "A | B"));
-    assert_ne!(with("x + 1", "A | B"), with("x + 1", "A | C"));
+    // Types may evolve. Builds compare them apart from the code.
+    assert_eq!(with("x + 1", "A | B"), with("x + 1", "C | A"));
 }
 
 #[test]
@@ -80,11 +81,8 @@ fn a_valid_functions_get_is_open_only_to_its_callers() {
 fn seal(declarations: &str) -> String {
     let block = format!("@client let {declarations} in from server get from client get f () end");
     let items = ml5_compiler::compile(block.parse().unwrap(), &Environment::default()).items;
-    let line = items
-        .lines()
-        .find(|line| line.contains("__C::Seal"))
-        .unwrap();
-    line.split_once("digest: ").unwrap().1.into()
+    let seal = items.split_once("= __C :: Seal {").unwrap().1;
+    seal.split_once("given_name").unwrap().0.into()
 }
 
 #[test]

@@ -18,7 +18,7 @@ pub fn worlds(names: TokenStream) -> TokenStream {
     embed::worlds(names.into()).into()
 }
 
-#[proc_macro_derive(Mobile)]
+#[proc_macro_derive(Mobile, attributes(mobile))]
 pub fn derive_mobile(item: TokenStream) -> TokenStream {
     embed::derive_mobile(item.into()).into()
 }

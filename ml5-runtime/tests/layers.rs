@@ -83,7 +83,7 @@ fn taken_from_root(source: &str, depth: usize) -> Vec<String> {
                     taken.push(word.into());
                 }
             }
-            (_, ":" | ",", _) => {}
+            (_, ":" | "," | "as", _) | ([.., "as"], _, _) => {}
             _ if level == 0 => {
                 taken.push(word.into());
                 level = 1;

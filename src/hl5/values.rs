@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 use super::erased::{Erased, erase, recover};
 use super::{Family, Of, openings};
-use crate::__private::convert::{Conversion, Converted, FromValue, Graph, ToValue};
+use crate::__private::convert::{Conversion, Converted, FromValue, Graph, Keep, ToValue};
 use crate::__private::glue::AnyWorld;
 use crate::__private::shape::{Kind, NodeIndex};
 use crate::__private::value::{Object, Value};
@@ -118,6 +118,8 @@ macro_rules! values {
             }
         }
 
+        impl<$a, $b> Keep<$name<$a, $b>> for Logical {}
+
         impl<$a: $first, $b: $second> FromValue<$name<$a, $b>> for Logical {
             fn from_value(value: Value, _: Conversion<'_>) -> Converted<$name<$a, $b>> {
                 Ok($name($recover(value)?, PhantomData))
@@ -137,12 +139,12 @@ values! {
 }
 
 fn store(closure: Arc<Untyped>) -> Converted {
-    Ok(Object::Resource(closure).into())
+    Ok(Object::Resource(closure, None).into())
 }
 
 fn load(value: Value) -> Converted<Arc<Untyped>> {
     let stored: Option<Arc<dyn Any + Send + Sync>> = match value.object() {
-        Some(Object::Resource(stored)) => Some(stored.clone()),
+        Some(Object::Resource(stored, _)) => Some(stored.clone()),
         _ => None,
     };
     stored

@@ -271,7 +271,7 @@ async fn constant_types_cross_but_code_does_not() {
 }
 
 #[tokio::test]
-async fn values_need_not_fit_ml5_until_they_travel() {
+async fn values_need_not_fit_in_an_int() {
     struct Wide;
     impl Modal for Wide {
         type Of<W: World> = u64;
@@ -285,11 +285,10 @@ async fn values_need_not_fit_ml5_until_they_travel() {
     assert_eq!(all.at(&client), u64::MAX);
     let some: Of<Diamond<Wide>, Client> = Packed::new(&client, u64::MAX);
     assert_eq!(unpack!(some.clone(), |_v: V, n| n), u64::MAX);
-    let sent = hl5::get!(Top, |some: Of<Diamond<Wide>, Client>| -> Io<Server, ()> {
-        drop(some);
-        Io::pure(())
+    let sent = hl5::get!(Wide, |some: Of<Diamond<Wide>, Client>| -> Io<Server, u64> {
+        Io::pure(unpack!(some, |_v: V, n| n))
     });
-    assert_eq!(failure(sent).await.exception_name(), "Range");
+    assert_eq!(crate::ok(sent).await, u64::MAX);
 }
 
 #[tokio::test]

@@ -1,4 +1,4 @@
-//! Long lists of plain data cross as packed bytes, which nothing but their speed may show.
+//! Long lists of plain data stay Rust values, which nothing but their speed may show.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -116,7 +116,9 @@ async fn an_item_that_does_not_fit_is_still_an_error() {
         "{error}"
     );
     let huge: Vec<u64> = (0..64).map(|shift| 1 << shift).collect();
-    let error = failure(ml5! { @client length (huge : int list) }).await;
+    let counted = huge.clone();
+    assert_eq!(ok(ml5! { @client length (counted : int list) }).await, 64);
+    let error = failure(ml5! { @client map (fn n => n div 2) (huge : int list) }).await;
     assert!(
         error
             .to_string()
@@ -142,7 +144,7 @@ fn same(
 }
 
 #[tokio::test]
-async fn items_that_cannot_be_packed_cross_all_the_same() {
+async fn items_that_cannot_be_borrowed_cross_all_the_same() {
     let item = |wide| {
         (
             Unaligned { narrow: 1, wide },

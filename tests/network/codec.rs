@@ -1,10 +1,10 @@
 //! The codec on its own: what crosses, and what is refused.
 
 use ml5::{Client, Error, ErrorKind, Limits, Node};
-use ml5_runtime::machine::context::Context;
+
 use ml5_runtime::machine::exception::{Builtin, Exception};
 use ml5_runtime::machine::shape::Shape;
-use ml5_runtime::machine::value::{Object, UNIT, Value};
+use ml5_runtime::machine::value::{UNIT, Value};
 use ml5_runtime::test_hooks;
 
 use crate::support::raw::{number, text};
@@ -92,7 +92,12 @@ async fn what_is_not_a_value_of_the_type_is_refused() {
         ("char", number(1 << 32), "Unicode"),
         ("string", vec![2, 0xc3, 0x28], "UTF-8"),
         ("string", vec![9, b'a'], "past its end"),
-        ("int", vec![0xff; 10], "64 bits"),
+        ("char", vec![0xff; 10], "64 bits"),
+        ("int", vec![0xff; 20], "128 bits"),
+        ("int", [vec![0xff; 18], vec![7]].concat(), "128 bits"),
+        ("list 1;int", vec![1 << 2 | 2, 0, 0, 0, 0], "unknown form"),
+        ("list 1;real", vec![1 << 2 | 2, 0, 0, 0], "past its end"),
+        ("list 1;int", vec![3], "unknown form"),
         ("int", vec![0, 0], "goes on"),
         ("real", vec![0; 7], "ends early"),
         (TREE, vec![2], "no such constructor"),
@@ -134,33 +139,8 @@ async fn depth_and_memory_are_limited() {
     );
 }
 
-fn is_packed(list: &Value) -> bool {
-    matches!(list.object(), Some(Object::Packed(_)))
-}
-
 #[tokio::test]
-async fn a_long_list_is_packed_only_if_it_is_plain_and_shallow() {
-    let node = node(|_| {}).await;
-    let cases = [
-        (tree(20), "list 1;data tree|Leaf|Node 1 2;int", true),
-        (tree(40), "list 1;data tree|Leaf|Node 1 2;int", false),
-        (Value::cell(UNIT), "list 1;ref 2;int", false),
-        (Value::from_bytes(vec![1; 9]), "list 1;bytes", true),
-        (Value::from_bytes(vec![1; 20_000]), "list 1;bytes", false),
-    ];
-    for (item, shape, packs) in cases {
-        let list = Value::list(vec![item; 50]);
-        let arrived = round_trip(&node, &list, shape).unwrap();
-        assert_eq!(is_packed(&arrived), packs, "{shape}");
-        assert!(
-            round_trip(&node, &arrived, shape).unwrap().equals(&list),
-            "{shape}"
-        );
-    }
-}
-
-#[tokio::test]
-async fn a_packed_list_is_held_to_the_limits_as_if_it_were_built() {
+async fn a_long_list_is_held_to_the_limits() {
     let units = Value::list(vec![UNIT; 10_000]);
     let small = node(|limits| limits.max_decoded_bytes = 100_000).await;
     assert_fails(
@@ -175,59 +155,6 @@ async fn a_packed_list_is_held_to_the_limits_as_if_it_were_built() {
     );
     let outcome = round_trip(&shallow, &trees, "list 1;data tree|Leaf|Node 1 2;int");
     assert_fails(outcome, ErrorKind::Limit, NOT_RUN, "max_depth");
-}
-
-#[tokio::test]
-async fn packing_accepts_exactly_what_decoding_does() {
-    let context = node(|_| {}).await.context();
-    let flat = [vec![0, 1, 0x80, 1], text("twelve bytes"), vec![7; 8]].concat();
-    compare_with_one_item(
-        &context,
-        shape("list 1;tuple 2 3 4 5 6;unit;bool;int;string;real"),
-        flat,
-    );
-    let list = shape(
-        "list 1;tuple 2 3 4 5 6 7 8 9;unit;bool;int;char;string;bytes;data d|A|B 10;list 3;real",
-    );
-    let sound = [
-        vec![0, 1, 0x80, 1, 65],
-        text("é"),
-        text("b"),
-        vec![1],
-        vec![7; 8],
-        vec![2, 0, 1],
-    ]
-    .concat();
-    compare_with_one_item(&context, list, sound);
-}
-
-/// An item alone is never packed, so it shows what a list that ends in it must give.
-fn compare_with_one_item(context: &Context, list: Shape, sound: Vec<u8>) {
-    let (mut random, mut accepted) = (Random(8), 0);
-    for _ in 0..3000 {
-        let mut damaged = sound.clone();
-        damaged[random.below(sound.len() as u64) as usize] =
-            (random.below(256) >> random.below(8)) as u8;
-        let alone = test_hooks::decode(context, &damaged, &list.at(1));
-        match (
-            test_hooks::decode(
-                context,
-                &[vec![40], sound.repeat(39), damaged].concat(),
-                &list,
-            ),
-            alone,
-        ) {
-            (Ok(all), Ok(alone)) => {
-                assert!(is_packed(&all) && all.items().nth(39).unwrap().equals(&alone));
-                accepted += 1;
-            }
-            (all, alone) => assert_eq!(
-                all.err().map(|e| e.to_string()),
-                alone.err().map(|e| e.to_string())
-            ),
-        }
-    }
-    assert!((300..2700).contains(&accepted), "{accepted}");
 }
 
 #[tokio::test]

@@ -79,7 +79,7 @@ async fn code_passed_as_a_function_must_have_the_expected_type() {
     let pass = |id: u128, captures: &[u8]| {
         Call::new(
             block("handler"),
-            &[&[1][..], &id.to_le_bytes(), captures].concat(),
+            &[&[1][..], &id.to_le_bytes(), &[0], captures].concat(),
         )
     };
     peer.call(pass(block("privileged"), &[2]))
@@ -234,10 +234,12 @@ async fn a_polymorphic_block_checks_values_against_the_type_that_it_is_told() {
     let send =
         |shape: &str, value: &[u8]| Call::new(block("anything"), &[&text(shape), value].concat());
     assert_eq!(
-        peer.call(send("list 1;bool", &[2, 1, 0])).await.returned(),
-        [0, 2, 1, 0]
+        peer.call(send("list 1;bool", &[2 << 2, 1, 0]))
+            .await
+            .returned(),
+        [0, 2 << 2, 1, 0]
     );
-    peer.call(send("list 1;bool", &[1, 2]))
+    peer.call(send("list 1;bool", &[1 << 2, 2]))
         .await
         .assert_not_run("boolean");
     peer.call(send("list 9", &[0]))
@@ -325,8 +327,8 @@ async fn a_handshake_from_another_version_or_protocol_is_turned_away() {
     let server = listen(Node::<Server>::builder()).await;
     let cases = [
         (
-            frame(&hello(2, "client", 1, "server")),
-            "version 1 of the ml5 protocol, the other 2 to 2",
+            frame(&hello(1, "client", 1, "server")),
+            "version 2 of the ml5 protocol, the other 1 to 1",
         ),
         (b"GET / HTTP/1.1\r\n\r\n".into(), "does not speak ml5"),
         (frame(&[PING]), "not an ml5 handshake"),

@@ -118,6 +118,7 @@ async fn an_exception_brings_its_shape_and_payload() {
     for (shape, payload) in samples(&[]) {
         let sent = Exception {
             id: 1 << 40,
+            unknown: None,
             name: "E".into(),
             shape,
             payload,

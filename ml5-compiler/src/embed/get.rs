@@ -7,7 +7,9 @@ use syn::parse::{Parse, ParseStream};
 use syn::spanned::Spanned;
 
 use super::facade::Facade;
-use super::names::{allow_generated, camel_case, located_at};
+use super::items::signature_part;
+use super::names::{Key, allow_generated, camel_case, located_at};
+use super::origin::Origin;
 use super::rust_types::applied;
 use crate::fnv::Hasher;
 use crate::types::Name;
@@ -146,6 +148,15 @@ impl Get {
         } else {
             quote!(#get)
         };
+        // The same text can name different items, so no other `get!` counts as a copy of this one.
+        let origin = Origin::default().tokens(Key::new("get"));
+        let parts = converters
+            .iter()
+            .zip(types.iter().copied())
+            .chain([(&converter, result)]);
+        let parts =
+            parts.map(|(converter, ty)| signature_part("", converter, &ty.to_token_stream(), None));
+        let sources = names.iter().map(|name| format!("`{name}`"));
         // Worlds are phantom, so one copy of the body, at a placeholder, serves them all.
         Ok(quote! {{
             #import
@@ -153,20 +164,26 @@ impl Get {
             #allow
             static __CODE: __rt::code::Code = {
                 #(type #world_parameters = __rt::glue::AnyWorld;)*
+                static __HOME: __rt::code::Origin = #origin;
                 __rt::code::Code {
-                    body: __rt::code::Body::Block(|__machine, __bindings, __captures| {
+                    body: __rt::code::Body::Get(|__machine, __bindings, __captures| {
                         let __begin = || ::core::result::Result::Ok(__body::<#(#world_parameters),*>(#(
                             <#converters as __rt::convert::FromValue<#types>>::from_value(
                                 __captures[#indices].take(),
                                 ::core::default::Default::default(),
                             )?
                         ),*));
-                        let __to_value = <#converter as __rt::convert::ToValue<#result>>::to_value;
+                        let __to_value = <#converter as __rt::convert::Keep<#result>>::keep;
                         __rt::glue::call_io(__machine, __bindings, "a `get!`", __begin, __to_value)
                     }),
-                    module: ::core::module_path!(),
-                    digest: #digest,
-                    imports: &[|| { struct __Here; ::core::any::type_name::<__Here>() }],
+                    identity: __rt::code::Identity {
+                        digest: #digest,
+                        type_names: 0,
+                        types: 0,
+                        given_name: ::core::option::Option::None,
+                        home: &__HOME,
+                        origins: &[("", || &__HOME)],
+                    },
                     file: ::core::file!(),
                     line: ::core::line!(),
                     column: ::core::column!(),
@@ -176,16 +193,14 @@ impl Get {
                     reads_bindings: true,
                     seals: &[],
                     captures: &[#(#labels),*],
-                    signature: __rt::shape::StaticShape::computed(|| __rt::convert::Graph::tuple(&[
-                        #(<#converters as __rt::convert::FromValue<#types>>::describe,)*
-                        <#converter as __rt::convert::FromValue<#result>>::describe,
-                    ])),
+                    signature: __rt::shape::StaticShape::computed(|| __rt::convert::Graph::signature(&[#(#parts),*], false)),
+                    registered: __rt::code::OnceLock::new(),
                 }
             };
-            __rt::inventory::submit! { __rt::code::Registration(&[&__CODE]) }
+            __rt::inventory::submit! { __rt::code::Registration { codes: &[&__CODE], exceptions: &[] } }
             let #get = __rt::glue::get::<_, #world, #result>(&__CODE, #address, move |#conversion| {
                 ::core::result::Result::Ok(::std::vec::Vec::from([
-                    #(<#converters as __rt::convert::ToValue<#types>>::to_value(#names, #conversion)?),*
+                    #(<#converters as __rt::convert::Keep<#types>>::keep(#names, #conversion.of(&#sources))?),*
                 ]))
             });
             #value

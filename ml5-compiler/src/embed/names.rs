@@ -12,15 +12,19 @@ use super::facade::Facade;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Key(pub u64);
 
+const HASH_BITS: u32 = 42;
+
 impl Key {
     /// The debug form of the call site holds its position and the expansion that it came from, so
     /// the same text gets a new key each time that a user's macro expands to it.
     pub fn new(content: impl Hash) -> Key {
-        Key::hashed((
-            crate_identity(),
-            format!("{:?}", Span::call_site()),
-            content,
-        ))
+        let call_site = format!("{:?}", Span::call_site());
+        let expansion = call_site
+            .trim_start_matches('#')
+            .split(' ')
+            .next()
+            .and_then(|number| number.parse().ok());
+        Key::hashed((crate_identity(), &call_site, content)).in_expansion(expansion.unwrap_or(0))
     }
 
     /// The same in every macro call, for the outermost form of a type that is `Opaque` to Rust.
@@ -29,7 +33,12 @@ impl Key {
     }
 
     pub fn child(self, part: impl Hash) -> Key {
-        Key::hashed((self, part))
+        Key::hashed((self, part)).in_expansion(self.0 >> HASH_BITS)
+    }
+
+    /// The high bits order the items that one call of a user's macro writes, which are all on one line.
+    fn in_expansion(self, number: u64) -> Key {
+        Key(number << HASH_BITS | self.0 >> (64 - HASH_BITS))
     }
 
     fn hashed(content: impl Hash) -> Key {

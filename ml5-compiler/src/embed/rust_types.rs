@@ -37,6 +37,12 @@ pub fn is_plain(ty: &Type, name: &str) -> bool {
     applied(ty).is_some_and(|(_, last, arguments)| last == name && arguments.is_empty())
 }
 
+pub fn mentions(ty: &Type, name: &Ident) -> bool {
+    text(ty)
+        .split(|c: char| !c.is_alphanumeric() && c != '_')
+        .any(|word| name == word)
+}
+
 /// As a `use` can name it.
 pub fn importable(path: &syn::Path) -> TokenStream {
     let mut path = path.clone();

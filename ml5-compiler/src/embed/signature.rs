@@ -6,6 +6,7 @@ use super::encoding::{Encode, decode, encode, encode_enum, encode_struct};
 use super::names::{Key, crate_identity};
 use crate::interface::Callable;
 use crate::types::{Name, Type, TypeDef};
+use crate::wire_form::{WireField, WireForm, WireVariant};
 
 /// No items means that the name that was asked about has no signature.
 #[derive(Clone, Default)]
@@ -15,6 +16,7 @@ pub struct Signature {
     pub items: Vec<(Name, Provided)>,
     pub types: Vec<TypeDef>,
     pub rust_types: Vec<RustType>,
+    pub forms: Vec<WireForm>,
     /// Where the definitions that `types` lacks are.
     pub links: Vec<Link>,
 }
@@ -106,6 +108,11 @@ impl Signature {
         merge(&mut self.rust_types, &other.rust_types, |rust| {
             &rust.definition
         });
+        for form in &other.forms {
+            if !self.forms.contains(form) {
+                self.forms.push(form.clone());
+            }
+        }
         merge(&mut self.links, &other.links, |link| &link.name);
         self.links.retain(|link| !link.is_methods);
     }
@@ -139,8 +146,21 @@ encode_struct!(Signature {
     items,
     types,
     rust_types,
+    forms,
     links
 });
+encode_struct!(WireForm {
+    definition,
+    rust_types,
+    rust_list,
+    variants
+});
+encode_struct!(WireVariant {
+    name,
+    is_other,
+    fields
+});
+encode_struct!(WireField { name, default });
 encode_struct!(RustType {
     definition,
     arity,

@@ -1,15 +1,12 @@
-//! The ways into a function from outside: closures' entries, code descriptions and exports.
+//! The ways into a function from outside: from a closure, a message, Rust or another block.
 
-use super::Emitter;
-use super::digest::Digest;
 use super::function::element;
 use super::operands::{convert, convert_step, fresh_call};
 use super::reach::Worlds;
-use super::seals;
 use super::slots::Storage;
+use super::template::{Rust, Word, rust};
+use super::{Emitter, names};
 use crate::ir::{BINDINGS, Function, FunctionId, LocalId, Module, Param, Rep, Role};
-use crate::shape::signature_text;
-use crate::types::{Type, TypeVar};
 
 /// The positions, among an entry's possible hidden parameters, of those that it needs.
 pub fn needed_params(module: &Module, entry: &Function) -> Vec<usize> {
@@ -28,134 +25,55 @@ pub fn needed_params(module: &Module, entry: &Function) -> Vec<usize> {
 }
 
 impl Emitter<'_> {
-    /// What a message for this function carries: its type parameters, then its other captures.
-    fn shipped(&self, function: &Function) -> (Vec<TypeVar>, Vec<LocalId>) {
-        let (mut params, mut others) = (Vec::new(), Vec::new());
-        for &capture in &function.captures {
-            match self.module.locals[capture.0].param {
-                Some(Param::Type(var)) => params.push(var),
-                _ if capture == BINDINGS && matches!(function.role, Role::Block(_)) => {}
-                _ => others.push(capture),
-            }
-        }
-        (params, others)
-    }
-
-    pub(super) fn signature(&self, id: FunctionId) -> String {
-        let function = &self.module.functions[id.0];
-        let (Role::Block(ty) | Role::Portable(ty)) = &function.role else {
-            return String::new();
-        };
-        let (params, captures) = self.shipped(function);
-        let parts = captures.iter().map(|capture| {
-            self.module.locals[capture.0]
-                .typed
-                .as_ref()
-                .map(|(_, ty)| ty)
-        });
-        signature_text(
-            &parts.chain([Some(ty)]).collect::<Vec<Option<&Type>>>(),
-            &params,
-            self.context.definitions,
-        )
-    }
-
-    pub(super) fn entry(
-        &self,
-        id: FunctionId,
-        signature: &str,
-        digest: &Digest,
-        senders: &Worlds,
-    ) -> String {
-        let function = &self.module.functions[id.0];
-        let body = match &function.role {
-            Role::Known => return String::new(),
+    pub(super) fn entry(&self, id: FunctionId, senders: &Worlds) -> Rust {
+        match &self.module.functions[id.0].role {
+            Role::Known => Rust::default(),
             Role::Closure => {
-                return format!(
-                    "static __e{}: __C::Entry = {};\n",
-                    id.0,
-                    self.closure_entry(id)
-                );
+                let (name, entry) = (names::closure_entry(id), self.closure_entry(id));
+                rust!(static #name: __C::Entry = #entry;)
             }
             Role::Entry(name, _) => {
-                return format!(
-                    "fn {name}(__m: &mut __M, __b: &__V, __c: &mut [__V]) -> __S {{ {} }}\n",
-                    self.outer_call(id)
-                );
+                let (name, call) = (Word(name), self.outer_call(id));
+                rust!(fn #name(__m: &mut __M, __b: &__V, __c: &mut [__V]) -> __S { #call })
             }
-            Role::Portable(_) => format!("Closure({})", self.closure_entry(id)),
-            Role::Block(_) => format!("Block(|__m, __b, __c| {})", self.outer_call(id)),
-        };
-        let (params, captures) = self.shipped(function);
-        let names: Vec<&str> = captures
-            .iter()
-            .map(|capture| {
-                self.module.locals[capture.0]
-                    .typed
-                    .as_ref()
-                    .map_or("(bindings)", |(name, _)| name)
-            })
-            .collect();
-        let senders = senders.as_ref().map_or("__None".into(), |worlds| {
-            format!("__Some(&{:?})", Vec::from_iter(worlds))
-        });
-        let world = function
-            .named_world()
-            .map_or("__None".into(), |world| format!("__Some({world:?})"));
-        let position = self.context.source.rust_span(function.span).start();
-        format!(
-            "static __c{}: __C::Code = __C::Code {{ body: __C::Body::{body}, module: __MODULE, digest: {:#x}, \
-             imports: &[{}], file: __FILE, line: {}, column: {}, senders: {senders}, world: {world}, reads_bindings: {}, \
-             type_params: {}, captures: &{names:?}, seals: &[{}], signature: __H::new({signature:?}) }};\n",
-            id.0,
-            digest.hash,
-            digest.import_paths(),
-            position.line,
-            position.column + 1,
-            function.captures.contains(&BINDINGS),
-            params.len(),
-            seals::among(self.module, &captures),
-        )
+            Role::Portable(ty) => {
+                let entry = self.closure_entry(id);
+                self.code(id, ty, rust!(Closure(#entry)), senders)
+            }
+            Role::GetBody(ty) => {
+                let call = self.outer_call(id);
+                self.code(id, ty, rust!(Get(|__m, __b, __c| #call)), senders)
+            }
+        }
     }
 
-    fn boxed_call(&self, id: FunctionId, arguments: &[String]) -> String {
-        let call = fresh_call(id.0, self.conventions[id.0].style, &arguments.join(", "));
+    fn boxed_call(&self, id: FunctionId, arguments: Vec<Rust>) -> Rust {
+        let call = fresh_call(id, self.conventions[id.0].style, arguments);
         convert_step(call, self.module.functions[id.0].result, Rep::Boxed)
     }
 
-    fn closure_entry(&self, id: FunctionId) -> String {
+    fn closure_entry(&self, id: FunctionId) -> Rust {
         let (captures, params) = self.conventions[id.0]
             .storage
             .split_at(self.module.functions[id.0].captures.len());
-        let call = |sources: Vec<String>| {
-            let captures = captures
-                .iter()
-                .enumerate()
-                .map(|(index, storage)| element("__c", index, *storage, Storage::Borrowed));
-            let params = sources
-                .iter()
-                .zip(params)
+        let call = |sources: Vec<Rust>| {
+            let captures = (captures.iter().enumerate())
+                .map(|(index, storage)| element(&rust!(__c), index, *storage, Storage::Borrowed));
+            let params = (sources.into_iter().zip(params))
                 .map(|(source, storage)| convert(source, Storage::Borrowed, *storage));
-            self.boxed_call(id, &captures.chain(params).collect::<Vec<String>>())
+            self.boxed_call(id, captures.chain(params).collect())
         };
         let whole = call(match params.len() {
-            1 => vec!["__x0".into()],
-            width => (0..width)
-                .map(|index| format!("__x0.field({index})"))
-                .collect(),
+            1 => vec![rust!(__x)],
+            width => (0..width).map(|index| rust!(__x.field(#index))).collect(),
         });
-        let pair = match params.len() {
-            2 => format!(
-                "__Some(|__m, __c, __x0, __x1| {})",
-                call(vec!["__x0".into(), "__x1".into()])
-            ),
-            _ => "__None".into(),
-        };
-        format!("__C::Entry {{ call: |__m, __c, __x0| {whole}, call_pair: {pair}, seal: __None }}")
+        let pair = (params.len() == 2).then(|| call(vec![rust!(__x), rust!(__y)]));
+        let pair = pair.map(|call| rust!(|__m, __c, __x, __y| #call));
+        rust!(__C::Entry { call: |__m, __c, __x| #whole, call_pair: #pair, seal: __None })
     }
 
     /// A call with the bindings in `__b` and everything else in `__c`.
-    fn outer_call(&self, id: FunctionId) -> String {
+    fn outer_call(&self, id: FunctionId) -> Rust {
         let function = &self.module.functions[id.0];
         let mut supplied: Vec<LocalId> = match &function.role {
             Role::Entry(_, params) => needed_params(self.module, function)
@@ -170,23 +88,19 @@ impl Emitter<'_> {
                 .collect(),
         };
         supplied.extend(&function.params);
-        let locals = function
-            .captures
-            .iter()
-            .chain(&function.params)
-            .zip(&self.conventions[id.0].storage);
+        let locals = function.incoming().zip(&self.conventions[id.0].storage);
         let arguments = locals.map(|(local, storage)| {
             match (
-                supplied.iter().position(|other| other == local),
+                supplied.iter().position(|other| *other == local),
                 self.module.locals[local.0].param,
             ) {
-                (Some(index), _) => element("__c", index, *storage, Storage::Owned),
+                (Some(index), _) => element(&rust!(__c), index, *storage, Storage::Owned),
                 // The parameters of a value that was formed only once can be anything.
-                (None, Some(Param::Type(_))) => "__P::void_shape()".into(),
-                (None, Some(Param::World(_))) => "__m.here()".into(),
-                (None, None) => "__b".into(),
+                (None, Some(Param::Type(_))) => rust!(__P::void_shape()),
+                (None, Some(Param::World(_))) => rust!(__m.here()),
+                (None, None) => rust!(__b),
             }
         });
-        self.boxed_call(id, &arguments.collect::<Vec<String>>())
+        self.boxed_call(id, arguments.collect())
     }
 }

@@ -15,14 +15,12 @@
 //! }
 //! ```
 
-use std::fmt::Write;
-
-use super::Emitter;
-use super::digest::MARK;
 use super::liveness::Liveness;
 use super::operands::{convert, convert_step};
 use super::slots::{Slots, Storage};
 use super::suspension::{Style, may_suspend};
+use super::template::{Rust, append, rust};
+use super::{Emitter, names};
 use crate::ir::{Dest, Function, FunctionId, Rep, Stmt};
 
 pub struct Writer<'e, 'a> {
@@ -34,76 +32,70 @@ pub struct Writer<'e, 'a> {
     pub(super) resumes: Vec<usize>,
     /// The statement being written.
     pub(super) index: usize,
-    pub(super) out: String,
 }
 
 impl Emitter<'_> {
-    fn heading(&self, id: FunctionId) -> String {
-        let convention = &self.conventions[id.0];
-        let start = match convention.style {
-            Style::Plain => "",
-            Style::Resumable => ", __s: __O<&'__a mut __Saved>",
-            Style::Hot => ", __s: impl __Start<'__a>",
+    fn heading(&self, id: FunctionId) -> Rust {
+        let (name, convention) = (names::function(id), &self.conventions[id.0]);
+        let mut parameters = match convention.style {
+            Style::Plain => Rust::default(),
+            Style::Resumable => rust!(, __s: __O<&'__a mut __Saved>),
+            Style::Hot => rust!(, __s: impl __Start<'__a>),
         };
-        let mut text = format!("fn __f{MARK}{}<'__a>(__m: &mut __M{start}", id.0);
         for (slot, storage) in convention.storage.iter().enumerate() {
-            let _ = write!(text, ", mut __{slot}: {}", storage.rust_type());
+            let (variable, ty) = (names::variable(slot), storage.rust_type());
+            append!(parameters, , mut #variable: #ty);
         }
-        text + &format!(
-            ") -> __S<{}>",
-            Storage::of(self.module.functions[id.0].result, Storage::Owned).rust_type()
-        )
+        let result = Storage::of(self.module.functions[id.0].result, Storage::Owned).rust_type();
+        rust!(fn #name<'__a>(__m: &mut __M #parameters) -> __S<#result>)
     }
 
     /// The function in a build that leaves its world out.
-    pub(super) fn stub(&self, id: FunctionId) -> String {
+    pub(super) fn stub(&self, id: FunctionId) -> Rust {
         let world = self.module.functions[id.0]
             .named_world()
             .map_or("", |name| name);
-        format!(
-            "{} {{ __Err(__m.left_out({world:?})) }}\n",
-            self.heading(id)
-        )
+        let heading = self.heading(id);
+        rust!(#heading { __Err(__m.left_out(#world)) })
     }
 
-    pub(super) fn function(&mut self, id: FunctionId) -> String {
+    pub(super) fn function(&mut self, id: FunctionId) -> Rust {
         let function = &self.module.functions[id.0];
         let liveness = Liveness::of(function);
         let is_plain = |callee: FunctionId| self.conventions[callee.0].style == Style::Plain;
-        let is_resumable = |stmt: &Stmt| matches!(stmt, Stmt::Call { dest, callee, .. } if *dest != Dest::Tail && may_suspend(callee, is_plain));
-        let resumes: Vec<usize> = (0..liveness.statements.len())
+        let is_resumable = |stmt: &Stmt| match stmt {
+            Stmt::Call { dest, callee, .. } => *dest != Dest::Tail && may_suspend(callee, is_plain),
+            _ => false,
+        };
+        let resumes: Vec<_> = (0..liveness.statements.len())
             .filter(|index| is_resumable(liveness.statements[*index]))
             .collect();
         let slots = Slots::assign(self.module, function, &liveness, &resumes);
-        let out = self.heading(id) + " {\n";
-        let mut writer = Writer {
+        let heading = self.heading(id);
+        let body = Writer {
             emitter: self,
             function,
             liveness,
             slots,
             resumes,
             index: 0,
-            out,
-        };
-        writer.whole(id);
-        writer.out
+        }
+        .body(id);
+        rust!(#heading { #body })
     }
 }
 
 impl Writer<'_, '_> {
-    fn whole(&mut self, id: FunctionId) {
-        let incoming = self.function.captures.len() + self.function.params.len();
+    fn body(&mut self, id: FunctionId) -> Rust {
+        let incoming = self.function.incoming().count();
+        let mut locals = Rust::default();
         for (index, slot) in self.slots.slots.iter().enumerate().skip(incoming) {
-            let _ = write!(
-                self.out,
-                "let mut __{index} = {};",
-                slot.storage.placeholder()
-            );
+            let (variable, placeholder) = (names::variable(index), slot.storage.placeholder());
+            append!(locals, let mut #variable = #placeholder;);
         }
+        let statements = self.statements(&self.function.body);
         if self.resumes.is_empty() {
-            self.block(&self.function.body);
-            self.out += "}\n";
-            return;
+            return rust!(#locals #statements);
         }
         let saved = self
             .slots
@@ -111,60 +103,61 @@ impl Writer<'_, '_> {
             .iter()
             .enumerate()
             .filter(|(_, slot)| slot.is_saved);
-        let saved: Vec<(usize, Storage)> =
-            saved.map(|(index, slot)| (index, slot.storage)).collect();
-        self.out += "let mut __p = 0u64;\nif let __Some(__s) = __Start::saved(__s) { __p = __s.point; let __w = &mut __s.variables[..];";
-        // Whatever is moved out must go before the rest is borrowed.
-        for is_borrowed in [false, true] {
-            let has_borrowed = saved
-                .iter()
-                .any(|(_, storage)| *storage == Storage::Borrowed);
-            self.out += if is_borrowed && has_borrowed {
-                "let __w = &*__w;"
-            } else {
-                ""
-            };
-            for (position, (slot, storage)) in saved
-                .iter()
-                .enumerate()
-                .filter(|(_, saved)| (saved.1 == Storage::Borrowed) == is_borrowed)
-            {
-                let _ = write!(
-                    self.out,
-                    "__{slot} = {};",
-                    element("__w", position, *storage, Storage::Owned)
-                );
-            }
-        }
-        self.out += "}\n'__stop: loop {\n";
-        self.block(&self.function.body);
-        let placeholders: Vec<&str> = self.slots.slots[..incoming]
+        let saved: Vec<_> = saved.map(|(index, slot)| (index, slot.storage)).collect();
+        let (name, restore) = (names::function(id), restore(&saved));
+        let placeholders: Vec<_> = self.slots.slots[..incoming]
             .iter()
             .map(|slot| slot.storage.placeholder())
             .collect();
-        let resume = format!(
-            "__f{MARK}{}(__m, __Some(__s), {})",
-            id.0,
-            placeholders.join(", ")
-        );
-        let variables: Vec<String> = saved
+        let resume = rust!(#name(__m, __Some(__s), #placeholders));
+        let resume = convert_step(resume, self.function.result, Rep::Boxed);
+        let variables: Vec<_> = (saved
             .iter()
-            .map(|(slot, storage)| convert(&format!("__{slot}"), *storage, Storage::Owned))
-            .collect();
-        let _ = writeln!(
-            self.out,
-            "}}\n__Err(__m.save(|__m, __s| {}, __p, &mut [{}])) }}",
-            convert_step(resume, self.function.result, Rep::Boxed),
-            variables.join(", ")
+            .map(|(slot, storage)| (names::variable(*slot), *storage)))
+        .map(|(variable, storage)| convert(rust!(#variable), storage, Storage::Owned))
+        .collect();
+        rust! {
+            #locals
+            let mut __p = 0u64;
+            if let __Some(__s) = __Start::saved(__s) {
+                __p = __s.point;
+                let __w = &mut __s.variables[..];
+                #restore
+            }
+            '__stop: loop { #statements }
+            __Err(__m.save(|__m, __s| #resume, __p, &mut [#variables]))
+        }
+    }
+}
+
+/// Gives each saved variable its value from `__w`.
+fn restore(saved: &[(usize, Storage)]) -> Rust {
+    let (mut moved, mut borrowed) = (Rust::default(), Rust::default());
+    for (position, &(slot, storage)) in saved.iter().enumerate() {
+        let (variable, value) = (
+            names::variable(slot),
+            element(&rust!(__w), position, storage, Storage::Owned),
         );
+        let out = if storage == Storage::Borrowed {
+            &mut borrowed
+        } else {
+            &mut moved
+        };
+        append!(*out, #variable = #value;);
+    }
+    // Whatever is moved out must go before the rest is borrowed.
+    if borrowed.is_empty() {
+        moved
+    } else {
+        rust!(#moved let __w = &*__w; #borrowed)
     }
 }
 
 /// An element of a slice of values, which may be taken if `slice_is` is `Owned`.
-pub fn element(slice: &str, index: usize, wanted: Storage, slice_is: Storage) -> String {
+pub fn element(slice: &Rust, index: usize, wanted: Storage, slice_is: Storage) -> Rust {
     match (wanted, slice_is) {
-        (Storage::Owned, Storage::Owned) => format!("{slice}[{index}].take()"),
-        (Storage::Borrowed, _) => format!("&{slice}[{index}]"),
-        _ => convert(&format!("{slice}[{index}]"), Storage::Borrowed, wanted),
+        (Storage::Owned, Storage::Owned) => rust!(#slice[#index].take()),
+        (Storage::Borrowed, _) => rust!(&#slice[#index]),
+        _ => convert(rust!(#slice[#index]), Storage::Borrowed, wanted),
     }
 }

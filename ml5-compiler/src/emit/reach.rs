@@ -56,7 +56,7 @@ pub fn built(module: &Module, live: &[FunctionId], worlds: Option<&[Name]>) -> V
         .copied()
         .filter(|id| match &module.functions[id.0].role {
             Role::Entry(..) | Role::Portable(_) => true,
-            Role::Block(_) => is_built(&module.functions[id.0], worlds),
+            Role::GetBody(_) => is_built(&module.functions[id.0], worlds),
             Role::Known | Role::Closure => false,
         });
     reachable(module, roots.collect(), |function| {

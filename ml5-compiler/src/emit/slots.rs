@@ -6,6 +6,7 @@
 use std::collections::HashSet;
 
 use super::liveness::Liveness;
+use super::template::{Rust, rust};
 use crate::ir::{Atom, BINDINGS, Function, LocalId, Module, Op, Rep, Role, Stmt, walk};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -19,18 +20,29 @@ pub enum Storage {
 impl Storage {
     pub fn of(rep: Rep, boxed: Storage) -> Storage {
         match rep {
-            Rep::Int => Storage::Int,
+            Rep::Int | Rep::Number => Storage::Int,
             Rep::Real => Storage::Real,
             Rep::Boxed => boxed,
         }
     }
 
-    pub fn rust_type(self) -> &'static str {
-        ["__I", "__R", "&'__a __V", "__V"][self as usize]
+    pub fn rust_type(self) -> Rust {
+        match self {
+            Storage::Int => rust!(__I),
+            Storage::Real => rust!(__R),
+            Storage::Borrowed => rust!(&'__a __V),
+            Storage::Owned => rust!(__V),
+        }
     }
 
-    pub fn placeholder(self) -> &'static str {
-        ["0i64", "0f64", "&__U", "__U"][self as usize]
+    /// What a variable holds before it is assigned.
+    pub fn placeholder(self) -> Rust {
+        match self {
+            Storage::Int => rust!(0i64),
+            Storage::Real => rust!(0f64),
+            Storage::Borrowed => rust!(&__U),
+            Storage::Owned => rust!(__U),
+        }
     }
 }
 
@@ -45,7 +57,7 @@ fn borrowed_locals(module: &Module, function: &Function) -> HashSet<LocalId> {
         .copied()
         .filter(is_boxed)
         .collect();
-    if matches!(function.role, Role::Entry(..) | Role::Block(_)) {
+    if matches!(function.role, Role::Entry(..) | Role::GetBody(_)) {
         parameters.retain(|local| *local == BINDINGS);
     }
     loop {
@@ -55,7 +67,7 @@ fn borrowed_locals(module: &Module, function: &Function) -> HashSet<LocalId> {
             let is_borrowed =
                 |atom: &Atom| atom.local().is_some_and(|local| borrowed.contains(&local));
             match stmt {
-                Stmt::Let(local, Op::Field(_), atoms)
+                Stmt::Let(local, Op::Field(..), atoms)
                     if is_boxed(local) && is_borrowed(&atoms[0]) =>
                 {
                     _ = borrowed.insert(*local)

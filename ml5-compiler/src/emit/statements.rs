@@ -1,18 +1,18 @@
 //! Rust statements, with the guards that let a resumed function skip to where it was.
 
-use std::fmt::Write;
-
 use super::function::Writer;
+use super::names;
 use super::operands::{convert, convert_step};
 use super::slots::Storage;
+use super::template::{Rust, append, rust};
 use crate::ir::{Atom, Callee, Dest, Label, Stmt, walk};
 
 /// What to do once an exception has been raised.
-fn propagate(handler: Option<Label>) -> String {
-    handler.map_or_else(
-        || "return __Err(__Stop)".into(),
-        |label| format!("break '__{}", label.0),
-    )
+fn propagate(handler: Option<Label>) -> Rust {
+    match handler {
+        Some(label) => rust!(break #label),
+        None => rust!(return __Err(__Stop)),
+    }
 }
 
 fn size(body: &[Stmt]) -> usize {
@@ -21,71 +21,92 @@ fn size(body: &[Stmt]) -> usize {
     count
 }
 
+/// A run of statements, of which the latest may be under a guard that is still open.
+#[derive(Default)]
+struct Guarded {
+    finished: Rust,
+    /// A function that resumes from this point or a later one skips these.
+    open: Option<(usize, Rust)>,
+}
+
+impl Guarded {
+    fn push(&mut self, statements: &Rust) {
+        self.open
+            .as_mut()
+            .map_or(&mut self.finished, |(_, guarded)| guarded)
+            .push(statements);
+    }
+
+    fn close(&mut self) {
+        if let Some((point, guarded)) = self.open.take() {
+            append!(self.finished, if __p < #point { #guarded });
+        }
+    }
+}
+
 impl Writer<'_, '_> {
     /// How many resumable statements come before the one at `index`.
     fn points_before(&self, index: usize) -> usize {
         self.resumes.partition_point(|resume| *resume < index)
     }
 
-    pub(super) fn block(&mut self, body: &[Stmt]) {
+    pub(super) fn statements(&mut self, body: &[Stmt]) -> Rust {
         let last_point = self.points_before(self.index + size(body));
         let mut passed = self.points_before(self.index);
-        let mut is_guarded = false;
+        let mut out = Guarded::default();
         // What follows a call must run whether the function made it or was resumed from it.
-        let mut sequel = String::new();
+        let mut sequel = Rust::default();
         for stmt in body {
-            let end = self.index
-                + if let Stmt::Block(_, inner) = stmt {
-                    1 + size(inner)
-                } else {
-                    1
-                };
+            let end = self.index + size(std::slice::from_ref(stmt));
             let has_points = self.resumes.get(passed).is_some_and(|resume| *resume < end);
             let is_entered = has_points && matches!(stmt, Stmt::Block(..));
-            // Past a block's last point, nothing is being skipped to.
-            if passed < last_point && !is_guarded && !(is_entered && sequel.is_empty()) {
-                let _ = writeln!(self.out, "if __p < {} {{", passed + 1);
-                is_guarded = true;
+            // Past the last point, nothing is being skipped to.
+            if passed < last_point && !(is_entered && sequel.is_empty()) {
+                out.open
+                    .get_or_insert_with(|| (passed + 1, Rust::default()));
             }
-            self.out += &std::mem::take(&mut sequel);
+            out.push(&std::mem::take(&mut sequel));
             if has_points {
                 passed = self.points_before(end);
             }
             if let Stmt::Block(label, inner) = stmt {
-                self.out += if is_entered && std::mem::take(&mut is_guarded) {
-                    "}\n"
-                } else {
-                    ""
-                };
-                let _ = writeln!(self.out, "'__{}: {{", label.0);
-                if is_entered && passed < last_point {
-                    let _ = writeln!(self.out, "if __p > {passed} {{ break '__{} }}", label.0);
-                }
                 self.index += 1;
-                self.block(inner);
-                self.out += "}\n";
+                let inner = self.statements(inner);
+                if is_entered {
+                    out.close();
+                }
+                out.push(&match is_entered && passed < last_point {
+                    true => rust!(#label: { if __p > #passed { break #label } #inner }),
+                    false => rust!(#label: { #inner }),
+                });
                 continue;
             }
-            let code = self.statement(stmt, has_points.then_some(passed));
-            self.out += &code;
-            sequel = self.sequel(stmt, has_points.then_some(passed));
-            self.out += if has_points && std::mem::take(&mut is_guarded) {
-                "}\n"
-            } else {
-                "\n"
-            };
+            let point = has_points.then_some(passed);
+            out.push(&self.statement(stmt, point));
+            sequel = self.sequel(stmt, point);
+            if has_points {
+                out.close();
+            }
             self.index += 1;
         }
+        out.close();
+        out.finished
     }
 
     /// `point` is the number of a call that can be resumed.
-    fn statement(&mut self, stmt: &Stmt, point: Option<usize>) -> String {
+    fn statement(&mut self, stmt: &Stmt, point: Option<usize>) -> Rust {
         match stmt {
-            Stmt::Block(..) => String::new(),
-            _ if self.liveness.is_dead(self.index) => String::new(),
+            Stmt::Block(..) => Rust::default(),
+            _ if self.liveness.is_dead(self.index) => Rust::default(),
             Stmt::Let(_, op, atoms) => match self.result_slot(stmt) {
-                Some((slot, storage)) => format!("__{slot} = {};", self.op(op, atoms, storage)),
-                None => self.op(op, atoms, Storage::Owned) + ";",
+                Some((slot, storage)) => {
+                    let (variable, value) = (names::variable(slot), self.op(op, atoms, storage));
+                    rust!(#variable = #value;)
+                }
+                None => {
+                    let effect = self.op(op, atoms, Storage::Owned);
+                    rust!(#effect;)
+                }
             },
             Stmt::Call {
                 dest: Dest::Tail,
@@ -94,7 +115,8 @@ impl Writer<'_, '_> {
                 ..
             } => {
                 let (call, rep) = self.call(callee, args);
-                format!("return {};", convert_step(call, rep, self.function.result))
+                let result = convert_step(call, rep, self.function.result);
+                rust!(return #result;)
             }
             Stmt::Call {
                 callee,
@@ -102,25 +124,19 @@ impl Writer<'_, '_> {
                 handler,
                 ..
             } => self.call_statement(stmt, callee, args, *handler, point),
-            Stmt::Require(test, atoms, label) => {
-                format!(
-                    "if {} {{ break '__{} }}",
-                    self.failure(test, atoms),
-                    label.0
-                )
+            Stmt::Require(test, atoms, label) => match self.failure(test, atoms) {
+                Some(fails) => rust!(if #fails { break #label }),
+                None => Rust::default(),
+            },
+            Stmt::Break(label) => rust!(break #label;),
+            Stmt::Return(atom) => {
+                let result = self.atom(*atom, Storage::of(self.function.result, Storage::Owned));
+                rust!(return __Ok(#result);)
             }
-            Stmt::Break(label) => format!("break '__{};", label.0),
-            Stmt::Return(atom) => format!(
-                "return __Ok({});",
-                self.atom(*atom, Storage::of(self.function.result, Storage::Owned))
-            ),
             Stmt::Loop(atoms) => self.next_turn(atoms),
             Stmt::Raise(atom, handler) => {
-                format!(
-                    "__m.raise({}); {};",
-                    self.atom(*atom, Storage::Borrowed),
-                    propagate(*handler)
-                )
+                let (exception, leave) = (self.atom(*atom, Storage::Borrowed), propagate(*handler));
+                rust!(__m.raise(#exception); #leave;)
             }
         }
     }
@@ -134,51 +150,56 @@ impl Writer<'_, '_> {
     }
 
     fn call_statement(
-        &self,
+        &mut self,
         stmt: &Stmt,
         callee: &Callee,
         args: &[Atom],
         handler: Option<Label>,
         point: Option<usize>,
-    ) -> String {
-        let (call, rep) = self.call(callee, args);
-        let result = self.result_slot(stmt);
-        let stopped = point.map_or_else(
-            || propagate(handler),
-            |point| {
-                // The runtime's `Point`.
-                let position = result.map_or(0, |(slot, _)| {
-                    self.slots.slots[..=slot]
-                        .iter()
-                        .filter(|slot| slot.is_saved)
-                        .count()
-                });
-                let point =
-                    point as u64 | (position as u64) << 32 | u64::from(handler.is_some()) << 63;
-                let caught =
-                    handler.map(|_| format!("if __m.is_raising() {{ {} }}", propagate(handler)));
-                format!(
-                    "{} __p = {point:#x}; break '__stop",
-                    caught.unwrap_or_default()
-                )
-            },
-        );
+    ) -> Rust {
+        let ((call, rep), result) = (self.call(callee, args), self.result_slot(stmt));
+        let stopped = match (
+            point.map(|point| self.resume_point(point, result, handler)),
+            handler,
+        ) {
+            (None, _) => propagate(handler),
+            (Some(point), None) => rust!(__p = #point; break '__stop),
+            (Some(point), Some(label)) => {
+                rust!(if __m.is_raising() { break #label } __p = #point; break '__stop)
+            }
+        };
         match result {
             Some((slot, storage)) => {
-                let result = convert("__x", Storage::of(rep, Storage::Owned), storage);
-                format!(
-                    "__{slot} = match {call} {{ __Ok(__x) => {result}, _ => {{ {stopped} }} }};"
-                )
+                let variable = names::variable(slot);
+                let value = convert(rust!(__x), Storage::of(rep, Storage::Owned), storage);
+                rust!(#variable = match #call { __Ok(__x) => #value, _ => { #stopped } };)
             }
-            None if matches!(callee, Callee::Spend) => format!("if {call} {{ {stopped} }}"),
-            None => format!("if {call}.is_err() {{ {stopped} }}"),
+            None if matches!(callee, Callee::Spend) => rust!(if #call { #stopped }),
+            None => rust!(if #call.is_err() { #stopped }),
         }
+    }
+
+    /// The runtime's `Point`.
+    fn resume_point(
+        &self,
+        point: usize,
+        result: Option<(usize, Storage)>,
+        handler: Option<Label>,
+    ) -> u64 {
+        let saved_up_to = |slot: usize| {
+            self.slots.slots[..=slot]
+                .iter()
+                .filter(|slot| slot.is_saved)
+                .count()
+        };
+        let position = result.map_or(0, |(slot, _)| saved_up_to(slot));
+        point as u64 | (position as u64) << 32 | u64::from(handler.is_some()) << 63
     }
 
     /// Takes an exception that a resumed call ended in. It also drops what was only borrowed at its
     /// last use, which must not be kept alive across a wait.
-    fn sequel(&self, stmt: &Stmt, point: Option<usize>) -> String {
-        let mut code = match (stmt, point) {
+    fn sequel(&self, stmt: &Stmt, point: Option<usize>) -> Rust {
+        let mut out = match (stmt, point) {
             (
                 Stmt::Call {
                     handler: Some(label),
@@ -186,10 +207,7 @@ impl Writer<'_, '_> {
                 },
                 Some(point),
             ) => {
-                format!(
-                    "if __p == {point} && __m.is_raising() {{ break '__{} }}",
-                    label.0
-                )
+                rust!(if __p == #point && __m.is_raising() { break #label })
             }
             (
                 Stmt::Let(..)
@@ -198,10 +216,9 @@ impl Writer<'_, '_> {
                     ..
                 },
                 _,
-            ) => String::new(),
-            _ => return String::new(),
+            ) => Rust::default(),
+            _ => return Rust::default(),
         };
-
         for number in &self.liveness.dying[self.index] {
             let slot = self.slots.assigned[*number];
             if self
@@ -210,22 +227,23 @@ impl Writer<'_, '_> {
                 .get(slot)
                 .is_some_and(|slot| slot.is_saved && slot.storage == Storage::Owned)
             {
-                let _ = write!(code, "__{slot} = __U;");
+                let variable = names::variable(slot);
+                append!(out, #variable = __U;);
             }
         }
-        code
+        out
     }
 
-    fn next_turn(&self, atoms: &[Atom]) -> String {
+    fn next_turn(&self, atoms: &[Atom]) -> Rust {
         let slots = (self.function.captures.len()..).zip(atoms);
-        let (targets, values): (String, String) = slots
+        let (parameters, values): (Vec<_>, Vec<_>) = slots
             .map(|(slot, atom)| {
                 (
-                    format!("__{slot},"),
-                    self.atom(*atom, self.slots.slots[slot].storage) + ",",
+                    names::variable(slot),
+                    self.atom(*atom, self.slots.slots[slot].storage),
                 )
             })
             .unzip();
-        format!("({targets}) = ({values}); __p = 0; continue '__stop;")
+        rust!((#parameters,) = (#values,); __p = 0; continue '__stop;)
     }
 }

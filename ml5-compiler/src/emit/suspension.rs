@@ -69,7 +69,7 @@ pub fn may_suspend(callee: &Callee, is_plain: impl Fn(FunctionId) -> bool) -> bo
     match callee {
         Callee::Known { function, .. } => !is_plain(*function),
         Callee::Primitive { suspends, .. } => *suspends,
-        Callee::Unseal(_) => false,
+        Callee::Unseal(_) | Callee::Payload(_) => false,
         Callee::Closure
         | Callee::Instantiate
         | Callee::Import(_)

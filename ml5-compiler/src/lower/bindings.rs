@@ -8,7 +8,7 @@ use super::values::width;
 use super::{Bound, KnownFunction, Lowering};
 use crate::core::{Binding, Instance, Lambda, Params, Pattern, TypeId, Value, VarId, WorldId};
 use crate::diagnostic::Span;
-use crate::ir::{FunctionId, Op, Param, Rep, Role, Seal, SealId, Stmt};
+use crate::ir::{DeclaredException, FunctionId, Op, Param, Rep, Role, Seal, SealId, Stmt};
 use crate::types::{Base, Type};
 
 fn hidden_params(params: &Params) -> Vec<Param> {
@@ -20,22 +20,32 @@ fn hidden_params(params: &Params) -> Vec<Param> {
 
 impl<'p> Lowering<'p> {
     /// Of several with one name, the last keeps it, unless importers know another by that name.
-    pub(super) fn name_exceptions(&mut self, exported: &[VarId]) {
+    pub(super) fn name_exceptions(&mut self, exported: &[(usize, VarId)]) {
         let mut exceptions = Vec::new();
         for binding in &self.program.globals {
             if let Binding::Exception(var) = binding {
                 exceptions.push(*var);
             }
         }
-        exceptions.sort_by_key(|var| exported.contains(var));
+        let export = |var: &VarId| {
+            exported
+                .iter()
+                .find(|(_, one)| one == var)
+                .map(|(index, _)| *index)
+        };
+        exceptions.sort_by_key(|var| export(var).is_some());
         for (index, var) in exceptions.iter().enumerate() {
             let name = &self.program[*var].name;
             let shadowing = exceptions[index + 1..]
                 .iter()
                 .filter(|later| self.program[**later].name == *name)
                 .count();
-            self.bound[var.0 as usize] =
-                Bound::DeclaredException(format!("{name}{}", "'".repeat(shadowing)).into());
+            self.bound[var.0 as usize] = Bound::DeclaredException(index);
+            self.module.exceptions.push(DeclaredException {
+                name: format!("{name}{}", "'".repeat(shadowing)).into(),
+                payload: self.program[self.program[*var].ty].clone(),
+                export: export(var),
+            });
         }
     }
 
@@ -44,7 +54,13 @@ impl<'p> Lowering<'p> {
         for binding in &self.program.globals {
             match binding {
                 Binding::Functions(params, functions) => self.functions(params, functions),
-                Binding::Value { pattern, value, .. } => self.thunk(pattern, value),
+                Binding::Value { pattern, value, .. } => {
+                    let first = pattern.variables().first().copied();
+                    self.declaration = first
+                        .map(|var| self.program[var].name.clone())
+                        .unwrap_or_default();
+                    self.thunk(pattern, value);
+                }
                 _ => {}
             }
         }
@@ -81,7 +97,7 @@ impl<'p> Lowering<'p> {
             }
             Binding::Exception(var) => {
                 let name = &self.program[*var].name;
-                let id = self.compute(Rep::Int, Op::FreshExceptionId(name.clone()), Vec::new());
+                let id = self.compute(Rep::Number, Op::FreshExceptionId(name.clone()), Vec::new());
                 self.module.locals[id.0].typed = Some((name.clone(), Type::Base(Base::Int)));
                 self.bound[var.0 as usize] = Bound::Operand(id.into());
             }
@@ -136,7 +152,10 @@ impl<'p> Lowering<'p> {
             self.bound[var.0 as usize] =
                 Bound::Function(Rc::new(KnownFunction { id, widths, home }));
         }
-        for ((_, lambda), (id, arguments)) in functions.iter().zip(declared) {
+        for ((var, lambda), (id, arguments)) in functions.iter().zip(declared) {
+            if self.frames.is_empty() {
+                self.declaration = program[*var].name.clone();
+            }
             self.define(id, self.is_here(&program[lambda.world]), |lowering| {
                 lambda
                     .curried()

@@ -246,7 +246,7 @@ impl<'p> Lowering<'p> {
         });
         let (suffix, effect) = match operand {
             None => ("", primitive.effect),
-            Some(Rep::Int) => ("_int", primitive.effect),
+            Some(Rep::Int | Rep::Number) => ("_int", primitive.effect),
             Some(Rep::Real) => ("_real", Effect::None),
             Some(Rep::Boxed) => ("_value", primitive.effect),
         };

@@ -6,7 +6,7 @@ use super::operands::{Operand, UNIT};
 use crate::core::{Arm, Exp, TypeId, Value};
 use crate::diagnostic::Span;
 use crate::ir::{Atom, BINDINGS, Callee, Label, LocalId, Op, Rep, Role, Stmt};
-use crate::types::{Type, TypeKind, World};
+use crate::types::World;
 
 /// Where the branches of an expression deliver its result.
 #[derive(Clone, Copy)]
@@ -63,8 +63,8 @@ impl<'p> Lowering<'p> {
             Exp::Select {
                 value, of, label, ..
             } => {
-                let (record, index) = (self.value(value), self.field_index(*of, label));
-                self.fields(&record, index + 1).swap_remove(index)
+                let record = self.value(value);
+                self.select(&record, *of, label)
             }
             Exp::Raise { exception, .. } => {
                 let exception = self.value(exception);
@@ -120,6 +120,8 @@ impl<'p> Lowering<'p> {
 
     fn handle(&mut self, body: &'p Exp, arms: &'p [Arm], exit: Exit) {
         self.block(|lowering, label| {
+            let function = lowering.frame().id;
+            lowering.module.functions[function.0].handlers.push(label);
             let outer = lowering.frame().handler.replace(label);
             let result = lowering.exp(body);
             lowering.frame().handler = outer;
@@ -151,26 +153,20 @@ impl<'p> Lowering<'p> {
             let address = self.value(address);
             args.push(self.atom(&address));
         }
-        let block = self.declare(
-            Role::Block(self.program[ty].clone()),
+        let id = self.declare(
+            Role::GetBody(self.program[ty].clone()),
             Some(world.clone()),
             Rep::Boxed,
             span,
         );
-        self.define(block, false, |lowering| lowering.tail(body));
-        Prepared::Call(Callee::Get { block, has_address }, args, Rep::Boxed)
-    }
-
-    pub(super) fn field_index(&self, ty: TypeId, label: &str) -> usize {
-        let fields = match &self.program[ty] {
-            Type::Record(fields) => &**fields,
-            Type::Named(key, _)
-                if let TypeKind::Record(fields) = &self.program.definitions[key].kind =>
-            {
-                fields
-            }
-            _ => return label.parse::<usize>().map_or(0, |position| position - 1),
-        };
-        fields.partition_point(|(name, _)| **name < *label)
+        self.define(id, false, |lowering| lowering.tail(body));
+        Prepared::Call(
+            Callee::Get {
+                body: id,
+                has_address,
+            },
+            args,
+            Rep::Boxed,
+        )
     }
 }

@@ -4,7 +4,7 @@ use super::Lowering;
 use super::expressions::Exit;
 use super::operands::Operand;
 use crate::core::{Arm, Constant, Pattern, Value, VarId};
-use crate::ir::{Atom, Label, Op, Rep, Stmt, Test};
+use crate::ir::{Atom, Callee, Label, Rep, Stmt, TagCheck, Test};
 
 impl<'p> Lowering<'p> {
     pub(super) fn case(&mut self, scrutinee: &'p Value, arms: &'p [Arm], exit: Exit) {
@@ -41,7 +41,7 @@ impl<'p> Lowering<'p> {
             let tested = self.atom_for(
                 &operand,
                 if let Test::Int(_) = test {
-                    Rep::Int
+                    Rep::Number
                 } else {
                     Rep::Boxed
                 },
@@ -78,24 +78,23 @@ impl<'p> Lowering<'p> {
             Pattern::Constant(constant) if let Atom::Int(value) = self.constant(constant) => {
                 Test::Int(value)
             }
-            Pattern::Construct { ty, tag, .. } => match self.constructors(*ty) {
-                [_] => return None,
-                all if all[*tag].fields.is_empty() => Test::Bare(*tag),
-                all if all
-                    .iter()
-                    .filter(|constructor| !constructor.fields.is_empty())
-                    .count()
-                    == 1 =>
-                {
-                    Test::AnyNode
+            Pattern::Construct { ty, tag, .. } => {
+                let all = self.constructors(*ty);
+                let with_fields = all.iter().filter(|one| !one.fields.is_empty());
+                let check = match all {
+                    [_] => TagCheck::None,
+                    _ if all[*tag].fields.is_empty() => TagCheck::Bare,
+                    _ if with_fields.count() == 1 => TagCheck::AnyNode,
+                    _ => TagCheck::Tag,
+                };
+                Test::Constructor {
+                    tag: *tag,
+                    name: self.constructor_name(*ty, *tag),
+                    check,
                 }
-                _ => Test::Tag(*tag),
-            },
+            }
             Pattern::Exception { name, .. } => {
-                return Some((
-                    Test::Exception(self.program[self.program[*name].ty].clone()),
-                    vec![self.exception_id(*name)],
-                ));
+                return Some((Test::Exception, vec![self.exception_id(*name)]));
             }
             _ => return None,
         };
@@ -107,17 +106,10 @@ impl<'p> Lowering<'p> {
         let operands = match pattern {
             Pattern::Bind(..) => vec![operand],
             Pattern::Tuple(items) => self.fields(&operand, items.len()),
-            Pattern::Record { ty, fields } => {
-                let indices: Vec<usize> = fields
-                    .iter()
-                    .map(|(label, _)| self.field_index(*ty, label))
-                    .collect();
-                let all = self.fields(&operand, indices.iter().max().map_or(0, |last| last + 1));
-                indices
-                    .into_iter()
-                    .map(|index| all[index].clone())
-                    .collect()
-            }
+            Pattern::Record { ty, fields } => fields
+                .iter()
+                .map(|(label, _)| self.select(&operand, *ty, label))
+                .collect(),
             Pattern::Construct {
                 ty,
                 tag,
@@ -128,13 +120,11 @@ impl<'p> Lowering<'p> {
                 )]
             }
             Pattern::Exception {
-                payload: Some(_), ..
+                name,
+                payload: Some(_),
             } => {
-                let exception = self.atom(&operand);
-                vec![
-                    self.compute(Rep::Boxed, Op::Payload, vec![exception])
-                        .into(),
-                ]
+                let (exception, ty) = (self.atom(&operand), &self.program[self.program[*name].ty]);
+                vec![self.call(Callee::Payload(ty.clone()), vec![exception], Rep::Boxed)]
             }
             _ => Vec::new(),
         };

@@ -15,6 +15,7 @@ use crate::core::{Pattern, Program, VarId};
 use crate::diagnostic::Span;
 use crate::ir::{Function, FunctionId, Label, LocalId, Module, Rep, Role, SealId, Stmt};
 use crate::types::{Name, World};
+use crate::wire_form::WireForms;
 use operands::Operand;
 
 /// What a core variable has become.
@@ -25,7 +26,7 @@ enum Bound<'p> {
     Function(Rc<KnownFunction>),
     /// Part of a value that is formed anew at each use, because it depends on the instance.
     Thunk(FunctionId, &'p Pattern),
-    DeclaredException(Name),
+    DeclaredException(usize),
 }
 
 struct KnownFunction {
@@ -47,24 +48,29 @@ struct Frame {
 
 struct Lowering<'p> {
     program: &'p Program,
+    forms: &'p WireForms,
     module: Module,
+    /// The top-level declaration that is being lowered.
+    declaration: Name,
     bound: Vec<Bound<'p>>,
     frames: Vec<Frame>,
     /// The results of `case` and `handle` that some arm delivers.
     joined: HashSet<LocalId>,
 }
 
-/// `exports` holds each exported value's index and variable.
+/// `exports` and `exported_exceptions` hold each one's position among the exports, and its variable.
 pub fn lower(
     program: &Program,
+    forms: &WireForms,
     exports: &[(usize, VarId)],
-    exported_exceptions: &[VarId],
+    exported_exceptions: &[(usize, VarId)],
 ) -> Module {
-    let bound = vec![Bound::Nothing; program.variables.len()];
     let mut lowering = Lowering {
         program,
+        forms,
         module: Module::default(),
-        bound,
+        declaration: Name::default(),
+        bound: vec![Bound::Nothing; program.variables.len()],
         frames: Vec::new(),
         joined: HashSet::new(),
     };
@@ -75,6 +81,7 @@ pub fn lower(
         lowering.export(*index, *var);
     }
     if let Some(main) = &program.main {
+        lowering.declaration = Name::default();
         let role = Role::Entry("__main".into(), Vec::new());
         let id = lowering.declare(
             role,
@@ -104,6 +111,8 @@ impl Lowering<'_> {
             result,
             body,
             labels: 0,
+            handlers: Vec::new(),
+            declaration: self.declaration.clone(),
             span,
         });
         FunctionId(self.module.functions.len() - 1)

@@ -3,9 +3,9 @@
 use std::rc::Rc;
 
 use super::{Bound, Lowering};
-use crate::core::VarId;
+use crate::core::{TypeId, VarId};
 use crate::ir::{Atom, LocalId, Op, Rep, Stmt};
-use crate::types::{Name, Type};
+use crate::types::{Name, Type, TypeKind};
 
 /// A variable stays a list of its components only while that list is short.
 const WIDEST_UNBUILT_TUPLE: usize = 8;
@@ -13,7 +13,7 @@ const WIDEST_UNBUILT_TUPLE: usize = 8;
 #[derive(Clone)]
 pub enum Operand {
     Atom(Atom),
-    Field(LocalId, usize),
+    Field(LocalId, usize, Option<Name>),
     Tuple(Rc<[Operand]>),
     /// A world abstraction that ignores its world.
     Constant(Rc<Operand>),
@@ -53,20 +53,49 @@ impl Lowering<'_> {
     pub(super) fn atom_for(&mut self, operand: &Operand, rep: Rep) -> Atom {
         match operand {
             Operand::Atom(atom) => *atom,
-            Operand::Field(node, index) => {
-                Atom::Local(self.compute(rep, Op::Field(*index), vec![Atom::Local(*node)]))
-            }
-            Operand::Tuple(parts) => self.node(0, parts),
-            Operand::Constant(inner) => self.node(0, std::slice::from_ref(inner)),
+            Operand::Field(node, index, label) => Atom::Local(self.compute(
+                rep,
+                Op::Field(*index, label.clone()),
+                vec![Atom::Local(*node)],
+            )),
+            Operand::Tuple(parts) => self.tuple(parts),
+            Operand::Constant(inner) => self.tuple(std::slice::from_ref(inner)),
         }
     }
 
-    pub(super) fn node(&mut self, tag: usize, fields: &[Operand]) -> Atom {
-        let fields: Vec<Atom> = fields.iter().map(|field| self.atom(field)).collect();
-        if fields.is_empty() {
-            Atom::Int(tag as i64)
-        } else {
-            Atom::Local(self.compute(Rep::Boxed, Op::Node(tag), fields))
+    pub(super) fn tuple(&mut self, fields: &[Operand]) -> Atom {
+        self.node(0, Rc::default(), fields)
+    }
+
+    pub(super) fn node(&mut self, tag: usize, names: Rc<[Name]>, fields: &[Operand]) -> Atom {
+        let fields = fields.iter().map(|field| self.atom(field)).collect();
+        Atom::Local(self.compute(Rep::Boxed, Op::Node(tag, names), fields))
+    }
+
+    /// A field of a record or tuple of type `of`.
+    pub(super) fn select(&mut self, record: &Operand, of: TypeId, label: &Name) -> Operand {
+        let position = |fields: &[(Name, Type)]| fields.partition_point(|(name, _)| name < label);
+        let (index, wire_label) = match &self.program[of] {
+            Type::Record(fields) => (position(fields), Some(label.clone())),
+            Type::Named(key, _)
+                if let TypeKind::Record(fields) = &self.program.definitions[key].kind =>
+            {
+                let renamed = self.forms.field(key, 0, position(fields));
+                (
+                    position(fields),
+                    Some(renamed.map_or(label, |field| &field.name).clone()),
+                )
+            }
+            _ => (
+                label.parse::<usize>().map_or(0, |position| position - 1),
+                None,
+            ),
+        };
+        match self.fields(record, index + 1).swap_remove(index) {
+            Operand::Field(node, index, None) if wire_label.is_some() => {
+                Operand::Field(node, index, wire_label)
+            }
+            other => other,
         }
     }
 
@@ -77,7 +106,7 @@ impl Lowering<'_> {
         }
         match self.atom(operand) {
             Atom::Local(node) => (0..count)
-                .map(|index| Operand::Field(node, index))
+                .map(|index| Operand::Field(node, index, None))
                 .collect(),
             // Only code that cannot be reached takes a constant apart.
             _ => vec![UNIT; count],

@@ -6,8 +6,9 @@ use super::operands::{Operand, UNIT};
 use super::{Bound, Lowering};
 use crate::core::{Constant, Instance, Lambda, Origin, TypeId, Value, VarId};
 use crate::diagnostic::Span;
+use crate::fnv;
 use crate::ir::{Atom, Callee, FunctionId, Hidden, LocalId, Op, Param, Rep, Role, Stmt};
-use crate::types::{Constructor, Type, TypeKind, World, WorldVar};
+use crate::types::{Constructor, Name, Type, TypeKind, World, WorldVar};
 
 /// How many parameters a function takes an argument of this type as.
 pub fn width(ty: &Type) -> usize {
@@ -29,14 +30,14 @@ impl<'p> Lowering<'p> {
                 Operand::Tuple(items.iter().map(|item| self.value(item)).collect())
             }
             Value::Record(fields) => {
-                let fields: Vec<Operand> =
-                    fields.iter().map(|(_, field)| self.value(field)).collect();
-                Operand::Atom(self.node(0, &fields))
+                let labels = fields.iter().map(|(label, _)| label.clone()).collect();
+                let fields: Vec<_> = fields.iter().map(|(_, field)| self.value(field)).collect();
+                Operand::Atom(self.node(0, labels, &fields))
             }
             Value::Construct { ty, tag, payload } => self.construct(*ty, *tag, payload.as_deref()),
             Value::List { items, .. } => items.iter().rfold(UNIT, |tail, item| {
                 let head = self.value(item);
-                Operand::Atom(self.node(1, &[head, tail]))
+                Operand::Atom(self.node(1, Rc::default(), &[head, tail]))
             }),
             Value::Exception { name, payload } => self.exception(*name, payload.as_deref()),
             Value::Address(world) => self.address(&program[*world]).into(),
@@ -61,7 +62,7 @@ impl<'p> Lowering<'p> {
             },
             Value::Pack { world, value, .. } => {
                 let fields = [self.address(&program[*world]).into(), self.value(value)];
-                Operand::Atom(self.node(0, &fields))
+                Operand::Atom(self.tuple(&fields))
             }
         }
     }
@@ -99,7 +100,22 @@ impl<'p> Lowering<'p> {
         let fields = payload
             .map(|payload| self.spread(&payload, width))
             .unwrap_or_default();
-        Operand::Atom(self.node(tag, &fields))
+        let name = self.constructor_name(ty, tag);
+        Operand::Atom(match fields.is_empty() {
+            true => Atom::Bare(tag, fnv::hash(&name) as u64),
+            false => self.node(tag, Rc::new([name]), &fields),
+        })
+    }
+
+    /// What other builds call a constructor.
+    pub(super) fn constructor_name(&self, ty: TypeId, tag: usize) -> Name {
+        let renamed = match &self.program[ty] {
+            Type::Named(key, _) => self.forms.variant(key, tag),
+            _ => None,
+        };
+        renamed
+            .map_or(&self.constructors(ty)[tag].name, |variant| &variant.name)
+            .clone()
     }
 
     fn exception(&mut self, name: VarId, payload: Option<&'p Value>) -> Operand {
@@ -121,7 +137,7 @@ impl<'p> Lowering<'p> {
         ) {
             (Origin::PreludeException(id), _) => return Atom::Int(*id),
             (Origin::ImportedException(index), _) => Op::ImportedExceptionId(*index),
-            (_, Bound::DeclaredException(name)) => Op::DeclaredExceptionId(name),
+            (_, Bound::DeclaredException(index)) => Op::DeclaredExceptionId(index),
             (_, Bound::Operand(id)) => return self.atom(&id),
             _ => return Atom::Int(0),
         };

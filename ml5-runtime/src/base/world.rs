@@ -4,6 +4,19 @@
 pub trait World: 'static + Send + Sync {
     /// The world's name in ML5 code and on the wire.
     const NAME: &'static str;
+
+    /// Stands for the name where that cannot be written.
+    #[doc(hidden)]
+    const MARK: u64 = hash_name(Self::NAME);
+}
+
+/// FNV-1a.
+pub const fn hash_name(name: &str) -> u64 {
+    let (mut hash, mut bytes) = (0xcbf2_9ce4_8422_2325_u64, name.as_bytes());
+    while let [byte, rest @ ..] = bytes {
+        (hash, bytes) = ((hash ^ *byte as u64).wrapping_mul(0x100_0000_01b3), rest);
+    }
+    hash
 }
 
 /// The world `client`.

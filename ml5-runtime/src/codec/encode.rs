@@ -3,15 +3,15 @@
 use bytes::Bytes;
 
 use super::shapes::MAX_SHAPE_TEXT;
-use super::{PLAIN, PORTABLE, Payload, REPLICA, Shapes, UNBOUND};
+use super::{DECLARED, PLAIN, PORTABLE, Payload, REPLICA, Shapes, UNBOUND};
 use crate::base::limits::exceeded;
-use crate::base::wire::{SHARED_BYTES, Writer};
-use crate::base::{Error, ErrorKind};
+use crate::base::wire::{ListForm, SHARED_BYTES, Writer};
+use crate::base::{Error, ErrorKind, guarded};
 use crate::machine::bindings::Address;
 use crate::machine::code::{Code, Signature};
 use crate::machine::handle::Handle;
 use crate::machine::shape::{Kind, NodeIndex, Shape, constructor_fields};
-use crate::machine::value::{Object, Value};
+use crate::machine::value::{Birth, Object, Value};
 use crate::machine::{Host, registry};
 
 pub struct Encoder<'a> {
@@ -108,6 +108,7 @@ impl<'a> Encoder<'a> {
                 Task::Items(list, node) => match list.fields() {
                     [head, tail, ..] => {
                         *list = tail;
+                        self.payload.bytes.next_item();
                         Some((head, *node))
                     }
                     _ => None,
@@ -155,6 +156,18 @@ impl<'a> Encoder<'a> {
             return Ok(Inside::Nothing);
         }
         let out = &mut self.payload.bytes;
+        if let Some(Object::Rust(held)) = value.object() {
+            let written = guarded(|| held.contents().write(out));
+            let panicked = || {
+                Some(Err(Error::not_run(
+                    ErrorKind::Internal,
+                    "a value panicked while it was being written",
+                )))
+            };
+            if let Some(outcome) = written.unwrap_or_else(panicked) {
+                return outcome.map(|()| Inside::Nothing);
+            }
+        }
         let fields = |skipped: usize, first: usize, count: usize| {
             let fields = value
                 .fields()
@@ -171,14 +184,16 @@ impl<'a> Encoder<'a> {
                 out.count(text.len());
                 out.share(&Bytes::from_owner(SharedText(value.clone())));
             }
-            (Kind::Bytes | Kind::Foreign(_), Some(Object::Bytes(bytes))) => {
+            (Kind::Int, Some(Object::Wide(_))) => out.integer(value.integer()),
+            (Kind::Bytes, Some(Object::Bytes(bytes)))
+            | (Kind::Foreign(_), Some(Object::Foreign(bytes, _))) => {
                 out.count(bytes.len());
                 out.share(bytes);
             }
             (Kind::Tuple | Kind::Record(_), _) => return fields(0, 0, node.children.len()),
-            (Kind::List, Some(Object::Packed(list))) => out.share(list.bytes()),
+
             (Kind::List, _) => {
-                out.count(value.items().count());
+                out.list(value.length(), ListForm::Ordered);
                 return Ok(Inside::Same(Task::Items(value, node.children[0])));
             }
             (Kind::Data(_, constructors), _) => {
@@ -196,6 +211,11 @@ impl<'a> Encoder<'a> {
             (Kind::Forall, _) if !value.fields().is_empty() => {
                 out.byte(PLAIN);
                 return fields(0, 0, 1);
+            }
+            // The receiver makes a view of its own if it needs one.
+            (_, Some(Object::View(view))) => {
+                let object = view.inner.object().ok_or_else(mismatch)?;
+                return self.begin_object(&view.inner, object, view.own.clone());
             }
             (_, Some(object)) => return self.begin_object(value, object, shape.at(index)),
             _ => return Err(mismatch()),
@@ -220,7 +240,19 @@ impl<'a> Encoder<'a> {
                 contacts.iter().for_each(|contact| contact.write(out));
             }
             (Kind::Exn, Object::Exception(exception)) => {
-                out.signed(exception.id);
+                match exception
+                    .unknown
+                    .as_deref()
+                    .copied()
+                    .or_else(|| registry::name_of_exception(exception.id))
+                {
+                    Some(name) => {
+                        out.signed(DECLARED);
+                        out.id(name.id);
+                        name.write_facets(out);
+                    }
+                    None => out.signed(exception.id),
+                }
                 out.text(&exception.name);
                 self.shape(&exception.shape)?;
                 let payload = std::slice::from_ref(&exception.payload);
@@ -232,13 +264,20 @@ impl<'a> Encoder<'a> {
                 if *kind == Kind::Forall || code.world != Some(&self.host.me().world) =>
             {
                 out.byte(PORTABLE);
-                out.id(registry::id_of(code));
+                let definition = registry::entry_of(code).definition();
+                out.id(definition.id);
+                out.blob(&definition.about);
                 let (captures, signature) = self.begin_captures(code, captures)?;
                 let task = Task::Fields(captures, Shapes::Children(signature.root(), 0));
                 return Ok(Inside::Shaped(task, signature.into_owned()));
             }
+            (_, Object::Native(_, Some(birth)) | Object::Resource(_, Some(birth)))
+                if birth.world != &*self.host.me().world =>
+            {
+                return Err(misplaced(object, birth, &self.host.me().world));
+            }
             (Kind::Function | Kind::Ref | Kind::Resource(_), _) => {
-                out.byte(PLAIN);
+                out.count(2 * self.payload.handles.len());
                 let limit = self.host.limits().max_handles;
                 if self.payload.handles.len() >= limit {
                     return Err(exceeded(
@@ -278,7 +317,7 @@ impl<'a> Encoder<'a> {
 
     #[inline(never)]
     fn instance(&mut self, code: &'static Code, types: &[Value]) -> Result<Shape, Error> {
-        let types: Vec<&Shape> = types.iter().map(Shape::of).collect();
+        let types: Vec<_> = types.iter().map(Shape::of).cloned().collect();
         types.iter().try_for_each(|shape| self.shape(shape))?;
         Ok(code.signature.get().instantiate(&types))
     }
@@ -320,6 +359,19 @@ impl AsRef<[u8]> for SharedText {
     fn as_ref(&self) -> &[u8] {
         self.0.text().as_bytes()
     }
+}
+
+#[cold]
+fn misplaced(object: &Object, Birth { world, place }: &Birth, here: &str) -> Error {
+    let maker = if matches!(object, Object::Native(..)) {
+        "Callback::new"
+    } else {
+        "Handle::new"
+    };
+    let message = format!(
+        "`{maker}` at {place} made something of `{world}` on a node of `{here}`, where it cannot be used; make it in code that runs at `{world}`"
+    );
+    Error::not_run(ErrorKind::BadHandle, message)
 }
 
 #[cold]

@@ -45,7 +45,8 @@ impl Machine {
                 self.require_world(code.world)?;
                 (entry.call)(self, captures, argument)
             }
-            Some(Object::Native(function)) => function(self, argument),
+            Some(Object::Native(function, _)) => function(self, argument),
+            Some(Object::View(view)) => view.call(self, argument),
             _ => Err(self.away_from_home("function")),
         }
     }
@@ -101,7 +102,7 @@ impl Machine {
     }
 
     pub fn lock<'a>(&mut self, reference: &'a Value) -> Step<MutexGuard<'a, Value>> {
-        match reference.object() {
+        match reference.viewed().object() {
             Some(Object::Cell(cell)) => {
                 Ok(Mutex::lock(cell).unwrap_or_else(PoisonError::into_inner))
             }
@@ -180,7 +181,7 @@ impl Machine {
         bindings: &Value,
         captures: &mut [Value],
     ) -> Step {
-        if let Body::Block(body) = code.body
+        if let Body::Get(body) = code.body
             && self.context.is_here(address)
         {
             self.require_world(code.world)?;

@@ -9,6 +9,8 @@ use crate::base::limits::LONGEST_TIME;
 use crate::base::platform::Instant;
 use crate::base::{BoxFuture, Error};
 use crate::machine::bindings::{Address, Bindings, Contacts};
+use crate::machine::shape::Shape;
+use crate::machine::value::Value;
 use crate::protocol::Change;
 
 /// It may be kept to start work later. It does not keep its node from stopping.
@@ -115,6 +117,17 @@ impl Context {
             .state(std::any::TypeId::of::<T>())?
             .downcast()
             .ok()
+    }
+
+    /// A value of the type `from` as one of the type `to`, which is another spelling or another build's.
+    #[cold]
+    pub fn translate(&self, value: &Value, from: &Shape, to: &Shape) -> Result<Value, Error> {
+        if from == to {
+            return Ok(value.clone());
+        }
+        self.host
+            .translate(&self.bindings, value, from, to)
+            .map_err(Error::after_starting)
     }
 
     /// The live nodes of the world that `address` belongs to.

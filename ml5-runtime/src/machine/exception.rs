@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use crate::base::{CAUSES, Error, ErrorKind, ProgramException, Raised};
+use crate::machine::registry::StableName;
 use crate::machine::shape::{Kind, Shape, StaticShape};
 use crate::machine::value::{Object, UNIT, Value, mistyped};
 
@@ -12,6 +13,8 @@ use crate::machine::value::{Object, UNIT, Value, mistyped};
 pub struct Exception {
     /// Which declaration made it: a [`Builtin`], a hash for a declaration block's, else a nonce.
     pub id: i64,
+    /// The name of a declaration that only another build has, so that it can be passed on.
+    pub unknown: Option<Box<StableName>>,
     pub name: Cow<'static, str>,
     /// The payload's shape travels with it, so any node can check and forward any exception.
     pub shape: Shape,
@@ -41,6 +44,23 @@ static FAILURE: StaticShape = StaticShape::new(
 );
 
 impl Builtin {
+    const ALL: [Builtin; 11] = {
+        use Builtin::*;
+        [
+            Fail,
+            Overflow,
+            Div,
+            Subscript,
+            Empty,
+            Domain,
+            StackOverflow,
+            Timeout,
+            Range,
+            NotRun,
+            MayHaveRun,
+        ]
+    };
+
     fn declaration(self) -> (&'static str, &'static StaticShape) {
         match self {
             Builtin::Fail => ("Fail", &MESSAGE),
@@ -61,6 +81,7 @@ impl Builtin {
         let (name, shape) = self.declaration();
         Exception {
             id: self as i64,
+            unknown: None,
             name: name.into(),
             shape: shape.get().clone(),
             payload,
@@ -73,13 +94,15 @@ impl Builtin {
 }
 
 impl Exception {
-    /// A peer can pair any identifier with any shape, so both must agree before the payload is read.
-    pub fn is(&self, id: i64, shape: &Shape) -> bool {
-        self.id == id && self.shape == *shape
+    /// A peer can pair any identifier with any shape. A builtin's must be the usual one; any other
+    /// exception's payload is translated when a handler asks for it.
+    pub fn is(&self, id: i64) -> bool {
+        let builtin = usize::try_from(id).ok().and_then(|id| Builtin::ALL.get(id));
+        self.id == id && builtin.is_none_or(|builtin| self.shape == *builtin.declaration().1.get())
     }
 
     pub fn is_builtin(&self, builtin: Builtin) -> bool {
-        self.is(builtin as i64, builtin.declaration().1.get())
+        self.is(builtin as i64)
     }
 
     pub fn of(value: &Value) -> Option<&Exception> {
@@ -113,7 +136,7 @@ impl ProgramException for Exception {
         let (name, payload) = (&self.name, &self.payload);
         match self.shape.nodes()[self.shape.root()].kind {
             Kind::String => format!("{name}: {}", payload.text()),
-            Kind::Int => format!("{name} {}", payload.int()),
+            Kind::Int => format!("{name} {}", payload.integer()),
             _ => name.to_string(),
         }
     }

@@ -152,7 +152,7 @@ impl Drop for Handle {
 /// One resource may be wrapped in several objects.
 fn identity(value: &Value) -> u64 {
     match value.object() {
-        Some(Object::Resource(resource)) => Arc::as_ptr(resource).addr() as u64,
+        Some(Object::Resource(resource, _)) => Arc::as_ptr(resource).addr() as u64,
         object => object.map_or(0, |object| std::ptr::from_ref(object).addr() as u64),
     }
 }

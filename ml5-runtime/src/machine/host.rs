@@ -11,6 +11,7 @@ use crate::machine::bindings::{Address, Bindings};
 use crate::machine::code::{Code, Signature};
 use crate::machine::context::Context;
 use crate::machine::handle::Exports;
+use crate::machine::shape::Shape;
 use crate::machine::value::Value;
 use crate::protocol::{CallId, Contact, Token};
 
@@ -26,6 +27,15 @@ pub(crate) trait Host: Any + Send + Sync {
     fn new_number(&self) -> u64;
     /// The value of this type that the node was built with.
     fn state(&self, wanted: TypeId) -> Option<Arc<dyn Any + Send + Sync>>;
+
+    /// A value of the type `from` as one of the type `to`, matching fields and constructors by name.
+    fn translate(
+        &self,
+        bindings: &Bindings,
+        value: &Value,
+        from: &Shape,
+        to: &Shape,
+    ) -> Result<Value, Error>;
 
     /// Runs work in a task of its own, which ends when the node does.
     fn spawn(self: Arc<Self>, work: BoxFuture<()>);

@@ -18,6 +18,7 @@ pub(crate) mod registry;
 mod seal;
 pub mod shape;
 pub mod value;
+mod view;
 
 pub(crate) use driver::Wait;
 pub use driver::run;

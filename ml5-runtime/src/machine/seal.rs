@@ -3,14 +3,13 @@
 use std::collections::HashSet;
 use std::sync::LazyLock;
 
+use crate::machine::code::Identity;
 use crate::machine::registry::{self, Registered};
 
-/// Says whose captures a sealed closure holds. The first fields mean what those of a `Code` do.
+/// Says whose captures a sealed closure holds.
 pub struct Seal {
-    pub module: &'static str,
-    pub imports: &'static [fn() -> &'static str],
-    /// A hash of the functions, their types, and where each finds its captures.
-    pub digest: u128,
+    /// Of the functions, their types, and where each finds its captures.
+    pub identity: Identity,
     /// The seals among those captures, in order.
     pub seals: &'static [&'static Seal],
 }
@@ -19,11 +18,6 @@ impl Seal {
     /// Whether code that expects this seal may open `found`.
     pub(crate) fn accepts(&self, found: &Seal) -> bool {
         std::ptr::eq(self, found) || STAND_INS.contains(&(self.address(), found.address()))
-    }
-
-    fn is_written_like(&self, other: &Seal) -> bool {
-        let paths = |seal: &Seal| seal.imports.iter().map(|path| path());
-        self.digest == other.digest && self.module == other.module && paths(self).eq(paths(other))
     }
 
     fn address(&self) -> usize {
@@ -41,7 +35,9 @@ static STAND_INS: LazyLock<HashSet<(usize, usize)>> = LazyLock::new(|| {
     }
     while let Some((expected, brought)) = pending.pop() {
         for (wanted, found) in expected.iter().zip(brought) {
-            if wanted.is_written_like(found) && pairs.insert((wanted.address(), found.address())) {
+            if wanted.identity.is_copy_of(&found.identity)
+                && pairs.insert((wanted.address(), found.address()))
+            {
                 pending.push((wanted.seals, found.seals));
             }
         }

@@ -11,6 +11,7 @@ use crate::machine::bindings::{Address, Bindings};
 use crate::machine::code::Code;
 use crate::machine::context::Context;
 use crate::machine::handle::Exports;
+use crate::machine::shape::Shape;
 use crate::machine::value::Value;
 use crate::machine::{Host, SentGet, Wait};
 use crate::protocol::{Contact, Token};
@@ -42,6 +43,16 @@ impl Host for Core {
 
     fn state(&self, wanted: TypeId) -> Option<Arc<dyn Any + Send + Sync>> {
         Core::state(self, wanted)
+    }
+
+    fn translate(
+        &self,
+        bindings: &Bindings,
+        value: &Value,
+        from: &Shape,
+        to: &Shape,
+    ) -> Result<Value, Error> {
+        crate::codec::translate_value(self, bindings, value, from, to)
     }
 
     fn spawn(self: Arc<Self>, work: BoxFuture<()>) {

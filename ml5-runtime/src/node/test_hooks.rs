@@ -54,15 +54,10 @@ fn payload_of(context: &Context, value: &Value, shape: &Shape) -> Result<Payload
 
 fn decode_parcel(context: &Context, parcel: &Parcel, shape: &Shape) -> Result<Value, Error> {
     let Context { host, bindings, .. } = context;
-    let (instances, allowance) = (&Instances::default(), host.limits().max_decoded_bytes);
+    let instances = Instances::default();
     let source = Source {
-        me: host.me(),
-        limits: host.limits(),
-        author: host.me(),
         names_any_client: false,
-        bindings,
-        instances,
-        allowance,
+        ..Source::own(&**host, bindings, &instances)
     };
     Decoder::new(source, parcel).value(shape, shape.root())
 }

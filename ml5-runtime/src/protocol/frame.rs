@@ -1,11 +1,12 @@
 //! The layout of frames.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use crate::base::limits::LONGEST_TIME;
 use crate::base::wire::{Reader, Writer, malformed};
 use crate::base::{CAUSES, Error, ErrorKind};
-use crate::protocol::{Contact, NodeId};
+use crate::protocol::{Contact, Definition, NodeId};
 
 /// A frame is its length in this many bytes, then a kind and the kind's fields.
 pub const LENGTH_BYTES: usize = 4;
@@ -22,6 +23,10 @@ pub(super) const RELEASE: u8 = 6;
 pub(super) const PING: u8 = 7;
 pub(super) const PONG: u8 = 8;
 pub(super) const DRAINING: u8 = 9;
+pub(super) const ABOUT: u8 = 10;
+
+/// The outcome of a reply whose result is at other types than the call's.
+pub(super) const RETURNED_AS: u8 = 4;
 
 /// Names a `get` body or a portable closure. It is the same in every build of the same code.
 pub type CodeId = u128;
@@ -125,7 +130,6 @@ fn read_list<T>(
 /// All of a call but its values. Contacts are as the sender knows them.
 #[derive(Default)]
 pub struct Call {
-    pub code: CodeId,
     pub trace: u64,
     /// Identifies the caller's tracing span; zero if it has none.
     pub span: u64,
@@ -176,7 +180,7 @@ impl Call {
     }
 
     #[inline]
-    pub(super) fn read(code: CodeId, input: &mut Reader) -> Result<Call, Error> {
+    pub(super) fn read(input: &mut Reader) -> Result<Call, Error> {
         let flags = input.byte()?;
         if flags > HAS_TIME_LIMIT | HAS_ORIGIN | HAS_TARGET {
             return Err(malformed("a call has an unknown flag"));
@@ -185,7 +189,6 @@ impl Call {
         let (trace, span) = (u64::from_le_bytes(input.array()?), input.number()?);
         let milliseconds = has(HAS_TIME_LIMIT).then(|| input.number()).transpose()?;
         Ok(Call {
-            code,
             trace,
             span,
             time_limit: milliseconds.map(|limit| Duration::from_millis(limit).min(LONGEST_TIME)),
@@ -199,10 +202,14 @@ impl Call {
 pub enum Outcome {
     /// The values are the block's result.
     Returned,
+    /// They are its result at the callee's types, which differ from the caller's.
+    ReturnedAs(Arc<Definition>),
     /// The values are an exception.
     Raised,
     /// The callee's build has no such block.
     UnknownCode,
+    /// Nor has it any other code from the block's crate.
+    UnknownCrate,
     Failed(Error),
 }
 
@@ -236,12 +243,17 @@ impl<V: Default> Reply<V> {
         Outcome::Failed(failure).into()
     }
 
-    /// All but the values.
-    pub(super) fn write(&self, out: &mut Writer) {
+    /// All but the values. `refer` writes how the session knows a definition.
+    pub(super) fn write(&self, out: &mut Writer, refer: impl FnOnce(&mut Writer)) {
         match &self.outcome {
             Outcome::Returned => out.byte(0),
             Outcome::Raised => out.byte(1),
             Outcome::UnknownCode => out.byte(2),
+            Outcome::ReturnedAs(_) => {
+                out.byte(RETURNED_AS);
+                refer(out);
+            }
+            Outcome::UnknownCrate => out.byte(5),
             Outcome::Failed(failure) => {
                 out.byte(3);
                 write_failure(out, failure);
@@ -256,12 +268,17 @@ impl<V: Default> Reply<V> {
     }
 
     #[inline]
-    pub(super) fn read(input: &mut Reader) -> Result<Reply<V>, Error> {
+    pub(super) fn read(
+        input: &mut Reader,
+        definition: impl FnOnce(&mut Reader) -> Result<Arc<Definition>, Error>,
+    ) -> Result<Reply<V>, Error> {
         let outcome = match input.byte()? {
             0 => Outcome::Returned,
             1 => Outcome::Raised,
             2 => Outcome::UnknownCode,
             3 => Outcome::Failed(read_failure(input)?),
+            RETURNED_AS => Outcome::ReturnedAs(definition(input)?),
+            5 => Outcome::UnknownCrate,
             _ => return Err(malformed("a reply has an unknown outcome")),
         };
         let changes = read_list(input, |input| {

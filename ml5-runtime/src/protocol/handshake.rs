@@ -14,7 +14,9 @@ use crate::protocol::{NodeId, NodeName};
 pub const MAX_HANDSHAKE_BYTES: usize = 16 * 1024;
 
 const MAGIC: [u8; 3] = *b"ml5";
-const VERSION: u64 = 1;
+const VERSION: u64 = 2;
+/// A bit for each optional feature that this build offers. One is used only if both greetings have it.
+const FEATURES: u64 = 0;
 
 /// A node's identifier is the hash of a secret, so that knowing its address is not enough to pose as it.
 pub fn id_from_proof(proof: u128) -> NodeId {
@@ -74,6 +76,7 @@ impl Hello {
             out.text(&self.wanted);
             self.terms.write(out);
             out.blob(&self.credentials);
+            out.number(FEATURES);
         });
     }
 
@@ -106,6 +109,7 @@ impl Welcome {
             out.number(VERSION);
             self.name.write(out);
             self.terms.write(out);
+            out.number(FEATURES);
         });
     }
 
@@ -132,7 +136,7 @@ fn check_versions(oldest: u64, newest: u64) -> Result<(), Error> {
         return Ok(());
     }
     let message = format!(
-        "one end speaks version {VERSION} of the ml5 protocol, the other {oldest} to {newest}"
+        "one end speaks version {VERSION} of the ml5 protocol, the other {oldest} to {newest}; build both with the same release of ml5"
     );
     Err(Error::not_run(ErrorKind::Version, message))
 }

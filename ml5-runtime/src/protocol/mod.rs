@@ -1,6 +1,7 @@
 //! The protocol of one connection, without I/O, tasks or clocks. `docs/protocol.md` specifies it.
 
 mod contact;
+mod definition;
 mod frame;
 mod handshake;
 mod heartbeat;
@@ -8,6 +9,7 @@ mod message;
 mod session;
 
 pub use contact::{Contact, NodeId, NodeName};
+pub use definition::{Definition, MAX_ABOUT_BYTES};
 pub use frame::{
     Call, CallId, Change, CodeId, HandleRef, Home, LENGTH_BYTES, MAX_WORLDS, Outcome, Reply, Token,
     WATCH, write_close,

@@ -3,8 +3,8 @@
 use std::fmt;
 use std::marker::PhantomData;
 
-use super::convert::{Conversion, Converted, FromValue, Graph, ToValue};
-use super::glue::address_of;
+use super::convert::{Conversion, Converted, FromValue, Graph, Keep, ToValue};
+use super::glue::{address_of, mark_of};
 use crate::base::{Error, ErrorKind, World};
 use crate::machine::bindings::Address;
 use crate::machine::shape::{Kind, NodeIndex};
@@ -64,6 +64,8 @@ impl<W> ToValue<Addr<W>> for Location<W> {
     }
 }
 
+impl<W> Keep<Addr<W>> for Location<W> {}
+
 impl<W: World> FromValue<Addr<W>> for Location<W> {
     fn from_value(value: Value, _: Conversion<'_>) -> Converted<Addr<W>> {
         match value.object() {
@@ -76,6 +78,6 @@ impl<W: World> FromValue<Addr<W>> for Location<W> {
     }
 
     fn describe(graph: &mut Graph) -> NodeIndex {
-        graph.add(Kind::Addr, &[])
+        graph.add_marked(Kind::Addr, &[], mark_of::<W>())
     }
 }

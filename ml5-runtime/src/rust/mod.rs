@@ -13,6 +13,7 @@ mod mobile;
 mod opaque;
 mod reference;
 mod resource;
+mod spelling;
 pub mod threads;
 
 pub use addr::Addr;

@@ -4,10 +4,11 @@ use std::fmt;
 use std::marker::PhantomData;
 
 use super::convert::{
-    Conversion, Converted, Describe, Exactly, FromValue, Graph, ToValue, shape_of,
+    Conversion, Converted, Describe, Exactly, FromValue, Graph, Keep, ToValue, shape_of,
 };
-use crate::base::Error;
-use crate::machine::shape::{NodeIndex, Shape};
+use super::glue::{AnyWorld, mark_of};
+use crate::base::{Error, World};
+use crate::machine::shape::{Kind, NodeIndex, Shape, same_marks};
 use crate::machine::value::Value;
 
 /// An ML5 value whose type has no Rust spelling, such as an `exists` or an anonymous record.
@@ -26,8 +27,9 @@ impl fmt::Debug for Opaque {
     }
 }
 
-/// The converter of a type whose outermost form has this hash.
-pub struct Sealed<const FORM: u64, Parts>(PhantomData<Parts>);
+/// The converter of a type whose outermost form has this hash. `At` is where it is, if that matters
+/// beyond its parts.
+pub struct Sealed<const FORM: u64, Parts, At = AnyWorld>(PhantomData<(Parts, At)>);
 
 /// The converters of the types directly inside another, as nested pairs that end in `()`.
 pub trait Parts: 'static {
@@ -45,9 +47,12 @@ impl<T: 'static, C: FromValue<T> + 'static, Rest: Parts> Parts for (Exactly<T, C
     }
 }
 
-impl<const FORM: u64, P: Parts> ToValue<Opaque> for Sealed<FORM, P> {
+impl<const FORM: u64, P: Parts, At: World> ToValue<Opaque> for Sealed<FORM, P, At> {
     fn to_value(opaque: Opaque, _: Conversion<'_>) -> Converted {
-        if Shape::of(&shape_of::<Self, Opaque>()) != Shape::of(&opaque.shape) {
+        if !same_marks(
+            Shape::of(&shape_of::<Self, Opaque>()),
+            Shape::of(&opaque.shape),
+        ) {
             return Err(Error::fail(
                 "an `Opaque` was passed to ML5 at a type other than its own",
             ));
@@ -56,7 +61,9 @@ impl<const FORM: u64, P: Parts> ToValue<Opaque> for Sealed<FORM, P> {
     }
 }
 
-impl<const FORM: u64, P: Parts> FromValue<Opaque> for Sealed<FORM, P> {
+impl<const FORM: u64, P: Parts, At: World> Keep<Opaque> for Sealed<FORM, P, At> {}
+
+impl<const FORM: u64, P: Parts, At: World> FromValue<Opaque> for Sealed<FORM, P, At> {
     fn from_value(value: Value, _: Conversion<'_>) -> Converted<Opaque> {
         Ok(Opaque {
             value,
@@ -67,6 +74,7 @@ impl<const FORM: u64, P: Parts> FromValue<Opaque> for Sealed<FORM, P> {
     fn describe(graph: &mut Graph) -> NodeIndex {
         let mut parts = Vec::new();
         P::push(&mut parts);
-        graph.data(&FORM.to_string(), &[("Sealed", &parts)])
+        let kind = Kind::Data(FORM.to_string(), vec![("Sealed".into(), parts.len())]);
+        graph.not_plain().add_marked(kind, &parts, mark_of::<At>())
     }
 }

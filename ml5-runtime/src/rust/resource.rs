@@ -4,8 +4,8 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
-use super::convert::{Conversion, Converted, FromValue, Graph, Key, Names, ToValue};
-use super::glue::away_from_home;
+use super::convert::{Conversion, Convert, Converted, FromValue, Graph, Keep, Key, Names, ToValue};
+use super::glue::{away_from_home, birth};
 use super::threads::Storage;
 use crate::base::World;
 use crate::machine::shape::{Kind, NodeIndex};
@@ -21,7 +21,7 @@ pub trait Resource: Sized + 'static {
     /// Where its values live.
     type World: World;
     #[doc(hidden)]
-    type Via: FromValue<Handle<Self>> + ToValue<Handle<Self>> + 'static;
+    type Via: Convert<Handle<Self>>;
     #[doc(hidden)]
     const NAME: &'static str;
     #[doc(hidden)]
@@ -37,10 +37,13 @@ pub struct Handle<T> {
 }
 
 impl<T: Resource> Handle<T> {
-    /// A handle to a resource on this node.
+    /// A handle to a resource on this node, which must play the resource's world. If it does not,
+    /// sending the handle fails with an error that gives the place of this call.
+    #[track_caller]
     pub fn new(resource: impl Into<Arc<T>>) -> Self {
+        let stored = (T::STORAGE.store)(resource.into());
         Handle {
-            value: Object::Resource((T::STORAGE.store)(resource.into())).into(),
+            value: Object::Resource(stored, birth::<T::World>()).into(),
             resource: PhantomData,
         }
     }
@@ -54,7 +57,7 @@ impl<T: Resource> Handle<T> {
 
 fn load<T: Resource>(value: &Value) -> Converted<Arc<T>> {
     match value.object() {
-        Some(Object::Resource(stored)) => (T::STORAGE.load)(stored),
+        Some(Object::Resource(stored, _)) => (T::STORAGE.load)(stored),
         _ => None,
     }
     .ok_or_else(|| away_from_home(&format!("`{}`", T::NAME)))
@@ -91,6 +94,8 @@ where
     }
 }
 
+impl<const KEY: u64, T> Keep<Handle<T>> for Away<KEY> where Key<KEY>: Names<T> {}
+
 impl<const KEY: u64, T: Resource> FromValue<Handle<T>> for Away<KEY>
 where
     Key<KEY>: Names<T>,
@@ -103,7 +108,7 @@ where
     }
 
     fn describe(graph: &mut Graph) -> NodeIndex {
-        graph.add(Kind::Resource(T::NAME.into()), &[])
+        graph.add_marked(Kind::Resource(T::NAME.into()), &[], KEY)
     }
 }
 
@@ -115,7 +120,7 @@ where
     Key<KEY>: Names<T>,
 {
     fn to_value(resource: T, _: Conversion<'_>) -> Converted {
-        Ok(Handle::<T>::new(resource).value)
+        Ok(Object::Resource((T::STORAGE.store)(Arc::new(resource)), None).into())
     }
 }
 
@@ -124,9 +129,11 @@ where
     Key<KEY>: Names<T>,
 {
     fn to_value(resource: Arc<T>, _: Conversion<'_>) -> Converted {
-        Ok(Handle::<T>::new(resource).value)
+        Ok(Object::Resource((T::STORAGE.store)(resource), None).into())
     }
 }
+
+impl<const KEY: u64, T> Keep<T> for Home<KEY> where Self: ToValue<T> {}
 
 impl<const KEY: u64, T: Resource> FromValue<Arc<T>> for Home<KEY>
 where

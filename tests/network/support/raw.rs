@@ -135,7 +135,7 @@ impl RawPeer {
     /// Peers with different proofs are different nodes.
     pub async fn admitted<W: World>(node: &Node<W>, world: &str, proof: u8) -> RawPeer {
         let mut peer = RawPeer::open(node);
-        peer.send(&hello(1, world, proof, W::NAME)).await;
+        peer.send(&hello(2, world, proof, W::NAME)).await;
         assert_eq!(peer.receive().await.unwrap()[0], WELCOME);
         peer
     }

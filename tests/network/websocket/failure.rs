@@ -33,7 +33,7 @@ fn message(kind: u8, payload: &[u8]) -> Vec<u8> {
 /// Says hello a byte at a time, between messages that carry nothing.
 async fn join_by_hand(site: &Site, server: &Node<Server>) -> TcpStream {
     let (mut socket, before) = (open_by_hand(site).await, server.counters().connections);
-    for byte in raw::frame(&raw::hello(1, "client", 7, "server")) {
+    for byte in raw::frame(&raw::hello(2, "client", 7, "server")) {
         let messages = [
             message(BINARY, &[]),
             message(PING, b"?"),

@@ -11,12 +11,12 @@ use super::spell::Speller;
 use super::{Block, enums, exports, placement};
 use crate::embed::carrier;
 use crate::embed::gather::flatten;
-use crate::embed::items::provides;
 use crate::embed::names::{Key, allow_generated, world_marker};
+use crate::embed::origin::{self, Origin, provides};
 use crate::embed::signature::{Provided, RustKind, RustType, Signature};
 use crate::embed::warning;
 use crate::interface::{Compiled, Export, Item};
-use crate::types::{Name, Type, TypeKind};
+use crate::types::{Name, Type};
 
 pub fn expand(
     block: &Block,
@@ -215,17 +215,32 @@ fn provide(export: &Export, index: usize, key: Key, is_compiled: bool) -> TokenS
             } else {
                 quote!(loop {})
             };
-            let provides = provides(key, &marker, &body);
+            let names = export.parameter_names.iter().map(|name| {
+                name.as_deref()
+                    .unwrap_or_default()
+                    .trim_start_matches('_')
+                    .into()
+            });
+            let origin = Origin {
+                name: &name,
+                parameters: names.collect(),
+                ..Origin::default()
+            }
+            .tokens(key);
+            let provides = provides(key, &marker, &quote!(&#origin), &origin::call(&body));
             quote!(pub struct #marker {} #provides)
         }
-        Item::Exception(_) => quote! {
-            pub struct #marker {}
-            impl __rt::glue::Provides<#marker> for __rt::convert::Key<#key> {
-                fn path() -> &'static ::core::primitive::str {
-                    ::core::concat!(::core::module_path!(), "::", #name)
-                }
-            }
-        },
+        Item::Exception(_) => {
+            let declared = format_ident!("__exception{index}");
+            let declared = if is_compiled {
+                quote!(#declared)
+            } else {
+                quote!(__rt::glue::undeclared())
+            };
+            let id = quote!(fn exception_id() -> ::core::primitive::i64 { #declared.id() });
+            let provides = provides(key, &marker, &quote!(&#declared.origin), &id);
+            quote!(pub struct #marker {} #provides)
+        }
         Item::Broken => {
             let marker = key.name("broken");
             quote!(pub struct #marker; impl __rt::glue::Broken<#marker> for __rt::convert::Key<#key> { type Error = __Error; })
@@ -257,14 +272,8 @@ fn add_types(signature: &mut Signature, speller: &Speller<'_>, provided: &Provid
             signature
                 .rust_types
                 .extend(speller.rust_types.get(key).cloned());
-            match &definition.kind {
-                TypeKind::Datatype(constructors) => {
-                    pending.extend(constructors.iter().flat_map(|one| &one.fields))
-                }
-                TypeKind::Record(fields) => pending.extend(fields.iter().map(|(_, ty)| ty)),
-                TypeKind::Alias(ty) => pending.push(ty),
-                TypeKind::Resource(_) | TypeKind::Foreign => {}
-            }
+            signature.forms.extend(speller.forms.get(key).cloned());
+            pending.extend(definition.parts());
         }
     }
 }

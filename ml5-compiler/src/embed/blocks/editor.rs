@@ -61,10 +61,10 @@ pub fn expand(block: &Block, uses: &[Use], signatures: &[Signature]) -> TokenStr
                 .filter(may_be_local);
             let mut speller = Speller::new(&block.facade, &imports, &compiled.types);
             speller.type_paths.clone_from(&imports.type_paths);
-            let result = if is_whole {
-                speller.spell(ty, world).rust
-            } else {
-                quote!(_)
+            let result = match &block.options.result {
+                Some(wanted) => quote!(#wanted),
+                None if is_whole => speller.spell(ty, world).rust,
+                None => quote!(_),
             };
             let (rt, world) = (block.facade.private(), speller.world(world));
             quote!({ #allow { #mentions #(let _ = &#locals;)* } #rt::glue::left_out_io::<#world, #result>("") })

@@ -169,6 +169,8 @@ pub fn declare(
             let label = label.map(|label| (label.clone(), rust_ident(label, Span::call_site())));
             Field {
                 label,
+                wire: None,
+                ty: ty.clone(),
                 rust,
                 converter,
                 span: Span::call_site(),
@@ -180,6 +182,8 @@ pub fn declare(
         );
         variants.push(Variant {
             name: constructor.name.clone(),
+            wire_name: constructor.name.clone(),
+            is_other: false,
             path: quote!(#name::#variant),
             fields,
         });

@@ -137,6 +137,10 @@ fn function(
         }
     }
     let names = parameter_names(&export.parameter_names, parameter_types.len());
+    let give = |converter: &TokenStream, rust: &TokenStream, value: TokenStream, name: &Ident| {
+        let source = format!("`{name}`");
+        quote!(#rt::glue::give(#rt::convert::pick::<#converter, #rust>().converter(), #value, &#source))
+    };
     let shapes = callable
         .shape_params
         .iter()
@@ -155,7 +159,12 @@ fn function(
             .position(|ty| **ty == Type::Addr(World::Var(*var)))
             .map(|at| &names[at]);
         arguments.push(match given {
-            Some(address) => quote!(#rt::glue::give::<#rt::convert::Location<#world>, _>(::core::clone::Clone::clone(&#address))),
+            Some(address) => give(
+                &quote!(#rt::convert::Location<#world>),
+                &quote!(#facade::Addr<#world>),
+                quote!(::core::clone::Clone::clone(&#address)),
+                address,
+            ),
             None => quote!(#rt::glue::Given::Address(#rt::glue::address::<#world>)),
         });
     }
@@ -169,7 +178,7 @@ fn function(
         } else {
             quote!(#name)
         };
-        arguments.push(quote!(#rt::glue::give::<#converter, #rust>(#value)));
+        arguments.push(give(&converter, &rust, value, name));
     }
     let Spelled { rust, converter } = speller.spell(result, &scheme.world);
     let Inferred {
@@ -181,12 +190,22 @@ fn function(
         speller.world(&scheme.world),
         quote!(<#rt::convert::Key<#key> as #rt::glue::Provides<_>>::call),
     );
+    let mut call = quote!(#rt::glue::block::<#world, #converter, #rust>(#entry, [#(#arguments),*]));
+    for (_, ty) in scheme
+        .types
+        .iter()
+        .zip(&types)
+        .filter(|(parameter, _)| parameter.equality)
+    {
+        let name = export.name.to_string();
+        call = quote!(#rt::glue::needing_equality::<#ty, _, _>(#name, #call));
+    }
     quote! {
         <#(#worlds: #facade::World,)* #(#types: #facade::Mobile,)* #(#inferred,)*>(#(#parameters),*)
             -> #facade::Io<#world, #rust>
         where #(#predicates,)*
         {
-            #rt::glue::block::<#world, #converter, #rust>(#entry, [#(#arguments),*])
+            #call
         }
     }
 }

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
+use syn::spanned::Spanned;
 
 use super::Block;
 use super::imports::Imports;
@@ -34,9 +35,12 @@ pub fn expand(block: &Block, imports: &Imports, compiled: &Compiled) -> TokenStr
         .iter()
         .map(|local| argument(&mut speller, local, world))
         .collect();
-    speller.is_exact = true;
-    let result = speller.spell(ty, world);
-    let (converter, marker) = (speller.exactly(&result), speller.world(world));
+    speller.is_exact = block.options.result.is_none();
+    let (result, marker) = (speller.spell(ty, world), speller.world(world));
+    let (converter, rust) = match &block.options.result {
+        Some(wanted) => (located_at(result.converter, wanted.span()), quote!(#wanted)),
+        None => (speller.exactly(&result), quote!(_)),
+    };
     let (rt, allow, items) = (
         block.facade.private(),
         allow_generated(),
@@ -48,7 +52,7 @@ pub fn expand(block: &Block, imports: &Imports, compiled: &Compiled) -> TokenStr
         #warnings
         #allow
         let __entry: #rt::glue::Entry = { #items __main };
-        #rt::glue::block::<#marker, #converter, _>(__entry, { #hints [#(#arguments),*] })
+        #rt::glue::block::<#marker, #converter, #rust>(__entry, { #hints [#(#arguments),*] })
     }}
 }
 
@@ -75,7 +79,7 @@ fn argument(speller: &mut Speller<'_>, Local { name, ty }: &Local, world: &World
         .replace('{', "{{")
         .replace('}', "}}");
     let message = format!("the block uses `{name}` as `{used}`, but its Rust type is `{{__T}}`");
-    let label = format!("used as `{used}`");
+    let (label, source) = (format!("used as `{used}`"), format!("`{name}`"));
     let variable = if name == "self" {
         name.clone()
     } else {
@@ -87,9 +91,10 @@ fn argument(speller: &mut Speller<'_>, Local { name, ty }: &Local, world: &World
         trait __Local<__T>: #rt::convert::ToValue<__T> {}
         #[diagnostic::do_not_recommend]
         impl<__C: #rt::convert::ToValue<__T>, __T> __Local<__T> for __C {}
-        fn __give<__C: __Local<__T>, __T>(__local: __T) -> #rt::glue::Given {
-            #rt::glue::give::<__C, __T>(__local)
+        fn __give<__C: __Local<__T>, __T>(__local: __T) -> #rt::glue::Giving<__C, __T> {
+            #rt::glue::Giving::new(__local)
         }
-        #give(#variable)
+        let __giving = #give(#variable);
+        #rt::glue::give(__giving.pick.converter(), __giving.rust, &#source)
     }}
 }

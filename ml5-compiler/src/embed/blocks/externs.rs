@@ -8,6 +8,7 @@ use super::imports::{Imports, entry};
 use super::spell::Speller;
 use crate::embed::is_built;
 use crate::embed::names::located_at;
+use crate::embed::origin::{self, Origin};
 use crate::interface::{Compiled, Extern};
 use crate::types::{Type, World};
 
@@ -15,11 +16,27 @@ pub fn entries(block: &Block, imports: &Imports, compiled: &Compiled) -> TokenSt
     let indices = imports.environment.imports.len()..;
     let entry = |(index, declared): (usize, &Extern)| {
         let mut speller = Speller::new(&block.facade, imports, &compiled.types);
-        // The function's own path cannot be asked for in a build that leaves it out.
-        let written = declared.path.to_string().replace(' ', "");
-        let path = quote!(struct __Here; __rt::glue::extern_path::<__Here>(&__PATH, #written));
-        let path = quote!(static __PATH: ::std::sync::OnceLock<::std::string::String> = ::std::sync::OnceLock::new(); #path);
-        entry(index, &call(&mut speller, declared), &path)
+        // Its path may mean another function wherever it is written, so each `extern val` is an item of its own.
+        let (key, scope) = (
+            block.key.child(("extern", index)),
+            declared.path.to_string().replace(' ', ""),
+        );
+        let (marker, origin) = (
+            key.name("extern"),
+            Origin {
+                scope: &scope,
+                ..Origin::default()
+            }
+            .tokens(key),
+        );
+        let provides = origin::provides(
+            key,
+            &marker,
+            &quote!(&#origin),
+            &origin::call(&call(&mut speller, declared)),
+        );
+        let entry = entry(index, key);
+        quote!(pub struct #marker; #provides #entry)
     };
     indices.zip(&compiled.externs).map(entry).collect()
 }
@@ -62,15 +79,16 @@ fn call(
     let at_name = |tokens: TokenStream| located_at(tokens, name.span());
     let arguments = at_name(quote!((#(__rt::glue::Pass::pass(&mut #variables)?),*)));
     let (convert, conversion) = (
-        at_name(quote!(<#output as __rt::glue::Return<_>>::convert)),
-        at_name(quote!((__result, __bindings))),
+        at_name(quote!(__rt::glue::returned::<#output, _>)),
+        at_name(quote!((__result))),
     );
     quote! {
         #required
         __rt::glue::call::<__rt::glue::AnyWorld>(__machine, __bindings, #label, |_, __bindings| {
             #(let mut #variables = __rt::glue::Argument::<#converters>::take(&mut __arguments[#indices]);)*
             let __result = #path #arguments;
-            #convert #conversion
+            let __giving = #convert #conversion;
+            __giving.pick.converter()(__giving.rust, __rt::convert::Conversion::under(__bindings).of(&#label))
         })
     }
 }

@@ -101,6 +101,7 @@ impl Imports {
             .environment
             .worlds
             .extend(imports.environment.enclosing_world.clone());
+        imports.environment.name.clone_from(&block.options.name);
         imports.environment.built_worlds = crate::embed::built_worlds();
         signatures
             .iter()
@@ -145,6 +146,10 @@ impl Imports {
                 .entry(definition.key.clone())
                 .or_insert_with(|| definition.clone());
         }
+        signature
+            .forms
+            .iter()
+            .for_each(|form| self.environment.forms.add(form));
         for rust in &signature.rust_types {
             self.rust_types
                 .entry(rust.definition.clone())
@@ -186,6 +191,9 @@ impl Imports {
             alias: import.alias.clone(),
             item,
         });
+        self.environment
+            .import_names
+            .push(import.name.unraw().to_string().into());
         self.keys.push(key);
     }
 
@@ -231,36 +239,26 @@ impl Imports {
 
     /// The functions through which compiled code calls its imports.
     pub fn entries(&self) -> TokenStream {
-        let entry = |(index, key): (usize, &Option<Key>)| {
-            let key = key.as_ref()?;
-            let provider = quote!(<__rt::convert::Key<#key> as __rt::glue::Provides<_>>);
-            Some(entry(
-                index,
-                &quote!(#provider::call(__machine, __bindings, __arguments)),
-                &quote!(#provider::path()),
-            ))
-        };
+        let entry = |(index, key): (usize, &Option<Key>)| Some(entry(index, (*key)?));
         self.keys.iter().enumerate().filter_map(entry).collect()
     }
 }
 
-pub fn entry(index: usize, call: &TokenStream, path: &TokenStream) -> TokenStream {
-    let (function, path_function) = (
+pub fn entry(index: usize, key: Key) -> TokenStream {
+    let (function, provider) = (
         format_ident!("__import{index}"),
-        format_ident!("__import{index}_path"),
+        format_ident!("__Import{index}"),
     );
     quote! {
+        type #provider = __rt::convert::Key<#key>;
+
         #[inline]
         fn #function(
             __machine: &mut __rt::machine::Machine,
             __bindings: &__rt::value::Value,
             __arguments: &mut [__rt::value::Value],
         ) -> __rt::machine::Step {
-            #call
-        }
-
-        fn #path_function() -> &'static ::core::primitive::str {
-            #path
+            <#provider as __rt::glue::Provides<_>>::call(__machine, __bindings, __arguments)
         }
     }
 }

@@ -7,6 +7,7 @@ mod exports;
 mod expression;
 mod externs;
 mod imports;
+mod options;
 mod placement;
 mod print;
 mod spell;
@@ -20,14 +21,20 @@ use super::facade::Facade;
 use super::gather::{self, Probe, Resumed, Stage};
 use super::is_editor;
 use super::names::{Key, camel_case, is_capitalized};
+use super::origin::Origin;
 use super::signature::Signature;
 use crate::interface::{Compiled, CompiledKind, Use};
 use imports::Imports;
+use options::Options;
 
 /// A block, and how far its expansion has come.
 struct Block {
     facade: Facade,
+    /// With its options.
+    written: TokenStream,
+    /// Without them.
     tokens: TokenStream,
+    options: Options,
     key: Key,
     enclosing_world: Option<Ident>,
     /// Whether Rust has been asked about the worlds that nothing imported mentions.
@@ -37,11 +44,14 @@ struct Block {
 }
 
 pub fn block(input: TokenStream) -> TokenStream {
-    let (enclosing_world, tokens) = enclosing_world(input);
+    let (enclosing_world, written) = enclosing_world(input);
+    let (options, tokens) = Options::split(written.clone());
     let (facade, key) = (Facade::find(), Key::new("block"));
     let block = Block {
         facade,
+        written,
         tokens,
+        options,
         key,
         enclosing_world,
         has_asked_worlds: false,
@@ -76,9 +86,12 @@ fn enclosing_world(input: TokenStream) -> (Option<Ident>, TokenStream) {
 
 pub fn resume(resumed: Resumed) -> TokenStream {
     let flag = |index: usize| resumed.part(index).to_string() == "true";
+    let (options, tokens) = Options::split(resumed.part(1));
     let block = Block {
         facade: Facade::find(),
-        tokens: resumed.part(1),
+        written: resumed.part(1),
+        tokens,
+        options,
         key: resumed.key(),
         enclosing_world: syn::parse2(resumed.part(2)).ok(),
         has_asked_worlds: flag(3),
@@ -114,7 +127,7 @@ impl Block {
         };
         let state = [
             self.key.to_token_stream(),
-            self.tokens.clone(),
+            self.written.clone(),
             self.enclosing_world.to_token_stream(),
             self.has_asked_worlds.to_token_stream(),
             (self.is_deferred || exports.is_some()).to_token_stream(),
@@ -157,6 +170,16 @@ impl Block {
             // The block's other errors may only follow from these.
             compiled.errors = unknown.iter().map(unknown_world).collect();
         }
+        if !self.options.errors.is_empty() {
+            compiled.errors = self.options.errors.clone();
+        } else if let (Some(result), CompiledKind::Declarations(_)) =
+            (&self.options.result, &compiled.kind)
+        {
+            compiled.errors.push(syn::Error::new_spanned(
+                result,
+                "a block of declarations has no result",
+            ));
+        }
         compiled.errors.splice(0..0, imports.errors.iter().cloned());
         match &compiled.kind {
             CompiledKind::Expression { .. } => expression::expand(&self, &imports, &compiled),
@@ -177,7 +200,8 @@ impl Block {
         });
         let (import, glue, entries) = (self.facade.import(), &imports.glue, imports.entries());
         let externs = externs::entries(self, imports, compiled);
-        quote!(#import #glue #entries #externs #items)
+        let home = Origin::default().tokens(self.key);
+        quote!(#import static __HOME: __rt::code::Origin = #home; #glue #entries #externs #items)
     }
 }
 

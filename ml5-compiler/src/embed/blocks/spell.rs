@@ -8,9 +8,11 @@ use quote::{format_ident, quote};
 use super::imports::Imports;
 use crate::embed::facade::Facade;
 use crate::embed::items::conversions::base_converter;
+use crate::embed::located::is_located;
 use crate::embed::names::{Key, camel_case, world_marker};
 use crate::embed::signature::{RustKind, RustType};
 use crate::types::{Base, Name, Type, TypeDefs, TypeVar, World, WorldVar, builtin};
+use crate::wire_form::WireForms;
 
 #[derive(Clone)]
 pub struct Spelled {
@@ -25,6 +27,7 @@ pub struct Speller<'a> {
     pub facade: &'a Facade,
     pub types: &'a TypeDefs,
     pub rust_types: HashMap<Name, RustType>,
+    pub forms: WireForms,
     pub type_paths: HashMap<Name, TokenStream>,
     pub world_paths: HashMap<Name, TokenStream>,
     pub type_variables: HashMap<TypeVar, Spelled>,
@@ -37,7 +40,14 @@ pub struct Speller<'a> {
     pub span: Span,
     /// Whether type variables may stand for errors, so that two mentions of one need not agree.
     pub is_partial: bool,
-    erases_worlds: bool,
+    /// Inside an `Opaque`, where a world's marker may not be in scope.
+    is_in_opaque: bool,
+    /// The worlds that are bound around the part being spelt.
+    bound_worlds: Vec<WorldVar>,
+    /// Inside a `Ref` or `Callback`, whose contents are converted later, on any thread.
+    is_in_handle: bool,
+    /// Inside a list inside one.
+    must_be_send: bool,
 }
 
 /// Type parameters that stand for types which cannot be named. Each bound has one impl.
@@ -62,14 +72,28 @@ impl<'a> Speller<'a> {
             inferred: None,
             span: Span::call_site(),
             is_partial: false,
-            erases_worlds: false,
+            forms: imports.environment.forms.clone(),
+            is_in_opaque: false,
+            bound_worlds: Vec::new(),
+            is_in_handle: false,
+            must_be_send: false,
         }
     }
 
     pub fn world(&self, world: &World) -> TokenStream {
         let any = || world_marker(self.facade, "any", self.span);
+        let rt = self.facade.private();
         match world {
-            _ if self.erases_worlds => any(),
+            World::Named(name) if self.is_in_opaque => {
+                let name = &**name;
+                quote!(#rt::glue::WorldMarked<{ #rt::glue::hash_name(#name) }>)
+            }
+            World::Var(var)
+                if let Some(depth) = self.bound_worlds.iter().rposition(|bound| bound == var) =>
+            {
+                let mark = depth as u64 + 1;
+                quote!(#rt::glue::WorldMarked<#mark>)
+            }
             World::Var(var) => self
                 .world_variables
                 .get(var)
@@ -104,8 +128,12 @@ impl<'a> Speller<'a> {
                 );
                 let world: Vec<TokenStream> = world.collect();
                 let is_home = is_home || !world.is_empty();
+                let outer = (self.is_in_handle, self.must_be_send);
+                self.must_be_send |= self.is_in_handle && converter == "List";
+                self.is_in_handle |= !world.is_empty();
                 let (types, converters) =
                     split(parts.iter().map(|part| self.located(part, at, is_home)));
+                (self.is_in_handle, self.must_be_send) = outer;
                 Spelled {
                     rust: quote!(#rust<#(#world,)* #(#types),*>),
                     converter: quote!(#rt::convert::#converter<#(#world,)* #(#converters),*>),
@@ -214,7 +242,7 @@ impl<'a> Speller<'a> {
         let converter = match defined.kind {
             RustKind::Derived => quote!(#rt::convert::Named<#key, (#(#converters,)*)>),
             RustKind::Foreign => quote!(#rt::convert::Foreign<#key, _>),
-            RustKind::Resource(_) if is_home && !self.erases_worlds => {
+            RustKind::Resource(_) if is_home && !self.is_in_opaque => {
                 quote!(#rt::convert::Home<#key>)
             }
             RustKind::Resource(_) => quote!(#rt::convert::Away<#key>),
@@ -227,7 +255,12 @@ impl<'a> Speller<'a> {
             spelled = inferred.stand_in(facade, ty, name, defined, spelled.converter);
         }
         if let RustKind::Resource(_) = defined.kind {
-            let (resource, is_home) = (spelled.rust, is_home && !self.erases_worlds);
+            let (resource, is_home) = (spelled.rust, is_home && !self.is_in_opaque);
+            if let (true, Some(inferred)) = (is_home && self.must_be_send, &mut self.inferred) {
+                inferred
+                    .predicates
+                    .push(quote!(for<'__a> #resource: ::core::marker::Send + ::core::marker::Sync));
+            }
             spelled.rust = if is_home {
                 quote!(::std::sync::Arc<#resource>)
             } else {
@@ -241,22 +274,31 @@ impl<'a> Speller<'a> {
     fn sealed(&mut self, form: &str, ty: &Type, at: &World) -> Spelled {
         let (facade, rt, form) = (self.facade, self.facade.private(), Key::of_form(form));
         let outer = (
-            std::mem::replace(&mut self.erases_worlds, true),
+            std::mem::replace(&mut self.is_in_opaque, true),
             std::mem::replace(&mut self.is_exact, true),
         );
+        let world = match ty {
+            Type::Named(key, _) if is_located(key, self.types) => self.world(at),
+            _ => quote!(#rt::glue::AnyWorld),
+        };
+        let depth = self.bound_worlds.len();
+        if let Type::Forall(var, _) | Type::Exists(var, _) = ty {
+            self.bound_worlds.push(*var);
+        }
         let parts: Vec<Spelled> = ty
             .children()
             .iter()
             .map(|part| self.located(part, at, false))
             .collect();
-        (self.erases_worlds, self.is_exact) = outer;
+        self.bound_worlds.truncate(depth);
+        (self.is_in_opaque, self.is_exact) = outer;
         let parts = parts
             .iter()
             .map(|part| self.exactly(part))
             .rfold(quote!(()), |rest, part| quote!((#part, #rest)));
         Spelled {
             rust: quote!(#facade::Opaque),
-            converter: quote!(#rt::convert::Sealed<#form, #parts>),
+            converter: quote!(#rt::convert::Sealed<#form, #parts, #world>),
         }
     }
 }
@@ -284,8 +326,9 @@ impl Inferred {
             (Some(known), _) => return known,
             (None, RustKind::Derived) => {
                 let rust = fresh(&stem);
-                self.predicates
-                    .push(quote!(#converter: #rt::convert::Convert<#rust>));
+                self.predicates.push(
+                    quote!(#converter: #rt::convert::Convert<#rust>, #rust: ::core::marker::Send),
+                );
                 Spelled {
                     rust: quote!(#rust),
                     converter,
@@ -294,7 +337,7 @@ impl Inferred {
             (None, RustKind::Foreign) => {
                 let (rust, marker) = (fresh(&stem), fresh("Marker"));
                 self.predicates
-                    .push(quote!(#rt::convert::Key<#key>: #rt::convert::Spells<#marker, #rust>));
+                    .push(quote!(#rt::convert::Key<#key>: #rt::convert::Spells<#marker, #rust>, #rust: ::core::marker::Send));
                 Spelled {
                     rust: quote!(#rust),
                     converter: quote!(#rt::convert::Foreign<#key, #marker>),

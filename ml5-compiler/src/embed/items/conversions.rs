@@ -5,11 +5,15 @@ use quote::{format_ident, quote};
 
 use crate::embed::facade::Facade;
 use crate::embed::names::{Key, located_at};
-use crate::types::{Base, Name};
+use crate::types::{Base, Name, Type};
+use crate::wire_form::WireField;
 
 pub struct Field {
     /// `None` in a tuple.
     pub label: Option<(Name, Ident)>,
+    /// How other builds know it, if that is not just by its label.
+    pub wire: Option<WireField>,
+    pub ty: Type,
     pub rust: TokenStream,
     pub converter: TokenStream,
     pub span: Span,
@@ -17,6 +21,8 @@ pub struct Field {
 
 pub struct Variant {
     pub name: Name,
+    pub wire_name: Name,
+    pub is_other: bool,
     /// What builds and matches it in Rust.
     pub path: TokenStream,
     /// Those with labels are sorted by them, and make one record.
@@ -57,7 +63,7 @@ pub fn parameter_converter(index: usize) -> Ident {
 
 /// `impl Mobile`, which needs to know nothing of the fields.
 pub fn mobile(facade: &Facade, key: Key, rust: &Ident, generics: &syn::Generics) -> TokenStream {
-    let parameters: Vec<&Ident> = generics
+    let parameters: Vec<_> = generics
         .type_params()
         .map(|parameter| &parameter.ident)
         .collect();
@@ -75,16 +81,15 @@ pub fn mobile(facade: &Facade, key: Key, rust: &Ident, generics: &syn::Generics)
 }
 
 impl Layout<'_> {
+    /// The methods are `#[inline]` so that rustc compiles only those that a program uses.
     pub fn impls(&self) -> TokenStream {
-        let Layout {
-            key, name, rust, ..
-        } = self;
-        let parameters: Vec<&Ident> = self
+        let Layout { key, rust, .. } = self;
+        let parameters: Vec<_> = self
             .generics
             .type_params()
             .map(|parameter| &parameter.ident)
             .collect();
-        let converters: Vec<Ident> = (0..parameters.len()).map(parameter_converter).collect();
+        let converters: Vec<_> = (0..parameters.len()).map(parameter_converter).collect();
         let mut generics = self.generics.clone();
         for (parameter, converter) in parameters.iter().zip(&converters) {
             generics
@@ -93,84 +98,169 @@ impl Layout<'_> {
             generics
                 .make_where_clause()
                 .predicates
-                .push(syn::parse_quote!(#parameter: 'static));
+                .push(syn::parse_quote!(#parameter: ::core::marker::Send + 'static));
         }
         let (declared, _, clause) = generics.split_for_impl();
+
         let ty = quote!(#rust<#(#parameters),*>);
         let converter = quote!(__rt::convert::Named<#key, (#(#converters,)*)>);
-        let tagged = || (0u32..).zip(&self.variants);
-        let takers = tagged().map(|(tag, variant)| variant.take_apart(tag, self.is_record));
-        let builders = self
-            .variants
-            .iter()
-            .map(|variant| variant.build(self.is_record));
-        let tags = tagged().map(|(tag, _)| i64::from(tag));
-        let packers = tagged().map(|(tag, variant)| variant.pack((!self.is_record).then_some(tag)));
-        let pack = match self.is_unaligned {
-            true => quote!(::core::option::Option::None),
-            false => quote!(match *__rust { #(#packers)* }),
-        };
-        let unpackers = tagged().map(|(tag, variant)| variant.unpack(tag));
-        let packed_tag = if self.is_record {
-            quote!(0)
-        } else {
-            quote!(__input.number().ok()?)
-        };
-        let described = self.variants.iter().map(Variant::describe);
-        let names = self.variants.iter().map(|variant| &*variant.name);
-        let description = match self.is_record {
-            true => quote!(#(#described)*),
-            false => quote!(|__graph| __graph.data(#name, &[#((#names, &[#described])),*])),
-        };
+        let takers = self
+            .tagged()
+            .map(|(tag, variant)| variant.take_apart(tag, self));
+        let (open, values, bytes, description) = (
+            self.open(&ty),
+            self.values(&ty),
+            self.bytes(&ty),
+            self.description(&ty),
+        );
         quote! {
             impl #declared __rt::convert::ToValue<#ty> for #converter #clause {
+                #[inline]
                 fn to_value(__rust: #ty, __outer: __rt::convert::Conversion<'_>) -> __rt::convert::Converted {
                     let __inner = __outer.deeper()?;
                     match __rust { #(#takers)* }
                 }
+            }
 
+            impl #declared __rt::convert::Keep<#ty> for #converter #clause {
                 #[inline]
-                fn pack(
-                    __rust: &#ty,
-                    __out: &mut __rt::convert::Writer,
-                    __outer: __rt::convert::Conversion<'_>,
-                ) -> ::core::option::Option<()> {
-                    let __inner = __outer.deeper().ok()?;
-                    #pack
-                }
-
-                fn describe_packed(__graph: &mut __rt::convert::Graph) -> ::core::primitive::usize {
-                    <Self as __rt::convert::FromValue<#ty>>::describe(__graph)
+                fn keep(__rust: #ty, __outer: __rt::convert::Conversion<'_>) -> __rt::convert::Converted {
+                    __rt::convert::traits_of::<#ty>().keep::<Self>(__rust, __outer)
                 }
             }
 
-            impl #declared __rt::convert::FromValue<#ty> for #converter #clause {
-                fn from_value(
-                    __value: __rt::value::Value,
-                    __outer: __rt::convert::Conversion<'_>,
-                ) -> __rt::convert::Converted<#ty> {
-                    let __inner = __outer.deeper()?;
-                    match __value.tag() {
-                        #(#tags => { #builders })*
-                        _ => ::core::result::Result::Err(__rt::glue::internal(#name)),
-                    }
-                }
+            impl #declared __rt::convert::Open<#ty> for #converter #clause { #open }
 
-                #[inline]
-                fn unpack(
-                    __input: &mut __rt::convert::Reader<'_>,
-                    __outer: __rt::convert::Conversion<'_>,
-                ) -> ::core::option::Option<#ty> {
-                    let __inner = __outer.deeper().ok()?;
-                    match #packed_tag {
-                        #(#unpackers)*
-                        _ => ::core::option::Option::None,
-                    }
-                }
+            impl #declared __rt::convert::FromValue<#ty> for #converter #clause { #values #description #bytes }
+        }
+    }
 
-                fn describe(__graph: &mut __rt::convert::Graph) -> ::core::primitive::usize {
-                    __graph.once::<(Self, #ty)>(#description)
+    fn tagged(&self) -> impl Iterator<Item = (u32, &Variant)> {
+        (0..).zip(&self.variants)
+    }
+
+    fn open(&self, ty: &TokenStream) -> TokenStream {
+        let tags =
+            self.tagged().map(
+                |(tag, Variant { path, fields, .. })| match fields.is_empty() {
+                    true => quote!(#path { .. } => ::core::option::Option::None,),
+                    false => quote!(#path { .. } => ::core::option::Option::Some(#tag),),
+                },
+            );
+        let fields = self
+            .variants
+            .iter()
+            .filter(|_| self.is_record)
+            .flat_map(|only| only.fields.iter().enumerate());
+        let scalars = fields.filter_map(|(index, field)| {
+            let Type::Base(Base::Int | Base::Real | Base::Bool | Base::Char) = field.ty else { return None };
+            let ((_, member), source) = (field.label.as_ref()?, field.source(self.name));
+            let to_value = field.method("ToValue", "to_value");
+            // A number behind a pointer cannot be copied out.
+            let is_copy = !field.converter.to_string().contains('<');
+            is_copy.then(|| quote!(#index => #to_value(__rust.#member, __rt::convert::Conversion::default().of(&#source)).ok(),))
+        });
+        quote! {
+            #[inline]
+            fn tag(__rust: &#ty) -> ::core::option::Option<::core::primitive::u32> {
+                match *__rust { #(#tags)* }
+            }
+
+            #[inline]
+            fn scalar(__rust: &#ty, __index: ::core::primitive::usize) -> ::core::option::Option<__rt::value::Value> {
+                use ::core::default::Default as _;
+                match __index { #(#scalars)* _ => ::core::option::Option::None }
+            }
+        }
+    }
+
+    fn values(&self, ty: &TokenStream) -> TokenStream {
+        let (name, tags) = (self.name, self.tagged().map(|(tag, _)| i64::from(tag)));
+        let builders = self
+            .variants
+            .iter()
+            .map(|variant| variant.build(self.is_record));
+        quote! {
+            #[inline]
+            fn from_value(mut __value: __rt::value::Value, __outer: __rt::convert::Conversion<'_>) -> __rt::convert::Converted<#ty> {
+                if let ::core::option::Option::Some(__rust) = __rt::convert::recover::<Self, #ty>(&mut __value, __outer) {
+                    return ::core::result::Result::Ok(__rust);
                 }
+                let __inner = __outer.deeper()?;
+                match __value.tag() {
+                    #(#tags => { #builders })*
+                    _ => ::core::result::Result::Err(__rt::glue::internal(#name)),
+                }
+            }
+        }
+    }
+
+    fn bytes(&self, ty: &TokenStream) -> TokenStream {
+        if self.is_unaligned {
+            return TokenStream::new();
+        }
+        let writers = self
+            .tagged()
+            .map(|(tag, variant)| variant.write((!self.is_record).then_some(tag)));
+        let readers = self.tagged().map(|(tag, variant)| variant.read(tag));
+        let tag = if self.is_record {
+            quote!(0)
+        } else {
+            quote!(__input.reader.number().ok()?)
+        };
+        let describe = quote!(<Self as __rt::convert::FromValue<#ty>>::describe);
+        let form = match self.generics.params.is_empty() {
+            true => quote! {
+                static __FORM: __rt::code::OnceLock<__rt::convert::Form> = __rt::code::OnceLock::new();
+                *__FORM.get_or_init(|| __rt::convert::Form::of(#describe))
+            },
+            false => {
+                quote!(__rt::convert::Form::remembered(::core::any::TypeId::of::<(Self, #ty)>(), #describe))
+            }
+        };
+        quote! {
+            #[inline]
+            fn form() -> __rt::convert::Form { #form }
+
+            #[inline]
+            fn write(__rust: &#ty, __out: &mut __rt::convert::Writer, __room: ::core::primitive::u32) -> __rt::convert::Converted<()> {
+                let __room = __rt::convert::room_inside(__room)?;
+                match *__rust { #(#writers)* }
+                ::core::result::Result::Ok(())
+            }
+
+            #[inline]
+            fn read(__input: &mut __rt::convert::Input<'_>, __room: ::core::primitive::u32) -> ::core::option::Option<#ty> {
+                let __room = __room.checked_sub(1)?;
+                match #tag { #(#readers)* _ => ::core::option::Option::None }
+            }
+        }
+    }
+
+    fn description(&self, ty: &TokenStream) -> TokenStream {
+        let name = self.name;
+        let described = self
+            .variants
+            .iter()
+            .map(|variant| variant.describe(if self.is_record { name } else { "" }));
+        let names = self.variants.iter().map(|variant| &*variant.wire_name);
+        let other = match self.variants.iter().position(|variant| variant.is_other) {
+            Some(tag) => quote!(::core::option::Option::Some(#tag)),
+            None => quote!(::core::option::Option::None),
+        };
+        let description = match self.is_record {
+            true => quote!(#(#described)*),
+            false => quote!(|__graph| __graph.data(#name, &[#((#names, &[#described])),*], #other)),
+        };
+        let graph = if self.is_unaligned {
+            quote!(__graph.not_plain())
+        } else {
+            quote!(__graph)
+        };
+        quote! {
+            #[inline]
+            fn describe(__graph: &mut __rt::convert::Graph) -> ::core::primitive::usize {
+                #graph.once(::core::any::TypeId::of::<(Self, #ty)>(), #description)
             }
         }
     }
@@ -181,6 +271,23 @@ impl Field {
         let (converting, method) = (format_ident!("{converting}"), format_ident!("{method}"));
         let (converter, rust) = (located_at(self.converter.clone(), self.span), &self.rust);
         quote!(<#converter as __rt::convert::#converting<#rust>>::#method)
+    }
+
+    /// A function that converts it, leaving it whole if it can.
+    fn keeper(&self) -> TokenStream {
+        if matches!(self.ty, Type::Base(_)) {
+            return self.method("ToValue", "to_value");
+        }
+        let (converter, rust) = (located_at(self.converter.clone(), self.span), &self.rust);
+        quote!(__rt::convert::pick::<#converter, #rust>().converter())
+    }
+
+    /// What to call it in a message.
+    fn source(&self, owner: &str) -> String {
+        match &self.label {
+            Some((label, _)) => format!("the field `{label}` of `{owner}`"),
+            None => format!("`{owner}`"),
+        }
     }
 }
 
@@ -205,14 +312,14 @@ impl Variant {
             })
     }
 
-    fn take_apart(&self, tag: u32, is_record: bool) -> TokenStream {
+    fn take_apart(&self, tag: u32, layout: &Layout<'_>) -> TokenStream {
         let (path, members, variables) = (&self.path, self.members(), self.variables());
-        let methods = self
-            .fields
-            .iter()
-            .map(|field| field.method("ToValue", "to_value"));
-        let mut fields = quote!([#(#methods(#variables, __inner)?),*]);
-        if self.is_labelled() && !is_record {
+        let (keepers, sources) = (
+            self.fields.iter().map(Field::keeper),
+            self.fields.iter().map(|field| field.source(&self.name)),
+        );
+        let mut fields = quote!([#(#keepers(#variables, __inner.of(&#sources))?),*]);
+        if self.is_labelled() && !layout.is_record {
             fields = quote!([__rt::value::Value::node(0, #fields)]);
         }
         quote! {
@@ -237,33 +344,32 @@ impl Variant {
         }
     }
 
-    fn pack(&self, tag: Option<u32>) -> TokenStream {
+    fn write(&self, tag: Option<u32>) -> TokenStream {
         let (path, members, variables) = (&self.path, self.members(), self.variables());
         let methods = self
             .fields
             .iter()
-            .map(|field| field.method("ToValue", "pack"));
+            .map(|field| field.method("FromValue", "write"));
         let tag = tag.map(u64::from).into_iter();
         quote! {
             #path { #(#members: ref #variables),* } => {
                 #(__out.number(#tag);)*
-                #(#methods(#variables, __out, __inner)?;)*
-                ::core::option::Option::Some(())
+                #(#methods(#variables, __out, __room)?;)*
             }
         }
     }
 
-    fn unpack(&self, tag: u32) -> TokenStream {
+    fn read(&self, tag: u32) -> TokenStream {
         let (path, members, tag) = (&self.path, self.members(), u64::from(tag));
         let methods = self
             .fields
             .iter()
-            .map(|field| field.method("FromValue", "unpack"));
-        quote!(#tag => ::core::option::Option::Some(#path { #(#members: #methods(__input, __inner)?),* }),)
+            .map(|field| field.method("FromValue", "read"));
+        quote!(#tag => ::core::option::Option::Some(#path { #(#members: #methods(__input, __room)?),* }),)
     }
 
-    /// A function for each of the constructor's fields.
-    fn describe(&self) -> TokenStream {
+    /// A function for each of the constructor's fields. A record among them has this name.
+    fn describe(&self, name: &str) -> TokenStream {
         let methods = self
             .fields
             .iter()
@@ -271,11 +377,18 @@ impl Variant {
         if !self.is_labelled() {
             return quote!(#(#methods),*);
         }
-        let labels = self
-            .fields
-            .iter()
-            .filter_map(|field| field.label.as_ref())
-            .map(|(label, _)| &**label);
-        quote!(|__graph| __graph.record(&[#((#labels, #methods)),*]))
+        let labels = self.fields.iter().filter_map(|field| {
+            Some(
+                &**field
+                    .wire
+                    .as_ref()
+                    .map_or(&field.label.as_ref()?.0, |wire| &wire.name),
+            )
+        });
+        let defaults = self.fields.iter().enumerate().filter_map(|(position, field)| {
+            let key = Key(field.wire.as_ref()?.default?);
+            Some(quote!((#position, <__rt::convert::Key<#key> as __rt::convert::Supplies<_>>::HOLE)))
+        });
+        quote!(|__graph| __graph.record(#name, &[#((#labels, #methods)),*], &[#(#defaults),*]))
     }
 }

@@ -8,8 +8,10 @@ use syn::{Data, DeriveInput};
 
 use super::conversions::{self, Field, Layout, Variant};
 use super::definition::{Definition, definition_link, second_step};
+use super::evolution::{self, Evolution, default_hole, supply};
 use super::foreign::foreign_type;
 use super::interpret::Interpreter;
+use super::known::Known;
 use super::{known, methods};
 use crate::embed::carrier;
 use crate::embed::facade::Facade;
@@ -18,6 +20,7 @@ use crate::embed::names::Key;
 use crate::embed::rust_types;
 use crate::embed::signature::{Link, Provided, RustKind, RustType, Signature};
 use crate::types::{Constructor, Name, Type, TypeDef, TypeKind, TypeVar};
+use crate::wire_form::{WireField, WireForm, WireVariant};
 
 pub fn derive_mobile(item: TokenStream) -> TokenStream {
     let input: DeriveInput = match syn::parse2(item) {
@@ -26,7 +29,7 @@ pub fn derive_mobile(item: TokenStream) -> TokenStream {
     };
     let (facade, key) = (Facade::find(), Key::new(input.ident.to_string()));
     let (name, visibility) = (&input.ident, input.vis.to_token_stream());
-    if let Err(error) = check(&input) {
+    if let Err(error) = check(&input).and_then(|()| check_attributes(&facade, &input)) {
         let (error, broken) = carrier::broken(&facade, key, error);
         let carrier = carrier::beside(key, &visibility, name, &Signature::of("", broken));
         return quote!(#error #carrier);
@@ -86,14 +89,123 @@ fn check(input: &DeriveInput) -> syn::Result<()> {
     }
 }
 
-fn variants(input: &DeriveInput) -> Vec<(&Ident, TokenStream, &syn::Fields)> {
+fn check_attributes(facade: &Facade, input: &DeriveInput) -> syn::Result<()> {
+    if matches!(input.data, Data::Enum(_)) {
+        Evolution::of(&input.attrs, "an enum, whose name may change freely", &[])?;
+    }
+    let (mut names, mut has_other) = (Vec::new(), false);
+    for variant in variants(input) {
+        let evolution = variant.evolution(input)?;
+        if let Some(other) = evolution.other {
+            if !variant.fields.is_empty() {
+                return Err(syn::Error::new(
+                    other,
+                    "the variant that takes unknown ones cannot have fields",
+                ));
+            } else if std::mem::replace(&mut has_other, true) {
+                return Err(syn::Error::new(
+                    other,
+                    "only one variant can take the unknown ones",
+                ));
+            }
+        }
+        names.push((
+            evolution
+                .rename
+                .unwrap_or_else(|| variant.name.unraw().to_string()),
+            variant.name.span(),
+        ));
+        let mut labels = Vec::new();
+        for field in variant.fields {
+            let evolution = field_evolution(field)?;
+            if let Some(default) = evolution.default
+                && is_generic(&field.ty, input)
+                && !is_empty_by_default(facade, &field.ty)
+            {
+                let message = "a field that depends on a type parameter can have a default only if it is a collection; make it an `Option`";
+                return Err(syn::Error::new(default, message));
+            }
+            labels.extend(field.ident.as_ref().map(|label| {
+                (
+                    evolution
+                        .rename
+                        .unwrap_or_else(|| label.unraw().to_string()),
+                    label.span(),
+                )
+            }));
+        }
+        evolution::check_distinct(labels)?;
+    }
+    evolution::check_distinct(names)
+}
+
+fn field_evolution(field: &syn::Field) -> syn::Result<Evolution> {
+    match field.ident {
+        Some(_) => Evolution::of(&field.attrs, "a field", &["rename", "default"]),
+        None => Evolution::of(&field.attrs, "a field without a name", &[]),
+    }
+}
+
+fn is_generic(ty: &syn::Type, input: &DeriveInput) -> bool {
+    parameters(input)
+        .iter()
+        .any(|parameter| rust_types::mentions(ty, parameter))
+}
+
+fn is_empty_by_default(facade: &Facade, ty: &syn::Type) -> bool {
+    let is_array = matches!(rust_types::bare(ty), syn::Type::Array(_));
+    !is_array
+        && matches!(
+            known::classify(facade, ty),
+            Known::List(_) | Known::Map(..) | Known::Option(_)
+        )
+}
+
+/// A struct counts as one.
+struct Written<'a> {
+    name: &'a Ident,
+    path: TokenStream,
+    attributes: &'a [syn::Attribute],
+    fields: &'a syn::Fields,
+}
+
+impl Written<'_> {
+    fn evolution(&self, input: &DeriveInput) -> syn::Result<Evolution> {
+        match (&input.data, self.fields) {
+            (Data::Enum(_), _) => Evolution::of(self.attributes, "a variant", &["rename", "other"]),
+            (_, syn::Fields::Named(_)) if !self.fields.is_empty() => Evolution::of(
+                self.attributes,
+                "a struct with named fields, whose name may change freely",
+                &[],
+            ),
+            _ => Evolution::of(self.attributes, "a struct", &["rename"]),
+        }
+    }
+}
+
+fn variants(input: &DeriveInput) -> Vec<Written<'_>> {
     let name = &input.ident;
     match &input.data {
-        Data::Struct(data) => vec![(name, quote!(#name), &data.fields)],
-        Data::Enum(data) => data
-            .variants
-            .iter()
-            .map(|syn::Variant { ident, fields, .. }| (ident, quote!(#name::#ident), fields))
+        Data::Struct(data) => vec![Written {
+            name,
+            path: quote!(#name),
+            attributes: &input.attrs,
+            fields: &data.fields,
+        }],
+        Data::Enum(data) => (data.variants.iter())
+            .map(
+                |syn::Variant {
+                     ident,
+                     fields,
+                     attrs,
+                     ..
+                 }| Written {
+                    name: ident,
+                    path: quote!(#name::#ident),
+                    attributes: attrs,
+                    fields,
+                },
+            )
             .collect(),
         Data::Union(_) => Vec::new(),
     }
@@ -110,7 +222,7 @@ fn parameters(input: &DeriveInput) -> Vec<Ident> {
 fn paths(facade: &Facade, input: &DeriveInput) -> Vec<TokenStream> {
     let types = variants(input)
         .into_iter()
-        .flat_map(|(_, _, fields)| fields)
+        .flat_map(|variant| variant.fields)
         .map(|field| &field.ty);
     known::named_paths(facade, types, &parameters(input))
 }
@@ -128,13 +240,26 @@ pub fn define(
     let mut constructors = Vec::new();
     let mut layouts = Vec::new();
     let mut record = None;
-    for (name, path, fields) in variants(&input) {
-        let mut fields: Vec<(Type, Field)> = fields
-            .iter()
-            .map(|field| interpret(&mut interpreter, field))
-            .collect();
-        fields.sort_by_key(|(_, field)| field.label.as_ref().map(|(label, _)| label.clone()));
-        let (mut types, fields): (Vec<Type>, Vec<Field>) = fields.into_iter().unzip();
+    let mut form = WireForm {
+        definition: definition_key(key, &input.ident),
+        ..WireForm::default()
+    };
+    for variant in variants(&input) {
+        let evolution = variant.evolution(&input)?;
+        let Written {
+            name, path, fields, ..
+        } = variant;
+        let field = |(index, field)| {
+            interpret(
+                &mut interpreter,
+                &input,
+                key.child(("default", name.to_string(), index)),
+                field,
+            )
+        };
+        let mut fields: Vec<_> = fields.iter().enumerate().map(field).collect();
+        fields.sort_by_key(|field| field.label.as_ref().map(|(label, _)| label.clone()));
+        let mut types: Vec<_> = fields.iter().map(|field| field.ty.clone()).collect();
         let labels = fields
             .iter()
             .filter_map(|field| field.label.as_ref())
@@ -149,7 +274,26 @@ pub fn define(
             name: name.clone(),
             fields: types,
         });
-        layouts.push(Variant { name, path, fields });
+        let (wire_name, is_other) = (
+            evolution.rename.map_or(name.clone(), Name::from),
+            evolution.other.is_some(),
+        );
+        let wire_fields = fields
+            .iter()
+            .filter_map(|field| field.wire.clone())
+            .collect();
+        form.variants.push(WireVariant {
+            name: wire_name.clone(),
+            is_other,
+            fields: wire_fields,
+        });
+        layouts.push(Variant {
+            name,
+            wire_name,
+            is_other,
+            path,
+            fields,
+        });
     }
     let (rust, name): (&Ident, &str) = (&input.ident, &input.ident.unraw().to_string());
     let mut lists = input
@@ -175,6 +319,20 @@ pub fn define(
         params: (0..parameters.len() as u32).map(TypeVar).collect(),
         kind: record.map_or(TypeKind::Datatype(constructors), TypeKind::Record),
     });
+    if parameters.is_empty() {
+        let converter = quote!(__rt::convert::Named<#key, ()>);
+        let mut supplier = |converter: TokenStream, rust: TokenStream| {
+            let key = key.child(converter.to_string());
+            interpreter.glue.extend(supply(key, &quote!(__rt::shape::Hole::Rust(|| __rt::convert::pick::<#converter, #rust>().rust_type()))));
+            key.0
+        };
+        form.rust_list = Some(supplier(
+            quote!(__rt::convert::List<#converter>),
+            quote!(::std::vec::Vec<#rust>),
+        ));
+        form.rust_types.push(supplier(converter, quote!(#rust)));
+    }
+    signature.forms.push(form);
     signature.learn(&interpreter.signature);
     let (impls, foreign) = (layout.impls(), interpreter.glue);
     Ok(Definition {
@@ -184,13 +342,20 @@ pub fn define(
 }
 
 /// A field with an error becomes an opaque type, so that the rest of the type stays usable.
-fn interpret(interpreter: &mut Interpreter<'_>, field: &syn::Field) -> (Type, Field) {
+/// If it has a default, shapes find that by `default_key`.
+fn interpret(
+    interpreter: &mut Interpreter<'_>,
+    input: &DeriveInput,
+    default_key: Key,
+    field: &syn::Field,
+) -> Field {
     let (ty, converter) = interpreter
         .interpret(&field.ty, None)
         .unwrap_or_else(|error| {
             let (definition, _, signature) = foreign_type(Key(0), &field.ty);
             interpreter.signature.learn(&Signature {
                 rust_types: Vec::new(),
+                forms: Vec::new(),
                 ..signature
             });
             interpreter.glue.extend(error.into_compile_error());
@@ -203,13 +368,32 @@ fn interpret(interpreter: &mut Interpreter<'_>, field: &syn::Field) -> (Type, Fi
         .ident
         .as_ref()
         .map(|member| (member.unraw().to_string().into(), member.clone()));
-    (
-        ty,
-        Field {
-            label,
-            rust: field.ty.to_token_stream(),
-            converter,
-            span: field.ty.span(),
+    let (
+        Evolution {
+            rename, default, ..
         },
-    )
+        rust,
+    ) = (
+        field_evolution(field).unwrap_or_default(),
+        field.ty.to_token_stream(),
+    );
+    if let Some(span) = default {
+        let hole = match is_generic(&field.ty, input) {
+            true => quote!(__rt::shape::Hole::Default(__rt::convert::write_empty)),
+            false => default_hole(&converter, &rust, span),
+        };
+        interpreter.glue.extend(supply(default_key, &hole));
+    }
+    let wire = label.as_ref().map(|(label, _): &(Name, Ident)| WireField {
+        name: rename.map_or(label.clone(), Name::from),
+        default: default.map(|_| default_key.0),
+    });
+    Field {
+        label,
+        wire,
+        ty,
+        rust,
+        converter,
+        span: field.ty.span(),
+    }
 }

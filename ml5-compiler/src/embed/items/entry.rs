@@ -1,16 +1,18 @@
 //! How ML5 code calls a `#[world]` function, and the type that it sees.
 
 use proc_macro2::{Ident, TokenStream};
-use quote::quote;
+use quote::{ToTokens, quote};
 use syn::ext::IdentExt;
 use syn::spanned::Spanned;
 
 use super::header::Header;
-use super::interpret::{Interpreted, Interpreter, Position};
+use super::interpret::{Interpreter, Position};
 use super::known::{self, Known};
+use super::open;
 use super::placement::Placement;
 use crate::embed::carrier;
 use crate::embed::names::{Key, located_at};
+use crate::embed::origin::{self, Origin};
 use crate::embed::signature::Provided;
 use crate::interface::Callable;
 use crate::types::{Scheme, Type, World, WorldVar};
@@ -19,7 +21,9 @@ use crate::types::{Scheme, Type, World, WorldVar};
 pub struct Target {
     /// For messages.
     pub label: String,
-    /// A public type whose path identifies the function.
+    /// The name of its type, if it is a method.
+    pub scope: String,
+    /// A public type of its own, which satisfies the orphan rule.
     pub marker: Ident,
     /// The type that has `body` and `start` as associated functions.
     pub owner: TokenStream,
@@ -27,6 +31,19 @@ pub struct Target {
     pub body: Ident,
     /// Takes owned arguments and gives an `Io`.
     pub start: Ident,
+}
+
+/// A parameter or the result, as it passes between Rust and ML5.
+pub struct Crossing {
+    pub converter: TokenStream,
+    pub rust: TokenStream,
+}
+
+pub struct Crossings {
+    /// For a `&T`, that of `T`.
+    pub parameters: Vec<Crossing>,
+    /// Without an error that is raised.
+    pub result: Crossing,
 }
 
 /// Adds the function to the interpreter's signature and glue.
@@ -37,11 +54,23 @@ pub fn add(
     header: &Header,
     target: &Target,
 ) {
-    let (glue, provided) = match entry(interpreter, placement, header, target) {
-        Ok((callable, body)) => (
-            provides(key, &target.marker, &body),
-            Provided::Value(callable, key),
-        ),
+    let defined =
+        entry(interpreter, placement, header, target).and_then(|(callable, body, crossings)| {
+            Ok((
+                callable,
+                glue(
+                    interpreter,
+                    key,
+                    placement,
+                    header,
+                    target,
+                    &body,
+                    &crossings,
+                )?,
+            ))
+        });
+    let (glue, provided) = match defined {
+        Ok((callable, glue)) => (glue, Provided::Value(callable, key)),
         Err(error) => carrier::broken(interpreter.facade, key, error),
     };
     interpreter.glue.extend(glue);
@@ -51,19 +80,53 @@ pub fn add(
         .push((header.name.unraw().to_string().into(), provided));
 }
 
-/// Lets importers reach `body` by `key`. It can use `__machine`, `__bindings` and `__arguments`.
-pub fn provides(key: Key, marker: &Ident, body: &TokenStream) -> TokenStream {
-    quote! {
-        impl __rt::glue::Provides<#marker> for __rt::convert::Key<#key> {
-            fn call(
-                __machine: &mut __rt::machine::Machine,
-                __bindings: &__rt::value::Value,
-                __arguments: &mut [__rt::value::Value],
-            ) -> __rt::machine::Step {
-                #body
-            }
-        }
-    }
+fn glue(
+    interpreter: &Interpreter<'_>,
+    key: Key,
+    placement: &Placement,
+    header: &Header,
+    target: &Target,
+    body: &TokenStream,
+    crossings: &Crossings,
+) -> syn::Result<TokenStream> {
+    let (own_name, given) = (
+        header.name.unraw().to_string(),
+        placement.name_given.as_deref(),
+    );
+    let parameters = header
+        .passed()
+        .map(|parameter| parameter.wire_name())
+        .collect();
+    let origin = Origin {
+        name: given.unwrap_or(&own_name),
+        is_name_given: given.is_some(),
+        parameters,
+        scope: &target.scope,
+    };
+    let (origin, place) = (origin.tokens(key), key.name("origin"));
+    let hole = |pick: TokenStream, Crossing { converter, rust }: &Crossing| quote!(__rt::shape::Hole::Rust(|| __rt::convert::#pick::<#converter, #rust>().rust_type()));
+    let result = hole(quote!(pick), &crossings.result);
+    let parameters = crossings
+        .parameters
+        .iter()
+        .map(|parameter| hole(quote!(pick_received), parameter));
+    let call = origin::call(body);
+    let members =
+        quote!(const TYPES: &'static [__rt::shape::Hole] = &[#result #(, #parameters)*]; #call);
+    let provides = origin::provides(key, &target.marker, &quote!(&#place), &members);
+    let open = match &interpreter.immobile {
+        _ if placement.open.is_empty() => None,
+        Some(error) => return Err(error.clone()),
+        None => Some(open::glue(
+            interpreter.facade,
+            key,
+            placement,
+            header,
+            crossings,
+            &place,
+        )?),
+    };
+    Ok(quote!(static #place: __rt::code::Origin = #origin; #provides #open))
 }
 
 fn entry(
@@ -71,17 +134,29 @@ fn entry(
     placement: &Placement,
     header: &Header,
     target: &Target,
-) -> syn::Result<(Callable, TokenStream)> {
+) -> syn::Result<(Callable, TokenStream, Crossings)> {
     let world = placement.name();
     let here = Some(world.as_str()).filter(|_| !placement.is_any());
-    let mut errors = Vec::new();
+    let (mut errors, mut parameters) = (Vec::new(), Vec::new());
     let (mut types, mut conversions): (Vec<Type>, TokenStream) = Default::default();
     interpreter.position = Position::Parameter;
     for (index, parameter) in header.passed().enumerate() {
         let (name, owned) = (&parameter.name, &parameter.owned);
-        match interpreter.interpret(owned, here) {
+        let lent = parameter
+            .lent()
+            .filter(|lent| interpreter.resource(lent).is_none());
+        match interpreter.interpret(lent.unwrap_or(owned), here) {
             Ok((ty, converter)) => {
-                let converter = located_at(converter, parameter.declared.span());
+                let at_parameter = |converter| located_at(converter, parameter.declared.span());
+                parameters.push(Crossing {
+                    converter: at_parameter(converter.clone()),
+                    rust: lent.unwrap_or(owned).to_token_stream(),
+                });
+                let converter = at_parameter(if lent.is_some() {
+                    quote!(__rt::convert::Shared<#converter>)
+                } else {
+                    converter
+                });
                 types.push(ty);
                 conversions.extend(quote! {
                     let #name = <#converter as __rt::convert::FromValue<#owned>>::from_value(
@@ -100,7 +175,7 @@ fn entry(
         error.extend(result.err());
         result = Err(error);
     }
-    let (result, to_value) = result?;
+    let (result, crossing, to_value) = result?;
 
     let (worlds, world) = match here {
         Some(world) => (Vec::new(), World::Named(world.into())),
@@ -146,16 +221,23 @@ fn entry(
             })
         }
     };
-    Ok((callable, body))
+    Ok((
+        callable,
+        body,
+        Crossings {
+            parameters,
+            result: crossing,
+        },
+    ))
 }
 
-/// The result's ML5 type, and the function that converts it.
+/// The result's ML5 type, how it crosses, and the function that converts it.
 fn result(
     interpreter: &mut Interpreter<'_>,
     header: &Header,
     here: Option<&str>,
     label: &str,
-) -> syn::Result<Interpreted> {
+) -> syn::Result<(Type, Crossing, TokenStream)> {
     let raising = match known::classify(interpreter.facade, &header.result) {
         Known::Result(ok, error) => {
             let mut trial = interpreter.clone();
@@ -168,16 +250,25 @@ fn result(
     let rust = raising.unwrap_or(&header.result);
     let (ty, converter) = interpreter.interpret(rust, here)?;
     let converter = located_at(converter, rust.span());
-    let to_value = quote!(<#converter as __rt::convert::ToValue<#rust>>::to_value);
-    if raising.is_none() {
-        return Ok((ty, to_value));
-    }
-    let settle = located_at(
-        quote!(__rt::glue::settle(#label, __result)),
-        header.result.span(),
-    );
+    let result = match raising {
+        Some(_) => located_at(
+            quote!(__rt::glue::settle(#label, __result)?),
+            header.result.span(),
+        ),
+        None => quote!(__result),
+    };
+    let source = format!("the result of {label}");
+    let to_value = quote! {
+        |__result, __conversion: __rt::convert::Conversion<'_>| {
+            __rt::convert::pick::<#converter, #rust>().converter()(#result, __conversion.of(&#source))
+        }
+    };
     Ok((
         ty,
-        quote!(|__result, __conversion| #to_value(#settle?, __conversion)),
+        Crossing {
+            converter,
+            rust: rust.to_token_stream(),
+        },
+        to_value,
     ))
 }

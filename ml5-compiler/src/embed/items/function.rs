@@ -9,7 +9,7 @@ use super::entry::Target;
 use super::header::{Header, Passing};
 use super::interpret::Interpreter;
 use super::placement::Placement;
-use super::{awaits, entry, known};
+use super::{awaits, entry, evolution, known, open};
 use crate::embed::carrier;
 use crate::embed::facade::Facade;
 use crate::embed::gather::{Resumed, Stage};
@@ -72,8 +72,11 @@ pub fn expand(facade: &Facade, placement: &Placement, function: &Function) -> To
         }
     });
     let carrier = carrier::beside(key, &visibility, name, &signature);
+    let namesake = (!placement.open.is_empty())
+        .then(|| open::namesake(facade, placement, &header, &visibility));
     quote! {
         #public
+        #namesake
         #[doc(hidden)]
         #[allow(dead_code, non_camel_case_types, unreachable_pub, missing_debug_implementations, missing_copy_implementations)]
         pub struct #holder {}
@@ -93,6 +96,7 @@ fn target(name: &Ident) -> Target {
     let (start, owner) = (format_ident!("__ml5_start"), quote!(#holder));
     Target {
         label: format!("`{name}`"),
+        scope: String::new(),
         marker: holder,
         owner,
         body: name.clone(),
@@ -149,10 +153,17 @@ impl Function {
             .iter()
             .filter(|attribute| is_public || !is_for_callers(attribute));
         let visibility = Some(&self.visibility).filter(|_| is_public);
-        let signature = syn::Signature {
+        let mut signature = syn::Signature {
             ident: name.clone(),
             ..self.signature.clone()
         };
+        for input in &mut signature.inputs {
+            if let syn::FnArg::Typed(typed) = input {
+                typed
+                    .attrs
+                    .retain(|attribute| !evolution::is_ours(attribute));
+            }
+        }
         // Inner attributes must stay first in their block.
         let mut body = Group::new(
             block.delimiter(),

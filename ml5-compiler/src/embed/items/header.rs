@@ -2,8 +2,10 @@
 
 use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 use quote::{ToTokens, format_ident, quote};
+use syn::ext::IdentExt;
 use syn::{FnArg, ReceiverKind, Type};
 
+use super::evolution::Evolution;
 use super::known::{self, Known};
 use crate::embed::facade::Facade;
 use crate::embed::rust_types;
@@ -25,6 +27,7 @@ pub struct Parameter {
     /// What is kept while the function runs.
     pub owned: Type,
     pub passing: Passing,
+    pub evolution: Evolution,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -148,6 +151,26 @@ fn check_owned(result: TokenStream) -> syn::Result<()> {
 }
 
 impl Parameter {
+    /// What other builds call it. An underscore in front only says that the body does not use it.
+    pub fn wire_name(&self) -> String {
+        let own = || {
+            if self.receiver.is_some() {
+                "self".into()
+            } else {
+                self.name.unraw().to_string().trim_start_matches('_').into()
+            }
+        };
+        self.evolution.rename.clone().unwrap_or_else(own)
+    }
+
+    /// `T`, if it is a `&T` that is kept in an `Arc`.
+    pub fn lent(&self) -> Option<&Type> {
+        match rust_types::bare(&self.declared) {
+            Type::Reference(reference) if self.passing == Passing::Shared => Some(&reference.elem),
+            _ => None,
+        }
+    }
+
     fn new(
         facade: &Facade,
         index: usize,
@@ -155,8 +178,10 @@ impl Parameter {
         owner: Option<&Type>,
     ) -> syn::Result<Parameter> {
         let mut name = format_ident!("__argument{index}");
+        let mut evolution = Evolution::default();
         let (receiver, declared) = match input {
             FnArg::Typed(typed) => {
+                evolution = Evolution::of(&typed.attrs, "a parameter", &["rename", "default"])?;
                 if let syn::Pat::Ident(pattern) = &*typed.pat {
                     name = pattern.ident.clone();
                     name.set_span(Span::call_site());
@@ -216,6 +241,7 @@ impl Parameter {
             declared,
             owned,
             passing,
+            evolution,
         })
     }
 }

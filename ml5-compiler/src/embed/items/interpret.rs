@@ -7,6 +7,7 @@ use super::conversions::{base_converter, parameter_converter};
 use super::foreign::foreign_type;
 use super::known::{self, Known};
 use crate::embed::facade::Facade;
+use crate::embed::located::is_located;
 use crate::embed::names::Key;
 use crate::embed::rust_types::{self, text};
 use crate::embed::signature::{Provided, RustKind, RustType, Signature};
@@ -33,6 +34,8 @@ pub struct Interpreter<'a> {
     /// The impls that their converters need.
     pub glue: TokenStream,
     pub foreign_mentions: usize,
+    /// The first type so far that only a block can pass to another world, and what to do about it.
+    pub immobile: Option<syn::Error>,
 }
 
 impl<'a> Interpreter<'a> {
@@ -51,6 +54,7 @@ impl<'a> Interpreter<'a> {
             signature: Signature::default(),
             glue: TokenStream::new(),
             foreign_mentions: 0,
+            immobile: None,
         }
     }
 
@@ -215,7 +219,7 @@ impl<'a> Interpreter<'a> {
         }
     }
 
-    fn resource(&mut self, ty: &syn::Type) -> Option<(Type, Key, Name)> {
+    pub fn resource(&mut self, ty: &syn::Type) -> Option<(Type, Key, Name)> {
         match self.answer(ty)?.rust_type()? {
             RustType {
                 definition,
@@ -236,6 +240,10 @@ impl<'a> Interpreter<'a> {
             );
             return Err(error(ty, message));
         }
+        let message = format!(
+            "`{name}` is a resource, which stays at `{world}`; an open function must take or give a `Handle<{name}>`"
+        );
+        self.immobile.get_or_insert(error(ty, message));
         Ok((resource, quote!(__rt::convert::Home<#key>)))
     }
 
@@ -266,7 +274,7 @@ impl<'a> Interpreter<'a> {
             ..
         }) = answer.rust_type()
         else {
-            return self.opaque(ty, answer);
+            return self.opaque(ty, answer, here);
         };
         if arguments.len() != *arity {
             return Err(error(
@@ -282,7 +290,12 @@ impl<'a> Interpreter<'a> {
     }
 
     /// A datatype that a block exports as an alias of `Opaque`.
-    fn opaque(&self, ty: &syn::Type, answer: &Signature) -> syn::Result<Interpreted> {
+    fn opaque(
+        &mut self,
+        ty: &syn::Type,
+        answer: &Signature,
+        here: Option<&str>,
+    ) -> syn::Result<Interpreted> {
         let is_named = |key: &Name| {
             answer
                 .items
@@ -306,10 +319,20 @@ impl<'a> Interpreter<'a> {
                 params,
                 ..
             }) if params.is_empty() => {
-                let form = Key::of_form(key);
+                let types = answer
+                    .types
+                    .iter()
+                    .map(|definition| (definition.key.clone(), definition.clone()))
+                    .collect();
+                let (form, world) = (
+                    Key::of_form(key),
+                    here.filter(|_| is_located(key, &types)).unwrap_or("any"),
+                );
+                self.immobile.get_or_insert(error(ty, "this type is `Opaque` to Rust, so an open function cannot take or give it; use a block"));
+                let world = quote!(__rt::glue::WorldMarked<{ __rt::glue::hash_name(#world) }>);
                 return Ok((
                     Type::named(key, []),
-                    quote!(__rt::convert::Sealed<#form, ()>),
+                    quote!(__rt::convert::Sealed<#form, (), #world>),
                 ));
             }
             Some(TypeDef {
@@ -327,12 +350,12 @@ impl<'a> Interpreter<'a> {
 
     fn foreign(&mut self, ty: &syn::Type) -> syn::Result<Interpreted> {
         let words = text(ty);
-        let mentions = |parameter: &Ident| {
-            words
-                .split(|c: char| !c.is_alphanumeric() && c != '_')
-                .any(|word| parameter == word)
-        };
-        if let Some(parameter) = self.parameters.iter().find(|parameter| mentions(parameter)) {
+
+        if let Some(parameter) = self
+            .parameters
+            .iter()
+            .find(|parameter| rust_types::mentions(ty, parameter))
+        {
             let message = format!(
                 "`{words}` is not mobile: it does not derive `Mobile`, yet depends on `{parameter}`"
             );

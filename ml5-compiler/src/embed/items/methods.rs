@@ -94,6 +94,7 @@ fn target(owner: &syn::Type, name: &Ident) -> Target {
     Target {
         label,
         marker: hidden(&ty),
+        scope: ty.clone(),
         owner: quote!(<#owner>),
         body: hidden("body"),
         start: hidden("start"),

@@ -9,12 +9,14 @@ pub mod conversions;
 mod definition;
 mod derive;
 mod entry;
+mod evolution;
 mod foreign;
 mod function;
 mod header;
 mod interpret;
 mod known;
 mod methods;
+mod open;
 mod placement;
 mod resource;
 mod worlds;
@@ -24,8 +26,8 @@ use quote::quote;
 
 pub use definition::resume;
 pub use derive::derive_mobile;
-pub use entry::provides;
 pub use foreign::foreign_type;
+pub use open::part as signature_part;
 pub use worlds::worlds;
 
 use super::facade::Facade;
@@ -40,12 +42,23 @@ pub fn world(arguments: TokenStream, item: TokenStream) -> TokenStream {
             let anywhere = Placement {
                 world: Ident::new("any", Span::call_site()),
                 local: None,
+                open: Vec::new(),
+                name_given: None,
             };
             (anywhere, Some(error.into_compile_error()))
         }
     };
     let expansion = if let Ok(function) = syn::parse2(item.clone()) {
         function::expand(&facade, &placement, &function)
+    } else if !placement.open.is_empty() || placement.name_given.is_some() {
+        let message = "`open` and `name` apply to a function; to open a method, call it from a function that is open";
+        let (error, world, local) = (
+            syn::Error::new(Span::call_site(), message).into_compile_error(),
+            &placement.world,
+            &placement.local,
+        );
+        let expansion = self::world(quote!(#world, #local), item);
+        quote!(#error #expansion)
     } else {
         match syn::parse2::<syn::Item>(item.clone()) {
             Ok(syn::Item::Struct(_) | syn::Item::Enum(_)) if error.is_some() => item,

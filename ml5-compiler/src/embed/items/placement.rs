@@ -7,7 +7,8 @@ use syn::parse::{Parse, ParseStream};
 
 use crate::embed::facade::Facade;
 use crate::embed::is_built;
-use crate::embed::names::world_marker;
+use crate::embed::names::{is_capitalized, world_marker};
+use crate::embed::origin::given_name;
 
 /// The arguments of `#[world(..)]`.
 #[derive(Clone)]
@@ -15,6 +16,10 @@ pub struct Placement {
     pub world: Ident,
     /// The item need not be `Send`.
     pub local: Option<Ident>,
+    /// The worlds that may call the function with no block.
+    pub open: Vec<Ident>,
+    /// The function's stable name.
+    pub name_given: Option<String>,
 }
 
 impl Parse for Placement {
@@ -25,39 +30,91 @@ impl Parse for Placement {
                 "name one world, as in `#[world(server)]` or `#[world(client, local)]`",
             )
         };
-        let words = input
-            .parse_terminated(Ident::parse_any, syn::Token![,])
-            .map_err(|e| usage(e.span()))?;
-        let mut words = words.into_iter();
-        let world = words
-            .next()
-            .ok_or_else(|| usage(Span::call_site()))?
-            .unraw();
-        let local = words.next();
-        if let Some(extra) = local
-            .iter()
-            .filter(|word| *word != "local")
-            .cloned()
-            .chain(words)
-            .next()
-        {
-            return Err(usage(extra.span()));
+        let word =
+            |input: ParseStream<'_>| Ident::parse_any(input).map_err(|error| usage(error.span()));
+        let world = lower_case(word(input)?.unraw())?;
+        let mut placement = Placement {
+            world,
+            local: None,
+            open: Vec::new(),
+            name_given: None,
+        };
+        while !input.is_empty() {
+            input
+                .parse::<syn::Token![,]>()
+                .map_err(|error| usage(error.span()))?;
+            if input.is_empty() {
+                break;
+            }
+            match word(input)? {
+                option if option == "local" && placement.local.is_none() => {
+                    placement.local = Some(option)
+                }
+                option if option == "open" && placement.open.is_empty() => {
+                    placement.open = open_worlds(input, &option, placement.is_any())?
+                }
+                option if option == "name" && placement.name_given.is_none() => {
+                    let literal = input.parse::<syn::Token![=]>().and_then(|_| input.parse());
+                    placement.name_given =
+                        Some(given_name(&literal.map_err(|_| {
+                            syn::Error::new(option.span(), "write `name = \"..\"`")
+                        })?)?);
+                }
+                extra => return Err(usage(extra.span())),
+            }
         }
-        if crate::embed::names::is_capitalized(&world) {
-            let message = format!(
-                "worlds have lower-case names: write `{}`",
-                world.to_string().to_lowercase()
-            );
-            return Err(syn::Error::new(world.span(), message));
-        }
-        Ok(Placement { world, local })
+        Ok(placement)
+    }
+}
+
+fn lower_case(world: Ident) -> syn::Result<Ident> {
+    if is_capitalized(&world) {
+        let message = format!(
+            "worlds have lower-case names: write `{}`",
+            world.to_string().to_lowercase()
+        );
+        return Err(syn::Error::new(world.span(), message));
+    }
+    Ok(world)
+}
+
+fn open_worlds(input: ParseStream<'_>, open: &Ident, is_at_any: bool) -> syn::Result<Vec<Ident>> {
+    let refusal = |message: &str| syn::Error::new(open.span(), message);
+    let listed = || {
+        let contents;
+        syn::parenthesized!(contents in input);
+        contents.parse_terminated(Ident::parse_any, syn::Token![,])
+    };
+    let usage = "list the worlds that may call it, as in `open(client)`";
+    let mut worlds: Vec<_> = listed()
+        .map_err(|_| refusal(usage))?
+        .iter()
+        .map(|world| lower_case(world.unraw()))
+        .collect::<syn::Result<_>>()?;
+    worlds.sort();
+    worlds.dedup();
+    if is_at_any {
+        Err(refusal(
+            "a function of every world can be called where it is needed, so it cannot be open",
+        ))
+    } else if worlds.is_empty() || worlds.iter().any(|world| world == "any") {
+        Err(refusal(usage))
+    } else {
+        Ok(worlds)
     }
 }
 
 impl ToTokens for Placement {
     fn to_tokens(&self, tokens: &mut TokenStream) {
-        let Placement { world, local } = self;
-        tokens.extend(quote!(#world, #local));
+        let Placement {
+            world,
+            local,
+            open,
+            name_given,
+        } = self;
+        let (local, name) = (local.iter(), name_given.iter());
+        let open = (!open.is_empty()).then(|| quote!(, open(#(#open),*)));
+        tokens.extend(quote!(#world #(, #local)* #open #(, name = #name)*));
     }
 }
 

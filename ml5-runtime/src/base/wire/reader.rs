@@ -1,6 +1,6 @@
 //! Reading primitives.
 
-use super::malformed;
+use super::{Integer, ListForm, malformed};
 use crate::base::Error;
 
 pub struct Reader<'a> {
@@ -72,6 +72,78 @@ impl<'a> Reader<'a> {
             .map(|zigzag| (zigzag >> 1) as i64 ^ -((zigzag & 1) as i64))
     }
 
+    /// Passes over a number or an integer of any length.
+    #[inline(always)]
+    pub fn skip_number(&mut self) -> Result<(), Error> {
+        while self.byte()? >= 0x80 {}
+        Ok(())
+    }
+
+    /// Like `signed`, but of up to 129 bits.
+    #[inline(always)]
+    pub fn integer(&mut self) -> Result<Integer, Error> {
+        let (zigzag, rest) = match *self.rest {
+            [low @ ..0x80, ref rest @ ..] => (low.into(), rest),
+            [low, high @ ..0x80, ref rest @ ..] => {
+                (u64::from(low & 0x7f) | u64::from(high) << 7, rest)
+            }
+            _ => return self.long_integer(),
+        };
+        self.rest = rest;
+        Ok(Integer {
+            is_negative: zigzag & 1 == 1,
+            bits: (zigzag >> 1).into(),
+        })
+    }
+
+    #[inline]
+    fn long_integer(&mut self) -> Result<Integer, Error> {
+        let first = self.byte()?;
+        let high = match short_number(self.rest) {
+            Some((high, rest)) => {
+                self.rest = rest;
+                high.into()
+            }
+            None => self.wide_number(first & 1 == 1)?,
+        };
+        Ok(Integer {
+            is_negative: first & 1 == 1,
+            bits: high << 6 | u128::from(first >> 1 & 0x3f),
+        })
+    }
+
+    /// All but the low six bits of an integer.
+    #[inline(never)]
+    fn wide_number(&mut self, is_negative: bool) -> Result<u128, Error> {
+        let mut number = 0;
+        for shift in (0..126).step_by(7) {
+            let byte = self.byte()?;
+            number |= u128::from(byte & 0x7f) << shift;
+            if byte < 0x80 && number >> (122 - u32::from(is_negative)) == 0 {
+                return Ok(number);
+            } else if byte < 0x80 {
+                break;
+            }
+        }
+        Err(malformed("an integer has more than 128 bits"))
+    }
+
+    /// The length and form of the list that follows.
+    #[inline(always)]
+    pub fn list(&mut self) -> Result<(usize, ListForm), Error> {
+        let header = self.number()?;
+        let (form, least_bytes) = match header & 3 {
+            0 => (ListForm::Ordered, 1),
+            1 => (ListForm::Unordered, 1),
+            2 => (ListForm::Singles, 4),
+            _ => return Err(malformed("a list has an unknown form")),
+        };
+        match (header >> 2) * least_bytes <= self.rest.len() as u64 {
+            true => Ok(((header >> 2) as usize, form)),
+            false => Err(malformed("a length runs past its end")),
+        }
+    }
+
     /// The number of items that follow. Each takes at least a byte, which bounds it.
     #[inline(always)]
     pub fn count(&mut self) -> Result<usize, Error> {
@@ -122,6 +194,19 @@ impl<'a> Reader<'a> {
             Err(malformed("a name is not an identifier"))
         }
     }
+}
+
+/// The number that `bytes` start with, if it takes at most nine of them, and what follows it.
+#[inline(always)]
+fn short_number(bytes: &[u8]) -> Option<(u64, &[u8])> {
+    let mut number = 0;
+    for (index, &byte) in bytes.iter().take(9).enumerate() {
+        number |= u64::from(byte & 0x7f) << (7 * index);
+        if byte < 0x80 {
+            return Some((number, &bytes[index + 1..]));
+        }
+    }
+    None
 }
 
 /// The number that `bytes` start with, and what follows it.

@@ -4,7 +4,13 @@ use std::collections::VecDeque;
 
 use bytes::Bytes;
 
-use super::SHARED_BYTES;
+use super::{Integer, ListForm, SHARED_BYTES};
+
+/// A long list is written in pieces of this size. One buffer would be copied each time that it grew,
+/// and could end up twice as large as the message.
+const PIECE_BYTES: usize = 64 * 1024;
+/// Room for the item that fills a piece.
+const PIECE_SLACK: usize = 4096;
 
 /// Bytes on their way out. Small pieces are copied together, so that they take one write. A large one
 /// would be slow to copy, so it becomes a chunk that shares its owner's memory.
@@ -22,14 +28,6 @@ impl Writer {
     pub fn for_values() -> Writer {
         Writer {
             open: crate::base::buffer_pool::take_small(),
-            ..Writer::default()
-        }
-    }
-
-    /// For a message that may be large. It reuses one of this thread's buffers if it can.
-    pub fn from_pool(capacity: usize) -> Writer {
-        Writer {
-            open: crate::base::buffer_pool::take(capacity),
             ..Writer::default()
         }
     }
@@ -63,13 +61,95 @@ impl Writer {
         self.raw(&id.to_le_bytes());
     }
 
-    #[inline]
-    pub fn number(&mut self, mut number: u64) {
-        while number >= 0x80 {
-            self.byte(number as u8 | 0x80);
-            number >>= 7;
+    #[inline(always)]
+    pub fn number(&mut self, number: u64) {
+        match number {
+            ..0x80 => self.byte(number as u8),
+            0x80..0x4000 => self.raw(&[number as u8 | 0x80, (number >> 7) as u8]),
+            _ => self.long_number(number),
         }
-        self.byte(number as u8);
+    }
+
+    fn long_number(&mut self, mut number: u64) {
+        let (mut bytes, mut length) = ([0; 10], 0);
+        for byte in &mut bytes {
+            (*byte, length) = (number as u8 | 0x80, length + 1);
+            number >>= 7;
+            if number == 0 {
+                *byte &= 0x7f;
+                break;
+            }
+        }
+        // A copy of fixed size is quicker.
+        self.raw(&bytes);
+        self.open.truncate(self.open.len() - bytes.len() + length);
+    }
+
+    #[inline(always)]
+    pub fn integer(&mut self, Integer { is_negative, bits }: Integer) {
+        let low = (bits as u64) << 1 | u64::from(is_negative);
+        if bits >> 63 == 0 {
+            return self.number(low);
+        }
+        self.byte(low as u8 | 0x80);
+        let mut high = bits >> 6;
+        while high >> 64 != 0 {
+            self.byte(high as u8 | 0x80);
+            high >>= 7;
+        }
+        self.long_number(high as u64);
+    }
+
+    #[inline(always)]
+    pub fn list(&mut self, length: usize, form: ListForm) {
+        self.number((length as u64) << 2 | form as u64);
+    }
+
+    /// Called between the items of a list.
+    #[inline(always)]
+    pub fn next_item(&mut self) {
+        if self.open.len() >= PIECE_BYTES - PIECE_SLACK {
+            self.next_piece();
+        }
+    }
+
+    #[inline(never)]
+    fn next_piece(&mut self) {
+        self.end_chunk();
+        self.open = Vec::with_capacity(PIECE_BYTES);
+    }
+
+    /// Writes items that each take `N` bytes.
+    #[inline]
+    pub fn fixed_items<T: Copy, const N: usize>(
+        &mut self,
+        items: &[T],
+        bytes: impl Fn(T) -> [u8; N],
+    ) {
+        for piece in items.chunks(PIECE_BYTES / N) {
+            self.next_item();
+            self.open.extend(piece.iter().flat_map(|item| bytes(*item)));
+        }
+    }
+
+    /// Writes a blob whose length is not known until `fill` has appended it.
+    #[inline]
+    pub fn blob_with<E>(
+        &mut self,
+        fill: impl FnOnce(&mut Vec<u8>) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let start = self.open.len();
+        self.byte(0);
+        fill(&mut self.open)?;
+        match self.open.len() - start - 1 {
+            length @ ..0x80 => self.open[start] = length as u8,
+            length => {
+                let mut prefix = Writer::default();
+                prefix.count(length);
+                self.open.splice(start..=start, prefix.open);
+            }
+        }
+        Ok(())
     }
 
     #[inline]
@@ -88,6 +168,7 @@ impl Writer {
         self.raw(bytes);
     }
 
+    #[inline]
     pub fn text(&mut self, text: &str) {
         self.blob(text.as_bytes());
     }
@@ -133,6 +214,16 @@ impl Writer {
         &mut self.open[length - self.chunks_length..]
     }
 
+    /// Moves what was written after the first `length` bytes to the end of `taken`.
+    #[inline]
+    pub fn take_since(&mut self, length: usize, taken: &mut Vec<u8>) {
+        if length < self.chunks_length {
+            self.open = std::mem::take(self).into_vec();
+        }
+        taken.extend_from_slice(self.since(length));
+        self.truncate(length);
+    }
+
     /// Takes back what [`Writer::since`] gives.
     pub fn truncate(&mut self, length: usize) {
         self.open.truncate(length - self.chunks_length);
@@ -144,7 +235,14 @@ impl Writer {
             .chain((!self.open.is_empty()).then(|| self.open.into()))
     }
 
+    pub fn into_bytes(self) -> Bytes {
+        self.into_vec().into()
+    }
+
     pub fn into_vec(self) -> Vec<u8> {
+        if self.chunks.is_empty() {
+            return self.open;
+        }
         let mut bytes = Vec::with_capacity(self.len());
         self.into_chunks()
             .for_each(|chunk| bytes.extend_from_slice(&chunk));

@@ -1,15 +1,16 @@
 //! Decoding what is more than data: handles, code, addresses and exceptions.
 
-use super::{Begun, Build, Decoder, Frame, OBJECT_BYTES, Source};
+use super::{Begun, Build, Decoder, Fit, Frame, OBJECT_BYTES, Source};
 use crate::base::wire::malformed;
 use crate::base::{Error, ErrorKind};
-use crate::codec::shapes::{Instance, MAX_SHAPE_TEXT};
-use crate::codec::{PLAIN, PORTABLE, REPLICA, Shapes, UNBOUND, result_of};
+use crate::codec::evolve::{Part, plan_for};
+use crate::codec::shapes::{self, Instance};
+use crate::codec::{DECLARED, PLAIN, PORTABLE, REPLICA, Shapes, UNBOUND, result_of};
 use crate::machine::bindings::{Address, Bindings};
-use crate::machine::code::{Body, Code, Signature};
+use crate::machine::code::{Code, Signature};
 use crate::machine::handle::{Remote, Tie};
-use crate::machine::registry;
-use crate::machine::shape::{Kind, NodeIndex, Shape, is_same_node, same_shape, weight};
+use crate::machine::registry::{self, About, StableName};
+use crate::machine::shape::{Kind, NodeIndex, Shape};
 use crate::machine::value::{Object, Value};
 use crate::protocol::{Contact, MAX_WORLDS};
 
@@ -27,11 +28,13 @@ impl Decoder<'_> {
                 Ok(begun)
             }
             kind @ (Kind::Function | Kind::Forall | Kind::Ref | Kind::Resource(_)) => {
-                match (kind, self.input.byte()?) {
-                    (Kind::Forall, PLAIN) => self.node(0, index, 0, 1),
-                    (_, PLAIN) => self.handle(shape.at(index)).map(Begun::Whole),
-                    (Kind::Function | Kind::Forall, PORTABLE) => {
+                match (kind, self.input.number()?) {
+                    (Kind::Forall, 0) => self.node(0, index, 0, 1),
+                    (Kind::Function | Kind::Forall, form) if form == u64::from(PORTABLE) => {
                         self.begin_portable(shape.at(index))
+                    }
+                    (_, form) if form % 2 == 0 && *kind != Kind::Forall => {
+                        self.handle(form / 2, shape.at(index)).map(Begun::Whole)
                     }
                     _ => Err(malformed("a function or reference has an unknown form")),
                 }
@@ -40,20 +43,27 @@ impl Decoder<'_> {
         }
     }
 
-    fn handle(&mut self, expected: Shape) -> Result<Value, Error> {
-        let handle = self
-            .handles
-            .next()
-            .ok_or_else(|| malformed("a handle is missing"))?;
+    fn handle(&mut self, position: u64, expected: Shape) -> Result<Value, Error> {
+        let handle = usize::try_from(position)
+            .ok()
+            .and_then(|position| self.handles.get(position));
+        let handle = handle.ok_or_else(|| malformed("a handle is missing"))?;
+        self.handles_read += 1;
         let fault = match &handle.tie {
             Tie::Import(_) => {
                 self.charge(handle.home.footprint())?;
                 return Ok(Object::Remote(Remote(handle.clone())).into());
             }
-            Tie::Home(export) if self.agree(export.shape.clone(), expected)? => {
-                return Ok(export.value.clone());
-            }
-            Tie::Home(_) => "gave this handle out at another type",
+            Tie::Home(export) => match self.fit(&export.shape, &expected)? {
+                Fit::Same => return Ok(export.value.clone()),
+                Fit::ThroughView => {
+                    return Ok(export
+                        .value
+                        .clone()
+                        .viewed_as(export.shape.clone(), expected));
+                }
+                Fit::Not => "gave this handle out at another type",
+            },
             Tie::Invalid => {
                 "has no such handle for this peer; handles end with the connection that carried them"
             }
@@ -65,7 +75,11 @@ impl Decoder<'_> {
     }
 
     fn begin_portable(&mut self, expected: Shape) -> Result<Begun, Error> {
-        let Some(registered) = registry::find(self.input.id()?) else {
+        let (id, about) = (self.input.id()?, self.input.blob()?);
+        let about = (!about.is_empty())
+            .then(|| About::read(id, about))
+            .transpose()?;
+        let Some(registered) = registry::find(id, about.as_ref()) else {
             let Source { me, author, .. } = self.source;
             let message = format!(
                 "`{}` sent a function that is not in this build of `{}`",
@@ -73,12 +87,35 @@ impl Decoder<'_> {
             );
             return Err(Error::not_run(ErrorKind::Version, message));
         };
-        let (frame, signature) = self.begin_captures(registered.code)?;
-        let is_closure = matches!(registered.code.body, Body::Closure(_));
-        if !is_closure || !self.agree(signature.at(result_of(&signature)), expected)? {
-            return Err(malformed(
-                "a function has another type than the one expected",
-            ));
+        let code = registered.code;
+        let (mut frame, signature) = self.begin_captures(code)?;
+        let own = signature.at(result_of(&signature));
+        frame.build = match if code.is_get() {
+            Fit::Not
+        } else {
+            self.fit(&own, &expected)?
+        } {
+            Fit::Same => Build::Portable(code, None),
+            Fit::ThroughView => Build::Portable(code, Some(Box::new((own, expected)))),
+            Fit::Not => {
+                return Err(malformed(
+                    "a function has another type than the one expected",
+                ));
+            }
+        };
+        if let Some(about) = about.filter(|about| !registered.has_types_of(about)) {
+            let plan = plan_for(
+                &about,
+                Part::Captures,
+                (code, &signature),
+                self.sides(),
+                &mut self.budget,
+            );
+            let plan = plan.map_err(|error| self.explained(error))?;
+            // Captures that need no rewriting are read in turn, without recursion.
+            if !plan.is_identity() {
+                self.evolved_captures(&plan, &mut frame, &signature)?;
+            }
         }
         Ok(Begun::ShapedParts(frame, signature.into_owned()))
     }
@@ -107,7 +144,7 @@ impl Decoder<'_> {
         let shapes = Shapes::Children(signature.root(), 0);
         Ok((
             Frame {
-                build: Build::Portable(code),
+                build: Build::Portable(code, None),
                 shapes,
                 unread,
                 first_part,
@@ -130,11 +167,8 @@ impl Decoder<'_> {
             .into_iter()
             .map(|text| self.shape(text))
             .collect::<Result<_, _>>()?;
-        let signature = code
-            .signature
-            .get()
-            .instantiate(&shapes.iter().collect::<Vec<&Shape>>());
-        self.charge(signature.nodes().iter().map(weight).sum())?;
+        let signature = shapes::instantiate(code.signature.get(), &shapes, &mut self.budget);
+        let signature = signature.map_err(|error| self.explained(error))?;
         let type_arguments: Vec<Value> = shapes
             .into_iter()
             .map(|shape| Object::Shape(shape).into())
@@ -148,11 +182,18 @@ impl Decoder<'_> {
     }
 
     fn begin_exception(&mut self) -> Result<Begun, Error> {
-        let (id, name, text) = (self.input.signed()?, self.input.name()?, self.input.text()?);
+        let (id, unknown) = match self.input.signed()? {
+            DECLARED => {
+                let name = StableName::read_facets(self.input.id()?, &mut self.input)?;
+                registry::find_exception(&name).map_or((DECLARED, Some(name)), |id| (id, None))
+            }
+            id => (id, None),
+        };
+        let (name, text) = (self.input.name()?, self.input.text()?);
         self.charge(name.len())?;
         let shape = self.shape(text)?;
         let frame = self.frame(
-            Build::Exception(Box::new((id, name.into()))),
+            Build::Exception(Box::new((id, unknown, name.into()))),
             Shapes::Each(shape.root()),
             1,
         );
@@ -160,36 +201,7 @@ impl Decoder<'_> {
     }
 
     fn shape(&mut self, text: &str) -> Result<Shape, Error> {
-        let shape = if text.len() <= MAX_SHAPE_TEXT {
-            Shape::parse(text)
-        } else {
-            None
-        };
-        let is_closed = |shape: &Shape| {
-            !shape
-                .nodes()
-                .iter()
-                .any(|node| matches!(node.kind, Kind::Param(_)))
-        };
-        let shape = shape
-            .filter(is_closed)
-            .ok_or_else(|| malformed("a type's description is not valid"))?;
-        self.charge(shape.nodes().iter().map(weight).sum())?;
-        Ok(shape)
-    }
-
-    fn agree(&mut self, found: Shape, expected: Shape) -> Result<bool, Error> {
-        if self
-            .compared
-            .as_ref()
-            .is_some_and(|(a, b)| is_same_node(a, &found) && is_same_node(b, &expected))
-        {
-            return Ok(true);
-        }
-        let same =
-            same_shape(&found, &expected, &mut self.budget).ok_or_else(|| self.over_budget())?;
-        self.compared = same.then_some((found, expected));
-        Ok(same)
+        shapes::parse_closed(text, &mut self.budget).map_err(|error| self.explained(error))
     }
 
     fn contact(&mut self) -> Result<Contact, Error> {

@@ -7,7 +7,7 @@ use crate::machine::value::{Object, Shared, UNIT, Value};
 use crate::machine::{Machine, Saved, Step, Stop};
 
 pub fn length(list: &Value) -> i64 {
-    list.items().count() as i64
+    list.length() as i64
 }
 
 pub fn reverse(list: &Value) -> Value {
@@ -28,12 +28,14 @@ pub fn new_ref(contents: &Value) -> Value {
 }
 
 pub fn read(machine: &mut Machine, reference: &Value) -> Step {
-    Ok(machine.lock(reference)?.clone())
+    let contents = machine.lock(reference)?.clone();
+    machine.check(reference.outward(machine.context(), contents))
 }
 
 pub fn write(machine: &mut Machine, reference: &Value, contents: &Value) -> Step<i64> {
+    let new = machine.check(reference.inward(machine.context(), contents.clone()))?;
     // The old contents are dropped after the lock is released, as that can run a user's `Drop`.
-    let old = std::mem::replace(&mut *machine.lock(reference)?, contents.clone());
+    let old = std::mem::replace(&mut *machine.lock(reference)?, new);
     drop(old);
     Ok(0)
 }
@@ -41,8 +43,9 @@ pub fn write(machine: &mut Machine, reference: &Value, contents: &Value) -> Step
 /// Holding the lock while `change` runs could deadlock, so it runs again if the reference changed.
 pub fn update(machine: &mut Machine, reference: &Value, change: &Value) -> Step {
     loop {
-        let old = read(machine, reference)?;
-        match machine.call(change, &old) {
+        let old = machine.lock(reference)?.clone();
+        let seen = machine.check(reference.outward(machine.context(), old.clone()))?;
+        match machine.call(change, &seen) {
             Ok(new) if swap(machine, reference, &old, &new)? => return Ok(new),
             Ok(_) => {}
             Err(Stop) => {
@@ -70,6 +73,7 @@ fn resume_update(machine: &mut Machine, saved: &mut Saved) -> Step {
 
 /// The caller still holds `old`, so replacing it drops nothing under the lock.
 fn swap(machine: &mut Machine, reference: &Value, old: &Value, new: &Value) -> Step<bool> {
+    let new = machine.check(reference.inward(machine.context(), new.clone()))?;
     let mut contents = machine.lock(reference)?;
     let is_unchanged = match (&*contents, old) {
         (Value::Int(a), Value::Int(b)) => a == b,
@@ -78,7 +82,7 @@ fn swap(machine: &mut Machine, reference: &Value, old: &Value, new: &Value) -> S
         _ => false,
     };
     if is_unchanged {
-        *contents = new.clone();
+        *contents = new;
     }
     Ok(is_unchanged)
 }
@@ -87,23 +91,15 @@ pub fn void_shape() -> Value {
     Object::Shape(Shape::leaf(Kind::Void)).into()
 }
 
-/// The identifier of an exception that a declaration block declares, from the pieces of its path.
-pub fn exception_id(path: &[&str]) -> i64 {
-    path.iter()
-        .flat_map(|piece| piece.bytes())
-        .fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| {
-            (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
-        }) as i64
-}
-
 /// As in Standard ML, each evaluation of `exception` makes a new one.
 pub fn fresh_exception_id(name: &str) -> i64 {
-    exception_id(&[name]) ^ crate::base::platform::unique_number() as i64
+    crate::base::hash_name(name) as i64 ^ crate::base::platform::unique_number() as i64
 }
 
 pub fn exception(name: &'static str, shape: &StaticShape, id: i64, payload: Value) -> Value {
     Exception {
         id,
+        unknown: None,
         name: name.into(),
         shape: shape.get().clone(),
         payload,
@@ -111,12 +107,20 @@ pub fn exception(name: &'static str, shape: &StaticShape, id: i64, payload: Valu
     .into()
 }
 
-pub fn is_exception(value: &Value, id: i64, shape: &StaticShape) -> bool {
-    Exception::of(value).is_some_and(|exception| exception.is(id, shape.get()))
+pub fn is_exception(value: &Value, id: i64) -> bool {
+    Exception::of(value).is_some_and(|exception| exception.is(id))
 }
 
-pub fn payload(value: &Value) -> Value {
-    Exception::of(value).map_or(UNIT, |exception| exception.payload.clone())
+/// The payload at the type that this build gives it.
+pub fn payload(machine: &mut Machine, value: &Value, shape: &StaticShape) -> Step {
+    let Some(exception) = Exception::of(value) else {
+        return Ok(UNIT);
+    };
+    machine.check(
+        machine
+            .context()
+            .translate(&exception.payload, &exception.shape, shape.get()),
+    )
 }
 
 pub fn exception_name(value: &Value) -> Value {

@@ -3,7 +3,7 @@
 use super::or_raise;
 use crate::machine::exception::Builtin;
 use crate::machine::value::Value;
-use crate::machine::{Machine, Step};
+use crate::machine::{Machine, Step, Stop};
 
 macro_rules! inline {
     ($(fn $name:ident($($parameter:ident: $ty:ty),*) -> $result:ty = $body:expr;)*) => {
@@ -37,10 +37,10 @@ inline! {
     fn cos(a: f64) -> f64 = a.cos();
 
     fn to_real(a: i64) -> f64 = a as f64;
-    fn floor(m: &mut Machine, a: f64) -> Step<i64> = to_int(m, a.floor());
-    fn ceil(m: &mut Machine, a: f64) -> Step<i64> = to_int(m, a.ceil());
-    fn round(m: &mut Machine, a: f64) -> Step<i64> = to_int(m, a.round_ties_even());
-    fn trunc(m: &mut Machine, a: f64) -> Step<i64> = to_int(m, a.trunc());
+    fn floor(m: &mut Machine, a: f64) -> Step<i64> = whole_to_int(m, a.floor());
+    fn ceil(m: &mut Machine, a: f64) -> Step<i64> = whole_to_int(m, a.ceil());
+    fn round(m: &mut Machine, a: f64) -> Step<i64> = whole_to_int(m, a.round_ties_even());
+    fn trunc(m: &mut Machine, a: f64) -> Step<i64> = whole_to_int(m, a.trunc());
 
     fn equal_value(a: &Value, b: &Value) -> i64 = a.equals(b).into();
     fn unequal_value(a: &Value, b: &Value) -> i64 = (!a.equals(b)).into();
@@ -90,7 +90,22 @@ pub fn modulo(machine: &mut Machine, a: i64, b: i64) -> Step<i64> {
     })
 }
 
-fn to_int(machine: &mut Machine, whole: f64) -> Step<i64> {
+/// An `int` that may be wide, as a word to compute with.
+#[inline]
+pub fn to_int(machine: &mut Machine, number: &Value) -> Step<i64> {
+    match number {
+        Value::Int(int) => Ok(*int),
+        _ => Err(too_wide(machine, number)),
+    }
+}
+
+#[cold]
+#[inline(never)]
+fn too_wide(machine: &mut Machine, number: &Value) -> Stop {
+    machine.fail(number.misfit("ML5's `int`"))
+}
+
+fn whole_to_int(machine: &mut Machine, whole: f64) -> Step<i64> {
     let fits = whole >= i64::MIN as f64 && whole < i64::MAX as f64;
     or_raise(
         machine,

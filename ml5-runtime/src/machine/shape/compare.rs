@@ -2,10 +2,19 @@
 
 use std::collections::HashSet;
 
-use super::{Kind, Node, Shape};
+use super::{Kind, Node, Notes, Shape};
 
 /// Whether two shapes unfold to the same tree; `None` if finding out costs more than `budget`.
 pub fn same_shape(left: &Shape, right: &Shape, budget: &mut usize) -> Option<bool> {
+    compare(left, right, budget, false)
+}
+
+/// Whether two shapes of this build are the same, and agree on worlds and resources too.
+pub fn same_marks(left: &Shape, right: &Shape) -> bool {
+    compare(left, right, &mut { usize::MAX }, true) == Some(true)
+}
+
+fn compare(left: &Shape, right: &Shape, budget: &mut usize, with_marks: bool) -> Option<bool> {
     if is_same_node(left, right) {
         return Some(true);
     }
@@ -14,7 +23,9 @@ pub fn same_shape(left: &Shape, right: &Shape, budget: &mut usize) -> Option<boo
     while let Some(pair) = pending.pop() {
         let (a, b) = (&left.nodes()[pair.0], &right.nodes()[pair.1]);
         *budget = budget.checked_sub(weight(a))?;
-        if a.kind != b.kind || a.children.len() != b.children.len() {
+        let marks = (left.notes(pair.0).mark, right.notes(pair.1).mark);
+        let marks_differ = with_marks && marks.0 != marks.1 && marks.0 != 0 && marks.1 != 0;
+        if a.kind != b.kind || a.children.len() != b.children.len() || marks_differ {
             return Some(false);
         }
         if !a.children.is_empty() && assumed.insert(pair) {
@@ -38,5 +49,5 @@ pub fn weight(node: &Node) -> usize {
         Kind::Resource(name) | Kind::Foreign(name) => name.len(),
         _ => 0,
     };
-    size_of::<Node>() + 16 * node.children.len() + names
+    size_of::<Node>() + size_of::<Notes>() + 16 * node.children.len() + names
 }

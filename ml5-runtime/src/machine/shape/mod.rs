@@ -5,12 +5,20 @@
 //! `tuple 1 2;int;data option|NONE|SOME 1` is `int * int option`.
 
 mod compare;
+mod notes;
+mod show;
+mod statics;
 mod text;
 
-use std::collections::BTreeSet;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
-pub(crate) use compare::{is_same_node, same_shape, weight};
+pub(crate) use compare::{is_same_node, same_marks, same_shape, weight};
+pub(crate) use notes::Transcode;
+pub use notes::{
+    Direct, ForeignType, Hole, Mention, Notes, ReadRust, RustType, Twin, Unread, Width,
+    WriteDefault,
+};
+pub use statics::StaticShape;
 
 use crate::machine::value::{Object, Value, mistyped};
 
@@ -30,7 +38,7 @@ pub enum Kind {
     Addr,
     Bindings,
     Tuple,
-    /// The labels, sorted.
+    /// The fields' names on the wire, in the order of their labels in ML5.
     Record(Vec<String>),
     List,
     /// Each constructor's name and number of fields. The children are all their fields in order.
@@ -40,9 +48,9 @@ pub enum Kind {
     Forall,
     Exists,
     Resource(String),
-    /// A serde type that ML5 cannot see into, held as bytes.
+    /// A serde type that ML5 cannot see into.
     Foreign(String),
-    /// A hole that [`Shape::instantiate`] fills.
+    /// A type variable, which [`Shape::instantiate`] replaces.
     Param(usize),
 }
 
@@ -55,13 +63,40 @@ pub struct Node {
 /// A node of a graph in which every child exists and every node has the children its kind needs.
 #[derive(Clone, Debug)]
 pub struct Shape {
-    nodes: Arc<[Node]>,
+    graph: Arc<Graph>,
     root: NodeIndex,
 }
 
-impl Shape {
-    /// `None` if the nodes do not form a graph.
-    pub fn new(nodes: Vec<Node>, root: NodeIndex) -> Option<Shape> {
+#[derive(Clone, Debug, Default)]
+struct Graph {
+    nodes: Vec<Node>,
+    /// One for each node.
+    notes: Vec<Notes>,
+    /// What it was instantiated with.
+    arguments: Vec<Shape>,
+    /// Whether a peer wrote any of it.
+    is_from_peer: bool,
+}
+
+impl Graph {
+    /// Adds all of another graph, and gives the new index of its root.
+    fn import(&mut self, shape: &Shape) -> NodeIndex {
+        let offset = self.nodes.len();
+        self.nodes.extend(shape.nodes().iter().map(|node| Node {
+            kind: node.kind.clone(),
+            children: node.children.iter().map(|child| child + offset).collect(),
+        }));
+        self.notes.extend_from_slice(&shape.graph.notes);
+        self.is_from_peer |= shape.graph.is_from_peer;
+        shape.root + offset
+    }
+
+    fn replace(&mut self, index: NodeIndex, with: NodeIndex) {
+        (self.nodes[index], self.notes[index]) =
+            (self.nodes[with].clone(), self.notes[with].clone());
+    }
+
+    fn at(self, root: NodeIndex) -> Option<Shape> {
         let well_formed = |node: &Node| {
             let count = node.children.len();
             let arity_fits = match &node.kind {
@@ -72,20 +107,45 @@ impl Shape {
                 Kind::Function => count == 2,
                 _ => count == 0,
             };
-            arity_fits && node.children.iter().all(|&child| child < nodes.len())
+            arity_fits && node.children.iter().all(|&child| child < self.nodes.len())
         };
-        (root < nodes.len() && nodes.iter().all(well_formed)).then(|| Shape {
-            nodes: nodes.into(),
+        (root < self.nodes.len() && self.nodes.iter().all(well_formed)).then(|| Shape {
+            graph: self.into(),
             root,
         })
     }
+}
+
+impl Shape {
+    /// `None` if the nodes do not form a graph.
+    pub fn new(nodes: Vec<Node>, root: NodeIndex) -> Option<Shape> {
+        Shape::with_notes(nodes, Vec::new(), root)
+    }
+
+    pub fn with_notes(nodes: Vec<Node>, mut notes: Vec<Notes>, root: NodeIndex) -> Option<Shape> {
+        notes.resize_with(nodes.len(), Notes::default);
+        Graph {
+            nodes,
+            notes,
+            ..Graph::default()
+        }
+        .at(root)
+    }
 
     pub fn leaf(kind: Kind) -> Shape {
-        Shape {
-            nodes: [Node {
+        let (nodes, notes) = (
+            vec![Node {
                 kind,
                 children: Vec::new(),
-            }]
+            }],
+            vec![Notes::default()],
+        );
+        Shape {
+            graph: Graph {
+                nodes,
+                notes,
+                ..Graph::default()
+            }
             .into(),
             root: 0,
         }
@@ -93,7 +153,12 @@ impl Shape {
 
     #[inline]
     pub fn nodes(&self) -> &[Node] {
-        &self.nodes
+        &self.graph.nodes
+    }
+
+    #[inline]
+    pub fn notes(&self, index: NodeIndex) -> &Notes {
+        &self.graph.notes[index]
     }
 
     #[inline]
@@ -101,38 +166,69 @@ impl Shape {
         self.root
     }
 
+    /// The root's node.
+    #[inline]
+    pub fn node(&self) -> &Node {
+        &self.nodes()[self.root]
+    }
+
     /// The shape of another node of the same graph.
     pub fn at(&self, root: NodeIndex) -> Shape {
         Shape {
-            nodes: self.nodes.clone(),
+            graph: self.graph.clone(),
             root,
         }
     }
 
+    pub fn child(&self, position: usize) -> Shape {
+        self.at(self.node().children[position])
+    }
+
+    pub fn arguments(&self) -> &[Shape] {
+        &self.graph.arguments
+    }
+
+    pub fn is_from_peer(&self) -> bool {
+        self.graph.is_from_peer
+    }
+
+    /// The type inside a node that is an `option`.
+    pub fn optional(&self, index: NodeIndex) -> Option<NodeIndex> {
+        let Node {
+            kind: Kind::Data(name, constructors),
+            children,
+        } = &self.nodes()[index]
+        else {
+            return None;
+        };
+        let is_option =
+            matches!(&constructors[..], [(none, 0), (some, 1)] if none == "NONE" && some == "SOME");
+        (is_option && name == "option").then(|| children[0])
+    }
+
     /// Replaces each `Param(i)` with `arguments[i]`.
-    pub fn instantiate(&self, arguments: &[&Shape]) -> Shape {
+    pub fn instantiate(&self, arguments: &[Shape]) -> Shape {
         if arguments.is_empty() {
             return self.clone();
         }
-        let mut nodes = self.nodes.to_vec();
-        let mut roots = Vec::new();
-        for argument in arguments {
-            let offset = nodes.len();
-            nodes.extend(argument.nodes.iter().map(|node| Node {
-                kind: node.kind.clone(),
-                children: node.children.iter().map(|child| child + offset).collect(),
-            }));
-            roots.push(nodes[argument.root + offset].clone());
-        }
-        for node in &mut nodes[..self.nodes.len()] {
-            if let Kind::Param(index) = node.kind
-                && let Some(root) = roots.get(index)
+        let mut graph = Graph {
+            arguments: arguments.to_vec(),
+            ..Graph::default()
+        };
+        graph.import(self);
+        let roots: Vec<_> = arguments
+            .iter()
+            .map(|argument| graph.import(argument))
+            .collect();
+        for (index, node) in self.nodes().iter().enumerate() {
+            if let Kind::Param(position) = node.kind
+                && let Some(root) = roots.get(position)
             {
-                *node = root.clone();
+                graph.replace(index, *root);
             }
         }
         Shape {
-            nodes: nodes.into(),
+            graph: graph.into(),
             root: self.root,
         }
     }
@@ -151,84 +247,7 @@ impl Shape {
 /// Shapes are equal when they unfold to the same tree, however their graphs are laid out.
 impl PartialEq for Shape {
     fn eq(&self, other: &Shape) -> bool {
-        if Arc::ptr_eq(&self.nodes, &other.nodes) && self.root == other.root {
-            return true;
-        }
-        let mut assumed = BTreeSet::new();
-        let mut pending = vec![(self.root, other.root)];
-        while let Some(pair) = pending.pop() {
-            let (left, right) = (&self.nodes[pair.0], &other.nodes[pair.1]);
-            if left.kind != right.kind || left.children.len() != right.children.len() {
-                return false;
-            }
-            if !left.children.is_empty() && assumed.insert(pair) {
-                pending.extend(
-                    left.children
-                        .iter()
-                        .copied()
-                        .zip(right.children.iter().copied()),
-                );
-            }
-        }
-        true
-    }
-}
-
-/// A shape written in generated code, parsed on first use.
-pub struct StaticShape {
-    source: Source,
-    parsed: OnceLock<Value>,
-}
-
-enum Source {
-    Text(&'static str),
-    /// The shape of Rust types, which only rustc knows.
-    Computed(fn() -> Shape),
-}
-
-impl StaticShape {
-    pub const fn new(text: &'static str) -> StaticShape {
-        StaticShape {
-            source: Source::Text(text),
-            parsed: OnceLock::new(),
-        }
-    }
-
-    pub const fn computed(compute: fn() -> Shape) -> StaticShape {
-        StaticShape {
-            source: Source::Computed(compute),
-            parsed: OnceLock::new(),
-        }
-    }
-
-    #[inline]
-    fn value(&self) -> &Value {
-        self.parsed.get_or_init(|| {
-            Object::Shape(match self.source {
-                Source::Text(text) => {
-                    Shape::parse(text).unwrap_or_else(|| mistyped(Shape::leaf(Kind::Void)))
-                }
-                Source::Computed(compute) => compute(),
-            })
-            .into()
-        })
-    }
-
-    #[inline]
-    pub fn get(&self) -> &Shape {
-        Shape::of(self.value())
-    }
-
-    /// The hidden argument for this type, given those for its type variables.
-    pub fn argument(&self, arguments: &[&Value]) -> Value {
-        if arguments.is_empty() {
-            return self.value().clone();
-        }
-        let arguments: Vec<&Shape> = arguments
-            .iter()
-            .map(|argument| Shape::of(argument))
-            .collect();
-        Object::Shape(self.get().instantiate(&arguments)).into()
+        same_shape(self, other, &mut { usize::MAX }) == Some(true)
     }
 }
 

@@ -1,8 +1,11 @@
-//! The text form of a shape.
+//! The text form of a shape, which `docs/protocol.md` specifies.
+//!
+//! Generated code adds words that refer to its holes by number: `=N` for a field's default, `@N` for a
+//! node's Rust type, and `!N` for a Rust type that the value goes straight to.
 
-use std::fmt::Write;
+use std::fmt::{self, Write};
 
-use super::{Kind, Node, Shape};
+use super::{Graph, Hole, Kind, Mention, Node, NodeIndex, Notes, RustType, Shape, Width};
 
 const SIMPLE_KINDS: [(&str, Kind); 17] = [
     ("unit", Kind::Unit),
@@ -24,22 +27,43 @@ const SIMPLE_KINDS: [(&str, Kind); 17] = [
     ("exists", Kind::Exists),
 ];
 
+pub(super) struct Hint {
+    pub node: NodeIndex,
+    pub rust_type: fn() -> Option<RustType>,
+    pub is_final: bool,
+}
+
 impl Shape {
-    /// `None` if the text is malformed.
+    /// Reads what a peer has written; `None` if it is malformed.
     pub fn parse(text: &str) -> Option<Shape> {
-        Shape::new(text.split(';').map(parse_node).collect::<Option<_>>()?, 0)
+        // Names reach logs and messages.
+        if text.contains(char::is_control) {
+            return None;
+        }
+        let (mut graph, _) = parse(text, &[])?;
+        graph.is_from_peer = true;
+        for (node, notes) in graph.nodes.iter().zip(&mut graph.notes) {
+            let Kind::Foreign(name) = &node.kind else {
+                continue;
+            };
+            for Mention(ty) in inventory::iter::<Mention> {
+                if ty.name == name {
+                    notes.add_foreign(ty);
+                }
+            }
+        }
+        graph.at(0)
     }
 
     /// The text of the nodes that the root reaches.
     pub fn to_text(&self) -> String {
         let mut order = vec![self.root];
-        let mut numbers = vec![None; self.nodes.len()];
+        let mut numbers = vec![None; self.nodes().len()];
         numbers[self.root] = Some(0);
-        let mut text = String::new();
-        let mut written = 0;
+        let (mut text, mut written) = (String::new(), 0);
         while let Some(&index) = order.get(written) {
-            let node = &self.nodes[index];
-            let children = node.children.iter().map(|&child| {
+            let node = &self.nodes()[index];
+            let mut children = node.children.iter().map(|&child| {
                 *numbers[child].get_or_insert_with(|| {
                     order.push(child);
                     order.len() - 1
@@ -47,32 +71,81 @@ impl Shape {
             });
             text += if written == 0 { "" } else { ";" };
             // Writing to a string cannot fail.
-            let _ = write_node(&mut text, &node.kind, children);
+            let _ = write_node(&mut text, &node.kind, self.notes(index), &mut children);
             written += 1;
         }
         text
     }
 }
 
-fn parse_node(text: &str) -> Option<Node> {
-    let mut sections = text.split('|').map(|section| section.split(' '));
-    let mut words = sections.next()?;
-    let keyword = words.next()?;
-    let mut children = Vec::new();
-    let mut labelled = Vec::new();
-    for mut section in sections {
-        let (label, before) = (section.next()?, children.len());
-        for child in section {
-            children.push(child.parse().ok()?);
+pub(super) fn parse(text: &str, holes: &[Hole]) -> Option<(Graph, Vec<Hint>)> {
+    let (mut graph, mut hints) = (Graph::default(), Vec::new());
+    for node in text.split(';') {
+        parse_node(node, holes, &mut graph, &mut hints)?;
+    }
+    Some((graph, hints))
+}
+
+fn parse_node(text: &str, holes: &[Hole], graph: &mut Graph, hints: &mut Vec<Hint>) -> Option<()> {
+    let (mut children, mut labelled, mut notes) =
+        (Vec::new(), Vec::<(String, usize)>::new(), Notes::default());
+    let (mut keyword, mut name) = ("", "");
+    for (position, section) in text.split('|').enumerate() {
+        let (mut words, before) = (section.split(' '), children.len());
+        let first = words.next()?;
+        if position == 0 {
+            keyword = first;
+            if matches!(
+                keyword,
+                "record" | "data" | "resource" | "foreign" | "param"
+            ) {
+                name = words.next().unwrap_or_default();
+            }
         }
-        labelled.push((label.into(), children.len() - before));
+        for word in words {
+            let (mark, rest) = word.split_at_checked(1)?;
+            let hole = rest
+                .parse()
+                .ok()
+                .and_then(|number: usize| holes.get(number));
+            match (mark, hole) {
+                ("*", _) => notes.other = position.checked_sub(1),
+                ("=", Some(Hole::Default(write))) => {
+                    notes.defaults.push((labelled.len(), Some(*write)))
+                }
+                ("=", _) => notes.defaults.push((labelled.len(), None)),
+                ("@" | "!", Some(Hole::Foreign(ty))) => notes.add_foreign(ty),
+                ("@" | "!", Some(&Hole::Rust(rust_type))) => {
+                    hints.push(Hint {
+                        node: graph.nodes.len(),
+                        rust_type,
+                        is_final: mark == "!",
+                    });
+                }
+                ("@" | "!", Some(_)) => {}
+                ("i" | "u", _) => {
+                    let bits = rest.parse().ok().filter(|bits| (1..=128).contains(bits))?;
+                    notes.width = Some(Width {
+                        is_signed: mark == "i",
+                        bits,
+                    });
+                }
+                _ => children.push(word.parse().ok()?),
+            }
+        }
+        if position > 0 {
+            labelled.push((first.into(), children.len() - before));
+        }
     }
     let kind = match keyword {
-        "record" => Kind::Record(labelled.into_iter().map(|(label, _)| label).collect()),
-        "data" => Kind::Data(words.next()?.into(), labelled),
-        "resource" => Kind::Resource(words.next()?.into()),
-        "foreign" => Kind::Foreign(words.next()?.into()),
-        "param" => Kind::Param(words.next()?.parse().ok()?),
+        "record" => {
+            notes.name = name.into();
+            Kind::Record(labelled.into_iter().map(|(label, _)| label).collect())
+        }
+        "data" => Kind::Data(name.into(), labelled),
+        "resource" => Kind::Resource(name.into()),
+        "foreign" => Kind::Foreign(name.into()),
+        "param" => Kind::Param(name.parse().ok()?),
         _ => {
             SIMPLE_KINDS
                 .into_iter()
@@ -80,46 +153,74 @@ fn parse_node(text: &str) -> Option<Node> {
                 .1
         }
     };
-    for child in words {
-        children.push(child.parse().ok()?);
-    }
-    Some(Node { kind, children })
+    graph.nodes.push(Node { kind, children });
+    graph.notes.push(notes);
+    Some(())
 }
 
 fn write_node(
     text: &mut String,
     kind: &Kind,
-    mut children: impl Iterator<Item = usize>,
-) -> std::fmt::Result {
+    notes: &Notes,
+    children: &mut dyn Iterator<Item = usize>,
+) -> fmt::Result {
     match kind {
         Kind::Record(labels) => {
-            *text += "record";
-            labels
-                .iter()
-                .zip(children)
-                .try_for_each(|(label, child)| write!(text, "|{label} {child}"))
+            write!(
+                text,
+                "record{}{}",
+                if notes.name.is_empty() { "" } else { " " },
+                notes.name
+            )?;
+            for (position, (label, child)) in labels.iter().zip(children).enumerate() {
+                write!(
+                    text,
+                    "|{label} {child}{}",
+                    notes.default_of(position).map_or("", |_| " =")
+                )?;
+            }
+            Ok(())
         }
         Kind::Data(name, variants) => {
             write!(text, "data {name}")?;
-            variants.iter().try_for_each(|(variant, count)| {
+            for (tag, (variant, count)) in variants.iter().enumerate() {
                 write!(text, "|{variant}")?;
                 children
-                    .by_ref()
                     .take(*count)
-                    .try_for_each(|child| write!(text, " {child}"))
-            })
+                    .try_for_each(|child| write!(text, " {child}"))?;
+                *text += if notes.other == Some(tag) { " *" } else { "" };
+            }
+            Ok(())
         }
         Kind::Resource(name) => write!(text, "resource {name}"),
         Kind::Foreign(name) => write!(text, "foreign {name}"),
         Kind::Param(index) => write!(text, "param {index}"),
         _ => {
-            text.extend(
-                SIMPLE_KINDS
-                    .iter()
-                    .find(|(_, simple)| simple == kind)
-                    .map(|(name, _)| *name),
-            );
-            children.try_for_each(|child| write!(text, " {child}"))
+            *text += kind.keyword();
+            notes
+                .width
+                .iter()
+                .try_for_each(|width| write!(text, " {width}"))?;
+            for child in children {
+                write!(text, " {child}")?;
+            }
+            Ok(())
         }
+    }
+}
+
+impl Kind {
+    /// Empty for a kind that has a name or labels.
+    pub(super) fn keyword(&self) -> &'static str {
+        SIMPLE_KINDS
+            .iter()
+            .find(|(_, simple)| simple == self)
+            .map_or("", |(name, _)| name)
+    }
+}
+
+impl fmt::Display for Width {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}{}", if self.is_signed { 'i' } else { 'u' }, self.bits)
     }
 }

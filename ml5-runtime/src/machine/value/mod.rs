@@ -5,7 +5,8 @@
 //! | `unit`, `bool`, `int`, `char` | `Int` |
 //! | tuple, record | a node with tag 0; record fields are sorted by label |
 //! | datatype, `list` | `Int(tag)` without fields, else a node; `nil` is 0 and `::` is 1 |
-//! | a long `list` of plain data | may be packed, which the accessors hide |
+//! | any of those from Rust | may be held as the Rust value, which the accessors hide |
+//! | an `int` from Rust | may be wide, and so an object |
 //! | `t at w` | the same as `t` |
 //! | `exists w. t` | a node of the address and the value |
 //! | `forall w. t` | a node of the value if it ignores `w`, else a portable closure on an address |
@@ -14,21 +15,26 @@
 //! The checker and the decoder guarantee that a value has its type, so the accessors are total.
 
 mod equality;
-mod packed;
+mod held;
+mod order;
 mod release;
+mod wide;
 
 use std::any::Any;
+use std::panic::Location;
 use std::sync::{Arc, Mutex};
 
 use bytes::Bytes;
 
-pub(crate) use packed::{Layout, MIN_PACKED_ITEMS, Packed};
+pub use held::{Contents, Held};
+pub use wide::Wide;
 
 use crate::machine::bindings::{Address, Bindings};
 use crate::machine::code::{Code, Entry};
 use crate::machine::exception::Exception;
 use crate::machine::handle::Remote;
-use crate::machine::shape::Shape;
+use crate::machine::shape::{ForeignType, Shape};
+use crate::machine::view::View;
 use crate::machine::{Machine, Step};
 
 /// Every payload is one word, so that a value is passed in two registers.
@@ -55,7 +61,11 @@ pub enum Object {
         tag: u32,
         fields: Box<[Value]>,
     },
-    Packed(Box<Packed>),
+    Rust(Held),
+    Wide(Wide),
+    /// What serde has made of a foreign value, and the value's Rust type if that is known.
+    Foreign(Bytes, Option<&'static ForeignType>),
+    View(Box<View>),
     /// A closure made at its own world. It travels as a handle.
     Closure {
         entry: &'static Entry,
@@ -67,11 +77,11 @@ pub enum Object {
         captures: Box<[Value]>,
     },
     /// A closure written in Rust. It travels as a handle.
-    Native(Box<NativeFunction>),
+    Native(Box<NativeFunction>, Option<Birth>),
     Text(String),
     Bytes(Bytes),
     Cell(Mutex<Value>),
-    Resource(Arc<dyn Any + Send + Sync>),
+    Resource(Arc<dyn Any + Send + Sync>, Option<Birth>),
     Exception(Box<Exception>),
     Address(Address),
     /// A reference, closure or resource that lives on another node.
@@ -80,6 +90,14 @@ pub enum Object {
     Shape(Shape),
     /// The hidden argument that says which node plays each world.
     Bindings(Bindings),
+}
+
+/// Where Rust code made an object for a world. Nothing there could check that the code ran at that
+/// world, so that is checked when the object is sent.
+#[derive(Clone, Copy)]
+pub struct Birth {
+    pub world: &'static str,
+    pub place: &'static Location<'static>,
 }
 
 pub type NativeFunction = dyn Fn(&mut Machine, &Value) -> Step + Send + Sync;
@@ -260,7 +278,7 @@ impl Value {
         match self {
             Value::Heap(object) => match **object {
                 Object::Small { tag, .. } | Object::Large { tag, .. } => tag.into(),
-                Object::Packed(_) => CONS.into(),
+                Object::Rust(Held { tag, .. }) => tag.into(),
                 _ => mistyped(0),
             },
             _ => self.int(),
@@ -285,8 +303,43 @@ impl Value {
         match self.object() {
             Some(Object::Small { fields, .. }) => fields,
             Some(Object::Large { fields, .. }) => fields,
-            Some(Object::Packed(list)) => list.fields(),
+            Some(Object::Rust(held)) => held_fields(held),
             _ => &[],
+        }
+    }
+
+    /// A copy of a field that is a number. A Rust value gives it without being opened.
+    #[inline]
+    pub fn scalar(&self, index: usize) -> Value {
+        match self.object() {
+            Some(Object::Small { fields, .. }) if index < 3 => fields[index].clone(),
+            _ => self.other_scalar(index),
+        }
+    }
+
+    #[inline(never)]
+    fn other_scalar(&self, index: usize) -> Value {
+        if let Some(Object::Rust(held)) = self.object()
+            && let Some(scalar) = held.contents().scalar(index)
+        {
+            return scalar;
+        }
+        self.field(index).clone()
+    }
+
+    /// The length of a list.
+    pub fn length(&self) -> usize {
+        let (mut rest, mut length) = (self, 0);
+        loop {
+            if let Some(Object::Rust(held)) = rest.object()
+                && let Some(more) = held.contents().length()
+            {
+                return length + more;
+            }
+            let [_, tail, ..] = rest.fields() else {
+                return length;
+            };
+            (rest, length) = (tail, length + 1);
         }
     }
 
@@ -314,6 +367,12 @@ impl Value {
             Some(head)
         })
     }
+}
+
+#[cold]
+#[inline(never)]
+fn held_fields(held: &Held) -> &[Value] {
+    held.opened().fields()
 }
 
 /// Only a fault in ml5 itself gets here. Tests fail loudly; a server carries on.

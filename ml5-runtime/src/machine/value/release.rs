@@ -18,6 +18,8 @@ impl Object {
                 std::slice::from_mut(cell.get_mut().unwrap_or_else(PoisonError::into_inner))
             }
             Object::Exception(exception) => std::slice::from_mut(&mut exception.payload),
+            Object::Rust(held) => held.opened.get_mut().map_or(&mut [], std::slice::from_mut),
+            Object::View(view) => std::slice::from_mut(&mut view.inner),
             _ => &mut [],
         }
     }

@@ -43,6 +43,7 @@ impl Plan {
             network,
         } = self;
         crate::base::platform::Executor::current()?;
+        crate::machine::registry::check_names()?;
         if credentials
             .iter()
             .any(|(_, bytes)| bytes.len() > MAX_CREDENTIAL_BYTES)

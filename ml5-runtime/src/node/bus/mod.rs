@@ -16,7 +16,7 @@ use super::backoff::{FIRST_DELAY, SETTLED, jittered, next_delay};
 use crate::base::platform::Instant;
 use crate::base::sync::{Latch, unless};
 use crate::base::{Error, log};
-use crate::machine::code::Body;
+
 use crate::machine::registry;
 use crate::transport::nats::{Broker, Exchange, Line, Replica};
 
@@ -48,12 +48,12 @@ async fn next_outcome(
 
 /// Each get body has a subject of its own, so that the broker itself picks among the builds that have it.
 fn replica(world: &str) -> Replica {
-    let runs_here = registry::all().iter().filter(|entry| {
-        matches!(entry.code.body, Body::Block(_)) && entry.code.world.is_none_or(|own| own == world)
-    });
+    let runs_here = registry::all()
+        .iter()
+        .filter(|entry| entry.code.is_get() && entry.code.world.is_none_or(|own| own == world));
     Replica {
-        offers: runs_here.map(|entry| entry.id).collect(),
-        has_code: |id| registry::find(id).is_some(),
+        offers: runs_here.map(|entry| entry.name.id).collect(),
+        has_code: registry::has,
     }
 }
 

@@ -124,7 +124,7 @@ impl Get<'_> {
         Box::pin(async move {
             let has_started = AtomicBool::new(false);
             let work = async {
-                let id = registry::id_of(code);
+                let id = registry::entry_of(code).name.id;
                 let core = Core::of(&context)?;
                 let route = core.route(&address, &payload.handles, Some(id)).await?;
                 has_started.store(true, Ordering::Relaxed);
@@ -186,7 +186,6 @@ impl Get<'_> {
             check_handles(&payload.handles, &route.target)?;
         }
         let call = Call {
-            code: registry::id_of(code),
             trace: *trace,
             span: self.span,
             time_limit: self.context.time_left(),
@@ -195,12 +194,17 @@ impl Get<'_> {
             bindings: bindings.select(|contact| self.must_send(contact, &route.target)),
         };
         let Route { link, target } = route;
-        let id = link.send_call(&call, payload, || {
-            add(&core.totals.gets_sent, 1);
-            core.recorder
-                .iter()
-                .for_each(|recorder| recorder.call(&core.me, &target, code));
-        })?;
+        let id = link.send_call(
+            registry::entry_of(code).definition(),
+            &call,
+            payload,
+            || {
+                add(&core.totals.gets_sent, 1);
+                core.recorder
+                    .iter()
+                    .for_each(|recorder| recorder.call(&core.me, &target, code));
+            },
+        )?;
         Ok(SentGet {
             link,
             call: Some(id),

@@ -75,6 +75,10 @@ fn finish(get: &SentGet, link: &Link, reply: Reply<Parcel>) -> Answer {
         Outcome::Returned => decoder
             .value(signature, result_of(signature))
             .map_err(Error::after_starting),
+        Outcome::ReturnedAs(theirs) => decoder
+            .evolved_result(get.code, signature, &theirs)
+            .map_err(Error::after_starting),
+        Outcome::UnknownCrate => Err(unknown_crate(get)),
         Outcome::Raised => Err(raised(&mut decoder).after_starting()),
         Outcome::UnknownCode => Err(unknown_code(get)),
         Outcome::Failed(failure) => Err(failure),
@@ -84,9 +88,38 @@ fn finish(get: &SentGet, link: &Link, reply: Reply<Parcel>) -> Answer {
 #[cold]
 fn unknown_code(get: &SentGet) -> Error {
     let (Code { file, line, .. }, world) = (get.code, &get.target.world);
+    let message = match get.code.identity.given_name {
+        Some(name) if get.code.is_open_function() => format!(
+            "the build of `{world}` has no open function `{name}`; if it was renamed, keep its old name with `name = \"{name}\"`"
+        ),
+        Some(name) => format!(
+            "the build of `{world}` does not have the `get` at {file}:{line}: the block `{name}` is missing there, or has another number of `get`s"
+        ),
+        None => format!(
+            "the build of `{world}` does not have the block at {file}:{line}: its code, or the name of a function or parameter that it uses, differs between the two builds"
+        ),
+    };
+    Error::not_run(ErrorKind::Version, message)
+}
+
+#[cold]
+fn unknown_crate(get: &SentGet) -> Error {
+    let (
+        Code {
+            file,
+            line,
+            identity,
+            ..
+        },
+        world,
+    ) = (get.code, &get.target.world);
+    if identity.given_name.is_some() {
+        return unknown_code(get);
+    }
     let message = format!(
-        "the build of `{world}` does not have the block at {file}:{line}: \
-             the block, or a type that it sends, differs between the two builds"
+        "the build of `{world}` does not include the crate `{}`, which has the block at {file}:{line}; \
+         move the block to a crate that both builds use, or call an open function instead",
+        identity.home.crate_name()
     );
     Error::not_run(ErrorKind::Version, message)
 }

@@ -9,7 +9,7 @@ use bytes::Bytes;
 use super::Ending;
 use crate::base::sync::lock;
 use crate::base::{BoxFuture, Error};
-use crate::machine::registry;
+
 use crate::node::link::Session;
 use crate::node::observe::add;
 use crate::node::{Core, Link, serve};
@@ -137,10 +137,10 @@ impl Turns {
 
 #[inline]
 fn receive(link: &Arc<Link>, frame: Bytes, flush: serve::Flush) -> Result<(), Box<Ending>> {
-    let event = lock(&link.shared).session.receive(frame, registry::find);
+    let event = lock(&link.shared).session.receive(frame);
     match event {
-        Ok(Event::Call(id, mut call, registered, values)) => {
-            serve::start(link, id, &mut call, registered, link.unpack(values), flush);
+        Ok(Event::Call(id, mut call, definition, values)) => {
+            serve::start(link, id, &mut call, &definition, link.unpack(values), flush);
         }
         Ok(Event::Answered(caller)) => caller.wake(),
         Ok(Event::Reply(id, reply, values)) => {

@@ -16,11 +16,11 @@ use crate::base::sync::{Latch, lock, unless};
 use crate::codec::{Instances, Parcel, Payload};
 use crate::machine::HostLink;
 use crate::machine::handle::Handle;
-use crate::machine::registry::Registered;
-use crate::protocol::{self, Call, CallId, Contact, Reply, Terms, WATCH};
+
+use crate::protocol::{self, Call, CallId, Contact, Definition, Reply, Terms, WATCH};
 use crate::transport::Framed;
 
-pub type Session = protocol::Session<Arc<Handle>, &'static Registered>;
+pub type Session = protocol::Session<Arc<Handle>>;
 
 pub struct Link {
     pub core: Arc<Core>,
@@ -136,11 +136,12 @@ impl Link {
     /// Sends a call, and gives the future of its reply.
     pub(super) fn call(
         self: Arc<Self>,
+        definition: &Definition,
         call: &Call,
         payload: &mut Payload,
         on_queued: impl FnOnce(),
     ) -> Result<Pending, Error> {
-        let id = Some(self.send_call(call, payload, on_queued)?);
+        let id = Some(self.send_call(definition, call, payload, on_queued)?);
         Ok(Pending { link: self, id })
     }
 
@@ -149,6 +150,7 @@ impl Link {
     #[inline]
     pub(super) fn send_call(
         self: &Arc<Self>,
+        definition: &Definition,
         call: &Call,
         payload: &mut Payload,
         on_queued: impl FnOnce(),
@@ -157,7 +159,7 @@ impl Link {
         let mut shared = lock(&self.shared);
         let queued = shared
             .session
-            .call(call, payload, &table)
+            .call(definition, call, payload, &table)
             .inspect(|_| on_queued());
         self.dispatch(shared);
         queued
@@ -199,7 +201,6 @@ impl Link {
     /// Completes when this link ends, or when its peer has lost the node `beyond` it.
     pub async fn lost(self: &Arc<Self>, beyond: Option<Contact>) {
         let watch = Call {
-            code: WATCH,
             target: beyond,
             ..Call::default()
         };
@@ -213,7 +214,12 @@ impl Link {
     }
 
     async fn watch(self: &Arc<Self>, watch: &Call) -> bool {
-        let Ok(pending) = self.clone().call(watch, &mut Payload::default(), || {}) else {
+        let Ok(pending) = self.clone().call(
+            &Definition::new(WATCH, Vec::new()),
+            watch,
+            &mut Payload::default(),
+            || {},
+        ) else {
             return false;
         };
         matches!(pending.await.outcome, crate::protocol::Outcome::Returned)

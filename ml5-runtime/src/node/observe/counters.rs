@@ -14,6 +14,8 @@ pub struct Counters {
     pub gets_served: u64,
     /// `get`s from other nodes that were turned down.
     pub gets_refused: u64,
+    /// Calls and connections that were turned down because the peer's build differs from this one.
+    pub version_refusals: u64,
     /// `get`s passed on between two other nodes.
     pub gets_relayed: u64,
     /// Bytes written after the handshake, before encryption.
@@ -37,6 +39,8 @@ pub struct Totals {
     pub gets_sent: AtomicU64,
     pub gets_served: AtomicU64,
     pub gets_refused: AtomicU64,
+    pub version_refusals: AtomicU64,
+    pub version_warnings: super::refusals::Pace,
     pub gets_relayed: AtomicU64,
     pub bytes_sent: AtomicU64,
     pub bytes_received: AtomicU64,
@@ -56,6 +60,7 @@ impl Counters {
             gets_sent: read(&totals.gets_sent),
             gets_served: read(&totals.gets_served),
             gets_refused: read(&totals.gets_refused),
+            version_refusals: read(&totals.version_refusals),
             gets_relayed: read(&totals.gets_relayed),
             bytes_sent: read(&totals.bytes_sent),
             bytes_received: read(&totals.bytes_received),

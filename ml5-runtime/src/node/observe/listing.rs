@@ -4,11 +4,8 @@ use std::fmt;
 
 use crate::machine::code::{Body, Code};
 use crate::machine::registry;
-use crate::machine::shape::{Kind, Node, NodeIndex, Shape};
-use crate::protocol::CodeId;
 
-/// Types are shown to this depth.
-const MAX_DEPTH: usize = 6;
+use crate::protocol::CodeId;
 
 /// Code that a message can name: the body of a `get`, or a closure that travels with its captures.
 /// It is not a whole `ml5!`.
@@ -24,10 +21,10 @@ pub struct Block {
 #[must_use]
 pub fn blocks() -> Vec<Block> {
     let copies = registry::all().iter().flat_map(|entry| {
-        entry
-            .copies
-            .iter()
-            .map(|&code| Block { id: entry.id, code })
+        entry.copies.iter().map(|&code| Block {
+            id: entry.name.qualified(),
+            code,
+        })
     });
     let mut blocks: Vec<Block> = copies.collect();
     blocks.sort_by_key(|Block { code, .. }| (code.file, code.line, code.column));
@@ -118,40 +115,6 @@ fn signature(code: &Code) -> Vec<String> {
     shape.nodes()[shape.root()]
         .children
         .iter()
-        .map(|&child| show(shape, child, 0, false))
+        .map(|&child| shape.show_structure(child))
         .collect()
-}
-
-/// `tight` asks for parentheses around anything with an infix part.
-fn show(shape: &Shape, index: NodeIndex, depth: usize, tight: bool) -> String {
-    if depth > MAX_DEPTH {
-        return "_".into();
-    }
-    let Node { kind, children } = &shape.nodes()[index];
-    let child = |at: usize, tight: bool| show(shape, children[at], depth + 1, tight);
-    let loose = match kind {
-        Kind::Tuple => (0..children.len())
-            .map(|at| child(at, true))
-            .collect::<Vec<String>>()
-            .join(" * "),
-        Kind::Function => format!("{} -> {}", child(0, true), child(1, false)),
-        Kind::Forall => format!("forall w. {}", child(0, false)),
-        Kind::Exists => format!("exists w. {}", child(0, false)),
-        Kind::List => return child(0, true) + " list",
-        Kind::Ref => return child(0, true) + " ref",
-        Kind::Record(labels) => {
-            let fields = labels
-                .iter()
-                .enumerate()
-                .map(|(at, label)| format!("{label} : {}", child(at, false)));
-            return format!("{{ {} }}", fields.collect::<Vec<String>>().join(", "));
-        }
-        Kind::Data(name, _) if name == "option" && children.len() == 1 => {
-            return child(0, true) + " option";
-        }
-        Kind::Data(name, _) | Kind::Resource(name) | Kind::Foreign(name) => return name.clone(),
-        Kind::Param(index) => return format!("'{}", char::from(b'a' + (index % 26) as u8)),
-        _ => return shape.at(index).to_text(),
-    };
-    if tight { format!("({loose})") } else { loose }
 }

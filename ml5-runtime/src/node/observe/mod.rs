@@ -3,10 +3,12 @@
 mod counters;
 mod listing;
 mod recorder;
+mod refusals;
 #[cfg_attr(not(feature = "tracing"), path = "untraced.rs")]
 mod traces;
 
 pub use counters::{Counters, Totals, add};
 pub use listing::{Block, blocks};
 pub use recorder::Recorder;
-pub use traces::{Span, connected, disconnected, panicked, refused, turned_away};
+pub use refusals::{not_admitted, refused};
+pub use traces::{Span, connected, disconnected, panicked, turned_away};

@@ -2,13 +2,12 @@
 
 use tracing::level_filters::LevelFilter;
 use tracing::span::EnteredSpan;
-use tracing::{Instrument, debug, error, field, info, info_span};
+use tracing::{Instrument, debug, error, field, info, info_span, warn};
 
 use crate::base::{BoxFuture, Error};
 use crate::machine::code::Code;
 use crate::machine::context::Context;
 use crate::node::{Caller, Link};
-use crate::protocol::Outcome;
 
 /// Empty unless a subscriber wants it, so that an untraced call pays for one comparison.
 pub struct Span(Option<Box<(tracing::Span, u64)>>);
@@ -107,12 +106,18 @@ pub fn turned_away(failure: &Error) {
     info!(target: "ml5", reason = ?failure.to_string(), "turned a connection away");
 }
 
-pub fn refused(link: &Link, refusal: &Outcome) {
-    let reason = || match refusal {
-        Outcome::Failed(failure) => failure.to_string(),
-        _ => "this build has no such block".into(),
-    };
+pub fn refused(link: &Link, reason: &dyn Fn() -> String) {
     debug!(target: "ml5", peer = &*link.peer.world, address = ?link.remote_addr, reason = ?reason(), "refused a call");
+}
+
+/// `unlogged` is how many were left out since the last.
+pub fn version_refused(link: Option<&Link>, name: &str, reason: &str, unlogged: u64) {
+    let (peer, identity) = (
+        link.map(|link| &*link.peer.world),
+        link.and_then(|link| link.identity.as_deref()),
+    );
+    let address = link.and_then(|link| link.remote_addr);
+    warn!(target: "ml5", ?name, peer, identity, ?address, ?reason, unlogged, "refused a peer of another version");
 }
 
 pub fn panicked(code: &Code, panic: &str) {

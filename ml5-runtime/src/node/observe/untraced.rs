@@ -4,7 +4,6 @@ use crate::base::{BoxFuture, Error};
 use crate::machine::code::Code;
 use crate::machine::context::Context;
 use crate::node::Link;
-use crate::protocol::Outcome;
 
 pub struct Span;
 
@@ -42,7 +41,9 @@ pub fn disconnected(_: &Link, _: &str) {}
 
 pub fn turned_away(_: &Error) {}
 
-pub fn refused(_: &Link, _: &Outcome) {}
+pub fn refused(_: &Link, _: &dyn Fn() -> String) {}
+
+pub fn version_refused(_: Option<&Link>, _: &str, _: &str, _: u64) {}
 
 /// The panic hook has printed it already.
 pub fn panicked(_: &Code, _: &str) {}

@@ -12,7 +12,7 @@ use crate::machine::code::{Body, Code, Signature};
 use crate::machine::context::Context;
 use crate::machine::shape::Shape;
 use crate::machine::value::Value;
-use crate::machine::{Machine, Step};
+use crate::machine::{Machine, Step, registry};
 use crate::node::observe::{self, Span};
 use crate::node::{Caller, Recorder};
 use crate::protocol::{Contact, Outcome, Reply};
@@ -23,6 +23,8 @@ pub(super) struct Served {
     pub captures: Vec<Value>,
     pub signature: Signature,
     pub span: Span,
+    /// The caller's types differ, so the reply must say what this build's are.
+    pub describes_result: bool,
 }
 
 impl Served {
@@ -42,7 +44,12 @@ impl Served {
             Ok(result) => result?,
             Err(panic) => Err(panicked(self.machine.context(), code, &*panic)),
         };
-        Some(answer(self.machine.context(), &self.signature, result))
+        Some(answer(
+            self.machine.context(),
+            &self.signature,
+            self.describes_result.then_some(code),
+            result,
+        ))
     }
 
     /// What is left after [`Served::begin`] has given nothing.
@@ -52,6 +59,7 @@ impl Served {
             code,
             signature,
             span,
+            describes_result,
             ..
         } = self;
         span.around(Box::pin(async move {
@@ -65,7 +73,12 @@ impl Served {
             };
             let context = machine.context();
             let result = outcome.unwrap_or_else(|panic| Err(panicked(context, code, &*panic)));
-            answer(context, &signature, result)
+            answer(
+                context,
+                &signature,
+                describes_result.then_some(code),
+                result,
+            )
         }))
     }
 }
@@ -79,20 +92,27 @@ pub(in crate::node) fn enter_body(
     machine.require_world(code.world)?;
     let bindings = machine.bindings();
     match code.body {
-        Body::Block(body) => body(machine, &bindings, captures),
+        Body::Get(body) => body(machine, &bindings, captures),
         Body::Closure(_) => Err(machine.fail(super::refused("that is not a block".into()))),
     }
 }
 
 #[inline]
-fn answer(context: &Context, signature: &Shape, result: Result<Value, Error>) -> Reply<Payload> {
+fn answer(
+    context: &Context,
+    signature: &Shape,
+    described: Option<&'static Code>,
+    result: Result<Value, Error>,
+) -> Reply<Payload> {
     let Context { host, bindings, .. } = context;
     unseen_caller(context)
         .inspect(|(recorder, caller)| recorder.answer(host.me(), caller, &result));
     let mut encoder = Encoder::new(&**host);
     let (outcome, encoded) = match result {
         Ok(value) => (
-            Outcome::Returned,
+            described.map_or(Outcome::Returned, |code| {
+                Outcome::ReturnedAs(registry::entry_of(code).definition().clone())
+            }),
             encoder.value(&value, signature, result_of(signature)),
         ),
         Err(error) => (

@@ -13,15 +13,15 @@ use super::call::{learn_changes, names_any_client};
 use super::{Core, Link};
 use crate::base::limits::exceeded;
 use crate::base::{Error, ErrorKind};
-use crate::codec::{Decoder, Parcel, Source};
+use crate::codec::{Decoder, Meaning, Parcel, Source};
 use crate::machine::bindings::{Address, Bindings, Contacts};
-use crate::machine::code::{Body, Code};
+use crate::machine::code::Code;
 use crate::machine::context::Context;
 use crate::machine::handle::Tie;
-use crate::machine::registry::Registered;
+use crate::machine::registry::{self, About, Registered};
 use crate::machine::{Arrival, Machine};
 use crate::node::observe::{self, add};
-use crate::protocol::{Call, CallId, Contact, MAX_WORLDS, Outcome, Reply, WATCH};
+use crate::protocol::{Call, CallId, Contact, Definition, MAX_WORLDS, Outcome, Reply, WATCH};
 use get_body::Served;
 pub(super) use get_body::enter_body;
 pub(super) use job::Flush;
@@ -33,31 +33,54 @@ pub(super) fn start(
     link: &Arc<Link>,
     id: CallId,
     call: &mut Call,
-    registered: Option<&'static Registered>,
+    definition: &Arc<Definition>,
     parcel: Result<Parcel, Error>,
     flush: Flush,
 ) {
     let accept = || {
-        let mut share = QuotaShare::new(link, call.code != WATCH);
+        let mut share = QuotaShare::new(link, definition.id != WATCH);
         check_load(link, call.trace).map_err(Outcome::Failed)?;
         if call.names_nodes() {
             vet(&mut share, call).map_err(Outcome::Failed)?;
         }
-        match (call.target.take(), registered) {
-            (Some(target), _) => {
-                parcel.and_then(|parcel| relay(share, id, target, take(call), parcel, flush))
-            }
-            (None, Some(registered)) => {
-                parcel.and_then(|parcel| execute(share, id, registered, call, parcel, flush))
-            }
-            (None, None) => return Err(Outcome::UnknownCode),
+        if let Some(target) = call.target.take() {
+            let relay = |parcel| {
+                relay(
+                    share,
+                    id,
+                    target,
+                    (definition.clone(), take(call)),
+                    parcel,
+                    flush,
+                )
+            };
+            return parcel.and_then(relay).map_err(Outcome::Failed);
         }
-        .map_err(Outcome::Failed)
+        let Some(&Meaning {
+            found: Some(registered),
+            is_same,
+            ..
+        }) = Meaning::of(definition)
+        else {
+            return Err(unknown(definition));
+        };
+        let theirs = (!is_same).then_some(&**definition);
+        parcel
+            .and_then(|parcel| execute(share, id, (registered, theirs), call, parcel, flush))
+            .map_err(Outcome::Failed)
     };
     if let Err(refusal) = accept() {
         add(&link.core.totals.gets_refused, 1);
-        observe::refused(link, &refusal);
+        observe::refused(link, definition, &refusal);
         link.reply(id, &mut refusal.into());
+    }
+}
+
+#[cold]
+fn unknown(definition: &Definition) -> Outcome {
+    match About::read(definition.id, &definition.about) {
+        Ok(about) if !registry::has_crate(about.crate_name) => Outcome::UnknownCrate,
+        _ => Outcome::UnknownCode,
     }
 }
 
@@ -137,7 +160,7 @@ fn vet(share: &mut QuotaShare, call: &mut Call) -> Result<(), Error> {
 fn execute(
     mut share: QuotaShare,
     id: CallId,
-    registered: &'static Registered,
+    (registered, theirs): (&'static Registered, Option<&Definition>),
     call: &mut Call,
     parcel: Parcel,
     flush: Flush,
@@ -146,14 +169,15 @@ fn execute(
     let (core, origin) = (&link.core, call.origin.take());
     let caller = origin.as_ref().unwrap_or(&link.peer);
     let (from, here) = (&*caller.world, &*core.me.world);
-    if !matches!(code.body, Body::Block(_)) || code.world.is_some_and(|world| world != here) {
+    if !code.is_get() || code.world.is_some_and(|world| world != here) {
         return Err(refused(format!(
             "that is not a block which runs at `{here}`"
         )));
     } else if !registered.is_open_to(from) {
-        return Err(refused(format!(
-            "the program never sends that block from `{from}`"
-        )));
+        return Err(refused(match code.is_open_function() {
+            true => format!("{} is not open to `{from}`", code.label()),
+            false => format!("the program never sends that block from `{from}`"),
+        }));
     }
     let bindings = complete_bindings(&mut call.bindings, code, caller, &core.me);
     let source = Source {
@@ -168,7 +192,7 @@ fn execute(
             .max_decoded_bytes
             .saturating_sub(link.decoded.load(Ordering::Relaxed)),
     };
-    let (captures, signature, memory) = Decoder::new(source, &parcel).captures(code)?;
+    let (captures, signature, memory) = Decoder::new(source, &parcel).captures(code, theirs)?;
     // A large buffer among the captures can be reused once they alone hold it.
     drop(parcel);
     add(&core.totals.gets_served, 1);
@@ -193,6 +217,7 @@ fn execute(
         captures,
         signature,
         span,
+        describes_result: theirs.is_some(),
     });
     let job = Job {
         served,
@@ -234,7 +259,7 @@ fn relay(
     mut share: QuotaShare,
     id: CallId,
     target: Contact,
-    mut call: Call,
+    (definition, mut call): (Arc<Definition>, Call),
     parcel: Parcel,
     flush: Flush,
 ) -> Result<(), Error> {
@@ -250,7 +275,7 @@ fn relay(
                 .sum::<usize>(),
     )?;
     let forward = async move {
-        if call.code == WATCH {
+        if definition.id == WATCH {
             core.gone(&Address::Node(target)).await;
             return Ok(Outcome::Returned.into());
         }
@@ -260,7 +285,10 @@ fn relay(
             .ok_or_else(|| refused("it needs no relay".into()))?;
         call.target = route.beyond();
         let count = || add(&core.totals.gets_relayed, 1);
-        let pending = route.link.clone().call(&call, &mut parcel.into(), count)?;
+        let pending = route
+            .link
+            .clone()
+            .call(&definition, &call, &mut parcel.into(), count)?;
         let Reply {
             outcome,
             changes,

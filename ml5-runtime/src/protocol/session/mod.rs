@@ -3,6 +3,7 @@
 //! It is kept under a lock, and dropping a handle can take that lock or run a user's destructor. So no
 //! method drops the last copy of a handle: each hands it back to its caller instead.
 
+mod definitions;
 mod receive;
 mod send;
 mod waiting;
@@ -13,6 +14,7 @@ use std::task::Waker;
 
 use tokio::sync::oneshot;
 
+use definitions::{ReceivedDefinitions, SentDefinitions};
 pub use receive::{Event, Incoming};
 use waiting::{Slot, Waiting};
 
@@ -21,17 +23,10 @@ use super::{CallId, Reply, Terms, write_close};
 use crate::base::number_map::{NumberMap, shrink_if_empty};
 use crate::base::wire::{SHARED_BYTES, Writer};
 use crate::base::{Error, Limits};
-use crate::protocol::{CodeId, NodeId, Parcel, Token};
+use crate::protocol::{NodeId, Parcel, Token};
 
-/// How many blocks get a short number in each direction.
-const MAX_NUMBERED_CODES: usize = 4096;
-/// How a call says which block it means, unless it gives that block's number plus `FIRST_NUMBER`.
-const CODE_ONCE: u64 = 0;
-const CODE_TO_NUMBER: u64 = 1;
-const FIRST_NUMBER: u64 = 2;
-
-/// `H` keeps a handle alive, and `C` is this build's code for an identifier. The session only stores them.
-pub struct Session<H, C> {
+/// `H` keeps a handle alive. The session only stores it.
+pub struct Session<H> {
     limits: Arc<Limits>,
     max_frame_out: usize,
     output: Writer,
@@ -42,8 +37,8 @@ pub struct Session<H, C> {
     calls_received: u64,
     pub waiting: Waiting<H>,
     running: NumberMap<Running>,
-    code_numbers: NumberMap<u64, CodeId>,
-    numbered_codes: Vec<(CodeId, Option<C>)>,
+    sent_definitions: SentDefinitions,
+    received_definitions: ReceivedDefinitions,
     /// The handles that the peer has, with the number of copies that it has not yet released.
     held: HashMap<Token, (u64, H)>,
     /// Why this end wants to close.
@@ -63,7 +58,7 @@ pub struct Remains<H> {
     _held: HashMap<Token, (u64, H)>,
 }
 
-impl<H: Clone, C: Copy> Session<H, C> {
+impl<H: Clone> Session<H> {
     pub fn new(limits: Arc<Limits>, peer: Terms) -> Self {
         Session {
             max_frame_out: limits.max_frame_bytes.min(peer.max_frame_bytes),
@@ -75,8 +70,8 @@ impl<H: Clone, C: Copy> Session<H, C> {
             calls_received: 0,
             waiting: Waiting::new(),
             running: NumberMap::default(),
-            code_numbers: NumberMap::default(),
-            numbered_codes: Vec::new(),
+            sent_definitions: SentDefinitions::default(),
+            received_definitions: ReceivedDefinitions::default(),
             held: HashMap::new(),
             closing: None,
             ended: false,

@@ -1,22 +1,23 @@
 //! Taking frames in.
 
 use std::collections::hash_map::Entry;
+use std::sync::Arc;
 use std::task::Waker;
 
 use bytes::{Buf, Bytes};
 
-use super::{CODE_ONCE, CODE_TO_NUMBER, FIRST_NUMBER, MAX_NUMBERED_CODES, Session};
+use super::Session;
 use crate::base::Error;
 use crate::base::number_map::shrink_if_empty;
 use crate::base::wire::{Reader, malformed};
 use crate::protocol::frame::{
-    CALL, CANCEL, CLOSE, DRAINING, PING, PONG, RELEASE, REPLY, read_close,
+    ABOUT, CALL, CANCEL, CLOSE, DRAINING, PING, PONG, RELEASE, REPLY, read_close,
 };
-use crate::protocol::{Call, CallId, CodeId, HandleRef, Parcel, Reply};
+use crate::protocol::{Call, CallId, Definition, HandleRef, Parcel, Reply};
 
-pub enum Event<H, C> {
+pub enum Event<H> {
     Nothing,
-    Call(CallId, Call, Option<C>, Incoming),
+    Call(CallId, Call, Arc<Definition>, Incoming),
     /// A reply awaits this caller.
     Answered(Waker),
     /// A reply whose handles must be looked up before its caller can have it.
@@ -34,30 +35,27 @@ pub struct Incoming {
     pub bytes: Bytes,
 }
 
-impl<H: Clone, C: Copy> Session<H, C> {
+impl<H: Clone> Session<H> {
     /// An error means that the peer has broken the protocol, and the connection must end.
     #[inline(always)]
-    pub fn receive(
-        &mut self,
-        frame: Bytes,
-        find_code: impl Fn(CodeId) -> Option<C>,
-    ) -> Result<Event<H, C>, Error> {
+    pub fn receive(&mut self, frame: Bytes) -> Result<Event<H>, Error> {
         let input = &mut Reader::new(&frame);
         match input.byte()? {
             CALL => {
-                let (code, registered) = self.read_code(input, find_code)?;
-                let call = Call::read(code, input)?;
+                let (definition, call) =
+                    (self.received_definitions.read(input)?, Call::read(input)?);
                 let values = read_values(input.rest().len(), frame)?;
                 self.calls_received += 1;
                 Ok(Event::Call(
                     self.calls_received - 1,
                     call,
-                    registered,
+                    definition,
                     values,
                 ))
             }
             REPLY => {
-                let (id, reply) = (input.number()?, Reply::read(input)?);
+                let id = input.number()?;
+                let reply = Reply::read(input, |input| self.received_definitions.read(input))?;
                 let values = read_values(input.rest().len(), frame)?;
                 if id >= self.calls_sent {
                     return Err(malformed("it answers a call that was never made"));
@@ -81,7 +79,7 @@ impl<H: Clone, C: Copy> Session<H, C> {
     }
 
     #[inline(never)]
-    fn receive_control(&mut self, kind: u8, input: &mut Reader) -> Result<Event<H, C>, Error> {
+    fn receive_control(&mut self, kind: u8, input: &mut Reader) -> Result<Event<H>, Error> {
         match kind {
             CANCEL => drop(self.stop_running(input.number()?)),
             RELEASE => {
@@ -97,35 +95,12 @@ impl<H: Clone, C: Copy> Session<H, C> {
             }
             PING => self.pong(),
             PONG => {}
+            ABOUT => self.received_definitions.add_piece(input.rest())?,
             DRAINING => return Ok(Event::Draining),
             CLOSE => return read_close(input).map(|(calls, reason)| Event::Closed(calls, reason)),
             _ => return Err(malformed("a frame has an unknown kind")),
         }
         Ok(Event::Nothing)
-    }
-
-    #[inline]
-    fn read_code(
-        &mut self,
-        input: &mut Reader,
-        find_code: impl Fn(CodeId) -> Option<C>,
-    ) -> Result<(CodeId, Option<C>), Error> {
-        match input.number()? {
-            CODE_ONCE => input.id().map(|id| (id, find_code(id))),
-            CODE_TO_NUMBER if self.numbered_codes.len() < MAX_NUMBERED_CODES => {
-                let code = input.id().map(|id| (id, find_code(id)))?;
-                self.numbered_codes.push(code);
-                Ok(code)
-            }
-            form => {
-                let number: Option<usize> = form
-                    .checked_sub(FIRST_NUMBER)
-                    .and_then(|n| n.try_into().ok());
-                let code = number.and_then(|number| self.numbered_codes.get(number));
-                code.copied()
-                    .ok_or_else(|| malformed("a block's number is out of range"))
-            }
-        }
     }
 }
 

@@ -2,17 +2,20 @@
 
 use std::collections::HashSet;
 
+use super::Session;
 use super::waiting::Unanswered;
-use super::{CODE_ONCE, CODE_TO_NUMBER, FIRST_NUMBER, MAX_NUMBERED_CODES, Session};
 use crate::base::limits::exceeded;
 use crate::base::{Error, ErrorKind};
 use crate::protocol::frame::{CALL, REPLY, begin_frame, end_frame, write_frame};
-use crate::protocol::{Call, CallId, HandleRef, LENGTH_BYTES, Payload, Reply, Token};
+use crate::protocol::{
+    Call, CallId, Definition, HandleRef, LENGTH_BYTES, Outcome, Payload, Reply, Token,
+};
 
-impl<H: Clone, C: Copy> Session<H, C> {
+impl<H: Clone> Session<H> {
     /// Queues a call, taking the payload's bytes. `table` describes its handles.
     pub fn call(
         &mut self,
+        definition: &Definition,
         call: &Call,
         payload: &mut Payload<H>,
         table: &[HandleRef],
@@ -23,25 +26,15 @@ impl<H: Clone, C: Copy> Session<H, C> {
                 format!("the connection has ended: {reason}"),
             ));
         }
+        let start = self.output.len();
+        let reference =
+            self.sent_definitions
+                .introduce(definition, &mut self.output, self.max_frame_out);
         let mark = begin_frame(&mut self.output, CALL);
-        let form = match self.code_numbers.get(&call.code) {
-            Some(number) => FIRST_NUMBER + number,
-            // A relayed call may name anything, and must not use the numbers up.
-            None if call.origin.is_none() && self.code_numbers.len() < MAX_NUMBERED_CODES => {
-                CODE_TO_NUMBER
-            }
-            None => CODE_ONCE,
-        };
-        self.output.number(form);
-        if form < FIRST_NUMBER {
-            self.output.id(call.code);
-        }
+        reference.write(definition, &mut self.output);
         call.write(&mut self.output);
-        self.finish_message(mark, payload, table)?;
-        if form == CODE_TO_NUMBER {
-            self.code_numbers
-                .insert(call.code, self.code_numbers.len() as u64);
-        }
+        self.finish_message(start, mark, payload, table)?;
+        self.sent_definitions.confirm(definition, reference);
         let id = self.calls_sent;
         let end = self.taken + self.output.len() as u64;
         let lent_client = call.client().map(|client| client.id);
@@ -63,25 +56,51 @@ impl<H: Clone, C: Copy> Session<H, C> {
         if self.ended {
             return;
         }
+        let start = self.output.len();
+        let described = match &reply.outcome {
+            Outcome::ReturnedAs(definition) => {
+                let reference = self.sent_definitions.introduce(
+                    definition,
+                    &mut self.output,
+                    self.max_frame_out,
+                );
+                Some((definition, reference))
+            }
+            _ => None,
+        };
         let mark = begin_frame(&mut self.output, REPLY);
         self.output.number(id);
-        reply.write(&mut self.output);
-        if reply.values.bytes.is_empty() && reply.changes.is_empty() && table.is_empty() {
-            self.output.count(0);
-            end_frame(&mut self.output, mark, 0);
-        } else if let Err(failure) = self.finish_message(mark, &mut reply.values, table) {
-            write_frame(&mut self.output, REPLY, |out| {
+        reply.write(&mut self.output, |out| {
+            described
+                .iter()
+                .for_each(|(definition, reference)| reference.write(definition, out));
+        });
+        let outcome =
+            if reply.values.bytes.is_empty() && reply.changes.is_empty() && table.is_empty() {
+                self.output.count(0);
+                end_frame(&mut self.output, mark, 0);
+                Ok(())
+            } else {
+                self.finish_message(start, mark, &mut reply.values, table)
+            };
+        match (outcome, described) {
+            (Ok(()), None) => {}
+            (Ok(()), Some((definition, reference))) => {
+                self.sent_definitions.confirm(definition, reference)
+            }
+            (Err(failure), _) => write_frame(&mut self.output, REPLY, |out| {
                 out.number(id);
-                Reply::<()>::failed(failure.after_starting()).write(out);
+                Reply::<()>::failed(failure.after_starting()).write(out, |_| {});
                 out.count(0);
-            });
+            }),
         }
         self.close_if_flooded();
     }
 
-    /// Adds the handles and values to the frame begun at `mark`, or takes that frame back.
+    /// Adds the handles and values to the frame begun at `mark`, or takes back all from `start` on.
     fn finish_message(
         &mut self,
+        start: usize,
         mark: usize,
         payload: &mut Payload<H>,
         table: &[HandleRef],
@@ -89,7 +108,7 @@ impl<H: Clone, C: Copy> Session<H, C> {
         self.output.count(table.len());
         table.iter().for_each(|entry| entry.write(&mut self.output));
         let size = self.output.len() - mark + payload.bytes.len();
-        let queued = self.queued() - (self.output.len() - mark);
+        let queued = self.queued() - (self.output.len() - start);
         let refusal = if size - LENGTH_BYTES > self.max_frame_out {
             Err(self.too_large(size - LENGTH_BYTES))
         } else if queued > 0 && queued + size > self.limits.max_queued_bytes {
@@ -99,7 +118,7 @@ impl<H: Clone, C: Copy> Session<H, C> {
         } else {
             self.hold(&payload.handles, table)
         };
-        refusal.inspect_err(|_| self.output.truncate(mark))?;
+        refusal.inspect_err(|_| self.output.truncate(start))?;
         end_frame(&mut self.output, mark, payload.bytes.len());
         self.output.append(&mut payload.bytes);
         Ok(())

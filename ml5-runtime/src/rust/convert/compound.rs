@@ -1,9 +1,11 @@
 //! Converters for tuples, the prelude's datatypes, and pointers that ML5 does not see.
+//!
+//! None of them is held as it is. Each is one node at most, which is as cheap to make as to put off.
 
 use std::marker::PhantomData;
 use std::sync::Arc;
 
-use super::{Conversion, Converted, FromValue, Graph, Reader, ToValue, Writer};
+use super::{Conversion, Converted, Form, FromValue, Graph, Input, Keep, ToValue, Writer};
 use crate::machine::shape::{Kind, NodeIndex};
 use crate::machine::value::{Object, Value};
 use crate::rust::{Mobile, Sum};
@@ -11,6 +13,9 @@ use crate::rust::{Mobile, Sum};
 /// The first `N` fields of a node, moved out if nothing else holds it.
 #[inline]
 pub fn take_fields<const N: usize>(mut node: Value) -> [Value; N] {
+    if let Some(Object::Rust(held)) = node.unique() {
+        node = held.take_opened();
+    }
     let fields: &mut [Value] = match node.unique() {
         Some(Object::Small { fields, .. }) => fields,
         Some(Object::Large { fields, .. }) => fields,
@@ -25,22 +30,17 @@ macro_rules! tuples {
         tuples!(@one $first $first_rust $first_value $(, $C $T $value)+);
         tuples!($($C $T $value),+);
     };
-    (@one $($C:ident $T:ident $value:ident),+) => {
-        impl<$($T, $C: ToValue<$T>),+> ToValue<($($T),+)> for ($($C),+) {
-            fn to_value(($($value),+): ($($T),+), conversion: Conversion<'_>) -> Converted {
-                Ok(Value::node(0, [$($C::to_value($value, conversion)?),+]))
-            }
-
+    (@into $Trait:ident $method:ident $($C:ident $T:ident $value:ident),+) => {
+        impl<$($T, $C: $Trait<$T>),+> $Trait<($($T),+)> for ($($C),+) {
             #[inline]
-            fn pack(($($value),+): &($($T),+), out: &mut Writer, conversion: Conversion<'_>) -> Option<()> {
-                $($C::pack($value, out, conversion)?;)+
-                Some(())
-            }
-
-            fn describe_packed(graph: &mut Graph) -> NodeIndex {
-                graph.add(Kind::Tuple, &[$($C::describe_packed),+])
+            fn $method(($($value),+): ($($T),+), conversion: Conversion<'_>) -> Converted {
+                Ok(Value::node(0, [$($C::$method($value, conversion)?),+]))
             }
         }
+    };
+    (@one $($C:ident $T:ident $value:ident),+) => {
+        tuples!(@into ToValue to_value $($C $T $value),+);
+        tuples!(@into Keep keep $($C $T $value),+);
 
         impl<$($T, $C: FromValue<$T>),+> FromValue<($($T),+)> for ($($C),+) {
             fn from_value(value: Value, conversion: Conversion<'_>) -> Converted<($($T),+)> {
@@ -48,13 +48,24 @@ macro_rules! tuples {
                 Ok(($($C::from_value($value, conversion)?),+))
             }
 
-            #[inline]
-            fn unpack(input: &mut Reader, conversion: Conversion<'_>) -> Option<($($T),+)> {
-                Some(($($C::unpack(input, conversion)?),+))
-            }
-
             fn describe(graph: &mut Graph) -> NodeIndex {
                 graph.add(Kind::Tuple, &[$($C::describe),+])
+            }
+
+            #[inline]
+            fn form() -> Form {
+                Form::PLAIN $(.and($C::form()))+
+            }
+
+            #[inline]
+            fn write(($($value),+): &($($T),+), out: &mut Writer, room: u32) -> Converted<()> {
+                $($C::write($value, out, room)?;)+
+                Ok(())
+            }
+
+            #[inline]
+            fn read(input: &mut Input, room: u32) -> Option<($($T),+)> {
+                Some(($($C::read(input, room)?),+))
             }
         }
 
@@ -70,20 +81,18 @@ pub struct Optional<C>(PhantomData<C>);
 
 impl<T, C: ToValue<T>> ToValue<Option<T>> for Optional<C> {
     fn to_value(rust: Option<T>, conversion: Conversion<'_>) -> Converted {
-        Ok(Value::option(
-            rust.map(|some| C::to_value(some, conversion)).transpose()?,
-        ))
+        rust.map(|some| C::to_value(some, conversion))
+            .transpose()
+            .map(Value::option)
     }
+}
 
+impl<T, C: Keep<T>> Keep<Option<T>> for Optional<C> {
     #[inline]
-    fn pack(rust: &Option<T>, out: &mut Writer, conversion: Conversion<'_>) -> Option<()> {
-        out.byte(rust.is_some().into());
-        rust.iter()
-            .try_for_each(|some| C::pack(some, out, conversion))
-    }
-
-    fn describe_packed(graph: &mut Graph) -> NodeIndex {
-        graph.data("option", &[("NONE", &[]), ("SOME", &[C::describe_packed])])
+    fn keep(rust: Option<T>, conversion: Conversion<'_>) -> Converted {
+        rust.map(|some| C::keep(some, conversion))
+            .transpose()
+            .map(Value::option)
     }
 }
 
@@ -96,61 +105,51 @@ impl<T, C: FromValue<T>> FromValue<Option<T>> for Optional<C> {
         C::from_value(some, conversion).map(Some)
     }
 
-    #[inline]
-    fn unpack(input: &mut Reader, conversion: Conversion<'_>) -> Option<Option<T>> {
-        if input.number().ok()? == 0 {
-            Some(None)
-        } else {
-            C::unpack(input, conversion).map(Some)
-        }
+    fn describe(graph: &mut Graph) -> NodeIndex {
+        graph.data("option", &[("NONE", &[]), ("SOME", &[C::describe])], None)
     }
 
-    fn describe(graph: &mut Graph) -> NodeIndex {
-        graph.data("option", &[("NONE", &[]), ("SOME", &[C::describe])])
+    #[inline]
+    fn form() -> Form {
+        C::form()
+    }
+
+    #[inline]
+    fn write(rust: &Option<T>, out: &mut Writer, room: u32) -> Converted<()> {
+        out.byte(rust.is_some().into());
+        rust.as_ref()
+            .map_or(Ok(()), |some| C::write(some, out, room))
+    }
+
+    #[inline]
+    fn read(input: &mut Input, room: u32) -> Option<Option<T>> {
+        if input.reader.flag().ok()? {
+            C::read(input, room).map(Some)
+        } else {
+            Some(None)
+        }
     }
 }
 
 macro_rules! alternatives {
+    (@into $Trait:ident $method:ident $converter:ident $rust:ident $left:ident $right:ident) => {
+        impl<A, B, Left: $Trait<A>, Right: $Trait<B>> $Trait<$rust<A, B>> for $converter<Left, Right> {
+            #[inline]
+            fn $method(rust: $rust<A, B>, conversion: Conversion<'_>) -> Converted {
+                Ok(match rust {
+                    $rust::$left(left) => Value::node(0, [Left::$method(left, conversion)?]),
+                    $rust::$right(right) => Value::node(1, [Right::$method(right, conversion)?]),
+                })
+            }
+        }
+    };
     ($converter:ident for $rust:ident { $left:ident, $right:ident } as $name:literal $inl:literal $inr:literal) => {
         pub struct $converter<Left, Right>(PhantomData<(Left, Right)>);
 
-        impl<A, B, Left: ToValue<A>, Right: ToValue<B>> ToValue<$rust<A, B>>
-            for $converter<Left, Right>
-        {
-            fn to_value(rust: $rust<A, B>, conversion: Conversion<'_>) -> Converted {
-                Ok(match rust {
-                    $rust::$left(left) => Value::node(0, [Left::to_value(left, conversion)?]),
-                    $rust::$right(right) => Value::node(1, [Right::to_value(right, conversion)?]),
-                })
-            }
+        alternatives!(@into ToValue to_value $converter $rust $left $right);
+        alternatives!(@into Keep keep $converter $rust $left $right);
 
-            #[inline]
-            fn pack(
-                rust: &$rust<A, B>,
-                out: &mut Writer,
-                conversion: Conversion<'_>,
-            ) -> Option<()> {
-                out.byte(matches!(rust, $rust::$right(_)).into());
-                match rust {
-                    $rust::$left(left) => Left::pack(left, out, conversion),
-                    $rust::$right(right) => Right::pack(right, out, conversion),
-                }
-            }
-
-            fn describe_packed(graph: &mut Graph) -> NodeIndex {
-                graph.data(
-                    $name,
-                    &[
-                        ($inl, &[Left::describe_packed]),
-                        ($inr, &[Right::describe_packed]),
-                    ],
-                )
-            }
-        }
-
-        impl<A, B, Left: FromValue<A>, Right: FromValue<B>> FromValue<$rust<A, B>>
-            for $converter<Left, Right>
-        {
+        impl<A, B, Left: FromValue<A>, Right: FromValue<B>> FromValue<$rust<A, B>> for $converter<Left, Right> {
             fn from_value(value: Value, conversion: Conversion<'_>) -> Converted<$rust<A, B>> {
                 match (value.tag(), take_fields(value)) {
                     (0, [left]) => Left::from_value(left, conversion).map($rust::$left),
@@ -158,19 +157,30 @@ macro_rules! alternatives {
                 }
             }
 
+            fn describe(graph: &mut Graph) -> NodeIndex {
+                graph.data($name, &[($inl, &[Left::describe]), ($inr, &[Right::describe])], None)
+            }
+
             #[inline]
-            fn unpack(input: &mut Reader, conversion: Conversion<'_>) -> Option<$rust<A, B>> {
-                match input.number().ok()? {
-                    0 => Left::unpack(input, conversion).map($rust::$left),
-                    _ => Right::unpack(input, conversion).map($rust::$right),
+            fn form() -> Form {
+                Left::form().and(Right::form())
+            }
+
+            #[inline]
+            fn write(rust: &$rust<A, B>, out: &mut Writer, room: u32) -> Converted<()> {
+                out.byte(matches!(rust, $rust::$right(_)).into());
+                match rust {
+                    $rust::$left(left) => Left::write(left, out, room),
+                    $rust::$right(right) => Right::write(right, out, room),
                 }
             }
 
-            fn describe(graph: &mut Graph) -> NodeIndex {
-                graph.data(
-                    $name,
-                    &[($inl, &[Left::describe]), ($inr, &[Right::describe])],
-                )
+            #[inline]
+            fn read(input: &mut Input, room: u32) -> Option<$rust<A, B>> {
+                match input.reader.flag().ok()? {
+                    false => Left::read(input, room).map($rust::$left),
+                    true => Right::read(input, room).map($rust::$right),
+                }
             }
         }
     };
@@ -187,14 +197,12 @@ macro_rules! pointer {
             fn to_value($rust: $pointer<T>, conversion: Conversion<'_>) -> Converted {
                 C::to_value($contents, conversion)
             }
+        }
 
+        impl<T $(: $bound)?, C: Keep<T>> Keep<$pointer<T>> for $converter<C> {
             #[inline]
-            fn pack(rust: &$pointer<T>, out: &mut Writer, conversion: Conversion<'_>) -> Option<()> {
-                C::pack(rust, out, conversion)
-            }
-
-            fn describe_packed(graph: &mut Graph) -> NodeIndex {
-                C::describe_packed(graph)
+            fn keep($rust: $pointer<T>, conversion: Conversion<'_>) -> Converted {
+                C::keep($contents, conversion)
             }
         }
 
@@ -203,13 +211,24 @@ macro_rules! pointer {
                 C::from_value(value, conversion).map($pointer::new)
             }
 
-            #[inline]
-            fn unpack(input: &mut Reader, conversion: Conversion<'_>) -> Option<$pointer<T>> {
-                C::unpack(input, conversion).map($pointer::new)
-            }
-
             fn describe(graph: &mut Graph) -> NodeIndex {
                 C::describe(graph)
+            }
+
+            #[inline]
+            fn form() -> Form {
+                C::form()
+            }
+
+            #[inline]
+            fn write(rust: &$pointer<T>, out: &mut Writer, room: u32) -> Converted<()> {
+                C::write(rust, out, room)
+            }
+
+            #[inline]
+            fn read(input: &mut Input, room: u32) -> Option<$pointer<T>> {
+                input.allocate(size_of::<T>())?;
+                C::read(input, room).map($pointer::new)
             }
         }
     };

@@ -1,265 +1,234 @@
-//! Converters for lists: Rust's sequences, sets, and maps as lists of pairs.
+//! The converter of lists, for Rust's sequences and sets.
 
-use std::any::{Any, TypeId};
-use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet, VecDeque};
+use std::collections::{BTreeSet, HashSet, VecDeque};
 use std::hash::{BuildHasher, Hash};
 use std::marker::PhantomData;
 
+use super::maps::{hash_table_slots, tree_slots};
 use super::{
-    Binary, Conversion, Converted, FromValue, Graph, Reader, ToValue, Writer, out_of_range,
-    take_fields,
+    Conversion, Convert, Converted, Form, FromValue, Graph, Input, Keep, Open, ToValue, Writer,
+    hold, out_of_range, recover, take_fields,
 };
+use crate::base::wire::ListForm;
 use crate::machine::shape::{Kind, NodeIndex};
-use crate::machine::value::{Layout, MIN_PACKED_ITEMS, Object, Packed, Value};
-use crate::rust::Mobile;
+use crate::machine::value::{CONS, Value};
 
 pub struct List<C>(PhantomData<C>);
 
-impl<C> List<C> {
-    fn build<T>(items: impl IntoIterator<Item = T>, conversion: Conversion<'_>) -> Converted
-    where
-        C: ToValue<T>,
-    {
-        let items: Vec<T> = items.into_iter().collect();
-        if let Some(list) = Self::packed(&items, conversion) {
-            return Ok(list);
-        }
-        let items = items.into_iter().map(|item| C::to_value(item, conversion));
-        items.collect::<Converted<Vec<Value>>>().map(Value::list)
+pub(super) fn build<T>(
+    items: impl IntoIterator<Item = T>,
+    form: ListForm,
+    convert: impl Fn(T) -> Converted,
+) -> Converted {
+    let items = items.into_iter();
+    let mut values = Vec::with_capacity(items.size_hint().0);
+    for item in items {
+        values.push(convert(item)?);
     }
-
-    fn packed<T>(items: &[T], conversion: Conversion<'_>) -> Option<Value>
-    where
-        C: ToValue<T>,
-    {
-        if items.len() < MIN_PACKED_ITEMS {
-            return None;
-        }
-        let mut out = Writer::from_pool(size_of_val(items));
-        Self::pack_all(items.iter(), &mut out, conversion)?;
-        let layout =
-            Layout::Computed(|| Graph::shape(|graph| graph.add(Kind::List, &[C::describe_packed])));
-        Some(Packed::list(out.into_chunks().next()?, layout))
-    }
-
-    fn pack_all<'a, T: 'a>(
-        mut items: impl ExactSizeIterator<Item = &'a T>,
-        out: &mut Writer,
-        conversion: Conversion<'_>,
-    ) -> Option<()>
-    where
-        C: ToValue<T>,
-    {
-        out.count(items.len());
-        items.try_for_each(|item| C::pack(item, out, conversion))
-    }
-
-    fn unpack_all<T, Items: FromIterator<T>>(
-        input: &mut Reader,
-        conversion: Conversion<'_>,
-    ) -> Option<Items>
-    where
-        C: FromValue<T>,
-    {
-        let count = input.count().ok()?;
-        let mut items = Vec::with_capacity(count);
-        for _ in 0..count {
-            items.push(C::unpack(input, conversion)?);
-        }
-        Some(items.into_iter().collect())
-    }
-
-    fn collect<T, Items: FromIterator<T>>(
-        mut rest: Value,
-        conversion: Conversion<'_>,
-    ) -> Converted<Items>
-    where
-        C: FromValue<T>,
-    {
-        if let Some(Object::Packed(list)) = rest.object()
-            && let Some(items) = Self::unpack_all(&mut Reader::new(list.bytes()), conversion)
-        {
-            return Ok(items);
-        }
-        let items = std::iter::from_fn(|| {
-            rest.object()?;
-            let [head, tail] = take_fields(rest.take());
-            rest = tail;
-            Some(C::from_value(head, conversion))
-        });
-        items.collect()
-    }
+    Ok(if form == ListForm::Unordered {
+        Value::sorted_list(values)
+    } else {
+        Value::list(values)
+    })
 }
 
-macro_rules! collections {
-    ($(<$($parameter:ident),+> $collection:ty, $item:ty $(where [$($bounds:tt)+])? $(=> $iter:ident)?;)+) => {$(
-        impl<$($parameter),+, C: ToValue<$item>> ToValue<$collection> for List<C> {
+pub(super) fn collect<C: FromValue<T>, T, Items: FromIterator<T>>(
+    mut rest: Value,
+    conversion: Conversion<'_>,
+) -> Converted<Items> {
+    let items = std::iter::from_fn(|| {
+        rest.object()?;
+        let [head, tail] = take_fields(rest.take());
+        rest = tail;
+        Some(C::from_value(head, conversion))
+    });
+    items.collect()
+}
+
+#[inline]
+pub(super) fn write_each<'a, C: FromValue<T> + ?Sized, T: 'a>(
+    items: impl ExactSizeIterator<Item = &'a T>,
+    form: ListForm,
+    out: &mut Writer,
+    room: u32,
+) -> Converted<()> {
+    out.list(
+        items.len(),
+        if items.len() == 0 {
+            ListForm::Ordered
+        } else {
+            form
+        },
+    );
+    for item in items {
+        out.next_item();
+        C::write(item, out, room)?;
+    }
+    Ok(())
+}
+
+#[inline]
+pub(super) fn read_each<C: FromValue<T> + ?Sized, T>(
+    length: usize,
+    form: ListForm,
+    input: &mut Input,
+    room: u32,
+) -> Option<Vec<T>> {
+    if form == ListForm::Singles {
+        return None;
+    }
+    input.allocate_items(length, length, size_of::<T>())?;
+    let mut items = Vec::with_capacity(length);
+    for _ in 0..length {
+        items.push(C::read(input, room)?);
+    }
+    Some(items)
+}
+
+/// All that a collection has in common with the others, given its own ways to be written, read and built.
+macro_rules! collection {
+    (
+        [$($generics:tt)+] $collection:ty, $item:ty, $converter:ty as $form:ident
+        where [$($bounds:tt)*];
+        |$items:ident, $out:ident, $room:ident| $write:expr;
+        |$input:ident| $read:expr;
+        |$value:ident, $conversion:ident| $collect:expr;
+    ) => {
+        impl<$($generics)+> ToValue<$collection> for List<$converter> where $converter: ToValue<$item>, {
             fn to_value(items: $collection, conversion: Conversion<'_>) -> Converted {
-                Self::build(items, conversion)
-            }
-
-            // A map has no pairs to lend, so one inside an item keeps a list from being packed.
-            $(fn pack(items: &$collection, out: &mut Writer, conversion: Conversion<'_>) -> Option<()> {
-                Self::pack_all(items.$iter(), out, conversion)
-            })?
-
-            fn describe_packed(graph: &mut Graph) -> NodeIndex {
-                graph.add(Kind::List, &[C::describe_packed])
+                build(items, ListForm::$form, |item| <$converter>::to_value(item, conversion))
             }
         }
 
-        impl<$($parameter),+, C: FromValue<$item>> FromValue<$collection> for List<C> $(where $($bounds)+)? {
-            fn from_value(value: Value, conversion: Conversion<'_>) -> Converted<$collection> {
-                Self::collect(value, conversion)
+        impl<$($generics)+> Keep<$collection> for List<$converter>
+        where $collection: Send + 'static, $converter: Convert<$item>, $($bounds)*
+        {
+            #[inline]
+            fn keep(items: $collection, conversion: Conversion<'_>) -> Converted {
+                hold::<Self, $collection>(items, conversion)
+            }
+        }
+
+        impl<$($generics)+> Open<$collection> for List<$converter>
+        where $collection: 'static, $converter: Convert<$item>, $($bounds)*
+        {
+            #[inline]
+            fn tag(items: &$collection) -> Option<u32> {
+                (!items.is_empty()).then_some(CONS)
             }
 
-            #[inline]
-            fn unpack(input: &mut Reader, conversion: Conversion<'_>) -> Option<$collection> {
-                Self::unpack_all(input, conversion)
+            fn open(items: $collection, conversion: Conversion<'_>) -> Converted {
+                build(items, ListForm::$form, |item| <$converter>::keep(item, conversion))
+            }
+
+            fn length(items: &$collection) -> Option<usize> {
+                Some(items.len())
+            }
+        }
+
+        impl<$($generics)+> FromValue<$collection> for List<$converter>
+        where $collection: 'static, $converter: FromValue<$item>, $($bounds)*
+        {
+            fn from_value(mut $value: Value, $conversion: Conversion<'_>) -> Converted<$collection> {
+                recover::<Self, $collection>(&mut $value, $conversion).map_or_else(|| $collect, Ok)
             }
 
             fn describe(graph: &mut Graph) -> NodeIndex {
-                graph.add(Kind::List, &[C::describe])
+                graph.add(Kind::List, &[<$converter>::describe])
+            }
+
+            #[inline]
+            fn form() -> Form {
+                <$converter>::form()
+            }
+
+            #[inline]
+            fn write($items: &$collection, $out: &mut Writer, $room: u32) -> Converted<()> {
+                $write
+            }
+
+            #[inline]
+            fn read($input: &mut Input, $room: u32) -> Option<$collection> {
+                $read
+            }
+        }
+    };
+}
+
+pub(super) use collection;
+
+collection! {
+    [T, C] Vec<T>, T, C as Ordered where [];
+    |items, out, room| C::write_all(items, out, room);
+    |input| C::read_all(input, room);
+    |value, conversion| collect::<C, T, _>(value, conversion);
+}
+
+collection! {
+    [T, C] Box<[T]>, T, C as Ordered where [];
+    |items, out, room| C::write_all(items, out, room);
+    |input| C::read_all(input, room).map(Vec::into_boxed_slice);
+    |value, conversion| collect::<C, T, _>(value, conversion);
+}
+
+collection! {
+    [T, C] VecDeque<T>, T, C as Ordered where [];
+    |items, out, room| write_each::<C, T>(items.iter(), ListForm::Ordered, out, room);
+    |input| C::read_all(input, room).map(VecDeque::from);
+    |value, conversion| collect::<C, T, _>(value, conversion);
+}
+
+collection! {
+    [T, C, const N: usize] [T; N], T, C as Ordered where [];
+    |items, out, room| C::write_all(items, out, room);
+    |input| C::read_all(input, room)?.try_into().ok();
+    |value, conversion| {
+        let misfit = |items: Vec<T>| out_of_range(format!("{} items do not fit in an array of {N}", items.len()));
+        collect::<C, T, Vec<T>>(value, conversion)?.try_into().map_err(misfit)
+    };
+}
+
+collection! {
+    [T, C] BTreeSet<T>, T, C as Ordered where [T: Ord];
+    |items, out, room| write_each::<C, T>(items.iter(), ListForm::Ordered, out, room);
+    |input| {
+        let (length, form) = input.reader.list().ok()?;
+        input.allocate_items(length, tree_slots(length), size_of::<T>())?;
+        let items = read_each::<C, T>(length, form, input, room)?;
+        (input.is_final || items.is_sorted_by(|a, b| a < b)).then(|| items.into_iter().collect())
+    };
+    |value, conversion| collect::<C, T, _>(value, conversion);
+}
+
+collection! {
+    [T, S, C] HashSet<T, S>, T, C as Unordered where [T: Eq + Hash, S: BuildHasher + Default];
+    |items, out, room| write_each::<C, T>(items.iter(), ListForm::Unordered, out, room);
+    |input| {
+        let length = input.table()?;
+        input.allocate_items(length, hash_table_slots(length), size_of::<T>() + 1)?;
+        let mut set = HashSet::with_capacity_and_hasher(length, S::default());
+        for _ in 0..length {
+            set.insert(C::read(input, room)?);
+        }
+        (input.is_final || set.len() == length).then_some(set)
+    };
+    |value, conversion| collect::<C, T, _>(value, conversion);
+}
+
+macro_rules! borrowed {
+    ($($slice:ty),+) => {$(
+        impl<T: Clone, C: ToValue<T>> ToValue<$slice> for List<C> {
+            fn to_value(items: $slice, conversion: Conversion<'_>) -> Converted {
+                build(items.iter().cloned(), ListForm::Ordered, |item| C::to_value(item, conversion))
+            }
+        }
+
+        impl<T: Clone + Send + 'static, C: Convert<T>> Keep<$slice> for List<C> {
+            fn keep(items: $slice, conversion: Conversion<'_>) -> Converted {
+                hold::<Self, Vec<T>>(items.to_vec(), conversion)
             }
         }
     )+};
 }
 
-collections! {
-    <T> Vec<T>, T => iter;
-    <T> Box<[T]>, T => iter;
-    <T> VecDeque<T>, T => iter;
-    <T> BTreeSet<T>, T where [T: Ord] => iter;
-    <T, S> HashSet<T, S>, T where [T: Eq + Hash, S: BuildHasher + Default] => iter;
-    <K, V> BTreeMap<K, V>, (K, V) where [K: Ord];
-    <K, V, S> HashMap<K, V, S>, (K, V) where [K: Eq + Hash, S: BuildHasher + Default];
-}
-
-impl<T: Clone, C: ToValue<T>> ToValue<&[T]> for List<C> {
-    fn to_value(items: &[T], conversion: Conversion<'_>) -> Converted {
-        Self::packed(items, conversion)
-            .map_or_else(|| Self::build(items.iter().cloned(), conversion), Ok)
-    }
-}
-
-impl<T: Clone, C: ToValue<T>> ToValue<&Vec<T>> for List<C> {
-    fn to_value(items: &Vec<T>, conversion: Conversion<'_>) -> Converted {
-        Self::to_value(items.as_slice(), conversion)
-    }
-}
-
-impl<T, C: ToValue<T>, const N: usize> ToValue<[T; N]> for List<C> {
-    fn to_value(items: [T; N], conversion: Conversion<'_>) -> Converted {
-        Self::build(items, conversion)
-    }
-
-    #[inline]
-    fn pack(items: &[T; N], out: &mut Writer, conversion: Conversion<'_>) -> Option<()> {
-        Self::pack_all(items.iter(), out, conversion)
-    }
-
-    fn describe_packed(graph: &mut Graph) -> NodeIndex {
-        graph.add(Kind::List, &[C::describe_packed])
-    }
-}
-
-impl<T, C: FromValue<T>, const N: usize> FromValue<[T; N]> for List<C> {
-    fn from_value(value: Value, conversion: Conversion<'_>) -> Converted<[T; N]> {
-        let misfit = |items: Vec<T>| {
-            out_of_range(format!(
-                "{} items do not fit in an array of {N}",
-                items.len()
-            ))
-        };
-        Self::collect::<T, Vec<T>>(value, conversion)?
-            .try_into()
-            .map_err(misfit)
-    }
-
-    #[inline]
-    fn unpack(input: &mut Reader, conversion: Conversion<'_>) -> Option<[T; N]> {
-        Self::unpack_all::<T, Vec<T>>(input, conversion)?
-            .try_into()
-            .ok()
-    }
-
-    fn describe(graph: &mut Graph) -> NodeIndex {
-        graph.add(Kind::List, &[C::describe])
-    }
-}
-
-/// For sequences of any mobile `T`: `bytes` if that is `u8`, as in a signature, and else a list.
-pub struct MobileList<T, AsBytes>(PhantomData<(T, AsBytes)>);
-
-/// `value` as a `To`, if that is its type.
-fn cast<From: 'static, To: 'static>(value: From) -> Result<To, From> {
-    let mut slot = Some(value);
-    let cast = (&mut slot as &mut dyn Any)
-        .downcast_mut()
-        .and_then(Option::take);
-    match (cast, slot) {
-        (Some(cast), _) => Ok(cast),
-        (None, Some(value)) => Err(value),
-        (None, None) => unreachable!("a value is either cast or left in its slot"),
-    }
-}
-
-impl<T: Mobile, Items: 'static, AsBytes: 'static> ToValue<Items> for MobileList<T, AsBytes>
-where
-    List<T::Via>: ToValue<Items>,
-    Binary: ToValue<AsBytes>,
-{
-    fn to_value(items: Items, conversion: Conversion<'_>) -> Converted {
-        match cast::<Items, AsBytes>(items) {
-            Ok(bytes) => Binary::to_value(bytes, conversion),
-            Err(items) => List::<T::Via>::to_value(items, conversion),
-        }
-    }
-
-    #[inline]
-    fn pack(items: &Items, out: &mut Writer, conversion: Conversion<'_>) -> Option<()> {
-        match (items as &dyn Any).downcast_ref::<AsBytes>() {
-            Some(bytes) => Binary::pack(bytes, out, conversion),
-            None => List::<T::Via>::pack(items, out, conversion),
-        }
-    }
-
-    fn describe_packed(graph: &mut Graph) -> NodeIndex {
-        if TypeId::of::<Items>() == TypeId::of::<AsBytes>() {
-            Binary::describe_packed(graph)
-        } else {
-            List::<T::Via>::describe_packed(graph)
-        }
-    }
-}
-
-impl<T: Mobile, Items: 'static, AsBytes: 'static> FromValue<Items> for MobileList<T, AsBytes>
-where
-    List<T::Via>: FromValue<Items>,
-    Binary: FromValue<AsBytes>,
-{
-    fn from_value(mut value: Value, conversion: Conversion<'_>) -> Converted<Items> {
-        if TypeId::of::<Items>() == TypeId::of::<AsBytes>()
-            && let Ok(items) = cast::<AsBytes, Items>(Binary::from_value(value.take(), conversion)?)
-        {
-            return Ok(items);
-        }
-        List::<T::Via>::from_value(value, conversion)
-    }
-
-    #[inline]
-    fn unpack(input: &mut Reader, conversion: Conversion<'_>) -> Option<Items> {
-        if TypeId::of::<Items>() == TypeId::of::<AsBytes>() {
-            return cast::<AsBytes, Items>(Binary::unpack(input, conversion)?).ok();
-        }
-        List::<T::Via>::unpack(input, conversion)
-    }
-
-    fn describe(graph: &mut Graph) -> NodeIndex {
-        if TypeId::of::<Items>() == TypeId::of::<AsBytes>() {
-            Binary::describe(graph)
-        } else {
-            List::<T::Via>::describe(graph)
-        }
-    }
-}
+borrowed!(&[T], &Vec<T>);

@@ -1,94 +1,143 @@
-//! Conversions between Rust values and [`Value`]s.
+//! Conversions between Rust values, [`Value`]s and bytes.
 //!
 //! A converter is a type that stands for an ML5 type, such as `List<Int>`. It converts every Rust
 //! type that can stand for the same one, so rustc confirms a block's claims about Rust locals.
 
 mod compound;
 mod describe;
+mod foreign;
+mod held;
 mod lists;
+mod maps;
 mod named;
+mod numbers;
+mod pick;
 mod scalars;
+mod sequences;
+mod traits;
 
 use std::marker::PhantomData;
 
 pub use compound::{Boxed, Either, Fallible, Optional, Shared, take_fields};
-pub use describe::{Describe, Graph, shape_of};
-pub use lists::{List, MobileList};
-pub use named::{BySerde, Foreign, Key, Named, Names, Spells, Unconvertible};
-pub use scalars::{Binary, Bool, Char, Int, Real, Text, Unit, Void};
+pub use describe::{Describe, Form, Graph, Part, shape_of};
+pub use foreign::{BySerde, Foreign, Serde, Spells, foreign_type};
+use held::hold;
+pub use held::{Open, recover};
+pub use lists::List;
+pub use named::{Key, Named, Names, Supplies, Unconvertible, write_empty};
+pub use numbers::{Int, Real};
+pub use pick::{Pick, pick, pick_received, rust_type};
+pub use scalars::{Binary, Bool, Char, Text, Unit, Void};
+pub use sequences::MobileList;
+pub use traits::traits_of;
 
 pub use super::addr::Location;
 pub use super::callback::Function;
 pub use super::opaque::Sealed;
 pub use super::reference::Reference;
 pub use super::resource::{Away, Home};
-use crate::base::Error;
-pub use crate::base::wire::{Reader, Writer};
+use crate::base::wire::ListForm;
+pub use crate::base::wire::{Input, MAX_RUST_DEPTH, Writer};
+use crate::base::{Error, ErrorKind};
 use crate::machine::bindings::Bindings;
 use crate::machine::exception::Builtin;
-use crate::machine::shape::{Kind, NodeIndex};
+use crate::machine::shape::NodeIndex;
 use crate::machine::value::Value;
-
-/// How many derived types may nest in a value that is converted. Conversion uses the native stack.
-const MAX_DEPTH: u32 = 256;
 
 pub type Converted<T = Value> = Result<T, Error>;
 
+/// Builds an ML5 value all the way down. It takes borrowed types too, and those that are not `Send`.
 #[diagnostic::on_unimplemented(
     message = "Rust's `{T}` does not have the ML5 type that is needed here"
 )]
 pub trait ToValue<T> {
     fn to_value(rust: T, conversion: Conversion<'_>) -> Converted;
+}
 
-    /// Writes what the encoder would for an item of a packed list. `None` leaves the whole list to
-    /// `to_value`, which handles what is not plain data and reports what is wrong.
-    fn pack(_: &T, _: &mut Writer, _: Conversion<'_>) -> Option<()> {
-        None
-    }
-
-    /// Adds the type of what `pack` writes to `graph`.
-    fn describe_packed(graph: &mut Graph) -> NodeIndex {
-        graph.add(Kind::Void, &[])
+/// Like [`ToValue`], but leaves plain data as it is, to be taken apart only if ML5 code looks.
+#[diagnostic::on_unimplemented(
+    message = "Rust's `{T}` does not have the ML5 type that is needed here"
+)]
+pub trait Keep<T>: ToValue<T> {
+    #[inline]
+    fn keep(rust: T, conversion: Conversion<'_>) -> Converted {
+        Self::to_value(rust, conversion)
     }
 }
 
+/// `write` and `read` speak the bytes of the ML5 type without building its values. They are for plain
+/// data only. `room` is how many derived types may still nest.
 #[diagnostic::on_unimplemented(
     message = "Rust's `{T}` does not have the ML5 type that is given here"
 )]
 pub trait FromValue<T> {
     fn from_value(value: Value, conversion: Conversion<'_>) -> Converted<T>;
 
-    /// Reads an item of a packed list. `None` leaves the whole list to `from_value`.
-    fn unpack(_: &mut Reader, _: Conversion<'_>) -> Option<T> {
+    /// Adds the ML5 type to `graph`.
+    fn describe(graph: &mut Graph) -> NodeIndex;
+
+    #[inline]
+    fn form() -> Form {
+        Form::NOT_PLAIN
+    }
+
+    fn write(_: &T, _: &mut Writer, _room: u32) -> Converted<()> {
+        Err(Error::not_run(
+            ErrorKind::Internal,
+            "only plain data can be the default of a field",
+        ))
+    }
+
+    /// `None` if the bytes are not exactly a value of this Rust type, or are over budget.
+    fn read(_: &mut Input, _room: u32) -> Option<T> {
         None
     }
 
-    /// Adds the ML5 type to `graph`.
-    fn describe(graph: &mut Graph) -> NodeIndex;
+    #[inline]
+    fn write_all(items: &[T], out: &mut Writer, room: u32) -> Converted<()> {
+        lists::write_each::<Self, T>(items.iter(), ListForm::Ordered, out, room)
+    }
+
+    #[inline]
+    fn read_all(input: &mut Input, room: u32) -> Option<Vec<T>> {
+        let (length, form) = input.reader.list().ok()?;
+        lists::read_each::<Self, T>(length, form, input, room)
+    }
 }
 
-pub trait Convert<T>: ToValue<T> + FromValue<T> + 'static {}
+pub trait Convert<T>: Keep<T> + FromValue<T> + 'static {}
 
-impl<C: ToValue<T> + FromValue<T> + 'static, T> Convert<T> for C {}
+impl<C: Keep<T> + FromValue<T> + 'static, T> Convert<T> for C {}
 
 #[derive(Clone, Copy, Default)]
 pub struct Conversion<'a> {
     depth: u32,
     /// What a Rust closure keeps when it becomes an ML5 one.
     pub(super) bindings: Option<&'a Bindings>,
+    /// The field, parameter or result that is being converted. The double reference is one word.
+    source: Option<&'static &'static str>,
 }
 
 impl<'a> Conversion<'a> {
+    #[inline]
     pub fn under(bindings: &'a Bindings) -> Self {
         Conversion {
-            depth: 0,
             bindings: Some(bindings),
+            ..Conversion::default()
+        }
+    }
+
+    #[inline]
+    pub fn of(self, source: &'static &'static str) -> Self {
+        Conversion {
+            source: Some(source),
+            ..self
         }
     }
 
     #[inline]
     pub fn deeper(self) -> Converted<Self> {
-        if self.depth == MAX_DEPTH {
+        if self.depth == MAX_RUST_DEPTH {
             return Err(too_deep());
         }
         Ok(Conversion {
@@ -98,10 +147,16 @@ impl<'a> Conversion<'a> {
     }
 }
 
+/// The room that is left inside a derived type.
+#[inline(always)]
+pub fn room_inside(room: u32) -> Converted<u32> {
+    room.checked_sub(1).ok_or_else(too_deep)
+}
+
 #[cold]
 fn too_deep() -> Error {
     out_of_range(format!(
-        "a value nested more than {MAX_DEPTH} deep cannot pass between ML5 and Rust"
+        "a value nested more than {MAX_RUST_DEPTH} deep cannot pass between ML5 and Rust"
     ))
 }
 
@@ -117,9 +172,9 @@ pub struct Codec<T> {
 }
 
 impl<T> Codec<T> {
-    pub(super) const fn of<C: ToValue<T> + FromValue<T>>() -> Self {
+    pub(super) const fn of<C: Convert<T>>() -> Self {
         Codec {
-            to_value: C::to_value,
+            to_value: C::keep,
             from_value: C::from_value,
         }
     }
@@ -137,31 +192,51 @@ impl<T> Copy for Codec<T> {}
 pub struct Exactly<T, C>(PhantomData<(T, C)>);
 
 impl<T, C: ToValue<T>> ToValue<T> for Exactly<T, C> {
+    #[inline]
     fn to_value(rust: T, conversion: Conversion<'_>) -> Converted {
         C::to_value(rust, conversion)
     }
+}
 
+impl<T, C: Keep<T>> Keep<T> for Exactly<T, C> {
     #[inline]
-    fn pack(rust: &T, out: &mut Writer, conversion: Conversion<'_>) -> Option<()> {
-        C::pack(rust, out, conversion)
-    }
-
-    fn describe_packed(graph: &mut Graph) -> NodeIndex {
-        C::describe_packed(graph)
+    fn keep(rust: T, conversion: Conversion<'_>) -> Converted {
+        C::keep(rust, conversion)
     }
 }
 
 impl<T, C: FromValue<T>> FromValue<T> for Exactly<T, C> {
+    #[inline]
     fn from_value(value: Value, conversion: Conversion<'_>) -> Converted<T> {
         C::from_value(value, conversion)
     }
 
-    #[inline]
-    fn unpack(input: &mut Reader, conversion: Conversion<'_>) -> Option<T> {
-        C::unpack(input, conversion)
-    }
-
     fn describe(graph: &mut Graph) -> NodeIndex {
         C::describe(graph)
+    }
+
+    #[inline]
+    fn form() -> Form {
+        C::form()
+    }
+
+    #[inline]
+    fn write(rust: &T, out: &mut Writer, room: u32) -> Converted<()> {
+        C::write(rust, out, room)
+    }
+
+    #[inline]
+    fn read(input: &mut Input, room: u32) -> Option<T> {
+        C::read(input, room)
+    }
+
+    #[inline]
+    fn write_all(items: &[T], out: &mut Writer, room: u32) -> Converted<()> {
+        C::write_all(items, out, room)
+    }
+
+    #[inline]
+    fn read_all(input: &mut Input, room: u32) -> Option<Vec<T>> {
+        C::read_all(input, room)
     }
 }

@@ -1,9 +1,7 @@
 //! Arguments of an `extern val`, whose Rust types only rustc knows.
 
 use std::marker::PhantomData;
-use std::sync::OnceLock;
 
-use crate::machine::bindings::Bindings;
 use crate::machine::value::Value;
 use crate::rust::convert::{Binary, Conversion, Converted, FromValue, List, Text, ToValue};
 
@@ -74,21 +72,11 @@ impl<'a, T: 'static, C: FromValue<T>> Pass<'a, &'a [T]> for Argument<List<C>> {
     message = "this `extern val` does not match its Rust function, which returns `{T}`",
     label = "another type is declared here"
 )]
-pub trait Return<T> {
-    fn convert(result: T, bindings: &Bindings) -> Converted;
-}
+pub trait Return<T>: ToValue<T> {}
 
 #[diagnostic::do_not_recommend]
-impl<T, C: ToValue<T>> Return<T> for C {
-    fn convert(result: T, bindings: &Bindings) -> Converted {
-        C::to_value(result, Conversion::under(bindings))
-    }
-}
+impl<T, C: ToValue<T>> Return<T> for C {}
 
-/// Identifies a function by the path that is written for it, and the item in which that stands.
-pub fn extern_path<Here>(path: &'static OnceLock<String>, written: &str) -> &'static str {
-    let scope = std::any::type_name::<Here>()
-        .rsplit_once("::__import")
-        .map_or("", |(scope, _)| scope);
-    path.get_or_init(|| format!("{scope} {written}"))
+pub fn returned<C: Return<T>, T>(result: T) -> super::Giving<C, T> {
+    super::Giving::new(result)
 }

@@ -20,3 +20,7 @@ pub trait Importable {}
 pub fn unmarked<Item: Importable, Anything>(_: Item) -> Anything {
     unreachable!("nothing is importable without a signature")
 }
+
+pub fn undeclared() -> &'static crate::machine::code::Declared {
+    unreachable!("the block that declares an exception has an error")
+}

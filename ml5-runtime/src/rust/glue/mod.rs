@@ -1,40 +1,43 @@
 //! What the code that the macros write calls, to get from Rust into ML5 and back.
 
 mod externs;
+mod given;
 mod mistakes;
 mod outcome;
+mod worlds;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::pin::pin;
 use std::task::Poll;
 
-pub use externs::{Argument, Pass, Return, extern_path};
-pub use mistakes::{Broken, broken, unmarked};
+pub use crate::base::hash_name;
+pub use externs::{Argument, Pass, Return, returned};
+pub use given::{Giving, Lend, give, give_shape, needing_equality};
+pub use mistakes::{Broken, broken, undeclared, unmarked};
 pub use outcome::{IsError, NotError, Outcome, outcome, settle};
+pub use worlds::{OpenTo, WorldMarked};
+pub(super) use worlds::{birth, mark_of, named_world};
 
 use super::ambient::CONTEXT;
 pub use super::ambient::{Awaitable, Awaits};
 use super::compiled::Compiled;
 pub use super::compiled::{Entry, Given};
-use super::convert::{Conversion, Converted, FromValue, ToValue, shape_of};
+use super::convert::{Conversion, Converted, FromValue};
 pub use super::inject::Inject;
 use crate::base::{BoxFuture, Error, ErrorKind, World};
 use crate::machine::bindings::{Address, Bindings};
-use crate::machine::code::Code;
+use crate::machine::code::{Code, Origin};
 use crate::machine::context::Context;
+use crate::machine::shape::Hole;
 use crate::machine::value::{Object, Value};
 use crate::machine::{self, Machine, Step};
 use crate::rust::{Addr, Io, Mobile};
 
-/// The world of code that runs at every world.
+/// The world of code that runs at every world. Errors show its path, which is why it is here.
 pub struct AnyWorld;
 
 impl World for AnyWorld {
     const NAME: &'static str = "any";
-}
-
-pub(super) fn named_world<W: World>() -> Option<&'static str> {
-    Some(W::NAME).filter(|&name| name != AnyWorld::NAME)
 }
 
 pub(super) fn address_of<W: World>(context: &Context) -> Address {
@@ -48,14 +51,19 @@ pub fn address<W: World>(machine: &Machine) -> Value {
 
 /// Implemented by the key of a function or exception. `Marker` satisfies the orphan rule.
 pub trait Provides<Marker> {
-    /// An exception has only a path.
+    /// The Rust types of a Rust function's result and of its parameters.
+    const TYPES: &'static [Hole] = &[];
+
+    fn origin() -> &'static Origin;
+
+    /// Only a function has this.
     fn call(machine: &mut Machine, _bindings: &Value, _arguments: &mut [Value]) -> Step {
-        Err(machine.fail(internal(Self::path())))
+        Err(machine.fail(internal(Self::origin().name)))
     }
 
-    /// Unlike a module's path, a type's tells apart items in the bodies of different functions.
-    fn path() -> &'static str {
-        std::any::type_name::<Marker>()
+    /// Only an exception has this.
+    fn exception_id() -> i64 {
+        -1
     }
 }
 
@@ -68,15 +76,6 @@ pub(super) fn computation<W, T: 'static>(
             async move { from_value(machine::run(context, entry).await?, Conversion::default()) },
         )
     })
-}
-
-pub fn give<C: ToValue<T>, T>(rust: T) -> Given {
-    Given::Value(C::to_value(rust, Conversion::default()))
-}
-
-/// The hidden argument for a type variable that Rust instantiates with `T`.
-pub fn give_shape<T: Mobile>() -> Given {
-    Given::Value(Ok(shape_of::<T::Via, T>()))
 }
 
 /// Runs compiled ML5 code.

@@ -1,0 +1,191 @@
+//! Open functions, which other worlds call with no block.
+//!
+//! One is a get body whose captures are the function's parameters, matched by name. Rust callers reach it
+//! through a type of the function's own name, since types and functions do not share a namespace.
+
+use proc_macro2::{Ident, TokenStream, TokenTree};
+use quote::{ToTokens, quote};
+use syn::ext::IdentExt;
+
+use super::entry::{Crossing, Crossings};
+use super::evolution::{self, default_hole};
+use super::header::{Header, Passing};
+use super::placement::Placement;
+use crate::embed::facade::Facade;
+use crate::embed::is_editor;
+use crate::embed::names::{Key, world_marker};
+
+/// The type that has `get`.
+pub fn namesake(
+    facade: &Facade,
+    placement: &Placement,
+    header: &Header,
+    visibility: &TokenStream,
+) -> TokenStream {
+    let name = &header.name;
+    let doc = format!(
+        " Calls the function `{}` from another world, with `{0}::get(..)`.",
+        name.unraw()
+    );
+    let worlds = placement
+        .open
+        .iter()
+        .map(|world| world_marker(facade, &world.to_string(), world.span()));
+    let rt = facade.private();
+    // An editor does not take the second step, which finds out whether the function's errors cross.
+    let outline = is_editor().then(|| {
+        get(
+            facade,
+            header,
+            &header.result.to_token_stream(),
+            &quote!(loop {}),
+        )
+    });
+    quote! {
+        #[doc = #doc]
+        #[allow(non_camel_case_types, dead_code, missing_debug_implementations, missing_copy_implementations, clippy::empty_enums)]
+        #visibility enum #name {}
+        #(#[doc(hidden)] impl #rt::glue::OpenTo<#worlds> for #name {})*
+        #outline
+    }
+}
+
+fn get(facade: &Facade, header: &Header, result: &TokenStream, body: &TokenStream) -> TokenStream {
+    let (rt, name) = (facade.private(), &header.name);
+    let parameters = header.passed().map(|parameter| {
+        let (name, declared) = (&parameter.name, &parameter.declared);
+        match parameter.lent() {
+            Some(lent) => quote!(#name: impl #rt::glue::Lend<#lent>),
+            None => quote!(#name: #declared),
+        }
+    });
+    quote! {
+        impl #name {
+            /// Runs the function at its world and brings the result back.
+            pub fn get<At: #facade::World>(#(#parameters),*) -> #facade::Io<At, #result>
+            where
+                Self: #rt::glue::OpenTo<At>,
+            {
+                #body
+            }
+        }
+    }
+}
+
+/// The code that peers name, and `get`. The function's origin is in the static `origin`.
+pub fn glue(
+    facade: &Facade,
+    key: Key,
+    placement: &Placement,
+    header: &Header,
+    crossings: &Crossings,
+    origin: &Ident,
+) -> syn::Result<TokenStream> {
+    evolution::check_distinct(header.passed().map(|parameter| {
+        (
+            parameter.wire_name(),
+            syn::spanned::Spanned::span(&parameter.declared),
+        )
+    }))?;
+    let crate_name = std::env::var("CARGO_CRATE_NAME").unwrap_or_default();
+    let name = placement
+        .name_given
+        .clone()
+        .unwrap_or_else(|| format!("{crate_name}::{}", header.name.unraw()));
+    let (world, senders) = (
+        placement.name(),
+        placement.open.iter().map(ToString::to_string),
+    );
+    let (mut parts, mut arguments) = (Vec::new(), Vec::new());
+    for (parameter, Crossing { converter, rust }) in header.passed().zip(&crossings.parameters) {
+        let default = parameter
+            .evolution
+            .default
+            .map(|span| default_hole(converter, rust, span));
+        parts.push(part(&parameter.wire_name(), converter, rust, default));
+        let (name, source) = (&parameter.name, format!("`{}`", parameter.wire_name()));
+        let owned = match parameter.passing {
+            Passing::Shared => quote!(__rt::glue::Lend::<#rust>::lend(#name)),
+            Passing::Copied => quote!(::std::borrow::ToOwned::to_owned(#name)),
+            _ => quote!(#name),
+        };
+        arguments.push(quote!(__rt::glue::give(__rt::convert::pick::<#converter, #rust>().converter(), #owned, &#source)));
+    }
+    let (converter, result) = (
+        &crossings.result.converter,
+        owning_text(crossings.result.rust.clone()),
+    );
+    parts.push(part("(result)", converter, &result, None));
+    let labels = header.passed().map(|parameter| parameter.wire_name());
+    let entry = quote!(|__machine, __bindings, __arguments| __machine.get_named(
+        &__OPEN,
+        __bindings,
+        __arguments
+    ));
+    let get = get(
+        facade,
+        header,
+        &result,
+        &quote!(__rt::glue::block::<At, #converter, #result>(#entry, [#(#arguments),*])),
+    );
+    Ok(quote! {
+        static __OPEN: __rt::code::Code = __rt::code::Code {
+            body: __rt::code::Body::Get(<__rt::convert::Key<#key> as __rt::glue::Provides<_>>::call),
+            identity: __rt::code::Identity {
+                digest: 0, type_names: 0, types: 0, given_name: ::core::option::Option::Some(#name), home: &#origin, origins: &[],
+            },
+            file: ::core::file!(),
+            line: ::core::line!(),
+            column: ::core::column!(),
+            senders: ::core::option::Option::Some(&[#(#senders),*]),
+            world: ::core::option::Option::Some(#world),
+            reads_bindings: true,
+            type_params: 0,
+            captures: &[#(#labels),*],
+            seals: &[],
+            signature: __rt::shape::StaticShape::computed(|| __rt::convert::Graph::signature(&[#(#parts),*], true)),
+            registered: __rt::code::OnceLock::new(),
+        };
+        __rt::inventory::submit! { __rt::code::Registration { codes: &[&__OPEN], exceptions: &[] } }
+        #get
+    })
+}
+
+/// A parameter or the result in a signature that rustc works out.
+pub fn part(
+    name: &str,
+    converter: &TokenStream,
+    rust: &TokenStream,
+    default: Option<TokenStream>,
+) -> TokenStream {
+    let default = default.unwrap_or(quote!(__rt::shape::Hole::Empty));
+    quote! {
+        __rt::convert::Part {
+            name: #name,
+            describe: <#converter as __rt::convert::FromValue<#rust>>::describe,
+            rust_type: __rt::shape::Hole::Rust(|| __rt::convert::pick_received::<#converter, #rust>().rust_type()),
+            default: #default,
+        }
+    }
+}
+
+/// A type with `String` for each `&'static str`, which no caller on another node could be given.
+fn owning_text(ty: TokenStream) -> TokenStream {
+    let mut tokens = Vec::new();
+    for token in ty {
+        match token {
+            TokenTree::Group(group) => tokens.push(
+                proc_macro2::Group::new(group.delimiter(), owning_text(group.stream())).into(),
+            ),
+            TokenTree::Ident(word)
+                if word == "str"
+                    && matches!(&tokens[..], [.., TokenTree::Punct(and), _, _] if and.as_char() == '&') =>
+            {
+                tokens.truncate(tokens.len() - 3);
+                tokens.extend(quote!(::std::string::String));
+            }
+            other => tokens.push(other),
+        }
+    }
+    tokens.into_iter().collect()
+}

@@ -1,0 +1,174 @@
+//! Names that mean the same code, or the same exception, in every build.
+//!
+//! An identifier leaves out whatever a refactoring changes, such as modules. So two different things
+//! can have the same one: `users::list` and `orders::list` are both just `list`. Such *rivals* are told
+//! apart by *facets*, each less stable than the one before. A name needs only the facets in which it
+//! differs from its rivals, so a change to the others does no harm.
+
+use hmac_sha256::Hash;
+
+use crate::base::Error;
+use crate::base::wire::{Reader, Writer, first_half};
+use crate::machine::code::Origin;
+
+/// The types' names; the crates and their major versions; the modules; the order in the source.
+const FACETS: usize = 4;
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct StableName {
+    pub id: u128,
+    /// A bit for each facet that must match.
+    needed: u8,
+    facets: [u32; FACETS],
+}
+
+/// Something to be named.
+pub(super) struct Candidate {
+    pub id: u128,
+    pub type_names: u32,
+    /// The items that it reaches.
+    pub origins: Vec<&'static Origin>,
+    pub home: &'static Origin,
+    /// Its line and column.
+    pub position: (u32, u32),
+}
+
+#[derive(Default)]
+pub(super) struct Digest(Hash);
+
+impl Digest {
+    /// Adds a part with its length, so that neighbours cannot run together.
+    pub fn add(&mut self, part: &[u8]) {
+        self.0.update((part.len() as u64).to_le_bytes());
+        self.0.update(part);
+    }
+
+    pub fn finish(self) -> u128 {
+        first_half(self.0.finalize())
+    }
+}
+
+impl Candidate {
+    /// All but the last, which depends on the rivals.
+    fn facets(&self) -> [u32; FACETS] {
+        let (mut crates, mut modules) = (Digest::default(), Digest::default());
+        for origin in &self.origins {
+            crates.add(origin.crate_name().as_bytes());
+            crates.add(origin.version.as_bytes());
+            modules.add(origin.module.as_bytes());
+        }
+        crates.add(self.home.version.as_bytes());
+        [
+            self.type_names,
+            crates.finish() as u32,
+            modules.finish() as u32,
+            0,
+        ]
+    }
+
+    fn comes_before(&self, other: &Candidate) -> bool {
+        let place = |origin: &Origin| {
+            (
+                origin.module,
+                origin.file,
+                origin.line,
+                origin.column,
+                origin.key,
+            )
+        };
+        let mut origins = self
+            .origins
+            .iter()
+            .chain([&self.home])
+            .zip(other.origins.iter().chain([&other.home]));
+        match origins.find(|(own, others)| place(own) != place(others)) {
+            Some((own, others)) => place(own) < place(others),
+            None => self.position < other.position,
+        }
+    }
+
+    fn line(&self) -> u32 {
+        self.origins.first().unwrap_or(&self.home).line
+    }
+}
+
+/// The name of each of `rivals`, which have one identifier.
+pub(super) fn name_all(rivals: &[&Candidate]) -> Vec<StableName> {
+    let stable: Vec<_> = rivals.iter().map(|rival| rival.facets()).collect();
+    let mut all = stable.clone();
+    for (index, candidate) in rivals.iter().enumerate() {
+        // Only their order tells twins apart. If any is added, removed or moved among the others, they
+        // all get new names, so that no peer is given a neighbour's code.
+        let twins = || {
+            rivals
+                .iter()
+                .zip(&stable)
+                .filter(|(_, facets)| **facets == stable[index])
+        };
+        let rank = twins()
+            .filter(|(twin, _)| twin.comes_before(candidate))
+            .count();
+        let distances = twins().map(|(twin, _)| u64::from(twin.line().abs_diff(candidate.line())));
+        let mut layout = Digest::default();
+        for number in [rank as u64, twins().count() as u64, distances.sum()] {
+            layout.add(&number.to_le_bytes());
+        }
+        all[index][FACETS - 1] = layout.finish() as u32;
+    }
+    let name = |(candidate, facets): (&&Candidate, &[u32; FACETS])| {
+        let first_difference =
+            |other: &[u32; FACETS]| (0..FACETS).find(|at| other[*at] != facets[*at]);
+        let needed = all
+            .iter()
+            .filter_map(first_difference)
+            .fold(0, |needed, at| needed | 1 << at);
+        StableName {
+            id: candidate.id,
+            needed,
+            facets: *facets,
+        }
+    };
+    rivals.iter().zip(&all).map(name).collect()
+}
+
+impl StableName {
+    /// Whether a peer's name means this. Of one build's names, at most one does.
+    pub fn is_meant_by(&self, other: &StableName) -> bool {
+        let needed = self.needed | other.needed;
+        self.id == other.id
+            && (0..FACETS).all(|at| needed & 1 << at == 0 || self.facets[at] == other.facets[at])
+    }
+
+    /// An identifier that differs from those of its rivals.
+    pub fn qualified(&self) -> u128 {
+        let mut digest = Digest::default();
+        for at in (0..FACETS).filter(|at| self.needed & 1 << at != 0) {
+            digest.add(&self.facets[at].to_le_bytes());
+        }
+        if self.needed == 0 {
+            self.id
+        } else {
+            self.id ^ digest.finish()
+        }
+    }
+
+    /// Writes all but the identifier.
+    pub fn write_facets(&self, out: &mut Writer) {
+        out.byte(self.needed);
+        self.facets
+            .iter()
+            .for_each(|facet| out.raw(&facet.to_le_bytes()));
+    }
+
+    pub fn read_facets(id: u128, input: &mut Reader) -> Result<StableName, Error> {
+        let mut name = StableName {
+            id,
+            needed: input.byte()?,
+            facets: [0; FACETS],
+        };
+        for facet in &mut name.facets {
+            *facet = u32::from_le_bytes(input.array()?);
+        }
+        Ok(name)
+    }
+}

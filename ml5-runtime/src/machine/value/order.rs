@@ -1,0 +1,44 @@
+//! The order in which ML5 sees the items of a hash table.
+//!
+//! A table's own order differs from one copy to the next, so equal tables would be unequal lists.
+
+use std::cmp::Ordering;
+
+use super::{Object, Value};
+
+impl Value {
+    pub fn sorted_list(mut items: Vec<Value>) -> Value {
+        items.sort_unstable_by(compare);
+        Value::list(items)
+    }
+}
+
+/// A total order on the values of one type. What is not data counts as equal.
+fn compare(left: &Value, right: &Value) -> Ordering {
+    let (mut next, mut pending) = (Some((left, right)), Vec::new());
+    while let Some((left, right)) = next.take().or_else(|| pending.pop()) {
+        let order = match (left.object(), right.object()) {
+            (Some(Object::Text(a)), Some(Object::Text(b))) => a.cmp(b),
+            (Some(Object::Bytes(a)), Some(Object::Bytes(b))) => a.cmp(b),
+            (None, None) if matches!(left, Value::Real(_)) => left.real().total_cmp(&right.real()),
+            (None | Some(Object::Wide(_)), None | Some(Object::Wide(_))) => {
+                left.integer().rank().cmp(&right.integer().rank())
+            }
+            _ if left.is_foreign() => {
+                let bytes = |value: &Value| value.foreign().map(|(bytes, _)| bytes);
+                bytes(left).cmp(&bytes(right))
+            }
+            _ if left.is_node() && left.fields().is_empty() => Ordering::Equal,
+            _ => {
+                let mut fields = left.fields().iter().zip(right.fields());
+                next = fields.next();
+                pending.extend(fields.rev());
+                left.tag().cmp(&right.tag())
+            }
+        };
+        if order.is_ne() {
+            return order;
+        }
+    }
+    Ordering::Equal
+}
