@@ -89,3 +89,84 @@ async fn a_foreign_type_is_one_type_however_it_is_written() {
     assert_eq!(ok(io).await, (4, id));
     assert_eq!(ok(version(id)).await, 4);
 }
+
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+struct Tags(std::collections::HashSet<u32>);
+
+#[world(server)]
+fn tags(count: u32) -> Tags {
+    Tags((0..count).collect())
+}
+
+#[tokio::test]
+async fn equality_is_the_types_own() {
+    let compared = ml5! { @client
+        use tags;
+        (from server get tags 50 = tags 50, (from server get tags 50) = (from server get tags 50), from server get tags 50 = tags 49)
+    };
+    assert_eq!(ok(compared).await, (true, true, false));
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(try_from = "u32")]
+struct Even(u32);
+
+impl TryFrom<u32> for Even {
+    type Error = &'static str;
+
+    fn try_from(number: u32) -> Result<Even, &'static str> {
+        if number.is_multiple_of(2) {
+            Ok(Even(number))
+        } else {
+            Err("it is odd")
+        }
+    }
+}
+
+#[derive(Mobile)]
+struct Pair {
+    even: Even,
+}
+
+ml5! {
+    pub fun store x = let put y = x in from server get ignore (ref y) end
+}
+
+#[tokio::test]
+async fn a_bad_value_fails_its_senders_call_even_if_no_function_reads_it() {
+    let (alone, inside) = (Even(1), vec![Pair { even: Even(1) }]);
+    for sending in [
+        ml5! { @client use Even; from server get ignore (ref (shift (alone : Even))) },
+        ml5! { @client use Pair; from server get ignore (ref (shift (inside : Pair list))) },
+        store(Pair { even: Even(1) }),
+    ] {
+        let error = crate::failure(sending).await;
+        assert!(
+            !error.may_have_run() && error.to_string().contains("not a valid `Even`: it is odd"),
+            "{error}"
+        );
+    }
+    ok(store(Pair { even: Even(2) })).await;
+}
+
+type Count = i64;
+
+#[world(server)]
+async fn counter() -> Result<ml5::Ref<ml5::Server, Count>, ml5::Error> {
+    ml5::Ref::new(5).await
+}
+
+#[world(server)]
+fn next(count: Count) -> Count {
+    count + 1
+}
+
+#[tokio::test]
+async fn a_reference_to_an_alias_holds_what_the_alias_stands_for() {
+    let counted = ml5! { @client
+        use {counter, next};
+        let put r = from server get hold (counter ())
+        in from server get (unat r := next (!(unat r)); !(unat r)) end
+    };
+    assert_eq!(ok(counted).await, 6);
+}

@@ -5,14 +5,18 @@
 mod blocks;
 mod declarations;
 mod derived;
+mod direct;
 #[cfg(feature = "serde")]
 mod foreign;
 mod functions;
 mod hl5;
 mod hygiene;
+mod identity;
 mod l5;
 mod long_lists;
+mod open;
 mod resources;
+mod rust_data;
 mod scale;
 
 use ml5::{Client, Error, Io, LocalNetwork, Node, Server};

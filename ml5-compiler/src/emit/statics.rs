@@ -8,7 +8,7 @@ use crate::fnv::Hasher;
 use crate::identity::{Digest, Reached};
 use crate::ir::{BINDINGS, FunctionId, LocalId, Param, Role, SealId};
 use crate::shape::{Hole, Part, ShapeText};
-use crate::types::{Type, TypeVar, World};
+use crate::types::{Type, TypeKind, TypeVar, World};
 
 /// A slice of references to these statics.
 pub fn references(statics: Vec<impl ToRust>) -> Rust {
@@ -156,7 +156,7 @@ impl Emitter<'_> {
 
     pub(super) fn exception(&self, index: usize) -> Rust {
         let (exception, declared) = (names::exception(index), &self.module.exceptions[index]);
-        let (name, worlds) = (&declared.name, self.worlds_in(&declared.payload));
+        let (name, (worlds, payload)) = (&declared.name, self.hashes_of_payload(&declared.payload));
 
         let export = declared
             .export
@@ -166,13 +166,16 @@ impl Emitter<'_> {
             .map(|export| rust!(static #export: &__C::Declared = &#exception;))
             .collect();
         rust! {
-            static #exception: __C::Declared = __C::Declared::new(#name, &__HOME, #index, #worlds);
+            static #exception: __C::Declared = __C::Declared::new(#name, &__HOME, #index, #worlds, #payload);
             #export
         }
     }
 
-    /// A hash of the worlds that a type mentions. Its shape does not show them.
-    fn worlds_in(&self, ty: &Type) -> u32 {
+    /// A hash of the worlds that a type mentions, and one of all of it. Its shape shows neither its worlds
+    /// nor which resource a name means.
+    fn hashes_of_payload(&self, ty: &Type) -> (u32, u64) {
+        let mut whole = Hasher::new();
+        whole.word(&self.context.shapes.of(ty, &[]).text);
         let (mut hasher, mut pending) = (Hasher::new(), vec![ty]);
         let (mut unfolded, mut bound) = (Vec::new(), Vec::new());
         while let Some(ty) = pending.pop() {
@@ -187,21 +190,23 @@ impl Emitter<'_> {
                     );
                 }
                 Type::Forall(var, _) | Type::Exists(var, _) => bound.push(*var),
-                Type::Named(key, _) if !unfolded.contains(&key) => {
+                Type::Named(key, _)
+                    if !unfolded.contains(&key)
+                        && let Some(definition) = self.context.shapes.definitions.get(key) =>
+                {
                     unfolded.push(key);
-                    pending.extend(
-                        self.context
-                            .shapes
-                            .definitions
-                            .get(key)
-                            .into_iter()
-                            .flat_map(|one| one.parts()),
-                    );
+                    pending.extend(definition.parts());
+                    if matches!(definition.kind, TypeKind::Resource(_)) {
+                        whole.word(key);
+                    }
                 }
-                _ => {}
+                _ => continue,
+            }
+            if matches!(ty, Type::At(..)) {
+                whole.number(pending.len() as u128);
             }
         }
-        hasher.finish() as u32
+        (hasher.finish() as u32, whole.finish() as u64)
     }
 
     pub(super) fn shape_statics(&self) -> Rust {

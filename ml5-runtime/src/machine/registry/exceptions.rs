@@ -9,7 +9,9 @@ use crate::machine::code::{Origin, Registration};
 pub struct Declared {
     pub origin: Origin,
     /// A hash of the worlds in its payload.
-    type_names: u32,
+    worlds: u32,
+    /// A hash of its payload's whole type, which means something only within one build.
+    payload: u64,
     name: OnceLock<(i64, StableName)>,
 }
 
@@ -34,7 +36,13 @@ fn all() -> impl Iterator<Item = &'static Declared> {
 
 impl Declared {
     /// `index` is its position among those of its block.
-    pub const fn new(name: &'static str, home: &Origin, index: u64, type_names: u32) -> Declared {
+    pub const fn new(
+        name: &'static str,
+        home: &Origin,
+        index: u64,
+        worlds: u32,
+        payload: u64,
+    ) -> Declared {
         let origin = Origin {
             key: home.key ^ (index + 1),
             name,
@@ -42,7 +50,8 @@ impl Declared {
         };
         Declared {
             origin,
-            type_names,
+            worlds,
+            payload,
             name: OnceLock::new(),
         }
     }
@@ -54,16 +63,37 @@ impl Declared {
 
     fn named(&'static self) -> &'static (i64, StableName) {
         self.name.get_or_init(|| {
-            let own = self.candidate();
-            let others = DECLARED
-                .get(&own.id)
-                .into_iter()
-                .flatten()
-                .filter(|other| !std::ptr::eq(**other, self));
-            let others: Vec<_> = others.map(|other| other.candidate()).collect();
-            let name = name_all(&[&own].into_iter().chain(&others).collect::<Vec<_>>())[0];
+            // The first of each set of copies stands for them all.
+            let mut rivals = vec![(self, self.candidate())];
+            for &other in DECLARED.get(&rivals[0].1.id).into_iter().flatten() {
+                let candidate = other.candidate();
+                match rivals.iter_mut().find(|(rival, _)| rival.is_copy_of(other)) {
+                    Some((_, first)) if candidate.comes_before(first) => *first = candidate,
+                    Some(_) => {}
+                    None => rivals.push((other, candidate)),
+                }
+            }
+            let name = name_all(
+                &rivals
+                    .iter()
+                    .map(|(_, candidate)| candidate)
+                    .collect::<Vec<_>>(),
+            )[0];
             (name.qualified() as i64, name)
         })
+    }
+
+    /// Two blocks of one module that declare an exception alike share it.
+    fn is_copy_of(&self, other: &Declared) -> bool {
+        let likeness = |one: &Declared| {
+            (
+                one.origin.module,
+                one.origin.version,
+                one.worlds,
+                one.payload,
+            )
+        };
+        likeness(self) == likeness(other)
     }
 
     fn candidate(&'static self) -> Candidate {
@@ -73,7 +103,7 @@ impl Declared {
             .for_each(|part| id.add(part.as_bytes()));
         Candidate {
             id: id.finish(),
-            type_names: self.type_names,
+            type_names: self.worlds,
             origins: vec![home],
             home,
             position: (0, 0),

@@ -82,6 +82,7 @@ fn rivals(id: CodeId) -> impl Iterator<Item = &'static Registered> {
         .map(|index| &all()[*index])
 }
 
+#[cfg(feature = "nats")]
 pub fn has(id: CodeId) -> bool {
     rivals(id).next().is_some()
 }

@@ -66,7 +66,7 @@ impl Candidate {
         ]
     }
 
-    fn comes_before(&self, other: &Candidate) -> bool {
+    pub fn comes_before(&self, other: &Candidate) -> bool {
         let place = |origin: &Origin| {
             (
                 origin.module,
