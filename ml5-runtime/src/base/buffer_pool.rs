@@ -11,6 +11,7 @@ use bytes::Bytes;
 const SIZES: RangeInclusive<usize> = 64 << 10..=2 << 20;
 const MAX_KEPT: usize = 2;
 const SMALL_BYTES: usize = 256;
+const MOST_SMALL_BYTES: usize = 16 << 10;
 
 thread_local! {
     static KEPT: RefCell<Vec<Vec<u8>>> = const { RefCell::new(Vec::new()) };
@@ -29,7 +30,7 @@ pub fn take_small() -> Vec<u8> {
 
 #[inline]
 pub fn give_small(mut buffer: Vec<u8>) {
-    if buffer.capacity() == SMALL_BYTES {
+    if (SMALL_BYTES..=MOST_SMALL_BYTES).contains(&buffer.capacity()) {
         buffer.clear();
         let _ = SMALL.try_with(|kept| kept.set(buffer));
     }
@@ -55,6 +56,7 @@ pub fn take(capacity: usize) -> Vec<u8> {
 }
 
 /// Drops `bytes`, keeping their buffer if it is large and nothing else shares it.
+#[inline]
 pub fn give(bytes: Bytes) {
     let Ok(mut buffer) = bytes.try_into_mut() else {
         return;

@@ -3,7 +3,8 @@
 
 use bytes::Bytes;
 
-use crate::base::wire::Writer;
+use crate::base::buffer_pool;
+use crate::base::wire::{SHARED_BYTES, Writer};
 
 /// Encoded values on their way out.
 pub struct Payload<H> {
@@ -31,6 +32,16 @@ impl<H> Default for Parcel<H> {
         Parcel {
             bytes: Bytes::new(),
             handles: Vec::new(),
+        }
+    }
+}
+
+impl<H> Parcel<H> {
+    /// Drops it, keeping a large buffer for the thread's next message unless a value shares it.
+    #[inline]
+    pub fn recycle(self) {
+        if self.bytes.len() >= SHARED_BYTES {
+            buffer_pool::give(self.bytes);
         }
     }
 }

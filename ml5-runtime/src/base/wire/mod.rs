@@ -7,7 +7,7 @@ mod writer;
 
 pub use input::{Input, detach};
 pub use integer::Integer;
-pub use reader::Reader;
+pub use reader::{Reader, as_text};
 pub use writer::Writer;
 
 use crate::base::{Error, ErrorKind};

@@ -180,7 +180,7 @@ impl<'a> Reader<'a> {
 
     #[inline]
     pub fn text(&mut self) -> Result<&'a str, Error> {
-        str::from_utf8(self.blob()?).map_err(|_| malformed("a string is not UTF-8"))
+        as_text(self.blob()?).ok_or_else(|| malformed("a string is not UTF-8"))
     }
 
     /// The name of a world or exception. It reaches logs and diagrams, so it is kept to a plain word.
@@ -194,6 +194,17 @@ impl<'a> Reader<'a> {
             Err(malformed("a name is not an identifier"))
         }
     }
+}
+
+/// Most text is short and ASCII.
+#[inline(always)]
+pub fn as_text(bytes: &[u8]) -> Option<&str> {
+    if bytes.len() <= 40
+        && let Ok(text) = ascii::AsciiStr::from_ascii(bytes)
+    {
+        return Some(text.as_str());
+    }
+    str::from_utf8(bytes).ok()
 }
 
 /// The number that `bytes` start with, if it takes at most nine of them, and what follows it.

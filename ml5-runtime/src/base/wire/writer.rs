@@ -8,7 +8,7 @@ use super::{Integer, ListForm, SHARED_BYTES};
 
 /// A long list is written in pieces of this size. One buffer would be copied each time that it grew,
 /// and could end up twice as large as the message.
-const PIECE_BYTES: usize = 64 * 1024;
+const PIECE_BYTES: usize = 60 * 1024;
 /// Room for the item that fills a piece.
 const PIECE_SLACK: usize = 4096;
 
@@ -119,6 +119,16 @@ impl Writer {
         self.open = Vec::with_capacity(PIECE_BYTES);
     }
 
+    /// Makes room for about this much in one buffer. A large one is reused if this thread has one.
+    #[inline]
+    pub fn expect(&mut self, more: usize) {
+        if more < PIECE_BYTES {
+            return self.reserve(more);
+        }
+        self.end_chunk();
+        self.open = crate::base::buffer_pool::take(more);
+    }
+
     /// Writes items that each take `N` bytes.
     #[inline]
     pub fn fixed_items<T: Copy, const N: usize>(
@@ -126,10 +136,8 @@ impl Writer {
         items: &[T],
         bytes: impl Fn(T) -> [u8; N],
     ) {
-        for piece in items.chunks(PIECE_BYTES / N) {
-            self.next_item();
-            self.open.extend(piece.iter().flat_map(|item| bytes(*item)));
-        }
+        self.expect(N * items.len());
+        self.open.extend(items.iter().flat_map(|item| bytes(*item)));
     }
 
     /// Writes a blob whose length is not known until `fill` has appended it.

@@ -1,7 +1,7 @@
 //! Decoding what was written at other types than this build's.
 
 use super::{Decoder, Source};
-use crate::base::{Error, ErrorKind};
+use crate::base::{Error, ErrorKind, buffer_pool};
 use crate::codec::evolve::{Plan, Sides, translate};
 use crate::codec::shapes::is_over_budget;
 use crate::machine::shape::{Kind, Shape, is_same_node, same_shape};
@@ -67,6 +67,7 @@ impl<'a> Decoder<'a> {
         let value = read(&mut inner)?;
         // Handles in fields that were left out are not read.
         (self.budget, self.handles_read) = (inner.budget + bytes.len(), self.handles.len());
+        buffer_pool::give(bytes);
         Ok(value)
     }
 

@@ -6,6 +6,7 @@
 //! the result, so a wrong plan cannot make a value of the wrong type.
 
 mod meaning;
+mod pass;
 mod plan;
 mod planner;
 mod skip;

@@ -1,5 +1,6 @@
 //! How to rewrite the bytes of one type as those of another.
 
+use super::pass::Pass;
 use crate::base::{Error, ErrorKind};
 use crate::machine::shape::{NodeIndex, Shape, Transcode, Width, WriteDefault};
 
@@ -46,6 +47,9 @@ pub(super) enum Action {
     Drop(NodeIndex),
     /// Writes a field that the sender lacks.
     Fill(WriteDefault),
+    /// Quicker forms of `Take`, for fields that stay as they are, and of `Drop`.
+    Keep(Pass),
+    Omit(Pass),
 }
 
 /// Something that two builds disagree about.
@@ -84,6 +88,38 @@ impl Mismatch {
 }
 
 impl Plan {
+    /// Gives fields the quicker forms of their actions, as far as `budget` goes.
+    pub(super) fn quickened(mut self, budget: &mut usize) -> Plan {
+        for index in 0..self.steps.len() {
+            let Step::Fields(Fields { actions, order }) = &mut self.steps[index] else {
+                continue;
+            };
+            let (actions, may_join) = (std::mem::take(actions), order.is_empty());
+            let mut quick = Vec::with_capacity(actions.len());
+            for action in actions {
+                let action = match action {
+                    Action::Take(step) if let Step::Copy(node) = self.steps[step] => {
+                        Pass::of(&self.theirs, node, budget).map_or(action, Action::Keep)
+                    }
+                    Action::Drop(node) => {
+                        Pass::of(&self.theirs, node, budget).map_or(action, Action::Omit)
+                    }
+                    other => other,
+                };
+                match (quick.last_mut(), action) {
+                    (Some(Action::Keep(earlier)), Action::Keep(pass)) if may_join => {
+                        *earlier = std::mem::replace(earlier, Pass::Number).then(pass);
+                    }
+                    (_, action) => quick.push(action),
+                }
+            }
+            if let Step::Fields(fields) = &mut self.steps[index] {
+                fields.actions = quick;
+            }
+        }
+        self
+    }
+
     /// Whether it changes nothing.
     pub fn is_identity(&self) -> bool {
         matches!(self.steps[0], Step::Copy(_))

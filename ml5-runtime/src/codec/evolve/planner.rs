@@ -168,11 +168,14 @@ impl<'a> Planner<'a> {
                 .iter()
                 .any(|step| !step.is_neutral() && !is_respelling(step));
         self.copy_what_is_unchanged();
-        Some(Plan {
-            theirs: self.theirs.clone(),
-            steps: self.steps,
-            evolves,
-        })
+        Some(
+            Plan {
+                theirs: self.theirs.clone(),
+                steps: self.steps,
+                evolves,
+            }
+            .quickened(self.budget),
+        )
     }
 
     fn copy_what_is_unchanged(&mut self) {

@@ -2,6 +2,7 @@
 
 use bytes::Bytes;
 
+use super::pass::Pass;
 use super::plan::{Action, Fields, Mismatch, Plan, Sides, Step, StepIndex};
 use super::skip::{MAX_NESTING, Skipper};
 use crate::base::wire::{Input, Integer, ListForm, Reader, Writer, malformed};
@@ -32,11 +33,9 @@ pub fn translate<'a>(
 ) -> Result<Bytes, Error> {
     let (unchanged, mut out) = (input.rest(), Writer::default());
     // A closure is a small part of its message, and a call or a reply is all of it.
-    out.reserve(if unchanged.len() == message.len() {
-        unchanged.len() + unchanged.len() / 8
-    } else {
-        0
-    });
+    if unchanged.len() == message.len() {
+        out.expect(unchanged.len() + unchanged.len() / 8);
+    }
     let source = Skipper::new(unchanged, budget);
     let mut translator = Translator {
         plan,
@@ -109,7 +108,7 @@ impl Translator<'_, '_> {
         }
     }
 
-    #[inline]
+    #[inline(never)]
     fn list(&mut self, item: StepIndex, room: usize) -> Result<(), Error> {
         let left = self.source.input.rest().len();
         let (length, form) = self.source.input.list()?;
@@ -117,9 +116,21 @@ impl Translator<'_, '_> {
             return self.singles(left, length, item, room);
         }
         for _ in 0..length {
-            self.step(item, room)?;
+            match &self.plan.steps[item] {
+                Step::Fields(fields) => self.fields(fields, room)?,
+                _ => self.change(item, room)?,
+            }
             self.check_growth()?;
         }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn pass(&mut self, pass: &Pass) -> Result<(), Error> {
+        let rest = pass.over(self.source.input.rest());
+        self.source.input = Reader::new(rest.ok_or_else(|| {
+            malformed("a value does not have the type that its sender described")
+        })?);
         Ok(())
     }
 
@@ -167,6 +178,13 @@ impl Translator<'_, '_> {
     #[inline(always)]
     fn act(&mut self, action: &Action, room: usize) -> Result<(), Error> {
         match action {
+            Action::Keep(pass) => self.pass(pass),
+            Action::Omit(pass) => {
+                let left = self.source.input.rest().len();
+                self.pass(pass)?;
+                self.flush_up_to(left);
+                Ok(())
+            }
             Action::Take(step) => self.step(*step, room),
             Action::Drop(node) => {
                 let left = self.source.input.rest().len();
@@ -182,11 +200,19 @@ impl Translator<'_, '_> {
         }
     }
 
-    #[inline]
-    fn fields(&mut self, Fields { actions, order }: &Fields, room: usize) -> Result<(), Error> {
-        if order.is_empty() {
-            return actions.iter().try_for_each(|action| self.act(action, room));
+    #[inline(always)]
+    fn fields(&mut self, fields: &Fields, room: usize) -> Result<(), Error> {
+        if !fields.order.is_empty() {
+            return self.reordered(fields, room);
         }
+        for action in &fields.actions {
+            self.act(action, room)?;
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn reordered(&mut self, Fields { actions, order }: &Fields, room: usize) -> Result<(), Error> {
         self.flush();
         let (first, start) = (self.marks.len(), self.out.len());
         self.marks.push(0);

@@ -168,7 +168,8 @@ impl<'a> Input<'a> {
 
     #[inline]
     fn text(&mut self, first: u8) -> Result<&'a str> {
-        str::from_utf8(self.bytes(first)?).map_err(invalid)
+        crate::base::wire::as_text(self.bytes(first)?)
+            .ok_or_else(|| invalid("a string is not UTF-8"))
     }
 
     fn bignum(&mut self) -> Result<u128> {

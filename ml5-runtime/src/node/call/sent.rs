@@ -71,7 +71,7 @@ fn finish(get: &SentGet, link: &Link, reply: Reply<Parcel>) -> Answer {
         allowance: link.core.limits.max_decoded_bytes,
     };
     let mut decoder = Decoder::new(source, &reply.values);
-    match reply.outcome {
+    let answer = match reply.outcome {
         Outcome::Returned => decoder
             .value(signature, result_of(signature))
             .map_err(Error::after_starting),
@@ -82,7 +82,9 @@ fn finish(get: &SentGet, link: &Link, reply: Reply<Parcel>) -> Answer {
         Outcome::Raised => Err(raised(&mut decoder).after_starting()),
         Outcome::UnknownCode => Err(unknown_code(get)),
         Outcome::Failed(failure) => Err(failure),
-    }
+    };
+    reply.values.recycle();
+    answer
 }
 
 #[cold]

@@ -194,7 +194,7 @@ fn execute(
     };
     let (captures, signature, memory) = Decoder::new(source, &parcel).captures(code, theirs)?;
     // A large buffer among the captures can be reused once they alone hold it.
-    drop(parcel);
+    parcel.recycle();
     add(&core.totals.gets_served, 1);
     let mut context = Context {
         host: core.clone(),

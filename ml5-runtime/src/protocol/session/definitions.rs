@@ -36,9 +36,19 @@ impl SentDefinitions {
         out: &mut Writer,
         max_frame: usize,
     ) -> Reference {
-        if let Some(number) = self.numbers.get(&definition.key) {
-            return Reference(FIRST_NUMBER + number);
+        match self.numbers.get(&definition.key) {
+            Some(number) => Reference(FIRST_NUMBER + number),
+            None => self.introduce_new(definition, out, max_frame),
         }
+    }
+
+    #[cold]
+    fn introduce_new(
+        &self,
+        definition: &Definition,
+        out: &mut Writer,
+        max_frame: usize,
+    ) -> Reference {
         for piece in definition.about.chunks(max_frame - 1) {
             write_frame(out, ABOUT, |out| out.raw(piece));
         }

@@ -8,7 +8,7 @@ use bytes::Bytes;
 use super::{
     Conversion, Converted, Form, FromValue, Graph, Input, Keep, ToValue, Writer, out_of_range,
 };
-use crate::base::wire::detach;
+use crate::base::wire::{as_text, detach};
 use crate::base::{Error, ErrorKind};
 use crate::machine::shape::{Kind, NodeIndex};
 use crate::machine::value::{Object, UNIT, Value, mistyped};
@@ -105,7 +105,7 @@ from_value!(Binary as Bytes: <const N> [[u8; N]] =>
 
 #[inline(always)]
 fn read_text<'a>(input: &mut Input<'a>) -> Option<&'a str> {
-    str::from_utf8(input.blob()?).ok()
+    as_text(input.blob()?)
 }
 
 fn take_text(mut value: Value) -> String {
