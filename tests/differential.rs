@@ -44,20 +44,12 @@ fn programs_reach_every_rule_and_their_mutants_are_rejected_or_safe() {
 
 #[test]
 fn applications_on_five_nodes_report_what_they_must() {
-    // `#[world]` still gets this form wrong.
-    let left_out = "function whose body is a macro's block";
-    let lacks_it = |seed: &u64| {
-        Coverage::of_applications(&[*seed])
-            .unreached()
-            .contains(&left_out)
-    };
-    let seeds = Vec::from_iter((0..40).filter(lacks_it));
-    assert_eq!(Coverage::of_applications(&seeds).unreached(), [left_out]);
+    let seeds = Vec::from_iter(0..40);
+    assert_eq!(Coverage::of_applications(&seeds).unreached(), [""; 0]);
     assert_no_faults(&APPLICATIONS, &APPLICATIONS.cases(&seeds));
 }
 
 #[test]
-#[ignore = "the compiler still confuses some namesakes"]
 fn namesakes_keep_their_own_meanings() {
     let seeds = Vec::from_iter(0..150);
     assert_eq!(Coverage::of_namesakes(&seeds).unreached(), [""; 0]);

@@ -8,6 +8,7 @@ mod derived;
 mod direct;
 #[cfg(feature = "serde")]
 mod foreign;
+mod fragments;
 mod functions;
 mod hl5;
 mod hygiene;

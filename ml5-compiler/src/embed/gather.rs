@@ -5,6 +5,7 @@ use quote::{format_ident, quote};
 
 use super::carrier;
 use super::facade::Facade;
+use super::fragments::flatten;
 use super::is_editor;
 use super::names::{Key, is_capitalized, macro_name};
 use super::signature::{Link, Signature};
@@ -178,15 +179,6 @@ fn carrier_path(probe: &Probe, stand_ins: &mut Vec<Ident>) -> TokenStream {
         }
     }
     quote!(#(#tokens)* #carrier)
-}
-
-/// Without the invisible groups around what a user's macro matched as a fragment.
-pub fn flatten(tokens: TokenStream) -> Vec<TokenTree> {
-    let open = |token: TokenTree| match token {
-        TokenTree::Group(group) if group.delimiter() == Delimiter::None => flatten(group.stream()),
-        other => vec![other],
-    };
-    tokens.into_iter().flat_map(open).collect()
 }
 
 /// A block that ends in `continuation` with an answer for each link.

@@ -7,6 +7,7 @@ use syn::parse::{Parse, ParseStream};
 use syn::spanned::Spanned;
 
 use super::facade::Facade;
+use super::fragments::regroup;
 use super::items::signature_part;
 use super::names::{Key, allow_generated, camel_case, located_at};
 use super::origin::Origin;
@@ -79,7 +80,7 @@ impl Parse for Get {
 }
 
 pub fn get(input: TokenStream) -> TokenStream {
-    match syn::parse2::<Get>(input) {
+    match syn::parse2::<Get>(regroup(input)) {
         Ok(get) => get
             .expand(&Facade::find())
             .unwrap_or_else(syn::Error::into_compile_error),
@@ -105,7 +106,7 @@ impl Get {
             .any(|parameter| *parameter == marker);
         let address = match address {
             Some(address) => {
-                quote!(::core::option::Option::Some(::core::clone::Clone::clone(&#address)))
+                quote!(::core::option::Option::Some(::core::clone::Clone::clone(&(#address))))
             }
             None if is_polymorphic => {
                 let message = format!(

@@ -6,8 +6,6 @@ use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 use syn::ext::IdentExt;
 
-use super::facade::Facade;
-
 /// Tells one item from all others in a program. It differs between builds, so it never reaches the wire.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Key(pub u64);
@@ -120,16 +118,6 @@ pub fn camel_case(name: &str) -> String {
         camel
     } else {
         format!("World{camel}")
-    }
-}
-
-/// The marker type of a world. Those that `worlds!` declares must be in scope.
-pub fn world_marker(facade: &Facade, world: &str, span: Span) -> TokenStream {
-    let marker = Ident::new(&camel_case(world), span);
-    match world {
-        "client" | "server" => quote!(#facade::#marker),
-        "any" => quote!(#facade::__private::glue::AnyWorld),
-        _ => marker.into_token_stream(),
     }
 }
 

@@ -10,8 +10,9 @@ use super::imports::Imports;
 use super::spell::Speller;
 use super::{Block, enums, exports, placement};
 use crate::embed::carrier;
-use crate::embed::gather::flatten;
-use crate::embed::names::{Key, allow_generated, world_marker};
+use crate::embed::fragments::flatten;
+use crate::embed::markers::world_marker;
+use crate::embed::names::{Key, allow_generated};
 use crate::embed::origin::{self, Origin, provides};
 use crate::embed::signature::{Provided, RustKind, RustType, Signature};
 use crate::embed::warning;
@@ -186,7 +187,9 @@ impl<'a> Exported<'a> {
             };
             carrier::alias(&quote!(#(#reach::)* #carrier), &visibility(export), &name)
         });
-        items.chain(aliases).collect()
+        let mut items: TokenStream = items.chain(aliases).collect();
+        items.extend(speller.confirm_markers());
+        items
     }
 }
 

@@ -10,7 +10,7 @@ use quote::quote;
 use super::imports::{Imports, owner};
 use super::spell::Speller;
 use super::{Block, declarations};
-use crate::embed::gather::flatten;
+use crate::embed::fragments::flatten;
 use crate::embed::names::{allow_generated, is_capitalized};
 use crate::embed::signature::{Provided, Signature};
 use crate::interface::{CompiledKind, Use};

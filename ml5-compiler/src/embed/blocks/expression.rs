@@ -48,8 +48,10 @@ pub fn expand(block: &Block, imports: &Imports, compiled: &Compiled) -> TokenStr
     );
     let hints = spelling_hints(similar_names, locals);
     let warnings = warning::of_block(&compiled.warnings, &compiled.lint_levels);
+    let markers = speller.confirm_markers();
     quote! {{
         #warnings
+        #markers
         #allow
         let __entry: #rt::glue::Entry = { #items __main };
         #rt::glue::block::<#marker, #converter, #rust>(__entry, { #hints [#(#arguments),*] })

@@ -35,8 +35,8 @@ pub fn entries(block: &Block, imports: &Imports, compiled: &Compiled) -> TokenSt
             &quote!(&#origin),
             &origin::call(&call(&mut speller, declared)),
         );
-        let entry = entry(index, key);
-        quote!(pub struct #marker; #provides #entry)
+        let (entry, markers) = (entry(index, key), speller.confirm_markers());
+        quote!(pub struct #marker; #provides #entry #markers)
     };
     indices.zip(&compiled.externs).map(entry).collect()
 }

@@ -7,7 +7,8 @@ use quote::{format_ident, quote};
 use syn::ext::IdentExt;
 
 use super::Block;
-use crate::embed::gather::{Probe, flatten};
+use crate::embed::fragments::flatten;
+use crate::embed::gather::Probe;
 use crate::embed::items::foreign_type;
 use crate::embed::names::{Key, is_capitalized, located_at, macro_name};
 use crate::embed::signature::{Link, Provided, RustType, Signature};

@@ -2,6 +2,7 @@
 
 use proc_macro2::{Span, TokenStream, TokenTree};
 
+use crate::embed::fragments::regroup;
 use crate::embed::origin::given_name;
 
 #[derive(Default)]
@@ -68,7 +69,8 @@ impl Options {
     /// Gives the number of tokens up to and with the `;`.
     fn result_type(&mut self, tokens: &[TokenTree], arrow: Span) -> usize {
         let end = tokens.iter().position(|token| is(token, ';'));
-        self.result = end.and_then(|end| syn::parse2(tokens[..end].iter().cloned().collect()).ok());
+        self.result =
+            end.and_then(|end| syn::parse2(regroup(tokens[..end].iter().cloned().collect())).ok());
         if self.result.is_none() {
             let message =
                 "write the result's Rust type and a `;`, as in `@client -> HashMap<String, u64>;`";

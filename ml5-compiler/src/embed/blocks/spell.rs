@@ -1,6 +1,8 @@
 //! The Rust type of an ML5 type, and its converter.
 
-use std::collections::HashMap;
+use std::cell::RefCell;
+use std::collections::{BTreeMap, HashMap};
+use std::rc::Rc;
 
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote};
@@ -9,7 +11,8 @@ use super::imports::Imports;
 use crate::embed::facade::Facade;
 use crate::embed::items::conversions::base_converter;
 use crate::embed::located::is_located;
-use crate::embed::names::{Key, camel_case, world_marker};
+use crate::embed::markers::{confirm_in_scope, world_marker};
+use crate::embed::names::{Key, camel_case};
 use crate::embed::signature::{RustKind, RustType};
 use crate::types::{Base, Name, Type, TypeDefs, TypeVar, World, WorldVar, builtin};
 use crate::wire_form::WireForms;
@@ -40,6 +43,8 @@ pub struct Speller<'a> {
     pub span: Span,
     /// Whether type variables may stand for errors, so that two mentions of one need not agree.
     pub is_partial: bool,
+    /// The worlds that this and its clones have spelt as whatever marker is in scope.
+    assumed_markers: Rc<RefCell<BTreeMap<Name, Span>>>,
     /// Inside an `Opaque`, where a world's marker may not be in scope.
     is_in_opaque: bool,
     /// The worlds that are bound around the part being spelt.
@@ -73,6 +78,7 @@ impl<'a> Speller<'a> {
             span: Span::call_site(),
             is_partial: false,
             forms: imports.environment.forms.clone(),
+            assumed_markers: Rc::default(),
             is_in_opaque: false,
             bound_worlds: Vec::new(),
             is_in_handle: false,
@@ -98,12 +104,23 @@ impl<'a> Speller<'a> {
                 .world_variables
                 .get(var)
                 .map_or_else(any, |name| quote!(#name)),
-            World::Named(name) => self
-                .world_paths
-                .get(name)
-                .cloned()
-                .unwrap_or_else(|| world_marker(self.facade, name, self.span)),
+            World::Named(name) => self.world_paths.get(name).cloned().unwrap_or_else(|| {
+                self.assumed_markers
+                    .borrow_mut()
+                    .insert(name.clone(), self.span);
+                world_marker(self.facade, name, self.span)
+            }),
         }
+    }
+
+    /// Items that have rustc confirm the markers that were spelt since the last call.
+    pub fn confirm_markers(&self) -> TokenStream {
+        let confirm = |(world, span): (Name, Span)| confirm_in_scope(self.facade, &world, span);
+        self.assumed_markers
+            .take()
+            .into_iter()
+            .map(confirm)
+            .collect()
     }
 
     /// A value of type `ty` at `at`, as seen by Rust code that runs at `at`.

@@ -1,7 +1,9 @@
 //! Tells the tokens of a body which world they are at.
 
-use proc_macro2::{Group, Ident, TokenStream, TokenTree};
+use proc_macro2::{Ident, TokenStream, TokenTree};
 use quote::{quote, quote_spanned};
+
+use crate::embed::fragments::{called_macro, contains, is, regroup, with_contents};
 
 /// Makes each `.await` demand the world `__Here` of an `Io`, and gives `world` to each `ml5!` block.
 ///
@@ -10,24 +12,23 @@ pub fn locate(body: TokenStream, world: Option<&Ident>) -> TokenStream {
     let mut output = Vec::new();
     for token in body {
         match token {
-            TokenTree::Ident(word) if word == "await" && ends_with(&output, '.') => {
+            TokenTree::Ident(word) if word == "await" && is(output.last(), ".") => {
                 let method = Ident::new("__ml5_at", word.span());
                 output.extend(quote_spanned!(word.span()=> #method::<__Here>().#word));
             }
             TokenTree::Group(group) => {
                 let contents = group.stream();
-                let contents = match called_macro(&output).as_deref() {
-                    Some("ml5") => match world {
-                        Some(world) => quote!(@@ #world #contents),
-                        None => contents,
-                    },
+                let located = match called_macro(&output) {
+                    Some(name) if name == "ml5" => world.map(|world| quote!(@@ #world #contents)),
                     // Its body is at another world.
-                    Some("get") => contents,
-                    _ => locate(contents, world),
+                    Some(name) if name == "get" => None,
+                    // Left unopened, the fragments in its arguments stay what they were.
+                    Some(_) if !contains(contents.clone(), &needs_world) => None,
+                    Some(_) => Some(locate(regroup(contents), world)),
+                    None => Some(locate(contents, world)),
                 };
-                let mut located = Group::new(group.delimiter(), contents);
-                located.set_span(group.span());
-                output.push(located.into());
+                let located = located.map(|contents| with_contents(&group, contents));
+                output.push(located.unwrap_or(group).into());
             }
             other => output.push(other),
         }
@@ -35,13 +36,10 @@ pub fn locate(body: TokenStream, world: Option<&Ident>) -> TokenStream {
     output.into_iter().collect()
 }
 
-fn ends_with(tokens: &[TokenTree], punctuation: char) -> bool {
-    matches!(tokens.last(), Some(TokenTree::Punct(last)) if last.as_char() == punctuation)
-}
-
-fn called_macro(before: &[TokenTree]) -> Option<String> {
-    match before {
-        [.., TokenTree::Ident(name), _] if ends_with(before, '!') => Some(name.to_string()),
-        _ => None,
+fn needs_world(before: &[TokenTree], token: &TokenTree) -> bool {
+    match token {
+        TokenTree::Ident(word) => word == "await",
+        TokenTree::Group(_) => called_macro(before).is_some_and(|name| name == "ml5"),
+        _ => false,
     }
 }

@@ -15,6 +15,7 @@ use super::known::Known;
 use super::{known, methods};
 use crate::embed::carrier;
 use crate::embed::facade::Facade;
+use crate::embed::fragments::regroup;
 use crate::embed::gather::Stage;
 use crate::embed::names::Key;
 use crate::embed::rust_types;
@@ -23,7 +24,7 @@ use crate::types::{Constructor, Name, Type, TypeDef, TypeKind, TypeVar};
 use crate::wire_form::{WireField, WireForm, WireVariant};
 
 pub fn derive_mobile(item: TokenStream) -> TokenStream {
-    let input: DeriveInput = match syn::parse2(item) {
+    let input: DeriveInput = match syn::parse2(regroup(item)) {
         Ok(input) => input,
         Err(error) => return error.into_compile_error(),
     };

@@ -2,12 +2,14 @@
 
 use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, format_ident, quote};
+use syn::spanned::Spanned;
 
 use super::conversions::{base_converter, parameter_converter};
 use super::foreign::foreign_type;
 use super::known::{self, Known};
 use crate::embed::facade::Facade;
 use crate::embed::located::is_located;
+use crate::embed::markers;
 use crate::embed::names::Key;
 use crate::embed::rust_types::{self, text};
 use crate::embed::signature::{Provided, RustKind, RustType, Signature};
@@ -208,6 +210,9 @@ impl<'a> Interpreter<'a> {
 
     fn world(&mut self, ty: &syn::Type) -> syn::Result<Name> {
         if let Some(world) = known::built_in_world(self.facade, ty) {
+            let marker = ty.to_token_stream();
+            self.glue
+                .extend(markers::confirm(self.facade, &marker, &world, ty.span()));
             return Ok(world.into());
         }
         match self.answer(ty).and_then(|answer| answer.items.first()) {

@@ -31,11 +31,12 @@ pub use open::part as signature_part;
 pub use worlds::worlds;
 
 use super::facade::Facade;
+use super::fragments::regroup;
 use placement::Placement;
 
 /// `#[world(..)]`.
 pub fn world(arguments: TokenStream, item: TokenStream) -> TokenStream {
-    let facade = Facade::find();
+    let (facade, item) = (Facade::find(), regroup(item));
     let (placement, error) = match syn::parse2(arguments) {
         Ok(placement) => (placement, None),
         Err(error) => {
@@ -69,12 +70,10 @@ pub fn world(arguments: TokenStream, item: TokenStream) -> TokenStream {
                 methods::expand(&facade, &placement, block)
             }
             // Any other item only belongs to the world's builds. rustc reports what does not parse.
-            _ if placement.is_built() => {
-                let marker = placement.marker(&facade);
-                quote!(#item const _: &::core::primitive::str = <#marker as #facade::World>::NAME;)
-            }
-            _ => TokenStream::new(),
+            _ if placement.is_built() => item,
+            _ => return quote!(#error),
         }
     };
-    quote!(#error #expansion)
+    let markers = placement.confirm_markers(&facade);
+    quote!(#error #expansion #markers)
 }

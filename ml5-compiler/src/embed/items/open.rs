@@ -13,7 +13,8 @@ use super::header::{Header, Passing};
 use super::placement::Placement;
 use crate::embed::facade::Facade;
 use crate::embed::is_editor;
-use crate::embed::names::{Key, world_marker};
+use crate::embed::markers::world_marker;
+use crate::embed::names::Key;
 
 /// The type that has `get`.
 pub fn namesake(

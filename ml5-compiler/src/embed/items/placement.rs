@@ -7,7 +7,8 @@ use syn::parse::{Parse, ParseStream};
 
 use crate::embed::facade::Facade;
 use crate::embed::is_built;
-use crate::embed::names::{is_capitalized, world_marker};
+use crate::embed::markers::{confirm_in_scope, world_marker};
+use crate::embed::names::is_capitalized;
 use crate::embed::origin::given_name;
 
 /// The arguments of `#[world(..)]`.
@@ -133,6 +134,16 @@ impl Placement {
 
     pub fn marker(&self, facade: &Facade) -> TokenStream {
         world_marker(facade, &self.name(), self.world.span())
+    }
+
+    /// Has rustc confirm the markers of the worlds that are named.
+    pub fn confirm_markers(&self, facade: &Facade) -> TokenStream {
+        let confirm = |world: &Ident| confirm_in_scope(facade, &world.to_string(), world.span());
+        [&self.world]
+            .into_iter()
+            .chain(&self.open)
+            .map(confirm)
+            .collect()
     }
 
     /// The module that makes the item's values `Send`.

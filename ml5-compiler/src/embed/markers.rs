@@ -1,0 +1,40 @@
+//! The Rust types that stand for worlds.
+
+use proc_macro2::{Ident, Literal, Span, TokenStream};
+use quote::{ToTokens, quote};
+
+use super::facade::Facade;
+use super::names::{allow_generated, camel_case, located_at};
+
+/// The marker type of a world. Those that `worlds!` declares must be in scope.
+pub fn world_marker(facade: &Facade, world: &str, span: Span) -> TokenStream {
+    let marker = Ident::new(&camel_case(world), span);
+    match world {
+        "client" | "server" => quote!(#facade::#marker),
+        "any" => quote!(#facade::__private::glue::AnyWorld),
+        _ => marker.into_token_stream(),
+    }
+}
+
+/// An item that does not compile unless [`world_marker`] means that world where the item stands.
+pub fn confirm_in_scope(facade: &Facade, world: &str, span: Span) -> TokenStream {
+    match world {
+        "client" | "server" | "any" => TokenStream::new(),
+        _ => confirm(facade, &world_marker(facade, world, span), world, span),
+    }
+}
+
+/// An item that does not compile unless `marker` is that of `world`. A macro sees only how a type is
+/// spelt, and `use ml5::Client as Server` would mislead it.
+pub fn confirm(facade: &Facade, marker: &TokenStream, world: &str, span: Span) -> TokenStream {
+    let message = format!(
+        "`{}` must be the marker of the world `{world}`, but here it is another world's; call that one by its own name",
+        camel_case(world)
+    );
+    let (name, allow) = (Literal::byte_string(world.as_bytes()), allow_generated());
+    let refusal = located_at(quote!(::core::panic!(#message)), span);
+    quote! {
+        #allow
+        const _: () = match <#marker as #facade::World>::NAME.as_bytes() { #name => {} _ => #refusal };
+    }
+}
