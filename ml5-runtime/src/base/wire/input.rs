@@ -35,7 +35,7 @@ impl<'a> Input<'a> {
     }
 
     /// Pays for an allocation before it is made.
-    #[inline(always)]
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
     pub fn allocate(&mut self, bytes: usize) -> Option<()> {
         match self
             .budget
@@ -51,7 +51,7 @@ impl<'a> Input<'a> {
     }
 
     /// Pays for a collection of `count` items that has room for `capacity`.
-    #[inline(always)]
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
     pub fn allocate_items(
         &mut self,
         count: usize,
@@ -80,7 +80,7 @@ impl<'a> Input<'a> {
     }
 
     /// A string's or a buffer's bytes, paid for.
-    #[inline(always)]
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
     pub fn blob(&mut self) -> Option<&'a [u8]> {
         let blob = self.reader.blob().ok()?;
         self.allocate(blob.len())?;

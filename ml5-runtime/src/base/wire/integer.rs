@@ -10,7 +10,7 @@ pub struct Integer {
 }
 
 impl Integer {
-    #[inline(always)]
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
     pub fn signed(value: i128) -> Integer {
         Integer {
             is_negative: value < 0,
@@ -18,7 +18,7 @@ impl Integer {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
     pub fn unsigned(bits: u128) -> Integer {
         Integer {
             is_negative: false,
@@ -26,7 +26,7 @@ impl Integer {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
     pub fn fit<T: TryFrom<u128> + TryFrom<i128>>(self) -> Option<T> {
         match self.is_negative {
             true => T::try_from(!(self.bits as i128)).ok(),

@@ -53,7 +53,7 @@ impl<'a> Reader<'a> {
         self.array().map(u128::from_le_bytes)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
     pub fn number(&mut self) -> Result<u64, Error> {
         let (number, rest) = match *self.rest {
             [low @ ..0x80, ref rest @ ..] => (low.into(), rest),
@@ -73,14 +73,14 @@ impl<'a> Reader<'a> {
     }
 
     /// Passes over a number or an integer of any length.
-    #[inline(always)]
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
     pub fn skip_number(&mut self) -> Result<(), Error> {
         while self.byte()? >= 0x80 {}
         Ok(())
     }
 
     /// Like `signed`, but of up to 129 bits.
-    #[inline(always)]
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
     pub fn integer(&mut self) -> Result<Integer, Error> {
         let (zigzag, rest) = match *self.rest {
             [low @ ..0x80, ref rest @ ..] => (low.into(), rest),
@@ -129,7 +129,7 @@ impl<'a> Reader<'a> {
     }
 
     /// The length and form of the list that follows.
-    #[inline(always)]
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
     pub fn list(&mut self) -> Result<(usize, ListForm), Error> {
         let header = self.number()?;
         let (form, least_bytes) = match header & 3 {
@@ -145,7 +145,7 @@ impl<'a> Reader<'a> {
     }
 
     /// The number of items that follow. Each takes at least a byte, which bounds it.
-    #[inline(always)]
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
     pub fn count(&mut self) -> Result<usize, Error> {
         let count = usize::try_from(self.number()?).ok();
         count
@@ -167,7 +167,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
     pub fn blob(&mut self) -> Result<&'a [u8], Error> {
         let length = self.count()?;
         self.take(length)
@@ -197,7 +197,7 @@ impl<'a> Reader<'a> {
 }
 
 /// Most text is short and ASCII.
-#[inline(always)]
+#[cfg_attr(not(target_family = "wasm"), inline(always))]
 pub fn as_text(bytes: &[u8]) -> Option<&str> {
     if bytes.len() <= 40
         && let Ok(text) = ascii::AsciiStr::from_ascii(bytes)
@@ -208,7 +208,7 @@ pub fn as_text(bytes: &[u8]) -> Option<&str> {
 }
 
 /// The number that `bytes` start with, if it takes at most nine of them, and what follows it.
-#[inline(always)]
+#[cfg_attr(not(target_family = "wasm"), inline(always))]
 fn short_number(bytes: &[u8]) -> Option<(u64, &[u8])> {
     let mut number = 0;
     for (index, &byte) in bytes.iter().take(9).enumerate() {

@@ -61,7 +61,7 @@ impl Writer {
         self.raw(&id.to_le_bytes());
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
     pub fn number(&mut self, number: u64) {
         match number {
             ..0x80 => self.byte(number as u8),
@@ -85,7 +85,7 @@ impl Writer {
         self.open.truncate(self.open.len() - bytes.len() + length);
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
     pub fn integer(&mut self, Integer { is_negative, bits }: Integer) {
         let low = (bits as u64) << 1 | u64::from(is_negative);
         if bits >> 63 == 0 {
@@ -100,13 +100,13 @@ impl Writer {
         self.long_number(high as u64);
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
     pub fn list(&mut self, length: usize, form: ListForm) {
         self.number((length as u64) << 2 | form as u64);
     }
 
     /// Called between the items of a list.
-    #[inline(always)]
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
     pub fn next_item(&mut self) {
         if self.open.len() >= PIECE_BYTES - PIECE_SLACK {
             self.next_piece();

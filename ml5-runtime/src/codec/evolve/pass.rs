@@ -74,7 +74,7 @@ impl Pass {
     }
 
     /// What follows the value; `None` if it is malformed.
-    #[inline(always)]
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
     pub fn over<'a>(&self, bytes: &'a [u8]) -> Option<&'a [u8]> {
         match (self, bytes) {
             (Pass::Number, [..0x80, rest @ ..] | [_, ..0x80, rest @ ..]) => Some(rest),

@@ -35,7 +35,7 @@ impl<'a, 'b> Skipper<'a, 'b> {
         Ok(())
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
     pub fn work(&mut self, amount: usize) -> Result<(), Error> {
         let left = self.work_left.checked_sub(amount);
         self.work_left =
@@ -44,13 +44,13 @@ impl<'a, 'b> Skipper<'a, 'b> {
     }
 
     /// Goes one level down, and gives the room that is left below that.
-    #[inline(always)]
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
     pub fn enter(&mut self, room: usize) -> Result<usize, Error> {
         self.work(1)?;
         room.checked_sub(1).ok_or_else(too_deep)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
     pub fn skip(&mut self, shape: &Shape, index: NodeIndex, room: usize) -> Result<(), Error> {
         match shape.nodes()[index].kind {
             Kind::Int | Kind::Char | Kind::Unit | Kind::Bool => self.input.skip_number(),

@@ -68,7 +68,7 @@ impl Translator<'_, '_> {
         self.unchanged = self.source.input.rest();
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
     fn step(&mut self, index: StepIndex, room: usize) -> Result<(), Error> {
         match &self.plan.steps[index] {
             Step::Copy(node) => self.source.skip(&self.plan.theirs, *node, room),
@@ -125,7 +125,7 @@ impl Translator<'_, '_> {
         Ok(())
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
     fn pass(&mut self, pass: &Pass) -> Result<(), Error> {
         let rest = pass.over(self.source.input.rest());
         self.source.input = Reader::new(rest.ok_or_else(|| {
@@ -166,7 +166,7 @@ impl Translator<'_, '_> {
         Ok(())
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
     fn check_growth(&mut self) -> Result<(), Error> {
         if self.out.len() > *self.source.budget {
             self.source.charge(self.out.len())
@@ -175,7 +175,7 @@ impl Translator<'_, '_> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
     fn act(&mut self, action: &Action, room: usize) -> Result<(), Error> {
         match action {
             Action::Keep(pass) => self.pass(pass),
@@ -200,7 +200,7 @@ impl Translator<'_, '_> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
     fn fields(&mut self, fields: &Fields, room: usize) -> Result<(), Error> {
         if !fields.order.is_empty() {
             return self.reordered(fields, room);

@@ -50,7 +50,7 @@ fn release(object: Shared, nesting: u32, deferred: &mut Vec<Shared>) {
 }
 
 /// Empties `children` of objects. It releases all but the last, which it returns.
-#[inline(always)]
+#[cfg_attr(not(target_family = "wasm"), inline(always))]
 fn detach(children: &mut [Value], nesting: u32, deferred: &mut Vec<Shared>) -> Option<Shared> {
     let mut last = None;
     for child in children {

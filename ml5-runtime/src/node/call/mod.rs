@@ -163,7 +163,7 @@ impl Get<'_> {
         })
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
     fn send(
         &self,
         payload: &mut Payload,

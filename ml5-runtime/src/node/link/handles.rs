@@ -63,7 +63,7 @@ impl Link {
     }
 
     /// Takes charge of a message's handles. It must happen before the next frame, which may release one.
-    #[inline(always)]
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
     pub(in crate::node) fn unpack(self: &Arc<Self>, incoming: Incoming) -> Result<Parcel, Error> {
         let Incoming { table, bytes } = incoming;
         Ok(Parcel {

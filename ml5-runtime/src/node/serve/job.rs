@@ -33,7 +33,7 @@ pub(super) struct Job {
 
 impl Job {
     /// Replies, or spawns a task that will. `flush` is called as soon as there may be something to write.
-    #[inline(always)]
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
     pub(super) fn launch(mut self, id: CallId, trace: u64, flush: Flush) {
         let inline = self
             .quick_runs()

@@ -37,7 +37,7 @@ pub struct Incoming {
 
 impl<H: Clone> Session<H> {
     /// An error means that the peer has broken the protocol, and the connection must end.
-    #[inline(always)]
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
     pub fn receive(&mut self, frame: Bytes) -> Result<Event<H>, Error> {
         let input = &mut Reader::new(&frame);
         match input.byte()? {
@@ -105,7 +105,7 @@ impl<H: Clone> Session<H> {
 }
 
 /// The values take the last `length` bytes of the frame.
-#[inline(always)]
+#[cfg_attr(not(target_family = "wasm"), inline(always))]
 fn read_values(length: usize, mut frame: Bytes) -> Result<Incoming, Error> {
     let mut input = Reader::new(&frame[frame.len() - length..]);
     let count = input.count()?;

@@ -148,7 +148,7 @@ impl<'a> Conversion<'a> {
 }
 
 /// The room that is left inside a derived type.
-#[inline(always)]
+#[cfg_attr(not(target_family = "wasm"), inline(always))]
 pub fn room_inside(room: u32) -> Converted<u32> {
     room.checked_sub(1).ok_or_else(too_deep)
 }

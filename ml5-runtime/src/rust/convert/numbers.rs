@@ -39,13 +39,13 @@ macro_rules! integers {
                 Form::PLAIN
             }
 
-            #[inline(always)]
+            #[cfg_attr(not(target_family = "wasm"), inline(always))]
             fn write(int: &$rust, out: &mut Writer, _: u32) -> Converted<()> {
                 out.integer($integer(*int as _));
                 Ok(())
             }
 
-            #[inline(always)]
+            #[cfg_attr(not(target_family = "wasm"), inline(always))]
             fn read(input: &mut Input, _: u32) -> Option<$rust> {
                 input.reader.integer().ok()?.fit()
             }
@@ -86,13 +86,13 @@ macro_rules! reals {
                 Form::PLAIN
             }
 
-            #[inline(always)]
+            #[cfg_attr(not(target_family = "wasm"), inline(always))]
             fn write(real: &$rust, out: &mut Writer, _: u32) -> Converted<()> {
                 out.raw(&f64::from(*real).to_le_bytes());
                 Ok(())
             }
 
-            #[inline(always)]
+            #[cfg_attr(not(target_family = "wasm"), inline(always))]
             fn read(input: &mut Input, _: u32) -> Option<$rust> {
                 let $wide = f64::from_le_bytes(input.reader.array().ok()?);
                 if input.is_final { $rounded.ok() } else { $exact }

@@ -13,7 +13,7 @@ pub struct Pick<C, T>(Eager<C, T>);
 
 pub struct Eager<C, T>(fn(T, Conversion<'_>) -> Converted, PhantomData<C>);
 
-#[inline(always)]
+#[cfg_attr(not(target_family = "wasm"), inline(always))]
 pub fn pick<C: ToValue<T>, T>() -> Pick<C, T> {
     Pick(Eager(C::to_value, PhantomData))
 }
@@ -26,14 +26,14 @@ pub fn pick_received<C: FromValue<T>, T>() -> Pick<C, T> {
 impl<C, T> Deref for Pick<C, T> {
     type Target = Eager<C, T>;
 
-    #[inline(always)]
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
     fn deref(&self) -> &Eager<C, T> {
         &self.0
     }
 }
 
 impl<C: Keep<T>, T> Pick<C, T> {
-    #[inline(always)]
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
     pub fn converter(&self) -> fn(T, Conversion<'_>) -> Converted {
         C::keep
     }
@@ -46,7 +46,7 @@ impl<C: Convert<T>, T: 'static> Pick<C, T> {
 }
 
 impl<C, T> Eager<C, T> {
-    #[inline(always)]
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
     pub fn converter(&self) -> fn(T, Conversion<'_>) -> Converted {
         self.0
     }

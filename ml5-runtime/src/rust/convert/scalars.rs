@@ -103,7 +103,7 @@ from_value!(Binary as Bytes: <const N> [[u8; N]] =>
     |bytes, out| out.blob(bytes),
     |input| input.reader.blob().ok()?.try_into().ok());
 
-#[inline(always)]
+#[cfg_attr(not(target_family = "wasm"), inline(always))]
 fn read_text<'a>(input: &mut Input<'a>) -> Option<&'a str> {
     as_text(input.blob()?)
 }

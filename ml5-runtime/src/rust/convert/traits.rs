@@ -15,7 +15,7 @@ pub struct TraitsOf<T>(Lacking<T>);
 
 pub struct Lacking<T>(PhantomData<fn(T)>);
 
-#[inline(always)]
+#[cfg_attr(not(target_family = "wasm"), inline(always))]
 pub fn traits_of<T>() -> TraitsOf<T> {
     TraitsOf(Lacking(PhantomData))
 }
@@ -29,7 +29,7 @@ impl<T> Deref for TraitsOf<T> {
 }
 
 impl<T: Send + 'static> TraitsOf<T> {
-    #[inline(always)]
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
     pub fn keep<C: Open<T>>(&self, rust: T, conversion: Conversion<'_>) -> Converted {
         hold::<C, T>(rust, conversion)
     }

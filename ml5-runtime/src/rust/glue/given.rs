@@ -16,13 +16,13 @@ pub struct Giving<C, T> {
 }
 
 impl<C: ToValue<T>, T> Giving<C, T> {
-    #[inline(always)]
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
     pub fn new(rust: T) -> Self {
         Giving { rust, pick: pick() }
     }
 }
 
-#[inline(always)]
+#[cfg_attr(not(target_family = "wasm"), inline(always))]
 pub fn give<T>(
     converter: fn(T, Conversion<'_>) -> Converted,
     rust: T,
