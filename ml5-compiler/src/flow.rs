@@ -6,7 +6,10 @@
 
 use std::collections::HashMap;
 
+use crate::interface::{Import, Item};
 use crate::ir::{BINDINGS, Callee, Dest, FunctionId, LocalId, Module, Op, Stmt, walk};
+use crate::shape::Hole;
+use crate::types::{Type, builtin};
 
 /// How many calls and copies a value is followed through.
 const MAX_STEPS: usize = 6;
@@ -18,6 +21,30 @@ pub struct Hint {
     pub position: usize,
     /// Nothing else looks at the value, so decoding may lose what the Rust type cannot keep.
     pub is_final: bool,
+}
+
+/// The lists that imports take or give whole. Any other list of the same items is likely to be one of them.
+pub fn lists_of_imports(imports: &[Import]) -> Vec<(Type, Hole)> {
+    let mut lists = Vec::new();
+    for (index, import) in imports.iter().enumerate() {
+        let Item::Value(callable) = &import.item else {
+            continue;
+        };
+        let Type::Function(parameter, result) = &callable.scheme.ty else {
+            continue;
+        };
+        let parameters = if callable.arguments == [1] {
+            vec![&**parameter]
+        } else {
+            parameter.children()
+        };
+        for (position, ty) in [&**result].into_iter().chain(parameters).enumerate() {
+            if matches!(ty, Type::Named(key, _) if &**key == builtin::LIST) {
+                lists.push((ty.clone(), Hole::Import(index, position)));
+            }
+        }
+    }
+    lists
 }
 
 /// A statement, and the position of an operand in it.

@@ -9,7 +9,7 @@ use crate::ir::{Module, Role};
 use crate::shape::Shapes;
 use crate::syntax::{self, Header, Source, ast};
 use crate::types::{Name, Type};
-use crate::{close, emit, limits, lower};
+use crate::{close, emit, flow, limits, lower};
 
 /// The `use` trees that a block starts with.
 pub fn imports_of(block: TokenStream) -> Vec<Use> {
@@ -47,6 +47,7 @@ pub fn compile(block: TokenStream, environment: &Environment) -> Compiled {
             shapes: Shapes {
                 definitions: &checked.program.definitions,
                 forms: &environment.forms,
+                lists: &flow::lists_of_imports(&environment.imports),
             },
             import_names: import_names(environment, &checked),
             name: environment.name.as_deref(),

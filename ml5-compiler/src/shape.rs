@@ -5,7 +5,7 @@ use std::fmt::Write;
 
 use crate::flow::Hint;
 use crate::limits;
-use crate::types::{Name, Type, TypeDefs, TypeKind, TypeVar, builtin};
+use crate::types::{Base, Name, Type, TypeDefs, TypeKind, TypeVar, builtin};
 use crate::wire_form::{Supplier, WireForms};
 
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
@@ -21,6 +21,8 @@ pub enum Hole {
     Supplied(Supplier),
     /// The Rust type at a position in the signature of an import.
     Import(usize, usize),
+    /// The runtime's own for a list of this.
+    ListOf(Base),
 }
 
 /// A capture or the result in the signature of some code.
@@ -34,6 +36,8 @@ pub struct Part<'a> {
 pub struct Shapes<'a> {
     pub definitions: &'a TypeDefs,
     pub forms: &'a WireForms,
+    /// The list types that imports take or give, each with the hole for its Rust type there.
+    pub lists: &'a [(Type, Hole)],
 }
 
 impl Shapes<'_> {
@@ -54,6 +58,7 @@ impl Shapes<'_> {
         let mut graph = Graph::new(self, params);
         graph.nodes.push(Node::Bindings);
         graph.written = 1;
+        graph.guesses = true;
         graph.out.text += if labels.is_some() { "record" } else { "tuple" };
         for (position, part) in parts.iter().enumerate() {
             let index = match (part.ty, part.hint) {
@@ -85,6 +90,8 @@ struct Graph<'a> {
     nodes: Vec<Node>,
     indices: HashMap<Type, usize>,
     written: usize,
+    /// Whether lists get a guess at their Rust type.
+    guesses: bool,
     out: ShapeText,
 }
 
@@ -97,6 +104,7 @@ impl<'a> Graph<'a> {
             nodes,
             indices,
             written: 0,
+            guesses: false,
             out,
         }
     }
@@ -203,7 +211,21 @@ impl<'a> Graph<'a> {
         if let Type::Named(key, _) = item
             && let Some(supplier) = self.shapes.forms.get(key).and_then(|form| form.rust_list)
         {
-            self.hole('@', Hole::Supplied(supplier));
+            return self.hole('@', Hole::Supplied(supplier));
+        } else if !self.guesses {
+            return;
+        }
+        // The last that fits is used.
+        if let Type::Base(base @ (Base::Int | Base::Real | Base::String)) = item {
+            self.hole('~', Hole::ListOf(*base));
+        }
+        if let Some((_, hole)) = self
+            .shapes
+            .lists
+            .iter()
+            .find(|(list, _)| list.children() == [item])
+        {
+            self.hole('~', *hole);
         }
     }
 
@@ -222,7 +244,9 @@ impl<'a> Graph<'a> {
     }
 
     fn named(&mut self, key: &Name, arguments: &[Type]) {
-        let Shapes { definitions, forms } = self.shapes;
+        let Shapes {
+            definitions, forms, ..
+        } = self.shapes;
         let Some(definition) = definitions.get(key) else {
             return self.out.text += "void";
         };

@@ -167,6 +167,49 @@ async fn values_are_charged_for_what_they_take_in_rust() {
     );
 }
 
+#[world(server)]
+fn samples() -> Result<Vec<f32>, String> {
+    Ok(vec![0.5; 100_000])
+}
+
+#[world(server)]
+fn pairs() -> BTreeMap<u32, bool> {
+    (0..10_000).map(|key| (key, true)).collect()
+}
+
+#[tokio::test]
+async fn a_list_stays_small_inside_what_the_block_builds() {
+    let network = ml5::LocalNetwork::new();
+    let _server = Node::<Server>::builder()
+        .join(&network)
+        .start()
+        .await
+        .unwrap();
+    let client = Node::<Client>::builder()
+        .limits(|limits| limits.max_decoded_bytes = 800_000)
+        .join(&network);
+    let both = ml5! { @client
+        use {pairs, samples};
+        from server get (case samples () of Ok all => all | Err _ => [], pairs ())
+    };
+    let (samples, pairs) = client.start().await.unwrap().run(both).await.unwrap();
+    assert_eq!((samples, pairs.len()), (vec![0.5; 100_000], 10_000));
+}
+
+#[world(server)]
+fn tall() -> Tree {
+    (0..300).fold(Tree { below: Vec::new() }, |tree, _| Tree {
+        below: vec![tree],
+    })
+}
+
+#[tokio::test]
+async fn a_result_that_is_too_deep_raises_range() {
+    let caught =
+        ml5! { @client use tall; (ignore (from server get tall ()); "") handle Range why => why };
+    assert!(ok(caught).await.contains("256 deep"));
+}
+
 /// It is not `Clone`.
 #[derive(Debug, PartialEq, Mobile)]
 struct Tree {

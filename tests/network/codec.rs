@@ -195,3 +195,15 @@ async fn whatever_damaged_bytes_decode_to_has_the_type() {
     }
     assert!((1..5_000).contains(&accepted));
 }
+
+#[tokio::test]
+async fn a_list_without_an_order_arrives_sorted() {
+    let context = node(|_| {}).await.context();
+    let (bytes, options) = (
+        [4 << 2 | 1, 1, 6, 0, 1, 1, 1, 2],
+        shape("list 1;data option|NONE|SOME 2;int"),
+    );
+    let list = test_hooks::decode(&context, &bytes, &options).unwrap();
+    let sorted = [None, Some(-1), Some(1), Some(3)].map(|int| Value::option(int.map(Value::Int)));
+    assert!(list.equals(&Value::list(sorted)));
+}

@@ -8,7 +8,7 @@ use crate::fnv::Hasher;
 use crate::identity::{Digest, Reached};
 use crate::ir::{BINDINGS, FunctionId, LocalId, Param, Role, SealId};
 use crate::shape::{Hole, Part, ShapeText};
-use crate::types::{Type, TypeKind, TypeVar, World};
+use crate::types::{Base, Type, TypeKind, TypeVar, World};
 
 /// A slice of references to these statics.
 pub fn references(statics: Vec<impl ToRust>) -> Rust {
@@ -21,6 +21,9 @@ fn static_shape(ShapeText { text, holes }: &ShapeText) -> Rust {
         Hole::Supplied(key) => {
             rust!(<__rt::convert::Key<#key> as __rt::convert::Supplies<_>>::HOLE)
         }
+        Hole::ListOf(Base::Int) => rust!(__rt::convert::INTS),
+        Hole::ListOf(Base::Real) => rust!(__rt::convert::REALS),
+        Hole::ListOf(_) => rust!(__rt::convert::STRINGS),
         Hole::Import(index, position) => {
             let provider = names::provider(index);
             rust!(__rt::shape::Hole::at(#provider::TYPES, #position))

@@ -31,12 +31,14 @@ struct Registry {
     entries: Vec<Registered>,
     /// The positions of the entries with each identifier. There are several if they are rivals.
     by_id: NumberMap<Vec<usize>, CodeId>,
+    by_qualified_id: NumberMap<u64, CodeId>,
 }
 
 static REGISTRY: LazyLock<Registry> = LazyLock::new(|| {
     let Registry {
         mut entries,
         mut by_id,
+        ..
     } = Registry::default();
     for &code in inventory::iter::<Registration>
         .into_iter()
@@ -66,7 +68,15 @@ static REGISTRY: LazyLock<Registry> = LazyLock::new(|| {
             entries[*index].name = name;
         }
     }
-    Registry { entries, by_id }
+    let by_qualified_id = entries
+        .iter()
+        .map(|entry| (entry.name.qualified(), entry.index as u64))
+        .collect();
+    Registry {
+        entries,
+        by_id,
+        by_qualified_id,
+    }
 });
 
 pub fn all() -> &'static [Registered] {
@@ -91,7 +101,10 @@ pub fn has(id: CodeId) -> bool {
 pub fn find(id: CodeId, about: Option<&About>) -> Option<&'static Registered> {
     match about {
         Some(about) => rivals(id).find(|entry| entry.name.is_meant_by(&about.name)),
-        None => all().iter().find(|entry| entry.name.qualified() == id),
+        None => REGISTRY
+            .by_qualified_id
+            .get(&id)
+            .map(|index| &all()[*index as usize]),
     }
 }
 

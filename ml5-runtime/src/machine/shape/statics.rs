@@ -84,17 +84,19 @@ fn build(text: &str, holes: &[Hole]) -> Option<Shape> {
         let mut candidates = hints.iter().rev().filter(|hint| hint.node == index);
         let fitting = candidates.find_map(|hint| {
             let rust = (hint.rust_type)().filter(|rust| rust.shape == written.at(index))?;
-            Some((rust, hint.is_final))
+            Some((rust, hint))
         });
-        let Some((rust, is_final)) = fitting else {
-            pending.extend(&graph.nodes[index].children);
-            continue;
-        };
-        let root = graph.import(&rust.shape);
-        graph.replace(index, root);
-        graph.notes[index].direct = Some(Direct {
+        match &fitting {
+            // A guess must not tell peers how wide the integers are.
+            Some((rust, hint)) if !hint.is_guess => {
+                let root = graph.import(&rust.shape);
+                graph.replace(index, root);
+            }
+            _ => pending.extend(&graph.nodes[index].children),
+        }
+        graph.notes[index].direct = fitting.map(|(rust, hint)| Direct {
             read: rust.read,
-            is_final,
+            is_final: hint.is_final,
         });
     }
     graph.at(0)

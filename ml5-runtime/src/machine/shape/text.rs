@@ -1,7 +1,7 @@
 //! The text form of a shape, which `docs/protocol.md` specifies.
 //!
 //! Generated code adds words that refer to its holes by number: `=N` for a field's default, `@N` for a
-//! node's Rust type, and `!N` for a Rust type that the value goes straight to.
+//! node's Rust type, `!N` for a Rust type that the value goes straight to, and `~N` for a guess.
 
 use std::fmt::{self, Write};
 
@@ -31,6 +31,7 @@ pub(super) struct Hint {
     pub node: NodeIndex,
     pub rust_type: fn() -> Option<RustType>,
     pub is_final: bool,
+    pub is_guess: bool,
 }
 
 impl Shape {
@@ -115,14 +116,15 @@ fn parse_node(text: &str, holes: &[Hole], graph: &mut Graph, hints: &mut Vec<Hin
                 }
                 ("=", _) => notes.defaults.push((labelled.len(), None)),
                 ("@" | "!", Some(Hole::Foreign(ty))) => notes.add_foreign(ty),
-                ("@" | "!", Some(&Hole::Rust(rust_type))) => {
+                ("@" | "!" | "~", Some(&Hole::Rust(rust_type))) => {
                     hints.push(Hint {
                         node: graph.nodes.len(),
                         rust_type,
                         is_final: mark == "!",
+                        is_guess: mark == "~",
                     });
                 }
-                ("@" | "!", Some(_)) => {}
+                ("@" | "!" | "~", Some(_)) => {}
                 ("i" | "u", _) => {
                     let bits = rest.parse().ok().filter(|bits| (1..=128).contains(bits))?;
                     notes.width = Some(Width {

@@ -13,6 +13,10 @@ impl Value {
     }
 }
 
+fn is_opaque(value: &Value) -> bool {
+    value.is_node() && value.fields().is_empty()
+}
+
 /// A total order on the values of one type. What is not data counts as equal.
 fn compare(left: &Value, right: &Value) -> Ordering {
     let (mut next, mut pending) = (Some((left, right)), Vec::new());
@@ -28,7 +32,7 @@ fn compare(left: &Value, right: &Value) -> Ordering {
                 let bytes = |value: &Value| value.foreign().map(|(bytes, _)| bytes);
                 bytes(left).cmp(&bytes(right))
             }
-            _ if left.is_node() && left.fields().is_empty() => Ordering::Equal,
+            _ if is_opaque(left) || is_opaque(right) => is_opaque(left).cmp(&is_opaque(right)),
             _ => {
                 let mut fields = left.fields().iter().zip(right.fields());
                 next = fields.next();

@@ -104,9 +104,19 @@ fn answer(
     described: Option<&'static Code>,
     result: Result<Value, Error>,
 ) -> Reply<Payload> {
-    let Context { host, bindings, .. } = context;
     unseen_caller(context)
-        .inspect(|(recorder, caller)| recorder.answer(host.me(), caller, &result));
+        .inspect(|(recorder, caller)| recorder.answer(context.host.me(), caller, &result));
+    encoded_answer(context, signature, described, result)
+}
+
+#[inline]
+fn encoded_answer(
+    context: &Context,
+    signature: &Shape,
+    described: Option<&'static Code>,
+    result: Result<Value, Error>,
+) -> Reply<Payload> {
+    let Context { host, bindings, .. } = context;
     let mut encoder = Encoder::new(&**host);
     let (outcome, encoded) = match result {
         Ok(value) => (
@@ -126,6 +136,12 @@ fn answer(
             changes: bindings.changes(),
             values: encoder.payload,
         },
+        // A Rust value that stayed whole shows only now that it cannot be converted.
+        Err(range)
+            if range.kind() == ErrorKind::Exception && !matches!(outcome, Outcome::Raised) =>
+        {
+            encoded_answer(context, signature, None, Err(range))
+        }
         Err(failure) => Reply::failed(failure.after_starting()),
     }
 }

@@ -63,6 +63,9 @@ pub fn recover<C: FromValue<T> + ?Sized, T: 'static>(
     value: &mut Value,
     conversion: Conversion<'_>,
 ) -> Option<T> {
+    if !matches!(value.object(), Some(Object::Rust(_))) {
+        return None;
+    }
     // Code that kept putting a tree inside a new node could make one too deep to drop.
     let may_move = conversion.depth == 0 || !C::form().is_recursive;
     if may_move

@@ -6,6 +6,7 @@
 mod compound;
 mod describe;
 mod foreign;
+mod guesses;
 mod held;
 mod lists;
 mod maps;
@@ -21,6 +22,7 @@ use std::marker::PhantomData;
 pub use compound::{Boxed, Either, Fallible, Optional, Shared, take_fields};
 pub use describe::{Describe, Form, Graph, Part, shape_of};
 pub use foreign::{BySerde, Foreign, Serde, Spells, foreign_type};
+pub use guesses::{INTS, REALS, STRINGS};
 use held::hold;
 pub use held::{Open, recover};
 pub use lists::List;
