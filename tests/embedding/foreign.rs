@@ -170,3 +170,40 @@ async fn a_reference_to_an_alias_holds_what_the_alias_stands_for() {
     };
     assert_eq!(ok(counted).await, 6);
 }
+
+#[derive(Serialize, Deserialize)]
+struct Confined(std::marker::PhantomData<*const ()>);
+
+#[derive(Mobile)]
+struct Page<T> {
+    items: Vec<T>,
+}
+
+#[world(server, local)]
+fn confined() -> Page<Confined> {
+    Page {
+        items: vec![Confined(Default::default())],
+    }
+}
+
+#[world(client, local)]
+fn count_confined(all: Vec<Confined>) -> usize {
+    all.len()
+}
+
+mod counting {
+    ml5::ml5! {
+        use super::count_confined;
+        pub fun counted all = from client get count_confined (shift all)
+    }
+}
+
+#[tokio::test]
+async fn a_type_need_not_be_send() {
+    let fetched = ml5! { @client use {confined, count_confined}; count_confined (#items (from server get confined ())) };
+    assert_eq!(ok(fetched).await, 1);
+    assert_eq!(
+        ok(counting::counted(vec![Confined(Default::default())])).await,
+        1
+    );
+}

@@ -210,6 +210,13 @@ async fn a_result_that_is_too_deep_raises_range() {
     assert!(ok(caught).await.contains("256 deep"));
 }
 
+#[tokio::test]
+async fn a_local_may_borrow_even_if_its_type_is_inferred_later() {
+    let count = |names, pairs| ml5! { @client length (names : string list) + length (pairs : (string * int) list) };
+    let name = String::from("a");
+    assert_eq!(ok(count(vec![name.as_str(), "b"], vec![("c", 1)])).await, 3);
+}
+
 /// It is not `Clone`.
 #[derive(Debug, PartialEq, Mobile)]
 struct Tree {

@@ -51,7 +51,7 @@ pub struct Speller<'a> {
     bound_worlds: Vec<WorldVar>,
     /// Inside a `Ref` or `Callback`, whose contents are converted later, on any thread.
     is_in_handle: bool,
-    /// Inside a list inside one.
+    /// Inside a list inside one, or inside an argument of a derived type.
     must_be_send: bool,
 }
 
@@ -228,12 +228,14 @@ impl<'a> Speller<'a> {
 
     fn named(&mut self, ty: &Type, defined: &RustType, at: &World, is_home: bool) -> Spelled {
         let (facade, rt, key) = (self.facade, self.facade.private(), defined.key);
+        let outer = std::mem::replace(&mut self.must_be_send, true);
         // A derived type cannot hold a resource, only a handle.
         let arguments: Vec<Spelled> = ty
             .children()
             .iter()
             .map(|argument| self.located(argument, at, false))
             .collect();
+        self.must_be_send = outer;
         let converters: Vec<TokenStream> = match self.is_exact {
             true => arguments
                 .iter()
@@ -270,14 +272,19 @@ impl<'a> Speller<'a> {
         };
         if let (None, Some(inferred)) = (path, &mut self.inferred) {
             spelled = inferred.stand_in(facade, ty, name, defined, spelled.converter);
+            let rust = &spelled.rust;
+            inferred.predicates.extend(match defined.kind {
+                _ if !self.must_be_send => None,
+                RustKind::Resource(_) if !is_home || self.is_in_opaque => None,
+                RustKind::Resource(_) => {
+                    Some(quote!(#rust: ::core::marker::Send + ::core::marker::Sync))
+                }
+                _ => Some(quote!(#rust: ::core::marker::Send)),
+            });
         }
         if let RustKind::Resource(_) = defined.kind {
             let (resource, is_home) = (spelled.rust, is_home && !self.is_in_opaque);
-            if let (true, Some(inferred)) = (is_home && self.must_be_send, &mut self.inferred) {
-                inferred
-                    .predicates
-                    .push(quote!(for<'__a> #resource: ::core::marker::Send + ::core::marker::Sync));
-            }
+
             spelled.rust = if is_home {
                 quote!(::std::sync::Arc<#resource>)
             } else {
@@ -343,9 +350,8 @@ impl Inferred {
             (Some(known), _) => return known,
             (None, RustKind::Derived) => {
                 let rust = fresh(&stem);
-                self.predicates.push(
-                    quote!(#converter: #rt::convert::Convert<#rust>, #rust: ::core::marker::Send),
-                );
+                self.predicates
+                    .push(quote!(#converter: #rt::convert::Convert<#rust>));
                 Spelled {
                     rust: quote!(#rust),
                     converter,
@@ -354,7 +360,7 @@ impl Inferred {
             (None, RustKind::Foreign) => {
                 let (rust, marker) = (fresh(&stem), fresh("Marker"));
                 self.predicates
-                    .push(quote!(#rt::convert::Key<#key>: #rt::convert::Spells<#marker, #rust>, #rust: ::core::marker::Send));
+                    .push(quote!(#rt::convert::Key<#key>: #rt::convert::Spells<#marker, #rust>));
                 Spelled {
                     rust: quote!(#rust),
                     converter: quote!(#rt::convert::Foreign<#key, #marker>),

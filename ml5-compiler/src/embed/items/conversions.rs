@@ -90,23 +90,48 @@ impl Layout<'_> {
             .map(|parameter| &parameter.ident)
             .collect();
         let converters: Vec<_> = (0..parameters.len()).map(parameter_converter).collect();
-        let mut generics = self.generics.clone();
-        for (parameter, converter) in parameters.iter().zip(&converters) {
+        let bounded = |converting: &dyn Fn(&Ident) -> TokenStream, bound: TokenStream| {
+            let mut generics = self.generics.clone();
+            for (parameter, converter) in parameters.iter().zip(&converters) {
+                let converting = converting(parameter);
+                generics
+                    .params
+                    .push(syn::parse_quote!(#converter: #converting + 'static));
+                generics
+                    .make_where_clause()
+                    .predicates
+                    .push(syn::parse_quote!(#parameter: #bound + 'static));
+            }
             generics
-                .params
-                .push(syn::parse_quote!(#converter: __rt::convert::Convert<#parameter>));
-            generics
-                .make_where_clause()
-                .predicates
-                .push(syn::parse_quote!(#parameter: ::core::marker::Send + 'static));
-        }
-        let (declared, _, clause) = generics.split_for_impl();
-
+        };
+        // Only arguments that are `Send` can be held. The type converts without that if it can.
+        let holding = bounded(
+            &|ty| quote!(__rt::convert::Convert<#ty>),
+            quote!(::core::marker::Send),
+        );
+        let converting = match self.needs_holding() {
+            true => holding.clone(),
+            false => bounded(
+                &|ty| quote!(__rt::convert::ToValue<#ty> + __rt::convert::FromValue<#ty>),
+                quote!('static),
+            ),
+        };
+        let ((declared, _, clause), (held, _, held_clause)) =
+            (converting.split_for_impl(), holding.split_for_impl());
         let ty = quote!(#rust<#(#parameters),*>);
         let converter = quote!(__rt::convert::Named<#key, (#(#converters,)*)>);
         let takers = self
             .tagged()
             .map(|(tag, variant)| variant.take_apart(tag, self));
+        let take_apart = quote! {
+            (__rust: #ty, __outer: __rt::convert::Conversion<'_>) -> __rt::convert::Converted {
+                let __inner = __outer.deeper()?;
+                match __rust { #(#takers)* }
+            }
+        };
+        // The same text holds more of the fields under the stronger bounds.
+        let opener = (!parameters.is_empty() && !self.needs_holding())
+            .then(|| quote!(#[inline] fn open #take_apart));
         let (open, values, bytes, description) = (
             self.open(&ty),
             self.values(&ty),
@@ -116,23 +141,34 @@ impl Layout<'_> {
         quote! {
             impl #declared __rt::convert::ToValue<#ty> for #converter #clause {
                 #[inline]
-                fn to_value(__rust: #ty, __outer: __rt::convert::Conversion<'_>) -> __rt::convert::Converted {
-                    let __inner = __outer.deeper()?;
-                    match __rust { #(#takers)* }
-                }
+                fn to_value #take_apart
             }
 
-            impl #declared __rt::convert::Keep<#ty> for #converter #clause {
+            impl #held __rt::convert::Keep<#ty> for #converter #held_clause {
                 #[inline]
                 fn keep(__rust: #ty, __outer: __rt::convert::Conversion<'_>) -> __rt::convert::Converted {
                     __rt::convert::traits_of::<#ty>().keep::<Self>(__rust, __outer)
                 }
             }
 
-            impl #declared __rt::convert::Open<#ty> for #converter #clause { #open }
+            impl #held __rt::convert::Open<#ty> for #converter #held_clause { #open #opener }
 
             impl #declared __rt::convert::FromValue<#ty> for #converter #clause { #values #description #bytes }
         }
+    }
+
+    /// Whether a parameter may end up in a `Ref` or `Callback`, which hold what they convert.
+    fn needs_holding(&self) -> bool {
+        let is_opaque = |ty: &Type| match ty {
+            Type::Named(key, _) => key.contains(':'),
+            other => matches!(other, Type::Ref(_) | Type::Function(..)),
+        };
+        let mut fields = self.variants.iter().flat_map(|variant| &variant.fields);
+        fields.any(|field| {
+            field
+                .ty
+                .any(&mut |part| is_opaque(part) && !part.variables().is_empty())
+        })
     }
 
     fn tagged(&self) -> impl Iterator<Item = (u32, &Variant)> {

@@ -6,8 +6,8 @@ use std::marker::PhantomData;
 
 use super::maps::{hash_table_slots, tree_slots};
 use super::{
-    Conversion, Convert, Converted, Form, FromValue, Graph, Input, Keep, Open, ToValue, Writer,
-    hold, out_of_range, recover, take_fields,
+    Conversion, Convert, Converted, Form, FromValue, Graph, Input, Keep, Open, Text, ToValue,
+    Writer, hold, out_of_range, recover, take_fields,
 };
 use crate::base::wire::ListForm;
 use crate::machine::shape::{Kind, NodeIndex};
@@ -232,3 +232,21 @@ macro_rules! borrowed {
 }
 
 borrowed!(&[T], &Vec<T>);
+
+/// Where a local's type is inferred only after its block, as a closure's parameter may be, rustc has
+/// already picked `Keep`. So the usual lists of borrowed text have that too.
+macro_rules! of_borrowed_text {
+    ($($(<const $n:ident>)? [$list:ty] $item:ty;)+) => {$(
+        impl$(<const $n: usize>)? Keep<$list> for List<$item> {}
+    )+};
+}
+
+of_borrowed_text! {
+    [Vec<&str>] Text;
+    [Vec<&String>] Text;
+    [&[&str]] Text;
+    [&Vec<&str>] Text;
+    <const N> [[&str; N]] Text;
+}
+
+impl<C: ToValue<T>, T> Keep<Vec<(&str, T)>> for List<(Text, C)> {}
