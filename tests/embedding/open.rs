@@ -21,7 +21,7 @@ enum Refusal {
 
 #[world(server, open(client))]
 fn find(id: u64, _: Option<ml5::Caller>) -> Result<Item, Refusal> {
-    if id % 2 == 0 {
+    if id.is_multiple_of(2) {
         Err(Refusal::Missing(id))
     } else {
         Ok(Item {

@@ -57,7 +57,7 @@ impl Core {
             let admitting = core.within(core.limits.handshake_time, core.admit(opening, is_over));
             match Box::pin(unless(core.stopped.raised(), admitting)).await {
                 Some(Some(Ok(mut driver))) => driver.run().await,
-                Some(Some(Err(failure))) => observe::not_admitted(&core, &failure),
+                Some(Some(Err(failure))) => observe::not_admitted(core, &failure),
                 Some(None) => observe::turned_away(&core.handshake_too_slow()),
                 None => {}
             }

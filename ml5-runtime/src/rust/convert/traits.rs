@@ -60,6 +60,10 @@ impl<T> Lacking<T> {
         None
     }
 
+    #[expect(
+        clippy::extra_unused_type_parameters,
+        reason = "it must be called as the other is"
+    )]
     pub fn twin<AsForeign>(&self) -> Option<Twin> {
         None
     }
