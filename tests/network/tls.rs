@@ -1,7 +1,17 @@
 //! TLS, with the server in another process.
 
+use std::sync::Arc;
+
 use ml5::{Admission, Applicant, Client, Error, ErrorKind, Node, NodeBuilder, Server, Tls};
+use ml5_runtime::transport::tokio_rustls::rustls::crypto::{CryptoProvider, ring};
+use ml5_runtime::transport::tokio_rustls::rustls::pki_types::pem::PemObject;
+use ml5_runtime::transport::tokio_rustls::rustls::{
+    ClientConfig, HandshakeKind, RootCertStore, ServerConfig,
+};
+use ml5_runtime::transport::tokio_rustls::{TlsAcceptor, TlsConnector};
 use rcgen::{BasicConstraints, CertificateParams, CertifiedIssuer, DnType, IsCa, KeyPair};
+use tokio::io::{AsyncReadExt, AsyncWriteExt};
+use tokio::net::{TcpListener, TcpStream};
 
 use crate::processes::{ServerProcess, process_ids};
 use crate::support::*;
@@ -27,9 +37,29 @@ impl Authority {
         (certificate.pem(), key.serialize_pem())
     }
 
+    /// Plain rustls, with a certificate for loopback.
+    pub fn acceptor(&self) -> TlsAcceptor {
+        let (chain, key) = self.issue("127.0.0.1");
+        let config = ServerConfig::builder_with_provider(provider())
+            .with_safe_default_protocol_versions()
+            .unwrap()
+            .with_no_client_auth()
+            .with_single_cert(vec![parse(&chain)], parse(&key));
+        Arc::new(config.unwrap()).into()
+    }
+
     pub fn trusted(&self) -> Tls {
         Tls::new().trust(self.0.pem())
     }
+}
+
+#[allow(deprecated, reason = "it is the one that ml5 builds")]
+fn provider() -> Arc<CryptoProvider> {
+    ring::default_provider().into()
+}
+
+fn parse<T: PemObject>(pem: &str) -> T {
+    T::from_pem_slice(pem.as_bytes()).unwrap()
 }
 
 pub fn configure_from_environment(builder: NodeBuilder<Server>) -> NodeBuilder<Server> {
@@ -153,4 +183,87 @@ async fn missing_or_broken_certificates_are_explained_at_the_start() {
         .start()
         .await;
     assert_fails(connect, ErrorKind::Unreachable, NOT_RUN, "NodeBuilder::tls");
+}
+
+/// A resumed session would let in a client whose certificate has expired since.
+#[tokio::test]
+async fn a_listener_checks_the_certificate_of_every_connection() {
+    let authority = Authority::new("ours");
+    let (chain, key) = authority.issue("127.0.0.1");
+    let tls = Tls::new()
+        .identity(chain, key)
+        .require_peer_certificate(authority.0.pem());
+    let server = listen(Node::<Server>::builder().tls(tls)).await;
+
+    let ((chain, key), mut roots) = (authority.issue("ann.example"), RootCertStore::empty());
+    roots.add(parse(&authority.0.pem())).unwrap();
+    let config = ClientConfig::builder_with_provider(provider())
+        .with_safe_default_protocol_versions()
+        .unwrap()
+        .with_root_certificates(roots)
+        .with_client_auth_cert(vec![parse(&chain)], parse(&key));
+    let eager_to_resume = TlsConnector::from(Arc::new(config.unwrap()));
+    for _ in 0..2 {
+        let address = server.local_addr().unwrap();
+        let socket = TcpStream::connect(address).await.unwrap();
+        let mut stream = eager_to_resume
+            .connect(address.ip().into(), socket)
+            .await
+            .unwrap();
+        let hello = raw::frame(&raw::hello(1, "client", 7, "server"));
+        stream.write_all(&hello).await.unwrap();
+        // Session tickets would come ahead of the answer.
+        stream.read_u8().await.unwrap();
+        assert_eq!(
+            stream.get_ref().1.handshake_kind(),
+            Some(HandshakeKind::Full)
+        );
+    }
+}
+
+#[tokio::test]
+async fn a_client_checks_the_certificate_of_every_connection() {
+    let authority = Authority::new("ours");
+    let (acceptor, listener) = (
+        authority.acceptor(),
+        TcpListener::bind("127.0.0.1:0").await.unwrap(),
+    );
+    let address = format!("tls://{}", listener.local_addr().unwrap());
+    let client = Node::<Client>::builder().tls(authority.trusted());
+    let _client = client.peer::<Server>(address).start().await.unwrap();
+    for _ in 0..2 {
+        let (socket, _) = listener.accept().await.unwrap();
+        let mut stream = acceptor.accept(socket).await.unwrap();
+        assert_eq!(
+            stream.get_ref().1.handshake_kind(),
+            Some(HandshakeKind::Full)
+        );
+        stream.read_u8().await.unwrap();
+        stream.shutdown().await.unwrap();
+        let _ = stream.read_to_end(&mut Vec::new()).await;
+    }
+}
+
+#[tokio::test]
+async fn pem_is_read_however_it_was_saved() {
+    let (authority, other) = (Authority::new("ours"), Authority::new("theirs"));
+    let ways: [fn(String) -> String; 4] = [
+        |pem| format!("\u{feff}{pem}"),
+        |pem| format!("\u{feff}{pem}").replace('\n', "\r\n"),
+        |pem| pem.lines().map(|line| format!(" \t{line} \n")).collect(),
+        |pem| format!("Bag Attributes\n    friendlyName: test\n{pem}"),
+    ];
+    for saved in ways {
+        let (chain, key) = authority.issue("127.0.0.1");
+        let tls = Tls::new().identity(saved(chain), saved(key));
+        let server = listen(Node::<Server>::builder().tls(tls)).await;
+        let bundle = saved(other.0.pem()) + &saved(authority.0.pem());
+        let client = Node::builder()
+            .tls(Tls::new().trust(bundle))
+            .peer::<Server>(url(&server).replace("tcp", "tls"));
+        assert_eq!(
+            client.start().await.unwrap().run(double(2)).await.unwrap(),
+            4
+        );
+    }
 }

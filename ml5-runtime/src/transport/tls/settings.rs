@@ -3,10 +3,11 @@
 use std::fmt;
 use std::sync::Arc;
 
+use tokio_rustls::rustls::client::Resumption;
 use tokio_rustls::rustls::crypto::{CryptoProvider, ring};
 use tokio_rustls::rustls::pki_types::pem::PemObject;
 use tokio_rustls::rustls::pki_types::{CertificateDer, PrivateKeyDer};
-use tokio_rustls::rustls::server::WebPkiClientVerifier;
+use tokio_rustls::rustls::server::{NoServerSessionStorage, WebPkiClientVerifier};
 use tokio_rustls::rustls::{ClientConfig, RootCertStore, ServerConfig};
 
 /// A node's certificates, all in PEM. They are checked when the node starts.
@@ -59,7 +60,7 @@ impl Tls {
         let Some((chain, key)) = &self.identity else {
             return Ok(None);
         };
-        let key = PrivateKeyDer::from_pem_slice(key)
+        let key = PrivateKeyDer::from_pem_slice(&tidy(key))
             .map_err(|error| format!("the private key is not valid: {error}"))?;
         Ok(Some((certificates(chain)?, key)))
     }
@@ -73,10 +74,13 @@ impl Tls {
         let builder = builder
             .map_err(text)?
             .with_root_certificates(roots(&self.server_roots)?);
-        match self.parsed_identity()? {
-            Some((chain, key)) => builder.with_client_auth_cert(chain, key).map_err(text),
-            None => Ok(builder.with_no_client_auth()),
-        }
+        let mut config = match self.parsed_identity()? {
+            Some((chain, key)) => builder.with_client_auth_cert(chain, key).map_err(text)?,
+            None => builder.with_no_client_auth(),
+        };
+        // A resumed session checks no certificate, so an expired one would go on being accepted.
+        config.resumption = Resumption::disabled();
+        Ok(config)
     }
 
     pub(super) fn server_config(&self) -> Result<ServerConfig, String> {
@@ -93,11 +97,15 @@ impl Tls {
         };
         let builder =
             ServerConfig::builder_with_provider(provider()).with_safe_default_protocol_versions();
-        builder
+        let mut config = builder
             .map_err(text)?
             .with_client_cert_verifier(verifier)
             .with_single_cert(chain, key)
-            .map_err(text)
+            .map_err(text)?;
+        // As for a client: every connection must have its certificate checked.
+        config.session_storage = Arc::new(NoServerSessionStorage {});
+        config.send_tls13_tickets = 0;
+        Ok(config)
     }
 }
 
@@ -120,8 +128,17 @@ pub(super) fn text(error: impl fmt::Display) -> String {
     error.to_string()
 }
 
+/// Editors add byte order marks and configuration files indent, and the PEM parser takes neither.
+fn tidy(pem: &[u8]) -> Vec<u8> {
+    let text = String::from_utf8_lossy(pem);
+    let is_padding = |letter: char| letter.is_whitespace() || letter == '\u{feff}';
+    text.split(['\r', '\n'])
+        .flat_map(|line| line.trim_matches(is_padding).bytes().chain(*b"\n"))
+        .collect()
+}
+
 fn certificates(pem: &[u8]) -> Result<Vec<CertificateDer<'static>>, String> {
-    match CertificateDer::pem_slice_iter(pem).collect::<Result<Vec<_>, _>>() {
+    match CertificateDer::pem_slice_iter(&tidy(pem)).collect::<Result<Vec<_>, _>>() {
         Ok(certificates) if certificates.is_empty() => {
             Err("a PEM text holds no certificate".into())
         }
