@@ -1,5 +1,6 @@
 //! The runtime on a network: many nodes, failure, memory, trust, limits and what can be observed.
 
+mod addresses;
 mod codec;
 mod failure;
 mod hostile;

@@ -264,10 +264,10 @@ async fn a_wrong_address_is_explained_at_the_start() {
             .await
     };
     assert_fails(
-        peer("localhost:1").await,
+        peer("localhost").await,
         ErrorKind::Unreachable,
         NOT_RUN,
-        "needs a scheme",
+        "a host and a port",
     );
     assert_fails(
         peer("tcp://localhost").await,

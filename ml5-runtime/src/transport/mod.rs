@@ -1,5 +1,6 @@
 //! Transports move bytes, in order, and know nothing of what they mean.
 
+pub(crate) mod address;
 mod framed;
 #[cfg(feature = "nats")]
 pub(crate) mod nats;

@@ -1,5 +1,6 @@
 //! Picking a transport by an address's scheme.
 
+use super::address::without_secrets;
 #[cfg(all(feature = "tcp", not(target_family = "wasm")))]
 use super::tcp;
 #[cfg(feature = "ws")]
@@ -46,7 +47,11 @@ impl Transports {
             #[cfg(all(feature = "ws", target_family = "wasm"))]
             _ if address.starts_with('/') => ws::connector(self, world, address),
             Some((scheme, _)) => Err(unknown_scheme(scheme)),
-            None => Err("it needs a scheme, as in `tcp://host:port`".into()),
+            None if cfg!(target_family = "wasm") => Err(unknown_scheme("")),
+            // A node with TLS settings must not end up in plain text for want of a scheme.
+            #[cfg(feature = "tls")]
+            None if self.tls.is_some() => tls::connector(self.tls.as_ref(), address),
+            None => self.by_scheme(world, &format!("tcp://{address}")),
         }
     }
 
@@ -65,7 +70,7 @@ impl Transports {
         listener.map_err(|fault| {
             Error::not_run(
                 ErrorKind::Unreachable,
-                format!("cannot listen on `{address}`: {fault}"),
+                format!("cannot listen on `{}`: {fault}", without_secrets(address)),
             )
         })
     }
@@ -90,17 +95,4 @@ fn unknown_scheme(scheme: &str) -> String {
         "nats" | "nats+tls" => "turn on ml5's `nats` feature".into(),
         _ => format!("there is no transport for `{scheme}://`"),
     }
-}
-
-/// An address as it may be shown: a query or a password could hold a token.
-pub(super) fn without_secrets(address: &str) -> String {
-    let address = address.split(['?', '#']).next().unwrap_or_default();
-    let Some((scheme, rest)) = address.split_once("://") else {
-        return address.into();
-    };
-    let (authority, path) = rest.split_at(rest.find('/').unwrap_or(rest.len()));
-    format!(
-        "{scheme}://{}{path}",
-        authority.rsplit('@').next().unwrap_or_default()
-    )
 }

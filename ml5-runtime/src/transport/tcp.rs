@@ -19,6 +19,9 @@ pub(super) struct Tcp {
 
 impl Tcp {
     pub(super) fn new(authority: &str) -> Result<Tcp, String> {
+        if authority.contains('@') {
+            return Err("it cannot hold a login; see `NodeBuilder::credentials`".into());
+        }
         let parts = authority
             .strip_suffix('/')
             .unwrap_or(authority)

@@ -12,6 +12,7 @@ use self::plan::{Endpoint, Plan};
 use super::{Admission, Applicant, LocalNetwork, Node, Recorder};
 use crate::base::{Error, Limits, World};
 use crate::transport::Connector;
+use crate::transport::address::tidy;
 
 /// The description of a node, begun by [`Node::builder`].
 #[must_use = "a node does nothing until it is started"]
@@ -34,7 +35,7 @@ impl<W: World> NodeBuilder<W> {
     /// With `nats://host:port` the node joins that bus as a replica of its world, and admits the nodes
     /// of other worlds on the broker's word.
     pub fn listen(mut self, address: impl ToString) -> Self {
-        self.plan.listeners.push(address.to_string());
+        self.plan.listeners.push(tidy(&address.to_string()));
         self
     }
 
@@ -42,11 +43,13 @@ impl<W: World> NodeBuilder<W> {
     /// browser a path on the page's own server. The node connects in the background and reconnects when it
     /// must. Several addresses for one world are replicas, used in turn.
     ///
+    /// A bare `host:port` is TLS if the node has any TLS settings, and otherwise TCP.
+    ///
     /// With `nats://host:port` it is whichever replicas are on that bus.
     pub fn peer<P: World>(mut self, address: impl ToString) -> Self {
         self.plan
             .peers
-            .push((P::NAME, Endpoint::Address(address.to_string())));
+            .push((P::NAME, Endpoint::Address(tidy(&address.to_string()))));
         self
     }
 

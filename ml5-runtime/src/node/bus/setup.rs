@@ -12,6 +12,7 @@ use crate::node::Core;
 use crate::node::builder::credentials_for;
 use crate::node::core::Settings;
 use crate::transport::Transports;
+use crate::transport::address::without_secrets;
 use crate::transport::nats::Broker;
 
 /// The buses of a node that is about to start.
@@ -29,11 +30,9 @@ pub(in crate::node) fn is_bus(address: &str) -> bool {
 }
 
 fn cannot_use(address: &str, fault: &str) -> Error {
-    let (scheme, rest) = address.split_once("://").unwrap_or_default();
-    let without_login = rest.rsplit('@').next().unwrap_or_default();
     Error::not_run(
         ErrorKind::Unreachable,
-        format!("cannot use `{scheme}://{without_login}`: {fault}"),
+        format!("cannot use `{}`: {fault}", without_secrets(address)),
     )
 }
 

@@ -20,7 +20,7 @@ use web_sys::{BinaryType, MessageEvent, WebSocket};
 use super::{next_message, text_message};
 use crate::base::BoxFuture;
 use crate::base::platform::Executor;
-use crate::transport::schemes::without_secrets;
+use crate::transport::address::without_secrets;
 use crate::transport::{Connection, Connector, Transports};
 
 /// Past this, output stays with the node, where `max_queued_bytes` counts it.

@@ -12,7 +12,7 @@ use tokio_tungstenite::{client_async_with_config, tungstenite};
 use super::MAX_MESSAGE_BYTES;
 use super::messages::{MAX_UNSENT_BYTES, Message, Messages, READ_BUFFER_BYTES, Received};
 use crate::base::BoxFuture;
-use crate::transport::schemes::without_secrets;
+
 use crate::transport::{Connection, Connector, Transports};
 
 /// How much of the body of a refusal is quoted in the error.
@@ -120,7 +120,9 @@ fn explain(error: tungstenite::Error) -> io::Error {
 
 impl fmt::Display for WebSocket {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&without_secrets(&self.request.uri().to_string()))
+        // The query could hold a token. An address with a login was refused.
+        let address = self.request.uri().to_string();
+        f.write_str(address.split('?').next().unwrap_or_default())
     }
 }
 
