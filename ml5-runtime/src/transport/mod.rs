@@ -6,6 +6,8 @@ mod framed;
 pub(crate) mod nats;
 mod outbox;
 mod partial;
+#[cfg(all(feature = "tcp", not(target_family = "wasm")))]
+mod race;
 mod schemes;
 #[cfg(all(feature = "tcp", not(target_family = "wasm")))]
 mod tcp;

@@ -5,6 +5,7 @@ use std::{fmt, io};
 
 use tokio::net::{TcpListener, TcpSocket, TcpStream, lookup_host};
 
+use super::race::first_to_connect;
 use super::{Connection, Connector, Listener, Opening};
 use crate::base::BoxFuture;
 
@@ -38,7 +39,8 @@ impl Tcp {
     }
 
     pub(super) async fn open(&self) -> io::Result<TcpStream> {
-        let stream = TcpStream::connect((self.host.as_str(), self.port)).await?;
+        let addresses = lookup_host((self.host.as_str(), self.port)).await?;
+        let stream = first_to_connect(addresses).await?;
         // Retrying a free port of this host can, rarely, connect a socket to itself.
         if stream.local_addr()? == stream.peer_addr()? {
             return Err(io::ErrorKind::ConnectionRefused.into());
@@ -122,7 +124,7 @@ mod tests {
     #[test]
     fn neither_end_delays_small_writes() {
         tokio::runtime::Builder::new_current_thread()
-            .enable_io()
+            .enable_all()
             .build()
             .unwrap()
             .block_on(async {
