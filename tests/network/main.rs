@@ -4,6 +4,7 @@ mod addresses;
 mod codec;
 mod failure;
 mod hostile;
+mod lifecycle;
 mod limits;
 mod memory;
 #[cfg(feature = "nats")]

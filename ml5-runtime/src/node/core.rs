@@ -20,6 +20,7 @@ use crate::machine::registry;
 use crate::node::Recorder;
 use crate::node::observe::Totals;
 use crate::protocol::{Contact, NodeId, NodeName, Token, id_from_proof};
+use crate::transport::Listener;
 
 /// How long a closing connection may take to deliver its last frames, unless the node is draining.
 pub(super) const LINGER: Duration = Duration::from_secs(1);
@@ -53,6 +54,7 @@ pub struct Core {
     pub(super) policy: Policy,
     pub(super) directories: Vec<(Option<&'static str>, Arc<dyn Directory>)>,
     pub(super) links: Mutex<Links>,
+    pub(super) listeners: Mutex<Vec<Arc<Listener>>>,
     /// For each registered get body, how many times in a row it has lately been quick to return or wait.
     pub(super) quick_runs: Box<[AtomicU8]>,
     state: Mutex<Vec<State>>,
@@ -109,6 +111,7 @@ impl Core {
             policy,
             directories,
             links: Mutex::default(),
+            listeners: Mutex::default(),
             quick_runs: registry::all().iter().map(|_| AtomicU8::new(0)).collect(),
             state: Mutex::new(state),
             secret,
@@ -240,7 +243,7 @@ impl Core {
         {
             notice.await;
         }
-        self.draining.raise();
+        self.refuse_new_work();
         self.all_links()
             .iter()
             .for_each(|link| link.with_session(|session| session.announce_draining()));
@@ -259,8 +262,18 @@ impl Core {
         .await;
     }
 
-    pub(super) fn stop(&self) {
+    fn refuse_new_work(&self) {
         self.draining.raise();
+        // A page cannot listen, and its bundle is smaller without the code.
+        if cfg!(not(target_family = "wasm")) {
+            lock(&self.listeners)
+                .drain(..)
+                .for_each(|listener| listener.close());
+        }
+    }
+
+    pub(super) fn stop(&self) {
+        self.refuse_new_work();
         self.stopped.raise();
         self.all_links()
             .iter()

@@ -136,7 +136,7 @@ impl<W: World> Node<W> {
         }))
     }
 
-    /// The address of the first listener, with the port that the system chose.
+    /// The address of the first TCP or TLS listener, with the port that the system chose.
     pub fn local_addr(&self) -> Option<SocketAddr> {
         self.owner.local_addr
     }

@@ -2,6 +2,7 @@
 
 pub(crate) mod address;
 mod framed;
+mod listener;
 #[cfg(feature = "nats")]
 pub(crate) mod nats;
 mod outbox;
@@ -18,7 +19,7 @@ pub(crate) mod ws;
 
 use std::any::Any;
 use std::net::SocketAddr;
-use std::task::{Context as Task, Poll};
+
 use std::{fmt, io};
 
 use tokio::io::{AsyncRead, AsyncWrite};
@@ -29,6 +30,7 @@ pub use axum;
 pub use tokio_rustls;
 
 pub(crate) use framed::Framed;
+pub(crate) use listener::Listener;
 pub(crate) use schemes::Transports;
 #[cfg(feature = "tls")]
 pub use tls::Tls;
@@ -85,16 +87,3 @@ pub trait Connector: fmt::Display + Send + Sync + 'static {
 
 /// An accepted connection whose transport may still have its own handshake to do.
 pub(crate) type Opening = BoxFuture<io::Result<Connection>>;
-
-type PollAccept = dyn FnMut(&mut Task) -> Poll<io::Result<Opening>> + Send;
-
-pub(crate) struct Listener {
-    pub local_addr: SocketAddr,
-    poll_accept: Box<PollAccept>,
-}
-
-impl Listener {
-    pub async fn next(&mut self) -> io::Result<Opening> {
-        std::future::poll_fn(&mut self.poll_accept).await
-    }
-}

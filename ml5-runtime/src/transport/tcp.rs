@@ -89,10 +89,7 @@ pub(super) async fn listen(
             open(stream)
         })
     };
-    Ok(Listener {
-        local_addr,
-        poll_accept: Box::new(poll_accept),
-    })
+    Ok(Listener::new(Some(local_addr), poll_accept))
 }
 
 async fn bind(tcp: &Tcp) -> io::Result<(TcpListener, SocketAddr)> {
@@ -132,8 +129,8 @@ mod tests {
                     assert!(accepted.nodelay().unwrap());
                     plain(accepted)
                 };
-                let mut listener = listen("127.0.0.1:0", check).await.unwrap();
-                let dialled = Tcp::new(&listener.local_addr.to_string())
+                let listener = listen("127.0.0.1:0", check).await.unwrap();
+                let dialled = Tcp::new(&listener.local_addr.unwrap().to_string())
                     .unwrap()
                     .open()
                     .await

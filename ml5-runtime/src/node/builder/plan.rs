@@ -102,7 +102,7 @@ impl Plan {
             Some((network, enrol)) => enrol(network, world, settings, credentials)?,
             None => Core::new(world, settings)?,
         };
-        let local_addr = bound.first().map(|listener| listener.local_addr);
+        let local_addr = bound.iter().find_map(|listener| listener.local_addr);
         // A page cannot listen, and its bundle is smaller without the code.
         if cfg!(not(target_family = "wasm")) {
             bound.into_iter().for_each(|listener| core.serve(listener));

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::{Slot, unreachable};
 use crate::base::limits::exceeded;
-use crate::base::sync::unless;
+use crate::base::sync::{lock, unless};
 use crate::base::wire::Writer;
 use crate::base::{BoxFuture, Error, ErrorKind};
 use crate::node::admission::{Applicant, Trust};
@@ -20,11 +20,10 @@ use crate::transport::{Connection, Evidence, Framed, Listener};
 const ACCEPT_RETRY: Duration = Duration::from_millis(20);
 
 impl Core {
-    /// Accepts peers until the node begins to shut down. The listener counts as work, so that `shutdown`
-    /// does not return before its port is free.
-    pub(in crate::node) fn serve(self: &Arc<Self>, mut listener: Listener) {
-        let core = self.clone();
-        core.work.enter();
+    /// Accepts peers until the node begins to shut down.
+    pub(in crate::node) fn serve(self: &Arc<Self>, listener: Listener) {
+        let (core, listener) = (self.clone(), Arc::new(listener));
+        lock(&self.listeners).push(listener.clone());
         self.executor.spawn(Box::pin(async move {
             while let Some(accepted) = unless(core.draining.raised(), listener.next()).await {
                 match accepted {
@@ -36,8 +35,6 @@ impl Core {
                     }
                 }
             }
-            drop(listener);
-            core.work.leave();
         }));
     }
 
