@@ -17,6 +17,8 @@ mod support;
 #[cfg(feature = "tls")]
 mod tls;
 mod trust;
+#[cfg(unix)]
+mod unix;
 #[cfg(feature = "axum")]
 mod websocket;
 mod writes;

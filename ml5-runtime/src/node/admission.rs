@@ -36,6 +36,11 @@ impl Applicant {
         self.evidence.certificate.as_deref()
     }
 
+    /// The user that its process runs as, if it came over a `unix://` address. The kernel vouches for this.
+    pub fn user_id(&self) -> Option<u32> {
+        self.evidence.user_id
+    }
+
     /// What the transport knows of it beyond that, if it is a `T`.
     #[doc(hidden)]
     pub fn attachment<T: Any>(&self) -> Option<&T> {

@@ -18,7 +18,7 @@ pub struct Listener {
 }
 
 impl Listener {
-    #[cfg(any(unix, all(feature = "tcp", not(target_family = "wasm"))))]
+    #[cfg(all(any(unix, feature = "tcp"), not(target_family = "wasm")))]
     pub(super) fn new(
         local_addr: Option<SocketAddr>,
         poll_accept: impl FnMut(&mut Task) -> Poll<io::Result<Opening>> + Send + 'static,

@@ -14,6 +14,8 @@ mod schemes;
 mod tcp;
 #[cfg(feature = "tls")]
 mod tls;
+#[cfg(all(unix, not(target_family = "wasm")))]
+mod unix;
 #[cfg(feature = "ws")]
 pub(crate) mod ws;
 
@@ -55,6 +57,7 @@ pub struct Connection {
 pub struct Evidence {
     pub remote_addr: Option<SocketAddr>,
     pub certificate: Option<Vec<u8>>,
+    pub(crate) user_id: Option<u32>,
     /// For a WebSocket, its HTTP request.
     pub attachment: Option<Box<dyn Any + Send + Sync>>,
     pub(crate) in_process: bool,

@@ -3,6 +3,8 @@
 use super::address::without_secrets;
 #[cfg(all(feature = "tcp", not(target_family = "wasm")))]
 use super::tcp;
+#[cfg(all(unix, not(target_family = "wasm")))]
+use super::unix;
 #[cfg(feature = "ws")]
 use super::ws;
 use super::{Connector, Listener};
@@ -37,33 +39,35 @@ impl Transports {
         world: &str,
         address: &str,
     ) -> Result<Box<dyn Connector>, String> {
-        match address.split_once("://") {
+        match address
+            .split_once("://")
+            .unwrap_or((self.scheme_to_connect(), address))
+        {
             #[cfg(all(feature = "tcp", not(target_family = "wasm")))]
-            Some(("tcp", authority)) => tcp::Tcp::new(authority).map(|tcp| Box::new(tcp) as _),
+            ("tcp", authority) => tcp::Tcp::new(authority).map(|tcp| Box::new(tcp) as _),
             #[cfg(feature = "tls")]
-            Some(("tls", authority)) => tls::connector(self.tls.as_ref(), authority),
+            ("tls", authority) => tls::connector(self.tls.as_ref(), authority),
+            #[cfg(all(unix, not(target_family = "wasm")))]
+            ("unix", path) => unix::connector(path),
             #[cfg(feature = "ws")]
-            Some(("ws" | "wss", _)) => ws::connector(self, world, address),
+            ("ws" | "wss", _) => ws::connector(self, world, address),
             #[cfg(all(feature = "ws", target_family = "wasm"))]
             _ if address.starts_with('/') => ws::connector(self, world, address),
-            Some((scheme, _)) => Err(unknown_scheme(scheme)),
-            None if cfg!(target_family = "wasm") => Err(unknown_scheme("")),
-            // A node with TLS settings must not end up in plain text for want of a scheme.
-            #[cfg(feature = "tls")]
-            None if self.tls.is_some() => tls::connector(self.tls.as_ref(), address),
-            None => self.by_scheme(world, &format!("tcp://{address}")),
+            (scheme, _) => Err(unknown_scheme(scheme)),
         }
     }
 
     pub async fn listen(&self, address: &str) -> Result<Listener, Error> {
         let listener = match address
             .split_once("://")
-            .unwrap_or((self.default_scheme(), address))
+            .unwrap_or((self.scheme_to_listen(), address))
         {
             #[cfg(all(feature = "tcp", not(target_family = "wasm")))]
             ("tcp", authority) => tcp::listen(authority, tcp::plain).await,
             #[cfg(feature = "tls")]
             ("tls", authority) => tls::listen(self.tls.as_ref(), authority).await,
+            #[cfg(all(unix, not(target_family = "wasm")))]
+            ("unix", path) => unix::listen(path).await,
             ("ws" | "wss", _) => Err("mount a `WebSocketRoute` in an axum router instead".into()),
             (scheme, _) => Err(unknown_scheme(scheme)),
         };
@@ -75,8 +79,17 @@ impl Transports {
         })
     }
 
-    /// A node with a certificate must not end up in plain text for want of a scheme.
-    fn default_scheme(&self) -> &'static str {
+    /// A node with TLS settings must not end up in plain text for want of a scheme.
+    fn scheme_to_connect(&self) -> &'static str {
+        #[cfg(feature = "tls")]
+        if self.tls.is_some() {
+            return "tls";
+        }
+        "tcp"
+    }
+
+    /// Likewise, though a node that only trusts others has nothing to listen with.
+    fn scheme_to_listen(&self) -> &'static str {
         #[cfg(feature = "tls")]
         if self.tls.as_ref().is_some_and(Tls::can_listen) {
             return "tls";

@@ -29,8 +29,9 @@ impl<W: World> NodeBuilder<W> {
         }
     }
 
-    /// Accepts peers at `host:port`, `tcp://host:port` or `tls://host:port`. Without a scheme it is TLS if
-    /// the node has a certificate. Unless configured otherwise, peers are admitted only as `client`.
+    /// Accepts peers at `host:port`, `tcp://host:port`, `tls://host:port` or `unix:///path`. Without a scheme
+    /// it is TLS if the node has a certificate. Unless configured otherwise, peers are admitted only as
+    /// `client`.
     ///
     /// With `nats://host:port` the node joins that bus as a replica of its world, and admits the nodes
     /// of other worlds on the broker's word.
@@ -39,9 +40,9 @@ impl<W: World> NodeBuilder<W> {
         self
     }
 
-    /// Says where world `P` is: `tcp://host:port`, `tls://host:port`, a `ws://` or `wss://` URL, or in a
-    /// browser a path on the page's own server. The node connects in the background and reconnects when it
-    /// must. Several addresses for one world are replicas, used in turn.
+    /// Says where world `P` is: `tcp://host:port`, `tls://host:port`, `unix:///path`, a `ws://` or `wss://`
+    /// URL, or in a browser a path on the page's own server. The node connects in the background and
+    /// reconnects when it must. Several addresses for one world are replicas, used in turn.
     ///
     /// A bare `host:port` is TLS if the node has any TLS settings, and otherwise TCP.
     ///
