@@ -1,6 +1,8 @@
 //! Logging failures whose details reach no caller, because none is waiting or they are not for peers.
 
+use std::any::Any;
 use std::fmt::Debug;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::Error;
 
@@ -11,6 +13,17 @@ pub fn failure(subject: &str, what: &str, details: &dyn Debug) {
     if needs_console() {
         crate::base::platform::log_error(&format!("ml5: {subject} {what}: {details:?}"));
     }
+}
+
+/// Runs code that may drop users' values. If a destructor panics, that is logged and gives `None`.
+#[inline]
+pub fn contain_panic<T>(work: impl FnOnce() -> T) -> Option<T> {
+    let report = |panic: Box<dyn Any + Send>| {
+        let text = panic.downcast_ref::<String>().map(String::as_str);
+        let text = text.or(panic.downcast_ref::<&str>().copied());
+        failure("a destructor", "panicked", &text.unwrap_or("no message"));
+    };
+    catch_unwind(AssertUnwindSafe(work)).map_err(report).ok()
 }
 
 #[cold]

@@ -4,16 +4,17 @@ mod turns;
 
 use std::future::poll_fn;
 use std::sync::Arc;
-use std::task::Waker;
+use std::task::{Context as Task, Poll, Waker};
 
 use super::core::LINGER;
 use super::link::Peer;
 use super::{Core, Link};
+use crate::base::log::contain_panic;
 use crate::base::sync::lock;
 use crate::base::{Error, ErrorKind, platform};
 use crate::node::observe;
 use crate::transport::Framed;
-use turns::Turns;
+use turns::{Turns, broken};
 
 pub(super) struct Driver {
     pub link: Arc<Link>,
@@ -40,8 +41,13 @@ impl Driver {
     }
 
     pub(super) async fn run(&mut self) {
+        // This task may also be the one that reconnects, so it must outlive a panic.
+        let mut turn = |task: &mut Task| {
+            contain_panic(|| self.turns.poll(&self.link, task))
+                .unwrap_or_else(|| Poll::Ready(Err(broken("a destructor panicked"))))
+        };
         let ending = loop {
-            match poll_fn(|task| self.turns.poll(&self.link, task)).await {
+            match poll_fn(&mut turn).await {
                 Ok(()) => platform::yield_now().await,
                 Err(ending) => break *ending,
             }
@@ -85,7 +91,7 @@ impl Driver {
         link.ended.raise();
         let callers = link.with_session(|session| session.fail_calls(&message, calls_taken));
         callers.into_iter().for_each(Waker::wake);
-        drop(remains);
+        contain_panic(|| drop(remains));
         framed
     }
 }

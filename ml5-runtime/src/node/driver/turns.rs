@@ -7,6 +7,7 @@ use std::task::{Context as Task, Poll, Waker};
 use bytes::Bytes;
 
 use super::Ending;
+use crate::base::log::contain_panic;
 use crate::base::sync::lock;
 use crate::base::{BoxFuture, Error};
 
@@ -153,7 +154,7 @@ fn receive(link: &Arc<Link>, frame: Bytes, flush: serve::Flush) -> Result<(), Bo
             outcome.into_iter().flatten().for_each(Waker::wake);
         }
         Ok(Event::Nothing) => {}
-        Ok(Event::Released(handle)) => drop(handle),
+        Ok(Event::Released(handle)) => contain_panic(|| drop(handle)).unwrap_or_default(),
         Ok(Event::Draining) => link.draining.store(true, Ordering::Relaxed),
         Ok(Event::Closed(calls, reason)) => return Err(Box::new(Ending::Closed(calls, reason))),
         Err(fault) => return Err(closing(fault)),
@@ -162,7 +163,7 @@ fn receive(link: &Arc<Link>, frame: Bytes, flush: serve::Flush) -> Result<(), Bo
 }
 
 #[cold]
-fn broken(cause: impl ToString) -> Box<Ending> {
+pub(super) fn broken(cause: impl ToString) -> Box<Ending> {
     Box::new(Ending::Broken(cause.to_string()))
 }
 
