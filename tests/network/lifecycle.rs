@@ -2,8 +2,10 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::Duration;
 
-use ml5::{Client, Handle, Node, Server, State, ml5, world};
+use ml5::{Client, ErrorKind, Handle, Node, Server, State, ml5, world};
+use tokio::runtime::Runtime;
 
 use crate::support::*;
 
@@ -79,4 +81,65 @@ async fn a_destructor_that_panics_ends_neither_the_connection_nor_reconnection()
         .unwrap();
     until("the lost connection drops it", || explosions.count() == 2).await;
     assert_eq!(client.run(double(1)).await.unwrap(), 2);
+}
+
+/// Its tasks run only inside `block_on`.
+fn current_thread() -> Runtime {
+    tokio::runtime::Builder::new_current_thread()
+        .enable_all()
+        .build()
+        .unwrap()
+}
+
+#[test]
+fn whatever_is_asked_of_a_node_whose_runtime_has_ended_says_so() {
+    let (client, server) = current_thread().block_on(pair(Node::builder()));
+    std::net::TcpListener::bind(server.local_addr().unwrap()).unwrap();
+    current_thread().block_on(async {
+        let outcomes = [
+            client.run(double(1)).await.map(drop),
+            client
+                .run_within(Duration::from_secs(3600), double(1))
+                .await
+                .map(drop),
+            client.run(ml5! { @client Task.sleep 1 }).await,
+            client.connect::<Server>().await,
+        ];
+        for outcome in outcomes {
+            assert_fails(
+                outcome,
+                ErrorKind::Refused,
+                NOT_RUN,
+                "runtime that it was started on has ended",
+            );
+        }
+        client.shutdown().await;
+        server.shutdown().await;
+    });
+}
+
+#[test]
+fn computations_on_another_runtime_end_properly_when_their_nodes_does() {
+    let (first, second, stalls) = (Runtime::new().unwrap(), current_thread(), Stalls::default());
+    let server = second.block_on(listen(Node::builder().state(stalls.clone())));
+    let client = first.block_on(client_of(&server, "ann"));
+    let waiting = second.spawn(client.run_within(Duration::from_secs(3600), stall_at_server()));
+    let sleeping = second.spawn(client.run(ml5! { @client use stall;
+        (from server get stall ()) handle MayHaveRun _ => (Task.sleep 1; from server get ())
+    }));
+    second.block_on(until("both run", || stalls.live() == 2));
+    drop(first);
+    let [waiting, sleeping] = [waiting, sleeping].map(|run| second.block_on(run).unwrap());
+    assert_fails(
+        waiting,
+        ErrorKind::Disconnected,
+        MAY_HAVE_RUN,
+        "runtime has ended",
+    );
+    assert_fails(
+        sleeping,
+        ErrorKind::Refused,
+        NOT_RUN,
+        "runtime that it was started on has ended",
+    );
 }

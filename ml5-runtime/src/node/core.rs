@@ -72,6 +72,17 @@ pub(super) struct Links {
     pub turn: usize,
 }
 
+/// A runtime that ends drops its tasks. One holds this, so that nothing is left waiting for the others.
+struct StopOnDrop(Arc<Core>);
+
+impl Drop for StopOnDrop {
+    fn drop(&mut self) {
+        if !self.0.stopped.is_raised() {
+            self.0.stop();
+        }
+    }
+}
+
 const PROOF: u64 = 0;
 const NUMBER_SEED: u64 = 1;
 const FIRST_TOKEN: u64 = 2;
@@ -97,7 +108,7 @@ impl Core {
         let secret = secret.map_or_else(random_secret, Ok)?;
         let me = Contact::new(world, id_from_proof(derive(&secret, PROOF)));
         recorder.iter().for_each(|recorder| recorder.attach(&me));
-        Ok(Arc::new(Core {
+        let core = Arc::new(Core {
             me,
             limits: Arc::new(limits),
             executor: Executor::current()?,
@@ -117,7 +128,14 @@ impl Core {
             secret,
             next_token: FIRST_TOKEN.into(),
             next_number: (derive(&secret, NUMBER_SEED) as u64).into(),
-        }))
+        });
+        // A page's event loop does not end.
+        if cfg!(not(target_family = "wasm")) {
+            let guard = StopOnDrop(core.clone());
+            core.executor
+                .spawn(Box::pin(async move { guard.0.stopped.raised().await }));
+        }
+        Ok(core)
     }
 
     pub(super) fn proof(&self) -> u128 {
@@ -229,13 +247,20 @@ impl Core {
     }
 
     pub(super) fn shutting_down(&self) -> Error {
+        let cause = match self.executor.has_ended() {
+            true => ": the tokio runtime that it was started on has ended",
+            false => "",
+        };
         Error::not_run(
             ErrorKind::Refused,
-            format!("`{}` is shutting down", self.me.world),
+            format!("`{}` is shutting down{cause}", self.me.world),
         )
     }
 
     pub(super) async fn shutdown(&self) {
+        if self.executor.has_ended() {
+            return self.stop();
+        }
         for notice in self
             .directories
             .iter()

@@ -63,6 +63,10 @@ impl Executor {
         Ok(Executor)
     }
 
+    pub fn has_ended(&self) -> bool {
+        false
+    }
+
     pub fn spawn(&self, task: BoxFuture<()>) {
         wasm_bindgen_futures::spawn_local(task);
     }

@@ -100,7 +100,7 @@ impl Driver {
 impl Drop for Driver {
     fn drop(&mut self) {
         if !self.link.ended.is_raised() {
-            self.end(&Ending::Broken("its task has ended".into()));
+            self.end(&Ending::Broken("this node's runtime has ended".into()));
         }
     }
 }
