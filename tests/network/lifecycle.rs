@@ -143,3 +143,38 @@ fn computations_on_another_runtime_end_properly_when_their_nodes_does() {
         "runtime that it was started on has ended",
     );
 }
+
+#[test]
+fn a_client_whose_runtime_was_idle_finds_out_that_it_was_dropped_before_it_calls() {
+    let hasty = |limits: &mut ml5::Limits| {
+        limits.heartbeat_interval = Duration::from_millis(50);
+        limits.silence_time = Duration::from_secs(1);
+    };
+    let (serving, calling) = (Runtime::new().unwrap(), current_thread());
+    let server = serving.block_on(listen(Node::<Server>::builder().limits(hasty)));
+    let client = Node::builder().limits(hasty).peer::<Server>(url(&server));
+    let client = calling.block_on(client.start()).unwrap();
+    assert_eq!(calling.block_on(client.run(double(1))).unwrap(), 2);
+    serving.block_on(until("it is given up", || {
+        server.counters().connections == 0
+    }));
+    assert_eq!(calling.block_on(client.run(double(2))).unwrap(), 4);
+}
+
+#[test]
+fn a_client_whose_runtime_was_idle_keeps_a_connection_that_has_survived() {
+    let frequent = |limits: &mut ml5::Limits| limits.heartbeat_interval = Duration::from_millis(5);
+    let (serving, calling) = (Runtime::new().unwrap(), current_thread());
+    let server = serving.block_on(listen(Node::<Server>::builder()));
+    let client = Node::<Client>::builder()
+        .limits(frequent)
+        .peer::<Server>(url(&server));
+    let client = calling.block_on(client.start()).unwrap();
+    let cell = calling
+        .block_on(client.run(ml5! { @client from server get hold (ref 7) }))
+        .unwrap();
+    std::thread::sleep(Duration::from_millis(20));
+    let read =
+        ml5! { @client (from server get ()); from server get !(unat (cell : int ref at server)) };
+    assert_eq!(calling.block_on(client.run(read)).unwrap(), 7);
+}

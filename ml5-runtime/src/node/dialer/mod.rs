@@ -11,6 +11,7 @@ pub(super) use self::addresses::Addresses;
 use super::backoff::{FIRST_DELAY, SETTLED, jittered, next_delay};
 use super::connect::Slot;
 use super::{Core, Link};
+use crate::base::limits::LONGEST_TIME;
 use crate::base::platform::Instant;
 use crate::base::sync::{lock, unless};
 use crate::base::{Error, log};
@@ -32,8 +33,22 @@ pub(super) struct Dialer {
 #[derive(Default)]
 struct Status {
     link: Option<Arc<Link>>,
+    /// When the dialer's task should have run again. If it has not, the node's runtime has been idle, as one
+    /// is between two `block_on`s, and the peer may have given the link up without this end knowing.
+    overdue_at: Option<Instant>,
     waiters: Vec<Waiter>,
     ended: bool,
+}
+
+impl Status {
+    /// The link, if it is known to be open.
+    #[inline]
+    fn live_link(&self) -> Option<&Arc<Link>> {
+        let is_overdue = || self.overdue_at.is_some_and(|time| Instant::now() > time);
+        self.link
+            .as_ref()
+            .filter(|link| !link.ended.is_raised() && !is_overdue())
+    }
 }
 
 /// Lets the waiters go when the dialer's task ends, even if that is because its executor has.
@@ -77,9 +92,8 @@ impl Dialer {
     #[inline]
     fn serving(&self) -> Option<Arc<Link>> {
         lock(&self.status)
-            .link
-            .as_ref()
-            .filter(|link| !link.ended.is_raised() && !link.is_draining())
+            .live_link()
+            .filter(|link| !link.is_draining())
             .cloned()
     }
 
@@ -90,7 +104,7 @@ impl Dialer {
     ) -> impl Future<Output = Result<Arc<Link>, Error>> + use<> {
         let (waiter, outcome) = oneshot::channel();
         let mut status = lock(&self.status);
-        if let Some(link) = status.link.as_ref().filter(|link| !link.ended.is_raised()) {
+        if let Some(link) = status.live_link() {
             let _ = waiter.send(Ok(link.clone()));
         } else if !status.ended {
             status.waiters.push(waiter);
@@ -122,7 +136,9 @@ impl Dialer {
                     waiters
                         .into_iter()
                         .for_each(|waiter| drop(waiter.send(Ok(driver.link.clone()))));
-                    driver.run().await;
+                    let (link, interval) = (driver.link.clone(), driver.heartbeat_interval());
+                    // The driver is polled first, so it has read what was waiting when the timer is looked at.
+                    unless(driver.run(), self.vouch_for(&link, interval)).await;
                     lock(&self.status).link = None;
                     if start.elapsed() >= SETTLED {
                         delay = Duration::ZERO;
@@ -140,6 +156,24 @@ impl Dialer {
             }
             delay = next_delay(delay, core);
         }
+    }
+
+    /// Keeps putting off `overdue_at`, and gives the link to those who found it overdue.
+    async fn vouch_for(&self, link: &Arc<Link>, interval: Duration) {
+        // A page's event loop is never left idle, though its timers may be very late.
+        while cfg!(not(target_family = "wasm")) && !link.ended.is_raised() {
+            let interval = interval.min(LONGEST_TIME);
+            let waiters = {
+                let mut status = lock(&self.status);
+                status.overdue_at = Some(Instant::now() + interval + interval / 8);
+                std::mem::take(&mut status.waiters)
+            };
+            for waiter in waiters {
+                let _ = waiter.send(Ok(link.clone()));
+            }
+            link.core.executor.sleep(interval).await;
+        }
+        std::future::pending().await
     }
 
     async fn pause(&self, core: &Core, delay: Duration) {

@@ -5,6 +5,7 @@ mod turns;
 use std::future::poll_fn;
 use std::sync::Arc;
 use std::task::{Context as Task, Poll, Waker};
+use std::time::Duration;
 
 use super::core::LINGER;
 use super::link::Peer;
@@ -38,6 +39,10 @@ impl Driver {
         core.add_link(&link);
         observe::connected(&link);
         Driver { link, turns }
+    }
+
+    pub(super) fn heartbeat_interval(&self) -> Duration {
+        self.turns.heartbeat.interval
     }
 
     pub(super) async fn run(&mut self) {

@@ -27,7 +27,7 @@ const FRAMES_PER_WRITE: usize = 16;
 
 /// What one turn of the task leaves for the next.
 pub(super) struct Turns {
-    heartbeat: Heartbeat,
+    pub heartbeat: Heartbeat,
     next_beat: BoxFuture<()>,
     /// Whether the last turn put off its write.
     has_waited: bool,
