@@ -1,5 +1,6 @@
 //! Choosing a node for a world, and a link for a node.
 
+use std::collections::BinaryHeap;
 use std::sync::Arc;
 
 use super::admission::Trust;
@@ -224,9 +225,16 @@ impl Core {
         {
             contacts.push(contact);
         }
-        contacts.sort_by_key(|contact| contact.id);
-        contacts.dedup();
-        Ok(contacts)
+        // A heap, because `sort` would add 2 KB to every page's bundle.
+        let order: BinaryHeap<_> = contacts.iter().map(|contact| contact.id).zip(0..).collect();
+        let mut sorted = Vec::new();
+        for (_, index) in order.into_sorted_vec() {
+            let contact: &Contact = &contacts[index];
+            if sorted.last() != Some(contact) {
+                sorted.push(contact.clone());
+            }
+        }
+        Ok(sorted)
     }
 
     /// Completes once this node has lost the node at `address`, at once if it has no way there.
