@@ -1,7 +1,11 @@
-//! Closure conversion: finds exactly what each function captures, and passes it explicitly.
+//! Closure conversion.
 //!
-//! Type and world variables are captured like any other. Code that travels needs the shapes of its
-//! captures, so a polymorphic function takes a shape only if some message depends on it.
+//! An ML5 function may use the variables around it, but a Rust `fn` cannot, and nor can a get body that
+//! runs on another node. So this finds exactly which ones each function uses, its *captures*, and rewrites
+//! every call, closure and `get` to pass them.
+//!
+//! Type and world variables are captured like any other. Sending a value of type `'a` takes the shape of
+//! `'a`, so a polymorphic function gets a shape as an argument only if some message depends on it.
 
 use std::collections::HashSet;
 
@@ -15,7 +19,7 @@ use crate::types::{Type, World};
 enum Use {
     Local(LocalId),
     Hidden(Hidden),
-    /// With how many of the other function's captures have been accounted for.
+    /// Another function, whose captures this one must supply. `seen` of them have been dealt with.
     Function {
         function: FunctionId,
         passing: Passing,
@@ -23,6 +27,7 @@ enum Use {
     },
 }
 
+/// How a function is used, which decides where its captures come from.
 enum Passing {
     Call(Vec<(Param, Hidden)>, Option<SealId>),
     Sealing(SealId),
@@ -31,13 +36,17 @@ enum Passing {
 
 /// Where a call gets one of its callee's captures from.
 enum Source<'a> {
+    /// The caller has the same variable.
     Same,
+    /// It is a type or world parameter, which this call fills in.
     Instance(&'a Hidden),
+    /// It stayed at home, and the caller has only a handle to it.
     Seal(SealId),
 }
 
 pub fn close(module: &mut Module) {
     find_captures(module);
+    // Shapes go first in a message, since the other captures cannot be decoded without them.
     for index in 0..module.functions.len() {
         if module.functions[index].is_shipped() {
             let locals = &module.locals;
@@ -175,6 +184,7 @@ fn needs(module: &mut Module, used: &mut Use) -> Vec<LocalId> {
     locals
 }
 
+/// Whether the seal holds this capture. What differs from call to call is passed beside it.
 fn is_sealed(module: &Module, seal: SealId, capture: LocalId) -> bool {
     let seal = &module.seals[seal.0];
     capture != BINDINGS
@@ -218,6 +228,7 @@ fn hidden_locals(module: &mut Module, hidden: &Hidden) -> Vec<LocalId> {
     }
 }
 
+/// Passes captures explicitly in one function's body.
 struct Rewriter<'m> {
     module: &'m mut Module,
     function: FunctionId,
