@@ -167,3 +167,37 @@ async fn only_clients_are_admitted_by_default() {
     let outcome = worker.start().await.unwrap().connect::<Server>().await;
     assert_fails(outcome, ErrorKind::Refused, NOT_RUN, "as `worker`");
 }
+
+#[tokio::test]
+async fn repeated_headers_and_a_query_without_a_path_all_arrive() {
+    let hook = async |peer: Applicant| {
+        let request = peer.request().unwrap();
+        let all = |name| request.headers.get_all(name).iter().collect::<Vec<_>>();
+        let seen = format!(
+            "{} {:?} {:?} {:?}",
+            request.uri,
+            all("cookie"),
+            all("x-tag"),
+            all("host")
+        );
+        Ok(Admission::as_world::<Client>().identity(seen))
+    };
+    let server = Node::<Server>::builder()
+        .authenticate(hook)
+        .start()
+        .await
+        .unwrap();
+    let router = Router::new().route("/", WebSocketRoute::new(&server).into());
+    let site = Site::serve(router, "127.0.0.1:0").await;
+    let client = Node::builder()
+        .peer::<Server>(format!("WS://{}?room=a/b", site.address))
+        .header::<Server>("cookie", "a=1")
+        .header::<Server>("x-tag", "one")
+        .header::<Server>("Cookie", "b=2")
+        .header::<Server>("x-tag", "two")
+        .header::<Server>("host", "a.test");
+    assert_eq!(
+        client.start().await.unwrap().run(ask_who()).await.unwrap(),
+        r#"client /?room=a/b ["a=1; b=2"] ["one", "two"] ["a.test"]"#
+    );
+}

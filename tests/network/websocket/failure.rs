@@ -9,6 +9,7 @@ use super::*;
 
 const TEXT: u8 = 0x81;
 const BINARY: u8 = 0x82;
+const CLOSE: u8 = 0x88;
 const PING: u8 = 0x89;
 
 /// A WebSocket whose messages are written by hand.
@@ -165,4 +166,29 @@ async fn a_client_carries_on_after_its_server_restarts() {
         .run(ml5! { @client from server get !(unat (cell : int ref at server)) })
         .await;
     assert_eq!(stale.unwrap_err().kind(), ErrorKind::BadHandle);
+}
+
+/// The kind and payload of the server's next message, which must be short.
+async fn next_message(socket: &mut TcpStream) -> (u8, Vec<u8>) {
+    let kind = socket.read_u8().await.unwrap();
+    let mut payload = vec![0; socket.read_u8().await.unwrap().into()];
+    socket.read_exact(&mut payload).await.unwrap();
+    (kind, payload)
+}
+
+#[tokio::test]
+async fn a_close_is_answered() {
+    let server = patient().start().await.unwrap();
+    let site = Site::of(WebSocketRoute::new(&server)).await;
+    let going_away = 1001_u16.to_be_bytes();
+    for mut socket in [
+        open_by_hand(&site).await,
+        join_by_hand(&site, &server).await,
+    ] {
+        socket
+            .write_all(&message(CLOSE, &going_away))
+            .await
+            .unwrap();
+        while next_message(&mut socket).await != (CLOSE, going_away.into()) {}
+    }
 }

@@ -77,7 +77,7 @@ impl<W: World> NodeBuilder<W> {
     }
 
     /// Adds a header, such as a cookie, to the requests that open WebSockets to world `P`. A browser sends
-    /// its own.
+    /// its own. A name may be given several times.
     #[cfg(all(feature = "ws", not(target_family = "wasm")))]
     pub fn header<P: World>(mut self, name: impl Into<String>, value: impl Into<String>) -> Self {
         let header = crate::transport::ws::Header {

@@ -47,7 +47,10 @@ fn broken(error: impl ToString) -> io::Error {
     io::Error::other(error.to_string())
 }
 
-impl<S: Stream<Item = Result<M, E>> + Unpin, M: Message, E: ToString> AsyncRead for Messages<S> {
+impl<S, M: Message, E: ToString> AsyncRead for Messages<S>
+where
+    S: Stream<Item = Result<M, E>> + Sink<M, Error = E> + Unpin,
+{
     fn poll_read(
         mut self: Pin<&mut Self>,
         task: &mut Task,
@@ -60,7 +63,11 @@ impl<S: Stream<Item = Result<M, E>> + Unpin, M: Message, E: ToString> AsyncRead 
             match message.map_or(Received::Close, M::open) {
                 Received::Bytes(bytes) if !bytes.is_empty() => self.unread = bytes,
                 Received::Text => return Poll::Ready(Err(text_message())),
-                Received::Close => return Poll::Ready(Ok(())),
+                Received::Close => {
+                    // The library has queued the answer. A peer that is not reading is not waited for.
+                    let _ = Pin::new(&mut self.socket).poll_flush(task);
+                    return Poll::Ready(Ok(()));
+                }
                 // The node limits a peer's turn by counting bytes, and these have none. Yield after each, so
                 // that a flood of them cannot hold the thread.
                 Received::Bytes(_) | Received::Control => {

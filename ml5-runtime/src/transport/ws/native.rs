@@ -5,7 +5,7 @@ use std::{fmt, io};
 use bytes::Bytes;
 use tokio_tungstenite::tungstenite::client::IntoClientRequest;
 use tokio_tungstenite::tungstenite::handshake::client::{Request, generate_key};
-use tokio_tungstenite::tungstenite::http::{HeaderName, HeaderValue, header};
+use tokio_tungstenite::tungstenite::http::{HeaderMap, HeaderName, HeaderValue, header};
 use tokio_tungstenite::tungstenite::protocol::WebSocketConfig;
 use tokio_tungstenite::{client_async_with_config, tungstenite};
 
@@ -34,24 +34,15 @@ pub fn connector(
     world: &str,
     address: &str,
 ) -> Result<Box<dyn Connector>, String> {
-    let mut request = address
+    let mut request = with_path(address)
         .into_client_request()
         .map_err(|error| error.to_string())?;
-    for Header { name, value, .. } in transports
+    let headers = transports
         .headers
         .iter()
-        .filter(|header| header.world == world)
-    {
-        let invalid = || {
-            format!(
-                "the header `{}` has a character that is not allowed there",
-                name.escape_debug()
-            )
-        };
-        let name: HeaderName = name.parse().map_err(|_| invalid())?;
-        let value: HeaderValue = value.parse().map_err(|_| invalid())?;
-        request.headers_mut().insert(name, value);
-    }
+        .filter(|header| header.world == world);
+    // These replace the library's own of the same name, such as `host`.
+    request.headers_mut().extend(header_map(headers)?);
     let uri = request.uri();
     let (host, authority) = (
         uri.host().unwrap_or_default(),
@@ -74,6 +65,38 @@ pub fn connector(
         request,
         below: transports.by_scheme(world, &below)?,
     }))
+}
+
+/// A request's target must start with `/`, which an address may leave out before its query.
+fn with_path(address: &str) -> String {
+    match address.split_once('?') {
+        Some((start, query)) if start.matches('/').count() == 2 => format!("{start}/?{query}"),
+        _ => address.into(),
+    }
+}
+
+fn header_map<'a>(headers: impl Iterator<Item = &'a Header>) -> Result<HeaderMap, String> {
+    let mut map = HeaderMap::new();
+    for Header { name, value, .. } in headers {
+        let invalid = || {
+            format!(
+                "the header `{}` has a character that is not allowed there",
+                name.escape_debug()
+            )
+        };
+        let name: HeaderName = name.parse().map_err(|_| invalid())?;
+        let mut value = value.as_bytes().to_vec();
+        // A request may have only one line of cookies.
+        if name == header::COOKIE
+            && let Some(earlier) = map.remove(&name)
+        {
+            value = [earlier.as_bytes(), b"; ", &value].concat();
+        }
+        let value = HeaderValue::from_bytes(&value).map_err(|_| invalid())?;
+        map.try_append(name, value)
+            .map_err(|error| error.to_string())?;
+    }
+    Ok(map)
 }
 
 impl Connector for WebSocket {
