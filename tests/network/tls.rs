@@ -37,9 +37,29 @@ impl Authority {
         (certificate.pem(), key.serialize_pem())
     }
 
-    /// Plain rustls, with a certificate for loopback.
-    pub fn acceptor(&self) -> TlsAcceptor {
-        let (chain, key) = self.issue("127.0.0.1");
+    /// A proxy that ends TLS as `name`, and passes the rest on to `target`.
+    #[cfg(any(feature = "axum", feature = "nats"))]
+    pub async fn front(&self, name: &str, target: std::net::SocketAddr) -> std::net::SocketAddr {
+        let (acceptor, listener) = (
+            self.acceptor(name),
+            TcpListener::bind("127.0.0.1:0").await.unwrap(),
+        );
+        let address = listener.local_addr().unwrap();
+        tokio::spawn(async move {
+            while let Ok((socket, _)) = listener.accept().await {
+                let accepting = acceptor.accept(socket);
+                tokio::spawn(async move {
+                    let (mut near, mut far) = (accepting.await?, TcpStream::connect(target).await?);
+                    tokio::io::copy_bidirectional(&mut near, &mut far).await
+                });
+            }
+        });
+        address
+    }
+
+    /// Plain rustls, with a certificate for `name`.
+    fn acceptor(&self, name: &str) -> TlsAcceptor {
+        let (chain, key) = self.issue(name);
         let config = ServerConfig::builder_with_provider(provider())
             .with_safe_default_protocol_versions()
             .unwrap()
@@ -225,7 +245,7 @@ async fn a_listener_checks_the_certificate_of_every_connection() {
 async fn a_client_checks_the_certificate_of_every_connection() {
     let authority = Authority::new("ours");
     let (acceptor, listener) = (
-        authority.acceptor(),
+        authority.acceptor("127.0.0.1"),
         TcpListener::bind("127.0.0.1:0").await.unwrap(),
     );
     let address = format!("tls://{}", listener.local_addr().unwrap());

@@ -21,6 +21,9 @@ pub(crate) struct Transports {
     pub tls: Option<Tls>,
     #[cfg(all(feature = "ws", not(target_family = "wasm")))]
     pub headers: Vec<ws::Header>,
+    /// The address of an HTTP proxy, by world.
+    #[cfg(all(feature = "ws", not(target_family = "wasm")))]
+    pub proxies: Vec<(&'static str, String)>,
 }
 
 impl Transports {
@@ -34,11 +37,7 @@ impl Transports {
     }
 
     #[cfg_attr(not(feature = "ws"), allow(unused_variables))]
-    pub(super) fn by_scheme(
-        &self,
-        world: &str,
-        address: &str,
-    ) -> Result<Box<dyn Connector>, String> {
+    fn by_scheme(&self, world: &str, address: &str) -> Result<Box<dyn Connector>, String> {
         match address
             .split_once("://")
             .unwrap_or((self.scheme_to_connect(), address))

@@ -2,6 +2,7 @@
 
 mod admission;
 mod failure;
+mod proxy;
 #[cfg(feature = "tls")]
 mod secure;
 

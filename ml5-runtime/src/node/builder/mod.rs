@@ -89,6 +89,17 @@ impl<W: World> NodeBuilder<W> {
         self
     }
 
+    /// Opens WebSockets to world `P` through an HTTP proxy, at `http://[user:password@]host:port`. A browser
+    /// uses its own.
+    #[cfg(all(feature = "ws", not(target_family = "wasm")))]
+    pub fn websocket_proxy<P: World>(mut self, address: impl ToString) -> Self {
+        self.plan
+            .transports
+            .proxies
+            .push((P::NAME, tidy(&address.to_string())));
+        self
+    }
+
     /// Admits anyone who claims to play `P`, without asking the authentication hook. It replaces the default,
     /// so name `Client` too if clients are still wanted. For any other world, the network must be private.
     pub fn admit<P: World>(mut self) -> Self {

@@ -2,33 +2,40 @@
 
 mod settings;
 
+use std::net::SocketAddr;
 use std::sync::Arc;
 use std::{fmt, io};
 
-use tokio::net::TcpStream;
 use tokio_rustls::rustls::pki_types::ServerName;
 use tokio_rustls::{TlsAcceptor, TlsConnector, TlsStream};
 
 pub use self::settings::Tls;
 use self::settings::text;
 use super::tcp::{self, Tcp};
-use super::{Connection, Connector, Listener};
+use super::{Connection, Connector, Listener, Stream};
 use crate::base::BoxFuture;
 
-#[derive(Clone)]
 struct Secured {
-    tcp: Tcp,
+    below: Box<dyn Connector>,
     name: ServerName<'static>,
     connector: TlsConnector,
 }
 
 pub(super) fn connector(tls: Option<&Tls>, authority: &str) -> Result<Box<dyn Connector>, String> {
     let tcp = Tcp::new(authority)?;
+    secure(tls, &tcp.host, Box::new(tcp.clone()))
+}
+
+/// TLS to `host`, over the connections that `below` makes.
+pub(super) fn secure(
+    tls: Option<&Tls>,
+    host: &str,
+    below: Box<dyn Connector>,
+) -> Result<Box<dyn Connector>, String> {
     let config = tls.ok_or(NO_SETTINGS)?.client_config()?;
-    let name = ServerName::try_from(tcp.host.clone()).map_err(text)?;
     Ok(Box::new(Secured {
-        tcp,
-        name,
+        below,
+        name: ServerName::try_from(host.to_owned()).map_err(text)?,
         connector: Arc::new(config).into(),
     }))
 }
@@ -37,14 +44,15 @@ pub(super) const NO_SETTINGS: &str = "it needs certificates; give them to `NodeB
 
 impl Connector for Secured {
     fn connect(&self) -> BoxFuture<io::Result<Connection>> {
-        let Secured {
-            tcp,
-            name,
-            connector,
-        } = self.clone();
+        let (name, connector) = (self.name.clone(), self.connector.clone());
+        let connecting = self.below.connect();
         Box::pin(async move {
+            let Connection {
+                stream, evidence, ..
+            } = connecting.await?;
             Ok(connection(
-                connector.connect(name, tcp.open().await?).await?.into(),
+                connector.connect(name, stream).await?.into(),
+                evidence.remote_addr,
             ))
         })
     }
@@ -52,22 +60,22 @@ impl Connector for Secured {
 
 impl fmt::Display for Secured {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "tls://{}", self.tcp)
+        write!(f, "tls://{}", self.below)
     }
 }
 
 pub(super) async fn listen(tls: Option<&Tls>, authority: &str) -> Result<Listener, String> {
     let acceptor: TlsAcceptor = Arc::new(tls.ok_or(NO_SETTINGS)?.server_config()?).into();
     tcp::listen(authority, move |stream| {
+        let remote_addr = stream.peer_addr().ok();
         let accepting = acceptor.accept(stream);
-        Box::pin(async move { Ok(connection(accepting.await?.into())) })
+        Box::pin(async move { Ok(connection(accepting.await?.into(), remote_addr)) })
     })
     .await
 }
 
-fn connection(stream: TlsStream<TcpStream>) -> Connection {
-    let (socket, session) = stream.get_ref();
-    let remote_addr = socket.peer_addr().ok();
+fn connection(stream: TlsStream<impl Stream>, remote_addr: Option<SocketAddr>) -> Connection {
+    let (_, session) = stream.get_ref();
     let certificate = session
         .peer_certificates()
         .and_then(<[_]>::first)

@@ -7,6 +7,8 @@ mod browser;
 pub mod messages;
 #[cfg(not(target_family = "wasm"))]
 mod native;
+#[cfg(not(target_family = "wasm"))]
+mod proxy;
 
 use std::io::{self, IoSlice};
 

@@ -11,7 +11,9 @@ use tokio_tungstenite::{client_async_with_config, tungstenite};
 
 use super::MAX_MESSAGE_BYTES;
 use super::messages::{MAX_UNSENT_BYTES, Message, Messages, READ_BUFFER_BYTES, Received};
+use super::proxy::Tunnel;
 use crate::base::BoxFuture;
+use crate::transport::tcp::Tcp;
 
 use crate::transport::{Connection, Connector, Transports};
 
@@ -55,16 +57,21 @@ pub fn connector(
     } else if authority != host && uri.port_u16().is_none() {
         return Err("its port is not valid".into());
     }
-    let (scheme, usual_port) = match uri.scheme_str() {
-        Some("wss") if cfg!(feature = "tls") => ("tls", 443),
-        Some("wss") => return Err("turn on ml5's `tls` feature".into()),
-        _ => ("tcp", 80),
+    let is_secure = uri.scheme_str() == Some("wss");
+    let port = uri.port_u16().unwrap_or(if is_secure { 443 } else { 80 });
+    let server = Tcp::new(&format!("{host}:{port}"))?;
+    let below: Box<dyn Connector> = match transports.proxies.iter().rfind(|(to, _)| *to == world) {
+        Some((_, proxy)) => Box::new(Tunnel::new(proxy, server.clone())?),
+        None => Box::new(server.clone()),
     };
-    let below = format!("{scheme}://{host}:{}", uri.port_u16().unwrap_or(usual_port));
-    Ok(Box::new(WebSocket {
-        request,
-        below: transports.by_scheme(world, &below)?,
-    }))
+    let below = match is_secure {
+        #[cfg(feature = "tls")]
+        true => crate::transport::tls::secure(transports.tls.as_ref(), &server.host, below)?,
+        #[cfg(not(feature = "tls"))]
+        true => return Err("turn on ml5's `tls` feature".into()),
+        false => below,
+    };
+    Ok(Box::new(WebSocket { request, below }))
 }
 
 /// A request's target must start with `/`, which an address may leave out before its query.
