@@ -128,6 +128,37 @@ test("the runtime behaves in a browser as it does elsewhere", async () => {
   assert.deepEqual([await page.evaluate(opens, socket), await otherSite.evaluate(opens, socket)], [true, false]);
 });
 
+test("a page outlasts what browsers do to pages", async (t) => {
+  const page = await open((await serve("checks")).url, [{ name: "user", value: "ann" }]);
+  await shows(page, "output", ["ready"]);
+
+  await t.test("a dialog stays open for longer than silence_time", async () => {
+    page.once("dialog", (dialog) => sleep(4000).then(() => dialog.accept()));
+    await page.click("#ask");
+    await shows(page, "output", ["yes"]);
+  });
+
+  await t.test("an upload needs no timer, since a hidden tab's are slowed down", async () => {
+    await page.evaluate(() => {
+      window.realTimeout = setTimeout;
+      window.setTimeout = () => 0;
+      // Anything that arrives wakes the writer, so heartbeats would slowly do the job too.
+      window.wakings = { empty: 0, other: 0 };
+      const { get } = Object.getOwnPropertyDescriptor(MessageEvent.prototype, "data");
+      Object.defineProperty(MessageEvent.prototype, "data", {
+        get() {
+          wakings[get.call(this)?.byteLength === 0 ? "empty" : "other"]++;
+          return get.call(this);
+        },
+      });
+      document.querySelector("#upload").click();
+    });
+    await shows(page, "output", [`${12 << 20}`]);
+    assert.ok((await page.evaluate(() => wakings.empty)) >= 12);
+    await page.evaluate(() => void (window.setTimeout = realTimeout));
+  });
+});
+
 test("the chat", async (t) => {
   let server = await serve("chat", { database: "chat" });
   const markup = `<img src=x onerror="document.title='run'"> &amp; ü 🦀`;

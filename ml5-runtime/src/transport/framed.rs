@@ -7,15 +7,16 @@ use std::cell::Cell;
 use std::future::poll_fn;
 use std::io;
 use std::pin::{Pin, pin};
+use std::sync::Arc;
 use std::task::{Context as Task, Poll, ready};
 use std::time::Duration;
 
 use bytes::{Buf, BufMut, Bytes};
 use tokio::io::{AsyncRead, AsyncReadExt, AsyncWriteExt, ReadBuf};
 
-use super::Stream;
 use super::outbox::Outbox;
 use super::partial::Partial;
+use super::{Pings, Stream};
 use crate::base::limits::exceeded;
 use crate::base::platform::Executor;
 use crate::base::sync::unless;
@@ -34,6 +35,7 @@ pub struct Framed {
     stream: Box<dyn Stream>,
     /// `None` until the handshake is over.
     pub max_frame_bytes: Option<usize>,
+    pub pings: Option<Arc<Pings>>,
     /// What was read last and has not been cut yet.
     unread: Bytes,
     partial: Partial,
@@ -45,6 +47,7 @@ impl Framed {
         Framed {
             stream,
             max_frame_bytes: None,
+            pings: None,
             unread: Bytes::new(),
             partial: Partial::default(),
             outbox: Outbox::new(is_layered),

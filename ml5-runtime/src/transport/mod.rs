@@ -7,6 +7,7 @@ mod listener;
 pub(crate) mod nats;
 mod outbox;
 mod partial;
+mod pings;
 #[cfg(all(feature = "tcp", not(target_family = "wasm")))]
 mod race;
 mod schemes;
@@ -21,6 +22,7 @@ pub(crate) mod ws;
 
 use std::any::Any;
 use std::net::SocketAddr;
+use std::sync::Arc;
 
 use std::{fmt, io};
 
@@ -33,6 +35,7 @@ pub use tokio_rustls;
 
 pub(crate) use framed::Framed;
 pub(crate) use listener::Listener;
+pub(crate) use pings::Pings;
 pub(crate) use schemes::Transports;
 #[cfg(feature = "tls")]
 pub use tls::Tls;
@@ -50,6 +53,7 @@ pub struct Connection {
     /// Whether the stream has a buffer of its own, as with TLS and WebSocket. If so, some of the bytes of
     /// a write that fails may still have reached the peer.
     pub is_layered: bool,
+    pub(crate) pings: Option<Arc<Pings>>,
 }
 
 /// What a transport can tell the authentication hook about a peer.
@@ -71,6 +75,7 @@ impl Connection {
             stream: Box::new(stream),
             evidence: Evidence::default(),
             is_layered: false,
+            pings: None,
         }
     }
 

@@ -11,11 +11,12 @@ const TEXT: u8 = 0x81;
 const BINARY: u8 = 0x82;
 const CLOSE: u8 = 0x88;
 const PING: u8 = 0x89;
+const PONG: u8 = 0x8a;
 
 /// A WebSocket whose messages are written by hand.
 async fn open_by_hand(site: &Site) -> TcpStream {
     let mut socket = TcpStream::connect(site.address).await.unwrap();
-    let request = "GET /ml5 HTTP/1.1\r\nhost: a.test\r\nconnection: upgrade\r\nupgrade: websocket\r\n\
+    let request = "GET /ml5 HTTP/1.1\r\nhost: a.test\r\norigin: http://a.test\r\nconnection: upgrade\r\nupgrade: websocket\r\n\
         sec-websocket-version: 13\r\nsec-websocket-key: AAAAAAAAAAAAAAAAAAAAAA==\r\n\r\n";
     socket.write_all(request.as_bytes()).await.unwrap();
     let mut response = Vec::new();
@@ -190,5 +191,37 @@ async fn a_close_is_answered() {
             .await
             .unwrap();
         while next_message(&mut socket).await != (CLOSE, going_away.into()) {}
+    }
+}
+
+#[tokio::test]
+async fn a_page_lives_as_long_as_its_browser_answers_pings() {
+    let watchful = Node::<Server>::builder().limits(|limits| {
+        limits.heartbeat_interval = Duration::from_millis(20);
+        limits.silence_time = Duration::from_millis(400);
+    });
+    let server = watchful.start().await.unwrap();
+    let mut socket = join_by_hand(&Site::of(WebSocketRoute::new(&server)).await, &server).await;
+    // Twice as many heartbeats as make up `silence_time`.
+    for _ in 0..40 {
+        while next_message(&mut socket).await.0 != PING {}
+        socket.write_all(&message(PONG, &[])).await.unwrap();
+    }
+    assert_eq!(server.counters().connections, 1);
+    assert_is_dropped(socket).await;
+}
+
+#[tokio::test]
+async fn a_page_that_uploads_is_woken_by_empty_messages() {
+    let server = patient().start().await.unwrap();
+    let mut socket = join_by_hand(&Site::of(WebSocketRoute::new(&server)).await, &server).await;
+    socket
+        .write_all(&message(BINARY, &(8_u32 << 20).to_le_bytes()))
+        .await
+        .unwrap();
+    let piece = [&[BINARY, 0xfe, 0x80, 0, 0, 0, 0, 0][..], &[0; 0x8000]].concat();
+    for _ in 0..4 {
+        socket.write_all(&piece.repeat(8)).await.unwrap();
+        while next_message(&mut socket).await != (BINARY, Vec::new()) {}
     }
 }

@@ -1,6 +1,8 @@
 //! Tries, in a real browser, what differs there from other targets. The page lists each outcome, and
 //! `drive.mjs` knows the right ones.
 
+mod interruptions;
+
 use ml5::dom::{create, find, on, prevent_default, set_text};
 use ml5::{Client, Io, Node, Server, ml5, world};
 
@@ -56,13 +58,15 @@ fn checks() -> Io<Client, ()> {
 #[cfg(target_family = "wasm")]
 fn main() {
     wasm_bindgen_futures::spawn_local(async {
-        let node = Node::<Client>::builder()
-            .peer::<Server>("/ml5")
-            .start()
-            .await
-            .unwrap();
-        node.run(checks()).await.unwrap();
-        std::mem::forget(node);
+        for (address, work) in [("/ml5", checks()), ("/hasty", interruptions::page())] {
+            let node = Node::<Client>::builder()
+                .peer::<Server>(address)
+                .start()
+                .await
+                .unwrap();
+            node.run(work).await.unwrap();
+            std::mem::forget(node);
+        }
     });
 }
 
@@ -77,6 +81,13 @@ async fn main() -> Result<(), Box<dyn std::error::Error>> {
         })
         .start()
         .await?;
-    let router = site::router(r#"<ol></ol><a href="/away">Link</a>"#)?;
+    let hasty = Node::<Server>::builder().limits(|limits| {
+        limits.heartbeat_interval = std::time::Duration::from_millis(200);
+        limits.silence_time = std::time::Duration::from_secs(2);
+    });
+    let router = site::router(include_str!("page.html"))?.route(
+        "/hasty",
+        ml5::WebSocketRoute::new(&hasty.start().await?).into(),
+    );
     Ok(site::serve(router.route("/ml5", ml5::WebSocketRoute::new(&node).into())).await?)
 }

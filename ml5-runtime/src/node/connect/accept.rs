@@ -70,8 +70,10 @@ impl Core {
             stream,
             evidence,
             is_layered,
+            pings,
         } = opening.await.map_err(unreachable)?;
         let (mut framed, mut answer) = (Framed::new(stream, is_layered), Writer::default());
+        framed.pings = pings;
         let verdict = match framed.read_frame().await {
             Ok(_) if is_over_limit => Err(exceeded(
                 "it has too many connections",

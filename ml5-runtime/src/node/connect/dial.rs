@@ -25,6 +25,7 @@ impl Core {
                 stream,
                 evidence,
                 is_layered,
+                ..
             } = connector.connect().await.map_err(unreachable)?;
             let (mut framed, mut greeting) = (Framed::new(stream, is_layered), Writer::default());
             let hello = Hello {

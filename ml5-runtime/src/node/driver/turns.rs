@@ -54,7 +54,7 @@ impl Turns {
         // Replies made during the turn are written in it, so they need not wake this task.
         let waker = lock(&link.shared).driver.take();
         let more_to_read = self.read(link, framed, task)?;
-        self.beat(link, task)?;
+        self.beat(link, framed, task)?;
         let mut shared = lock(&link.shared);
         // Tokio may run this task straight after the one that queued a call, which would cost a write for
         // each call. Yielding once lets the other ready tasks queue theirs first.
@@ -114,9 +114,13 @@ impl Turns {
     }
 
     #[inline]
-    fn beat(&mut self, link: &Link, task: &mut Task) -> Result<(), Box<Ending>> {
+    fn beat(&mut self, link: &Link, framed: &Framed, task: &mut Task) -> Result<(), Box<Ending>> {
         while self.next_beat.as_mut().poll(task).is_ready() {
             self.next_beat = link.core.executor.sleep(self.heartbeat.interval);
+            if let Some(pings) = &framed.pings {
+                self.heartbeat.heard |= pings.renew();
+                task.waker().wake_by_ref();
+            }
             match self
                 .heartbeat
                 .tick(link.with_session(|session| session.written()))

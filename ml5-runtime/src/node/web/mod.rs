@@ -23,6 +23,7 @@ use crate::transport::ws::MAX_MESSAGE_BYTES;
 use crate::transport::ws::messages::{
     MAX_UNSENT_BYTES, Message, Messages, READ_BUFFER_BYTES, Received,
 };
+use crate::transport::ws::page::Page;
 
 /// Serves a node's peers over WebSocket: `router.route("/ml5", WebSocketRoute::new(&node).into())`.
 ///
@@ -85,7 +86,11 @@ impl WebSocketRoute {
             .max_frame_size(MAX_MESSAGE_BYTES)
             .max_message_size(MAX_MESSAGE_BYTES)
             .on_upgrade(async move |socket| {
-                let mut connection = Connection::layered(Messages::new(socket));
+                let is_page = request.headers.contains_key(header::ORIGIN);
+                let pings = is_page.then(Arc::default);
+                let mut connection =
+                    Connection::layered(Messages::new(socket, pings.clone().map(Page::from)));
+                connection.pings = pings;
                 let source: Option<&ConnectInfo<SocketAddr>> = request.extensions.get();
                 connection.evidence.remote_addr = source.map(|source| source.0);
                 connection.evidence.attachment = Some(Box::new(request));
@@ -131,6 +136,10 @@ impl Applicant {
 impl Message for ws::Message {
     fn binary(bytes: Bytes) -> Self {
         Self::Binary(bytes)
+    }
+
+    fn ping() -> Self {
+        Self::Ping(Bytes::new())
     }
 
     fn open(self) -> Received {

@@ -25,7 +25,8 @@ use crate::transport::{Connection, Connector, Transports};
 
 /// Past this, output stays with the node, where `max_queued_bytes` counts it.
 const MAX_BUFFERED_BYTES: u32 = 1 << 20;
-/// No event says that the browser's buffer has drained.
+/// No event says that the browser's buffer has drained. A hidden tab slows this timer down, so the server
+/// also wakes the writer, with empty messages.
 const DRAIN_CHECK: Duration = Duration::from_millis(4);
 
 #[wasm_bindgen]

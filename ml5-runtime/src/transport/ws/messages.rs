@@ -9,6 +9,7 @@ use futures_core::Stream;
 use futures_sink::Sink;
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 
+use super::page::Page;
 use super::{MAX_MESSAGE_BYTES, next_message, text_message};
 
 /// Every connection keeps this much, so it is far below the library's default.
@@ -26,19 +27,22 @@ pub enum Received {
 
 pub trait Message: Sized {
     fn binary(bytes: Bytes) -> Self;
+    fn ping() -> Self;
     fn open(self) -> Received;
 }
 
 pub struct Messages<S> {
     socket: S,
     unread: Bytes,
+    page: Option<Page>,
 }
 
 impl<S> Messages<S> {
-    pub fn new(socket: S) -> Self {
+    pub fn new(socket: S, page: Option<Page>) -> Self {
         Messages {
             socket,
             unread: Bytes::new(),
+            page,
         }
     }
 }
@@ -57,10 +61,17 @@ where
         buffer: &mut ReadBuf,
     ) -> Poll<io::Result<()>> {
         if self.unread.is_empty() {
-            let message = ready!(Pin::new(&mut self.socket).poll_next(task))
+            let Messages { socket, page, .. } = &mut *self;
+            if let Some(page) = page {
+                // Reading must go on even if this cannot. The node's next write finds any failure.
+                let _ = page.poll_send(socket, task);
+            }
+            let message = ready!(Pin::new(socket).poll_next(task))
                 .transpose()
                 .map_err(broken)?;
-            match message.map_or(Received::Close, M::open) {
+            let received = message.map_or(Received::Close, M::open);
+            page.iter_mut().for_each(|page| page.note(&received));
+            match received {
                 Received::Bytes(bytes) if !bytes.is_empty() => self.unread = bytes,
                 Received::Text => return Poll::Ready(Err(text_message())),
                 Received::Close => {

@@ -8,6 +8,8 @@ pub mod messages;
 #[cfg(not(target_family = "wasm"))]
 mod native;
 #[cfg(not(target_family = "wasm"))]
+pub mod page;
+#[cfg(not(target_family = "wasm"))]
 mod proxy;
 
 use std::io::{self, IoSlice};

@@ -126,7 +126,7 @@ impl Connector for WebSocket {
                 .map_err(explain)?;
             Ok(Connection {
                 evidence,
-                ..Connection::layered(Messages::new(socket))
+                ..Connection::layered(Messages::new(socket, None))
             })
         })
     }
@@ -159,6 +159,10 @@ impl fmt::Display for WebSocket {
 impl Message for tungstenite::Message {
     fn binary(bytes: Bytes) -> Self {
         Self::Binary(bytes)
+    }
+
+    fn ping() -> Self {
+        Self::Ping(Bytes::new())
     }
 
     fn open(self) -> Received {
