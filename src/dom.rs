@@ -61,7 +61,7 @@ pub fn set_attribute(element: &Element, name: &str, text: &str) -> Result<(), Er
     element.0.set_attribute(name, text).map_err(thrown)
 }
 
-/// What a form field holds. Raises `Fail` for any other element.
+/// What a form field holds. Raises `Fail` for any other element. For a checkbox, see [`checked`].
 #[world(client, local)]
 pub fn value(field: &Element) -> Result<String, Error> {
     let text = Reflect::get(&field.0, &"value".into())
@@ -78,6 +78,21 @@ pub fn set_value(field: &Element, text: &str) -> Result<(), Error> {
         .map_err(thrown)
 }
 
+/// Whether a checkbox or radio button is ticked. Raises `Fail` for any other element.
+#[world(client, local)]
+pub fn checked(field: &Element) -> Result<bool, Error> {
+    let ticked = Reflect::get(tickable(&field.0)?, &"checked".into()).map_err(thrown)?;
+    Ok(ticked.is_truthy())
+}
+
+/// Ticks or clears a checkbox or radio button. Raises `Fail` for any other element.
+#[world(client, local)]
+pub fn set_checked(field: &Element, ticked: bool) -> Result<(), Error> {
+    Reflect::set(tickable(&field.0)?, &"checked".into(), &ticked.into())
+        .map(drop)
+        .map_err(thrown)
+}
+
 /// Calls `handler` at each event of that kind, such as `"click"`.
 ///
 /// The handler starts during the event and goes on in the background from its first wait, so runs may
@@ -90,20 +105,31 @@ pub fn on(
     handler: Callback<Client, Arc<Event>>,
 ) -> Result<(), Error> {
     let listener = Closure::<dyn Fn(web_sys::Event)>::new(move |event| {
-        let outcome = here.run(handler.call(Arc::new(Event(event))));
-        let mut run = Box::pin(async move {
-            if let Err(error) = outcome.await {
-                web_sys::console::error_1(&format!("ml5: an event handler failed: {error}").into());
-            }
-        });
-        // No wake-up is lost to the idle waker, since the task polls again.
-        if run.as_mut().poll(&mut Context::from_waker(Waker::noop())) == Poll::Pending {
-            wasm_bindgen_futures::spawn_local(run);
-        }
+        run_handler(here.run(handler.call(Arc::new(Event(event)))));
     });
     element
         .0
         .add_event_listener_with_callback(kind, listener.into_js_value().unchecked_ref())
+        .map_err(thrown)
+}
+
+/// Calls `handler` each time that Back or Forward brings this page back without loading it again.
+///
+/// The browser closed the page's connections when the user left, so every handle from before is dead.
+/// The node connects again by itself, and `handler` can ask for new ones.
+#[world(client, local)]
+pub fn on_restore(here: Here<Client>, handler: Callback<Client, ()>) -> Result<(), Error> {
+    let page = window()?;
+    let restored =
+        Closure::<dyn Fn()>::new(move || run_handler(here.run(handler.call(())))).into_js_value();
+    let listener = Closure::<dyn Fn(JsValue)>::new(move |event| {
+        if Reflect::get(&event, &"persisted".into()).is_ok_and(|kept| kept.is_truthy()) {
+            // The sockets say that they have closed only after this event.
+            let _ = page.set_timeout_with_callback(restored.unchecked_ref());
+        }
+    });
+    window()?
+        .add_event_listener_with_callback("pageshow", listener.into_js_value().unchecked_ref())
         .map_err(thrown)
 }
 
@@ -136,16 +162,43 @@ const _: () = {
     }
 };
 
-fn document() -> Result<web_sys::Document, Error> {
+fn window() -> Result<web_sys::Window, Error> {
     // On any other target, a call into JavaScript panics.
-    let window = if cfg!(target_family = "wasm") {
-        web_sys::window()
-    } else {
-        None
-    };
-    window
-        .and_then(|window| window.document())
-        .ok_or_else(|| Error::fail("this node is not in a page"))
+    let window = cfg!(all(target_family = "wasm", target_os = "unknown")).then(web_sys::window);
+    window.flatten().ok_or_else(not_in_a_page)
+}
+
+fn document() -> Result<web_sys::Document, Error> {
+    window()?.document().ok_or_else(not_in_a_page)
+}
+
+fn not_in_a_page() -> Error {
+    Error::fail("this node is not in a page")
+}
+
+fn tickable(field: &web_sys::Element) -> Result<&web_sys::Element, Error> {
+    let is_tickable = field
+        .matches("input[type=checkbox], input[type=radio]")
+        .map_err(thrown)?;
+    is_tickable.then_some(field).ok_or_else(|| {
+        Error::fail(format!(
+            "this `{}` is not a checkbox or radio button",
+            field.local_name()
+        ))
+    })
+}
+
+/// Starts a handler now, and leaves the rest to a task if it has to wait.
+fn run_handler(outcome: impl Future<Output = Result<(), Error>> + 'static) {
+    let mut run = Box::pin(async move {
+        if let Err(error) = outcome.await {
+            web_sys::console::error_1(&format!("ml5: an event handler failed: {error}").into());
+        }
+    });
+    // No wake-up is lost to the idle waker, since the task polls again.
+    if run.as_mut().poll(&mut Context::from_waker(Waker::noop())) == Poll::Pending {
+        wasm_bindgen_futures::spawn_local(run);
+    }
 }
 
 fn thrown(exception: JsValue) -> Error {

@@ -19,6 +19,7 @@ const scratch = mkdtempSync(join(tmpdir(), "ml5-browser-"));
 const servers = [];
 const browser = await chromium.launch({
   executablePath: process.env.CHROMIUM,
+  ignoreDefaultArgs: ["--disable-back-forward-cache"],
   args: ["--disable-gpu", "--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"],
 });
 
@@ -115,6 +116,8 @@ test("the runtime behaves in a browser as it does elsewhere", async () => {
     "not send: 7",
     "missing element: Fail",
     "bad selector: Fail",
+    "checkbox: true false",
+    "no checkbox: Fail",
     "done: yes",
   ]);
   await page.click("a");
@@ -156,6 +159,16 @@ test("a page outlasts what browsers do to pages", async (t) => {
     await shows(page, "output", [`${12 << 20}`]);
     assert.ok((await page.evaluate(() => wakings.empty)) >= 12);
     await page.evaluate(() => void (window.setTimeout = realTimeout));
+  });
+
+  await t.test("the application hears that Back has restored it, and can call again", async () => {
+    // Playwright loses track of a page that is restored.
+    const session = await page.context().newCDPSession(page);
+    const run = (expression) => session.send("Runtime.evaluate", { expression }).then(({ result }) => result.value, () => {});
+    await run(`location.href = "/away"`);
+    await eventually(() => run("document.readyState + document.body.textContent"), "completeAway");
+    await run("history.back()");
+    await eventually(() => run(`document.querySelector("output").textContent`), "restored");
   });
 });
 

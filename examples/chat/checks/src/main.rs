@@ -3,7 +3,7 @@
 
 mod interruptions;
 
-use ml5::dom::{create, find, on, prevent_default, set_text};
+use ml5::dom::{checked, create, find, on, prevent_default, set_checked, set_text};
 use ml5::{Client, Io, Node, Server, ml5, world};
 
 #[world(server)]
@@ -21,7 +21,7 @@ async fn not_send() -> Result<i64, ml5::Error> {
 #[cfg_attr(not(target_family = "wasm"), expect(dead_code))]
 fn checks() -> Io<Client, ()> {
     ml5! { @client
-        use {create, find, not_send, on, prevent_default, set_text, who};
+        use {checked, create, find, not_send, on, prevent_default, set_checked, set_text, who};
         let
           fun check name run =
             let val outcome = run () handle failure => exnName failure in
@@ -49,6 +49,11 @@ fn checks() -> Io<Client, ()> {
           check "not send" (fn () => itos (not_send ()));
           check "missing element" (fn () => (ignore (find "table"); "found"));
           check "bad selector" (fn () => (ignore (find "<"); "found"));
+          check "checkbox" (fn () =>
+            let val field = find "input" val first = checked field in
+              set_checked (field, false); Bool.toString first ^ " " ^ Bool.toString (checked field)
+            end);
+          check "no checkbox" (fn () => Bool.toString (checked (find "a")));
           on (find "a", "click", fn event => (prevent_default event; raise Fail "on purpose"));
           check "done" (fn () => "yes")
         end
@@ -85,9 +90,11 @@ async fn main() -> Result<(), Box<dyn std::error::Error>> {
         limits.heartbeat_interval = std::time::Duration::from_millis(200);
         limits.silence_time = std::time::Duration::from_secs(2);
     });
-    let router = site::router(include_str!("page.html"))?.route(
-        "/hasty",
-        ml5::WebSocketRoute::new(&hasty.start().await?).into(),
-    );
+    let router = site::router(include_str!("page.html"))?
+        .route("/away", site::file("text/html", "Away"))
+        .route(
+            "/hasty",
+            ml5::WebSocketRoute::new(&hasty.start().await?).into(),
+        );
     Ok(site::serve(router.route("/ml5", ml5::WebSocketRoute::new(&node).into())).await?)
 }
