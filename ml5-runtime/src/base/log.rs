@@ -46,10 +46,16 @@ pub fn cannot_connect(failure: &Error) {
 
 /// Whether to print a failure too, because no tracing subscriber would show it. A page always does.
 fn needs_console() -> bool {
-    #[cfg(all(feature = "tracing", not(target_family = "wasm")))]
+    #[cfg(all(
+        feature = "tracing",
+        not(all(target_family = "wasm", target_os = "unknown"))
+    ))]
     return tracing::dispatcher::get_default(
         tracing::Dispatch::is::<tracing::subscriber::NoSubscriber>,
     );
-    #[cfg(any(not(feature = "tracing"), target_family = "wasm"))]
+    #[cfg(any(
+        not(feature = "tracing"),
+        all(target_family = "wasm", target_os = "unknown")
+    ))]
     true
 }

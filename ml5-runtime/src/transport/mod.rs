@@ -17,7 +17,10 @@ mod tcp;
 mod tls;
 #[cfg(all(unix, not(target_family = "wasm")))]
 mod unix;
-#[cfg(feature = "ws")]
+#[cfg(all(
+    feature = "ws",
+    any(not(target_family = "wasm"), target_os = "unknown")
+))]
 pub(crate) mod ws;
 
 use std::any::Any;

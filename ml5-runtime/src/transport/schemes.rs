@@ -5,7 +5,10 @@ use super::address::without_secrets;
 use super::tcp;
 #[cfg(all(unix, not(target_family = "wasm")))]
 use super::unix;
-#[cfg(feature = "ws")]
+#[cfg(all(
+    feature = "ws",
+    any(not(target_family = "wasm"), target_os = "unknown")
+))]
 use super::ws;
 use super::{Connector, Listener};
 #[cfg(feature = "tls")]
@@ -36,7 +39,6 @@ impl Transports {
         })
     }
 
-    #[cfg_attr(not(feature = "ws"), allow(unused_variables))]
     fn by_scheme(&self, world: &str, address: &str) -> Result<Box<dyn Connector>, String> {
         match address
             .split_once("://")
@@ -48,9 +50,12 @@ impl Transports {
             ("tls", authority) => tls::connector(self.tls.as_ref(), authority),
             #[cfg(all(unix, not(target_family = "wasm")))]
             ("unix", path) => unix::connector(path),
-            #[cfg(feature = "ws")]
+            #[cfg(all(
+                feature = "ws",
+                any(not(target_family = "wasm"), target_os = "unknown")
+            ))]
             ("ws" | "wss", _) => ws::connector(self, world, address),
-            #[cfg(all(feature = "ws", target_family = "wasm"))]
+            #[cfg(all(feature = "ws", target_family = "wasm", target_os = "unknown"))]
             _ if address.starts_with('/') => ws::connector(self, world, address),
             (scheme, _) => Err(unknown_scheme(scheme)),
         }
@@ -99,6 +104,9 @@ impl Transports {
 
 fn unknown_scheme(scheme: &str) -> String {
     match scheme {
+        _ if cfg!(all(target_family = "wasm", not(target_os = "unknown"))) => {
+            "this target has no sockets; its nodes can only join a `LocalNetwork`".into()
+        }
         "ws" | "wss" => "turn on ml5's `ws` feature".into(),
         _ if cfg!(target_family = "wasm") => {
             "a browser has only `ws://` and `wss://` connections".into()
