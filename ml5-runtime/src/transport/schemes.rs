@@ -112,7 +112,7 @@ fn unknown_scheme(scheme: &str) -> String {
             "a browser has only `ws://` and `wss://` connections".into()
         }
         "tcp" | "tls" => format!("turn on ml5's `{scheme}` feature"),
-        "nats" | "nats+tls" => "turn on ml5's `nats` feature".into(),
+        "nats" | "nats+tls" | "nats+tls-first" => "turn on ml5's `nats` feature".into(),
         _ => format!("there is no transport for `{scheme}://`"),
     }
 }

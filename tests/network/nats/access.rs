@@ -17,6 +17,18 @@ async fn a_bad_address_is_refused_at_the_start_without_showing_its_password() {
         ("nats://ann:hunter2@127.0.0.1:1/a.>", "subject prefix"),
         ("nats://ann:hunter2@127.0.0.1:1/a b", "subject prefix"),
         ("nats+tls://ann:hunter2@127.0.0.1:1", "`NodeBuilder::tls`"),
+        (
+            "nats://ann:hunter2@127.0.0.1:1,nats://bob:hunter2@127.0.0.1:2",
+            "same scheme, login",
+        ),
+        (
+            "nats://ann:hunter2@127.0.0.1:1,nats+tls://127.0.0.1:2",
+            "same scheme",
+        ),
+        (
+            "nats://ann:hunter2@127.0.0.1:1,tls://ann:hunter2@127.0.0.1:2",
+            "same scheme",
+        ),
     ] {
         let started = caller(address).start().await;
         assert!(!format!("{started:?}").contains("hunter2"));
@@ -133,7 +145,15 @@ async fn tls_checks_both_ends_and_is_never_left_out() {
         .unwrap();
     assert_eq!(server.run(which()).await.unwrap(), "a");
 
+    let unaware = caller(&broker.url).tls(settings(&ours, &ours));
+    assert_eq!(
+        unaware.start().await.unwrap().run(which()).await.unwrap(),
+        "a"
+    );
+
     let plain = Broker::start("");
+    let willing = replica(&plain.url, "b").tls(settings(&ours, &ours));
+    willing.start().await.unwrap();
     for (address, tls, words) in [
         (
             secure(&broker),
@@ -143,7 +163,8 @@ async fn tls_checks_both_ends_and_is_never_left_out() {
         (secure(&broker), settings(&ours, &theirs), "cannot join"),
         (secure(&broker), ours.trusted(), "cannot join"),
         (secure(&plain), settings(&ours, &ours), "does not offer it"),
-        (broker.url.clone(), settings(&ours, &ours), "nats+tls://"),
+        (broker.url.clone(), settings(&theirs, &ours), "nats+tls://"),
+        (broker.url.clone(), Tls::new(), "nats+tls://"),
     ] {
         assert_fails(
             replica(&address, "b").tls(tls).start().await,
@@ -296,4 +317,31 @@ async fn the_bus_vouches_for_services_but_not_for_clients_or_other_listeners() {
         NOT_RUN,
         "unknown token",
     );
+}
+
+#[tokio::test]
+async fn a_cluster_may_be_listed_as_whole_addresses() {
+    let config = "authorization { user: ann, password: \"a,b\" }";
+    let (live, dead) = (Broker::start(config), Broker::start(config));
+    let gone = dead.url.clone();
+    drop(dead);
+    let live = live.url_with("ann:a,b");
+    let _worker = worker(&format!("{live}/shop"), "a").await;
+    for address in [
+        format!("{gone},{live}/shop"),
+        format!(" {live}/shop/, {}/\n", gone.to_uppercase()),
+    ] {
+        assert_eq!(server(&address).await.run(which()).await.unwrap(), "a");
+    }
+}
+
+#[tokio::test]
+async fn tls_can_start_before_the_brokers_greeting() {
+    let (broker, authority) = (Broker::start(""), Authority::new("ours"));
+    let front = authority
+        .front("127.0.0.1", ([127, 0, 0, 1], broker.port).into())
+        .await;
+    let worker = replica(&format!("nats+tls-first://{front}"), "a").tls(authority.trusted());
+    let _worker = worker.start().await.unwrap();
+    assert_eq!(server(&broker.url).await.run(which()).await.unwrap(), "a");
 }

@@ -4,10 +4,12 @@ use std::sync::Arc;
 
 use crate::base::{Error, ErrorKind};
 #[cfg(feature = "nats")]
-use crate::node::bus::{BusUse, Buses, is_bus};
+use crate::node::bus::{BusUse, Buses};
 use crate::node::core::Settings;
 use crate::node::dialer::{Addresses, Dialer};
 use crate::node::{Core, LocalNetwork, Owner};
+#[cfg(feature = "nats")]
+use crate::transport::nats::is_nats;
 use crate::transport::{Connector, Transports};
 
 /// Credentials must fit in the handshake beside the names of two worlds.
@@ -57,7 +59,7 @@ impl Plan {
         for (peer, endpoint) in peers {
             let connector: Box<dyn Connector> = match endpoint {
                 #[cfg(feature = "nats")]
-                Endpoint::Address(address) if is_bus(&address) => {
+                Endpoint::Address(address) if is_nats(&address) => {
                     bus_uses.push(BusUse {
                         world: peer,
                         address,
@@ -86,7 +88,7 @@ impl Plan {
         let mut bound = Vec::new();
         for address in listeners {
             #[cfg(feature = "nats")]
-            if is_bus(&address) {
+            if is_nats(&address) {
                 bus_uses.push(BusUse {
                     world,
                     address,

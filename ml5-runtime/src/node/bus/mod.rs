@@ -10,7 +10,7 @@ use std::time::Duration;
 use tokio::sync::{Notify, watch};
 
 use self::directory::Dials;
-pub(super) use self::setup::{BusUse, Buses, is_bus};
+pub(super) use self::setup::{BusUse, Buses};
 use super::Core;
 use super::backoff::{FIRST_DELAY, SETTLED, jittered, next_delay};
 use crate::base::platform::Instant;

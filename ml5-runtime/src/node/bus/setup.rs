@@ -25,10 +25,6 @@ pub(in crate::node) struct BusUse {
     pub listens: bool,
 }
 
-pub(in crate::node) fn is_bus(address: &str) -> bool {
-    matches!(address.split_once("://"), Some(("nats" | "nats+tls", _)))
-}
-
 fn cannot_use(address: &str, fault: &str) -> Error {
     Error::not_run(
         ErrorKind::Unreachable,

@@ -1,43 +1,35 @@
-//! What a `nats://` address means, and connecting to it.
+//! Connecting to a broker.
 
 use std::fmt;
 
-use async_nats::{Client, ConnectErrorKind, ConnectOptions, Event, ServerAddr};
-use percent_encoding::percent_decode_str;
+use async_nats::{Client, ConnectError, ConnectErrorKind, ConnectOptions, Event, ServerAddr};
 use tokio::sync::mpsc::UnboundedSender;
+use tokio_rustls::rustls::{ClientConfig, RootCertStore};
 
-use super::subjects::is_token;
+use super::address::{Address, Security, decode};
+use super::unreachable;
+use crate::base::limits::LONGEST_TIME;
 use crate::base::{Error, ErrorKind, Limits};
 use crate::transport::Tls;
+use crate::transport::tls::NO_SETTINGS;
 
-const DEFAULT_PREFIX: &str = "ml5";
-
-/// `nats[+tls]://[user:password@ or token@]host[:port][,host[:port]...][/prefix]`
 pub struct Broker {
     servers: Vec<ServerAddr>,
     pub prefix: String,
-    uses_tls: bool,
+    security: Security,
+    tls: Tls,
     options: ConnectOptions,
 }
 
 impl Broker {
     /// `key` is the text of a credentials file or an NKey seed.
     pub fn new(address: &str, tls: Option<&Tls>, key: Option<&str>) -> Result<Broker, String> {
-        let (scheme, rest) = address.split_once("://").unwrap_or_default();
-        let (login, rest) = rest.rsplit_once('@').unwrap_or(("", rest));
-        let (hosts, prefix) = rest.split_once('/').unwrap_or((rest, ""));
-        let prefix = if prefix.is_empty() {
-            DEFAULT_PREFIX
-        } else {
-            prefix
-        };
-        if !prefix.split('.').all(is_token) {
-            return Err(
-                "a subject prefix is made of letters, digits, `_` and `-`, in parts joined by `.`"
-                    .into(),
-            );
-        }
-        let servers: Vec<ServerAddr> = hosts.split(',').map(server).collect::<Result<_, _>>()?;
+        let Address {
+            security,
+            login,
+            servers,
+            prefix,
+        } = Address::parse(address)?;
         // One attempt on each server: the node reconnects by itself, so that it can say why that fails.
         let mut options = ConnectOptions::new()
             .ignore_discovered_servers()
@@ -56,17 +48,21 @@ impl Broker {
             })?,
             None => options,
         };
-        let uses_tls = scheme == "nats+tls";
-        if uses_tls {
-            let tls = tls.ok_or(crate::transport::tls::NO_SETTINGS)?;
-            options = options
-                .require_tls(true)
-                .tls_client_config(tls.client_config()?);
-        }
+        let required = || tls.ok_or(NO_SETTINGS)?.client_config();
+        let tls = tls.cloned().unwrap_or_default();
+        // Without a configuration the library makes its own, and panics if rustls has two providers.
+        options = match security {
+            Security::Optional => options
+                .tls_optional()
+                .tls_client_config(tls.client_config_trusting(tls.trusted()?)?),
+            Security::Required => options.require_tls(true).tls_client_config(required()?),
+            Security::First => options.tls_first().tls_client_config(required()?),
+        };
         Ok(Broker {
             servers,
             prefix: prefix.into(),
-            uses_tls,
+            security,
+            tls,
             options,
         })
     }
@@ -81,51 +77,59 @@ impl Broker {
             .name(format!("ml5 {world}"))
             // A server that says nothing must leave time for the others.
             .connection_timeout(limits.handshake_time / (self.servers.len() as u32 + 1))
-            .ping_interval(
-                limits
-                    .heartbeat_interval
-                    .min(crate::base::limits::LONGEST_TIME),
-            )
+            .ping_interval(limits.heartbeat_interval.min(LONGEST_TIME))
             .event_callback(move |event| {
                 let _ = events.send(event);
                 std::future::ready(())
             });
-        options
-            .connect(self.servers.as_slice())
-            .await
-            .map_err(|error| match error.kind() {
-                ConnectErrorKind::Authentication => Error::not_run(
-                    ErrorKind::Refused,
-                    "the key given to `nats_key` is not valid",
-                ),
-                ConnectErrorKind::AuthorizationViolation => Error::not_run(
-                    ErrorKind::Refused,
-                    "the broker does not accept this node's credentials",
-                ),
-                // Asked for TLS, the client library tries the system's authorities.
-                _ if !self.uses_tls && error.to_string().contains("certificate") => {
-                    super::unreachable(format!(
-                        "{error}; the broker wants TLS, so use a `nats+tls://` address"
-                    ))
-                }
-                _ => super::unreachable(error.to_string()),
-            })
+        let mut outcome = options.clone().connect(&self.servers[..]).await;
+        if outcome
+            .as_ref()
+            .is_err_and(|error| self.was_surprised_by_tls(error))
+            && let Some(config) = self.trusting_the_system().await
+        {
+            outcome = options
+                .tls_client_config(config)
+                .connect(&self.servers[..])
+                .await;
+        }
+        outcome.map_err(|error| self.explain(&error))
     }
-}
 
-fn server(host: &str) -> Result<ServerAddr, String> {
-    let server = format!("nats://{host}").parse().ok();
-    let is_plain = |server: &ServerAddr| !server.host().is_empty() && !host.contains(['?', '#']);
-    server
-        .filter(is_plain)
-        .ok_or_else(|| "it needs a host, with or without a port".into())
-}
+    fn was_surprised_by_tls(&self, error: &ConnectError) -> bool {
+        self.security == Security::Optional && error.to_string().contains("certificate")
+    }
 
-fn decode(text: &str) -> Result<String, String> {
-    percent_decode_str(text)
-        .decode_utf8()
-        .map(Into::into)
-        .map_err(|_| "its credentials are not UTF-8".into())
+    /// For `nats://` to a public broker. That address would accept plain text too, so trusting more
+    /// authorities loses nothing. They are slow to read, so that waits until they are needed.
+    async fn trusting_the_system(&self) -> Option<ClientConfig> {
+        let found = tokio::task::spawn_blocking(rustls_native_certs::load_native_certs);
+        let mut roots = RootCertStore::empty();
+        roots.add_parsable_certificates(found.await.ok()?.certs);
+        self.tls.client_config_trusting(roots).ok()
+    }
+
+    fn explain(&self, error: &ConnectError) -> Error {
+        match error.kind() {
+            ConnectErrorKind::Authentication => Error::not_run(
+                ErrorKind::Refused,
+                "the key given to `nats_key` is not valid",
+            ),
+            ConnectErrorKind::AuthorizationViolation => Error::not_run(
+                ErrorKind::Refused,
+                "the broker does not accept this node's credentials",
+            ),
+            _ if error.to_string().contains("could not load platform certs") => {
+                unreachable(format!(
+                    "{error}; the NATS library insists on reading those, so set `SSL_CERT_FILE` to any readable PEM file"
+                ))
+            }
+            _ if self.was_surprised_by_tls(error) => unreachable(format!(
+                "{error}; the broker wants TLS, so give its authority to `Tls::trust` and use a `nats+tls://` address"
+            )),
+            _ => unreachable(error.to_string()),
+        }
+    }
 }
 
 impl fmt::Display for Broker {

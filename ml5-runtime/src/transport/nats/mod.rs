@@ -7,6 +7,7 @@
 //! A [`Line`] is one connection to a [`Broker`], and its [`Exchange`] gives each incoming message to the
 //! question or pipe that it belongs to.
 
+mod address;
 mod broker;
 mod exchange;
 mod line;
@@ -14,6 +15,7 @@ mod packet;
 mod pipe;
 mod subjects;
 
+pub use address::is_nats;
 pub use broker::Broker;
 pub use exchange::{Answer, Exchange, Question};
 pub use line::{Line, Replica};

@@ -69,11 +69,20 @@ impl Tls {
         if self.server_roots.is_empty() {
             return Err("no authority is trusted; give one to `Tls::trust`".into());
         }
+        self.client_config_trusting(self.trusted()?)
+    }
+
+    pub(crate) fn trusted(&self) -> Result<RootCertStore, String> {
+        roots(&self.server_roots)
+    }
+
+    pub(crate) fn client_config_trusting(
+        &self,
+        roots: RootCertStore,
+    ) -> Result<ClientConfig, String> {
         let builder =
             ClientConfig::builder_with_provider(provider()).with_safe_default_protocol_versions();
-        let builder = builder
-            .map_err(text)?
-            .with_root_certificates(roots(&self.server_roots)?);
+        let builder = builder.map_err(text)?.with_root_certificates(roots);
         let mut config = match self.parsed_identity()? {
             Some((chain, key)) => builder.with_client_auth_cert(chain, key).map_err(text)?,
             None => builder.with_no_client_auth(),
