@@ -301,3 +301,31 @@ async fn a_replica_that_is_dropped_as_a_slow_consumer_fails_its_calls_and_comes_
     }
     until("the handles are freed", || holds_nothing(&worker)).await;
 }
+
+#[tokio::test]
+async fn an_accounts_own_payload_limit_is_kept_to() {
+    let account = |limit: usize| {
+        Broker::start(&format!(
+            "accounts {{ A {{ users: [{{ user: a, password: a }}], limits {{ max_payload: {limit} }} }} }}"
+        ))
+    };
+    let broker = account(4096);
+    let address = broker.url_with("a:a");
+    let (_worker, server) = (worker(&address, "a").await, server(&address).await);
+    assert_eq!(server.run(upload(200_000)).await.unwrap(), 200_000);
+    let download =
+        ml5! { @server from worker get String.concat (List.tabulate (5000, fn _ => "0123456789")) };
+    assert_eq!(server.run(download).await.unwrap().len(), 50_000);
+
+    for limit in [50, 100] {
+        let broker = account(limit);
+        let started = replica(&broker.url_with("a:a"), "a").start().await;
+        assert!(
+            started
+                .unwrap_err()
+                .to_string()
+                .to_lowercase()
+                .contains("payload")
+        );
+    }
+}

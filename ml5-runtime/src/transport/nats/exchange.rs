@@ -1,6 +1,7 @@
 //! The questions and pipes of one connection to a broker, and which of them each message belongs to.
 
 use std::collections::HashMap;
+use std::sync::atomic::AtomicUsize;
 use std::sync::{Arc, Mutex};
 
 use async_nats::{Message, StatusCode, Subject};
@@ -18,7 +19,8 @@ use crate::transport::Connection;
 /// When the connection to the broker ends, so do the exchange and all its pipes.
 pub struct Exchange {
     pub(super) subjects: Subjects,
-    pub(super) chunk_bytes: usize,
+    /// The broker's limit. An account's own is announced only after the login, and a reload can change it.
+    pub(super) max_payload: AtomicUsize,
     /// For a replica, whether its build has a piece of code.
     has_code: Option<fn(CodeId) -> bool>,
     outbox: Outbox,
@@ -98,13 +100,13 @@ impl Drop for Question<'_> {
 impl Exchange {
     pub(super) fn new(
         subjects: Subjects,
-        chunk_bytes: usize,
+        max_payload: usize,
         has_code: Option<fn(CodeId) -> bool>,
         outbox: Outbox,
     ) -> Exchange {
         Exchange {
             subjects,
-            chunk_bytes,
+            max_payload: max_payload.into(),
             has_code,
             outbox,
             table: Mutex::default(),
@@ -251,8 +253,13 @@ impl Exchange {
     pub(super) fn deny(&self, subject: &str) -> Error {
         let message = format!("the broker does not let this node publish to `{subject}`");
         let refusal = Error::not_run(ErrorKind::Refused, message);
-        self.fail(&refusal, |used| used == subject);
+        self.fail_subject(subject, &refusal);
         refusal
+    }
+
+    /// Fails what was being sent to a subject, and nothing else on the connection.
+    pub(super) fn fail_subject(&self, subject: &str, failure: &Error) {
+        self.fail(failure, |used| used == subject);
     }
 
     pub(super) fn end(&self, failure: &Error) {

@@ -2,15 +2,16 @@
 
 use std::convert::Infallible;
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 use std::time::Duration;
 
-use async_nats::{Client, Event, Message, ServerError, Subscriber};
+use async_nats::{Client, Event, Message, PublishErrorKind, ServerError, Subscriber};
 use futures_util::stream::SelectAll;
 use futures_util::{FutureExt, StreamExt};
 use tokio::sync::mpsc::{UnboundedReceiver, unbounded_channel};
 
-use super::packet::{HEADER_BYTES, Letter};
-use super::pipe::MAX_CHUNK_BYTES;
+use super::packet::Letter;
+
 use super::subjects::{ANY_CODE, Audience, Subjects};
 use super::{Broker, Exchange, unreachable};
 use crate::base::platform::Executor;
@@ -53,11 +54,6 @@ impl Line {
     ) -> Result<Line, Error> {
         let ((notify, events), (outbox, letters)) = (unbounded_channel(), unbounded_channel());
         let client = broker.connect(&me.world, limits, notify).await?;
-        if client.max_payload() < SMALLEST_PAYLOAD {
-            let message =
-                format!("the broker's `max_payload` must be at least {SMALLEST_PAYLOAD} bytes");
-            return Err(Error::not_run(ErrorKind::Limit, message));
-        }
         let subjects = Subjects {
             prefix: broker.prefix.clone(),
             me: me.clone(),
@@ -85,10 +81,9 @@ impl Line {
                 );
             }
         }
-        let chunk_bytes = (client.max_payload() - HEADER_BYTES).min(MAX_CHUNK_BYTES);
         let exchange = Arc::new(Exchange::new(
             subjects,
-            chunk_bytes,
+            client.max_payload(),
             replica.map(|replica| replica.has_code),
             outbox,
         ));
@@ -120,6 +115,9 @@ impl Line {
             keepalive_interval,
         } = self;
         let deliver = |message: Message| {
+            exchange
+                .max_payload
+                .store(client.max_payload(), Ordering::Relaxed);
             if let Some(connection) = exchange.receive(message) {
                 accept(connection);
             }
@@ -137,7 +135,7 @@ impl Line {
             () = inbox.for_each(async |message| deliver(message)) => lost(),
             never = offering => match never {},
             failure = watch(events, exchange) => failure,
-            failure = publish(letters, client) => failure,
+            failure = publish(letters, client, exchange) => failure,
             never = tick(exchange, executor, *keepalive_interval) => match never {},
         };
         while let Some(Some(message)) = inbox.next().now_or_never() {
@@ -158,6 +156,12 @@ impl Line {
             echo.ask(Audience::Node(me.id));
             echo.answer().await?;
         }
+        if exchange.max_payload.load(Ordering::Relaxed) < SMALLEST_PAYLOAD {
+            let message =
+                format!("the broker's `max_payload` must be at least {SMALLEST_PAYLOAD} bytes");
+            return Err(Error::not_run(ErrorKind::Limit, message));
+        }
+
         Ok(())
     }
 }
@@ -168,7 +172,11 @@ impl Drop for Line {
     }
 }
 
-async fn publish(letters: &mut UnboundedReceiver<Letter>, client: &Client) -> Error {
+async fn publish(
+    letters: &mut UnboundedReceiver<Letter>,
+    client: &Client,
+    exchange: &Exchange,
+) -> Error {
     while let Some(Letter {
         subject,
         bounce,
@@ -176,11 +184,28 @@ async fn publish(letters: &mut UnboundedReceiver<Letter>, client: &Client) -> Er
     }) = letters.recv().await
     {
         let published = match bounce {
-            Some(bounce) => client.publish_with_reply(subject, bounce, packet).await,
-            None => client.publish(subject, packet).await,
+            Some(bounce) => {
+                client
+                    .publish_with_reply(subject.clone(), bounce, packet)
+                    .await
+            }
+            None => client.publish(subject.clone(), packet).await,
         };
-        if let Err(error) = published {
-            return failed(error);
+        match published {
+            Ok(()) => {}
+
+            // The library refused this one packet, as when the limit has just been lowered.
+            Err(error) if error.kind() == PublishErrorKind::MaxPayloadExceeded => {
+                exchange
+                    .max_payload
+                    .store(client.max_payload(), Ordering::Relaxed);
+                let failure = Error::not_run(
+                    ErrorKind::Limit,
+                    format!("the broker's `max_payload`: {error}"),
+                );
+                exchange.fail_subject(&subject, &failure);
+            }
+            Err(error) => return failed(error),
         }
     }
     lost()

@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 use std::io;
 use std::pin::Pin;
+use std::sync::atomic::Ordering;
 use std::sync::{Arc, Mutex};
 use std::task::{Context as Task, Poll, Waker};
 
@@ -10,7 +11,7 @@ use async_nats::Subject;
 use bytes::Bytes;
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 
-use super::packet::{Header, Kind, Letter};
+use super::packet::{HEADER_BYTES, Header, Kind, Letter};
 use super::{Audience, Exchange};
 use crate::base::sync::lock;
 use crate::protocol::NodeName;
@@ -20,7 +21,7 @@ const WINDOW: u64 = 2 << 20;
 /// Counted for each packet besides its bytes, since the client library's buffer is a number of messages.
 const PACKET_COST: u64 = 512;
 /// A packet is at most this large, so that other pipes on the connection get a turn.
-pub const MAX_CHUNK_BYTES: usize = 128 * 1024;
+const MAX_CHUNK_BYTES: usize = 128 * 1024;
 
 /// How much of the window a packet takes up.
 fn cost(bytes: usize) -> u64 {
@@ -204,7 +205,12 @@ impl AsyncWrite for PipeEnd {
                 return Poll::Pending;
             }
         }
-        let chunk = &bytes[..bytes.len().min(self.exchange.chunk_bytes)];
+        let room = self
+            .exchange
+            .max_payload
+            .load(Ordering::Relaxed)
+            .saturating_sub(HEADER_BYTES);
+        let chunk = &bytes[..bytes.len().min(room.clamp(1, MAX_CHUNK_BYTES))];
         state.sent += cost(chunk.len());
         self.pipe.send(&self.exchange, state, Kind::Data, chunk);
         Poll::Ready(Ok(chunk.len()))
