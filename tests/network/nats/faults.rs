@@ -1,5 +1,6 @@
 //! Replicas, brokers and messages that are lost.
 
+use std::io::{BufRead, Write};
 use std::time::Duration;
 
 use ml5::{ErrorKind, Limits};
@@ -328,4 +329,37 @@ async fn an_accounts_own_payload_limit_is_kept_to() {
                 .contains("payload")
         );
     }
+}
+
+#[tokio::test]
+async fn a_burst_of_more_messages_than_the_library_buffers_by_default_loses_none() {
+    use tokio::io::{AsyncBufReadExt, BufReader};
+    const BURST: usize = 90_000;
+
+    let broker = Broker::start("write_deadline: 60s");
+    let _worker = worker(&broker.url, "a").await;
+    // The writes block this thread, so the worker reads nothing until the broker has it all.
+    let mut asker = std::net::TcpStream::connect(("127.0.0.1", broker.port)).unwrap();
+    let ask = [&b"PUB ml5.worker.server.all 57\r\n"[..], &[0; 57], b"\r\n"].concat();
+    let greeting = b"CONNECT {\"verbose\":false}\r\nSUB ml5.server.> 1\r\n";
+    asker
+        .write_all(&[&greeting[..], &ask.repeat(BURST), b"PING\r\n"].concat())
+        .unwrap();
+    let mut lines = std::io::BufReader::new(&asker).lines();
+    while lines.next().unwrap().unwrap() != "PONG" {}
+
+    asker.set_nonblocking(true).unwrap();
+    let mut answers = BufReader::new(tokio::net::TcpStream::from_std(asker).unwrap()).split(b'\n');
+    soon(async {
+        for _ in 0..BURST {
+            while !answers
+                .next_segment()
+                .await
+                .unwrap()
+                .unwrap()
+                .starts_with(b"MSG ")
+            {}
+        }
+    })
+    .await;
 }

@@ -13,6 +13,9 @@ use crate::base::{Error, ErrorKind, Limits};
 use crate::transport::Tls;
 use crate::transport::tls::NO_SETTINGS;
 
+/// As many as tokio's channels allow on a 32-bit target. Memory is taken only as messages come.
+const MAX_UNREAD_MESSAGES: usize = 1 << 28;
+
 pub struct Broker {
     servers: Vec<ServerAddr>,
     pub prefix: String,
@@ -75,6 +78,8 @@ impl Broker {
     ) -> Result<Client, Error> {
         let options = (self.options.clone())
             .name(format!("ml5 {world}"))
+            // The library drops what its buffer cannot hold. The pipes' windows are the real bound.
+            .subscription_capacity(MAX_UNREAD_MESSAGES)
             // A server that says nothing must leave time for the others.
             .connection_timeout(limits.handshake_time / (self.servers.len() as u32 + 1))
             .ping_interval(limits.heartbeat_interval.min(LONGEST_TIME))

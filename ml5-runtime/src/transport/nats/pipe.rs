@@ -18,7 +18,7 @@ use crate::protocol::NodeName;
 
 /// How much may be unread, so that one sender cannot make the broker drop a node as a slow consumer.
 const WINDOW: u64 = 2 << 20;
-/// Counted for each packet besides its bytes, since the client library's buffer is a number of messages.
+/// Counted for each packet besides its bytes, for the memory that a message takes however short it is.
 const PACKET_COST: u64 = 512;
 /// A packet is at most this large, so that other pipes on the connection get a turn.
 const MAX_CHUNK_BYTES: usize = 128 * 1024;
