@@ -276,13 +276,23 @@ impl Core {
         let drained = unless(&mut patience, self.work.emptied()).await.is_some();
         self.stop();
         // The process may exit next, so the last replies must have left.
+        let delivered = async {
+            self.connections.emptied().await;
+            for flushed in self
+                .directories
+                .iter()
+                .filter_map(|(_, directory)| directory.flushed())
+            {
+                flushed.await;
+            }
+        };
         unless(
             if drained {
                 patience
             } else {
                 self.executor.sleep(LINGER)
             },
-            self.connections.emptied(),
+            delivered,
         )
         .await;
     }

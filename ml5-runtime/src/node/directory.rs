@@ -26,4 +26,8 @@ pub(super) trait Directory: Send + Sync {
     fn leave(&self, _core: &Core) -> Option<BoxFuture<()>> {
         None
     }
+    /// Completes once the node has stopped and what its links wrote has really left.
+    fn flushed(&self) -> Option<BoxFuture<()>> {
+        None
+    }
 }

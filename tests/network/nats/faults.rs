@@ -363,3 +363,37 @@ async fn a_burst_of_more_messages_than_the_library_buffers_by_default_loses_none
     })
     .await;
 }
+
+#[tokio::test]
+async fn shutdown_waits_until_the_broker_has_the_last_reply() {
+    let (broker, runs) = (Broker::start(""), Runs::default());
+    let (tap, server) = (Tap::new(&broker).await, patient_server(&broker.url).await);
+    let gate = Arc::new(tokio::sync::Notify::new());
+    let worker = replica(&tap.url, "a")
+        .limits(patient)
+        .state(runs.clone())
+        .state(gate.clone());
+    let worker = worker.start().await.unwrap();
+    let call = ml5! { @server use {note, pass}; from worker get (note "begun"; pass (); "done") };
+    let call = tokio::spawn(server.run(call));
+    until("it runs", || !runs.all().is_empty()).await;
+
+    tap.freeze(true);
+    gate.notify_one();
+    let mut shutdown = std::pin::pin!(worker.shutdown());
+    // Longer than a closing link waits for its peer.
+    let early = tokio::time::timeout(Duration::from_millis(2500), &mut shutdown).await;
+    assert!(
+        early.is_err(),
+        "it returned with the reply still on its way"
+    );
+    tap.freeze(false);
+    soon(shutdown).await;
+    drop(tap);
+    assert_eq!(soon(call).await.unwrap().unwrap(), "done");
+}
+
+#[world(worker)]
+async fn pass(gate: State<Arc<tokio::sync::Notify>>) {
+    gate.notified().await;
+}

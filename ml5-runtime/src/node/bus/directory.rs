@@ -266,6 +266,14 @@ impl Directory for OnBus {
         })
     }
 
+    /// The bus's task does the flushing, and then ends.
+    fn flushed(&self) -> Option<BoxFuture<()>> {
+        let mut status = self.bus.status.clone();
+        Some(Box::pin(
+            async move { while status.changed().await.is_ok() {} },
+        ))
+    }
+
     /// Unsubscribes, then waits a moment: a caller may have just picked this node, and not yet sent its call.
     fn leave(&self, core: &Core) -> Option<BoxFuture<()>> {
         self.bus.leaving.raise();

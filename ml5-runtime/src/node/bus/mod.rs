@@ -75,8 +75,14 @@ impl Bus {
         // The links' last replies leave after the node has stopped.
         let mut finished = pin!(async {
             core.stopped.raised().await;
-            core.within(core.limits.drain_time, core.connections.emptied())
-                .await;
+            let delivered = async {
+                core.connections.emptied().await;
+                let latest = self.status.borrow().clone();
+                if let Some(Ok(exchange)) = latest {
+                    let _ = exchange.flush(core.new_token() as u64).await;
+                }
+            };
+            core.within(core.limits.drain_time, delivered).await;
         });
         let mut delay = Duration::ZERO;
         loop {

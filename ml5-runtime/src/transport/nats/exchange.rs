@@ -125,6 +125,15 @@ impl Exchange {
         }
     }
 
+    /// Waits until the broker has all that was sent before. It acknowledges nothing, but works in order, so
+    /// this node asks itself a question and waits for the answer.
+    pub async fn flush(&self, key: u64) -> Result<(), Error> {
+        let me = &self.subjects.me;
+        let mut echo = self.question(&me.world, key);
+        echo.ask(Audience::Node(me.id));
+        echo.answer().await.map(drop)
+    }
+
     pub fn open(self: &Arc<Self>, peer: NodeName, key: u64) -> Connection {
         let end = self.add_pipe(peer, key);
         end.pipe.signal(self, Kind::Open);

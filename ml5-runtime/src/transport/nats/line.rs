@@ -147,14 +147,10 @@ impl Line {
 
     /// Waits until the broker has taken in the subscriptions. [`Line::run`] must be running meanwhile.
     ///
-    /// The broker acknowledges nothing, but works in order, so this node asks itself a question and waits
-    /// for the answer. It does so twice, which gives a refusal time to get through the client library.
+    /// A second round trip gives a refusal time to get through the client library.
     pub async fn confirm(exchange: &Exchange, new_key: impl Fn() -> u64) -> Result<(), Error> {
-        let me = &exchange.subjects.me;
         for _ in 0..2 {
-            let mut echo = exchange.question(&me.world, new_key());
-            echo.ask(Audience::Node(me.id));
-            echo.answer().await?;
+            exchange.flush(new_key()).await?;
         }
         if exchange.max_payload.load(Ordering::Relaxed) < SMALLEST_PAYLOAD {
             let message =
