@@ -74,6 +74,18 @@ impl Broker {
         self.log.lock().unwrap().clone()
     }
 
+    /// Begins lame duck mode, in which it warns its clients, drops them after a while, and exits.
+    pub fn retire(&self) {
+        let signal = format!("ldm={}", self.child.id());
+        assert!(
+            Command::new("nats-server")
+                .args(["--signal", &signal])
+                .status()
+                .unwrap()
+                .success()
+        );
+    }
+
     pub fn kill(&mut self) {
         self.child.kill().unwrap();
         self.child.wait().unwrap();

@@ -397,3 +397,79 @@ async fn shutdown_waits_until_the_broker_has_the_last_reply() {
 async fn pass(gate: State<Arc<tokio::sync::Notify>>) {
     gate.notified().await;
 }
+
+#[tokio::test]
+async fn calls_and_handles_survive_a_server_that_warns_before_it_stops() {
+    let cluster = |routes: &str| {
+        Broker::start(&format!(
+            "lame_duck_duration: 120s, lame_duck_grace_period: 100s, trace: true
+             cluster {{ name: test, listen: \"127.0.0.1:-1\", routes: [{routes}] }}"
+        ))
+    };
+    let mut first = cluster("");
+    until("it takes routes", || {
+        first.log().contains("route connections on ")
+    })
+    .await;
+    let log = first.log();
+    let route = log
+        .split("route connections on ")
+        .nth(1)
+        .unwrap()
+        .lines()
+        .next()
+        .unwrap();
+    // The second is down while the nodes start, so both are on the first.
+    let mut second = cluster(&format!("\"nats://{route}\""));
+    second.kill();
+    let (address, runs) = (format!("{},{}", first.url, second.url), Runs::default());
+    let gate = Arc::new(tokio::sync::Notify::new());
+    let worker = replica(&address, "a")
+        .state(runs.clone())
+        .state(gate.clone());
+    let (_worker, server) = (worker.start().await.unwrap(), server(&address).await);
+    let handle = server.run(make()).await.unwrap();
+    let long_call = tokio::spawn(server.run(ml5! { @server use pass; from worker get pass () }));
+    second.restart();
+    until_listed(&self::server(&second.url).await, &["a"]).await;
+
+    let mut expected = Vec::new();
+    let mut work = async || {
+        let name = expected.len().to_string();
+        // A new caller opens a new pipe, whose packets may all come twice.
+        let newcomer = self::server(&second.url).await;
+        for (node, name) in [
+            (&server, format!("{name} old")),
+            (&newcomer, format!("{name} new")),
+        ] {
+            assert_eq!(node.run(job(&name)).await.unwrap(), format!("{name} done"));
+            expected.push(name);
+        }
+    };
+    first.retire();
+    // The trace shows what clients send, and only the old caller's calls and their replies say "old".
+    let has_moved = |log: String| {
+        let sent = log
+            .lines()
+            .filter(|line| line.contains("cid:") && line.contains("<<- MSG_PAYLOAD"));
+        let (replies, calls): (Vec<_>, Vec<_>) = sent
+            .filter(|line| line.contains(" old"))
+            .partition(|line| line.contains(" done"));
+        !replies.is_empty() && !calls.is_empty()
+    };
+    soon(async {
+        while !has_moved(second.log()) {
+            work().await;
+        }
+    })
+    .await;
+    for _ in 0..20 {
+        work().await;
+    }
+    first.kill();
+    work().await;
+    gate.notify_one();
+    soon(long_call).await.unwrap().unwrap();
+    assert_eq!(server.run(read(&handle)).await.unwrap(), "a");
+    assert_eq!(runs.all(), expected);
+}

@@ -120,7 +120,7 @@ impl Bus {
             &core.limits,
             self.is_replica.then(|| replica(&core.me.world)),
         );
-        let mut line = match core.in_handshake_time(connecting).await {
+        let line = match core.in_handshake_time(connecting).await {
             Ok(line) => line,
             Err(failure) => return refuse(failure),
         };

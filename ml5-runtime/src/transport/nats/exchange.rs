@@ -1,6 +1,6 @@
 //! The questions and pipes of one connection to a broker, and which of them each message belongs to.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::atomic::AtomicUsize;
 use std::sync::{Arc, Mutex};
 
@@ -32,6 +32,19 @@ struct Table {
     pipes: HashMap<u64, Arc<Pipe>>,
     questions: HashMap<u64, Asked>,
     ended: Option<Error>,
+    overlaps: usize,
+    /// The pipes that peers opened during an [`Overlap`].
+    opened_in_overlap: HashSet<u64>,
+}
+
+/// While this lives, the node listens to two servers and may get each message twice. The second copy of a
+/// pipe's packets could come after that pipe has ended, and must not run its calls again.
+pub(super) struct Overlap(Arc<Exchange>);
+
+impl Drop for Overlap {
+    fn drop(&mut self) {
+        lock(&self.0.table).overlaps -= 1;
+    }
 }
 
 struct Asked {
@@ -154,6 +167,20 @@ impl Exchange {
         }
     }
 
+    pub(super) fn overlap(self: &Arc<Self>) -> Overlap {
+        lock(&self.table).overlaps += 1;
+        Overlap(self.clone())
+    }
+
+    /// Notes an `Open`, and says whether it is the copy of an earlier one.
+    fn is_opened_again(&self, key: u64) -> bool {
+        let table = &mut lock(&self.table);
+        match table.overlaps {
+            0 => table.opened_in_overlap.contains(&key),
+            _ => !table.opened_in_overlap.insert(key),
+        }
+    }
+
     pub(super) fn forget(&self, key: u64) {
         lock(&self.table).pipes.remove(&key);
     }
@@ -187,6 +214,7 @@ impl Exchange {
                 }
             }
             (Kind::Here, _) => self.answer(world, header.key, Answer::Here(header.sender)),
+            (Kind::Open, _) if self.is_opened_again(header.key) => {}
             (Kind::Open, None)
                 if self.has_code.is_some()
                     && !lock(&self.table).pipes.contains_key(&header.key) =>

@@ -1,26 +1,34 @@
-//! One connection to a broker: its subscriptions, and moving messages in and out.
+//! A node's place on a bus: moving its messages in and out until it loses the broker.
+//!
+//! A server that is about to be upgraded warns its clients, which NATS calls lame duck mode. The line then
+//! connects to another server and sends through that, but listens to both for a while. Its pipes carry on,
+//! since they put up with packets that come twice or out of order.
 
 use std::convert::Infallible;
+use std::pin::pin;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::Duration;
 
-use async_nats::{Client, Event, Message, PublishErrorKind, ServerError, Subscriber};
-use futures_util::stream::SelectAll;
-use futures_util::{FutureExt, StreamExt};
+use async_nats::{Client, Message, PublishErrorKind};
+use futures_util::StreamExt;
+use futures_util::stream::FuturesUnordered;
 use tokio::sync::mpsc::{UnboundedReceiver, unbounded_channel};
+use tokio::sync::watch;
 
+use super::exchange::Overlap;
 use super::packet::Letter;
-
-use super::subjects::{ANY_CODE, Audience, Subjects};
-use super::{Broker, Exchange, unreachable};
+use super::subjects::Subjects;
+use super::subscriptions::{Handover, Subscriptions};
+use super::{Broker, Exchange, failed, lost};
 use crate::base::platform::Executor;
 use crate::base::sync::{Latch, unless};
 use crate::base::{Error, ErrorKind, Limits, log};
 use crate::protocol::{CodeId, NodeName};
 use crate::transport::Connection;
 
-const QUEUE_GROUP: &str = "ml5";
+/// The pause between attempts to move to another server.
+const MOVE_RETRY: Duration = Duration::from_millis(500);
 /// Room for a packet's header and for the reason of a reset.
 const SMALLEST_PAYLOAD: usize = 128;
 /// Nothing says when a node leaves the bus, except that a message to it bounces. So idle pipes send
@@ -34,113 +42,110 @@ pub struct Replica {
     pub has_code: fn(CodeId) -> bool,
 }
 
-pub struct Line {
+pub struct Line<'a> {
     pub exchange: Arc<Exchange>,
-    client: Client,
+    broker: &'a Broker,
+    limits: &'a Limits,
+    replica: Option<Replica>,
     letters: UnboundedReceiver<Letter>,
-    events: UnboundedReceiver<Event>,
-    inbox: Subscriber,
-    /// The subscriptions through which new work arrives.
-    offers: SelectAll<Subscriber>,
-    keepalive_interval: Duration,
+    first: Subscriptions,
 }
 
-impl Line {
+/// Ends the exchange, even if the line's task is dropped.
+struct EndOnDrop(Arc<Exchange>);
+
+impl<'a> Line<'a> {
     pub async fn connect(
-        broker: &Broker,
+        broker: &'a Broker,
         me: &NodeName,
-        limits: &Limits,
+        limits: &'a Limits,
         replica: Option<Replica>,
-    ) -> Result<Line, Error> {
-        let ((notify, events), (outbox, letters)) = (unbounded_channel(), unbounded_channel());
-        let client = broker.connect(&me.world, limits, notify).await?;
+    ) -> Result<Line<'a>, Error> {
         let subjects = Subjects {
             prefix: broker.prefix.clone(),
             me: me.clone(),
         };
-        let inbox = client
-            .subscribe(subjects.pattern(Audience::Node(me.id)))
-            .await
-            .map_err(failed)?;
-        let mut offers = SelectAll::new();
-        if let Some(replica) = &replica {
-            offers.push(
-                client
-                    .subscribe(subjects.pattern(Audience::All(ANY_CODE)))
-                    .await
-                    .map_err(failed)?,
-            );
-            // With a subject for each get body, the broker itself picks among the builds that have it.
-            for &code in replica.offers.iter().chain(&[ANY_CODE]) {
-                let pattern = subjects.pattern(Audience::Any(code));
-                offers.push(
-                    client
-                        .queue_subscribe(pattern, QUEUE_GROUP.into())
-                        .await
-                        .map_err(failed)?,
-                );
-            }
-        }
-        let exchange = Arc::new(Exchange::new(
-            subjects,
-            client.max_payload(),
-            replica.map(|replica| replica.has_code),
-            outbox,
-        ));
+        let first = Subscriptions::open(broker, &subjects, limits, replica.as_ref()).await?;
+        let (outbox, letters) = unbounded_channel();
+        let has_code = replica.as_ref().map(|replica| replica.has_code);
+        let exchange = Exchange::new(subjects, first.client.max_payload(), has_code, outbox);
         Ok(Line {
-            exchange,
-            client,
+            exchange: Arc::new(exchange),
+            broker,
+            limits,
+            replica,
             letters,
-            events,
-            inbox,
-            offers,
-            keepalive_interval: limits.heartbeat_interval / KEEPALIVES_PER_HEARTBEAT,
+            first,
         })
     }
 
-    /// Moves messages until the connection is lost. Once `leaving` is raised, no new work is invited.
+    /// Moves messages until the broker is lost. Once `leaving` is raised, no new work is invited.
     pub async fn run(
-        &mut self,
+        self,
         executor: &Executor,
         leaving: &Latch,
         accept: impl Fn(Connection),
     ) -> Error {
         let Line {
             exchange,
-            client,
-            letters,
-            events,
-            inbox,
-            offers,
-            keepalive_interval,
+            broker,
+            limits,
+            replica,
+            mut letters,
+            first,
         } = self;
+        let _end = EndOnDrop(exchange.clone());
         let deliver = |message: Message| {
-            exchange
-                .max_payload
-                .store(client.max_payload(), Ordering::Relaxed);
             if let Some(connection) = exchange.receive(message) {
                 accept(connection);
             }
         };
-        let offering = async {
-            unless(
-                leaving.raised(),
-                offers.for_each(async |message| deliver(message)),
-            )
-            .await;
-            offers.clear();
-            std::future::pending::<Infallible>().await
+        let find_another_server = async || -> (Subscriptions, Overlap) {
+            loop {
+                let overlap = exchange.overlap();
+                let replica = replica.as_ref().filter(|_| !leaving.is_raised());
+                match Subscriptions::open(broker, &exchange.subjects, limits, replica).await {
+                    Ok(next) => return (next, overlap),
+                    Err(failure) => log::cannot_connect(&failure),
+                }
+                drop(overlap);
+                executor.sleep(MOVE_RETRY).await;
+            }
         };
+        let (publisher, clients) = watch::channel(first.client.clone());
+        let listen = async {
+            let (mut current, mut retiring) = (first, FuturesUnordered::new());
+            loop {
+                let handover = Arc::new(Handover::default());
+                let mut listening =
+                    Box::pin(current.listen(&exchange, leaving, handover.clone(), &deliver));
+                let mut moving = pin!(async {
+                    handover.is_wanted.raised().await;
+                    find_another_server().await
+                });
+                let (next, overlap) = loop {
+                    tokio::select! {
+                        failure = &mut listening => return failure,
+                        found = &mut moving => break found,
+                        Some(()) = retiring.next() => {}
+                    }
+                };
+                publisher.send_replace(next.client.clone());
+                handover.is_done.raise();
+                // Until the whole cluster has heard of the new subscriptions, some messages reach only the old.
+                retiring.push(async move {
+                    unless(executor.sleep(limits.handshake_time), listening).await;
+                    drop(overlap);
+                });
+                current = next;
+            }
+        };
+        let keepalive_interval = limits.heartbeat_interval / KEEPALIVES_PER_HEARTBEAT;
         let failure = tokio::select! {
-            () = inbox.for_each(async |message| deliver(message)) => lost(),
-            never = offering => match never {},
-            failure = watch(events, exchange) => failure,
-            failure = publish(letters, client, exchange) => failure,
-            never = tick(exchange, executor, *keepalive_interval) => match never {},
+            failure = listen => failure,
+            failure = publish(&mut letters, clients, &exchange) => failure,
+            never = tick(&exchange, executor, keepalive_interval) => match never {},
         };
-        while let Some(Some(message)) = inbox.next().now_or_never() {
-            deliver(message);
-        }
         exchange.end(&failure);
         failure
     }
@@ -162,23 +167,27 @@ impl Line {
     }
 }
 
-impl Drop for Line {
+impl Drop for EndOnDrop {
     fn drop(&mut self) {
-        self.exchange.end(&lost());
+        self.0.end(&lost());
     }
 }
 
 async fn publish(
     letters: &mut UnboundedReceiver<Letter>,
-    client: &Client,
+    mut clients: watch::Receiver<Client>,
     exchange: &Exchange,
 ) -> Error {
+    let mut client = clients.borrow_and_update().clone();
     while let Some(Letter {
         subject,
         bounce,
         packet,
     }) = letters.recv().await
     {
+        if clients.has_changed().unwrap_or(false) {
+            client = clients.borrow_and_update().clone();
+        }
         let published = match bounce {
             Some(bounce) => {
                 client
@@ -207,50 +216,9 @@ async fn publish(
     lost()
 }
 
-/// Messages dropped for a slow consumer need nothing here: their pipes see the gap.
-async fn watch(events: &mut UnboundedReceiver<Event>, exchange: &Exchange) -> Error {
-    loop {
-        match events.recv().await {
-            Some(Event::ServerError(error)) => match denied_subject(&error) {
-                Some(subject) => log::cannot_connect(&exchange.deny(subject)),
-                None => return complaint(&error),
-            },
-            Some(Event::Disconnected | Event::Closed) | None => return lost(),
-            Some(_) => {}
-        }
-    }
-}
-
-fn denied_subject(error: &ServerError) -> Option<&str> {
-    let ServerError::Other(text) = error else {
-        return None;
-    };
-    text.strip_prefix("Permissions Violation for Publish to \"")?
-        .split('"')
-        .next()
-}
-
-fn complaint(error: &ServerError) -> Error {
-    let is_refusal = error.to_string().to_lowercase().contains("violation");
-    let kind = if is_refusal {
-        ErrorKind::Refused
-    } else {
-        ErrorKind::Unreachable
-    };
-    Error::not_run(kind, format!("the broker reports `{error}`"))
-}
-
 async fn tick(exchange: &Exchange, executor: &Executor, interval: Duration) -> Infallible {
     loop {
         executor.sleep(interval).await;
         exchange.tick();
     }
-}
-
-fn lost() -> Error {
-    unreachable("this node's connection to the broker ended")
-}
-
-fn failed(error: impl ToString) -> Error {
-    unreachable(error.to_string())
 }

@@ -1,4 +1,4 @@
-//! A byte stream between two nodes. Nothing is sent again: a gap in the sequence ends the stream.
+//! A byte stream between two nodes. Nothing is sent again: a packet that is lost ends the stream.
 
 use std::collections::VecDeque;
 use std::io;
@@ -12,19 +12,20 @@ use bytes::Bytes;
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 
 use super::packet::{HEADER_BYTES, Header, Kind, Letter};
+use super::sequence::Sequence;
 use super::{Audience, Exchange};
 use crate::base::sync::lock;
 use crate::protocol::NodeName;
 
 /// How much may be unread, so that one sender cannot make the broker drop a node as a slow consumer.
-const WINDOW: u64 = 2 << 20;
+pub(super) const WINDOW: u64 = 2 << 20;
 /// Counted for each packet besides its bytes, for the memory that a message takes however short it is.
 const PACKET_COST: u64 = 512;
 /// A packet is at most this large, so that other pipes on the connection get a turn.
 const MAX_CHUNK_BYTES: usize = 128 * 1024;
 
 /// How much of the window a packet takes up.
-fn cost(bytes: usize) -> u64 {
+pub(super) fn cost(bytes: usize) -> u64 {
     bytes as u64 + PACKET_COST
 }
 
@@ -39,7 +40,7 @@ pub struct Pipe {
 #[derive(Default)]
 struct State {
     packets_sent: u64,
-    packets_received: u64,
+    arrivals: Sequence,
     /// The cost of what has been sent, and how much of that the peer has read.
     sent: u64,
     acknowledged: u64,
@@ -67,10 +68,15 @@ impl State {
     }
 
     fn accept(&mut self, header: Header, body: Bytes) -> Result<(), &'static str> {
-        if header.sequence != self.packets_received {
-            return Err("the bus lost a message");
+        let mut next = self.arrivals.add(header, body)?;
+        while let Some((header, body)) = next {
+            self.accept_in_order(header, body)?;
+            next = self.arrivals.take_next();
         }
-        self.packets_received += 1;
+        Ok(())
+    }
+
+    fn accept_in_order(&mut self, header: Header, body: Bytes) -> Result<(), &'static str> {
         self.acknowledged = header.consumed.clamp(self.acknowledged, self.sent);
         self.closed_there |= header.kind == Kind::Close;
         if self.received - self.consumed >= WINDOW && !body.is_empty() {
@@ -128,7 +134,19 @@ impl Pipe {
         if !lock(&self.state).spoke {
             self.signal(exchange, Kind::Data);
         }
-        lock(&self.state).spoke = false;
+        let state = &mut lock(&self.state);
+        state.spoke = false;
+        if state.broken.is_none()
+            && let Err(fault) = state.arrivals.tick()
+        {
+            self.reset(exchange, state, fault);
+            state.wake();
+        }
+    }
+
+    fn reset(&self, exchange: &Exchange, state: &mut State, fault: &str) {
+        self.send(exchange, state, Kind::Reset, fault.as_bytes());
+        state.broken = Some(fault.into());
     }
 
     pub fn receive(&self, exchange: &Exchange, header: Header, body: Bytes) {
@@ -138,8 +156,7 @@ impl Pipe {
         } else if header.kind == Kind::Reset {
             state.broken = Some(String::from_utf8_lossy(&body[..body.len().min(256)]).into());
         } else if let Err(fault) = state.accept(header, body) {
-            self.send(exchange, state, Kind::Reset, fault.as_bytes());
-            state.broken = Some(fault.into());
+            self.reset(exchange, state, fault);
         }
         state.wake();
     }
