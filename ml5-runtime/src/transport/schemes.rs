@@ -39,6 +39,7 @@ impl Transports {
         })
     }
 
+    #[allow(unused_variables, reason = "only WebSocket has settings by world")]
     fn by_scheme(&self, world: &str, address: &str) -> Result<Box<dyn Connector>, String> {
         match address
             .split_once("://")
