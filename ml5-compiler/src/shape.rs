@@ -147,10 +147,15 @@ impl<'a> Graph<'a> {
                     },
                 ) => {
                     self.node(&ty);
-                    self.hole(
-                        if is_final { '!' } else { '@' },
-                        Hole::Import(import, position),
-                    );
+                    // A function that is only one of a value's users must not decide what the value may be.
+                    let mark = if is_final {
+                        '!'
+                    } else if position == 0 {
+                        '@'
+                    } else {
+                        '~'
+                    };
+                    self.hole(mark, Hole::Import(import, position));
                 }
                 Node::Variant(Type::Record(fields), key, tag) => {
                     self.out.text += "record";

@@ -3,9 +3,9 @@
 //! Rust can hand ML5 a `u64` or an `i128` that no `int` holds. Such a number must pass through
 //! whole, and raise `Range` only when something computes with it. So an `int` that comes from
 //! outside, or out of a data structure, stays boxed and is checked where it is used. One that can
-//! only be the result of arithmetic is unboxed, and so is a parameter that a function only computes with.
+//! only be the result of arithmetic is unboxed, and so is a parameter that a function is sure to compute with.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
 use crate::ir::{
@@ -94,47 +94,113 @@ fn computes_with(stmt: &Stmt, position: usize) -> bool {
     }
 }
 
-/// The parameters that a directly called function computes with first of all, or does nothing else with.
-/// Its callers check these.
+/// The parameters that a directly called function is sure to compute with, or to find equal to a literal,
+/// before it does anything that shows. Its callers check these.
 fn computed_params(function: &Function) -> Vec<LocalId> {
-    if function.role != Role::Known {
+    // A handler in the function must get to catch the failure.
+    if function.role != Role::Known || !function.handlers.is_empty() {
         return Vec::new();
     }
-    let count = function.params.len();
-    let (mut at_once, mut ever, mut passed_on) =
-        (vec![false; count], vec![false; count], vec![false; count]);
-    let mut has_branched = false;
-    walk(&function.body, &mut |stmt| {
-        for (position, atom) in stmt.atoms().iter().enumerate() {
-            let Some(param) = function
-                .params
-                .iter()
-                .position(|param| atom.local() == Some(*param))
-            else {
-                continue;
-            };
+    let params = &function.params[..function.params.len().min(ParamSet::BITS as usize)];
+    let mut paths = Paths {
+        params,
+        sure: ParamSet::MAX,
+        at_end_of: HashMap::new(),
+        comparisons: HashMap::new(),
+    };
+    let at_end = paths.follow(&function.body, 0);
+    let is_sure = |(position, _): &(usize, &LocalId)| paths.sure & at_end & 1 << position != 0;
+    params
+        .iter()
+        .enumerate()
+        .filter(is_sure)
+        .map(|(_, param)| *param)
+        .collect()
+}
+
+/// A bit for each parameter. Where no path leads, all are set.
+type ParamSet = u64;
+
+/// Follows which parameters are known to fit in a word.
+struct Paths<'a> {
+    params: &'a [LocalId],
+    /// Those known at every effect and every exit so far.
+    sure: ParamSet,
+    /// Those known at every jump so far to the end of a labelled statement.
+    at_end_of: HashMap<usize, ParamSet>,
+    /// For the result of an `=`, the parameter that it compares with a literal.
+    comparisons: HashMap<LocalId, ParamSet>,
+}
+
+impl Paths<'_> {
+    fn bit(&self, atom: Atom) -> ParamSet {
+        self.params
+            .iter()
+            .position(|param| atom.local() == Some(*param))
+            .map_or(0, |position| 1 << position)
+    }
+
+    fn jump(&mut self, label: Label, known: ParamSet) {
+        *self.at_end_of.entry(label.0).or_insert(ParamSet::MAX) &= known;
+    }
+
+    fn follow(&mut self, body: &[Stmt], mut known: ParamSet) -> ParamSet {
+        for stmt in body {
+            for (position, atom) in stmt.atoms().iter().enumerate() {
+                known |= if computes_with(stmt, position) {
+                    self.bit(*atom)
+                } else {
+                    0
+                };
+            }
             match stmt {
-                _ if computes_with(stmt, position) => {
-                    ever[param] = true;
-                    at_once[param] |= !has_branched;
+                Stmt::Let(result, Op::Primitive(signature), atoms)
+                    if signature.function == "equal_int" =>
+                {
+                    if let [Atom::Int(_), other] | [other, Atom::Int(_)] = atoms[..] {
+                        self.comparisons.insert(*result, self.bit(other));
+                    }
                 }
-                Stmt::Require(..) => {}
-                Stmt::Let(_, Op::Primitive(signature), _)
-                    if signature.params[position] == Rep::Number => {}
-                Stmt::Loop(_) if position == param => {}
-                _ => passed_on[param] = true,
+                Stmt::Let(..)
+                | Stmt::Call {
+                    callee: Callee::Spend,
+                    ..
+                } => {}
+                // Arithmetic can only fail, and which failure comes first does not matter.
+                Stmt::Call {
+                    callee: Callee::Primitive { signature, .. },
+                    dest: Dest::Local(_),
+                    ..
+                } if signature.function.ends_with("_int") => {}
+                Stmt::Block(label, inner) => {
+                    known = self.follow(inner, known)
+                        & self.at_end_of.remove(&label.0).unwrap_or(ParamSet::MAX)
+                }
+                Stmt::Require(test, atoms, label) => {
+                    self.jump(*label, known);
+                    let compared = atoms[0]
+                        .local()
+                        .and_then(|result| self.comparisons.get(&result));
+                    known |= match (test, compared) {
+                        (Test::Int(1), Some(param)) => *param,
+                        (Test::Int(_), _) => self.bit(atoms[0]),
+                        _ => 0,
+                    };
+                }
+                Stmt::Break(label) => {
+                    self.jump(*label, std::mem::replace(&mut known, ParamSet::MAX))
+                }
+                Stmt::Call {
+                    dest: Dest::Local(_) | Dest::Discard,
+                    ..
+                } => self.sure &= known,
+                Stmt::Call { .. } | Stmt::Return(_) | Stmt::Loop(_) | Stmt::Raise(..) => {
+                    self.sure &= std::mem::replace(&mut known, ParamSet::MAX)
+                }
             }
         }
-        has_branched |= !matches!(stmt, Stmt::Let(..) | Stmt::Block(..));
-    });
-    // A handler in the function must get to catch the failure.
-    let is_computed = |param: &usize| {
-        function.handlers.is_empty() && (at_once[*param] || ever[*param] && !passed_on[*param])
-    };
-    (0..count)
-        .filter(is_computed)
-        .map(|param| function.params[param])
-        .collect()
+        known
+    }
 }
 
 /// Somewhere that holds a value.

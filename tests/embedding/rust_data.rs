@@ -83,6 +83,34 @@ async fn computing_with_a_wide_integer_names_where_it_is_from() {
     );
 }
 
+#[tokio::test]
+async fn a_wide_integer_is_no_error_on_a_path_that_does_not_compute_with_it() {
+    let skipped = ml5! { @client
+        use flipped;
+        from server get
+            let fun next (is_small, n) = if is_small then n + 1 else 0
+                fun count (0, total) = total | count (n, total) = count (n - 1, total + 1)
+            in (next (false, flipped 0), next (true, 1), count (3, 0), count (flipped 0, 0) handle Range _ => 7) end
+    };
+    assert_eq!(ok(skipped).await, (0, 2, 3, 7));
+}
+
+#[derive(PartialEq, Eq, Hash, Mobile)]
+struct Id(u32);
+
+#[world(server)]
+fn ids() -> HashSet<Id> {
+    (0..50).map(Id).collect()
+}
+
+#[tokio::test]
+async fn equal_sets_of_a_derived_type_arrive_equal() {
+    assert!(
+        ok(ml5! { @client use ids; (from server get (ids (), 1)) = (from server get (ids (), 1)) })
+            .await
+    );
+}
+
 #[world(server)]
 fn totals() -> HashMap<String, u64> {
     (0..20)

@@ -69,6 +69,17 @@ impl<'a> Input<'a> {
         )
     }
 
+    /// Whether a list of this form may become a Rust collection that has an order. ML5 sorts a hash
+    /// table's items, so it must not be shown them in the order in which they came.
+    #[inline(always)]
+    pub fn keeps_order(&self, length: usize, form: ListForm) -> bool {
+        match form {
+            ListForm::Ordered => true,
+            ListForm::Unordered => self.is_final || length <= 1,
+            ListForm::Singles => false,
+        }
+    }
+
     /// The length of a list that may become a hash table.
     #[inline]
     pub fn table(&mut self) -> Option<usize> {

@@ -226,10 +226,25 @@ impl Writer {
     #[inline]
     pub fn take_since(&mut self, length: usize, taken: &mut Vec<u8>) {
         if length < self.chunks_length {
-            self.open = std::mem::take(self).into_vec();
+            self.reopen(length);
         }
         taken.extend_from_slice(self.since(length));
         self.truncate(length);
+    }
+
+    /// Makes all that was written after the first `length` bytes changeable again.
+    #[cold]
+    fn reopen(&mut self, length: usize) {
+        let mut pieces = vec![Bytes::from(std::mem::take(&mut self.open))];
+        while self.chunks_length > length
+            && let Some(mut chunk) = self.chunks.pop()
+        {
+            let piece = chunk.split_off(chunk.len().saturating_sub(self.chunks_length - length));
+            self.chunks_length -= piece.len();
+            self.chunks.extend((!chunk.is_empty()).then_some(chunk));
+            pieces.push(piece);
+        }
+        pieces.iter().rev().for_each(|piece| self.raw(piece));
     }
 
     /// Takes back what [`Writer::since`] gives.
@@ -262,5 +277,27 @@ impl Writer {
             self.chunks_length += self.open.len();
             self.chunks.push(std::mem::take(&mut self.open).into());
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn taking_back_across_chunks_leaves_the_earlier_bytes_where_they_are() {
+        let (mut out, mut taken) = (Writer::default(), Vec::new());
+        for byte in 1..=3 {
+            out.raw(&[byte; PIECE_BYTES]);
+            out.next_item();
+        }
+        out.byte(4);
+        out.take_since(2 * PIECE_BYTES - 1, &mut taken);
+        assert_eq!(taken, [&[2][..], &[3; PIECE_BYTES], &[4]].concat());
+        assert_eq!((out.chunks.len(), out.open.len()), (2, 0));
+        assert_eq!(
+            out.into_vec(),
+            [&[1; PIECE_BYTES][..], &[2; PIECE_BYTES - 1]].concat()
+        );
     }
 }

@@ -38,6 +38,8 @@ pub struct Decoder<'a> {
     budget: usize,
     /// How many times its bytes have been rewritten.
     translations: u32,
+    /// How many bytes were read for a Rust type that they then proved not to be.
+    read_in_vain: usize,
     /// The finished parts of the values that are still being read.
     parts: Vec<Value>,
     /// The last two shapes compared, since a list repeats the question.
@@ -85,6 +87,7 @@ impl<'a> Decoder<'a> {
             granted,
             budget: granted,
             translations: 0,
+            read_in_vain: 0,
             parts,
             compared: None,
         }

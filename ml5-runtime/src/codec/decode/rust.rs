@@ -13,6 +13,10 @@ impl Decoder<'_> {
         Direct { read, is_final }: Direct,
         depth: usize,
     ) -> Result<Option<Value>, Error> {
+        // Each failure leads to more tries further in, which must not multiply the work.
+        if self.read_in_vain / 2 > self.bytes.len() {
+            return Ok(None);
+        }
         // What a client sends is charged as if it were taken apart, if that may happen.
         let item_surcharge = if is_final || !self.source.author.is_client() {
             0
@@ -39,7 +43,10 @@ impl Decoder<'_> {
             None if input.is_over_budget && self.granted == self.source.allowance => {
                 Err(self.over_budget())
             }
-            None => Ok(None),
+            None => {
+                self.read_in_vain += self.input.rest().len() - input.reader.rest().len();
+                Ok(None)
+            }
         }
     }
 

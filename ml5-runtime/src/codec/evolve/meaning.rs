@@ -19,6 +19,8 @@ pub struct Meaning {
     pub is_same: bool,
     /// For each [`Part`].
     plans: [OnceLock<Result<Arc<Plan>, Error>>; 2],
+    /// The address of the copy of the code that they are for. Another may decode into other Rust types.
+    planned_for: OnceLock<usize>,
 }
 
 /// What a message carries of a signature.
@@ -71,7 +73,11 @@ impl Meaning {
             let about = About::read(definition.id, &definition.about)?;
             plan_for(&about, part, (code, ours), sides, budget).map(Arc::new)
         };
-        let Some(meaning) = Meaning::of(definition).filter(|_| code.type_params == 0) else {
+        let copy = std::ptr::from_ref(code).addr();
+        let may_keep = |meaning: &&Meaning| {
+            code.type_params == 0 && *meaning.planned_for.get_or_init(|| copy) == copy
+        };
+        let Some(meaning) = Meaning::of(definition).filter(may_keep) else {
             return make(budget);
         };
         let slot = &meaning.plans[part as usize];

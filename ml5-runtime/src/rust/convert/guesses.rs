@@ -29,8 +29,8 @@ fn reading<C: Convert<T>, T: Send + 'static>(read: ReadRust) -> Option<RustType>
 }
 
 fn long_list<C: Convert<T>, T: Send + 'static>(input: &mut Input, room: u32) -> Option<Value> {
-    let (length, form) = Reader::new(input.reader.rest()).list().ok()?;
-    if length < LEAST_ITEMS || form == ListForm::Unordered {
+    let (length, _) = Reader::new(input.reader.rest()).list().ok()?;
+    if length < LEAST_ITEMS {
         return None;
     }
     <List<C> as super::Keep<Vec<T>>>::keep(C::read_all(input, room)?, Conversion::default()).ok()

@@ -74,7 +74,7 @@ pub(super) fn read_each<C: FromValue<T> + ?Sized, T>(
     input: &mut Input,
     room: u32,
 ) -> Option<Vec<T>> {
-    if form == ListForm::Singles {
+    if !input.keeps_order(length, form) {
         return None;
     }
     input.allocate_items(length, length, size_of::<T>())?;

@@ -59,7 +59,7 @@ collection! {
     where [K: Ord, CK: FromValue<K>, CV: FromValue<V>];
     |map, out, room| write_pairs::<CK, CV, K, V>(map.iter(), ListForm::Ordered, out, room);
     |input| {
-        let (length, _) = input.reader.list().ok().filter(|(_, form)| *form != ListForm::Singles)?;
+        let (length, _) = input.reader.list().ok().filter(|&(length, form)| input.keeps_order(length, form))?;
         input.allocate_items(length, tree_slots(length), size_of::<K>() + size_of::<V>())?;
         let mut map = BTreeMap::new();
         for _ in 0..length {
