@@ -119,3 +119,20 @@ fn a_general_function_is_judged_by_the_types_that_it_is_used_at() {
         "unused variable [Owner]",
     );
 }
+
+#[test]
+fn only_a_missing_import_is_suggested() {
+    for block in [
+        "use Role; fn (OWNER : Role) => 1",
+        "let datatype t = Owner in fn (OWNER : t) => 1 end",
+    ] {
+        assert!(
+            errors(block)[0].ends_with("did you mean `Owner`?"),
+            "{block}"
+        );
+    }
+    refuses(
+        "case SOME 1 of SOME n => n | Nothing => 0",
+        "import its type with `use`",
+    );
+}

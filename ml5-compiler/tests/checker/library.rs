@@ -16,6 +16,7 @@ const LIBRARY: &str = "
     pub datatype 'a Right = Struct of { side : 'a }
     pub datatype Chain = Struct of { next : Chain option }
     pub datatype Rope = Struct of { next : Rope option }
+    pub datatype 'a Link = Struct of { next : 'a option }
     pub datatype Job = Struct of { run : unit -> unit }
     pub datatype Counter = Struct of { count : int ref }
     pub datatype Database = Resource
@@ -23,7 +24,8 @@ const LIBRARY: &str = "
     pub datatype Uuid = Foreign
     pub datatype Role = Owner | Visitor
     pub datatype Only = One
-    pub datatype Shape = Dot | Box of int * int | Pair of (int * int)
+    type pair = int * int
+    pub datatype Shape = Dot | Box of int * int | Pair of pair
     pub type Id = int
     pub exception NotFound
     pub exception Denied of string

@@ -123,3 +123,18 @@ fn every_arm_can_be_reached() {
         "put the inner one in parentheses",
     );
 }
+
+#[test]
+fn a_layered_parameter_binds_all_its_names() {
+    accepts("fn pair as (a, _) => a + #2 pair");
+    accepts("let fun f (pair as (a, _)) b = a + b + #2 pair in f (1, 2) 3 end");
+}
+
+#[test]
+fn each_field_of_a_record_is_matched_by_its_label() {
+    accepts("case { a = true, b = 1 } of { a = true, ... } => 0 | { a = false, ... } => 1");
+    refuses(
+        "case { a = true, b = 1 } of { a = true, ... } => 0",
+        "does not cover `{ a = false }`",
+    );
+}

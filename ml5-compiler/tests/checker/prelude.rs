@@ -1,5 +1,7 @@
 //! The names that every block starts with.
 
+use ml5_compiler::types::{TypeKind, builtin};
+
 use crate::verdicts::{accepts, refuses};
 
 #[test]
@@ -25,4 +27,13 @@ fn the_prelude_and_the_block_do_not_see_each_others_names() {
     );
     accepts("let fun f (x : 'a) = (app ignore [1]; x) in f () end");
     accepts("let val order = 1 in order + option end");
+}
+
+#[test]
+fn exceptions_differ_and_a_list_cell_is_flat() {
+    assert_ne!(accepts("Div").items, accepts("Empty").items);
+    let TypeKind::Datatype(list) = &accepts("1").types[builtin::LIST].kind else {
+        panic!("it is a datatype");
+    };
+    assert_eq!(list[1].fields.len(), 2);
 }

@@ -1,9 +1,9 @@
 //! The typing rules that ML5 shares with ML.
 
 use ml5_compiler::interface::CompiledKind;
-use ml5_compiler::types::{Base, Type};
+use ml5_compiler::types::{Base, Type, TypeKind};
 
-use crate::verdicts::{accepts, errors, refuses, signature, type_of};
+use crate::verdicts::{accepts, compile, errors, refuses, signature, type_of};
 
 #[test]
 fn every_form_checks_its_parts_and_its_result() {
@@ -138,7 +138,7 @@ fn a_written_type_variable_stands_for_any_type() {
 
 #[test]
 fn operators_work_on_their_own_types() {
-    accepts(r#"(1 + 1, 1.0 * 2.0, ~1.5, 'a' < 'b', "a" <= "b", 1.0 > 2.0)"#);
+    accepts(r#"(1 + 1, 1.0 * 2.0 / 3.0, ~1.5, 'a' < 'b', "a" <= "b", 1.0 > 2.0)"#);
     refuses(r#""a" + "b""#, "strings are joined with `^`");
     refuses("'a' * 'b'", "`*` works on `int` and `real`");
     refuses("[1] < [2]", "`<` works on");
@@ -306,6 +306,10 @@ fn a_type_past_the_limit_is_refused_rather_than_cut_short() {
         &format!("let val x0 = 1 {doublings} in 0 end"),
         "more than 10000 parts",
     );
+    refuses(
+        &format!("let val x0 = 1 {doublings} in size 1 end"),
+        "more than 10000 parts",
+    );
 }
 
 #[test]
@@ -325,4 +329,95 @@ fn a_constructor_passes_the_expected_type_to_its_argument() {
         "let datatype 'a t = T of 'a in (T (fn b => b <server>) : (box int -> int at server) t) end",
     );
     accepts("(convert : int -> int) (convert 1)");
+}
+
+#[test]
+fn a_recursive_struct_is_compared_at_every_depth() {
+    refuses(
+        "use {Chain, Link}; fn (c : Chain) => (c : int Link Link)",
+        "mismatched types",
+    );
+    accepts("use {Chain, Link}; fn (c : Chain) => (c : Chain Link Link)");
+}
+
+#[test]
+fn a_constructor_keeps_the_layout_that_it_was_declared_with() {
+    for block in [
+        "use Shape; Dot",
+        "datatype Shape = Dot | Box of int * int | One of int",
+    ] {
+        let types = accepts(block).types;
+        let shape = types.values().find(|it| &*it.name == "Shape").unwrap();
+        let TypeKind::Datatype(constructors) = &shape.kind else {
+            panic!("it is a datatype");
+        };
+        let widths: Vec<_> = constructors.iter().map(|it| it.fields.len()).collect();
+        assert_eq!(widths, [0, 2, 1], "{block}");
+    }
+}
+
+#[test]
+fn brackets_make_only_a_list() {
+    refuses("([1] : int option)", "mismatched types");
+    refuses("case SOME 1 of [n] => n | _ => 0", "mismatched types");
+}
+
+#[test]
+fn lists_and_records_pass_the_expected_type_to_their_parts() {
+    accepts("([fn b => b <server>] : (box int -> int at server) list)");
+    accepts("({ f = fn b => b <server> } : { f : box int -> int at server })");
+}
+
+#[test]
+fn andalso_and_orelse_are_conditionals() {
+    let code = |block| accepts(block).items;
+    assert_eq!(code("a andalso b"), code("if a then b else false"));
+    assert_eq!(code("a orelse b"), code("if a then true else b"));
+}
+
+#[test]
+fn a_tuple_is_not_mistaken_for_curried_arguments() {
+    accepts("let fun f (a, b) = fn c => fn d => a + b + c + d val p = (1, 2) in f p 3 4 end");
+    accepts("let fun f (a, _) = a in f (not, 1) true end");
+    accepts("let fun f (a, _) = a val p = (not, 1) in f p true end");
+    accepts("let fun f (a, b) = a + b val p = (1, 2) in f p end");
+}
+
+#[test]
+fn a_free_name_may_be_a_world_that_only_rust_knows() {
+    let possible = |block| compile(block).possible_worlds;
+    assert_eq!(possible("use go; go job_queue"), ["job_queue"]);
+    assert_eq!(
+        possible("pub fun f () = Node.replicas database"),
+        ["database"]
+    );
+    assert!(possible("(n + 1, (place : server addr))").is_empty());
+    assert_eq!(
+        compile("length (Node.replicas database)").unknown_worlds,
+        ["database"]
+    );
+    accepts("use go; go place");
+}
+
+#[test]
+fn each_constructor_builds_its_own_value() {
+    assert_ne!(accepts("LESS").items, accepts("GREATER").items);
+}
+
+#[test]
+fn a_record_is_a_struct_at_any_depth_and_only_once_its_type_is_known() {
+    assert_eq!(
+        type_of(r#"use Guest; [{ name = "a" }]"#),
+        type_of("use Guest; (nil : Guest list)")
+    );
+    assert!(matches!(
+        type_of("use Guest; { name = raise Div }"),
+        Type::Record(_)
+    ));
+    let types = accepts("use Guest; 1").types;
+    let guest = types.values().find(|it| &*it.name == "Guest").unwrap();
+    assert_eq!(
+        guest.kind,
+        TypeKind::Record(vec![("name".into(), Type::Base(Base::String))])
+    );
 }

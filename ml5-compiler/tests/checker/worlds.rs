@@ -1,6 +1,8 @@
 //! The rules about worlds.
 
-use crate::verdicts::{accepts, compile, refuses, signature};
+use ml5_compiler::types::{Base, Type, World};
+
+use crate::verdicts::{accepts, compile, refuses, signature, type_of};
 
 #[test]
 fn a_variable_is_used_only_at_its_world() {
@@ -341,4 +343,32 @@ fn a_field_is_found_while_its_world_is_in_scope() {
     accepts("fn <w> => fn () => (fn r => #a r) { a = w }");
     accepts("use somewhere; let unpack <w> x = somewhere in (fn r => #a r = x) { a = x } end");
     accepts("use somewhere; let unpack <w> _ = #a { a = somewhere } in 0 end");
+}
+
+#[test]
+fn code_after_a_world_abstraction_is_still_general() {
+    accepts("let fun f x = (ignore (sham 1); x) in (f 1, f ()) end");
+}
+
+#[test]
+fn hold_passes_the_expected_type_inwards() {
+    accepts("((hold (fn b => b <server>)) : (box int -> int at server) at client)");
+}
+
+#[test]
+fn a_type_is_instantiated_under_a_quantifier() {
+    accepts("use somewhere; let fun f (x : dia 'a) = x in (f somewhere : dia int) end");
+    refuses(
+        "fn (x : forall v. exists w. v addr) => (x <server> : exists w. client addr)",
+        "`client` and `server` are different worlds",
+    );
+}
+
+#[test]
+fn a_world_that_nothing_settles_is_where_its_code_runs_unless_that_would_escape() {
+    let int_at = |world: &str| Type::At(Type::Base(Base::Int).into(), World::Named(world.into()));
+    assert_eq!(type_of("hold 1"), int_at("client"));
+    assert_eq!(type_of("from server get hold 1"), int_at("server"));
+    let unpacked = "@server use somewhere; let unpack <w> _ = somewhere in from w get hold 1 end";
+    assert_eq!(type_of(unpacked), int_at("server"));
 }
