@@ -136,3 +136,11 @@ fn only_a_missing_import_is_suggested() {
         "import its type with `use`",
     );
 }
+
+#[test]
+fn a_misspelt_constructor_is_an_error_at_any_depth() {
+    refuses(
+        "use Role; fn SOME Vistor => 1 | NONE => 0",
+        "did you mean `Visitor`?",
+    );
+}

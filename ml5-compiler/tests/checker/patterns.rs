@@ -1,5 +1,7 @@
 //! Patterns and their coverage.
 
+use ml5_compiler::core::{Exp, Value};
+
 use crate::verdicts::{accepts, refuses};
 
 #[test]
@@ -137,4 +139,18 @@ fn each_field_of_a_record_is_matched_by_its_label() {
         "case { a = true, b = 1 } of { a = true, ... } => 0",
         "does not cover `{ a = false }`",
     );
+}
+
+#[test]
+fn a_layered_parameter_is_taken_apart() {
+    let body = |pattern| {
+        let block = format!("@client fn {pattern} => a + 1").parse().unwrap();
+        let program = ml5_compiler::elaborate(block, &Default::default()).unwrap();
+        let Exp::Value(Value::Lambda(lambda)) = program.main.unwrap().body else {
+            panic!("it is a function");
+        };
+        lambda.body
+    };
+    assert!(matches!(body("_pair as (a, _)"), Exp::Case { .. }));
+    assert!(!matches!(body("a"), Exp::Case { .. }));
 }

@@ -1,5 +1,6 @@
 //! The names that every block starts with.
 
+use ml5_compiler::core::Origin;
 use ml5_compiler::types::{TypeKind, builtin};
 
 use crate::verdicts::{accepts, refuses};
@@ -36,4 +37,18 @@ fn exceptions_differ_and_a_list_cell_is_flat() {
         panic!("it is a datatype");
     };
     assert_eq!(list[1].fields.len(), 2);
+}
+
+#[test]
+fn an_exception_is_numbered_by_its_position() {
+    for (name, position) in [("Fail", 0), ("Div", 2), ("MayHaveRun", 10)] {
+        let block = format!("@client {name}").parse().unwrap();
+        let program = ml5_compiler::elaborate(block, &Default::default()).unwrap();
+        let exception = program
+            .variables
+            .iter()
+            .find(|it| &*it.name == name)
+            .unwrap();
+        assert!(matches!(exception.origin, Origin::PreludeException(found) if found == position));
+    }
 }
