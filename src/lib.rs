@@ -102,7 +102,7 @@ pub use ml5_runtime::{
 };
 pub use ml5_runtime::{
     Admission, Applicant, Block, Caller, Counters, Limits, LocalNetwork, Node, NodeBuilder,
-    Recorder, blocks, local,
+    Recorder, api, blocks, local,
 };
 
 /// The pages whose examples are compiled and run as tests.
@@ -118,6 +118,8 @@ mod pages {
     #[cfg(all(feature = "axum", feature = "dom"))]
     #[doc = include_str!("../docs/browser.md")]
     struct Browser;
+    #[doc = include_str!("../docs/evolving.md")]
+    struct Evolving;
     #[doc = include_str!("../docs/libraries.md")]
     struct Libraries;
     #[doc = include_str!("../docs/rust.md")]

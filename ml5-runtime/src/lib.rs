@@ -26,7 +26,7 @@ pub use node::test_hooks;
 #[cfg(all(feature = "axum", not(target_family = "wasm")))]
 pub use node::web::WebSocketRoute;
 pub use node::{
-    Admission, Applicant, Block, Caller, Counters, LocalNetwork, Node, NodeBuilder, Recorder,
+    Admission, Applicant, Block, Caller, Counters, LocalNetwork, Node, NodeBuilder, Recorder, api,
     blocks, local,
 };
 pub use rust::{Addr, Callback, Handle, Here, Io, Mobile, Opaque, Ref, Resource, State, Sum};

@@ -157,10 +157,10 @@ impl Emitter<'_> {
         }
     }
 
-    pub(super) fn exception(&self, index: usize) -> Rust {
+    pub(super) fn exception(&mut self, index: usize) -> Rust {
         let (exception, declared) = (names::exception(index), &self.module.exceptions[index]);
         let (name, (worlds, payload)) = (&declared.name, self.hashes_of_payload(&declared.payload));
-
+        let shape = self.shape(self.context.shapes.of(&declared.payload, &[]));
         let export = declared
             .export
             .map(|position| Numbered("__exception", position));
@@ -169,7 +169,7 @@ impl Emitter<'_> {
             .map(|export| rust!(static #export: &__C::Declared = &#exception;))
             .collect();
         rust! {
-            static #exception: __C::Declared = __C::Declared::new(#name, &__HOME, #index, #worlds, #payload);
+            static #exception: __C::Declared = __C::Declared::new(#name, &__HOME, #index, #worlds, #payload, &#shape);
             #export
         }
     }

@@ -14,7 +14,7 @@ use std::sync::Arc;
 
 pub use decode::{Decoder, Source};
 pub use encode::Encoder;
-pub use evolve::Meaning;
+pub use evolve::{Meaning, Plan};
 pub use shapes::Instances;
 
 use crate::base::Error;

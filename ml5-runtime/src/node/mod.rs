@@ -1,6 +1,7 @@
 //! Nodes: processes that play a world, and the links between them.
 
 mod admission;
+pub mod api;
 mod backoff;
 mod builder;
 #[cfg(feature = "nats")]

@@ -130,6 +130,14 @@ impl Plan {
         !self.evolves
     }
 
+    /// Whether some value meets a mismatch.
+    #[cfg(test)]
+    pub fn can_fail(&self) -> bool {
+        let checks =
+            |step: &Step| matches!(step, Step::Fail(_) | Step::Narrow(..) | Step::Unwrap(..));
+        self.steps.iter().any(checks)
+    }
+
     /// A mismatch that every value meets, whatever its variants and the lengths of its lists.
     pub fn certain_failure(&self) -> Option<&Mismatch> {
         let (mut pending, mut is_seen) = (vec![0], vec![false; self.steps.len()]);

@@ -388,9 +388,9 @@ impl<'a> Planner<'a> {
     }
 
     fn data(&mut self, theirs: NodeIndex, ours: NodeIndex, place: Place) -> Option<Step> {
-        let (name, wanted) = constructors(self.ours, ours);
+        let (name, wanted) = self.ours.constructors(ours);
         let mut arms = Vec::new();
-        for (variant, sent) in constructors(self.theirs, theirs).1 {
+        for (variant, sent) in self.theirs.constructors(theirs).1 {
             self.charge(wanted.len() + variant.len())?;
             let place = match is_prelude(name) {
                 true => place,
@@ -504,19 +504,6 @@ fn arrange(mut sent: Vec<Option<Action>>, sources: &[Result<usize, WriteDefault>
     }
     actions.extend(sent.into_iter().flatten());
     Fields { actions, order }
-}
-
-/// A datatype's name, and each constructor's name and fields.
-fn constructors(shape: &Shape, index: NodeIndex) -> (&str, Vec<(&str, &[NodeIndex])>) {
-    let node = &shape.nodes()[index];
-    let Kind::Data(name, constructors) = &node.kind else {
-        return ("", Vec::new());
-    };
-    let mut rest = &node.children[..];
-    let all = constructors
-        .iter()
-        .map(|(name, count)| (name.as_str(), rest.split_off(..*count).unwrap_or_default()));
-    (name, all.collect())
 }
 
 fn is_prelude(name: &str) -> bool {

@@ -9,7 +9,7 @@ use crate::protocol::{CodeId, MAX_ABOUT_BYTES};
 
 const MAX_LABEL_BYTES: usize = 512;
 /// What is left for the description beside the other fields.
-const MAX_DESCRIPTION_BYTES: usize = MAX_ABOUT_BYTES - 4 * MAX_LABEL_BYTES;
+pub const MAX_DESCRIPTION_BYTES: usize = MAX_ABOUT_BYTES - 4 * MAX_LABEL_BYTES;
 
 pub struct About<'a> {
     pub name: StableName,

@@ -5,9 +5,12 @@ use std::sync::{LazyLock, OnceLock};
 use super::names::{Candidate, Digest, StableName, name_all};
 use crate::base::number_map::NumberMap;
 use crate::machine::code::{Origin, Registration};
+use crate::machine::shape::StaticShape;
 
 pub struct Declared {
     pub origin: Origin,
+    /// Of its payload.
+    pub shape: &'static StaticShape,
     /// A hash of the worlds in its payload.
     worlds: u32,
     /// A hash of its payload's whole type, which means something only within one build.
@@ -18,7 +21,7 @@ pub struct Declared {
 /// By identifier, rivals together.
 static DECLARED: LazyLock<NumberMap<Vec<&'static Declared>, u128>> = LazyLock::new(|| {
     let mut groups = NumberMap::<Vec<&'static Declared>, u128>::default();
-    for declared in all() {
+    for declared in declared_exceptions() {
         groups
             .entry(declared.candidate().id)
             .or_default()
@@ -27,7 +30,7 @@ static DECLARED: LazyLock<NumberMap<Vec<&'static Declared>, u128>> = LazyLock::n
     groups
 });
 
-fn all() -> impl Iterator<Item = &'static Declared> {
+pub fn declared_exceptions() -> impl Iterator<Item = &'static Declared> {
     inventory::iter::<Registration>
         .into_iter()
         .flat_map(|registration| registration.exceptions)
@@ -42,6 +45,7 @@ impl Declared {
         index: u64,
         worlds: u32,
         payload: u64,
+        shape: &'static StaticShape,
     ) -> Declared {
         let origin = Origin {
             key: home.key ^ (index + 1),
@@ -50,6 +54,7 @@ impl Declared {
         };
         Declared {
             origin,
+            shape,
             worlds,
             payload,
             name: OnceLock::new(),
@@ -59,6 +64,10 @@ impl Declared {
     /// What stands for it within this process.
     pub fn id(&'static self) -> i64 {
         self.named().0
+    }
+
+    pub fn stable_name(&'static self) -> StableName {
+        self.named().1
     }
 
     fn named(&'static self) -> &'static (i64, StableName) {
@@ -114,7 +123,7 @@ impl Declared {
 /// The name by which other builds know the exception with this identifier, if a block declares it.
 pub fn name_of_exception(id: i64) -> Option<StableName> {
     static NAMES: LazyLock<NumberMap<StableName>> = LazyLock::new(|| {
-        all()
+        declared_exceptions()
             .map(Declared::named)
             .map(|&(id, name)| (id as u64, name))
             .collect()

@@ -6,8 +6,8 @@ mod names;
 
 use std::sync::{Arc, LazyLock, OnceLock};
 
-pub use about::About;
-pub use exceptions::{Declared, find_exception, name_of_exception};
+pub use about::{About, MAX_DESCRIPTION_BYTES};
+pub use exceptions::{Declared, declared_exceptions, find_exception, name_of_exception};
 pub use names::StableName;
 use names::{Candidate, Digest, name_all};
 

@@ -132,6 +132,14 @@ pub(super) fn name_all(rivals: &[&Candidate]) -> Vec<StableName> {
 }
 
 impl StableName {
+    /// For a given name, which nothing else in a build may have.
+    pub fn without_rivals(id: u128) -> StableName {
+        StableName {
+            id,
+            ..StableName::default()
+        }
+    }
+
     /// Whether a peer's name means this. Of one build's names, at most one does.
     pub fn is_meant_by(&self, other: &StableName) -> bool {
         let needed = self.needed | other.needed;

@@ -78,6 +78,20 @@ struct Graph {
     is_from_peer: bool,
 }
 
+impl Node {
+    pub(crate) fn has_right_arity(&self) -> bool {
+        let count = self.children.len();
+        match &self.kind {
+            Kind::Tuple => count > 0,
+            Kind::Record(labels) => count > 0 && count == labels.len(),
+            Kind::Data(_, variants) => count == variants.iter().map(|(_, n)| n).sum::<usize>(),
+            Kind::List | Kind::Ref | Kind::Forall | Kind::Exists => count == 1,
+            Kind::Function => count == 2,
+            _ => count == 0,
+        }
+    }
+}
+
 impl Graph {
     /// Adds all of another graph, and gives the new index of its root.
     fn import(&mut self, shape: &Shape) -> NodeIndex {
@@ -98,16 +112,7 @@ impl Graph {
 
     fn at(self, root: NodeIndex) -> Option<Shape> {
         let well_formed = |node: &Node| {
-            let count = node.children.len();
-            let arity_fits = match &node.kind {
-                Kind::Tuple => count > 0,
-                Kind::Record(labels) => count > 0 && count == labels.len(),
-                Kind::Data(_, variants) => count == variants.iter().map(|(_, n)| n).sum::<usize>(),
-                Kind::List | Kind::Ref | Kind::Forall | Kind::Exists => count == 1,
-                Kind::Function => count == 2,
-                _ => count == 0,
-            };
-            arity_fits && node.children.iter().all(|&child| child < self.nodes.len())
+            node.has_right_arity() && node.children.iter().all(|&child| child < self.nodes.len())
         };
         (root < self.nodes.len() && self.nodes.iter().all(well_formed)).then(|| Shape {
             graph: self.into(),
@@ -204,6 +209,19 @@ impl Shape {
         let is_option =
             matches!(&constructors[..], [(none, 0), (some, 1)] if none == "NONE" && some == "SOME");
         (is_option && name == "option").then(|| children[0])
+    }
+
+    /// A datatype's name, and each constructor's name and fields.
+    pub fn constructors(&self, index: NodeIndex) -> (&str, Vec<(&str, &[NodeIndex])>) {
+        let node = &self.nodes()[index];
+        let Kind::Data(name, constructors) = &node.kind else {
+            return ("", Vec::new());
+        };
+        let mut rest = &node.children[..];
+        let all = constructors
+            .iter()
+            .map(|(name, count)| (name.as_str(), rest.split_off(..*count).unwrap_or_default()));
+        (name, all.collect())
     }
 
     /// Replaces each `Param(i)` with `arguments[i]`.

@@ -125,13 +125,7 @@ fn parse_node(text: &str, holes: &[Hole], graph: &mut Graph, hints: &mut Vec<Hin
                     });
                 }
                 ("@" | "!" | "~", Some(_)) => {}
-                ("i" | "u", _) => {
-                    let bits = rest.parse().ok().filter(|bits| (1..=128).contains(bits))?;
-                    notes.width = Some(Width {
-                        is_signed: mark == "i",
-                        bits,
-                    });
-                }
+                ("i" | "u", _) => notes.width = Some(Width::parse(word)?),
                 _ => children.push(word.parse().ok()?),
             }
         }
@@ -148,12 +142,7 @@ fn parse_node(text: &str, holes: &[Hole], graph: &mut Graph, hints: &mut Vec<Hin
         "resource" => Kind::Resource(name.into()),
         "foreign" => Kind::Foreign(name.into()),
         "param" => Kind::Param(name.parse().ok()?),
-        _ => {
-            SIMPLE_KINDS
-                .into_iter()
-                .find(|(name, _)| *name == keyword)?
-                .1
-        }
+        _ => Kind::of_keyword(keyword)?,
     };
     graph.nodes.push(Node { kind, children });
     graph.notes.push(notes);
@@ -212,12 +201,27 @@ fn write_node(
 }
 
 impl Kind {
+    pub(crate) fn of_keyword(keyword: &str) -> Option<Kind> {
+        let found = SIMPLE_KINDS.into_iter().find(|(name, _)| *name == keyword);
+        found.map(|(_, kind)| kind)
+    }
+
     /// Empty for a kind that has a name or labels.
-    pub(super) fn keyword(&self) -> &'static str {
+    pub(crate) fn keyword(&self) -> &'static str {
         SIMPLE_KINDS
             .iter()
             .find(|(_, simple)| simple == self)
             .map_or("", |(name, _)| name)
+    }
+}
+
+impl Width {
+    pub(crate) fn parse(text: &str) -> Option<Width> {
+        let bits = text.strip_prefix(['i', 'u'])?.parse().ok()?;
+        let is_signed = text.starts_with('i');
+        (1..=128)
+            .contains(&bits)
+            .then_some(Width { is_signed, bits })
     }
 }
 

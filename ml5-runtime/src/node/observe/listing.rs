@@ -4,13 +4,13 @@ use std::fmt;
 
 use crate::machine::code::{Body, Code};
 use crate::machine::registry;
-
+use crate::node::api;
 use crate::protocol::CodeId;
 
-/// Code that a message can name: the body of a `get`, or a closure that travels with its captures.
-/// It is not a whole `ml5!`.
+/// Code that a message can name: the body of a `get`, an open function, or a closure that travels with
+/// its captures. It is not a whole `ml5!`.
 ///
-/// It displays as one line: where it is, who sends it where, and what it ships.
+/// It displays as one line: where it is, who sends it where, what it ships, and its [signature](Block::signature).
 #[derive(Clone, Copy)]
 pub struct Block {
     id: CodeId,
@@ -36,6 +36,25 @@ impl Block {
     #[must_use]
     pub fn id(&self) -> u128 {
         self.id
+    }
+
+    /// The stable name of an open function, or of the `ml5!` that a get body is in if that was given one.
+    #[must_use]
+    pub fn name(&self) -> Option<&'static str> {
+        self.code.identity.given_name
+    }
+
+    /// The imports and declared exceptions that it reaches, by the names that its `ml5!` has for them.
+    #[must_use]
+    pub fn uses(&self) -> Vec<&'static str> {
+        self.code.uses().collect()
+    }
+
+    /// Its name, what it uses, and its types as a [snapshot](api) writes them, in one line. Each struct and
+    /// enum is given in full.
+    #[must_use]
+    pub fn signature(&self) -> String {
+        api::signature(self.code)
     }
 
     /// The source file.
@@ -97,9 +116,10 @@ impl fmt::Display for Block {
         let world = self.code.world.unwrap_or("any world");
         write!(
             f,
-            " at {world}, ships ({}), gives {}",
+            " at {world}, ships ({}), gives {}; {}",
             ships.join(", "),
-            self.result()
+            self.result(),
+            self.signature()
         )
     }
 }
