@@ -1,6 +1,6 @@
 //! Addresses as people write them.
 
-use ml5::{Client, ErrorKind, Node, Server};
+use ml5::{Client, Node, Server};
 
 use crate::support::*;
 
@@ -40,7 +40,7 @@ async fn a_node_with_tls_settings_uses_them_for_an_address_without_a_scheme() {
     assert_eq!(call(&secure).await.unwrap(), 4);
     assert_fails(
         call(&plain).await,
-        ErrorKind::Unreachable,
+        ml5::ErrorKind::Unreachable,
         NOT_RUN,
         "tls://",
     );
