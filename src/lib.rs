@@ -28,6 +28,26 @@ extern crate self as ml5;
 /// # assert_eq!(run(area), 12.0);
 /// ```
 pub use ml5_macros::Mobile;
+/// Lets signatures, derived types and blocks see through a type alias.
+///
+/// ```
+/// #[derive(Debug, ml5::Mobile)]
+/// enum ShopError { SoldOut }
+///
+/// #[ml5::alias]
+/// type Result<T> = std::result::Result<T, ShopError>;
+///
+/// #[ml5::world(server)]
+/// fn buy() -> Result<u32> {
+///     Err(ShopError::SoldOut)
+/// }
+///
+/// let bought = ml5::ml5! { @client
+///     use {buy, ShopError};
+///     case from server get buy () of Ok count => count | Err SoldOut => 0
+/// };
+/// ```
+pub use ml5_macros::alias;
 /// Runs Rust code at another world: `get!(|x: X, ..| -> Io<There, T> { .. })` is an `Io<Here, T>`.
 ///
 /// The body sees only the listed variables, which are moved and sent. They and the result must be
@@ -70,7 +90,8 @@ pub use ml5_macros::ml5;
 /// | an `impl` | Its methods are such functions |
 /// | anything else | It is left out of builds whose `ML5_WORLDS` lacks that world |
 ///
-/// With `local`, the function or resource need not be `Send`.
+/// With `local`, the function or resource need not be `Send`. With `serde_error`, callers receive a
+/// function's error that has only serde's traits.
 ///
 /// ```
 /// #[ml5::world(server)]

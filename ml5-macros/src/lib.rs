@@ -13,6 +13,11 @@ pub fn world(arguments: TokenStream, item: TokenStream) -> TokenStream {
     embed::world(arguments.into(), item.into()).into()
 }
 
+#[proc_macro_attribute]
+pub fn alias(arguments: TokenStream, item: TokenStream) -> TokenStream {
+    embed::alias(arguments.into(), item.into()).into()
+}
+
 #[proc_macro]
 pub fn worlds(names: TokenStream) -> TokenStream {
     embed::worlds(names.into()).into()

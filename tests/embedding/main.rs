@@ -2,6 +2,7 @@
 
 #![deny(warnings)]
 
+mod aliases;
 mod blocks;
 mod declarations;
 mod derived;
@@ -53,5 +54,9 @@ async fn nodes() -> Nodes {
 
 #[test]
 fn mistakes_get_one_clear_error() {
-    trybuild::TestCases::new().compile_fail("tests/embedding/ui/*.rs");
+    let cases = trybuild::TestCases::new();
+    cases.compile_fail("tests/embedding/ui/*.rs");
+    if cfg!(feature = "serde") {
+        cases.compile_fail("tests/embedding/ui/serde/*.rs");
+    }
 }

@@ -49,6 +49,11 @@ pub fn beside(
     quote!(#definition #alias)
 }
 
+/// A second name for the carrier of an alias called `Result`, by which it is found inside a function.
+pub fn local_result() -> Ident {
+    quote::format_ident!("__ml5_local_result")
+}
+
 /// A module through which the exported macros `names` can be called or imported.
 ///
 /// rustc forbids naming a macro that a macro exported by its path from the crate root, but not

@@ -7,7 +7,8 @@ use super::carrier;
 use super::facade::Facade;
 use super::fragments::flatten;
 use super::is_editor;
-use super::names::{Key, is_capitalized, macro_name};
+use super::names::{Key, allow_generated, is_capitalized, macro_name};
+use super::search::search;
 use super::signature::{Link, Signature};
 
 /// How many carriers call one another in a row. Longer rows would near the recursion limit, so
@@ -23,15 +24,17 @@ pub enum Stage {
     Function,
     Methods,
     Derive,
+    Alias,
 }
 
-const STAGES: [(&str, Stage); 6] = [
+const STAGES: [(&str, Stage); 7] = [
     ("store", Stage::Store),
     ("block", Stage::Block),
     ("place", Stage::Place),
     ("function", Stage::Function),
     ("methods", Stage::Methods),
     ("derive", Stage::Derive),
+    ("alias", Stage::Alias),
 ];
 
 /// `stage { state } signatures..`
@@ -65,6 +68,12 @@ impl Resumed {
         Key(self.part(0).to_string().parse().unwrap_or_default())
     }
 
+    /// What comes back to the same stage, with more answers after these.
+    pub fn again(&self) -> TokenStream {
+        let parts = Vec::from_iter(self.state.iter().map(contents));
+        continuation(self.stage, &Vec::from_iter(&parts), &self.answers)
+    }
+
     /// The contents of the state's group at `index`.
     pub fn part(&self, index: usize) -> TokenStream {
         self.state.get(index).map(contents).unwrap_or_default()
@@ -93,7 +102,7 @@ pub fn continuation(stage: Stage, parts: &[&TokenStream], answers: &[TokenTree])
 /// A Rust path that may have a carrier.
 pub struct Probe {
     pub path: TokenStream,
-    /// If the path is one name, whether rustc should keep quiet when nothing has that name.
+    /// Whether rustc should keep quiet when the path names nothing.
     pub may_be_missing: bool,
 }
 
@@ -128,11 +137,27 @@ pub fn probe(
         .enumerate()
         .map(|(index, probe)| probe.alias(key, index))
         .collect();
-    let mut stand_ins = Vec::new();
-    let paths: Vec<TokenStream> = probes
-        .iter()
-        .map(|probe| carrier_path(probe, &mut stand_ins))
-        .collect();
+    let (mut stand_ins, mut paths) = (Vec::new(), Vec::new());
+    let (mut searches, mut local_results) = (TokenStream::new(), TokenStream::new());
+    for (index, (probe, alias)) in probes.iter().zip(&aliases).enumerate() {
+        let is_result = probe.path.to_string() == "Result" && !is_editor();
+        // To an import, a `Result` from a glob or a macro is ambiguous with the prelude's.
+        if is_result || probe.may_be_missing && flatten(probe.path.clone()).len() > 1 {
+            let (module, items) = (key.child(index).name("search"), search(&probe.path));
+            let allow = allow_generated();
+            searches.extend(quote!(#allow mod #module { #items }));
+            paths.push(quote!(#module::found::carrier));
+        } else {
+            paths.push(carrier_path(probe, &mut stand_ins));
+        }
+        if is_result {
+            let local = carrier::local_result();
+            local_results.extend(quote!(#[allow(unused_imports)] use #local as #alias;));
+            if !stand_ins.contains(&local) {
+                stand_ins.push(local);
+            }
+        }
+    }
     let calls = chain(
         facade,
         aliases.iter().map(|alias| quote!(#alias)).collect(),
@@ -142,9 +167,13 @@ pub fn probe(
         #[allow(unused_imports)]
         use #rt::{#(no_signature as #aliases),*};
         #(#[allow(dead_code, non_snake_case)] fn #stand_ins() {})*
+        #searches
         {
-            #(#[allow(unused_imports, deprecated)] use #paths as #aliases;)*
-            { #calls }
+            #local_results
+            {
+                #(#[allow(unused_imports, deprecated)] use #paths as #aliases;)*
+                { #calls }
+            }
         }
     }}
 }

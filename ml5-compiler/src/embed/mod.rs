@@ -17,6 +17,7 @@ mod markers;
 mod names;
 mod origin;
 mod rust_types;
+mod search;
 mod signature;
 mod warning;
 
@@ -24,7 +25,7 @@ use proc_macro2::TokenStream;
 
 pub use blocks::block;
 pub use get::get;
-pub use items::{derive_mobile, world, worlds};
+pub use items::{alias, derive_mobile, world, worlds};
 
 use crate::types::Name;
 use gather::{Resumed, Stage};
@@ -39,7 +40,7 @@ pub fn resume(input: TokenStream) -> TokenStream {
         Stage::Store => gather::store(resumed),
         Stage::Block => blocks::resume(resumed),
         Stage::Place => blocks::place(&resumed),
-        Stage::Function | Stage::Methods | Stage::Derive => items::resume(resumed),
+        Stage::Function | Stage::Methods | Stage::Derive | Stage::Alias => items::resume(resumed),
     }
 }
 

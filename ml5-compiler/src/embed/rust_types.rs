@@ -4,6 +4,10 @@ use proc_macro2::{Ident, TokenStream};
 use quote::ToTokens;
 use syn::{GenericArgument, PathArguments, Type};
 
+use super::names::Key;
+
+const STAND_IN: &str = "__ml5_in_";
+
 /// Without parentheses, visible or not.
 pub fn bare(ty: &Type) -> &Type {
     match ty {
@@ -11,6 +15,51 @@ pub fn bare(ty: &Type) -> &Type {
         Type::Paren(paren) => bare(&paren.elem),
         _ => ty,
     }
+}
+
+pub fn bare_mut(ty: &mut Type) -> &mut Type {
+    match ty {
+        Type::Group(group) => bare_mut(&mut group.elem),
+        Type::Paren(paren) => bare_mut(&mut paren.elem),
+        _ => ty,
+    }
+}
+
+/// The types directly inside one that ML5 may have a type for.
+pub fn parts_mut(ty: &mut Type) -> Vec<&mut Type> {
+    match bare_mut(ty) {
+        Type::Array(array) => vec![&mut *array.elem],
+        Type::Slice(slice) => vec![&mut *slice.elem],
+        Type::Reference(reference) => vec![&mut *reference.elem],
+        Type::Tuple(tuple) => tuple.elems.iter_mut().collect(),
+        Type::Path(path) => match path
+            .path
+            .segments
+            .last_mut()
+            .map(|last| &mut last.arguments)
+        {
+            Some(PathArguments::AngleBracketed(arguments)) => (arguments.args.iter_mut())
+                .filter_map(|argument| match argument {
+                    GenericArgument::Type(ty) => Some(ty),
+                    _ => None,
+                })
+                .collect(),
+            _ => Vec::new(),
+        },
+        _ => Vec::new(),
+    }
+}
+
+/// A path that takes the place of one in an alias. It means nothing to rustc, and shows as `name`.
+pub fn stand_in(key: Key, name: &Ident) -> syn::Path {
+    let root = quote::format_ident!("{STAND_IN}{:x}", key.0);
+    syn::parse_quote!(#root::#name)
+}
+
+pub fn is_stand_in(ty: &Type) -> bool {
+    applied(ty)
+        .and_then(|(path, ..)| path.segments.first())
+        .is_some_and(|root| root.ident.to_string().starts_with(STAND_IN))
 }
 
 /// The last segment of a path type and its type arguments.
@@ -71,7 +120,12 @@ pub fn without_self(tokens: TokenStream, ty: &TokenStream) -> TokenStream {
 
 /// As a user would write it.
 pub fn text(ty: &Type) -> String {
-    let spaced = ty.to_token_stream().to_string();
+    let mut spaced = ty.to_token_stream().to_string();
+    while let Some((before, root)) = spaced.split_once(STAND_IN)
+        && let Some((_, after)) = root.split_once("::")
+    {
+        spaced = format!("{before}{}", after.trim_start());
+    }
     [
         (" <", "<"),
         ("< ", "<"),

@@ -29,8 +29,30 @@ pub enum Provided {
     World(Name),
     /// The items are those that answer this link.
     Linked(Name),
+    Alias(Alias),
+    /// The alias that answers this link.
+    LinkedAlias(Name),
     /// Its definition has an error.
     Broken(Key),
+}
+
+/// A Rust type alias. Its user may be unable to name the paths in it, so each is replaced by a stand-in.
+#[derive(Clone)]
+pub struct Alias {
+    /// With the text of their defaults.
+    pub parameters: Vec<(Name, Option<Name>)>,
+    /// The right-hand side, with no other alias left in it.
+    pub text: Name,
+    /// By the path of the stand-in.
+    pub meanings: Vec<(Name, Meaning)>,
+}
+
+#[derive(Clone)]
+pub enum Meaning {
+    /// The items of the path's own signature.
+    Items(Vec<(Name, Provided)>),
+    /// It has none. Only a use that sends the type demands serde of it.
+    Foreign(Name, Key),
 }
 
 /// The Rust type behind a defined type. A type without one is `Opaque` to Rust.
@@ -93,6 +115,23 @@ impl Signature {
             Provided::Type(key) => self.rust_types.iter().find(|rust| rust.definition == *key),
             _ => None,
         })
+    }
+
+    pub fn alias(&self) -> Option<&Alias> {
+        match &self.items[..] {
+            [(_, Provided::Alias(alias))] => Some(alias),
+            _ => None,
+        }
+    }
+
+    /// If this only says where an alias's signature is, that one, once it is among `answers`.
+    pub fn followed<'a>(&'a self, answers: &'a [Signature]) -> Option<&'a Signature> {
+        match &self.items[..] {
+            [(_, Provided::LinkedAlias(link))] => {
+                answers.iter().find(|answer| answer.answers == *link)
+            }
+            _ => Some(self),
+        }
     }
 
     /// Takes in what `other` knows about types.
@@ -174,7 +213,13 @@ encode_struct!(Link {
     root
 });
 encode_enum!(RustKind { Derived, Resource(world), Foreign });
-encode_enum!(Provided { Value(a, b), Type(a), Exception(a, b), World(a), Linked(a), Broken(a) });
+encode_enum!(Provided { Value(a, b), Type(a), Exception(a, b), World(a), Linked(a), Alias(a), LinkedAlias(a), Broken(a) });
+encode_struct!(Alias {
+    parameters,
+    text,
+    meanings
+});
+encode_enum!(Meaning { Items(a), Foreign(a, b) });
 
 /// Tokens cannot be text, so they travel beside it.
 impl Encode for TokenStream {

@@ -1,9 +1,9 @@
 mod places {
     ml5::worlds!(db, cache);
 
-    #[ml5::world(db)]
-    pub fn rows() -> i64 {
-        1
+    #[ml5::world(any)]
+    pub fn home() -> Option<ml5::Addr<Db>> {
+        None
     }
 }
 
@@ -25,6 +25,14 @@ mod in_an_attribute {
 
     #[ml5::world(server, open(db))]
     fn greet() {}
+}
+
+mod in_a_block {
+    type Db = ml5::Client;
+
+    fn home() -> ml5::Io<ml5::Client, Option<ml5::Addr<Db>>> {
+        ml5::ml5! { @client use crate::places::home; home () }
+    }
 }
 
 fn main() {}

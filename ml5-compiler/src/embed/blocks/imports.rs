@@ -9,7 +9,7 @@ use syn::ext::IdentExt;
 use super::Block;
 use crate::embed::fragments::flatten;
 use crate::embed::gather::Probe;
-use crate::embed::items::foreign_type;
+use crate::embed::items::{alias_in_block, foreign_type};
 use crate::embed::names::{Key, is_capitalized, located_at, macro_name};
 use crate::embed::signature::{Link, Provided, RustType, Signature};
 use crate::interface::{Environment, Import, Item, Use};
@@ -53,7 +53,9 @@ pub fn probe(import: &Use) -> Probe {
         },
         None => {
             // A stand-in would hide a local that has the name which an alias has left free.
-            let may_be_missing = !is_capitalized(&import.name) && import.alias == import.name;
+            let may_be_missing = !is_capitalized(&import.name)
+                && import.alias == import.name
+                && flatten(import.path.clone()).len() == 1;
             Probe {
                 path: import.path.clone(),
                 may_be_missing,
@@ -113,6 +115,11 @@ impl Imports {
                 .find(|signature| signature.answers == *link)
         };
         for (index, (import, signature)) in uses.iter().zip(signatures).enumerate() {
+            let followed = signature.followed(signatures).unwrap_or(signature);
+            if followed.alias().is_some() && owner(import).is_none() {
+                imports.add_alias(block, index, import, followed);
+                continue;
+            }
             let items = match (owner(import), &signature.items[..]) {
                 (_, [broken @ (_, Provided::Broken(_))]) => vec![broken],
                 (Some(_), _) => {
@@ -182,9 +189,30 @@ impl Imports {
                     .push(quote!(#rt::glue::broken::<#rt::convert::Key<#key>, _>()));
                 (Item::Broken, None)
             }
-            Provided::Linked(_) => (Item::Broken, None),
+            Provided::Linked(_) | Provided::LinkedAlias(_) | Provided::Alias(_) => {
+                (Item::Broken, None)
+            }
         };
         self.push(import, item, key);
+    }
+
+    fn add_alias(&mut self, block: &Block, index: usize, import: &Use, signature: &Signature) {
+        match alias_in_block(
+            &block.facade,
+            block.key.child(index),
+            &import.name,
+            signature,
+        ) {
+            Ok((key, definition)) => {
+                self.glue.extend(definition.glue);
+                self.learn(&definition.signature);
+                self.push(import, Item::Type(key), None);
+            }
+            Err(error) => {
+                self.errors.push(error);
+                self.push(import, Item::Broken, None);
+            }
+        }
     }
 
     fn push(&mut self, import: &Use, item: Item, key: Option<Key>) {

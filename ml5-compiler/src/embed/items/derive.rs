@@ -40,7 +40,7 @@ pub fn derive_mobile(item: TokenStream) -> TokenStream {
     let paths = syn::parse2(item.clone())
         .map(|input| paths(&facade, &input))
         .unwrap_or_default();
-    let (glue, signature) = second_step(&facade, Stage::Derive, key, &[&item], paths);
+    let (glue, signature) = second_step(&facade, Stage::Derive, key, &[&item], paths, &[]);
     let mut signature = signature.unwrap_or_else(|| Signature {
         links: vec![Link::here(&definition_link(key), false, name.span())],
         ..heading(key, name, input.generics.params.len(), RustKind::Derived)
@@ -338,6 +338,7 @@ pub fn define(
     let (impls, foreign) = (layout.impls(), interpreter.glue);
     Ok(Definition {
         glue: quote!(#impls #foreign),
+        warnings: TokenStream::new(),
         signature,
     })
 }

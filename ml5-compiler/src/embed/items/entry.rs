@@ -5,9 +5,9 @@ use quote::{ToTokens, quote};
 use syn::ext::IdentExt;
 use syn::spanned::Spanned;
 
+use super::errors::{self, Success};
 use super::header::Header;
 use super::interpret::{Interpreter, Position};
-use super::known::{self, Known};
 use super::open;
 use super::placement::Placement;
 use crate::embed::carrier;
@@ -53,7 +53,9 @@ pub fn add(
     placement: &Placement,
     header: &Header,
     target: &Target,
+    lint_levels: &TokenStream,
 ) {
+    let earlier = std::mem::take(&mut interpreter.warnings);
     let defined =
         entry(interpreter, placement, header, target).and_then(|(callable, body, crossings)| {
             Ok((
@@ -74,6 +76,10 @@ pub fn add(
         Err(error) => carrier::broken(interpreter.facade, key, error),
     };
     interpreter.glue.extend(glue);
+    let own = std::mem::replace(&mut interpreter.warnings, earlier);
+    if !own.is_empty() {
+        interpreter.warnings.extend(quote!(#lint_levels #own));
+    }
     interpreter
         .signature
         .items
@@ -169,7 +175,7 @@ fn entry(
         }
     }
     interpreter.position = Position::Result;
-    let mut result = result(interpreter, header, here, &target.label);
+    let mut result = result(interpreter, placement, header, here, &target.label);
     // The parameters' errors come first, in order.
     for mut error in errors.into_iter().rev() {
         error.extend(result.err());
@@ -234,22 +240,18 @@ fn entry(
 /// The result's ML5 type, how it crosses, and the function that converts it.
 fn result(
     interpreter: &mut Interpreter<'_>,
+    placement: &Placement,
     header: &Header,
     here: Option<&str>,
     label: &str,
 ) -> syn::Result<(Type, Crossing, TokenStream)> {
-    let raising = match known::classify(interpreter.facade, &header.result) {
-        Known::Result(ok, error) => {
-            let mut trial = interpreter.clone();
-            let is_mobile = trial.interpret(error, here).is_ok()
-                && trial.foreign_mentions == interpreter.foreign_mentions;
-            (!is_mobile).then_some(ok)
-        }
-        _ => header.aliased_result(),
+    let raising = errors::success(interpreter, placement, header, here, label)?;
+    let (seen, rust) = match &raising {
+        Some(Success { ty, rust }) => (ty, rust.clone()),
+        None => (&header.result, header.result.to_token_stream()),
     };
-    let rust = raising.unwrap_or(&header.result);
-    let (ty, converter) = interpreter.interpret(rust, here)?;
-    let converter = located_at(converter, rust.span());
+    let (ty, converter) = interpreter.interpret(seen, here)?;
+    let converter = located_at(converter, seen.span());
     let result = match raising {
         Some(_) => located_at(
             quote!(__rt::glue::settle(#label, __result)?),
@@ -263,12 +265,5 @@ fn result(
             __rt::convert::pick::<#converter, #rust>().converter()(#result, __conversion.of(&#source))
         }
     };
-    Ok((
-        ty,
-        Crossing {
-            converter,
-            rust: rust.to_token_stream(),
-        },
-        to_value,
-    ))
+    Ok((ty, Crossing { converter, rust }, to_value))
 }

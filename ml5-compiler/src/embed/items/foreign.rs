@@ -1,10 +1,10 @@
 //! Types without a signature, which cross by serde.
 
-use proc_macro2::TokenStream;
+use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
 
-use crate::embed::names::Key;
+use crate::embed::names::{Key, located_at};
 use crate::embed::rust_types::{self, text};
 use crate::embed::signature::{Provided, RustKind, RustType, Signature};
 use crate::types::{Name, TypeDef, TypeKind};
@@ -13,13 +13,35 @@ use crate::wire_form::WireForm;
 /// Defines a type that crosses by serde. Mentions that end alike are one type to ML5, since a macro
 /// cannot tell `Uuid` from `uuid::Uuid`.
 pub fn foreign_type(key: Key, ty: &syn::Type) -> (Name, TokenStream, Signature) {
-    let name: Name = foreign_name(ty).into();
-    let definition: Name = format!("foreign:{name}").into();
-    let (marker, label) = (key.name("foreign"), &*name);
+    let name = foreign_name(ty);
     let serde = quote_spanned!(ty.span()=> <#ty as __rt::convert::BySerde>::SERDE);
+    let (definition, signature) = foreign_signature(key, &name);
+    (definition, glue(key, ty, &quote!(#name), &serde), signature)
+}
+
+/// The name and glue of a type in an alias. It may be an error that is only ever raised, so it need
+/// not have serde until a use says [`require_serde`].
+pub fn possible_foreign_type(key: Key, ty: &syn::Type) -> (Name, TokenStream) {
+    let name = foreign_name(ty);
+    let lenient = |constant: TokenStream| quote!({ use __rt::convert::LacksSerde as _; <__rt::convert::MaybeSerde<#ty>>::#constant });
+    // Without a name it is not taken for a type that a peer sends.
+    let is_serde = lenient(quote!(IS_SERDE));
+    let label = quote!(match #is_serde { true => #name, false => "" });
+    (name.into(), glue(key, ty, &label, &lenient(quote!(SERDE))))
+}
+
+pub fn require_serde(key: Key, span: Span) -> TokenStream {
+    located_at(
+        quote!(const _: fn() = __rt::convert::require_serde::<#key, _, _>;),
+        span,
+    )
+}
+
+fn glue(key: Key, ty: &syn::Type, label: &TokenStream, serde: &TokenStream) -> TokenStream {
+    let marker = key.name("foreign");
     let description = key.name("foreign_type");
     let supply = super::evolution::supply(key, &quote!(__rt::shape::Hole::Foreign(&#description)));
-    let glue = quote! {
+    quote! {
         pub struct #marker;
         impl __rt::convert::Spells<#marker, #ty> for __rt::convert::Key<#key> {
             const SERDE: __rt::convert::Serde<#ty> = #serde;
@@ -41,7 +63,12 @@ pub fn foreign_type(key: Key, ty: &syn::Type) -> (Name, TokenStream, Signature) 
         });
         __rt::inventory::submit! { __rt::shape::Mention(&#description) }
         #supply
-    };
+    }
+}
+
+/// The key of the type's definition, and its signature.
+pub fn foreign_signature(key: Key, name: &str) -> (Name, Signature) {
+    let definition: Name = format!("foreign:{name}").into();
     let signature = Signature {
         forms: vec![WireForm {
             definition: definition.clone(),
@@ -56,13 +83,13 @@ pub fn foreign_type(key: Key, ty: &syn::Type) -> (Name, TokenStream, Signature) 
         }],
         types: vec![TypeDef {
             key: definition.clone(),
-            name: name.clone(),
+            name: name.into(),
             params: Vec::new(),
             kind: TypeKind::Foreign,
         }],
-        ..Signature::of(&name, Provided::Type(definition.clone()))
+        ..Signature::of(name, Provided::Type(definition.clone()))
     };
-    (definition, glue, signature)
+    (definition, signature)
 }
 
 fn foreign_name(ty: &syn::Type) -> String {

@@ -6,10 +6,10 @@ use syn::parse::{Parse, ParseStream};
 
 use super::definition::{Definition, definition_link, second_step};
 use super::entry::Target;
-use super::header::{Header, Passing};
+use super::header::{Header, Passing, aliased_result};
 use super::interpret::Interpreter;
 use super::placement::Placement;
-use super::{awaits, entry, evolution, known, open};
+use super::{awaits, entry, errors, evolution, known, open};
 use crate::embed::carrier;
 use crate::embed::facade::Facade;
 use crate::embed::gather::{Resumed, Stage};
@@ -62,8 +62,17 @@ pub fn expand(facade: &Facade, placement: &Placement, function: &Function) -> To
     let state = [
         &placement.to_token_stream(),
         &function.signature.to_token_stream(),
+        &errors::lint_levels(&function.attributes),
     ];
-    let (glue, signature) = second_step(facade, Stage::Function, key, &state, paths);
+    let optional = header.optional_path(placement);
+    let (glue, signature) = second_step(
+        facade,
+        Stage::Function,
+        key,
+        &state,
+        paths,
+        optional.as_slice(),
+    );
     let signature = signature.unwrap_or_else(|| {
         let link = Link::here(&definition_link(key), false, name.span());
         Signature {
@@ -120,11 +129,9 @@ pub fn define(
         &placement,
         &header,
         &target(&header.name),
+        &resumed.part(3),
     );
-    Ok(Definition {
-        glue: interpreter.glue,
-        signature: interpreter.signature,
-    })
+    Ok(interpreter.finish())
 }
 
 /// Whether an attribute is about the function that callers see.
@@ -278,7 +285,7 @@ impl Function {
         if !placement.is_built() {
             body = quote!(#rt::glue::left_out_io(#label));
             // The alias may belong to a dependency that this build lacks.
-            if let Some(ok) = header.aliased_result() {
+            if let Some(ok) = aliased_result(&header.result) {
                 result = quote!(::core::result::Result<#ok, #facade::Error>);
             }
         }

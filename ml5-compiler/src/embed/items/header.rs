@@ -7,6 +7,7 @@ use syn::{FnArg, ReceiverKind, Type};
 
 use super::evolution::Evolution;
 use super::known::{self, Known};
+use super::placement::Placement;
 use crate::embed::facade::Facade;
 use crate::embed::rust_types;
 
@@ -101,18 +102,21 @@ impl Header {
             .filter(|parameter| parameter.passing != Passing::Injected)
     }
 
-    /// `T`, if the result is an alias such as `io::Result<T>`, whose error ML5 cannot see.
-    pub fn aliased_result(&self) -> Option<&Type> {
-        match rust_types::applied(&self.result)? {
-            (_, name, arguments) if name == "Result" && arguments.len() == 1 => Some(arguments[0]),
-            _ => None,
-        }
-    }
-
     pub fn types(&self) -> impl Iterator<Item = &Type> {
+        // The standard library's aliases have no signatures to wait for.
+        let is_standard = rust_types::applied(&self.result)
+            .is_some_and(|(path, ..)| path.segments[0].ident == "std");
+        let result = aliased_result(&self.result).filter(|_| is_standard);
         self.passed()
             .map(|parameter| &parameter.owned)
-            .chain([self.aliased_result().unwrap_or(&self.result)])
+            .chain([result.unwrap_or(&self.result)])
+    }
+
+    /// The path of an aliased result, if it may belong to a dependency that this build lacks.
+    pub fn optional_path(&self, placement: &Placement) -> Option<TokenStream> {
+        let (path, ..) = rust_types::applied(&self.result)?;
+        (aliased_result(&self.result).is_some() && !placement.is_built())
+            .then(|| rust_types::importable(path))
     }
 
     /// Calls `body` with a variable for each passed parameter, `__context` and `__bindings`.
@@ -126,6 +130,14 @@ impl Header {
                 }
             });
         quote!(#body(#(#arguments),*))
+    }
+}
+
+/// `T`, if the type is spelt like `io::Result<T>`, and so is an alias that leaves out the error.
+pub fn aliased_result(ty: &Type) -> Option<&Type> {
+    match rust_types::applied(ty)? {
+        (_, name, arguments) if name == "Result" && arguments.len() == 1 => Some(arguments[0]),
+        _ => None,
     }
 }
 
@@ -266,7 +278,7 @@ fn lender(facade: &Facade, borrowed: &Type) -> (Type, Passing) {
     }
 }
 
-fn is_injected(facade: &Facade, ty: &Type) -> bool {
+pub fn is_injected(facade: &Facade, ty: &Type) -> bool {
     known::standard(facade, ty).is_some_and(|(name, arguments)| {
         match (name.as_str(), &arguments[..]) {
             ("State" | "Here", [_]) | ("Caller", []) => true,

@@ -1,11 +1,15 @@
 //! The ML5 type of a Rust type, and its converter.
 
+use std::rc::Rc;
+
 use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 use syn::spanned::Spanned;
 
+use super::answers::Answers;
 use super::conversions::{base_converter, parameter_converter};
-use super::foreign::foreign_type;
+use super::definition::Definition;
+use super::foreign::{foreign_type, require_serde};
 use super::known::{self, Known};
 use crate::embed::facade::Facade;
 use crate::embed::located::is_located;
@@ -28,40 +32,54 @@ pub enum Position {
 pub struct Interpreter<'a> {
     pub facade: &'a Facade,
     key: Key,
-    answers: Vec<(String, &'a Signature)>,
+    pub answers: Answers,
     pub parameters: &'a [Ident],
     pub position: Position,
     /// What the types so far mention.
     pub signature: Signature,
     /// The impls that their converters need.
     pub glue: TokenStream,
+    /// Items that must not stand under `allow_generated`.
+    pub warnings: TokenStream,
     pub foreign_mentions: usize,
     /// The first type so far that only a block can pass to another world, and what to do about it.
     pub immobile: Option<syn::Error>,
 }
 
 impl<'a> Interpreter<'a> {
-    pub fn new(
-        facade: &'a Facade,
-        key: Key,
-        paths: &[TokenStream],
-        answers: &'a [Signature],
-    ) -> Self {
+    pub fn new(facade: &'a Facade, key: Key, paths: &[TokenStream], answers: &[Signature]) -> Self {
         Interpreter {
             facade,
             key,
-            answers: paths.iter().map(ToString::to_string).zip(answers).collect(),
+            answers: Answers::new(paths, answers),
             parameters: &[],
             position: Position::Field,
             signature: Signature::default(),
             glue: TokenStream::new(),
+            warnings: TokenStream::new(),
             foreign_mentions: 0,
             immobile: None,
         }
     }
 
+    pub fn finish(self) -> Definition {
+        Definition {
+            glue: self.glue,
+            warnings: self.warnings,
+            signature: self.signature,
+        }
+    }
+
+    pub fn expand(&self, ty: &syn::Type) -> syn::Type {
+        self.answers.expand(self.facade, ty)
+    }
+
     /// `here` is the world that the type is seen from; handles of that world need no `at`.
     pub fn interpret(&mut self, ty: &syn::Type, here: Option<&str>) -> syn::Result<Interpreted> {
+        self.expanded(&self.expand(ty), here)
+    }
+
+    fn expanded(&mut self, ty: &syn::Type, here: Option<&str>) -> syn::Result<Interpreted> {
         let located = |ty: Type, world: Name| match here {
             Some(here) if *here == *world => ty,
             _ => Type::At(ty.into(), World::Named(world)),
@@ -91,17 +109,19 @@ impl<'a> Interpreter<'a> {
                 )
             }
             Known::Box(inner) => {
-                let (inner, converter) = self.interpret(inner, here)?;
+                let (inner, converter) = self.expanded(inner, here)?;
                 (inner, quote!(__rt::convert::Boxed<#converter>))
             }
-            Known::Arc(inner) if self.resource(inner).is_some() => self.at_home(inner, here)?,
+            Known::Arc(inner) if self.expanded_resource(inner).is_some() => {
+                self.at_home(inner, here)?
+            }
             Known::Arc(inner) => {
-                let (inner, converter) = self.interpret(inner, here)?;
+                let (inner, converter) = self.expanded(inner, here)?;
                 (inner, quote!(__rt::convert::Shared<#converter>))
             }
             Known::Ref { world, contents } => {
-                let name = self.world(world)?;
-                let (contents, converter) = self.interpret(contents, Some(&name))?;
+                let (name, world) = self.world(world)?;
+                let (contents, converter) = self.expanded(contents, Some(&name))?;
                 (
                     located(Type::Ref(contents.into()), name),
                     quote!(__rt::convert::Reference<#world, #converter>),
@@ -112,19 +132,22 @@ impl<'a> Interpreter<'a> {
                 parameter,
                 result,
             } => {
-                let name = self.world(world)?;
-                let (parameter, input) = self.interpret(parameter, Some(&name))?;
+                let (name, world) = self.world(world)?;
+                let (parameter, input) = self.expanded(parameter, Some(&name))?;
                 let (result, output) = match result {
-                    Some(result) => self.interpret(result, Some(&name))?,
+                    Some(result) => self.expanded(result, Some(&name))?,
                     None => (Type::UNIT, base_converter(&quote!(__rt), Base::Unit)),
                 };
                 let converter = quote!(__rt::convert::Function<#world, #input, #output>);
                 (located(Type::function(parameter, result), name), converter)
             }
-            Known::Addr(world) => (
-                Type::Addr(World::Named(self.world(world)?)),
-                quote!(__rt::convert::Location<#world>),
-            ),
+            Known::Addr(world) => {
+                let (name, world) = self.world(world)?;
+                (
+                    Type::Addr(World::Named(name)),
+                    quote!(__rt::convert::Location<#world>),
+                )
+            }
             Known::Handle(inner) => {
                 let refusal = || {
                     error(
@@ -132,13 +155,13 @@ impl<'a> Interpreter<'a> {
                         "a `Handle` is for a type marked `#[world(..)]`, and this is not one",
                     )
                 };
-                let (resource, key, world) = self.resource(inner).ok_or_else(refusal)?;
+                let (resource, key, world) = self.expanded_resource(inner).ok_or_else(refusal)?;
                 (
                     Type::At(resource.into(), World::Named(world)),
                     quote!(__rt::convert::Away<#key>),
                 )
             }
-            Known::Named(..) if self.resource(ty).is_some() => {
+            Known::Named(..) if self.expanded_resource(ty).is_some() => {
                 if self.position == Position::Parameter {
                     let name = text(ty);
                     return Err(error(
@@ -174,7 +197,7 @@ impl<'a> Interpreter<'a> {
         types: &[&syn::Type],
         here: Option<&str>,
     ) -> syn::Result<(Vec<Type>, Vec<TokenStream>)> {
-        types.iter().map(|ty| self.interpret(ty, here)).collect()
+        types.iter().map(|ty| self.expanded(ty, here)).collect()
     }
 
     fn tuple(&mut self, items: &[&syn::Type], here: Option<&str>) -> syn::Result<Interpreted> {
@@ -198,25 +221,29 @@ impl<'a> Interpreter<'a> {
     }
 
     /// The signature of a path, which this item's then depends on.
-    pub fn answer(&mut self, ty: &syn::Type) -> Option<&'a Signature> {
-        let path = rust_types::importable(rust_types::applied(ty)?.0).to_string();
-        let (_, answer) = self
-            .answers
-            .iter()
-            .find(|(asked, answer)| *asked == path && !answer.items.is_empty())?;
-        self.signature.learn(answer);
+    pub fn answer(&mut self, ty: &syn::Type) -> Option<Rc<Signature>> {
+        let answer = self.answers.get(ty)?;
+        self.signature.learn(&answer);
         Some(answer)
     }
 
-    fn world(&mut self, ty: &syn::Type) -> syn::Result<Name> {
+    /// The world's name, and its marker for a converter.
+    fn world(&mut self, ty: &syn::Type) -> syn::Result<(Name, TokenStream)> {
+        let marker = match rust_types::is_stand_in(ty) {
+            true => quote!(_),
+            false => ty.to_token_stream(),
+        };
         if let Some(world) = known::built_in_world(self.facade, ty) {
-            let marker = ty.to_token_stream();
             self.glue
                 .extend(markers::confirm(self.facade, &marker, &world, ty.span()));
-            return Ok(world.into());
+            return Ok((world.into(), marker));
         }
-        match self.answer(ty).and_then(|answer| answer.items.first()) {
-            Some((_, Provided::World(world))) => Ok(world.clone()),
+        match self
+            .answer(ty)
+            .as_ref()
+            .and_then(|answer| answer.items.first())
+        {
+            Some((_, Provided::World(world))) => Ok((world.clone(), marker)),
             _ => Err(error(
                 ty,
                 "expected `Client`, `Server` or a world that `worlds!` declares",
@@ -225,6 +252,10 @@ impl<'a> Interpreter<'a> {
     }
 
     pub fn resource(&mut self, ty: &syn::Type) -> Option<(Type, Key, Name)> {
+        self.expanded_resource(&self.expand(ty))
+    }
+
+    fn expanded_resource(&mut self, ty: &syn::Type) -> Option<(Type, Key, Name)> {
         match self.answer(ty)?.rust_type()? {
             RustType {
                 definition,
@@ -237,7 +268,7 @@ impl<'a> Interpreter<'a> {
     }
 
     fn at_home(&mut self, ty: &syn::Type, here: Option<&str>) -> syn::Result<Interpreted> {
-        let (name, resource) = (text(ty), self.resource(ty));
+        let (name, resource) = (text(ty), self.expanded_resource(ty));
         let (resource, key, world) = resource.ok_or_else(|| error(ty, "expected a resource"))?;
         if here != Some(&world) {
             let message = format!(
@@ -276,11 +307,19 @@ impl<'a> Interpreter<'a> {
             definition,
             arity,
             key,
-            ..
+            kind,
         }) = answer.rust_type()
         else {
-            return self.opaque(ty, answer, here);
+            return self.opaque(ty, &answer, here);
         };
+        if *kind == RustKind::Foreign {
+            self.foreign_mentions += 1;
+            self.glue.extend(require_serde(*key, ty.span()));
+            return Ok((
+                Type::named(definition, []),
+                quote!(__rt::convert::Foreign<#key, _>),
+            ));
+        }
         if arguments.len() != *arity {
             return Err(error(
                 ty,
@@ -355,7 +394,12 @@ impl<'a> Interpreter<'a> {
 
     fn foreign(&mut self, ty: &syn::Type) -> syn::Result<Interpreted> {
         let words = text(ty);
-
+        if rust_types::is_stand_in(ty) {
+            let message = format!(
+                "`{words}` in this alias is not mobile: it does not derive `Mobile`, and the alias does not spell it out in full for serde"
+            );
+            return Err(error(ty, message));
+        }
         if let Some(parameter) = self
             .parameters
             .iter()

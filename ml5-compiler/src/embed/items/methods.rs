@@ -3,17 +3,19 @@
 //! A macro cannot be an associated item, so the signatures go in one link that the type's carrier
 //! names. That way they follow the type through re-exports.
 
-use proc_macro2::{Ident, TokenStream, TokenTree};
+use proc_macro2::{Group, Ident, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 use syn::ext::IdentExt;
+use syn::parse::{Parse, ParseStream, Parser};
+use syn::punctuated::Punctuated;
 
 use super::definition::{Definition, second_step};
 use super::entry::{self, Target};
 use super::function::Function;
 use super::header::Header;
 use super::interpret::Interpreter;
-use super::known;
 use super::placement::Placement;
+use super::{errors, known};
 use crate::embed::carrier;
 use crate::embed::facade::Facade;
 use crate::embed::gather::{Resumed, Stage};
@@ -30,6 +32,55 @@ pub fn link(key: Key, ty: &Ident) -> Link {
     )
 }
 
+/// What the second step needs of a method.
+struct Method {
+    placement: Placement,
+    lint_levels: TokenStream,
+    signature: syn::Signature,
+}
+
+impl Parse for Method {
+    fn parse(input: ParseStream<'_>) -> syn::Result<Method> {
+        let contents = || Ok::<_, syn::Error>(input.parse::<Group>()?.stream());
+        Ok(Method {
+            placement: syn::parse2(contents()?)?,
+            lint_levels: contents()?,
+            signature: syn::parse2(contents()?)?,
+        })
+    }
+}
+
+impl ToTokens for Method {
+    fn to_tokens(&self, tokens: &mut TokenStream) {
+        let Method {
+            placement,
+            lint_levels,
+            signature,
+        } = self;
+        tokens.extend(quote!({ #placement } { #lint_levels } { #signature }));
+    }
+}
+
+/// Takes a method's own `#[world(..)]`, which can only add `serde_error` to that of its `impl`.
+fn own_placement(of_impl: &Placement, function: &mut Function) -> syn::Result<Placement> {
+    let mut placement = of_impl.clone();
+    let is_world = |attribute: &mut syn::Attribute| super::is_called(attribute, "world");
+    for attribute in Vec::from_iter(function.attributes.extract_if(.., is_world)) {
+        let mut own: Placement = attribute.parse_args()?;
+        placement.serde_error = own.serde_error.take();
+        let adds_more =
+            own.only_for_functions().is_some() || own.local.is_some() && of_impl.local.is_none();
+        if own.world != of_impl.world || adds_more {
+            let message = format!(
+                "a method is placed by its `impl`, and can add only `#[world({}, serde_error)]`",
+                of_impl.world
+            );
+            return Err(syn::Error::new_spanned(attribute, message));
+        }
+    }
+    Ok(placement)
+}
+
 pub fn expand(facade: &Facade, placement: &Placement, mut block: syn::ItemImpl) -> TokenStream {
     let owner = (*block.self_ty).clone();
     if !block.generics.params.is_empty() || rust_types::applied(&owner).is_none() {
@@ -37,18 +88,20 @@ pub fn expand(facade: &Facade, placement: &Placement, mut block: syn::ItemImpl) 
         let error = syn::Error::new_spanned(&owner, message).into_compile_error();
         return quote!(#error #block);
     }
-    let mut signatures = Vec::new();
+    let (mut methods, mut optional) = (Vec::new(), Vec::new());
     for item in &mut block.items {
-        let Ok(function) = syn::parse2::<Function>(item.to_token_stream()) else {
+        let Ok(mut function) = syn::parse2::<Function>(item.to_token_stream()) else {
             if !placement.is_built() {
                 *item = syn::ImplItem::Verbatim(TokenStream::new());
             }
             continue;
         };
+        let own = own_placement(placement, &mut function);
         let name = &function.signature.ident;
         // The second step reports what is wrong with a signature.
         let mut parts = match Header::new(facade, &function.signature, Some(&owner)) {
             Ok(header) => {
+                optional.extend(header.optional_path(placement));
                 let (public, hidden) =
                     function.split(facade, placement, &header, &target(&owner, name));
                 quote!(#public #hidden)
@@ -66,21 +119,29 @@ pub fn expand(facade: &Facade, placement: &Placement, mut block: syn::ItemImpl) 
                     .into_compile_error(),
             );
         }
+        let placement = own.unwrap_or_else(|error| {
+            parts.extend(error.into_compile_error());
+            placement.clone()
+        });
         *item = syn::ImplItem::Verbatim(parts);
-        signatures.push(function.signature);
+        methods.push(Method {
+            placement,
+            lint_levels: [&block.attrs, &function.attributes]
+                .into_iter()
+                .flat_map(|all| errors::lint_levels(all))
+                .collect(),
+            signature: function.signature,
+        });
     }
-    let state = [
-        &placement.to_token_stream(),
-        &owner.to_token_stream(),
-        &quote!(#({ #signatures })*),
-    ];
-    let paths = paths(facade, &owner, &signatures);
+    let state = [&owner.to_token_stream(), &quote!(#(#methods),*)];
+    let paths = paths(facade, &owner, &methods);
     let (glue, _) = second_step(
         facade,
         Stage::Methods,
         Key::new(quote!(#owner).to_string()),
         &state,
         paths,
+        &optional,
     );
     quote!(#block #glue)
 }
@@ -101,10 +162,10 @@ fn target(owner: &syn::Type, name: &Ident) -> Target {
     }
 }
 
-fn paths(facade: &Facade, owner: &syn::Type, signatures: &[syn::Signature]) -> Vec<TokenStream> {
-    let headers: Vec<Header> = signatures
+fn paths(facade: &Facade, owner: &syn::Type, methods: &[Method]) -> Vec<TokenStream> {
+    let headers: Vec<Header> = methods
         .iter()
-        .filter_map(|one| Header::new(facade, one, Some(owner)).ok())
+        .filter_map(|one| Header::new(facade, &one.signature, Some(owner)).ok())
         .collect();
     known::named_paths(
         facade,
@@ -121,22 +182,14 @@ pub fn define(
     resumed: &Resumed,
     answers: &[Signature],
 ) -> syn::Result<(Ident, Definition)> {
-    let placement = syn::parse2(resumed.part(1))?;
-    let owner = syn::parse2(resumed.part(2))?;
-    let parse = |token: TokenTree| match token {
-        TokenTree::Group(group) => syn::parse2(group.stream()),
-        other => syn::parse2(other.into()),
-    };
-    let signatures: Vec<syn::Signature> = resumed
-        .part(3)
-        .into_iter()
-        .map(parse)
-        .collect::<syn::Result<_>>()?;
-    let mut interpreter =
-        Interpreter::new(facade, key, &paths(facade, &owner, &signatures), answers);
-    let link = interpreter
-        .answer(&owner)
-        .and_then(|answer| answer.links.iter().find(|link| link.is_methods));
+    let owner = syn::parse2(resumed.part(1))?;
+    let methods = Vec::from_iter(
+        Punctuated::<Method, syn::Token![,]>::parse_terminated.parse2(resumed.part(2))?,
+    );
+    let mut interpreter = Interpreter::new(facade, key, &paths(facade, &owner, &methods), answers);
+    let answer = interpreter.answer(&owner);
+    let link =
+        (answer.as_ref()).and_then(|answer| answer.links.iter().find(|link| link.is_methods));
     let unmarked = || {
         syn::Error::new_spanned(
             &owner,
@@ -144,14 +197,26 @@ pub fn define(
         )
     };
     let link = format_ident!("{}", &*link.ok_or_else(unmarked)?.name);
-    for signature in &signatures {
+    for Method {
+        placement,
+        lint_levels,
+        signature,
+    } in &methods
+    {
         let (name, key) = (&signature.ident, key.child(signature.ident.to_string()));
         match Header::new(facade, signature, Some(&owner)) {
             Ok(header) => {
                 let target = target(&owner, name);
                 let marker = &target.marker;
                 interpreter.glue.extend(quote!(pub struct #marker {}));
-                entry::add(&mut interpreter, key, &placement, &header, &target);
+                entry::add(
+                    &mut interpreter,
+                    key,
+                    placement,
+                    &header,
+                    &target,
+                    lint_levels,
+                );
             }
             Err(error) => {
                 let (error, broken) = carrier::broken(facade, key, error);
@@ -163,11 +228,5 @@ pub fn define(
             }
         }
     }
-    Ok((
-        link,
-        Definition {
-            glue: interpreter.glue,
-            signature: interpreter.signature,
-        },
-    ))
+    Ok((link, interpreter.finish()))
 }

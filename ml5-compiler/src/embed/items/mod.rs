@@ -4,11 +4,14 @@
 //! The second knows which of the types that it mentions have signatures, and writes the item's own
 //! signature and its conversions.
 
+mod alias;
+mod answers;
 mod awaits;
 pub mod conversions;
 mod definition;
 mod derive;
 mod entry;
+mod errors;
 mod evolution;
 mod foreign;
 mod function;
@@ -24,6 +27,7 @@ mod worlds;
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote;
 
+pub use alias::{alias, in_block as alias_in_block};
 pub use definition::resume;
 pub use derive::derive_mobile;
 pub use foreign::foreign_type;
@@ -45,14 +49,14 @@ pub fn world(arguments: TokenStream, item: TokenStream) -> TokenStream {
                 local: None,
                 open: Vec::new(),
                 name_given: None,
+                serde_error: None,
             };
             (anywhere, Some(error.into_compile_error()))
         }
     };
     let expansion = if let Ok(function) = syn::parse2(item.clone()) {
         function::expand(&facade, &placement, &function)
-    } else if !placement.open.is_empty() || placement.name_given.is_some() {
-        let message = "`open` and `name` apply to a function; to open a method, call it from a function that is open";
+    } else if let Some(message) = placement.only_for_functions() {
         let (error, world, local) = (
             syn::Error::new(Span::call_site(), message).into_compile_error(),
             &placement.world,
@@ -69,6 +73,11 @@ pub fn world(arguments: TokenStream, item: TokenStream) -> TokenStream {
             Ok(syn::Item::Impl(block)) if block.trait_.is_none() => {
                 methods::expand(&facade, &placement, block)
             }
+            Ok(syn::Item::Type(ty)) if ty.attrs.iter().any(|one| is_called(one, "alias")) => {
+                let error =
+                    syn::Error::new(Span::call_site(), alias::IN_EVERY_BUILD).into_compile_error();
+                quote!(#error #item)
+            }
             // Any other item only belongs to the world's builds. rustc reports what does not parse.
             _ if placement.is_built() => item,
             _ => return quote!(#error),
@@ -76,4 +85,9 @@ pub fn world(arguments: TokenStream, item: TokenStream) -> TokenStream {
     };
     let markers = placement.confirm_markers(&facade);
     quote!(#error #expansion #markers)
+}
+
+/// Whether an attribute's path ends in `name`.
+fn is_called(attribute: &syn::Attribute, name: &str) -> bool {
+    (attribute.path().segments.last()).is_some_and(|last| last.ident == name)
 }

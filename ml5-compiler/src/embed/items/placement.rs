@@ -21,6 +21,8 @@ pub struct Placement {
     pub open: Vec<Ident>,
     /// The function's stable name.
     pub name_given: Option<String>,
+    /// The function's error crosses by serde.
+    pub serde_error: Option<Ident>,
 }
 
 impl Parse for Placement {
@@ -39,6 +41,7 @@ impl Parse for Placement {
             local: None,
             open: Vec::new(),
             name_given: None,
+            serde_error: None,
         };
         while !input.is_empty() {
             input
@@ -50,6 +53,9 @@ impl Parse for Placement {
             match word(input)? {
                 option if option == "local" && placement.local.is_none() => {
                     placement.local = Some(option)
+                }
+                option if option == "serde_error" && placement.serde_error.is_none() => {
+                    placement.serde_error = Some(option)
                 }
                 option if option == "open" && placement.open.is_empty() => {
                     placement.open = open_worlds(input, &option, placement.is_any())?
@@ -112,16 +118,30 @@ impl ToTokens for Placement {
             local,
             open,
             name_given,
+            serde_error,
         } = self;
-        let (local, name) = (local.iter(), name_given.iter());
+        let (flags, name) = (local.iter().chain(serde_error), name_given.iter());
         let open = (!open.is_empty()).then(|| quote!(, open(#(#open),*)));
-        tokens.extend(quote!(#world #(, #local)* #open #(, name = #name)*));
+        tokens.extend(quote!(#world #(, #flags)* #open #(, name = #name)*));
     }
 }
 
 impl Placement {
     pub fn name(&self) -> String {
         self.world.to_string()
+    }
+
+    /// What to say if these arguments are on anything but a function, unless they may be.
+    pub fn only_for_functions(&self) -> Option<&'static str> {
+        if !self.open.is_empty() || self.name_given.is_some() {
+            Some(
+                "`open` and `name` apply to a function; to open a method, call it from a function that is open",
+            )
+        } else if self.serde_error.is_some() {
+            Some("`serde_error` applies to a function, or to one method of a `#[world]` impl")
+        } else {
+            None
+        }
     }
 
     pub fn is_any(&self) -> bool {

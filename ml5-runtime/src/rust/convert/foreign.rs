@@ -35,7 +35,7 @@ pub struct Serde<T> {
     label = "ML5 has no type for this",
     note = "put `#[derive(Mobile)]` on a type of yours to copy it between worlds, or `#[world(..)]` to keep it at one",
     note = "another crate's type needs serde's `Serialize` and `Deserialize`, and the `serde` feature of ml5",
-    note = "ML5 does not see through a type alias; write the type that it stands for"
+    note = "ML5 sees through a type alias only if it is marked `#[ml5::alias]`"
 )]
 pub trait BySerde: Sized {
     const SERDE: Serde<Self>;
@@ -53,6 +53,32 @@ impl<T: serde::Serialize + serde::de::DeserializeOwned> BySerde for T {
             })
         },
     };
+}
+
+/// Gives a type's [`Serde`], or with [`LacksSerde`] in scope one that always fails. An alias may mention a
+/// type that it never sends.
+pub struct MaybeSerde<T>(PhantomData<T>);
+
+impl<T: BySerde> MaybeSerde<T> {
+    pub const IS_SERDE: bool = true;
+    pub const SERDE: Serde<T> = T::SERDE;
+}
+
+pub trait LacksSerde<T> {
+    const IS_SERDE: bool = false;
+    const SERDE: Serde<T> = Serde {
+        write: |_, _| Err("it lacks serde's traits".into()),
+        read: |_, _| Err(Unread::Invalid("it lacks serde's traits".into())),
+    };
+}
+
+impl<T> LacksSerde<T> for MaybeSerde<T> {}
+
+/// Named wherever such a type is sent, so that the failing [`Serde`] is never used.
+pub fn require_serde<const KEY: u64, Marker, T: BySerde>()
+where
+    Key<KEY>: Spells<Marker, T>,
+{
 }
 
 pub struct Foreign<const KEY: u64, Marker>(PhantomData<Marker>);

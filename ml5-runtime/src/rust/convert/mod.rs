@@ -21,7 +21,9 @@ use std::marker::PhantomData;
 
 pub use compound::{Boxed, Either, Fallible, Optional, Shared, take_fields};
 pub use describe::{Describe, Form, Graph, Part, shape_of};
-pub use foreign::{BySerde, Foreign, Serde, Spells, foreign_type};
+pub use foreign::{
+    BySerde, Foreign, LacksSerde, MaybeSerde, Serde, Spells, foreign_type, require_serde,
+};
 pub use guesses::{INTS, REALS, STRINGS};
 use held::hold;
 pub use held::{Open, recover};

@@ -14,7 +14,9 @@ pub use crate::base::hash_name;
 pub use externs::{Argument, Pass, Return, returned};
 pub use given::{Giving, Lend, give, give_shape, needing_equality};
 pub use mistakes::{Broken, broken, undeclared, unmarked};
-pub use outcome::{IsError, NotError, Outcome, outcome, settle};
+pub use outcome::{
+    IfMobile, IfSerde, IsError, NotError, Outcome, ResultParts, error_of, outcome, settle,
+};
 pub use worlds::{OpenTo, WorldMarked};
 pub(super) use worlds::{birth, mark_of, named_world};
 

@@ -3,6 +3,7 @@
 use std::any::Any;
 use std::fmt::Debug;
 use std::marker::PhantomData;
+use std::ops::Deref;
 
 use crate::base::Error;
 use crate::rust::Io;
@@ -69,4 +70,47 @@ where
     Io::from_context(|context| {
         Box::pin(async { Raises::<RAISES>::choose(io.start(context).await?) })
     })
+}
+
+/// Names the parts of a `Result` that an alias hides.
+pub trait ResultParts {
+    type Ok;
+    type Error;
+}
+
+impl<T, E> ResultParts for Result<T, E> {
+    type Ok = T;
+    type Error = E;
+}
+
+/// Generated code gives this a deprecated `ml5_warning` if `E` is mobile, and [`IfSerde`] one if it has
+/// serde's traits. rustc calls the first that applies.
+pub struct IfMobile<E>(IfSerde<E>);
+
+pub struct IfSerde<E>(PhantomData<E>);
+
+pub struct Untyped;
+
+pub fn error_of<R: ResultParts>() -> IfMobile<R::Error> {
+    IfMobile(IfSerde(PhantomData))
+}
+
+impl<E> Deref for IfMobile<E> {
+    type Target = IfSerde<E>;
+
+    fn deref(&self) -> &IfSerde<E> {
+        &self.0
+    }
+}
+
+impl<E> Deref for IfSerde<E> {
+    type Target = Untyped;
+
+    fn deref(&self) -> &Untyped {
+        &Untyped
+    }
+}
+
+impl Untyped {
+    pub fn ml5_warning(&self) {}
 }
