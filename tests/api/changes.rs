@@ -247,9 +247,9 @@ fn blocks_closures_and_exceptions() {
     let block = entry("block in api\n    uses restock");
     passes(&block, "");
     passes("takes item:", "takes goods:");
-    passes(&block, &altered(&block, 9));
-    breaks(&block, &altered(&block, 40), "a block is gone");
-    let with_namesake = altered(&block, 9).replace(" 00", " 04");
+    passes(&block, &altered(&block, 25));
+    breaks(&block, &altered(&block, 48), "a block is gone");
+    let with_namesake = altered(&block, 25).replace(" 00", " 02");
     breaks(
         &block,
         &with_namesake,
@@ -262,7 +262,7 @@ fn blocks_closures_and_exceptions() {
         "the block `shop.login` is gone",
     );
     let closure = entry("closure");
-    breaks(&closure, &altered(&closure, 40), "a closure is gone");
+    breaks(&closure, &altered(&closure, 48), "a closure is gone");
     breaks(
         &closure,
         &closure.replace("rate: int", "rate: real"),
@@ -275,7 +275,7 @@ fn blocks_closures_and_exceptions() {
     );
     let exception = entry("exception");
     passes(&exception, "");
-    breaks(&exception, &altered(&exception, 40), "an exception is gone");
+    breaks(&exception, &altered(&exception, 48), "an exception is gone");
     breaks(
         "left: int",
         "left: real",

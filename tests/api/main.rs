@@ -38,7 +38,7 @@ fn the_text_is_the_same_in_every_build() {
     // What tells namesakes apart has this crate's version in it.
     let without_facets = |line: &str| {
         line.split(' ')
-            .filter(|word| word.len() != 34)
+            .filter(|word| word.len() != 42)
             .collect::<Vec<_>>()
             .join(" ")
     };

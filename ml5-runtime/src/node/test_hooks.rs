@@ -1,5 +1,7 @@
 //! Ways in for fuzzers and property tests. The functions need an async runtime with timers.
 
+use std::sync::Arc;
+
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 
 use crate::base::sync::unless;
@@ -7,6 +9,7 @@ use crate::base::wire::Writer;
 use crate::base::{Error, World};
 use crate::codec::{Decoder, Encoder, Instances, Parcel, Payload, Source};
 use crate::machine::context::Context;
+use crate::machine::handle::Handle;
 use crate::machine::shape::Shape;
 use crate::machine::value::Value;
 use crate::node::Node;
@@ -23,27 +26,29 @@ pub fn encode(context: &Context, value: &Value, shape: &Shape) -> Result<Vec<u8>
 
 /// Decodes bytes that came with no handles.
 pub fn decode(context: &Context, bytes: &[u8], shape: &Shape) -> Result<Value, Error> {
-    decode_parcel(
-        context,
-        &Parcel {
-            bytes: bytes.to_vec().into(),
-            handles: Vec::new(),
-        },
-        shape,
-    )
+    with_decoder(context, bytes, Vec::new(), |decoder| {
+        decoder.value(shape, shape.root())
+    })
+}
+
+/// Decodes a value that another build wrote at the type `theirs`.
+pub fn decode_evolved(
+    context: &Context,
+    bytes: &[u8],
+    theirs: &Shape,
+    ours: &Shape,
+) -> Result<Value, Error> {
+    with_decoder(context, bytes, Vec::new(), |decoder| {
+        decoder.converted(theirs, ours)
+    })
 }
 
 /// Encodes a value and decodes it at the same node, handles included.
 pub fn round_trip(context: &Context, value: &Value, shape: &Shape) -> Result<Value, Error> {
     let Payload { bytes, handles } = payload_of(context, value, shape)?;
-    decode_parcel(
-        context,
-        &Parcel {
-            bytes: bytes.into_vec().into(),
-            handles,
-        },
-        shape,
-    )
+    with_decoder(context, &bytes.into_vec(), handles, |decoder| {
+        decoder.value(shape, shape.root())
+    })
 }
 
 fn payload_of(context: &Context, value: &Value, shape: &Shape) -> Result<Payload, Error> {
@@ -52,14 +57,19 @@ fn payload_of(context: &Context, value: &Value, shape: &Shape) -> Result<Payload
     Ok(encoder.payload)
 }
 
-fn decode_parcel(context: &Context, parcel: &Parcel, shape: &Shape) -> Result<Value, Error> {
+fn with_decoder(
+    context: &Context,
+    bytes: &[u8],
+    handles: Vec<Arc<Handle>>,
+    read: impl FnOnce(&mut Decoder) -> Result<Value, Error>,
+) -> Result<Value, Error> {
     let Context { host, bindings, .. } = context;
-    let instances = Instances::default();
+    let (instances, bytes) = (Instances::default(), bytes.to_vec().into());
     let source = Source {
         names_any_client: false,
         ..Source::own(&**host, bindings, &instances)
     };
-    Decoder::new(source, parcel).value(shape, shape.root())
+    read(&mut Decoder::new(source, &Parcel { bytes, handles }))
 }
 
 /// A valid first frame from a peer playing `P` to a node playing `W`.

@@ -79,10 +79,12 @@ impl Mismatch {
             advice,
         } = self;
         let separator = if advice.is_empty() { "" } else { "; " };
-        let message = format!(
-            "{place} is {theirs} at `{}`, but {ours} at `{}`{separator}{advice}",
-            sides.theirs, sides.ours
-        );
+        // A node translates exceptions' payloads and views for itself, and no longer knows whose they were.
+        let [there, here] = match sides.theirs == sides.ours {
+            true => ["in one build", "in the other"].map(String::from),
+            false => [sides.theirs, sides.ours].map(|world| format!("at `{world}`")),
+        };
+        let message = format!("{place} is {theirs} {there}, but {ours} {here}{separator}{advice}");
         Error::not_run(ErrorKind::Version, message)
     }
 }

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::plan::{Action, Fields, Mismatch, Plan, Step, StepIndex};
 use crate::base::wire::Writer;
 use crate::base::{Error, ErrorKind};
-use crate::machine::shape::{Kind, Node, NodeIndex, Shape, WriteDefault, same_shape};
+use crate::machine::shape::{Kind, Node, NodeIndex, Shape, Width, WriteDefault, same_shape};
 
 const ADD_A_DEFAULT: &str = "make it an `Option`, give it `#[mobile(default)]`, or keep its old name with `#[mobile(rename = \"..\")]`";
 const ADD_AN_OTHER: &str = "a variant marked `#[mobile(other)]` would take it";
@@ -13,6 +13,10 @@ const ADD_AN_OTHER: &str = "a variant marked `#[mobile(other)]` would take it";
 const STEP_BYTES: usize = 160;
 /// Names in messages are cut to this.
 const LONGEST_NAME: usize = 200;
+const BYTE: Width = Width {
+    is_signed: false,
+    bits: 8,
+};
 
 /// A position in [`Planner::places`].
 type Place = usize;
@@ -223,7 +227,14 @@ impl<'a> Planner<'a> {
             (Kind::List, Kind::List) => {
                 Step::List(self.pair(sent.children[0], wanted.children[0], place)?)
             }
-            (Kind::Bytes, Kind::List) if holds_ints(our_shape, ours) => Step::BytesToList,
+            (Kind::Bytes, Kind::List) if holds_ints(our_shape, ours) => {
+                match our_shape.notes(wanted.children[0]).width {
+                    Some(width) if !width.includes(BYTE) => {
+                        Step::Fail(self.differing(theirs, ours, place)?)
+                    }
+                    _ => Step::BytesToList,
+                }
+            }
             (Kind::List, Kind::Bytes) if holds_ints(their_shape, theirs) => {
                 Step::ListToBytes(self.differing(theirs, ours, place)?)
             }
@@ -389,6 +400,7 @@ impl<'a> Planner<'a> {
 
     fn data(&mut self, theirs: NodeIndex, ours: NodeIndex, place: Place) -> Option<Step> {
         let (name, wanted) = self.ours.constructors(ours);
+        self.charge(wanted.len())?;
         let mut arms = Vec::new();
         for (variant, sent) in self.theirs.constructors(theirs).1 {
             self.charge(wanted.len() + variant.len())?;
@@ -410,6 +422,7 @@ impl<'a> Planner<'a> {
                 (Some(tag), _) => self.variant(sent, wanted[tag].1, place)?,
                 (None, Some(_)) => {
                     self.evolves = true;
+                    self.charge(sent.len() * size_of::<Action>())?;
                     Step::Fields(Fields {
                         actions: sent.iter().map(|node| Action::Drop(*node)).collect(),
                         order: Vec::new(),

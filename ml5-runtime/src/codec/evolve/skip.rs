@@ -7,10 +7,14 @@ use crate::codec::shapes::{self, over_budget};
 use crate::codec::{DECLARED, PLAIN, PORTABLE, UNBOUND};
 use crate::machine::registry::{About, StableName};
 use crate::machine::shape::{Kind, NodeIndex, Shape, constructor_fields};
+use crate::machine::stack_position;
 use crate::protocol::Contact;
 
 /// How deeply a value may nest when two builds' types differ, since translating it recurses.
 pub(super) const MAX_NESTING: usize = 1024;
+/// A debug build can use this up first. A browser has 1 MiB in all.
+const MAX_STACK_BYTES: usize = 1 << 19;
+const LEVELS_PER_STACK_CHECK: usize = 16;
 
 /// No real type has this many records and constructors for each byte of a value.
 const WORK_PER_BYTE: usize = 64;
@@ -19,6 +23,7 @@ pub(super) struct Skipper<'a, 'b> {
     pub input: Reader<'a>,
     pub budget: &'b mut usize,
     work_left: usize,
+    stack_start: usize,
 }
 
 impl<'a, 'b> Skipper<'a, 'b> {
@@ -27,6 +32,7 @@ impl<'a, 'b> Skipper<'a, 'b> {
             input: Reader::new(bytes),
             budget,
             work_left: bytes.len().saturating_add(64).saturating_mul(WORK_PER_BYTE),
+            stack_start: stack_position(),
         }
     }
 
@@ -47,7 +53,18 @@ impl<'a, 'b> Skipper<'a, 'b> {
     #[cfg_attr(not(target_family = "wasm"), inline(always))]
     pub fn enter(&mut self, room: usize) -> Result<usize, Error> {
         self.work(1)?;
+        if room % LEVELS_PER_STACK_CHECK == 1 {
+            self.check_stack()?;
+        }
         room.checked_sub(1).ok_or_else(too_deep)
+    }
+
+    #[cold]
+    fn check_stack(&self) -> Result<(), Error> {
+        match self.stack_start.abs_diff(stack_position()) > MAX_STACK_BYTES {
+            true => Err(too_deep()),
+            false => Ok(()),
+        }
     }
 
     #[cfg_attr(not(target_family = "wasm"), inline(always))]
@@ -162,7 +179,7 @@ impl<'a, 'b> Skipper<'a, 'b> {
 #[cold]
 fn too_deep() -> Error {
     let message = format!(
-        "a value whose type differs between two builds may be nested at most {MAX_NESTING} deep"
+        "a value whose type differs between two builds may be nested at most {MAX_NESTING} deep, or less in a debug build"
     );
     Error::not_run(ErrorKind::Limit, message)
 }

@@ -133,11 +133,9 @@ pub fn name_of_exception(id: i64) -> Option<StableName> {
 
 /// This process's identifier for the exception that a peer names.
 pub fn find_exception(name: &StableName) -> Option<i64> {
-    let mut rivals = DECLARED
-        .get(&name.id)?
-        .iter()
-        .map(|declared| declared.named());
-    rivals
-        .find(|(_, own)| own.is_meant_by(name))
-        .map(|(id, _)| *id)
+    let rivals = DECLARED.get(&name.id)?.iter();
+    name.choose(rivals.map(|declared| {
+        let (id, own) = *declared.named();
+        (own, id)
+    }))
 }

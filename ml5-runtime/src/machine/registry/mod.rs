@@ -83,7 +83,7 @@ pub fn all() -> &'static [Registered] {
     &REGISTRY.entries
 }
 
-fn rivals(id: CodeId) -> impl Iterator<Item = &'static Registered> {
+fn rivals(id: CodeId) -> impl Iterator<Item = &'static Registered> + Clone {
     REGISTRY
         .by_id
         .get(&id)
@@ -100,7 +100,9 @@ pub fn has(id: CodeId) -> bool {
 /// The code that a peer means. Without `about`, the identifier alone must say.
 pub fn find(id: CodeId, about: Option<&About>) -> Option<&'static Registered> {
     match about {
-        Some(about) => rivals(id).find(|entry| entry.name.is_meant_by(&about.name)),
+        Some(about) => about
+            .name
+            .choose(rivals(id).map(|entry| (entry.name, entry))),
         None => REGISTRY
             .by_qualified_id
             .get(&id)

@@ -4,6 +4,9 @@
 //! can have the same one: `users::list` and `orders::list` are both just `list`. Such *rivals* are told
 //! apart by *facets*, each less stable than the one before. A name needs only the facets in which it
 //! differs from its rivals, so a change to the others does no harm.
+//!
+//! Modules come before types. Otherwise, once `users::list` had changed its type, a peer that still had the
+//! old one would be given an `orders::list` of that type.
 
 use hmac_sha256::Hash;
 
@@ -11,7 +14,7 @@ use crate::base::Error;
 use crate::base::wire::{Reader, Writer, first_half};
 use crate::machine::code::Origin;
 
-/// The types' names; the crates and their major versions; the modules; the order in the source.
+/// The crates and their major versions; the modules; the types' names; the order in the source.
 const FACETS: usize = 4;
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -20,6 +23,9 @@ pub struct StableName {
     /// A bit for each facet that must match.
     needed: u8,
     facets: [u32; FACETS],
+    /// A hash of its types and of its rivals', if that tells it from them all, and else 0. With this it is
+    /// still found when its module has been renamed.
+    by_types: u32,
 }
 
 /// Something to be named.
@@ -59,9 +65,9 @@ impl Candidate {
         }
         crates.add(self.home.version.as_bytes());
         [
-            self.type_names,
             crates.finish() as u32,
             modules.finish() as u32,
+            self.type_names,
             0,
         ]
     }
@@ -115,6 +121,8 @@ pub(super) fn name_all(rivals: &[&Candidate]) -> Vec<StableName> {
         }
         all[index][FACETS - 1] = layout.finish() as u32;
     }
+    let mut typings: Vec<_> = stable.iter().map(typing).collect();
+    typings.sort_unstable();
     let name = |(candidate, facets): (&&Candidate, &[u32; FACETS])| {
         let first_difference =
             |other: &[u32; FACETS]| (0..FACETS).find(|at| other[*at] != facets[*at]);
@@ -126,9 +134,27 @@ pub(super) fn name_all(rivals: &[&Candidate]) -> Vec<StableName> {
             id: candidate.id,
             needed,
             facets: *facets,
+            by_types: by_types(typing(facets), &typings),
         }
     };
     rivals.iter().zip(&all).map(name).collect()
+}
+
+/// The facets that renaming a module leaves as they are.
+fn typing(&[crates, _, types, _]: &[u32; FACETS]) -> u64 {
+    u64::from(crates) | u64::from(types) << 32
+}
+
+/// `all` are those of every rival, with `own` among them, in order.
+fn by_types(own: u64, all: &[u64]) -> u32 {
+    if all.len() == 1 || all.iter().filter(|typing| **typing == own).count() > 1 {
+        return 0;
+    }
+    let mut digest = Digest::default();
+    for typing in [&own].into_iter().chain(all) {
+        digest.add(&typing.to_le_bytes());
+    }
+    digest.finish() as u32
 }
 
 impl StableName {
@@ -140,8 +166,24 @@ impl StableName {
         }
     }
 
-    /// Whether a peer's name means this. Of one build's names, at most one does.
+    /// Which of this build's `rivals` a peer means by this name.
+    pub(super) fn choose<T>(
+        &self,
+        rivals: impl Iterator<Item = (StableName, T)> + Clone,
+    ) -> Option<T> {
+        let exact = rivals.clone().find(|(own, _)| own.matches(self));
+        let chosen = exact.or_else(|| { rivals }.find(|(own, _)| own.is_meant_by(self)));
+        chosen.map(|(_, rival)| rival)
+    }
+
+    /// Whether a peer's name can mean this.
     pub fn is_meant_by(&self, other: &StableName) -> bool {
+        let has_same_types = self.by_types != 0 && self.by_types == other.by_types;
+        self.matches(other) || self.id == other.id && has_same_types
+    }
+
+    /// Of one build's names, at most one matches a peer's.
+    fn matches(&self, other: &StableName) -> bool {
         let needed = self.needed | other.needed;
         self.id == other.id
             && (0..FACETS).all(|at| needed & 1 << at == 0 || self.facets[at] == other.facets[at])
@@ -165,6 +207,7 @@ impl StableName {
         out.byte(self.needed);
         self.facets
             .iter()
+            .chain([&self.by_types])
             .for_each(|facet| out.raw(&facet.to_le_bytes()));
     }
 
@@ -172,9 +215,9 @@ impl StableName {
         let mut name = StableName {
             id,
             needed: input.byte()?,
-            facets: [0; FACETS],
+            ..StableName::default()
         };
-        for facet in &mut name.facets {
+        for facet in name.facets.iter_mut().chain([&mut name.by_types]) {
             *facet = u32::from_le_bytes(input.array()?);
         }
         Ok(name)

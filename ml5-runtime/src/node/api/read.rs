@@ -258,7 +258,7 @@ impl Parser {
         if !has_facets {
             return Ok(StableName::without_rivals(id));
         }
-        let facets = self.hex::<17>()?;
+        let facets = self.hex::<21>()?;
         StableName::read_facets(id, &mut Reader::new(&facets))
             .map_err(|error| self.fault(error.describe()))
     }

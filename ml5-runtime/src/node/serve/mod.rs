@@ -268,6 +268,7 @@ fn relay(
     call.origin.get_or_insert_with(|| share.link.peer.clone());
     share.hold(
         parcel.bytes.len()
+            + definition.about.len()
             + parcel
                 .handles
                 .iter()
