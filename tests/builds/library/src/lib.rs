@@ -1,3 +1,11 @@
-pub mod shop;
+pub mod blocks;
+pub mod calls;
+mod directory;
+mod model;
+mod report;
+mod tracker;
+pub mod twins;
 
-pub const NAME: &str = "shop";
+pub use report::Report;
+
+ml5::worlds!(worker);

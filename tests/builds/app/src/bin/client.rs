@@ -1,5 +1,7 @@
-use library::shop;
-use ml5::{Client, Error, Node, Ref, Server, ml5};
+//! Prints what becomes of each call. With `far`, it makes those that reach the worker.
+
+use library::{Report, blocks, calls, twins};
+use ml5::{Client, Error, Node, Server, ml5};
 
 #[tokio::main(flavor = "current_thread")]
 async fn main() -> Result<(), Error> {
@@ -8,28 +10,20 @@ async fn main() -> Result<(), Error> {
         .peer::<Server>(format!("tcp://{address}"))
         .start()
         .await?;
-    let cell = client.run(Ref::new(1)).await?;
-    println!("{:?}", client.run(shop::changed_code(cell)).await);
-    println!(
-        "{:?}",
-        client
-            .run(shop::changed_type(shop::Parcel {
-                width: 2,
-                height: 3
-            }))
-            .await
-    );
-    println!("{:?}", client.run(shop::unchanged()).await);
-    println!(
-        "{:?}",
-        client
-            .run(ml5! { @client use shop::bounce; (bounce 5, bounce ["x"]) })
-            .await
-    );
+    let report = Report(&client);
+    if std::env::args().nth(2).is_some_and(|word| word == "far") {
+        blocks::far(&report).await;
+    } else {
+        calls::open_functions(&report).await;
+        calls::changed_blocks(&report).await;
+        blocks::data(&report).await;
+        blocks::code(&report).await;
+        twins::all(&report).await;
+        report
+            .show("own crate", ml5! { @client from server get 1 + 1 })
+            .await;
+    }
     let counters = client.counters();
-    println!(
-        "connections: {}, handles: {}",
-        counters.connections, counters.handles_exported
-    );
+    println!("connections: {}", counters.connections);
     Ok(())
 }
