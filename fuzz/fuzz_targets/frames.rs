@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 use std::{fmt, io};
 
-use ml5::{Client, Counters, Io, Node, Server, ml5};
+use ml5::{Client, Counters, Io, Mobile, Node, Server, ml5, world};
 use ml5_fuzz::{block_on, plant, small_node};
 use ml5_runtime::test_hooks;
 use ml5_runtime::transport::{Connection, Connector};
@@ -36,9 +36,42 @@ fn serve(input: &[u8]) {
     });
 }
 
+#[derive(Mobile)]
+enum Query {
+    All,
+    Any(Vec<Query>),
+    Field {
+        name: String,
+        least: Option<u16>,
+        #[mobile(default)]
+        is_exact: bool,
+    },
+    #[mobile(other)]
+    Unknown,
+}
+
+#[world(server, open(client))]
+fn search(query: Query, #[mobile(default)] limit: u8) -> i64 {
+    i64::from(limit) + i64::from(matches!(query, Query::All))
+}
+
+ml5! {
+    pub exception Missing of int option
+}
+
 /// Their blocks end whatever values they are given.
-fn programs() -> [Io<Client, i64>; 9] {
+fn programs() -> [Io<Client, i64>; 12] {
+    let field = Query::Field {
+        name: "a".into(),
+        least: Some(300),
+        is_exact: true,
+    };
     [
+        search::get(Query::Any(vec![Query::All, field]), 1),
+        ml5! { #![name = "fuzz.sum"] @client let put (a, b) = (1, [2]) in from server get a + length b end },
+        ml5! { @client use Missing;
+            let put missing = Missing (SOME 1) in from server get (raise missing) handle Missing (SOME n) => n end
+        },
         ml5! { @client let put n = 20 in from server get n * (from client get n + 1) end },
         ml5! { @client
             let datatype tree = Leaf | Node of tree * { name : string, raw : bytes } * real list

@@ -4,9 +4,9 @@
 use ml5::Client;
 use ml5_fuzz::{block_on, plant, small_node};
 use ml5_runtime::machine::exception::Builtin;
-use ml5_runtime::test_hooks;
 use ml5_runtime::machine::shape::Shape;
 use ml5_runtime::machine::value::{Object, UNIT, Value};
+use ml5_runtime::test_hooks;
 
 libfuzzer_sys::fuzz_target!(init: plant(seeds), |input: &[u8]| decode(input));
 
@@ -25,7 +25,8 @@ fn decode(input: &[u8]) {
     block_on(async {
         let node = small_node::<Client>(1).start().await.unwrap();
         let context = node.context();
-        let Ok(value) = test_hooks::decode(&context, parts.next().unwrap_or_default(), &shape) else {
+        let Ok(value) = test_hooks::decode(&context, parts.next().unwrap_or_default(), &shape)
+        else {
             return;
         };
         let bytes = test_hooks::encode(&context, &value, &shape).expect("what was decoded encodes");
@@ -55,6 +56,12 @@ fn seeds() -> Vec<Vec<u8>> {
             ),
             ("exn", Builtin::Fail.with(text()).into()),
             ("exists 1;addr", Value::pair(here(), here())),
+            ("int u128", Value::Int(i64::MAX)),
+            ("list 1;real", Value::list([Value::from_real(0.5)])),
+            (
+                "record R|a 1 =;data t|A 2|B *;int i8",
+                Value::node(0, [Value::Int(1)]),
+            ),
             ("forall 1;unit", Value::node(0, [UNIT])),
         ];
         let seed = |(text, value): (&str, Value)| {
