@@ -45,6 +45,15 @@ fn a_digest_covers_the_code_that_a_block_reaches() {
 }
 
 #[test]
+fn a_get_that_only_passes_on_to_another_is_told_apart_by_its_types() {
+    let types = |value: &str| {
+        let block = format!("@client let put x = rev [{value}] in from server get from client get x end");
+        field(&block, "types", "given_name").pop().unwrap()
+    };
+    assert_ne!(types("1"), types("\"a\""));
+}
+
+#[test]
 fn a_block_ships_exactly_its_free_variables() {
     let block =
         "@client let put (a, b, c, d) = (size \"a\", size \"b\", size \"c\", size \"d\") fun late () = d in
