@@ -24,7 +24,10 @@ impl Hasher {
     /// One step for the whole number, which is much quicker in an unoptimized macro.
     pub fn number(&mut self, number: u128) {
         // The number may itself be a hash of all that came before, which must not cancel the state.
-        let state = self.0.rotate_left(41).wrapping_add(0x243f_6a88_85a3_08d3_1319_8a2e_0370_7344);
+        let state = self
+            .0
+            .rotate_left(41)
+            .wrapping_add(0x243f_6a88_85a3_08d3_1319_8a2e_0370_7344);
         let product = (state ^ number).wrapping_mul(0x9e37_79b9_7f4a_7c15_f39c_c060_5ced_c835);
         self.0 = product ^ (product >> 64);
     }

@@ -47,7 +47,8 @@ fn a_digest_covers_the_code_that_a_block_reaches() {
 #[test]
 fn a_get_that_only_passes_on_to_another_is_told_apart_by_its_types() {
     let types = |value: &str| {
-        let block = format!("@client let put x = rev [{value}] in from server get from client get x end");
+        let block =
+            format!("@client let put x = rev [{value}] in from server get from client get x end");
         field(&block, "types", "given_name").pop().unwrap()
     };
     assert_ne!(types("1"), types("\"a\""));

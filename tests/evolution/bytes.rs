@@ -254,8 +254,8 @@ async fn closures() {
     let (_server, mut client) = connected(Node::builder()).await;
     assert_spelt(
         &client.ask("added", "06").await,
-        r#"00 00 00 01 e65a52088da23b86e8c34916836bd6b8
-            4c 00 731cd63c e3b0c442 e39d78dc 6d21141d 00000000
+        r#"00 00 00 01 48579376a7db18fe252b0b3041ec7cfd
+            4c 00 731cd63c e3b0c442 7484353c 6d21141d 00000000
             "evolution" "a block of `evolution`" 00 "tuple 1 2;int;fn 1 1"
             06"#,
     );
