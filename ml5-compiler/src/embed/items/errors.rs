@@ -34,10 +34,7 @@ pub fn success(
         interpreter.expand(written),
     );
     let lost = format!("ML5 callers of {label} get `Internal` in place of its error");
-    let by_serde = format!(
-        "write `#[world({}, serde_error)]` on the function",
-        placement.world
-    );
+    let by_serde = "add `serde_error` to the function's `#[world(..)]`";
     let (ok, warning) = match (known::classify(facade, &expanded), &placement.serde_error) {
         (Known::Result(..), Some(_)) => return Ok(None),
         (_, Some(option)) => {

@@ -67,7 +67,10 @@ impl Parse for Placement {
                             syn::Error::new(option.span(), "write `name = \"..\"`")
                         })?)?);
                 }
-                extra => return Err(usage(extra.span())),
+                extra => {
+                    let message = "name one world; after it can come `local`, `open(..)`, `name = \"..\"` and `serde_error`, once each";
+                    return Err(syn::Error::new(extra.span(), message));
+                }
             }
         }
         Ok(placement)

@@ -76,7 +76,7 @@ impl Decoder<'_> {
                 "`{}` sent a value that is not a valid `{name}`: {reason}",
                 self.source.author.world
             );
-            return Err(Error::not_run(ErrorKind::Refused, message));
+            return Err(Error::not_run(ErrorKind::Version, message));
         }
         let only_type = types.first().filter(|_| types.len() == 1);
         Ok(Object::Foreign(detach(self.bytes, blob), only_type.copied()).into())

@@ -7,7 +7,7 @@ use crate::base::wire::Writer;
 use crate::base::{Error, ErrorKind};
 use crate::machine::shape::{Kind, Node, NodeIndex, Shape, Width, WriteDefault, same_shape};
 
-const ADD_A_DEFAULT: &str = "make it an `Option`, give it `#[mobile(default)]`, or keep its old name with `#[mobile(rename = \"..\")]`";
+const ADD_A_DEFAULT: &str = "make it an `Option` or keep its old name; in Rust, `#[mobile(default)]` or `#[mobile(rename = \"..\")]` will do too";
 const ADD_AN_OTHER: &str = "a variant marked `#[mobile(other)]` would take it";
 /// Roughly the memory of a step and of finding it again.
 const STEP_BYTES: usize = 160;

@@ -229,7 +229,11 @@ impl Report<'_> {
             problem,
         } = finding;
         let peer = format!("an old `{}`", self.world);
+        // A block's variables can have no attributes.
+        let is_variable = entry.sort == Sort::Block && place.starts_with("the parameter");
         let (what, fix) = match (problem, flow) {
+            (Problem::Renamed { to, .. }, _) if is_variable => (format!("seems to be renamed to `{to}`"), "keep the variable's old name".into()),
+            (Problem::MissingField, Flow::ToNew) if is_variable => (format!("is new, and {peer} does not send it"), "make it an `option`".into()),
             (Problem::Resource(old, new), _)
                 if !has_resource(self.new, old.clone()) && !has_resource(self.old, new.clone()) =>
             {
@@ -277,7 +281,7 @@ impl Report<'_> {
             ),
             (Problem::UnknownVariant, Flow::ToOld) => (
                 format!("is new; only calls that return or send it to {peer} fail"),
-                "give it to no such peer; ship a variant marked `#[mobile(other)]` first, which takes new ones".into(),
+                "give it to no such peer; peers built with a variant marked `#[mobile(other)]` take any later one".into(),
             ),
             (Problem::Renamed { to, is_silent }, _) => {
                 let effect = match is_silent {

@@ -264,6 +264,10 @@ impl<'a> Comparison<'a> {
                 let (old, new) = way.flow.order(a.clone(), b.clone());
                 self.report(place.clone(), way, Problem::Resource(old, new));
             }
+            // This build may know that two names are one serde type, but the old one need not.
+            (a, b) if a != b && [a, b].iter().any(|kind| matches!(kind, Kind::Foreign(_))) => {
+                report(self, Problem::Differs)
+            }
             _ => {
                 let plan = Plan::new(&theirs, &ours, "", &mut { usize::MAX });
                 if plan.is_none_or(|plan| plan.certain_failure().is_some()) {
