@@ -43,8 +43,8 @@ async fn a_block_is_named_by_a_short_number_after_its_first_use() {
         client.run(double(1)).await.unwrap();
         totals.push(client.counters().bytes_sent);
     }
-    // The first call comes after 66 bytes that describe the block and its types.
-    assert_eq!(totals, [66 + 35, 66 + 35 + 19]);
+    // The first call comes after 70 bytes that describe the block and its types.
+    assert_eq!(totals, [70 + 35, 70 + 35 + 19]);
 }
 
 #[tokio::test]
