@@ -90,13 +90,13 @@ test("a bundle has none of the server's code", () => {
   assert.deepEqual([server, bundle].map((build) => build.includes("That was not sent.")), [false, true]);
 });
 
-test("a minimal client works, and has not grown past 160 KB gzipped", async (t) => {
+test("a minimal client works, and has not grown past 130 KB gzipped", async (t) => {
   const gzipped = (name, file) => gzipSync(readFileSync(join(built, name, file)), { level: 9 }).length;
   const size = (name) => gzipped(name, "app_bg.wasm") + gzipped(name, "app.js");
   t.diagnostic(`gzipped, wasm and JavaScript: minimal ${size("minimal")} bytes, chat ${size("chat")} bytes`);
   const page = await open((await serve("minimal")).url);
   await eventually(async () => (await page.click("button"), page.textContent("button")), "Hello, browser");
-  assert.ok(size("minimal") < 160_000, `it takes ${size("minimal")} bytes`);
+  assert.ok(size("minimal") < 130_000, `it takes ${size("minimal")} bytes`);
 });
 
 test("the runtime behaves in a browser as it does elsewhere", async () => {
