@@ -125,6 +125,11 @@ impl Get {
         });
         let (names, types): (Vec<&Ident>, Vec<&syn::Type>) =
             self.captures.iter().map(|(n, ty)| (n, ty)).unzip();
+        // Its signature turns on what sending it needs.
+        let needs = match left_out_of {
+            Some(_) => quote!(scalars),
+            None => quote!(serving),
+        };
         let body = match left_out_of {
             Some(built) => {
                 let check = assert_not_built(facade, world, &built);
@@ -198,7 +203,7 @@ impl Get {
                     registered: __rt::code::OnceLock::new(),
                 }
             };
-            __rt::inventory::submit! { __rt::code::Registration { codes: &[&__CODE], exceptions: &[] } }
+            __rt::inventory::submit! { __rt::code::Registration { codes: &[&__CODE], exceptions: &[], needs: __rt::code::needs::#needs } }
             let #get = __rt::glue::get::<_, #world, #result>(&__CODE, #address, move |#conversion| {
                 ::core::result::Result::Ok(::std::vec::Vec::from([
                     #(<#converters as __rt::convert::Keep<#types>>::keep(#names, #conversion.of(&#sources))?),*

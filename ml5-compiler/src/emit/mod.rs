@@ -4,6 +4,7 @@ mod entries;
 mod function;
 mod liveness;
 mod names;
+mod needs;
 mod operands;
 mod reach;
 mod slots;
@@ -12,6 +13,7 @@ mod statics;
 mod suspension;
 mod template;
 
+use std::cell::Cell;
 use std::collections::HashMap;
 
 use crate::flow::Flow;
@@ -22,6 +24,7 @@ use crate::syntax::Source;
 use crate::types::Name;
 use crate::unbox::unbox;
 pub use entries::needed_params;
+use needs::Needs;
 use slots::Storage;
 use suspension::Style;
 use template::{Numbered, append};
@@ -51,6 +54,8 @@ struct Emitter<'a> {
     digests: Digests,
     flow: Flow<'a>,
     shapes: HashMap<ShapeText, usize>,
+    /// The most that any code written so far needs.
+    needs: Cell<Needs>,
 }
 
 pub fn emit(module: &mut Module, context: &Context) -> String {
@@ -74,6 +79,11 @@ pub fn emit(module: &mut Module, context: &Context) -> String {
         digests,
         flow: Flow::of(module, !context.import_names.is_empty()),
         shapes: HashMap::new(),
+        // A peer's build can give a declared exception any payload.
+        needs: Cell::new(match module.exceptions.is_empty() {
+            true => Needs::Scalars,
+            false => Needs::Objects,
+        }),
     };
 
     let senders = reach::senders(module, &live);
@@ -94,10 +104,11 @@ pub fn emit(module: &mut Module, context: &Context) -> String {
     out.push(&emitter.shape_statics());
     if !codes.is_empty() || !exceptions.is_empty() {
         let [codes, exceptions] = [codes, exceptions].map(statics::references);
+        let needs = emitter.needs.get().function();
         append!(
             out,
             __rt::inventory::submit! {
-                __C::Registration { codes: #codes, exceptions: #exceptions }
+                __C::Registration { codes: #codes, exceptions: #exceptions, needs: #needs }
             }
         );
     }

@@ -1,7 +1,8 @@
 //! What generated code tells the runtime about itself: the code that messages can name, exceptions,
 //! seals and shapes.
 
-use super::reach::Worlds;
+use super::needs::Needs;
+use super::reach::{Worlds, is_built};
 use super::template::{Numbered, Rust, ToRust, rust};
 use super::{Emitter, names};
 use crate::fnv::Hasher;
@@ -84,6 +85,13 @@ impl Emitter<'_> {
             .context
             .shapes
             .signature(&parts, wire_labels.as_deref(), &params);
+
+        let needs = match function.role {
+            Role::GetBody(_) if is_built(function, self.context.built_worlds) => Needs::Serving,
+            Role::GetBody(_) if params.is_empty() => Needs::of_signature(&signature),
+            _ => Needs::Objects,
+        };
+        self.needs.set(self.needs.get().max(needs));
 
         let (name, signature) = (names::code(id), static_shape(&signature));
         let identity = self.identity(&self.digests.functions[id.0], given_name);

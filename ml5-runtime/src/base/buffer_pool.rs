@@ -1,12 +1,15 @@
 //! Buffers that a thread keeps for its next message.
 //!
 //! Freeing a large buffer gives its pages back to the system, and getting them again costs more than
-//! filling them. So each thread keeps a few, of a few megabytes in all.
+//! filling them. So each thread keeps a few, of a few megabytes in all. A page's memory is never
+//! given back, so it keeps none.
 
 use std::cell::{Cell, RefCell};
 use std::ops::RangeInclusive;
 
 use bytes::Bytes;
+
+use super::linking::IN_BROWSER;
 
 const SIZES: RangeInclusive<usize> = 64 << 10..=2 << 20;
 const MAX_KEPT: usize = 2;
@@ -21,6 +24,9 @@ thread_local! {
 /// An empty buffer for a message that is probably short.
 #[inline]
 pub fn take_small() -> Vec<u8> {
+    if IN_BROWSER {
+        return Vec::new();
+    }
     let kept = SMALL
         .try_with(Cell::take)
         .ok()
@@ -30,7 +36,7 @@ pub fn take_small() -> Vec<u8> {
 
 #[inline]
 pub fn give_small(mut buffer: Vec<u8>) {
-    if (SMALL_BYTES..=MOST_SMALL_BYTES).contains(&buffer.capacity()) {
+    if !IN_BROWSER && (SMALL_BYTES..=MOST_SMALL_BYTES).contains(&buffer.capacity()) {
         buffer.clear();
         let _ = SMALL.try_with(|kept| kept.set(buffer));
     }
@@ -38,6 +44,9 @@ pub fn give_small(mut buffer: Vec<u8>) {
 
 /// An empty buffer with room for `capacity` bytes, and for at most twice that.
 pub fn take(capacity: usize) -> Vec<u8> {
+    if IN_BROWSER {
+        return Vec::with_capacity(capacity);
+    }
     let search = |kept: &RefCell<Vec<Vec<u8>>>| {
         let mut kept = kept.borrow_mut();
         let fits =
@@ -58,6 +67,9 @@ pub fn take(capacity: usize) -> Vec<u8> {
 /// Drops `bytes`, keeping their buffer if it is large and nothing else shares it.
 #[inline]
 pub fn give(bytes: Bytes) {
+    if IN_BROWSER {
+        return;
+    }
     let Ok(mut buffer) = bytes.try_into_mut() else {
         return;
     };

@@ -2,9 +2,8 @@
 
 use std::any::Any;
 use std::fmt::Debug;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use super::Error;
+use super::{Error, catch_panic};
 
 #[cold]
 pub fn failure(subject: &str, what: &str, details: &dyn Debug) {
@@ -23,7 +22,13 @@ pub fn contain_panic<T>(work: impl FnOnce() -> T) -> Option<T> {
         let text = text.or(panic.downcast_ref::<&str>().copied());
         failure("a destructor", "panicked", &text.unwrap_or("no message"));
     };
-    catch_unwind(AssertUnwindSafe(work)).map_err(report).ok()
+    match catch_panic(work) {
+        Ok(result) => Some(result),
+        Err(panic) => {
+            report(panic);
+            None
+        }
+    }
 }
 
 #[cold]

@@ -3,9 +3,13 @@
 pub mod buffer_pool;
 mod error;
 pub mod limits;
+pub mod linking;
 pub mod log;
+#[cfg(any(test, all(target_family = "wasm", target_os = "unknown")))]
+mod notify;
 pub mod number_map;
 pub mod platform;
+pub mod show;
 pub mod sync;
 pub mod wire;
 mod world;
@@ -16,9 +20,25 @@ pub use limits::Limits;
 pub use world::{Client, Server, World, hash_name};
 
 /// Runs a user's code where a panic would take a connection with it. The panic hook has reported it.
-#[inline]
+#[cfg_attr(panic = "abort", inline(always))]
+#[cfg_attr(not(panic = "abort"), inline)]
 pub fn guarded<T>(run: impl FnOnce() -> T) -> Option<T> {
-    std::panic::catch_unwind(std::panic::AssertUnwindSafe(run)).ok()
+    catch_panic(run).ok()
 }
+
+/// Where panics abort, the optimizer is told that this cannot fail.
+#[inline(always)]
+pub fn catch_panic<T>(run: impl FnOnce() -> T) -> std::thread::Result<T> {
+    if cfg!(panic = "abort") {
+        return Ok(run());
+    }
+    std::panic::catch_unwind(std::panic::AssertUnwindSafe(run))
+}
+
+/// A list that is usually short. A page gains more from being small than from sparing an allocation.
+#[cfg(not(all(target_family = "wasm", target_os = "unknown")))]
+pub type Few<T, const N: usize> = smallvec::SmallVec<[T; N]>;
+#[cfg(all(target_family = "wasm", target_os = "unknown"))]
+pub type Few<T, const N: usize> = Vec<T>;
 
 pub type BoxFuture<T> = std::pin::Pin<Box<dyn Future<Output = T> + Send>>;

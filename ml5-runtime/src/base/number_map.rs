@@ -6,6 +6,13 @@ use std::hash::{BuildHasherDefault, Hasher};
 /// Its hash is easy to predict, so a peer that could choose the keys could make them all collide.
 pub type NumberMap<T, Key = u64> = HashMap<Key, T, BuildHasherDefault<NumberHasher>>;
 
+/// For keys that a peer picks. In a browser the standard library has no randomness for its hasher, which is
+/// then only larger.
+#[cfg(not(all(target_family = "wasm", target_os = "unknown")))]
+pub type PeerHasher = std::hash::RandomState;
+#[cfg(all(target_family = "wasm", target_os = "unknown"))]
+pub type PeerHasher = BuildHasherDefault<NumberHasher>;
+
 #[derive(Default)]
 pub struct NumberHasher(u64);
 

@@ -6,7 +6,11 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::task::Poll;
 
-use tokio::sync::Notify;
+#[cfg(not(all(target_family = "wasm", target_os = "unknown")))]
+pub use tokio::sync::Notify;
+
+#[cfg(all(target_family = "wasm", target_os = "unknown"))]
+pub use super::notify::Notify;
 
 /// Locks, and ignores poisoning. Only users' code can panic, and it never runs while locked data is half
 /// changed.

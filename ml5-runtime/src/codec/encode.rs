@@ -5,6 +5,7 @@ use bytes::Bytes;
 use super::shapes::MAX_SHAPE_TEXT;
 use super::{DECLARED, PLAIN, PORTABLE, Payload, REPLICA, Shapes, UNBOUND};
 use crate::base::limits::exceeded;
+use crate::base::linking::{DATA, IN_BROWSER, OBJECTS};
 use crate::base::wire::{ListForm, SHARED_BYTES, Writer};
 use crate::base::{Error, ErrorKind, guarded};
 use crate::machine::bindings::Address;
@@ -105,7 +106,7 @@ impl<'a> Encoder<'a> {
                 Task::Fields(fields, nodes) => fields
                     .split_off_first()
                     .map(|field| (field, nodes.next(shape))),
-                Task::Items(list, node) => match list.fields() {
+                Task::Items(list, node) if DATA.is_on() => match list.fields() {
                     [head, tail, ..] => {
                         *list = tail;
                         self.payload.bytes.next_item();
@@ -113,7 +114,7 @@ impl<'a> Encoder<'a> {
                     }
                     _ => None,
                 },
-                Task::LeaveShape => None,
+                _ => None,
             };
             let Some((value, node)) = next else {
                 if matches!(task, Task::LeaveShape) {
@@ -156,7 +157,9 @@ impl<'a> Encoder<'a> {
             return Ok(Inside::Nothing);
         }
         let out = &mut self.payload.bytes;
-        if let Some(Object::Rust(held)) = value.object() {
+        if DATA.is_on()
+            && let Some(Object::Rust(held)) = value.object()
+        {
             let written = guarded(|| held.contents().write(out));
             let panicked = || {
                 Some(Err(Error::not_run(
@@ -179,12 +182,15 @@ impl<'a> Encoder<'a> {
             )))
         };
         match (&node.kind, value.object()) {
-            (Kind::String, Some(Object::Text(text))) if text.len() < SHARED_BYTES => out.text(text),
+            (Kind::String, Some(Object::Text(text))) if IN_BROWSER || text.len() < SHARED_BYTES => {
+                out.text(text)
+            }
             (Kind::String, Some(Object::Text(text))) => {
                 out.count(text.len());
                 out.share(&Bytes::from_owner(SharedText(value.clone())));
             }
             (Kind::Int, Some(Object::Wide(_))) => out.integer(value.integer()),
+            _ if !DATA.is_on() => return Err(mismatch()),
             (Kind::Bytes, Some(Object::Bytes(bytes)))
             | (Kind::Foreign(_), Some(Object::Foreign(bytes, _))) => {
                 out.count(bytes.len());
@@ -204,6 +210,7 @@ impl<'a> Encoder<'a> {
                     return fields(0, first, count);
                 }
             }
+            _ if !OBJECTS.is_on() => return Err(mismatch()),
             (Kind::Exists, _) => {
                 self.address(value.fields().first().and_then(Value::object))?;
                 return fields(1, 0, 1);
@@ -304,7 +311,7 @@ impl<'a> Encoder<'a> {
         let (types, captures) = all
             .split_at_checked(code.type_params)
             .ok_or_else(mismatch)?;
-        let signature = if types.is_empty() {
+        let signature = if types.is_empty() || !OBJECTS.is_on() {
             Signature::Borrowed(code.signature.get())
         } else {
             Signature::Owned(self.instance(code, types)?)

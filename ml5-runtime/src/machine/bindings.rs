@@ -3,8 +3,7 @@
 use std::borrow::Cow;
 use std::sync::{Arc, Mutex};
 
-use smallvec::SmallVec;
-
+use crate::base::Few;
 use crate::base::sync::lock;
 use crate::protocol::{Change, Contact, MAX_WORLDS, NodeId};
 
@@ -18,7 +17,7 @@ struct Table {
     changes: Option<Vec<Change>>,
 }
 
-pub(crate) type Contacts = SmallVec<[Contact; 3]>;
+pub(crate) type Contacts = Few<Contact, 3>;
 
 impl Bindings {
     #[inline]

@@ -3,6 +3,7 @@
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::{Machine, Reason, Step, Stop};
+use crate::base::linking::OBJECTS;
 use crate::base::{Error, ErrorKind};
 use crate::machine::bindings::{Address, Bindings};
 use crate::machine::code::{Body, Code, Entry};
@@ -46,7 +47,7 @@ impl Machine {
                 (entry.call)(self, captures, argument)
             }
             Some(Object::Native(function, _)) => function(self, argument),
-            Some(Object::View(view)) => view.call(self, argument),
+            Some(Object::View(view)) if OBJECTS.is_on() => view.call(self, argument),
             _ => Err(self.away_from_home("function")),
         }
     }

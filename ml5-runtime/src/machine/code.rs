@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 pub use std::sync::OnceLock;
 
+pub use crate::base::linking::needs;
 pub use crate::machine::registry::Declared;
 use crate::machine::registry::Registered;
 
@@ -107,14 +108,21 @@ pub struct Origin {
 
 impl Origin {
     pub fn crate_name(&self) -> &'static str {
-        self.module.split(':').next().unwrap_or_default()
+        let end = self.module.bytes().position(|byte| byte == b':');
+        end.and_then(|end| self.module.get(..end))
+            .unwrap_or(self.module)
     }
 
     /// What stands for the item in the identifier of a block that calls it `written`. That is what the
     /// block's own text says, unless the item has been given a name.
     pub fn short_name(&self, written: &'static str) -> &'static str {
         match self.is_name_given {
-            true => self.name.rsplit(':').next().unwrap_or_default(),
+            true => {
+                let start = self.name.bytes().rposition(|byte| byte == b':');
+                start
+                    .and_then(|start| self.name.get(start + 1..))
+                    .unwrap_or(self.name)
+            }
             false => written,
         }
     }
@@ -152,10 +160,11 @@ impl Code {
 
     /// What to call it in a message. It is the same in every build.
     pub fn label(&self) -> String {
-        let (home, uses) = (
-            self.identity.home.crate_name(),
-            self.uses().collect::<Vec<_>>().join("`, `"),
-        );
+        let (home, mut uses) = (self.identity.home.crate_name(), String::new());
+        for name in self.uses() {
+            uses += if uses.is_empty() { "" } else { "`, `" };
+            uses += name;
+        }
         match self.identity.given_name {
             Some(name) if self.is_open_function() => format!("the function `{name}`"),
             Some(name) => format!("the block `{name}`"),
@@ -171,6 +180,8 @@ pub type Signature = Cow<'static, Shape>;
 pub struct Registration {
     pub codes: &'static [&'static Code],
     pub exceptions: &'static [&'static Declared],
+    /// One of [`needs`], which is called before a node starts.
+    pub needs: fn(),
 }
 
 inventory::collect!(Registration);

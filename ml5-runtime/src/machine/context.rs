@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use super::{Arrival, Host};
 use crate::base::limits::LONGEST_TIME;
+use crate::base::linking::{REPLICAS, WATCHING};
 use crate::base::platform::Instant;
 use crate::base::{BoxFuture, Error};
 use crate::machine::bindings::{Address, Bindings, Contacts};
@@ -132,11 +133,13 @@ impl Context {
 
     /// The live nodes of the world that `address` belongs to.
     pub fn replicas(&self, address: &Address) -> BoxFuture<Result<Vec<Address>, Error>> {
+        REPLICAS.turn_on();
         self.host.clone().replicas(address.clone())
     }
 
     /// Completes once this node has lost the node at `address`.
     pub fn gone(&self, address: &Address) -> BoxFuture<()> {
+        WATCHING.turn_on();
         self.host.clone().gone(address.clone())
     }
 

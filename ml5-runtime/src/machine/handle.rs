@@ -8,7 +8,8 @@ use std::collections::HashMap;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, Weak};
 
-use crate::base::number_map::{NumberMap, shrink_if_empty};
+use crate::base::linking::OBJECTS;
+use crate::base::number_map::{NumberMap, PeerHasher, shrink_if_empty};
 use crate::base::sync::lock;
 use crate::machine::Host;
 use crate::machine::shape::{Kind, Shape, same_shape};
@@ -56,7 +57,7 @@ pub struct Exports(Mutex<Indexes>);
 
 #[derive(Default)]
 struct Indexes {
-    by_token: HashMap<Token, Weak<Handle>>,
+    by_token: HashMap<Token, Weak<Handle>, PeerHasher>,
     by_object: NumberMap<Weak<Handle>>,
 }
 
@@ -66,6 +67,9 @@ impl Exports {
     }
 
     pub fn find(&self, token: Token) -> Option<Arc<Handle>> {
+        if !OBJECTS.is_on() {
+            return None;
+        }
         lock(&self.0).by_token.get(&token)?.upgrade()
     }
 }
@@ -134,6 +138,9 @@ impl Drop for Handle {
         let Tie::Home(export) = &self.tie else {
             return;
         };
+        if !OBJECTS.is_on() {
+            return;
+        }
         let indexes = &mut lock(&export.exports.0);
         indexes.by_token.remove(&self.token);
         let object = identity(&export.value);

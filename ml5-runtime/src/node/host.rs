@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::task::{Context as Task, Poll};
 
 use super::{Core, call};
+use crate::base::linking::{OBJECTS, REPLICAS, WATCHING};
 use crate::base::platform::Executor;
 use crate::base::{BoxFuture, Error, ErrorKind, Limits};
 use crate::machine::bindings::{Address, Bindings};
@@ -16,6 +17,7 @@ use crate::machine::value::Value;
 use crate::machine::{Host, SentGet, Wait};
 use crate::protocol::{Contact, Token};
 
+// Whoever calls a method that tests a switch has turned it on.
 impl Host for Core {
     fn me(&self) -> &Contact {
         &self.me
@@ -52,6 +54,9 @@ impl Host for Core {
         from: &Shape,
         to: &Shape,
     ) -> Result<Value, Error> {
+        if !OBJECTS.is_on() {
+            return Err(another_host());
+        }
         crate::codec::translate_value(self, bindings, value, from, to)
     }
 
@@ -60,6 +65,9 @@ impl Host for Core {
     }
 
     fn replicas(self: Arc<Self>, address: Address) -> BoxFuture<Result<Vec<Address>, Error>> {
+        if !REPLICAS.is_on() {
+            return Box::pin(std::future::pending());
+        }
         Box::pin(async move {
             let replicas = Core::replicas(&self, &address).await?;
             Ok(replicas.into_iter().map(Address::listed).collect())
@@ -67,6 +75,9 @@ impl Host for Core {
     }
 
     fn gone(self: Arc<Self>, address: Address) -> BoxFuture<()> {
+        if !WATCHING.is_on() {
+            return Box::pin(std::future::pending());
+        }
         Box::pin(async move { Core::gone(&self, &address).await })
     }
 

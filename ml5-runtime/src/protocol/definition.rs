@@ -24,8 +24,8 @@ pub struct Definition {
 impl Definition {
     pub fn new(id: CodeId, about: Vec<u8>) -> Definition {
         let mut hash = Hash::new();
-        hash.update(id.to_le_bytes());
-        hash.update(&about);
+        hash.update(&id.to_le_bytes()[..]);
+        hash.update(&about[..]);
         Definition {
             id,
             about,

@@ -126,7 +126,11 @@ impl<W: World, A: 'static, R: 'static, Parameter: Convert<A>, Output: Convert<R>
     fn keep(callback: Callback<W, A, R>, conversion: Conversion<'_>) -> Converted {
         Ok(match callback.0 {
             Body::Ml5(function, _, _, spelling) => {
-                spelling.respell(function, Spelling::of::<Self, Callback<W, A, R>>())
+                let wanted = Spelling::of::<Self, Callback<W, A, R>>(&[
+                    Parameter::describe,
+                    Output::describe,
+                ]);
+                spelling.respell(function, wanted, &Kind::Function, mark_of::<W>())
             }
             Body::Rust(..) => callback.into_value(conversion, Parameter::from_value, Output::keep),
         })
@@ -137,7 +141,8 @@ impl<W: World, A: 'static, R: 'static, Parameter: Convert<A>, Output: Convert<R>
     FromValue<Callback<W, A, R>> for Function<W, Parameter, Output>
 {
     fn from_value(function: Value, _: Conversion<'_>) -> Converted<Callback<W, A, R>> {
-        let spelling = Spelling::of::<Self, Callback<W, A, R>>();
+        let spelling =
+            Spelling::of::<Self, Callback<W, A, R>>(&[Parameter::describe, Output::describe]);
         Ok(Callback(Body::Ml5(
             function,
             Codec::of::<Parameter>(),

@@ -1,8 +1,7 @@
 //! Compiled ML5 code, with the arguments that Rust has given it.
 
-use smallvec::SmallVec;
-
 use super::convert::Converted;
+use crate::base::Few;
 use crate::machine::value::{UNIT, Value};
 use crate::machine::{Machine, Step};
 
@@ -17,7 +16,7 @@ pub enum Given {
 /// Most blocks take few arguments, and then this allocates nothing.
 pub(super) struct Compiled {
     entry: Entry,
-    arguments: SmallVec<[Value; 2]>,
+    arguments: Few<Value, 2>,
     /// The arguments that have no value yet, by position.
     unsettled: Vec<(usize, Given)>,
 }
@@ -27,7 +26,7 @@ impl Compiled {
     pub(super) fn new(entry: Entry) -> Compiled {
         Compiled {
             entry,
-            arguments: SmallVec::new(),
+            arguments: Few::<_, 2>::new(),
             unsettled: Vec::new(),
         }
     }

@@ -119,9 +119,10 @@ pub struct Reference<W, C>(PhantomData<(W, C)>);
 
 impl<W: World, T: 'static, C: Convert<T>> ToValue<Ref<W, T>> for Reference<W, C> {
     fn to_value(reference: Ref<W, T>, _: Conversion<'_>) -> Converted {
+        let wanted = Spelling::of::<Self, Ref<W, T>>(&[C::describe]);
         Ok(reference
             .spelling
-            .respell(reference.cell, Spelling::of::<Self, Ref<W, T>>()))
+            .respell(reference.cell, wanted, &Kind::Ref, mark_of::<W>()))
     }
 }
 
@@ -132,7 +133,7 @@ impl<W: World, T: 'static, C: Convert<T>> FromValue<Ref<W, T>> for Reference<W, 
         Ok(Ref {
             cell,
             codec: Codec::of::<C>(),
-            spelling: Spelling::of::<Self, Ref<W, T>>(),
+            spelling: Spelling::of::<Self, Ref<W, T>>(&[C::describe]),
             world: PhantomData,
         })
     }

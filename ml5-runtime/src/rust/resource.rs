@@ -8,7 +8,7 @@ use super::convert::{Conversion, Convert, Converted, FromValue, Graph, Keep, Key
 use super::glue::{away_from_home, birth};
 use super::threads::Storage;
 use crate::base::World;
-use crate::machine::shape::{Kind, NodeIndex};
+use crate::machine::shape::{Kind, NodeIndex, Notes};
 use crate::machine::value::{Object, Value};
 use crate::rust::{Io, Mobile};
 
@@ -144,6 +144,13 @@ where
     }
 
     fn describe(graph: &mut Graph) -> NodeIndex {
-        Away::<KEY>::describe(graph)
+        graph.add_local_noted(
+            Kind::Resource(T::NAME.into()),
+            &[],
+            Notes {
+                mark: KEY,
+                ..Notes::default()
+            },
+        )
     }
 }

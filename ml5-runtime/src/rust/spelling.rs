@@ -1,35 +1,37 @@
-//! Which ML5 type a reference or callback has, where its Rust type could stand for several.
-//!
-//! A `Vec<u8>` is `bytes` in a signature and an `int list` where code is generic over its items. An
-//! alias is a foreign type in a signature and what it stands for elsewhere. Data is converted each time
-//! that it crosses, but a reference is shared, so it must remember what its cell holds.
-
 use std::any::TypeId;
 
-use super::convert::{FromValue, shape_of};
-use crate::machine::shape::Shape;
+use super::convert::{Describe, remembered_shape};
+use crate::base::linking::needs;
+use crate::machine::shape::{Kind, Shape};
 use crate::machine::value::Value;
 
+/// It has only the type's parts. Describing the whole would link what sends callbacks into every page
+/// that has an event handler.
 #[derive(Clone, Copy)]
 pub(super) struct Spelling {
     converter: TypeId,
-    shape: fn() -> Value,
+    parts: &'static [Describe],
 }
 
 impl Spelling {
-    pub fn of<C: FromValue<T> + 'static, T: 'static>() -> Spelling {
+    pub fn of<C: 'static, T: 'static>(parts: &'static [Describe]) -> Spelling {
         Spelling {
-            converter: TypeId::of::<C>(),
-            shape: shape_of::<C, T>,
+            converter: TypeId::of::<(C, T)>(),
+            parts,
         }
     }
 
-    /// A value that has this spelling, for code that expects another.
-    pub fn respell(self, value: Value, wanted: Spelling) -> Value {
+    /// A value that has this spelling, for code that expects another. Both are of this kind and world.
+    pub fn respell(self, value: Value, wanted: Spelling, kind: &Kind, mark: u64) -> Value {
         if self.converter == wanted.converter {
             return value;
         }
-        let (own, wanted) = ((self.shape)(), (wanted.shape)());
+        needs::objects();
+        let [own, wanted] = [self, wanted].map(|Spelling { converter, parts }| {
+            remembered_shape(converter, &|graph| {
+                graph.add_marked(kind.clone(), parts, mark)
+            })
+        });
         match (Shape::of(&own), Shape::of(&wanted)) {
             (own, wanted) if own == wanted => value,
             (own, wanted) => value.viewed_as(own.clone(), wanted.clone()),

@@ -71,7 +71,7 @@ pub mod local {
                 crate::base::log::failure(
                     "a `local` value",
                     "left its thread, so it is leaked",
-                    &ty,
+                    &format_args!("\"{ty}\""),
                 );
                 std::mem::forget(stray);
             }

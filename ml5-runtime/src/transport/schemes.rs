@@ -1,6 +1,6 @@
 //! Picking a transport by an address's scheme.
 
-use super::address::without_secrets;
+use super::address::{split_scheme, without_secrets};
 #[cfg(all(feature = "tcp", not(target_family = "wasm")))]
 use super::tcp;
 #[cfg(all(unix, not(target_family = "wasm")))]
@@ -41,10 +41,7 @@ impl Transports {
 
     #[allow(unused_variables, reason = "only WebSocket has settings by world")]
     fn by_scheme(&self, world: &str, address: &str) -> Result<Box<dyn Connector>, String> {
-        match address
-            .split_once("://")
-            .unwrap_or((self.scheme_to_connect(), address))
-        {
+        match split_scheme(address).unwrap_or((self.scheme_to_connect(), address)) {
             #[cfg(all(feature = "tcp", not(target_family = "wasm")))]
             ("tcp", authority) => tcp::Tcp::new(authority).map(|tcp| Box::new(tcp) as _),
             #[cfg(feature = "tls")]
@@ -63,10 +60,7 @@ impl Transports {
     }
 
     pub async fn listen(&self, address: &str) -> Result<Listener, Error> {
-        let listener = match address
-            .split_once("://")
-            .unwrap_or((self.scheme_to_listen(), address))
-        {
+        let listener = match split_scheme(address).unwrap_or((self.scheme_to_listen(), address)) {
             #[cfg(all(feature = "tcp", not(target_family = "wasm")))]
             ("tcp", authority) => tcp::listen(authority, tcp::plain).await,
             #[cfg(feature = "tls")]

@@ -129,6 +129,18 @@ pub fn glue(
         &result,
         &quote!(__rt::glue::block::<At, #converter, #result>(#entry, [#(#arguments),*])),
     );
+    let submit = |needs: TokenStream| {
+        quote! {
+            __rt::inventory::submit! { __rt::code::Registration { codes: &[&__OPEN], exceptions: &[], needs: __rt::code::needs::#needs } }
+        }
+    };
+    let registration = if placement.is_built() {
+        submit(quote!(serving))
+    } else {
+        // Calling it takes no registration, and with one a page would carry it even if it never did.
+        let submit = submit(quote!(scalars));
+        quote!(#[cfg(not(all(target_family = "wasm", target_os = "unknown")))] #submit)
+    };
     Ok(quote! {
         static __OPEN: __rt::code::Code = __rt::code::Code {
             body: __rt::code::Body::Get(<__rt::convert::Key<#key> as __rt::glue::Provides<_>>::call),
@@ -147,7 +159,7 @@ pub fn glue(
             signature: __rt::shape::StaticShape::computed(|| __rt::convert::Graph::signature(&[#(#parts),*], true)),
             registered: __rt::code::OnceLock::new(),
         };
-        __rt::inventory::submit! { __rt::code::Registration { codes: &[&__OPEN], exceptions: &[] } }
+        #registration
         #get
     })
 }

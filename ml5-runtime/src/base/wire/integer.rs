@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use crate::base::show::Decimal;
+
 /// Any `u128` or `i128`. If it is negative, its value is `-1 - bits`.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Integer {
@@ -50,6 +52,10 @@ impl Integer {
 impl fmt::Display for Integer {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let sign = if self.is_negative { "-" } else { "" };
-        write!(f, "{sign}{}", self.bits + u128::from(self.is_negative))
+        write!(
+            f,
+            "{sign}{}",
+            Decimal(self.bits + u128::from(self.is_negative))
+        )
     }
 }

@@ -33,6 +33,13 @@ pub fn malformed(what: &str) -> Error {
     Error::not_run(ErrorKind::Refused, format!("malformed message: {what}"))
 }
 
+/// As much of `text` as fits in `limit` bytes.
+pub fn clip(text: &str, limit: usize) -> &str {
+    // Indexing would link Unicode's tables into a page, for the text of its panic.
+    text.get(..text.floor_char_boundary(limit))
+        .unwrap_or_default()
+}
+
 pub fn first_half(digest: [u8; 32]) -> u128 {
     u128::from_le_bytes(std::array::from_fn(|index| digest[index]))
 }

@@ -2,6 +2,7 @@
 
 use super::{Integer, ListForm, malformed};
 use crate::base::Error;
+use crate::base::linking::IN_BROWSER;
 
 pub struct Reader<'a> {
     rest: &'a [u8],
@@ -187,7 +188,7 @@ impl<'a> Reader<'a> {
     pub fn name(&mut self) -> Result<&'a str, Error> {
         let name = self.text()?;
         let is_plain =
-            |c: char| c == '_' || c.is_alphanumeric() || !(c.is_ascii() || c.is_control());
+            |c: char| c == '_' || c.is_ascii_alphanumeric() || !(c.is_ascii() || c.is_control());
         if (1..=255).contains(&name.len()) && name.chars().all(is_plain) {
             Ok(name)
         } else {
@@ -199,7 +200,8 @@ impl<'a> Reader<'a> {
 /// Most text is short and ASCII.
 #[cfg_attr(not(target_family = "wasm"), inline(always))]
 pub fn as_text(bytes: &[u8]) -> Option<&str> {
-    if bytes.len() <= 40
+    if !IN_BROWSER
+        && bytes.len() <= 40
         && let Ok(text) = ascii::AsciiStr::from_ascii(bytes)
     {
         return Some(text.as_str());

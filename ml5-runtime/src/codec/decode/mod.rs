@@ -15,14 +15,15 @@ pub use message::Source;
 
 use super::Shapes;
 use crate::base::limits::exceeded;
-use crate::base::wire::{ListForm, Reader, detach, malformed};
+use crate::base::linking::{DATA, OBJECTS};
+use crate::base::wire::{ListForm, Reader, clip, detach, malformed};
 use crate::base::{Error, guarded};
 use crate::machine::code::Code;
 use crate::machine::exception::Exception;
 use crate::machine::handle::Handle;
 use crate::machine::registry::StableName;
-use crate::machine::shape::{Kind, NodeIndex, Shape, constructor_fields};
-use crate::machine::value::{Object, UNIT, Value};
+use crate::machine::shape::{Kind, NodeIndex, Shape, constructor_fields, has_foreign_types};
+use crate::machine::value::{Object, UNIT, Value, mistyped};
 
 /// The memory of one object, with its reference counts.
 const OBJECT_BYTES: usize = size_of::<Object>() + 16;
@@ -160,7 +161,8 @@ impl<'a> Decoder<'a> {
         depth: usize,
     ) -> Result<Begun, Error> {
         let node = &shape.nodes()[index];
-        if (!node.children.is_empty() || matches!(node.kind, Kind::Foreign(_)))
+        if DATA.is_on()
+            && (!node.children.is_empty() || matches!(node.kind, Kind::Foreign(_)))
             && let Some(direct) = shape.notes(index).direct
             && let Some(value) = self.direct(direct, depth)?
         {
@@ -182,10 +184,12 @@ impl<'a> Decoder<'a> {
                 self.charge(OBJECT_BYTES + text.len())?;
                 Value::from_text(text)
             }
-            Kind::Bytes => self.buffer()?,
-            Kind::Foreign(name) => self.foreign(name, &shape.notes(index).foreign)?,
+            Kind::Bytes if DATA.is_on() => self.buffer()?,
+            Kind::Foreign(name) if has_foreign_types() || OBJECTS.is_on() => {
+                self.foreign(name, &shape.notes(index).foreign)?
+            }
             Kind::Tuple | Kind::Record(_) => return self.node(0, index, 0, node.children.len()),
-            Kind::List => return self.list(shape, index),
+            Kind::List if DATA.is_on() => return self.list(shape, index),
             Kind::Data(_, constructors) => {
                 let tag = self.input.number()?;
                 let fields = constructor_fields(constructors, tag);
@@ -262,8 +266,10 @@ impl<'a> Decoder<'a> {
         let mut parts = self.parts.drain(frame.first_part..);
         match frame.build {
             Build::Node(tag) => Value::node(tag, parts),
+            Build::List(_) if !DATA.is_on() => mistyped(UNIT),
             Build::List(ListForm::Unordered) => Value::sorted_list(parts.collect()),
             Build::List(_) => Value::list(parts),
+            Build::Portable(..) if !OBJECTS.is_on() => mistyped(UNIT),
             Build::Portable(code, view) => {
                 let closure = Value::from(Object::Portable {
                     code,
@@ -324,12 +330,13 @@ fn source_of_number(shape: &Shape, outer: Option<&Frame>) -> Cow<'static, str> {
         return "".into();
     };
     let name = match (build, &shape.nodes()[*node].kind) {
+        _ if !DATA.is_on() => None,
         (Build::Portable(code, _), _) => {
             code.captures.get(next - 1).map(|name| format!("`{name}`"))
         }
         (_, Kind::Record(labels)) => labels
             .get(next - 1)
-            .map(|label| format!("the field `{}`", &label[..label.floor_char_boundary(48)])),
+            .map(|label| format!("the field `{}`", clip(label, 48))),
         _ => None,
     };
     name.unwrap_or_default().into()

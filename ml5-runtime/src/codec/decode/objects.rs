@@ -1,12 +1,13 @@
 //! Decoding what is more than data: handles, code, addresses and exceptions.
 
 use super::{Begun, Build, Decoder, Fit, Frame, OBJECT_BYTES, Source};
-use crate::base::wire::malformed;
+use crate::base::linking::OBJECTS;
+use crate::base::wire::{Reader, malformed};
 use crate::base::{Error, ErrorKind};
 use crate::codec::evolve::{Part, plan_for};
 use crate::codec::shapes::{self, Instance};
 use crate::codec::{DECLARED, PLAIN, PORTABLE, REPLICA, Shapes, UNBOUND, result_of};
-use crate::machine::bindings::{Address, Bindings};
+use crate::machine::bindings::{Address, Bindings, Contacts};
 use crate::machine::code::{Code, Signature};
 use crate::machine::handle::{Remote, Tie};
 use crate::machine::registry::{self, About, StableName};
@@ -18,9 +19,10 @@ impl Decoder<'_> {
     pub(super) fn begin_object(&mut self, shape: &Shape, index: NodeIndex) -> Result<Begun, Error> {
         self.charge(2 * OBJECT_BYTES)?;
         match &shape.nodes()[index].kind {
+            Kind::Exn => self.begin_exception(),
+            _ if !OBJECTS.is_on() => Err(malformed("its type has no such value")),
             Kind::Addr => self.address().map(Begun::Whole),
             Kind::Bindings => self.bindings().map(Begun::Whole),
-            Kind::Exn => self.begin_exception(),
             Kind::Exists => {
                 let begun = self.node(0, index, 0, 1)?;
                 let address = self.address()?;
@@ -126,7 +128,7 @@ impl Decoder<'_> {
         code: &'static Code,
     ) -> Result<(Frame, Signature), Error> {
         let first_part = self.parts.len();
-        let signature = if code.type_params == 0 {
+        let signature = if code.type_params == 0 || !OBJECTS.is_on() {
             Signature::Borrowed(code.signature.get())
         } else {
             let Instance {
@@ -185,17 +187,28 @@ impl Decoder<'_> {
         let (id, unknown) = match self.input.signed()? {
             DECLARED => {
                 let name = StableName::read_facets(self.input.id()?, &mut self.input)?;
-                registry::find_exception(&name).map_or((DECLARED, Some(name)), |id| (id, None))
+                let known = if OBJECTS.is_on() {
+                    registry::find_exception(&name)
+                } else {
+                    None
+                };
+                known.map_or((DECLARED, Some(name)), |id| (id, None))
             }
             id => (id, None),
         };
         let (name, text) = (self.input.name()?, self.input.text()?);
         self.charge(name.len())?;
-        let shape = self.shape(text)?;
+        let mut shape = self.shape(text)?;
+        // Without `OBJECTS` an exception is a whole reply, and no code can look at such a payload.
+        let is_read = OBJECTS.is_on() || shape.nodes().iter().all(|node| node.kind.is_linked());
+        if !is_read {
+            (self.input, self.handles_read) = (Reader::new(&[]), self.handles.len());
+            shape = Shape::leaf(Kind::Void);
+        }
         let frame = self.frame(
             Build::Exception(Box::new((id, unknown, name.into()))),
             Shapes::Each(shape.root()),
-            1,
+            is_read.into(),
         );
         Ok(Begun::ShapedParts(frame, shape))
     }
@@ -229,7 +242,7 @@ impl Decoder<'_> {
         if count > MAX_WORLDS {
             return Err(malformed("it binds too many worlds"));
         }
-        let mut contacts: Vec<Contact> = (0..count)
+        let mut contacts: Contacts = (0..count)
             .map(|_| self.contact())
             .collect::<Result<_, _>>()?;
         let Source {
@@ -250,6 +263,6 @@ impl Decoder<'_> {
                 *contact = Contact::barred();
             }
         }
-        Ok(Object::Bindings(Bindings::new(contacts.into())).into())
+        Ok(Object::Bindings(Bindings::new(contacts)).into())
     }
 }

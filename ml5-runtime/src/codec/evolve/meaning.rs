@@ -3,6 +3,8 @@
 use std::sync::{Arc, OnceLock};
 
 use super::{Plan, Sides};
+use crate::base::linking::{DATA, OBJECTS};
+use crate::base::show::Quoted;
 use crate::base::wire::malformed;
 use crate::base::{Error, ErrorKind};
 use crate::codec::result_of;
@@ -117,7 +119,7 @@ pub fn plan_for(
         );
         plan.ok_or_else(over_budget)
     };
-    if part == Part::Result {
+    if part == Part::Result || !OBJECTS.is_on() {
         return result(&theirs, ours, budget);
     }
     // It is better not to run at all than to give a result that the caller cannot read.
@@ -139,9 +141,9 @@ pub(super) fn described(
     budget: &mut usize,
 ) -> Result<Shape, Error> {
     if about.description.starts_with('#') {
+        let label = Quoted(about.label);
         let message = format!(
-            "the types of {:?} differ between the two builds, and are too large to compare",
-            about.label
+            "the types of {label} differ between the two builds, and are too large to compare"
         );
         return Err(Error::not_run(ErrorKind::Version, message));
     }
@@ -149,5 +151,8 @@ pub(super) fn described(
     if !matches!(signature.node().kind, Kind::Tuple | Kind::Record(_)) {
         return Err(malformed("a type's description is not valid"));
     }
-    shapes::instantiate(&signature, arguments, budget)
+    match DATA.is_on() {
+        true => shapes::instantiate(&signature, arguments, budget),
+        false => Ok(signature),
+    }
 }

@@ -3,9 +3,13 @@
 use std::collections::HashMap;
 
 use super::plan::{Action, Fields, Mismatch, Plan, Step, StepIndex};
-use crate::base::wire::Writer;
+use crate::base::linking::{DATA, IN_BROWSER, OBJECTS};
+use crate::base::number_map::PeerHasher;
+use crate::base::wire::{Writer, clip};
 use crate::base::{Error, ErrorKind};
-use crate::machine::shape::{Kind, Node, NodeIndex, Shape, Width, WriteDefault, same_shape};
+use crate::machine::shape::{
+    Kind, Node, NodeIndex, Shape, Width, WriteDefault, has_foreign_types, same_shape,
+};
 
 const ADD_A_DEFAULT: &str = "make it an `Option` or keep its old name; in Rust, `#[mobile(default)]` or `#[mobile(rename = \"..\")]` will do too";
 const ADD_AN_OTHER: &str = "a variant marked `#[mobile(other)]` would take it";
@@ -29,7 +33,7 @@ struct Planner<'a> {
     sources: Vec<Option<NodeIndex>>,
     /// What to call the fields and variants met so far.
     places: Vec<String>,
-    known: HashMap<(NodeIndex, NodeIndex, Place), StepIndex>,
+    known: HashMap<(NodeIndex, NodeIndex, Place), StepIndex, PeerHasher>,
     pending: Vec<(StepIndex, NodeIndex, NodeIndex, Place)>,
     evolves: bool,
     budget: &'a mut usize,
@@ -166,20 +170,27 @@ impl<'a> Planner<'a> {
                 Step::BytesToList | Step::ListToBytes(_) | Step::Transcode(..)
             )
         };
-        let evolves = self.evolves
-            || self
-                .steps
-                .iter()
-                .any(|step| !step.is_neutral() && !is_respelling(step));
-        self.copy_what_is_unchanged();
-        Some(
-            Plan {
-                theirs: self.theirs.clone(),
-                steps: self.steps,
-                evolves,
-            }
-            .quickened(self.budget),
-        )
+        // Only views ask.
+        let evolves = OBJECTS.is_on()
+            && (self.evolves
+                || self
+                    .steps
+                    .iter()
+                    .any(|step| !step.is_neutral() && !is_respelling(step)));
+        if DATA.is_on() {
+            self.copy_what_is_unchanged();
+        }
+        let plan = Plan {
+            theirs: self.theirs.clone(),
+            steps: self.steps,
+            evolves,
+        };
+        // A page gains more from being small.
+        Some(if IN_BROWSER {
+            plan
+        } else {
+            plan.quickened(self.budget)
+        })
     }
 
     fn copy_what_is_unchanged(&mut self) {
@@ -206,7 +217,9 @@ impl<'a> Planner<'a> {
         let (sent, wanted) = (&their_shape.nodes()[theirs], &our_shape.nodes()[ours]);
         let (their_notes, our_notes) = (their_shape.notes(theirs), our_shape.notes(ours));
         match (their_shape.optional(theirs), our_shape.optional(ours)) {
-            (None, Some(inner)) => return Some(Step::Wrap(self.pair(theirs, inner, place)?)),
+            (None, Some(inner)) if DATA.is_on() => {
+                return Some(Step::Wrap(self.pair(theirs, inner, place)?));
+            }
             (Some(inner), None) => {
                 let mismatch =
                     self.mismatch(place, "`NONE`".into(), quoted(&our_shape.show(ours)), "")?;
@@ -224,10 +237,10 @@ impl<'a> Planner<'a> {
                 }
                 _ => Step::Copy(theirs),
             },
-            (Kind::List, Kind::List) => {
+            (Kind::List, Kind::List) if DATA.is_on() => {
                 Step::List(self.pair(sent.children[0], wanted.children[0], place)?)
             }
-            (Kind::Bytes, Kind::List) if holds_ints(our_shape, ours) => {
+            (Kind::Bytes, Kind::List) if DATA.is_on() && holds_ints(our_shape, ours) => {
                 match our_shape.notes(wanted.children[0]).width {
                     Some(width) if !width.includes(BYTE) => {
                         Step::Fail(self.differing(theirs, ours, place)?)
@@ -235,13 +248,15 @@ impl<'a> Planner<'a> {
                     _ => Step::BytesToList,
                 }
             }
-            (Kind::List, Kind::Bytes) if holds_ints(their_shape, theirs) => {
+            (Kind::List, Kind::Bytes) if DATA.is_on() && holds_ints(their_shape, theirs) => {
                 Step::ListToBytes(self.differing(theirs, ours, place)?)
             }
-            (Kind::Tuple, Kind::Tuple) if sent.children.len() == wanted.children.len() => {
+            (Kind::Tuple, Kind::Tuple)
+                if DATA.is_on() && sent.children.len() == wanted.children.len() =>
+            {
                 self.by_position(&sent.children, &wanted.children, &|_| place)?
             }
-            (Kind::Record(_), Kind::Record(_)) => {
+            (Kind::Record(_), Kind::Record(_)) if DATA.is_on() => {
                 let owner = if our_notes.name.is_empty() {
                     self.places[place].clone()
                 } else {
@@ -250,21 +265,27 @@ impl<'a> Planner<'a> {
                 self.record(Some(theirs), Some(ours), &owner)?
             }
             (Kind::Data(their_name, _), Kind::Data(our_name, _))
-                if their_name == our_name || !is_prelude(their_name) && !is_prelude(our_name) =>
+                if DATA.is_on()
+                    && (their_name == our_name
+                        || !is_prelude(their_name) && !is_prelude(our_name)) =>
             {
                 self.evolves |= their_name != our_name;
                 self.data(theirs, ours, place)?
             }
-            (Kind::Exists, Kind::Exists) | (Kind::Forall, Kind::Forall) => Step::Under(
-                sent.kind == Kind::Exists,
-                self.pair(sent.children[0], wanted.children[0], place)?,
-            ),
+            (Kind::Exists, Kind::Exists) | (Kind::Forall, Kind::Forall) if OBJECTS.is_on() => {
+                Step::Under(
+                    sent.kind == Kind::Exists,
+                    self.pair(sent.children[0], wanted.children[0], place)?,
+                )
+            }
             // The home of a handle checks its type, and a closure brings a description of its own.
             (Kind::Function, Kind::Function)
             | (Kind::Ref, Kind::Ref)
             | (Kind::Resource(_), Kind::Resource(_)) => Step::Copy(theirs),
             (a, b) if a == b && sent.children.is_empty() => Step::Copy(theirs),
-            (Kind::Foreign(_), _) | (_, Kind::Foreign(_)) => self.foreign(theirs, ours, place)?,
+            (Kind::Foreign(_), _) | (_, Kind::Foreign(_)) if has_foreign_types() => {
+                self.foreign(theirs, ours, place)?
+            }
             _ => Step::Fail(self.differing(theirs, ours, place)?),
         })
     }
@@ -524,7 +545,7 @@ fn is_prelude(name: &str) -> bool {
 }
 
 fn clipped(name: &str) -> &str {
-    &name[..name.floor_char_boundary(LONGEST_NAME)]
+    clip(name, LONGEST_NAME)
 }
 
 fn quoted(name: &str) -> String {

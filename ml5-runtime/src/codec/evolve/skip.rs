@@ -1,6 +1,7 @@
 //! Finding where a value ends, without building it.
 
 use super::meaning::described;
+use crate::base::linking::DATA;
 use crate::base::wire::{ListForm, Reader, malformed};
 use crate::base::{Error, ErrorKind};
 use crate::codec::shapes::{self, over_budget};
@@ -73,6 +74,7 @@ impl<'a, 'b> Skipper<'a, 'b> {
             Kind::Int | Kind::Char | Kind::Unit | Kind::Bool => self.input.skip_number(),
             Kind::String | Kind::Bytes | Kind::Foreign(_) => self.input.blob().map(drop),
             Kind::Real => self.input.take(8).map(drop),
+            _ if !DATA.is_on() => Err(malformed("its type has no such value")),
             _ => self.compound(shape, index, room),
         }
     }

@@ -5,9 +5,11 @@ use bytes::Bytes;
 use super::pass::Pass;
 use super::plan::{Action, Fields, Mismatch, Plan, Sides, Step, StepIndex};
 use super::skip::{MAX_NESTING, Skipper};
+use crate::base::linking::{DATA, IN_BROWSER, OBJECTS};
 use crate::base::wire::{Input, Integer, ListForm, Reader, Writer, malformed};
 use crate::base::{Error, ErrorKind};
 use crate::codec::PLAIN;
+use crate::machine::shape::has_foreign_types;
 
 struct Translator<'a, 'b> {
     plan: &'b Plan,
@@ -83,6 +85,7 @@ impl Translator<'_, '_> {
             let left = self.source.input.rest().len();
             return match &plan.steps[index] {
                 Step::Copy(node) => self.source.skip(&plan.theirs, *node, room),
+                other if !DATA.is_on() => self.rare(other, room),
                 Step::Fields(fields) => self.fields(fields, room),
                 Step::List(item) => self.list(*item, room),
                 Step::Data(arms) => {
@@ -178,6 +181,8 @@ impl Translator<'_, '_> {
     #[cfg_attr(not(target_family = "wasm"), inline(always))]
     fn act(&mut self, action: &Action, room: usize) -> Result<(), Error> {
         match action {
+            // A page's plans have none.
+            Action::Keep(_) | Action::Omit(_) if IN_BROWSER => Ok(()),
             Action::Keep(pass) => self.pass(pass),
             Action::Omit(pass) => {
                 let left = self.source.input.rest().len();
@@ -237,6 +242,10 @@ impl Translator<'_, '_> {
     fn rare(&mut self, step: &Step, room: usize) -> Result<(), Error> {
         let (left, sides) = (self.source.input.rest().len(), self.sides);
         match step {
+            // The planner makes none of these unless its switch is on.
+            Step::Wrap(_) | Step::BytesToList | Step::ListToBytes(_) if !DATA.is_on() => Ok(()),
+            Step::Under(..) if !OBJECTS.is_on() => Ok(()),
+            Step::Transcode(..) if !has_foreign_types() => Ok(()),
             Step::Narrow(width, mismatch) => match self.source.input.integer()? {
                 integer if width.holds(integer) => Ok(()),
                 integer => Err(misfit(integer, mismatch, sides)),

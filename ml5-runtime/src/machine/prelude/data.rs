@@ -93,6 +93,8 @@ pub fn void_shape() -> Value {
 
 /// As in Standard ML, each evaluation of `exception` makes a new one.
 pub fn fresh_exception_id(name: &str) -> i64 {
+    // A peer's build can raise it with any payload.
+    crate::base::linking::needs::objects();
     crate::base::hash_name(name) as i64 ^ crate::base::platform::unique_number() as i64
 }
 

@@ -3,7 +3,8 @@
 use super::Registered;
 use super::names::{Digest, StableName};
 use crate::base::Error;
-use crate::base::wire::{Reader, Writer, malformed};
+use crate::base::show::Decimal;
+use crate::base::wire::{Reader, Writer, clip, malformed};
 use crate::machine::code::Code;
 use crate::protocol::{CodeId, MAX_ABOUT_BYTES};
 
@@ -48,7 +49,7 @@ pub(super) fn write(Registered { name, code, .. }: &Registered) -> Vec<u8> {
     let (mut out, label) = (Writer::default(), code.label());
     name.write_facets(&mut out);
     out.text(code.identity.home.crate_name());
-    out.text(&label[..label.floor_char_boundary(MAX_LABEL_BYTES)]);
+    out.text(clip(&label, MAX_LABEL_BYTES));
     out.count(code.type_params);
     out.text(&description(code));
     out.into_vec()
@@ -61,5 +62,5 @@ fn description(code: &Code) -> String {
     }
     let mut digest = Digest::default();
     digest.add(text.as_bytes());
-    format!("#{}", digest.finish())
+    format!("#{}", Decimal(digest.finish()))
 }

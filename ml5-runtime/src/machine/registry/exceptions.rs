@@ -84,7 +84,7 @@ impl Declared {
             }
             let name = name_all(
                 &rivals
-                    .iter()
+                    .into_iter()
                     .map(|(_, candidate)| candidate)
                     .collect::<Vec<_>>(),
             )[0];

@@ -11,7 +11,6 @@ pub use exceptions::{Declared, declared_exceptions, find_exception, name_of_exce
 pub use names::StableName;
 use names::{Candidate, Digest, name_all};
 
-use crate::base::number_map::NumberMap;
 use crate::base::{Error, ErrorKind};
 use crate::machine::code::{Code, Registration};
 use crate::protocol::{CodeId, Definition};
@@ -29,54 +28,65 @@ pub struct Registered {
 #[derive(Default)]
 struct Registry {
     entries: Vec<Registered>,
-    /// The positions of the entries with each identifier. There are several if they are rivals.
-    by_id: NumberMap<Vec<usize>, CodeId>,
-    by_qualified_id: NumberMap<u64, CodeId>,
+    /// Rivals have one identifier.
+    by_id: Index,
+    by_qualified_id: Index,
+}
+
+/// Positions of entries, in the order of their identifiers.
+#[derive(Default)]
+struct Index(Vec<(CodeId, usize)>);
+
+impl Index {
+    fn count_before(&self, id: CodeId) -> usize {
+        self.0.partition_point(|(other, _)| *other < id)
+    }
+
+    fn get(&self, id: CodeId) -> &[(CodeId, usize)] {
+        let rest = &self.0[self.count_before(id)..];
+        &rest[..rest.iter().take_while(|(other, _)| *other == id).count()]
+    }
+
+    fn add(&mut self, id: CodeId, index: usize) {
+        let place = self.count_before(id) + self.get(id).len();
+        self.0.insert(place, (id, index));
+    }
 }
 
 static REGISTRY: LazyLock<Registry> = LazyLock::new(|| {
+    let mut registry = Registry::default();
     let Registry {
-        mut entries,
-        mut by_id,
-        ..
-    } = Registry::default();
-    for &code in inventory::iter::<Registration>
-        .into_iter()
-        .flat_map(|registration| registration.codes)
-    {
-        let rivals = by_id.entry(id_of(code)).or_default();
-        match rivals
-            .iter()
-            .find(|index| entries[**index].code.identity.is_copy_of(&code.identity))
-        {
-            Some(index) => entries[*index].copies.push(code),
-            None => {
-                rivals.push(entries.len());
-                entries.push(Registered::new(code, entries.len()));
-            }
-        }
-    }
-    for rivals in by_id.values() {
-        let candidates: Vec<_> = rivals
-            .iter()
-            .map(|index| entries[*index].candidate())
-            .collect();
-        for (index, name) in rivals
-            .iter()
-            .zip(name_all(&candidates.iter().collect::<Vec<_>>()))
-        {
-            entries[*index].name = name;
-        }
-    }
-    let by_qualified_id = entries
-        .iter()
-        .map(|entry| (entry.name.qualified(), entry.index as u64))
-        .collect();
-    Registry {
         entries,
         by_id,
         by_qualified_id,
+    } = &mut registry;
+    for registration in inventory::iter::<Registration> {
+        (registration.needs)();
+        for &code in registration.codes {
+            let id = id_of(code);
+            let is_copy = |(_, index): &&(CodeId, usize)| {
+                entries[*index].code.identity.is_copy_of(&code.identity)
+            };
+            match by_id.get(id).iter().find(is_copy) {
+                Some((_, index)) => entries[*index].copies.push(code),
+                None => {
+                    by_id.add(id, entries.len());
+                    entries.push(Registered::new(code, entries.len()));
+                }
+            }
+        }
     }
+    for rivals in by_id.0.chunk_by(|a, b| a.0 == b.0) {
+        let candidates: Vec<_> = rivals
+            .iter()
+            .map(|(id, index)| entries[*index].candidate(*id))
+            .collect();
+        for ((_, index), name) in rivals.iter().zip(&name_all(&candidates)) {
+            entries[*index].name = *name;
+            by_qualified_id.add(name.qualified(), *index);
+        }
+    }
+    registry
 });
 
 pub fn all() -> &'static [Registered] {
@@ -86,10 +96,9 @@ pub fn all() -> &'static [Registered] {
 fn rivals(id: CodeId) -> impl Iterator<Item = &'static Registered> + Clone {
     REGISTRY
         .by_id
-        .get(&id)
-        .into_iter()
-        .flatten()
-        .map(|index| &all()[*index])
+        .get(id)
+        .iter()
+        .map(|(_, index)| &all()[*index])
 }
 
 #[cfg(feature = "nats")]
@@ -105,8 +114,9 @@ pub fn find(id: CodeId, about: Option<&About>) -> Option<&'static Registered> {
             .choose(rivals(id).map(|entry| (entry.name, entry))),
         None => REGISTRY
             .by_qualified_id
-            .get(&id)
-            .map(|index| &all()[*index as usize]),
+            .get(id)
+            .first()
+            .map(|(_, index)| &all()[*index]),
     }
 }
 
@@ -121,10 +131,11 @@ pub fn entry_of(code: &'static Code) -> &'static Registered {
     code.registered.get_or_init(|| {
         let is_entry =
             |entry: &&Registered| entry.copies.iter().any(|copy| std::ptr::eq(*copy, code));
-        // A platform that has not run the registrations can still make calls.
-        rivals(id_of(code)).find(is_entry).unwrap_or_else(|| {
+        // A page does not register the open functions that it only calls.
+        let id = id_of(code);
+        rivals(id).find(is_entry).unwrap_or_else(|| {
             let mut entry = Registered::new(code, usize::MAX);
-            entry.name = name_all(&[&entry.candidate()])[0];
+            entry.name = name_all(&[entry.candidate(id)])[0];
             Box::leak(Box::new(entry))
         })
     })
@@ -180,9 +191,9 @@ impl Registered {
         })
     }
 
-    fn candidate(&self) -> Candidate {
+    fn candidate(&self, id: CodeId) -> Candidate {
         let candidate = |code: &Code| Candidate {
-            id: id_of(code),
+            id,
             type_names: code.identity.type_names,
             origins: code
                 .identity
@@ -194,11 +205,15 @@ impl Registered {
             position: (code.line, code.column),
         };
         // The order of registration differs from build to build.
-        let first = self
-            .copies
-            .iter()
-            .min_by_key(|code| (code.identity.home.module, code.line, code.column));
-        candidate(first.unwrap_or(&self.code))
+        let place = |code: &Code| (code.identity.home.module, code.line, code.column);
+        let earlier = |first: &'static Code, copy: &&'static Code| {
+            if place(copy) < place(first) {
+                *copy
+            } else {
+                first
+            }
+        };
+        candidate(self.copies.iter().fold(self.code, earlier))
     }
 }
 

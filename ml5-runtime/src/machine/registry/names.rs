@@ -45,7 +45,7 @@ pub(super) struct Digest(Hash);
 impl Digest {
     /// Adds a part with its length, so that neighbours cannot run together.
     pub fn add(&mut self, part: &[u8]) {
-        self.0.update((part.len() as u64).to_le_bytes());
+        self.0.update(&(part.len() as u64).to_le_bytes()[..]);
         self.0.update(part);
     }
 
@@ -99,45 +99,45 @@ impl Candidate {
 }
 
 /// The name of each of `rivals`, which have one identifier.
-pub(super) fn name_all(rivals: &[&Candidate]) -> Vec<StableName> {
-    let stable: Vec<_> = rivals.iter().map(|rival| rival.facets()).collect();
-    let mut all = stable.clone();
+pub(super) fn name_all(rivals: &[Candidate]) -> Vec<StableName> {
+    let name = |rival: &Candidate| StableName {
+        facets: rival.facets(),
+        ..StableName::without_rivals(rival.id)
+    };
+    let mut names: Vec<_> = rivals.iter().map(name).collect();
+    let mut typings = Vec::new();
     for (index, candidate) in rivals.iter().enumerate() {
         // Only their order tells twins apart. If any is added, removed or moved among the others, they
         // all get new names, so that no peer is given a neighbour's code.
-        let twins = || {
-            rivals
-                .iter()
-                .zip(&stable)
-                .filter(|(_, facets)| **facets == stable[index])
-        };
-        let rank = twins()
-            .filter(|(twin, _)| twin.comes_before(candidate))
-            .count();
-        let distances = twins().map(|(twin, _)| u64::from(twin.line().abs_diff(candidate.line())));
+        let own = names[index].facets;
+        let (mut rank, mut twins, mut distances) = (0, 0, 0);
+        for (twin, name) in rivals.iter().zip(&names) {
+            if name.facets[..FACETS - 1] == own[..FACETS - 1] {
+                rank += u64::from(twin.comes_before(candidate));
+                twins += 1;
+                distances += u64::from(twin.line().abs_diff(candidate.line()));
+            }
+        }
         let mut layout = Digest::default();
-        for number in [rank as u64, twins().count() as u64, distances.sum()] {
+        for number in &[rank, twins, distances] {
             layout.add(&number.to_le_bytes());
         }
-        all[index][FACETS - 1] = layout.finish() as u32;
+        names[index].facets[FACETS - 1] = layout.finish() as u32;
+        // Rivals are few, and `sort` would add 2 KB to a page.
+        let own = typing(&own);
+        typings.insert(typings.iter().filter(|other| **other < own).count(), own);
     }
-    let mut typings: Vec<_> = stable.iter().map(typing).collect();
-    typings.sort_unstable();
-    let name = |(candidate, facets): (&&Candidate, &[u32; FACETS])| {
+    for index in 0..names.len() {
+        let own = names[index].facets;
         let first_difference =
-            |other: &[u32; FACETS]| (0..FACETS).find(|at| other[*at] != facets[*at]);
-        let needed = all
+            |other: &StableName| (0..FACETS).find(|at| other.facets[*at] != own[*at]);
+        names[index].needed = names
             .iter()
             .filter_map(first_difference)
             .fold(0, |needed, at| needed | 1 << at);
-        StableName {
-            id: candidate.id,
-            needed,
-            facets: *facets,
-            by_types: by_types(typing(facets), &typings),
-        }
-    };
-    rivals.iter().zip(&all).map(name).collect()
+        names[index].by_types = by_types(typing(&own), &typings);
+    }
+    names
 }
 
 /// The facets that renaming a module leaves as they are.
@@ -151,7 +151,8 @@ fn by_types(own: u64, all: &[u64]) -> u32 {
         return 0;
     }
     let mut digest = Digest::default();
-    for typing in [&own].into_iter().chain(all) {
+    digest.add(&own.to_le_bytes());
+    for typing in all {
         digest.add(&typing.to_le_bytes());
     }
     digest.finish() as u32

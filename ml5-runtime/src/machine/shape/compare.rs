@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use super::{Kind, Node, Notes, Shape};
+use crate::base::number_map::PeerHasher;
 
 /// Whether two shapes unfold to the same tree; `None` if finding out costs more than `budget`.
 pub fn same_shape(left: &Shape, right: &Shape, budget: &mut usize) -> Option<bool> {
@@ -18,7 +19,7 @@ fn compare(left: &Shape, right: &Shape, budget: &mut usize, with_marks: bool) ->
     if is_same_node(left, right) {
         return Some(true);
     }
-    let mut assumed = HashSet::new();
+    let mut assumed = HashSet::with_hasher(PeerHasher::default());
     let mut pending = vec![(left.root(), right.root())];
     while let Some(pair) = pending.pop() {
         let (a, b) = (&left.nodes()[pair.0], &right.nodes()[pair.1]);

@@ -13,13 +13,14 @@ mod text;
 use std::sync::Arc;
 
 pub(crate) use compare::{is_same_node, same_marks, same_shape, weight};
-pub(crate) use notes::Transcode;
 pub use notes::{
     Direct, ForeignType, Hole, Mention, Notes, ReadRust, RustType, Twin, Unread, Width,
     WriteDefault,
 };
+pub(crate) use notes::{Transcode, has_foreign_types};
 pub use statics::StaticShape;
 
+use crate::base::linking::{OBJECTS, needs};
 use crate::machine::value::{Object, Value, mistyped};
 
 pub type NodeIndex = usize;
@@ -76,6 +77,45 @@ struct Graph {
     arguments: Vec<Shape>,
     /// Whether a peer wrote any of it.
     is_from_peer: bool,
+}
+
+impl Kind {
+    /// Turns on what a message with a value of this kind needs. The compiler does the same for a block's.
+    #[inline(always)]
+    pub(crate) fn link(&self) {
+        match self {
+            Kind::Unit
+            | Kind::Void
+            | Kind::Bool
+            | Kind::Int
+            | Kind::Real
+            | Kind::Char
+            | Kind::String => {}
+            Kind::Bytes
+            | Kind::Tuple
+            | Kind::Record(_)
+            | Kind::List
+            | Kind::Data(..)
+            | Kind::Foreign(_) => needs::data(),
+            _ => needs::objects(),
+        }
+    }
+
+    /// Whether the decoder has been linked with what reads it. Tuples and datatypes are in every failure.
+    pub(crate) fn is_linked(&self) -> bool {
+        match self {
+            Kind::Unit
+            | Kind::Void
+            | Kind::Bool
+            | Kind::Int
+            | Kind::Real
+            | Kind::Char
+            | Kind::String
+            | Kind::Tuple
+            | Kind::Data(..) => true,
+            _ => OBJECTS.is_on(),
+        }
+    }
 }
 
 impl Node {

@@ -4,6 +4,7 @@ use std::any::TypeId;
 
 use super::Shape;
 use crate::base::Error;
+use crate::base::linking::IN_BROWSER;
 use crate::base::wire::{Input, Integer, Writer};
 use crate::machine::value::Value;
 
@@ -116,6 +117,12 @@ pub type Transcode = fn(&mut Input, &mut Writer) -> Option<()>;
 pub struct Mention(pub &'static ForeignType);
 
 inventory::collect!(Mention);
+
+/// Whether this build has a foreign type. It works as a [`Switch`](crate::base::linking::Switch) does.
+#[inline(always)]
+pub fn has_foreign_types() -> bool {
+    !IN_BROWSER || inventory::iter::<Mention>.into_iter().next().is_some()
+}
 
 impl Notes {
     pub fn add_foreign(&mut self, ty: &'static ForeignType) {

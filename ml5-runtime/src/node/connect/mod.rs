@@ -7,6 +7,7 @@ use std::io;
 use std::sync::Arc;
 
 use super::Core;
+use crate::base::show::Time;
 use crate::base::{Error, ErrorKind};
 
 /// Counts against `max_connections` until it is dropped.
@@ -37,8 +38,8 @@ impl Core {
 
     fn handshake_too_slow(&self) -> Error {
         let message = format!(
-            "no handshake within `handshake_time`, {:?}",
-            self.limits.handshake_time
+            "no handshake within `handshake_time`, {}",
+            Time(self.limits.handshake_time)
         );
         Error::not_run(ErrorKind::Unreachable, message)
     }

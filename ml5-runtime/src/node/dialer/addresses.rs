@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::Dialer;
+use crate::base::linking::REPLICAS;
 use crate::base::{BoxFuture, Error};
 use crate::node::directory::Directory;
 use crate::node::{Core, Link};
@@ -91,6 +92,9 @@ impl Directory for Addresses {
     }
 
     fn replicas(&self, core: &Arc<Core>, _: &str) -> BoxFuture<Result<Vec<Contact>, Error>> {
+        if !REPLICAS.is_on() {
+            return Box::pin(std::future::pending());
+        }
         let links = self.gather(core, |_| false);
         Box::pin(async move {
             Ok(links

@@ -5,7 +5,7 @@ mod addresses;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use tokio::sync::{Notify, oneshot};
+use tokio::sync::oneshot;
 
 pub(super) use self::addresses::Addresses;
 use super::backoff::{FIRST_DELAY, SETTLED, jittered, next_delay};
@@ -13,7 +13,7 @@ use super::connect::Slot;
 use super::{Core, Link};
 use crate::base::limits::LONGEST_TIME;
 use crate::base::platform::Instant;
-use crate::base::sync::{lock, unless};
+use crate::base::sync::{Notify, lock, unless};
 use crate::base::{Error, log};
 use crate::transport::Connector;
 
@@ -70,7 +70,7 @@ impl Dialer {
         credentials: Vec<u8>,
         eager: bool,
     ) -> Arc<Dialer> {
-        let (status, wanted) = (Mutex::default(), Notify::new());
+        let (status, wanted) = (Mutex::default(), Notify::default());
         Arc::new(Dialer {
             world: world.into(),
             connector,
@@ -108,7 +108,7 @@ impl Dialer {
             let _ = waiter.send(Ok(link.clone()));
         } else if !status.ended {
             status.waiters.push(waiter);
-            self.wanted.notify_one();
+            self.wanted.notify_waiters();
         }
         let core = core.clone();
         async move { outcome.await.unwrap_or_else(|_| Err(core.shutting_down())) }
@@ -178,8 +178,12 @@ impl Dialer {
 
     async fn pause(&self, core: &Core, delay: Duration) {
         let demand = async {
-            while lock(&self.status).waiters.is_empty() {
-                self.wanted.notified().await;
+            loop {
+                let wanted = self.wanted.notified();
+                if !lock(&self.status).waiters.is_empty() {
+                    return;
+                }
+                wanted.await;
             }
         };
         if delay.is_zero() {

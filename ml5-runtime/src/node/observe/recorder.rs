@@ -3,6 +3,7 @@
 use std::fmt::{self, Write};
 use std::sync::{Arc, Mutex};
 
+use crate::base::linking::RECORDING;
 use crate::base::sync::lock;
 use crate::base::{Error, ErrorKind};
 use crate::machine::code::Code;
@@ -13,8 +14,15 @@ use crate::protocol::{Contact, NodeId};
 const MAX_ARROWS: usize = 10_000;
 
 /// Notes `get`s and their answers, without their values. Clones share one record.
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub struct Recorder(Arc<Mutex<Record>>);
+
+impl Default for Recorder {
+    fn default() -> Recorder {
+        RECORDING.turn_on();
+        Recorder(Arc::default())
+    }
+}
 
 #[derive(Default)]
 struct Record {
@@ -65,7 +73,9 @@ impl Recorder {
     }
 
     pub(crate) fn attach(&self, node: &Contact) {
-        lock(&self.0).attached.push(node.id);
+        if RECORDING.is_on() {
+            lock(&self.0).attached.push(node.id);
+        }
     }
 
     pub(crate) fn is_attached(&self, node: &Contact) -> bool {
@@ -73,6 +83,9 @@ impl Recorder {
     }
 
     pub(crate) fn call(&self, from: &Contact, to: &Contact, code: &Code) {
+        if !RECORDING.is_on() {
+            return;
+        }
         let file = code.file.rsplit(['/', '\\']).next().unwrap_or_default();
         self.draw(
             from,
@@ -84,6 +97,7 @@ impl Recorder {
 
     pub(crate) fn answer(&self, from: &Contact, to: &Contact, result: &Result<Value, Error>) {
         match result {
+            _ if !RECORDING.is_on() => {}
             Ok(_) => self.draw(from, "-->>", to, "result"),
             Err(error) if error.kind() == ErrorKind::Exception => {
                 self.draw(

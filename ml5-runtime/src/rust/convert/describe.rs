@@ -91,7 +91,7 @@ impl Graph {
     pub fn signature(parts: &[Part], is_by_name: bool) -> Shape {
         let mut graph = Graph::new();
         let labels = parts.iter().map(|part| part.name.into());
-        let root = graph.add(
+        let root = graph.add_local(
             if is_by_name {
                 Kind::Record(labels.collect())
             } else {
@@ -116,7 +116,15 @@ impl Graph {
         graph.finish(root)
     }
 
+    // This and its two variants are inlined, so that only what a caller's kind needs is linked.
+    #[inline(always)]
     pub fn add(&mut self, kind: Kind, children: &[Describe]) -> NodeIndex {
+        kind.link();
+        self.add_local(kind, children)
+    }
+
+    /// Adds a node that no message has a value of.
+    fn add_local(&mut self, kind: Kind, children: &[Describe]) -> NodeIndex {
         use Kind::{Addr, Exists, Exn, Forall, Function, Ref, Resource};
         self.form.is_plain &= !matches!(
             kind,
@@ -133,13 +141,25 @@ impl Graph {
     }
 
     /// A node with something noted about it.
+    #[inline(always)]
     pub fn add_noted(&mut self, kind: Kind, children: &[Describe], notes: Notes) -> NodeIndex {
-        let index = self.add(kind, children);
+        kind.link();
+        self.add_local_noted(kind, children, notes)
+    }
+
+    pub(in crate::rust) fn add_local_noted(
+        &mut self,
+        kind: Kind,
+        children: &[Describe],
+        notes: Notes,
+    ) -> NodeIndex {
+        let index = self.add_local(kind, children);
         self.notes[index] = notes;
         index
     }
 
     /// A node for something of one world, or for one resource.
+    #[inline(always)]
     pub fn add_marked(&mut self, kind: Kind, children: &[Describe], mark: u64) -> NodeIndex {
         self.add_noted(
             kind,
@@ -230,10 +250,13 @@ impl Graph {
 
 /// The shape of `T` as a hidden argument. Each is built once.
 pub fn shape_of<C: FromValue<T> + 'static, T: 'static>() -> Value {
-    remembered_shape(TypeId::of::<(C, T)>(), C::describe)
+    remembered_shape(TypeId::of::<(C, T)>(), &C::describe)
 }
 
-fn remembered_shape(ty: TypeId, describe: Describe) -> Value {
+pub(in crate::rust) fn remembered_shape(
+    ty: TypeId,
+    describe: &dyn Fn(&mut Graph) -> NodeIndex,
+) -> Value {
     static SHAPES: LazyLock<Mutex<NumberMap<Value, TypeId>>> = LazyLock::new(Mutex::default);
     let build = || {
         let mut graph = Graph::new();

@@ -20,6 +20,7 @@ mod traits;
 use std::marker::PhantomData;
 
 pub use compound::{Boxed, Either, Fallible, Optional, Shared, take_fields};
+pub(super) use describe::remembered_shape;
 pub use describe::{Describe, Form, Graph, Part, shape_of};
 pub use foreign::{
     BySerde, Foreign, LacksSerde, MaybeSerde, Serde, Spells, foreign_type, require_serde,

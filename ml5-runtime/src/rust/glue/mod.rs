@@ -6,7 +6,6 @@ mod mistakes;
 mod outcome;
 mod worlds;
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::pin::pin;
 use std::task::Poll;
 
@@ -26,7 +25,7 @@ use super::compiled::Compiled;
 pub use super::compiled::{Entry, Given};
 use super::convert::{Conversion, Converted, FromValue};
 pub use super::inject::Inject;
-use crate::base::{BoxFuture, Error, ErrorKind, World};
+use crate::base::{BoxFuture, Error, ErrorKind, World, catch_panic};
 use crate::machine::bindings::{Address, Bindings};
 use crate::machine::code::{Code, Origin};
 use crate::machine::context::Context;
@@ -181,7 +180,10 @@ async fn guard_future<T>(
 
 #[inline]
 fn guard<T>(name: &'static str, body: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
-    catch_unwind(AssertUnwindSafe(body)).unwrap_or_else(|panic| Err(panicked(name, &*panic)))
+    match catch_panic(body) {
+        Ok(outcome) => outcome,
+        Err(panic) => Err(panicked(name, &*panic)),
+    }
 }
 
 #[cold]
