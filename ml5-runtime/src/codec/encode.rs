@@ -182,10 +182,12 @@ impl<'a> Encoder<'a> {
             )))
         };
         match (&node.kind, value.object()) {
-            (Kind::String, Some(Object::Text(text))) if IN_BROWSER || text.len() < SHARED_BYTES => {
+            (Kind::String, Some(Object::Text(text, _)))
+                if IN_BROWSER || text.len() < SHARED_BYTES =>
+            {
                 out.text(text)
             }
-            (Kind::String, Some(Object::Text(text))) => {
+            (Kind::String, Some(Object::Text(text, _))) => {
                 out.count(text.len());
                 out.share(&Bytes::from_owner(SharedText(value.clone())));
             }

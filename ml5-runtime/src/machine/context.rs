@@ -1,13 +1,15 @@
 //! What a running computation knows about its node.
 
-use std::any::Any;
+use std::any::{Any, TypeId};
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::host::State;
 use super::{Arrival, Host};
 use crate::base::limits::LONGEST_TIME;
 use crate::base::linking::{REPLICAS, WATCHING};
 use crate::base::platform::Instant;
+use crate::base::sync::lock;
 use crate::base::{BoxFuture, Error};
 use crate::machine::bindings::{Address, Bindings, Contacts};
 use crate::machine::shape::Shape;
@@ -114,10 +116,17 @@ impl Context {
     }
 
     pub fn state<T: Any + Send + Sync>(&self) -> Option<Arc<T>> {
-        self.host
-            .state(std::any::TypeId::of::<T>())?
-            .downcast()
-            .ok()
+        find(&lock(self.host.state()))
+    }
+
+    /// The node's value of this type, which is made when it is first asked for.
+    pub(crate) fn state_or_default<T: Any + Default + Send + Sync>(&self) -> Arc<T> {
+        let mut all = lock(self.host.state());
+        find(&all).unwrap_or_else(|| {
+            let state = Arc::<T>::default();
+            all.push((TypeId::of::<T>(), state.clone()));
+            state
+        })
     }
 
     /// A value of the type `from` as one of the type `to`, which is another spelling or another build's.
@@ -151,4 +160,9 @@ impl Context {
     pub fn sleep(&self, duration: Duration) -> BoxFuture<()> {
         self.host.executor().sleep(duration)
     }
+}
+
+fn find<T: Any + Send + Sync>(all: &[State]) -> Option<Arc<T>> {
+    let (_, state) = all.iter().rfind(|(id, _)| *id == TypeId::of::<T>())?;
+    state.clone().downcast().ok()
 }

@@ -1,7 +1,7 @@
 //! What the machine needs from the node that it runs on.
 
 use std::any::{Any, TypeId};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 use std::task::{Context as Task, Poll};
 
 use super::Wait;
@@ -25,8 +25,8 @@ pub(crate) trait Host: Any + Send + Sync {
     fn new_token(&self) -> Token;
     /// A number that is unlikely to recur on any node, but is no secret.
     fn new_number(&self) -> u64;
-    /// The value of this type that the node was built with.
-    fn state(&self, wanted: TypeId) -> Option<Arc<dyn Any + Send + Sync>>;
+    /// What the node keeps for the code that it runs, by type. Of two with one type, the later counts.
+    fn state(&self) -> &Mutex<Vec<State>>;
 
     /// A value of the type `from` as one of the type `to`, matching fields and constructors by name.
     fn translate(
@@ -58,6 +58,8 @@ pub(crate) trait Host: Any + Send + Sync {
     /// Tells the peer that nobody waits for the reply any more.
     fn cancel(&self, get: &mut SentGet);
 }
+
+pub(super) type State = (TypeId, Arc<dyn Any + Send + Sync>);
 
 /// One of the host's connections. The machine keeps it for the host, and cannot look inside.
 pub(crate) type HostLink = Arc<dyn Any + Send + Sync>;

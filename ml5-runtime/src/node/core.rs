@@ -57,7 +57,7 @@ pub struct Core {
     pub(super) listeners: Mutex<Vec<Arc<Listener>>>,
     /// For each registered get body, how many times in a row it has lately been quick to return or wait.
     pub(super) quick_runs: Box<[AtomicU8]>,
-    state: Mutex<Vec<State>>,
+    pub(super) state: Mutex<Vec<State>>,
     secret: [u8; 32],
     next_token: AtomicU64,
     next_number: AtomicU64,
@@ -154,13 +154,6 @@ impl Core {
     pub fn new_number(&self) -> u64 {
         self.next_number
             .fetch_add(0x9e37_79b9_7f4a_7c15, Ordering::Relaxed)
-    }
-
-    pub fn state(&self, wanted: TypeId) -> Option<Arc<dyn Any + Send + Sync>> {
-        lock(&self.state)
-            .iter()
-            .rfind(|(id, _)| *id == wanted)
-            .map(|(_, state)| state.clone())
     }
 
     pub fn spawn(self: &Arc<Self>, work: BoxFuture<()>) {

@@ -1,9 +1,10 @@
 //! The node as the machine sees it.
 
-use std::any::{Any, TypeId};
-use std::sync::Arc;
+use std::any::Any;
+use std::sync::{Arc, Mutex};
 use std::task::{Context as Task, Poll};
 
+use super::core::State;
 use super::{Core, call};
 use crate::base::linking::{OBJECTS, REPLICAS, WATCHING};
 use crate::base::platform::Executor;
@@ -43,8 +44,8 @@ impl Host for Core {
         Core::new_number(self)
     }
 
-    fn state(&self, wanted: TypeId) -> Option<Arc<dyn Any + Send + Sync>> {
-        Core::state(self, wanted)
+    fn state(&self) -> &Mutex<Vec<State>> {
+        &self.state
     }
 
     fn translate(

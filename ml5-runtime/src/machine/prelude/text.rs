@@ -52,7 +52,7 @@ pub fn join(left: &Value, right: &Value) -> Value {
 }
 
 pub fn size(text: &Value) -> i64 {
-    text.text().chars().count() as i64
+    text.characters() as i64
 }
 
 pub fn concat(texts: &Value) -> Value {
@@ -87,28 +87,18 @@ pub fn implode(characters: &Value) -> Value {
 }
 
 pub fn string_sub(machine: &mut Machine, text: &Value, index: i64) -> Step<i64> {
-    let character = usize::try_from(index)
-        .ok()
-        .and_then(|index| text.text().chars().nth(index));
+    let character = offset(text, index).and_then(|start| text.text().get(start..)?.chars().next());
     or_raise(machine, character.map(from_char), Builtin::Subscript)
 }
 
-/// The text before and after its first `count` characters.
-fn split_after(text: &str, count: i64) -> Option<(&str, &str)> {
-    let mut boundaries = text
-        .char_indices()
-        .map(|(offset, _)| offset)
-        .chain([text.len()]);
-    text.split_at_checked(boundaries.nth(count.try_into().ok()?)?)
+fn offset(text: &Value, position: i64) -> Option<usize> {
+    text.offset_of(position.try_into().ok()?)
 }
 
 pub fn substring(machine: &mut Machine, text: &Value, start: i64, length: i64) -> Step {
-    let part = split_after(text.text(), start).and_then(|(_, rest)| split_after(rest, length));
-    or_raise(
-        machine,
-        part.map(|(part, _)| Value::from_text(part)),
-        Builtin::Subscript,
-    )
+    let ends = offset(text, start).zip(offset(text, start.saturating_add(length)));
+    let part = ends.and_then(|(start, end)| text.text().get(start..end));
+    or_raise(machine, part.map(Value::from_text), Builtin::Subscript)
 }
 
 /// An empty separator splits between every two characters.

@@ -22,7 +22,7 @@ impl Value {
                 (Value::Int(a), Value::Int(b)) => a == b,
                 (Value::Real(_), Value::Real(_)) => left.real() == right.real(),
                 (Value::Heap(a), Value::Heap(b)) => match (&**a, &**b) {
-                    (Object::Text(a), Object::Text(b)) => a == b,
+                    (Object::Text(a, _), Object::Text(b, _)) => a == b,
                     (Object::Bytes(a), Object::Bytes(b)) => a == b,
                     (Object::Wide(_), Object::Wide(_)) => left.integer() == right.integer(),
                     (Object::Address(a), Object::Address(b)) => a == b,

@@ -17,6 +17,7 @@
 mod equality;
 mod held;
 mod order;
+mod positions;
 mod release;
 mod wide;
 
@@ -27,6 +28,7 @@ use std::sync::{Arc, Mutex};
 use bytes::Bytes;
 
 pub use held::{Contents, Held};
+pub use positions::Positions;
 pub use wide::Wide;
 
 use crate::machine::bindings::{Address, Bindings};
@@ -78,7 +80,7 @@ pub enum Object {
     },
     /// A closure written in Rust. It travels as a handle.
     Native(Box<NativeFunction>, Option<Birth>),
-    Text(String),
+    Text(String, Positions),
     Bytes(Bytes),
     Cell(Mutex<Value>),
     Resource(Arc<dyn Any + Send + Sync>, Option<Birth>),
@@ -197,7 +199,7 @@ impl Value {
     }
 
     pub fn from_text(text: impl Into<String>) -> Value {
-        Object::Text(text.into()).into()
+        Object::Text(text.into(), Positions::default()).into()
     }
 
     pub fn from_bytes(bytes: impl Into<Bytes>) -> Value {
@@ -259,7 +261,7 @@ impl Value {
 
     pub fn text(&self) -> &str {
         match self.object() {
-            Some(Object::Text(text)) => text,
+            Some(Object::Text(text, _)) => text,
             _ => mistyped(""),
         }
     }

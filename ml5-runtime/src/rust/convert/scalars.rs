@@ -110,7 +110,7 @@ fn read_text<'a>(input: &mut Input<'a>) -> Option<&'a str> {
 
 fn take_text(mut value: Value) -> String {
     match value.unique() {
-        Some(Object::Text(text)) => std::mem::take(text),
+        Some(Object::Text(text, _)) => std::mem::take(text),
         _ => value.text().into(),
     }
 }
