@@ -3,6 +3,7 @@
 #[doc(hidden)]
 #[path = "private.rs"]
 pub mod __private;
+pub mod basis;
 #[cfg(feature = "dom")]
 pub mod dom;
 pub mod hl5;
@@ -141,6 +142,8 @@ mod pages {
     struct Browser;
     #[doc = include_str!("../docs/evolving.md")]
     struct Evolving;
+    #[doc = include_str!("../docs/language.md")]
+    struct Language;
     #[doc = include_str!("../docs/libraries.md")]
     struct Libraries;
     #[doc = include_str!("../docs/rust.md")]

@@ -121,6 +121,8 @@ pub enum Value {
     },
     /// `wappv`
     WorldApply { value: Box<Value>, world: WorldId },
+    /// `letv`, where it concludes a value. None of the bindings runs anything.
+    Let(Vec<Binding>, Box<Value>),
     /// `wpair`. `ty` is the `exists` type.
     Pack {
         world: WorldId,
@@ -169,6 +171,8 @@ pub enum Exp {
         address: Box<Value>,
         world: WorldId,
         body: Box<Exp>,
+        /// Whether a `Try` can end the body.
+        may_end_early: bool,
         ty: TypeId,
         span: Span,
     },
@@ -191,6 +195,20 @@ pub enum Exp {
         of: TypeId,
         label: Name,
         ty: TypeId,
+    },
+    /// What is in an `Ok` or `SOME` of type `of`. An `Err` or `NONE` is at once the result of the
+    /// nearest `Lambda`, `Get` or block.
+    Try {
+        value: Box<Value>,
+        of: TypeId,
+        ty: TypeId,
+    },
+    /// `Ok ()` or `SOME ()`, whichever has this type.
+    Succeed(TypeId),
+    /// What `make ()` gave the first time that this node reached the `static fun` called `name`.
+    Static {
+        name: VarId,
+        make: Box<Lambda>,
     },
     Raise {
         exception: Box<Value>,
@@ -242,6 +260,8 @@ pub enum Pattern {
     Bind(VarId, Box<Pattern>),
     Constant(Constant),
     Tuple(Vec<Pattern>),
+    /// `ref p`, which only matches where the code runs. The variable stands for the contents.
+    Ref(VarId, Box<Pattern>),
     /// Some or all of the fields of the record type `ty`.
     Record {
         ty: TypeId,
@@ -276,7 +296,7 @@ impl Pattern {
     pub fn children(&self) -> Vec<&Pattern> {
         match self {
             Pattern::Wildcard | Pattern::Constant(_) => Vec::new(),
-            Pattern::Bind(_, inner) => vec![inner],
+            Pattern::Bind(_, inner) | Pattern::Ref(_, inner) => vec![inner],
             Pattern::Tuple(items) => items.iter().collect(),
             Pattern::Record { fields, .. } => fields.iter().map(|(_, field)| field).collect(),
             Pattern::Construct { payload, .. } | Pattern::Exception { payload, .. } => {

@@ -30,6 +30,8 @@ pub struct Use {
 pub struct Environment {
     /// A `use` may give several, as a function and a datatype can share a name.
     pub imports: Vec<Import>,
+    /// The name in the block, and the own name, of each import from `ml5::basis`.
+    pub basis: Vec<(Name, Name)>,
     /// Every type that the imports mention, at any depth.
     pub types: TypeDefs,
     pub forms: WireForms,
@@ -151,6 +153,8 @@ pub enum CompiledKind {
 #[derive(Debug)]
 pub struct Local {
     pub name: Ident,
+    /// If only a field is captured, the way to it, as Rust writes each step.
+    pub members: Vec<String>,
     pub ty: Type,
 }
 

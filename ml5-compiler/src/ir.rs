@@ -32,6 +32,8 @@ pub struct Module {
     pub order: Vec<FunctionId>,
     pub seals: Vec<Seal>,
     pub exceptions: Vec<DeclaredException>,
+    /// The names of its `static fun`s.
+    pub statics: Vec<Name>,
     pub hidden: HashMap<Param, LocalId>,
 }
 
@@ -152,6 +154,8 @@ pub enum Op {
     /// By its position in [`Module::exceptions`].
     DeclaredExceptionId(usize),
     ImportedExceptionId(usize),
+    /// What a node keeps a result under, by its position in [`Module::statics`].
+    StaticKey(usize),
     /// From an identifier and a payload.
     Exception(Name, Type),
     /// Ends the exception in progress, so unlike the others it is never dropped.

@@ -4,6 +4,7 @@ use proc_macro2::{Ident, TokenStream};
 
 use crate::check::{Checked, Exported, check, misspelt_world};
 use crate::core::Program;
+use crate::diagnostic::Diagnostic;
 use crate::interface::{Compiled, CompiledKind, Environment, Item, Local, Use, Warning};
 use crate::ir::{Module, Role};
 use crate::shape::Shapes;
@@ -84,6 +85,12 @@ pub fn compile(block: TokenStream, environment: &Environment) -> Compiled {
                 .zip(rust_types)
                 .map(|(var, ty)| Local {
                     name: source.ident(program[*var].span),
+                    members: program[*var]
+                        .name
+                        .split('.')
+                        .skip(1)
+                        .map(String::from)
+                        .collect(),
                     ty,
                 })
                 .collect(),
@@ -134,13 +141,12 @@ pub fn exports_of(block: TokenStream) -> Option<Vec<(TokenStream, Ident)>> {
     let header = Header::split(block);
     let source = Source::new(header.body);
     let ast::Block::Declarations(decs) =
-        syntax::parse_block(&source, header.world.is_some(), &mut Vec::new())
+        syntax::parse_block(&source, header.world.is_some(), &[], &mut Vec::new())
     else {
         return None;
     };
-    let exports = decs
-        .iter()
-        .zip(syntax::exported_names(&decs))
+    let exports = syntax::exported_names(&decs)
+        .into_iter()
         .filter_map(|(dec, names)| Some((dec.visibility?, names)));
     Some(
         exports
@@ -165,14 +171,36 @@ fn analyze(block: TokenStream, environment: &Environment) -> Analysis {
     let mut header = Header::split(block);
     let source = Source::new(std::mem::take(&mut header.body));
     let mut diagnostics = Vec::new();
-    let mut block = syntax::parse_block(&source, header.world.is_some(), &mut diagnostics);
+    let is_expression = header.world.is_some();
+    let mut block =
+        syntax::parse_block(&source, is_expression, &environment.basis, &mut diagnostics);
     if let Some(overflow) = &source.overflow {
         diagnostics = vec![overflow.clone()];
         block.clear();
     }
     let mut unknown_worlds = Vec::new();
     let world = block_world(&mut header, &block, environment, &mut unknown_worlds);
-    let checked = check(&block, world, &source, environment, &mut diagnostics);
+    let mut checked = check(
+        &block,
+        world.clone(),
+        &source,
+        environment,
+        &mut diagnostics,
+    );
+    // Without its `use`, `f o g` is a call with two arguments, and its errors say nothing of the cause.
+    if !diagnostics.is_empty() && !checked.unimported.is_empty() {
+        let (mut amended, mut remaining) = (environment.clone(), Vec::new());
+        let names = std::mem::take(&mut checked.unimported);
+        amended
+            .basis
+            .extend(names.iter().map(|name| (name.clone(), name.clone())));
+        let block = syntax::parse_block(&source, is_expression, &amended.basis, &mut remaining);
+        let rechecked = check(&block, world, &source, &amended, &mut remaining);
+        if remaining.len() < diagnostics.len() {
+            remaining.extend(names.iter().map(|name| missing_import(name, &source)));
+            (checked, diagnostics) = (rechecked, remaining);
+        }
+    }
     unknown_worlds.extend(
         checked
             .unknown_worlds
@@ -211,6 +239,13 @@ fn analyze(block: TokenStream, environment: &Environment) -> Analysis {
         lint_levels,
         unknown_worlds,
     }
+}
+
+fn missing_import(name: &str, source: &Source) -> Diagnostic {
+    let title = format!("Standard ML's `{name}` has to be imported");
+    Diagnostic::new(source.find_name(name).unwrap_or_default(), title).help(format!(
+        "add `use ml5::basis::{name};` to the block's imports"
+    ))
 }
 
 /// `None` for a declaration block, and after an error.

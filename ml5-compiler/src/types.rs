@@ -83,6 +83,16 @@ pub mod builtin {
     pub const ORDER: &str = "order";
     /// Why a `get` failed.
     pub const CAUSE: &str = "cause";
+
+    /// The types whose constructors only the prelude sees, each with what to call one of its values.
+    /// A block declares them when it first needs them.
+    pub const ABSTRACT: [(&str, &str); 4] = [
+        ("array", "an array"),
+        ("channel", "a channel"),
+        (MAP, "a map"),
+        ("promise", "a promise"),
+    ];
+    pub const MAP: &str = "map";
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -80,7 +80,7 @@ fn examine_tokens(tokens: TokenStream, environment: &Environment) -> Verdict {
         (_, Err(Stop::Unsupported(name))) => {
             Verdict::Unfinished(format!("the evaluator lacks `{name}`"))
         }
-        (_, Err(Stop::OutOfSteps | Stop::Raise(_))) => {
+        (_, Err(Stop::OutOfSteps | Stop::Raise(_) | Stop::Exit(_))) => {
             Verdict::Unfinished("it runs too long".into())
         }
     }

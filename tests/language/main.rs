@@ -13,7 +13,9 @@ macro_rules! cases {
 }
 
 mod concurrency;
+mod containers;
 mod declarations;
+mod everyday;
 mod fragments;
 mod ml;
 mod prelude;

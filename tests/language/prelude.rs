@@ -45,7 +45,50 @@ cases! {
            fn () => size (String.substring ("a", 1, 1)), fn () => Bytes.sub (b"", 0), fn () => Bytes.size (Bytes.slice (b"a", 1, 9223372036854775807)),
            fn () => ord (chr 0xd800), fn () => floor (0.0 / 0.0), fn () => floor 1e19, fn () => raise Fail "x"]
     }
+    positions_at_the_ends_of_int => vec!["Subscript"; 6], {
+        let val least = Option.valOf Int.minInt val most = Option.valOf Int.maxInt in
+          map (fn f => (f (); "none") handle e => exnName e)
+            [fn () => List.nth ([1], least), fn () => length (List.take ([1], least)), fn () => size (String.extract ("a", least, NONE)),
+             fn () => size (String.substring ("a", most, most)), fn () => ord (String.sub ("a", most)), fn () => Array.sub (Array.array (1, 0), least)]
+        end
+    }
+    the_least_int => ("~8000000000000000".to_string(), 0, "Overflow".to_string(), Some(64)), {
+        let val least = Option.valOf Int.minInt in
+          (Int.fmt StringCvt.HEX least, Int.rem (least, ~1), itos (Int.quot (least, ~1)) handle e => exnName e, Int.precision)
+        end
+    }
+    beyond_ascii => (vec!['É', 'ß', 'λ', '\u{e000}', '\u{d7ff}', char::MAX], vec![true, true, false], r"\233\u03BB\U0001F600".to_string()), {
+        ([Char.toUpper 'é', Char.toUpper 'ß', Char.toLower 'Λ', Char.succ '\u{d7ff}', Char.pred '\u{e000}', Char.chr Char.maxOrd],
+         [Char.isLower 'é', Char.isGraph 'λ', Char.isAscii 'é'], String.toString "éλ😀")
+    }
+    results => (Ok::<_, i64>(2), Err::<i64, _>("1".to_string()), None::<i64>, Err::<i64, _>('e')), {
+        (Result.map (fn n => n + 1) (Ok 1 : (int, int) result), Result.mapErr itos (Err 1 : (int, int) result),
+         Result.toOption (Err 1 : (int, int) result), Result.fromOption 'e' (NONE : int option))
+    }
     users_names_do_not_capture_the_preludes => vec![1], { #![allow(unused_variables)] let fun rev _ = nil datatype t = SOME | NONE in List.mapPartial Int.fromString ["1"] end }
+}
+
+/// Long strings are indexed in strides, so these lengths lie around the ends of several.
+#[tokio::test]
+async fn positions_in_long_strings() {
+    for letters in ["ab", "aé😀"] {
+        for length in [0, 31, 32, 33, 63, 64, 65, 200] {
+            let characters = Vec::from_iter(letters.chars().cycle().take(length));
+            let text = String::from_iter(&characters);
+            let suffixes =
+                Vec::from_iter((0..=length).map(|start| String::from_iter(&characters[start..])));
+            let program = ml5::ml5! { @client
+                (List.tabulate (size text, fn i => String.sub (text, i)),
+                 List.tabulate (size text + 1, fn i => String.extract (text, i, NONE)),
+                 (String.sub (text, size text); false) handle Subscript => true,
+                 (String.substring (text, size text + 1, 0); false) handle Subscript => true)
+            };
+            assert_eq!(
+                ml5::local(program).await.unwrap(),
+                (characters, suffixes, true, true)
+            );
+        }
+    }
 }
 
 #[test]

@@ -151,7 +151,7 @@ impl Checker<'_> {
             .scope
             .types
             .get(name)
-            .or_else(|| self.definitions_by_key.get(name).copied().map(Some));
+            .or_else(|| self.prelude_type(name).map(Some));
         let primitive: Option<Base> = Base::ALL.into_iter().find(|base| base.name() == name);
         let wanted = match (defined, primitive) {
             (Some(None), _) => return ERROR,
@@ -194,7 +194,8 @@ impl Checker<'_> {
         let built_in = Base::ALL
             .into_iter()
             .map(Base::name)
-            .chain(["ref", "list", "option", "result", "order"]);
+            .chain(["ref", "list", "option", "result", "order"])
+            .chain(builtin::ABSTRACT.map(|(name, _)| name));
         let near: Option<&str> = match name {
             "i8" | "i16" | "i32" | "i64" | "isize" | "u8" | "u16" | "u32" | "u64" | "usize" => {
                 Some("int")

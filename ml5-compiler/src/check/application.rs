@@ -28,6 +28,9 @@ impl Checker<'_> {
         expected: TypeId,
         world: WorldId,
     ) -> Exp {
+        for argument in arguments {
+            self.note_postfix_argument(span, argument);
+        }
         let head = bare(head);
         let hint = (arguments.len() == 1).then_some(expected);
         let (mut callee, taken) = self.head(head, &arguments[0], hint, world);
@@ -74,6 +77,7 @@ impl Checker<'_> {
     ) -> (Callee, usize) {
         match &head.kind {
             ExpKind::Selector(label) => return (self.select(label, head.span, first, world), 1),
+            ExpKind::Name(name) if self.capitalized_record(name, head.span).is_some() => {}
             ExpKind::Name(name) => match self.lookup(name) {
                 Some(meaning @ (Meaning::Constructor(..) | Meaning::Exception { .. })) => {
                     if let constructor @ Constructor {
@@ -105,7 +109,13 @@ impl Checker<'_> {
         )
     }
 
-    fn select(&mut self, label: &Name, span: Span, record: &ast::Exp, world: WorldId) -> Callee {
+    pub(super) fn select(
+        &mut self,
+        label: &Name,
+        span: Span,
+        record: &ast::Exp,
+        world: WorldId,
+    ) -> Callee {
         let (of, ty) = (self.fresh(), self.fresh());
         let mut before = Vec::new();
         let value = self.operand(record, of, world, &mut before);

@@ -150,6 +150,7 @@ impl Search<'_> {
                 return format!("{{ {} }}", fields.collect::<Vec<_>>().join(", "));
             }
             Head::Variant(id, tag) => self.store.variants(*id)[*tag].name.clone(),
+            Head::Ref => "ref".into(),
             Head::Exception(var) => self.variables[var.0 as usize].name.clone(),
         };
         let text = match (&*name, parts.as_slice()) {

@@ -22,13 +22,15 @@ impl Checker<'_> {
         let obligations = self.obligations.len();
         let mut bindings = Vec::new();
         for dec in decs {
-            if let Some(visibility) = dec.visibility {
-                self.report(Diagnostic::new(
-                    visibility,
-                    "only the top level of a declaration block can be `pub`",
-                ));
-            }
-            self.declaration(dec, world, &mut bindings);
+            self.each_declaration(dec, &mut |checker, dec| {
+                if let Some(visibility) = dec.visibility.filter(|it| it.first == dec.span.first) {
+                    checker.report(Diagnostic::new(
+                        visibility,
+                        "only the top level of a declaration block can be `pub`",
+                    ));
+                }
+                checker.declaration(dec, world, &mut bindings);
+            });
         }
         let body = self.exp(body, expected, world);
         if self.level > level {
@@ -37,14 +39,26 @@ impl Checker<'_> {
         }
         self.level = level;
         self.scope.restore(mark);
-        Exp::Let(bindings, Box::new(body))
+        match body {
+            Exp::Value(body) if self.lets_are_values => {
+                Exp::Value(Value::Let(bindings, Box::new(body)))
+            }
+            body => Exp::Let(bindings, Box::new(body)),
+        }
     }
 
     pub(super) fn declaration(&mut self, dec: &ast::Dec, world: WorldId, out: &mut Vec<Binding>) {
         match &dec.kind {
-            DecKind::Val(pattern, exp) if self.is_value(exp) => self.letv(pattern, exp, out),
+            DecKind::Val(pattern, exp) if self.is_value(exp) && !self.reads_reference(pattern) => {
+                self.letv(pattern, exp, out)
+            }
             DecKind::Val(pattern, exp) => self.lete(pattern, exp, world, out),
             DecKind::Fun(functions) => self.functions(functions, out),
+            DecKind::Static(function) => self.static_function(function, out),
+            DecKind::Local(..) | DecKind::Together(_) => self
+                .each_declaration(dec, &mut |checker, dec| {
+                    checker.declaration(dec, world, out)
+                }),
             DecKind::Do(exp) => out.push(self.discard(exp, world)),
             DecKind::Put(pattern, exp) => self.put(pattern, exp, world, out),
             DecKind::Leta(pattern, exp) => self.leta(pattern, exp, world, out),

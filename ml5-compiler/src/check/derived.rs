@@ -2,6 +2,7 @@
 //!
 //! `sham t` is `forall w. t at w`, and a valid variable is a variable of that type.
 
+use super::early_exit::Ended;
 use super::expressions::after;
 use super::mobility::Property;
 use super::names::BROKEN;
@@ -275,6 +276,8 @@ impl Checker<'_> {
     }
 
     /// `let fun loop () = if condition then (body; loop ()) else () in loop () end`
+    ///
+    /// A `?` inside would end only `loop`. So then that gives `Ok ()` or `SOME ()`, and has a `?` itself.
     pub(super) fn while_loop(
         &mut self,
         [condition, body]: &[ast::Exp; 2],
@@ -284,19 +287,21 @@ impl Checker<'_> {
     ) -> Exp {
         let unit = base(Base::Unit);
         let nothing = || Exp::Value(Value::Constant(Constant::Unit));
-        let ty = self.store.add(Node::Function(unit, unit));
+        let (result, exits) = (self.fresh(), self.exits.len());
+        let ty = self.store.add(Node::Function(unit, result));
         let function = self.new_variable(&"while".into(), span, ty, world);
         let param = self.new_variable(&"_".into(), span, unit, world);
         let again = |checker: &Self| Exp::Apply {
             function: Box::new(Exp::Value(checker.monomorphic(function))),
             argument: Box::new(nothing()),
-            ty: unit,
+            ty: result,
         };
-        let body = self.branch(condition, world, unit, |checker| {
-            [
-                after(vec![checker.discard(body, world)], again(checker)),
-                nothing(),
-            ]
+        let body = self.branch(condition, world, result, |checker| {
+            let turn = after(vec![checker.discard(body, world)], again(checker));
+            match checker.exits.len() > exits {
+                true => [turn, Exp::Succeed(result)],
+                false => [turn, nothing()],
+            }
         });
         self.expect(expected, unit, span);
         let lambda = Lambda {
@@ -306,12 +311,22 @@ impl Checker<'_> {
             world,
             span,
         };
-        after(
-            vec![Binding::Functions(
-                self.no_params.clone(),
-                vec![(function, lambda)],
-            )],
-            again(self),
-        )
+        let mut before = vec![Binding::Functions(
+            self.no_params.clone(),
+            vec![(function, lambda)],
+        )];
+        let Some(first) = self.exits.get(exits).map(|exit| exit.span) else {
+            self.expect(result, unit, span);
+            return after(before, again(self));
+        };
+        self.end_exits(
+            exits,
+            Ended {
+                result,
+                noun: "loop",
+            },
+        );
+        let outcome = self.named_result(again(self), result, world, span, &mut before);
+        after(before, self.exit(outcome, result, unit, first))
     }
 }

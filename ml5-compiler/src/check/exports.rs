@@ -32,8 +32,11 @@ pub struct Exported {
 impl Checker<'_> {
     pub(super) fn top_level(&mut self, dec: &ast::Dec, names: Vec<Ident>) -> Vec<Pending> {
         let runs = match &dec.kind {
-            DecKind::Val(_, exp) if !self.is_value(exp) => {
+            DecKind::Val(_, exp) if !self.can_be_value(exp) => {
                 Some((exp.span, "`val` can only bind a value"))
+            }
+            DecKind::Val(pattern, _) if self.reads_reference(pattern) => {
+                Some((pattern.span, "no pattern can read a reference"))
             }
             DecKind::Do(_)
             | DecKind::Put(..)
@@ -59,7 +62,11 @@ impl Checker<'_> {
         }
         let mut bindings = Vec::new();
         let (first_variable, level) = (self.variables.len(), self.level);
-        self.declaration(dec, ERROR_WORLD, &mut bindings);
+        self.with_value_lets(runs.is_none(), |checker| {
+            checker.declaration(dec, ERROR_WORLD, &mut bindings)
+        });
+        // Any that are left belong to a declaration that has just been refused.
+        self.exits.clear();
         self.level = level;
         self.settle_finally(dec.span);
         self.poison_after_errors(first_variable);

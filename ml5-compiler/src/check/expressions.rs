@@ -50,6 +50,13 @@ impl Checker<'_> {
         let span = *span;
         match kind {
             ExpKind::Constant(constant) => self.constant(constant, span, expected),
+            ExpKind::Name(name)
+                if let Some((record, label)) = self.capitalized_record(name, span) =>
+            {
+                self.field(&record, &label, span, expected, world)
+            }
+            ExpKind::Field(record, label) => self.field(record, label, span, expected, world),
+            ExpKind::Try(operand) => self.try_operator(operand, span, expected, world),
             ExpKind::Name(name) => Exp::Value(self.name(name, span, expected, world)),
             ExpKind::Tuple(items) => {
                 self.tuple(&items.iter().collect::<Vec<_>>(), span, expected, world)
@@ -94,7 +101,9 @@ impl Checker<'_> {
 
     pub(super) fn is_value(&mut self, exp: &ast::Exp) -> bool {
         match &bare(exp).kind {
-            ExpKind::Constant(_) | ExpKind::Name(_) | ExpKind::Selector(_) | ExpKind::Error => true,
+            ExpKind::Constant(_) | ExpKind::Selector(_) | ExpKind::Error => true,
+            ExpKind::Name(name) => self.capitalized_record(name, exp.span).is_none(),
+            ExpKind::Let(decs, body) => self.lets_are_values && self.is_value_let(decs, body),
             ExpKind::Fn(_) | ExpKind::WorldFn(..) | ExpKind::Sham(_) => true,
             ExpKind::Tuple(items) | ExpKind::List(items) => {
                 items.iter().all(|item| self.is_value(item))

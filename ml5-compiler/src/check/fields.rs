@@ -17,8 +17,26 @@ impl Checker<'_> {
                 .map(|position: usize| position.to_string().into())
                 .zip(items.iter().copied())
                 .collect(),
-            _ => Vec::new(),
+            _ => self.fields_of_tuple_struct(ty).unwrap_or_default(),
         }
+    }
+
+    /// To ML5 a tuple struct is a datatype whose one constructor has its name.
+    fn fields_of_tuple_struct(&mut self, ty: TypeId) -> Option<Vec<(Name, TypeId)>> {
+        let Node::Named(id, arguments) = self.store.node(ty).clone() else {
+            return None;
+        };
+        let [only] = &*self.store.variants(id) else {
+            return None;
+        };
+        let payload = only
+            .payload
+            .filter(|_| only.name == self.store.definition(id).name)?;
+        let payload = self.store.apply(id, &arguments, payload);
+        Some(match only.is_spread {
+            true => self.fields_of(payload),
+            false => vec![("1".into(), payload)],
+        })
     }
 
     pub(super) fn check_field(&mut self, ty: TypeId, label: &Name, expected: TypeId, span: Span) {
@@ -27,10 +45,13 @@ impl Checker<'_> {
             return self.expect(expected, *found, span);
         }
         let labels: Vec<&str> = fields.iter().map(|(name, _)| &**name).collect();
+        let (label, first) = self.as_written(label, span);
+        let label = &*label;
         let help = match (self.store.node(ty), nearest(label, labels.iter().copied())) {
-            (Node::Tuple(items), _) => Some(format!(
-                "it has {}, numbered from `#1`",
-                count(items.len(), "component")
+            (_, None) if let Some(advice) = self.postfix_advice(span) => Some(advice),
+            _ if labels.first() == Some(&"1") => Some(format!(
+                "it has {}, numbered from `{first}`",
+                count(labels.len(), "component")
             )),
             (_, Some(near)) => Some(format!("did you mean `{near}`?")),
             (Node::Ref(_), _) => Some("read the reference first, with `!`".into()),
@@ -43,6 +64,16 @@ impl Checker<'_> {
         );
         self.report(Diagnostic::new(span, title).maybe_help(help));
         self.store.poison(expected);
+    }
+
+    /// The label at `span` as the user wrote it, and how a tuple's first is written that way.
+    pub(super) fn as_written(&self, label: &Name, span: Span) -> (String, &'static str) {
+        match label.parse::<u128>() {
+            Ok(position) if !self.source.quote(span).starts_with('#') => {
+                ((position - 1).to_string(), ".0")
+            }
+            _ => (label.to_string(), "#1"),
+        }
     }
 
     pub(super) fn structs_with(&self, labels: &[&Name]) -> Vec<DefId> {

@@ -186,8 +186,8 @@ impl Checker<'_> {
             Type::Ref(_) => Node::Ref(inner[0]),
             Type::At(_, world) => Node::At(inner[0], self.import_world(world, renaming)),
             Type::Addr(world) => Node::Addr(self.import_world(world, renaming)),
-            Type::Named(key, _) if self.definitions_by_key.contains_key(key) => {
-                Node::Named(self.definitions_by_key[key], inner.into())
+            Type::Named(key, _) if let Some(id) = self.definition_with_key(key) => {
+                Node::Named(id, inner.into())
             }
             Type::Named(..) | Type::Forall(..) | Type::Exists(..) => return ERROR,
         };

@@ -1,15 +1,17 @@
 //! The Rust variables that an expression block captures.
 
 use super::Checker;
+use super::dotted::Path;
 use super::print::Printer;
 use super::store::{Node, base};
-use crate::core::{TypeId, VarId};
+use crate::core::{Binding, TypeId, VarId};
 use crate::diagnostic::{Diagnostic, Span, nearest};
 use crate::syntax::ast::Ident;
 use crate::types::{Base, Name};
 
 pub struct RustLocal {
-    var: VarId,
+    pub var: VarId,
+    pub mentions: Vec<Path>,
     is_ascribed: bool,
     /// An ML5 name in scope at its first use that it may be a misspelling of.
     similar: Option<String>,
@@ -19,6 +21,7 @@ impl Checker<'_> {
     /// `None`, after an error, if the name cannot be one.
     pub(super) fn rust_local(&mut self, name: &Name, span: Span) -> Option<VarId> {
         if let Some(local) = self.local_named(name) {
+            self.locals[local].mentions.push(Path::new());
             return Some(self.locals[local].var);
         }
         let Some(world) = self
@@ -41,8 +44,9 @@ impl Checker<'_> {
         let var = self.new_variable(name, span, ty, world);
         self.locals.push(RustLocal {
             var,
+            mentions: vec![Path::new()],
             is_ascribed: false,
-            similar: self.nearest_value(name),
+            similar: nearest(name, self.scope.values.names()).map(String::from),
         });
         Some(var)
     }
@@ -65,21 +69,26 @@ impl Checker<'_> {
         self.locals.iter().any(|local| local.var == var)
     }
 
-    pub(super) fn similar_to_local(&self, var: VarId) -> Option<&str> {
-        self.locals
-            .iter()
-            .find(|local| local.var == var)?
+    /// The prelude is searched only now, as a block without errors should not pay for that.
+    pub(super) fn similar_to_local(&self, var: VarId) -> Option<String> {
+        let local = self.locals.iter().find(|local| local.var == var)?;
+        local
             .similar
-            .as_deref()
+            .clone()
+            .or_else(|| self.nearest_value(&self.variable(var).name))
     }
 
-    pub(super) fn finish_locals(&mut self) -> Vec<VarId> {
+    /// `assembled` gets the bindings that make up the locals of which only fields are captured.
+    pub(super) fn finish_locals(&mut self, assembled: &mut Vec<Binding>) -> Vec<VarId> {
         let had_errors = self.has_errors();
-        let locals: Vec<(VarId, bool)> = self
-            .locals
-            .iter()
-            .map(|local| (local.var, local.is_ascribed))
-            .collect();
+        let mut locals = Vec::new();
+        for index in 0..self.locals.len() {
+            let RustLocal {
+                var, is_ascribed, ..
+            } = self.locals[index];
+            let parts = self.captured_parts(var, assembled).into_iter();
+            locals.extend(parts.map(|part| (part, is_ascribed)));
+        }
         let mut kept = Vec::new();
         for (var, is_ascribed) in locals {
             let variable = self.variable(var).clone();
@@ -90,9 +99,10 @@ impl Checker<'_> {
                 || worlds
                     .iter()
                     .any(|world| self.store.is_unknown_world(*world));
-            let similar = self
-                .similar_to_local(var)
-                .map(|near| format!("did you mean `{near}`?"));
+            let similar = |checker: &Self| {
+                let near = checker.similar_to_local(var)?;
+                Some(format!("did you mean `{near}`?"))
+            };
             let name = &variable.name;
             let may_be_address = matches!(
                 self.store.node(variable.ty),
@@ -110,7 +120,9 @@ impl Checker<'_> {
                 }
                 Node::Function(..) if !is_ascribed => {
                     let error = Diagnostic::new(variable.span, format!("unknown name `{name}`"));
-                    self.report(error.help(similar.unwrap_or_else(|| FUNCTION_ADVICE.into())));
+                    self.report(
+                        error.help(similar(self).unwrap_or_else(|| FUNCTION_ADVICE.into())),
+                    );
                 }
                 _ if is_open && !had_errors => {
                     for ty in types
@@ -124,7 +136,7 @@ impl Checker<'_> {
                     let error = Diagnostic::new(variable.span, format!("the type of the Rust local `{name}` is not known"))
                         .note(format!("`{name}` is not declared in the block, so it is captured from the Rust code around it"))
                         .help(format!("state its whole type where it is used, as in `({name} : {example})`"));
-                    self.report(error.maybe_help(similar));
+                    self.report(error.maybe_help(similar(self)));
                 }
                 _ => kept.push(var),
             }

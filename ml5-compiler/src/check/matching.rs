@@ -194,13 +194,17 @@ impl Checker<'_> {
             parameters.push(if expected == ERROR { ERROR } else { parameter });
             result = rest;
         }
-        let arms = self.at(
-            Place {
-                world,
-                ..self.place
-            },
-            |checker| checker.arms(arms, &parameters, world, result, world, form),
-        );
+        let place = Place {
+            world,
+            ..self.place
+        };
+        let (arms, _) = self.ending_early(result, "function", |checker| {
+            checker.with_value_lets(false, |checker| {
+                checker.at(place, |checker| {
+                    checker.arms(arms, &parameters, world, result, world, form)
+                })
+            })
+        });
         if !is_function {
             self.expect(expected, whole, span);
         }

@@ -9,7 +9,7 @@ use super::store::{DefId, DefinitionKind, Node};
 use crate::core::{Origin, TypeId};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::limits;
-use crate::types::{Base, Name};
+use crate::types::{Base, Name, builtin};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Property {
@@ -58,6 +58,13 @@ impl Checker<'_> {
                 // There is no rule for functions or references.
                 (Node::Function(..), _) | (Node::Ref(_), Property::Mobile) => None,
                 (Node::Base(Base::Exn) | Node::Forall(..), Property::Equality) => None,
+                // Equal maps can be different trees.
+                (Node::Named(id, _), Property::Equality) if self.is_map(id) => None,
+                (Node::Named(id, _), Property::Mobile)
+                    if self.abstract_noun(id).is_some() && !self.is_map(id) =>
+                {
+                    None
+                }
                 // m∀5 and m∃5
                 (Node::Forall(_, body) | Node::Exists(_, body), _)
                 | (Node::At(body, _), Property::Equality) => Some(vec![(body, Step::Unnamed)]),
@@ -109,6 +116,16 @@ impl Checker<'_> {
         unknowns
     }
 
+    fn is_map(&self, id: DefId) -> bool {
+        &*self.store.definition(id).key == builtin::MAP
+    }
+
+    fn abstract_noun(&self, id: DefId) -> Option<&'static str> {
+        let key = &*self.store.definition(id).key;
+        let found = builtin::ABSTRACT.iter().find(|(known, _)| *known == key);
+        found.map(|(_, noun)| *noun)
+    }
+
     fn defined_parts(
         &mut self,
         id: DefId,
@@ -116,6 +133,10 @@ impl Checker<'_> {
         property: Property,
     ) -> Option<Vec<(TypeId, Step)>> {
         Some(match self.store.definition(id).kind.clone() {
+            DefinitionKind::Datatype(_) if self.is_map(id) => arguments
+                .iter()
+                .map(|part| (*part, Step::Unnamed))
+                .collect(),
             DefinitionKind::Datatype(variants) => variants
                 .iter()
                 .filter_map(|variant| {
@@ -153,6 +174,7 @@ impl Checker<'_> {
             Node::Ref(_) => "a reference",
             Node::Forall(..) => "a world abstraction",
             Node::Base(_) => "an exception",
+            Node::Named(id, _) if let Some(noun) = self.abstract_noun(*id) => noun,
             _ => "a resource",
         };
         let subject = match culprit {

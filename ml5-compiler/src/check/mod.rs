@@ -6,14 +6,18 @@
 
 mod annotations;
 mod application;
+mod basis;
 mod capitalized;
 mod coverage;
 mod declarations;
 mod derived;
 mod discards;
+mod dotted;
+mod early_exit;
 mod exports;
 mod expressions;
 mod fields;
+mod groups;
 mod handlers;
 mod imports;
 mod locals;
@@ -33,12 +37,14 @@ mod resolve;
 mod rustdoc;
 mod schemes;
 mod scope;
+mod statics;
 mod store;
 mod type_declarations;
 mod unify;
 mod unknown;
 mod unused;
 mod usefulness;
+mod value_let;
 mod warnings;
 mod worlds;
 
@@ -71,6 +77,8 @@ pub struct Checked {
     /// The types of the Rust locals and of the result, with known structs in place of their records.
     pub rust_types: Vec<Type>,
     pub similar_names: Vec<Span>,
+    /// The block's free names that `ml5::basis` has.
+    pub unimported: Vec<Name>,
     warnings: Vec<Warning>,
     unused_imports: Vec<String>,
 }
@@ -125,6 +133,11 @@ struct Checker<'a> {
     no_params: Rc<Params>,
     globals: Vec<Binding>,
     obligations: Vec<Obligation>,
+    /// The `?`s whose function, get body or block is still being checked.
+    exits: Vec<early_exit::Exit>,
+    lets_are_values: bool,
+    /// The records that stand for the selected fields of a Rust local.
+    selected_records: Vec<TypeId>,
     /// The named functions being checked, outermost first.
     functions: Vec<VarId>,
     pins: HashMap<VarId, Pin>,
@@ -153,6 +166,7 @@ pub fn check(
     let mut checker = Checker::new(source, environment, errors);
     checker.declare_prelude_types();
     checker.declare_imports();
+    checker.declare_basis();
     checker.imported_types = checker.store.nodes.len();
     match block {
         ast::Block::Expression(body) => {
@@ -160,13 +174,15 @@ pub fn check(
             checker.place.world = world;
             checker.block_world = Some(world);
             let ty = checker.fresh();
-            let core = checker.exp(body, ty, world);
+            let (core, _) =
+                checker.ending_early(ty, "block", |checker| checker.exp(body, ty, world));
             checker.settle_finally(body.span);
-            let locals = checker.finish_locals();
+            let mut assembled = Vec::new();
+            let locals = checker.finish_locals(&mut assembled);
             checker.finish(
                 Some(Main {
                     locals,
-                    body: core,
+                    body: expressions::after(assembled, core),
                     ty,
                     world,
                 }),
@@ -176,11 +192,13 @@ pub fn check(
         }
         ast::Block::Declarations(decs) => {
             checker.place.world = checker.named_world(&"client".into());
-            let exports: Vec<exports::Pending> = decs
-                .iter()
-                .zip(exported_names(decs))
-                .flat_map(|(dec, names)| checker.top_level(dec, names))
-                .collect();
+            let mut names = exported_names(decs).into_iter().map(|(_, names)| names);
+            let mut exports = Vec::new();
+            for dec in decs {
+                checker.each_declaration(dec, &mut |checker, dec| {
+                    exports.extend(checker.top_level(dec, names.next().unwrap_or_default()));
+                });
+            }
             checker.finish(None, exports, Span::default())
         }
     }
@@ -213,6 +231,9 @@ impl<'a> Checker<'a> {
             no_params: Rc::default(),
             globals: Vec::new(),
             obligations: Vec::new(),
+            exits: Vec::new(),
+            lets_are_values: false,
+            selected_records: Vec::new(),
             functions: Vec::new(),
             pins: HashMap::new(),
             misplaced: Vec::new(),

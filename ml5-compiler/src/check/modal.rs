@@ -24,13 +24,13 @@ impl Checker<'_> {
     ) -> Exp {
         let mut before = Vec::new();
         let (address, there) = self.address(address, world, &mut before);
-        let core = self.at(
-            Place {
-                world: there,
-                cause: Cause::Get(span),
-            },
-            |checker| checker.exp(body, expected, there),
-        );
+        let place = Place {
+            world: there,
+            cause: Cause::Get(span),
+        };
+        let (core, may_end_early) = self.ending_early(expected, "`get` body", |checker| {
+            checker.at(place, |checker| checker.exp(body, expected, there))
+        });
         self.review_handlers(span, body);
         // Under a long body the underline stays on the line of the `get`.
         let keywords = Span {
@@ -57,6 +57,7 @@ impl Checker<'_> {
                 address: Box::new(address),
                 world: there,
                 body: Box::new(core),
+                may_end_early,
                 ty: expected,
                 span,
             },
@@ -124,7 +125,13 @@ impl Checker<'_> {
         };
         let stated = at.map(|at| self.world(at));
         let mut home = world;
-        if self.is_value(operand) {
+        let is_elsewhere =
+            |there: WorldId| self.store.world_root(there) != self.store.world_root(world);
+        let must_be_value = stated
+            .or(hint.filter(|hint| !self.store.is_unknown_world(*hint)))
+            .is_some_and(is_elsewhere);
+        let lets_are_values = self.lets_are_values || must_be_value && self.can_be_value(operand);
+        if lets_are_values || self.is_value(operand) {
             home = stated.or(hint).unwrap_or_else(|| self.fresh_world());
         } else if let Some(stated) = stated
             && self.store.unify_worlds(stated, world).is_err()
@@ -148,8 +155,10 @@ impl Checker<'_> {
         } else {
             self.place
         };
-        let value = self.at(place, |checker| {
-            checker.operand(operand, ty, home, &mut before)
+        let value = self.with_value_lets(lets_are_values, |checker| {
+            checker.at(place, |checker| {
+                checker.operand(operand, ty, home, &mut before)
+            })
         });
         let held = self.store.add(Node::At(ty, home));
         self.expect(expected, held, span);
@@ -290,8 +299,10 @@ impl Checker<'_> {
         ty: TypeId,
         world: WorldId,
     ) -> Value {
-        if self.is_value(body) {
-            return self.operand(body, ty, world, &mut Vec::new());
+        if self.can_be_value(body) {
+            return self.with_value_lets(true, |checker| {
+                checker.operand(body, ty, world, &mut Vec::new())
+            });
         }
         let error = Diagnostic::new(
             bare(body).span,
@@ -305,7 +316,9 @@ impl Checker<'_> {
                 world: ERROR_WORLD,
                 ..self.place
             },
-            |checker| checker.exp(body, ERROR, ERROR_WORLD),
+            |checker| {
+                checker.with_value_lets(false, |checker| checker.exp(body, ERROR, ERROR_WORLD))
+            },
         );
         self.store.poison(ty);
         BROKEN

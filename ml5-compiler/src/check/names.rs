@@ -43,10 +43,11 @@ impl Checker<'_> {
 
     /// Unlike `lookup`, this does not make the prelude check a function that a pattern only shadows.
     pub(super) fn constructor_named(&mut self, name: &Name) -> Option<Meaning> {
-        let from_prelude = |checker: &mut Self| match name.starts_with(char::is_uppercase) {
-            true => checker.prelude_meaning(name),
-            false => checker.prelude.get(name).copied(),
-        };
+        let from_prelude =
+            |checker: &mut Self| match name.starts_with(char::is_uppercase) || name.contains('.') {
+                true => checker.prelude_meaning(name),
+                false => checker.prelude.get(name).copied(),
+            };
         let meaning = self.scope.values.get(name).or_else(|| from_prelude(self));
         meaning.filter(|meaning| {
             matches!(

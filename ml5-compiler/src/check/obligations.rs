@@ -1,12 +1,13 @@
 //! Conditions on types that are checked once inference has learnt more.
 
 use super::Checker;
+use super::early_exit::{Ended, Exit};
 use super::mobility::Property;
 use super::store::{DefId, ERROR, Node, base};
 use crate::core::{TypeId, VarId, WorldId};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::prelude::Overload;
-use crate::types::{Base, Name};
+use crate::types::{Base, Name, builtin};
 
 pub struct Obligation {
     pub ty: TypeId,
@@ -23,6 +24,8 @@ pub enum Need {
     Field(Name, TypeId),
     /// It is the `exists` type of a `pack` of this world and a value of this type.
     Pack(WorldId, TypeId),
+    /// It is the operand of a `?`, which gives this type.
+    Try(TypeId, Ended),
 }
 
 /// What demands a property.
@@ -54,6 +57,10 @@ impl Checker<'_> {
             match obligation.need {
                 Need::Property(..) => continue,
                 Need::Field(_, inner) | Need::Pack(_, inner) => self.store.pin(inner, self.level),
+                Need::Try(success, ended) => {
+                    self.store.pin(success, self.level);
+                    self.store.pin(ended.result, self.level);
+                }
                 Need::Overload(..) => {}
             }
             self.store.pin(obligation.ty, self.level);
@@ -89,16 +96,20 @@ impl Checker<'_> {
     }
 
     /// Settles the obligations from `first` on when no more code can inform them: a record is
-    /// guessed from its fields, and an operator is on `int`. The properties stay.
+    /// guessed from its fields, a `?` is on a `result`, and an operator is on `int`. The properties stay.
     pub(super) fn choose_defaults(&mut self, first: usize) {
         let mut waiting = self.discharge_all(first);
         // One guess may give the type of another record, so a failure to guess is reported last.
-        while let Some((ty, span, id)) = waiting
-            .iter()
-            .find_map(|one| Some((one.ty, one.span, self.guess(one, &waiting)?)))
-        {
-            let (candidate, _) = self.instantiate_definition(id);
-            self.expect(candidate, ty, span);
+        loop {
+            let guess = waiting
+                .iter()
+                .find_map(|one| Some((one.ty, one.span, self.guess(one, &waiting)?)));
+            if let Some((ty, span, id)) = guess {
+                let (candidate, _) = self.instantiate_definition(id);
+                self.expect(candidate, ty, span);
+            } else if !self.close_selected_locals() {
+                break;
+            }
             self.obligations.append(&mut waiting);
             waiting = self.discharge_all(first);
         }
@@ -134,10 +145,19 @@ impl Checker<'_> {
 
     /// False if the type is still unknown, or if the need is a property.
     fn discharge(&mut self, Obligation { ty, need, span }: &Obligation) -> bool {
-        if self.store.is_unknown(*ty) {
-            return false;
-        }
         match need {
+            Need::Try(success, ended) => {
+                let (operand, success, span) = (*ty, *success, *span);
+                return self.check_exit(
+                    Exit {
+                        operand,
+                        success,
+                        span,
+                    },
+                    *ended,
+                );
+            }
+            _ if self.store.is_unknown(*ty) => return false,
             Need::Property(..) => return false,
             Need::Field(_, inner) | Need::Pack(_, inner) if self.store.root(*ty) == ERROR => {
                 self.store.poison(*inner)
@@ -158,9 +178,18 @@ impl Checker<'_> {
 
     /// A record that is known only by some of its fields is the one Rust struct that has them all.
     fn guess(&self, obligation: &Obligation, all: &[Obligation]) -> Option<DefId> {
-        let Need::Field(..) = obligation.need else {
-            return None;
-        };
+        match obligation.need {
+            Need::Field(..) => {}
+            // Until its record is known, a field could still turn out to be an `option`.
+            Need::Try(..)
+                if !all
+                    .iter()
+                    .any(|other| matches!(other.need, Need::Field(..))) =>
+            {
+                return Some(self.builtin(builtin::RESULT));
+            }
+            _ => return None,
+        }
         let record = self.store.root(obligation.ty);
         let labels: Vec<&Name> = all
             .iter()
@@ -177,6 +206,7 @@ impl Checker<'_> {
 
     fn report_undetermined(&mut self, Obligation { ty, need, span }: &Obligation) {
         let error = if let Need::Field(label, _) = need {
+            let (label, _) = self.as_written(label, *span);
             Diagnostic::new(
                 *span,
                 format!("the type that has this field `{label}` is not known"),

@@ -4,12 +4,13 @@ use super::Checker;
 use super::expressions::constant_type;
 use super::names::Constructor;
 use super::obligations::Need;
+use super::print::Printer;
 use super::scope::Meaning;
-use super::store::{ERROR, Node};
+use super::store::{ERROR, ERROR_WORLD, Node};
 use crate::core::{Constant, Pattern, TypeId, VarId, WorldId};
 use crate::diagnostic::{Diagnostic, Mismatch, Span};
 use crate::syntax::ast::{self, Ident, PatternKind};
-use crate::types::Name;
+use crate::types::{Base, Name};
 
 /// The state of checking the patterns of one arm.
 pub struct Binder {
@@ -84,6 +85,9 @@ impl Checker<'_> {
             {
                 self.pattern(&sides[1], expected, binder)
             }
+            PatternKind::Construct(name, contents) if self.is_ref(name) => {
+                self.reference_pattern(contents, span, expected, binder)
+            }
             PatternKind::Construct(name, payload) => {
                 self.constructor_pattern(name, Some(payload), span, expected, binder)
             }
@@ -104,7 +108,9 @@ impl Checker<'_> {
             }
             PatternKind::List(items) => self.list_pattern(items, span, expected, binder),
             PatternKind::Layered(name, inner)
-                if name.name.contains('.') || self.constructor_named(&name.name).is_some() =>
+                if name.name.contains('.')
+                    || self.basis_exception(&name.name).is_none()
+                        && self.constructor_named(&name.name).is_some() =>
             {
                 self.report_constructor_before_as(name, inner);
                 self.pattern(inner, expected, binder)
@@ -124,6 +130,57 @@ impl Checker<'_> {
         };
         binder.is_broken |= self.errors.len() > errors || self.store.root(expected) == ERROR;
         core
+    }
+
+    fn is_ref(&mut self, name: &Ident) -> bool {
+        &*name.name == "ref" && self.constructor_named(&name.name).is_none()
+    }
+
+    /// Whether matching it is an effect.
+    pub(super) fn reads_reference(&mut self, pattern: &ast::Pattern) -> bool {
+        match &pattern.kind {
+            PatternKind::Wildcard | PatternKind::Constant(_) | PatternKind::Name(_) => false,
+            PatternKind::Construct(name, inner) => self.is_ref(name) || self.reads_reference(inner),
+            PatternKind::Layered(_, inner) | PatternKind::Ascribe(inner, ..) => {
+                self.reads_reference(inner)
+            }
+            PatternKind::Tuple(items) | PatternKind::List(items) => {
+                items.iter().any(|item| self.reads_reference(item))
+            }
+            PatternKind::Record(fields, _) => {
+                fields.iter().any(|(_, field)| self.reads_reference(field))
+            }
+        }
+    }
+
+    /// Unlike other patterns, it cannot take apart a value of another world.
+    fn reference_pattern(
+        &mut self,
+        contents: &ast::Pattern,
+        span: Span,
+        expected: TypeId,
+        binder: &mut Binder,
+    ) -> Pattern {
+        let inner = self.fresh();
+        let reference = self.store.add(Node::Ref(inner));
+        self.expect(expected, reference, span);
+        if self
+            .store
+            .unify_worlds(binder.world, self.place.world)
+            .is_err()
+        {
+            let title = format!(
+                "this pattern reads a reference that lives at {}, but it is matched at {}",
+                self.world_phrase(binder.world),
+                self.world_phrase(self.place.world)
+            );
+            let home = Printer::new(&self.store).world(binder.world);
+            let help = format!("match it where it lives: `from {home} get case ... of ...`");
+            self.report(Diagnostic::new(span, title).help(help));
+            binder.world = ERROR_WORLD;
+        }
+        let var = self.new_variable(&"it".into(), span, inner, binder.world);
+        Pattern::Ref(var, Box::new(self.pattern(contents, inner, binder)))
     }
 
     fn pattern_variable(
@@ -174,6 +231,13 @@ impl Checker<'_> {
         expected: TypeId,
         binder: &mut Binder,
     ) -> Pattern {
+        if let Some(qualified) = self.basis_exception(name) {
+            // Elsewhere it is a variable, as it was before the prelude had such an exception.
+            if !matches!(self.store.node(expected), Node::Base(Base::Exn)) {
+                return Pattern::variable(self.pattern_variable(name, span, expected, binder));
+            }
+            return self.name_pattern(&qualified, span, expected, binder);
+        }
         // Taken as a variable, a misspelt constructor would silently match everything.
         let may_be_misspelt = binder.has_alternatives && name.starts_with(char::is_uppercase);
 
@@ -249,7 +313,6 @@ impl Checker<'_> {
     fn not_a_constructor(&mut self, Ident { name, span }: &Ident) -> Meaning {
         let help = match (self.lookup(name), &**name) {
             (Some(Meaning::Broken), _) => return Meaning::Broken,
-            (_, "ref") => "bind the reference to a name, and read it with `!`",
             (_, "mut") => "variables never change; make a reference with `val x = ref ...`",
             (None, _) if name.starts_with(char::is_uppercase) => {
                 self.report_unknown(name, *span, "a pattern can only name a constructor");
@@ -261,9 +324,7 @@ impl Checker<'_> {
         };
         let title = format!("`{name}` is not a constructor, so it takes no argument in a pattern");
         self.report(Diagnostic::new(*span, title).help(help));
-        if &**name != "ref" {
-            self.scope.values.bind(name, Meaning::Broken);
-        }
+        self.scope.values.bind(name, Meaning::Broken);
         Meaning::Broken
     }
 

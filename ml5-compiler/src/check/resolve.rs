@@ -62,6 +62,7 @@ impl Checker<'_> {
         Checked {
             externs: externs.collect(),
             similar_names: self.similar_names(),
+            unimported: self.unimported_basis(),
             warnings: self.warnings(),
             unused_imports: self.unused_imports(&types[self.imported_types..]),
             program: Program {

@@ -57,6 +57,21 @@ impl<T: Copy> Names<T> {
         self.iter().map(|(name, _)| name)
     }
 
+    fn withdraw(&mut self, length: usize) -> Vec<(Name, T)> {
+        let names = self.shadowed[length..].iter().map(|(name, _)| name);
+        let latest = names
+            .filter_map(|name| Some((name.clone(), self.get(name)?)))
+            .collect();
+        self.restore(length);
+        latest
+    }
+
+    fn extend(&mut self, entries: Vec<(Name, T)>) {
+        for (name, meaning) in entries {
+            self.bind(&name, meaning);
+        }
+    }
+
     fn restore(&mut self, length: usize) {
         while self.shadowed.len() > length {
             match self.shadowed.pop() {
@@ -79,7 +94,36 @@ pub struct Scope {
 #[derive(Clone, Copy)]
 pub struct Mark([usize; 3]);
 
+/// What some declarations added to a scope.
+pub struct Declared {
+    values: Vec<(Name, Meaning)>,
+    types: Vec<(Name, Option<DefId>)>,
+    worlds: Vec<(Name, WorldId)>,
+}
+
+impl Declared {
+    pub fn has(&self, name: &Name) -> bool {
+        self.values.iter().any(|(own, _)| own == name)
+            || self.types.iter().any(|(own, _)| own == name)
+    }
+}
+
 impl Scope {
+    /// Like `restore`, but what it takes out can be put back with `extend`.
+    pub fn withdraw(&mut self, Mark([values, types, worlds]): Mark) -> Declared {
+        Declared {
+            values: self.values.withdraw(values),
+            types: self.types.withdraw(types),
+            worlds: self.worlds.withdraw(worlds),
+        }
+    }
+
+    pub fn extend(&mut self, declared: Declared) {
+        self.values.extend(declared.values);
+        self.types.extend(declared.types);
+        self.worlds.extend(declared.worlds);
+    }
+
     pub fn mark(&self) -> Mark {
         Mark([
             self.values.shadowed.len(),

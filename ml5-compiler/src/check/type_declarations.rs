@@ -1,5 +1,6 @@
 //! `datatype`, `type`, `exception` and `extern val`.
 
+use std::ops::Range;
 use std::rc::Rc;
 
 use super::Checker;
@@ -120,12 +121,13 @@ impl Checker<'_> {
             let id = self.declared_definition(&datatype.name, &datatype.params);
             self.scope.types.bind(&datatype.name.name, Some(id));
         }
-        for (id, datatype) in (first..).map(DefId).zip(datatypes) {
+        let group = first..self.store.definitions.len();
+        for (id, datatype) in group.clone().map(DefId).zip(datatypes) {
             let variants = datatype.constructors.iter().map(|(name, payload)| Variant {
                 name: name.name.clone(),
                 payload: payload
                     .as_ref()
-                    .map(|payload| self.payload(id, first, payload)),
+                    .map(|payload| self.payload(id, &group, payload)),
                 is_spread: matches!(
                     payload,
                     Some(ast::Type {
@@ -154,14 +156,14 @@ impl Checker<'_> {
         }
     }
 
-    /// The definitions from `group` on are being declared together.
-    fn payload(&mut self, id: DefId, group: usize, payload: &ast::Type) -> TypeId {
+    /// The definitions of `group` are being declared together.
+    fn payload(&mut self, id: DefId, group: &Range<usize>, payload: &ast::Type) -> TypeId {
         let ty = self.body_annotation(id, payload);
         for part in self.store.contents(ty).0 {
             let Node::Named(DefId(used), arguments) = self.store.node(part).clone() else {
                 continue;
             };
-            for argument in arguments.iter().filter(|_| used >= group) {
+            for argument in arguments.iter().filter(|_| group.contains(&used)) {
                 let inside = self.store.contents(*argument).0;
                 let is_compound = !Store::parts(self.store.node(*argument)).0.is_empty();
                 if is_compound

@@ -62,6 +62,7 @@ impl Checker<'_> {
                 unused.remove(&alias(index));
             }
         }
+        unused.extend(self.unused_basis());
         unused.retain(|name| !name.starts_with('_'));
         unused.into_iter().collect()
     }

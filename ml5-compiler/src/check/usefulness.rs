@@ -12,6 +12,7 @@ pub enum Head {
     /// Every label that the column mentions.
     Record(Vec<Name>),
     Variant(DefId, usize),
+    Ref,
     Constant(Constant),
     Exception(VarId),
 }
@@ -51,6 +52,7 @@ impl<'a> Search<'a> {
             Pattern::Bind(_, inner) => self.head(inner),
             Pattern::Constant(constant) => Some(Head::Constant(constant.clone())),
             Pattern::Tuple(items) => Some(Head::Tuple(items.len())),
+            Pattern::Ref(..) => Some(Head::Ref),
             Pattern::Record { fields, .. } => Some(Head::Record(
                 fields.iter().map(|(label, _)| label.clone()).collect(),
             )),
@@ -67,7 +69,7 @@ impl<'a> Search<'a> {
             Head::Tuple(width) => *width,
             Head::Record(labels) => labels.len(),
             Head::Variant(id, tag) => usize::from(self.store.variants(*id)[*tag].payload.is_some()),
-            Head::Exception(_) => 1,
+            Head::Exception(_) | Head::Ref => 1,
             Head::Constant(_) => 0,
         }
     }
@@ -165,7 +167,7 @@ impl<'a> Search<'a> {
     /// Every head of the type if `heads` has them all; otherwise a value that starts with none of them.
     fn complete(&self, heads: &[Head]) -> Result<Vec<Head>, Witness> {
         let all = match heads.first() {
-            Some(tuple @ Head::Tuple(_)) => vec![tuple.clone()],
+            Some(only @ (Head::Tuple(_) | Head::Ref)) => vec![only.clone()],
             Some(Head::Record(_)) => {
                 let mut labels: Vec<Name> = heads
                     .iter()

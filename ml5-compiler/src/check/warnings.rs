@@ -28,6 +28,10 @@ pub struct Observations {
     pub capitalized: Vec<Capitalized>,
     /// For each type parameter, the types that it is used at.
     pub arguments: HashMap<TypeId, Vec<TypeId>>,
+    /// For the token that ends a `?` or `.label` on an argument, the call without it.
+    pub postfix_arguments: HashMap<u32, Span>,
+    /// The results that have been reported as unable to take a `?`'s failure.
+    pub unwrapped_results: HashSet<TypeId>,
     pub discards: Vec<Discard>,
     pub handlers: Handlers,
     misleading: Vec<Diagnostic>,

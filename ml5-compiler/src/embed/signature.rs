@@ -3,6 +3,7 @@
 use proc_macro2::{Delimiter, Group, Ident, Literal, Punct, Spacing, Span, TokenStream, TokenTree};
 
 use super::encoding::{Encode, decode, encode, encode_enum, encode_struct};
+use super::fragments::flatten;
 use super::names::{Key, crate_identity};
 use crate::interface::Callable;
 use crate::types::{Name, Type, TypeDef};
@@ -32,6 +33,8 @@ pub enum Provided {
     Alias(Alias),
     /// The alias that answers this link.
     LinkedAlias(Name),
+    /// A name of `ml5::basis`.
+    Basis(Name),
     /// Its definition has an error.
     Broken(Key),
 }
@@ -171,6 +174,11 @@ impl Signature {
         let Some(text) = tokens.next() else {
             return Some(Signature::default());
         };
+        // The carriers of `ml5::basis` are plain macros, which give just their name.
+        if let [TokenTree::Ident(name)] = &flatten(text.clone().into())[..] {
+            let name = name.to_string();
+            return Some(Signature::of(&name, Provided::Basis(name.as_str().into())));
+        }
         let mut signature: Signature =
             decode(&syn::parse2::<syn::LitStr>(text.into()).ok()?.value())?;
         for link in &mut signature.links {
@@ -213,7 +221,7 @@ encode_struct!(Link {
     root
 });
 encode_enum!(RustKind { Derived, Resource(world), Foreign });
-encode_enum!(Provided { Value(a, b), Type(a), Exception(a, b), World(a), Linked(a), Alias(a), LinkedAlias(a), Broken(a) });
+encode_enum!(Provided { Value(a, b), Type(a), Exception(a, b), World(a), Linked(a), Alias(a), LinkedAlias(a), Basis(a), Broken(a) });
 encode_struct!(Alias {
     parameters,
     text,

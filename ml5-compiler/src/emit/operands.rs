@@ -57,7 +57,11 @@ impl Writer<'_, '_> {
             return match atom {
                 Atom::Int(int) => convert(rust!(#int), Int, wanted),
                 Atom::Bare(tag, _) => convert(rust!(#tag), Int, wanted),
-                Atom::Real(real) => convert(rust!(#real), Real, wanted),
+                Atom::Real(real) if real.is_finite() => convert(rust!(#real), Real, wanted),
+                Atom::Real(infinite) => {
+                    let sign = infinite.signum();
+                    convert(rust!((#sign / 0.0)), Real, wanted)
+                }
                 // Code after a `raise` can mention a local that no path assigns.
                 Atom::Local(_) => wanted.placeholder(),
             };
@@ -168,6 +172,7 @@ impl Writer<'_, '_> {
                 let provider = names::provider(*index);
                 (rust!(#provider::exception_id()), Int)
             }
+            Op::StaticKey(index) => (rust!(__P::static_key(&__HOME, #index)), Int),
             Op::Exception(name, ty) => {
                 let (shape, id_and_payload) = (self.shape(ty), self.atoms(atoms, [Int, Owned]));
                 (

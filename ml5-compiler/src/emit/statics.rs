@@ -44,6 +44,10 @@ impl Emitter<'_> {
                 let (name, provider) = (&self.context.import_names[index], names::provider(index));
                 rust!((#name, #provider::origin))
             }
+            Reached::Static(index) => {
+                let name = &self.module.statics[index];
+                rust!((#name, || &__HOME))
+            }
             Reached::Exception(index) => {
                 let (name, exception) =
                     (&self.module.exceptions[index].name, names::exception(index));

@@ -33,6 +33,7 @@ pub struct Digest {
 pub enum Reached {
     Import(usize),
     Exception(usize),
+    Static(usize),
 }
 
 /// A function without regard to the others. Seals count as functions, numbered after the real ones.

@@ -287,6 +287,7 @@ impl<'a> NormalForm<'a> {
             Op::FreshExceptionId(name) => self.words("fresh", name),
             Op::DeclaredExceptionId(index) => self.reach("declared", Reached::Exception(*index)),
             Op::ImportedExceptionId(index) => self.reach("declared", Reached::Import(*index)),
+            Op::StaticKey(index) => self.reach("static", Reached::Static(*index)),
             Op::Exception(name, ty) => {
                 self.words("exception", name);
                 self.ty(ty);

@@ -83,6 +83,7 @@ impl<'p> Lowering<'p> {
                     return self.thunk(pattern, value);
                 }
                 let operand = self.value(value);
+                self.read_references([pattern], &operand);
                 self.match_pattern(pattern, operand, None);
             }
             Binding::Functions(params, functions) => self.functions(params, functions),

@@ -38,6 +38,29 @@ impl<'p> Lowering<'p> {
         result.into()
     }
 
+    /// Calls a function of the runtime's prelude that takes the machine and gives any value.
+    pub(super) fn call_runtime(
+        &mut self,
+        function: &str,
+        arguments: &[(Atom, Rep)],
+        suspends: bool,
+    ) -> Operand {
+        let (args, params) = arguments.iter().copied().unzip();
+        let signature = Rc::new(Signature {
+            function: function.into(),
+            params,
+            result: Rep::Boxed,
+        });
+        self.call(
+            Callee::Primitive {
+                signature,
+                suspends,
+            },
+            args,
+            Rep::Boxed,
+        )
+    }
+
     pub(super) fn complete(&mut self, prepared: Prepared) -> Operand {
         match prepared {
             Prepared::Call(callee, args, rep) => self.call(callee, args, rep),

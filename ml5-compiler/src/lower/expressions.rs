@@ -38,25 +38,31 @@ impl<'p> Lowering<'p> {
                 return self.prepare(body);
             }
             Exp::Apply { .. } => return self.application(exp),
-            Exp::Get { body, .. } if self.stays_here(exp) => return self.prepare(body),
+            Exp::Get {
+                body,
+                may_end_early: false,
+                ..
+            } if self.stays_here(exp) => return self.prepare(body),
+            Exp::Get { ty, .. } if self.stays_here(exp) => self.joined_result(exp, *ty),
             Exp::Get {
                 address,
                 world,
                 body,
                 ty,
                 span,
+                ..
             } => {
                 return self.get(address, &program[*world], body, *ty, *span);
             }
-            Exp::Case { ty, .. } | Exp::Handle { ty, .. } => {
-                let result = self.new_local(Rep::of(&program[*ty]));
-                self.block(|lowering, label| lowering.finish(exp, Exit::Join(result, label)));
-                // If every arm raises, nothing gives the result a value, and nothing after this runs.
-                if self.joined.contains(&result) {
-                    result.into()
-                } else {
-                    UNIT
-                }
+            Exp::Case { ty, .. } | Exp::Handle { ty, .. } => self.joined_result(exp, *ty),
+            Exp::Try { value, of, .. } => self.try_operator(value, *of),
+            Exp::Succeed(ty) => self.succeed(*ty),
+            Exp::Static { name, make } => {
+                self.module.statics.push(program[*name].name.clone());
+                let key = Op::StaticKey(self.module.statics.len() - 1);
+                let (key, make) = (self.compute(Rep::Int, key, Vec::new()), self.lambda(make));
+                let arguments = [(Atom::Local(key), Rep::Int), (self.atom(&make), Rep::Boxed)];
+                self.call_runtime("node_static", &arguments, true)
             }
             // No value has type `void`, so this is never reached.
             Exp::Abort { .. } => UNIT,
@@ -74,6 +80,17 @@ impl<'p> Lowering<'p> {
         })
     }
 
+    fn joined_result(&mut self, exp: &'p Exp, ty: TypeId) -> Operand {
+        let result = self.new_local(Rep::of(&self.program[ty]));
+        self.block(|lowering, label| lowering.finish(exp, Exit::Join(result, label)));
+        // If every arm raises, nothing gives the result a value, and nothing after this runs.
+        if self.joined.contains(&result) {
+            result.into()
+        } else {
+            UNIT
+        }
+    }
+
     /// Lowers an expression so that every path through it leaves by `exit`.
     pub(super) fn finish(&mut self, exp: &'p Exp, exit: Exit) {
         match exp {
@@ -81,7 +98,11 @@ impl<'p> Lowering<'p> {
                 bindings.iter().for_each(|binding| self.binding(binding));
                 self.finish(body, exit);
             }
-            Exp::Get { body, .. } if self.stays_here(exp) => self.finish(body, exit),
+            Exp::Get { body, .. } if self.stays_here(exp) => {
+                let outer = std::mem::replace(&mut self.frame().early_exit, exit);
+                self.finish(body, exit);
+                self.frame().early_exit = outer;
+            }
             Exp::Case {
                 scrutinee, arms, ..
             } => self.case(scrutinee, arms, exit),
@@ -97,7 +118,7 @@ impl<'p> Lowering<'p> {
         }
     }
 
-    fn deliver(&mut self, result: &Operand, exit: Exit) {
+    pub(super) fn deliver(&mut self, result: &Operand, exit: Exit) {
         let function = self.frame().id;
         match exit {
             Exit::Return => {

@@ -1,14 +1,15 @@
 //! Patterns, as tests that are tried in order. This keeps the code linear in the source.
 
-use super::Lowering;
 use super::expressions::Exit;
 use super::operands::Operand;
+use super::{Bound, Lowering};
 use crate::core::{Arm, Constant, Pattern, Value, VarId};
 use crate::ir::{Atom, Callee, Label, Rep, Stmt, TagCheck, Test};
 
 impl<'p> Lowering<'p> {
     pub(super) fn case(&mut self, scrutinee: &'p Value, arms: &'p [Arm], exit: Exit) {
         let scrutinee = self.value(scrutinee);
+        self.read_references(arms.iter().map(|arm| &arm.pattern), &scrutinee);
         let Some((last, others)) = arms.split_last() else {
             return;
         };
@@ -30,12 +31,26 @@ impl<'p> Lowering<'p> {
     pub(super) fn match_pattern(
         &mut self,
         pattern: &Pattern,
-        mut operand: Operand,
+        operand: Operand,
         otherwise: Option<Label>,
     ) {
         if let Pattern::Bind(var, _) = pattern {
             self.bind(*var, operand.clone());
-        } else if let Some(otherwise) = otherwise
+        }
+        let operand = self.require(pattern, operand, otherwise);
+        for (inner, part) in self.parts(pattern, operand) {
+            self.match_pattern(inner, part, otherwise);
+        }
+    }
+
+    /// Goes to `otherwise` unless the operand, which it gives back, passes the pattern's own test.
+    pub(super) fn require(
+        &mut self,
+        pattern: &Pattern,
+        mut operand: Operand,
+        otherwise: Option<Label>,
+    ) -> Operand {
+        if let Some(otherwise) = otherwise
             && let Some((test, mut atoms)) = self.test(pattern)
         {
             let tested = self.atom_for(
@@ -50,9 +65,7 @@ impl<'p> Lowering<'p> {
             self.push(Stmt::Require(test, atoms, otherwise));
             operand = Operand::Atom(tested);
         }
-        for (inner, part) in self.parts(pattern, operand) {
-            self.match_pattern(inner, part, otherwise);
-        }
+        operand
     }
 
     /// The part of `operand` that an irrefutable pattern gives to `var`.
@@ -102,9 +115,16 @@ impl<'p> Lowering<'p> {
     }
 
     /// The patterns directly inside this one, each with what it is to match.
-    fn parts<'q>(&mut self, pattern: &'q Pattern, operand: Operand) -> Vec<(&'q Pattern, Operand)> {
+    pub(super) fn parts<'q>(
+        &mut self,
+        pattern: &'q Pattern,
+        operand: Operand,
+    ) -> Vec<(&'q Pattern, Operand)> {
         let operands = match pattern {
             Pattern::Bind(..) => vec![operand],
+            Pattern::Ref(var, _) if let Bound::Operand(contents) = &self.bound[var.0 as usize] => {
+                vec![contents.clone()]
+            }
             Pattern::Tuple(items) => self.fields(&operand, items.len()),
             Pattern::Record { ty, fields } => fields
                 .iter()

@@ -3,9 +3,11 @@
 
 mod bindings;
 mod calls;
+mod early_exit;
 mod expressions;
 mod matching;
 mod operands;
+mod references;
 mod values;
 
 use std::collections::HashSet;
@@ -16,6 +18,7 @@ use crate::diagnostic::Span;
 use crate::ir::{Function, FunctionId, Label, LocalId, Module, Rep, Role, SealId, Stmt};
 use crate::types::{Name, World};
 use crate::wire_form::WireForms;
+use expressions::Exit;
 use operands::Operand;
 
 /// What a core variable has become.
@@ -42,6 +45,8 @@ struct Frame {
     id: FunctionId,
     body: Vec<Stmt>,
     handler: Option<Label>,
+    /// Where a `?` delivers a failure.
+    early_exit: Exit,
     /// Whether it certainly runs on the node of the function that encloses it.
     stays: bool,
 }
@@ -123,6 +128,7 @@ impl Lowering<'_> {
             id,
             body: Vec::new(),
             handler: None,
+            early_exit: Exit::Return,
             stays,
         });
         body(self);

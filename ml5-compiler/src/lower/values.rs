@@ -60,6 +60,10 @@ impl<'p> Lowering<'p> {
                     self.call(Callee::Instantiate, args, Rep::Boxed)
                 }
             },
+            Value::Let(bindings, body) => {
+                bindings.iter().for_each(|binding| self.binding(binding));
+                self.value(body)
+            }
             Value::Pack { world, value, .. } => {
                 let fields = [self.address(&program[*world]).into(), self.value(value)];
                 Operand::Atom(self.tuple(&fields))
@@ -100,10 +104,14 @@ impl<'p> Lowering<'p> {
         let fields = payload
             .map(|payload| self.spread(&payload, width))
             .unwrap_or_default();
+        self.constructed(ty, tag, &fields)
+    }
+
+    pub(super) fn constructed(&mut self, ty: TypeId, tag: usize, fields: &[Operand]) -> Operand {
         let name = self.constructor_name(ty, tag);
         Operand::Atom(match fields.is_empty() {
             true => Atom::Bare(tag, fnv::hash(&name) as u64),
-            false => self.node(tag, Rc::new([name]), &fields),
+            false => self.node(tag, Rc::new([name]), fields),
         })
     }
 
@@ -217,7 +225,7 @@ impl<'p> Lowering<'p> {
         )
     }
 
-    fn lambda(&mut self, lambda: &'p Lambda) -> Operand {
+    pub(super) fn lambda(&mut self, lambda: &'p Lambda) -> Operand {
         let program = self.program;
         self.closure(
             &program[lambda.ty],
@@ -265,6 +273,7 @@ impl<'p> Lowering<'p> {
         let inner = |value: &Value| self.depends_on(value, params, are_nameable);
         match value {
             Value::Constant(_) => false,
+            Value::Let(..) => true,
             Value::Var(instance)
                 if matches!(self.bound[instance.var.0 as usize], Bound::Operand(_)) =>
             {

@@ -42,6 +42,10 @@ pub enum ExpKind {
     List(Vec<Exp>),
     /// `#label`, or `#1`.
     Selector(Name),
+    /// `e.label`. `e.0` has the label `1`.
+    Field(Box<Exp>, Ident),
+    /// `e?`
+    Try(Box<Exp>),
     Apply(Box<Exp>, Vec<Exp>),
     Infix(Ident, Box<[Exp; 2]>),
     Sequence(Vec<Exp>),
@@ -134,6 +138,12 @@ pub struct Dec {
 pub enum DecKind {
     Val(Pattern, Exp),
     Fun(Vec<Function>),
+    /// `static fun`
+    Static(Function),
+    /// What `local` hides, and what it does not.
+    Local(Vec<Dec>, Vec<Dec>),
+    /// Two or more of `val`, `type` or `exception`, joined by `and`. None sees another.
+    Together(Vec<Dec>),
     Do(Exp),
     Put(Pattern, Exp),
     Leta(Pattern, Exp),

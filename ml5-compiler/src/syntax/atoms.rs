@@ -14,7 +14,9 @@ impl Parser<'_> {
 
     pub(super) fn starts_atom_at(&self, offset: usize) -> bool {
         match self.peek_at(offset) {
-            Token::Name(name) => !(self.in_address && &**name == "get"),
+            Token::Name(name) => {
+                !(self.in_address && &**name == "get") && self.named_operator(name).is_none()
+            }
             Token::Constant(_) | Token::Int(_) | Token::Invalid(_) => true,
             // `fn f (x) {` in a declaration block is a Rust habit that is reported elsewhere.
             Token::Fixed("fn") => !self.at_rust_fn(),
@@ -45,9 +47,18 @@ impl Parser<'_> {
     pub(super) fn atom(&mut self) -> Parsed<Exp> {
         let start = self.here();
         if let Some(constant) = self.constant()? {
-            return Ok(self.node(start, ExpKind::Constant(constant)));
+            return self.postfixes(self.node(start, ExpKind::Constant(constant)));
         }
         let kind = match self.peek() {
+            Token::Name(name) if self.named_operator(name).is_some() => {
+                let error = Diagnostic::new(
+                    start,
+                    format!("`{name}` is an operator, and has nothing on its left"),
+                );
+                return Err(
+                    self.fail(error.help(format!("write `op {name}` to use it as a function")))
+                );
+            }
             Token::Name(name) if !self.starts_declaration() => {
                 self.position += 1;
                 ExpKind::Name(name.clone())
@@ -67,7 +78,7 @@ impl Parser<'_> {
             Token::Fixed("let") => self.let_in()?,
             _ => self.open_form()?,
         };
-        Ok(self.node(start, kind))
+        self.postfixes(self.node(start, kind))
     }
 
     pub(super) fn constant(&mut self) -> Parsed<Option<Constant>> {
@@ -108,6 +119,7 @@ impl Parser<'_> {
             {
                 ExpKind::Name(self.take(text).name)
             }
+            ("op", Token::Name(name)) => ExpKind::Name(self.take(name).name),
             ("op", _) => return Err(self.expected("an operator")),
             _ if self.starts_atom() => {
                 let function = Exp {

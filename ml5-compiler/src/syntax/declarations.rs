@@ -1,11 +1,13 @@
 //! Declarations.
 
-use super::ast::{Arm, Datatype, Dec, DecKind, Exp, Extern, Function, Ident, Pattern, Type};
+use super::ast::{
+    Arm, Constant, Datatype, Dec, DecKind, Exp, Extern, Function, Ident, Pattern, PatternKind, Type,
+};
 use super::parser::{Parsed, Parser};
 use super::tokens::Token;
 use crate::diagnostic::{Diagnostic, Span, count};
 
-fn is_declaration_keyword(token: &Token) -> bool {
+pub(super) fn is_declaration_keyword(token: &Token) -> bool {
     matches!(
         token,
         Token::Fixed(
@@ -27,9 +29,22 @@ impl Parser<'_> {
     pub(super) fn starts_declaration(&self) -> bool {
         match self.peek() {
             Token::Name(name) if &**name == "pub" => self.visibility_length() > 0,
-            Token::Name(name) => &**name == "extern" && *self.peek_at(1) == Token::Fixed("val"),
+            Token::Name(name) if &**name == "extern" => *self.peek_at(1) == Token::Fixed("val"),
+            Token::Name(_) => self.is_contextual_keyword(0),
             token => is_declaration_keyword(token) || self.at_rust_fn(),
         }
+    }
+
+    fn is_static_keyword(&self, offset: usize) -> bool {
+        matches!(self.peek_at(offset), Token::Name(name) if &**name == "static")
+            && *self.peek_at(offset + 1) == Token::Fixed("fun")
+            && (!self.static_is_a_name
+                || self.source.tokens[..self.position + offset].last()
+                    == Some(&Token::Fixed("let")))
+    }
+
+    pub(super) fn is_contextual_keyword(&self, offset: usize) -> bool {
+        self.is_local_keyword(offset) || self.is_static_keyword(offset)
     }
 
     /// At `fn name(...) {` or `fn name(...) ->`.
@@ -56,7 +71,8 @@ impl Parser<'_> {
         }
         let next = self.peek_at(length);
         let is_extern = matches!(next, Token::Name(name) if &**name == "extern");
-        if is_declaration_keyword(next) || is_extern || *next == Token::Fixed("fn") {
+        let is_contextual = is_extern || self.is_contextual_keyword(length);
+        if is_declaration_keyword(next) || is_contextual || *next == Token::Fixed("fn") {
             length
         } else {
             0
@@ -72,7 +88,7 @@ impl Parser<'_> {
             let visibility = (length > 0).then(|| self.since(start));
             let keyword = self.position;
             let kind = self
-                .declaration()
+                .declaration(start, visibility)
                 .and_then(|kind| self.end_declaration(kind))
                 .unwrap_or_else(|_| {
                     self.depth = depth;
@@ -104,6 +120,8 @@ impl Parser<'_> {
     /// A guess at the names that the broken declaration from `start` to here binds.
     fn names_bound(&self, start: usize) -> Vec<Ident> {
         let tokens = &self.source.tokens;
+        let start =
+            start + usize::from(matches!(&tokens[start], Token::Name(word) if &**word == "static"));
         let is_function = matches!(tokens[start], Token::Fixed("fun" | "fn"));
         let is_datatype = tokens[start] == Token::Fixed("datatype");
         let mut in_pattern = tokens[start] != Token::Fixed("do");
@@ -134,9 +152,18 @@ impl Parser<'_> {
         names
     }
 
-    fn declaration(&mut self) -> Parsed<DecKind> {
+    /// `whole` is where it starts, with its visibility.
+    fn declaration(&mut self, whole: Span, visibility: Option<Span>) -> Parsed<DecKind> {
         if let Some(error) = self.rust_expression() {
             return Err(self.fail(error));
+        } else if self.is_local_keyword(0) {
+            if let Some(visibility) = visibility {
+                let error = Diagnostic::new(visibility, "`local` cannot be `pub`");
+                self.fail(error.help("write `pub` before each declaration after its `in`"));
+            }
+            return self.nested(Self::local);
+        } else if self.is_static_keyword(0) {
+            return self.static_function();
         }
         let (keyword, start) = (self.fixed(), self.here());
         self.position += 1;
@@ -145,9 +172,10 @@ impl Parser<'_> {
                 self.position += 1;
                 DecKind::Fun(self.joined_by_and(Self::recursive_value)?)
             }
-            "val" => self
-                .binding()
-                .map(|(pattern, exp)| DecKind::Val(pattern, exp))?,
+            "val" => self.together(whole, visibility, |parser| {
+                let (pattern, exp) = parser.binding()?;
+                Ok(DecKind::Val(pattern, exp))
+            })?,
             "put" => self
                 .binding()
                 .map(|(pattern, exp)| DecKind::Put(pattern, exp))?,
@@ -157,7 +185,10 @@ impl Parser<'_> {
             "do" => DecKind::Do(self.exp()?),
             "fun" => DecKind::Fun(self.joined_by_and(Self::function)?),
             "datatype" => DecKind::Datatype(self.joined_by_and(Self::datatype)?),
-            "exception" => DecKind::Exception(self.name("the exception's name")?, self.payload()?),
+            "exception" => self.together(whole, visibility, |parser| {
+                let name = parser.name("the exception's name")?;
+                Ok(DecKind::Exception(name, parser.payload()?))
+            })?,
             "letsham" => {
                 let name = self.name("a variable")?;
                 self.expect("=")?;
@@ -168,10 +199,10 @@ impl Parser<'_> {
                 self.binding()
                     .map(|(pattern, exp)| DecKind::Unpack(world, pattern, exp))?
             }
-            "type" => {
-                let (params, name) = self.type_head()?;
-                DecKind::Alias(params, name, self.ty()?)
-            }
+            "type" => self.together(whole, visibility, |parser| {
+                let (params, name) = parser.type_head()?;
+                Ok(DecKind::Alias(params, name, parser.ty()?))
+            })?,
             "fn" => {
                 let error = Diagnostic::new(start, "a named function is declared with `fun`");
                 return Err(
@@ -180,6 +211,61 @@ impl Parser<'_> {
             }
             _ => DecKind::Extern(self.extern_val()?),
         })
+    }
+
+    fn local(&mut self) -> Parsed<DecKind> {
+        let line = self.source.line(self.here());
+        self.position += 1;
+        let hidden = self.declarations();
+        self.expect("in")?;
+        let visible = self.declarations();
+        if !self.eat("end") {
+            return Err(self.expected(&format!(
+                "a declaration, or the `end` of the `local` on line {line}"
+            )));
+        }
+        Ok(DecKind::Local(hidden, visible))
+    }
+
+    fn static_function(&mut self) -> Parsed<DecKind> {
+        self.position += 2;
+        let function = self.function()?;
+        let patterns = &function.clauses[0].patterns;
+        if !matches!(&patterns[..], [only] if matches!(only.kind, PatternKind::Constant(Constant::Unit)))
+        {
+            let span = patterns[0].span.to(patterns[patterns.len() - 1].span);
+            let error =
+                Diagnostic::new(span, "a `static fun` has one result, so it takes only `()`");
+            return Err(
+                self.fail(error.help("to keep a result for each argument, keep a `map ref`"))
+            );
+        }
+        Ok(DecKind::Static(function))
+    }
+
+    /// One `member`, or several joined by `and`.
+    fn together(
+        &mut self,
+        mut start: Span,
+        visibility: Option<Span>,
+        member: fn(&mut Self) -> Parsed<DecKind>,
+    ) -> Parsed<DecKind> {
+        let mut members = Vec::new();
+        loop {
+            let kind = member(self)?;
+            if members.is_empty() && self.fixed() != "and" {
+                return Ok(kind);
+            }
+            members.push(Dec {
+                kind,
+                span: self.since(start),
+                visibility,
+            });
+            start = self.here();
+            if !self.eat("and") {
+                return Ok(DecKind::Together(members));
+            }
+        }
     }
 
     fn joined_by_and<T>(&mut self, item: fn(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {

@@ -2,12 +2,12 @@
 
 use std::collections::HashSet;
 
-use super::ast::{Dec, DecKind, Extern, Ident, Pattern, PatternKind};
+use super::ast::{Dec, DecKind, Extern, Function, Ident, Pattern, PatternKind};
 
-/// For each declaration, the names that it exports if it is `pub`.
-pub fn exported_names(decs: &[Dec]) -> Vec<Vec<Ident>> {
+/// Each declaration that is not a group, in order, with the names that it exports if it is `pub`.
+pub fn exported_names(decs: &[Dec]) -> Vec<(&Dec, Vec<Ident>)> {
     let mut constructors = HashSet::new();
-    let names = |dec: &Dec| {
+    let mut names = |dec: &Dec| {
         let mut names = dec.names();
         match &dec.kind {
             DecKind::Val(..) => names
@@ -16,7 +16,7 @@ pub fn exported_names(decs: &[Dec]) -> Vec<Vec<Ident>> {
                 let declared = datatypes.iter().flat_map(|datatype| &datatype.constructors);
                 constructors.extend(declared.map(|(constructor, _)| constructor.name.clone()));
             }
-            DecKind::Fun(_) | DecKind::Extern(_) => {
+            DecKind::Fun(_) | DecKind::Static(_) | DecKind::Extern(_) => {
                 for shadowing in &names {
                     constructors.remove(&shadowing.name);
                 }
@@ -25,12 +25,25 @@ pub fn exported_names(decs: &[Dec]) -> Vec<Vec<Ident>> {
         }
         names
     };
-    decs.iter().map(names).collect()
+    let all = decs.iter().flat_map(Dec::ungrouped);
+    all.map(|dec| (dec, names(dec))).collect()
 }
 
 impl Dec {
-    /// Constructors in a pattern are among them.
-    fn names(&self) -> Vec<Ident> {
+    fn ungrouped(&self) -> Vec<&Dec> {
+        match &self.kind {
+            DecKind::Local(hidden, visible) => hidden
+                .iter()
+                .chain(visible)
+                .flat_map(Dec::ungrouped)
+                .collect(),
+            DecKind::Together(members) => members.iter().collect(),
+            _ => vec![self],
+        }
+    }
+
+    /// Constructors in a pattern are among them. A group has none of its own.
+    pub fn names(&self) -> Vec<Ident> {
         match &self.kind {
             DecKind::Val(pattern, _) => pattern.names(),
             DecKind::Fun(functions) => functions
@@ -43,9 +56,12 @@ impl Dec {
                 .collect(),
             DecKind::Alias(_, name, _)
             | DecKind::Exception(name, _)
+            | DecKind::Static(Function { name, .. })
             | DecKind::Extern(Extern { name, .. }) => vec![name.clone()],
             DecKind::Error(names) => names.iter().take(1).cloned().collect(),
             DecKind::Do(_)
+            | DecKind::Local(..)
+            | DecKind::Together(_)
             | DecKind::Put(..)
             | DecKind::Leta(..)
             | DecKind::Letsham(..)

@@ -1,23 +1,25 @@
 //! Operators, applications and the forms that start with a keyword, with Standard ML's precedence.
 
-use super::ast::{Arm, Dec, DecKind, Exp, ExpKind};
+use super::ast::{Arm, Dec, DecKind, Exp, ExpKind, Ident};
 use super::habits::ml_operator;
 use super::parser::{Failed, Parsed, Parser};
 use super::tokens::Token;
 use crate::diagnostic::{Diagnostic, Span};
 
 pub(super) const ASCRIPTION: u8 = 3;
+const BEFORE: u8 = 4;
+const ASSIGNMENT: u8 = 5;
 
 /// How tightly an operator binds, and whether it groups to the right.
 pub(super) fn precedence(operator: &str) -> Option<(u8, bool)> {
     Some(match operator {
         "orelse" => (1, true),
         "andalso" => (2, true),
-        ":=" => (4, false),
-        "=" | "<>" | "<" | "<=" | ">" | ">=" => (5, false),
-        "::" | "@" => (6, true),
-        "+" | "-" | "^" => (7, false),
-        "*" | "/" | "div" | "mod" => (8, false),
+        ":=" => (ASSIGNMENT, false),
+        "=" | "<>" | "<" | "<=" | ">" | ">=" => (6, false),
+        "::" | "@" => (7, true),
+        "+" | "-" | "^" => (8, false),
+        "*" | "/" | "div" | "mod" => (9, false),
         _ => return None,
     })
 }
@@ -98,6 +100,29 @@ impl Parser<'_> {
         }
     }
 
+    /// How tightly a name binds, if it was imported as one of Standard ML's `o` and `before`.
+    pub(super) fn named_operator(&self, name: &str) -> Option<u8> {
+        let (_, own) = self.basis.iter().rfind(|(alias, _)| &**alias == name)?;
+        match &**own {
+            "o" => Some(ASSIGNMENT),
+            "before" => Some(BEFORE),
+            _ => None,
+        }
+    }
+
+    /// `left o right` is `o (left, right)`.
+    fn named_infix(&mut self, left: Exp, name: &str, level: u8) -> Parsed<Exp> {
+        let (start, Ident { name, span }) = (left.span, self.take(name));
+        let function = Box::new(Exp {
+            kind: ExpKind::Name(name),
+            span,
+        });
+        self.descend()?;
+        let right = self.operators(level + 1)?;
+        let pair = self.node(start, ExpKind::Tuple(vec![left, right]));
+        Ok(self.node(start, ExpKind::Apply(function, vec![pair])))
+    }
+
     fn operators(&mut self, weakest: u8) -> Parsed<Exp> {
         let (start, depth) = (self.here(), self.depth);
         let mut left = self.application()?;
@@ -106,6 +131,12 @@ impl Parser<'_> {
                 self.descend()?;
                 let (ty, world) = self.type_and_world()?;
                 left = self.node(start, ExpKind::Ascribe(Box::new(left), Box::new(ty), world));
+                continue;
+            }
+            if let Token::Name(name) = self.peek()
+                && let Some(level) = self.named_operator(name).filter(|level| *level >= weakest)
+            {
+                left = self.named_infix(left, name, level)?;
                 continue;
             }
             let written = self.fixed();

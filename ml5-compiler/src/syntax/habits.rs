@@ -53,10 +53,6 @@ impl Parser<'_> {
             ("`then`", _) => "a conditional is written `if c then a else b`",
             ("`of`", _) => "a match is written `case x of A => ... | B => ...`",
             ("`get`", _) => "remote work is written `from server get ...`",
-            (_, ".") => {
-                "a field is selected with `#name record`, and a function is called as `f x`"
-            }
-            (_, "?") => "exceptions propagate by themselves: remove the `?`",
             (_, "+=" | "-=") => "a reference is changed with `r := !r + 1`",
             (_, "=>") => "arms are separated by `|`: `A => ... | B => ...`",
             _ if self.fixed() == "<" || matches!(self.peek(), Token::World(_)) => {
@@ -70,7 +66,9 @@ impl Parser<'_> {
     pub(super) fn at_rust_let(&self) -> bool {
         self.fixed() == "let"
             && match self.peek_at(1) {
-                Token::Name(name) => !matches!(&**name, "extern" | "pub"),
+                Token::Name(name) => {
+                    !matches!(&**name, "extern" | "pub") && !self.is_contextual_keyword(1)
+                }
                 next => matches!(next, Token::Fixed("(" | "_")),
             }
     }

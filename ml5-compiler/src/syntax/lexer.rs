@@ -1,6 +1,6 @@
 //! Reads a block's Rust token trees as a flat list of ML5 tokens.
 
-use proc_macro2::{Delimiter, Group, Ident, Punct, Spacing, TokenStream, TokenTree};
+use proc_macro2::{Delimiter, Group, Ident, Literal, Punct, Spacing, TokenStream, TokenTree};
 
 use super::ast::Constant;
 use super::fragments;
@@ -12,7 +12,11 @@ use crate::limits;
 
 impl Source {
     pub fn new(trees: Vec<TokenTree>) -> Source {
-        let mut source = Source::default();
+        Source::default().with(trees)
+    }
+
+    fn with(self, trees: Vec<TokenTree>) -> Source {
+        let mut source = self;
         source.read(&trees, 0, false);
         let last = source
             .trees
@@ -24,10 +28,11 @@ impl Source {
     }
 
     pub fn of_prelude(text: &str) -> Source {
-        Source {
+        let empty = Source {
             is_prelude: true,
-            ..Source::new(text.parse::<TokenStream>().into_iter().flatten().collect())
-        }
+            ..Source::default()
+        };
+        empty.with(text.parse::<TokenStream>().into_iter().flatten().collect())
     }
 
     fn push(&mut self, token: Token, spelling: &[TokenTree]) {
@@ -53,8 +58,13 @@ impl Source {
                     self.read_group(group, depth + 1, in_fragment);
                     (None, 1)
                 }
+                TokenTree::Literal(value) if let Some([outer, inner]) = self.two_indices(value) => {
+                    self.push(Token::Int(outer), &trees[..1]);
+                    self.push(Token::Fixed("."), &trees[..1]);
+                    (Some(Token::Int(inner)), 1)
+                }
                 TokenTree::Literal(value) => (Some(literal(value.clone())), 1),
-                TokenTree::Ident(ident) => word(ident, trees),
+                TokenTree::Ident(ident) => word(ident, trees, self.is_prelude),
                 TokenTree::Punct(punct) => self.symbol(punct, trees),
             };
             if let Some(token) = token {
@@ -62,6 +72,16 @@ impl Source {
             }
             trees = &trees[length..];
         }
+    }
+
+    /// Rust reads the end of `pair.0.1` as one number.
+    fn two_indices(&self, number: &Literal) -> Option<[u64; 2]> {
+        self.tokens
+            .last()
+            .filter(|last| **last == Token::Fixed("."))?;
+        let text = number.to_string();
+        let (outer, inner) = text.split_once('.')?;
+        Some([outer.parse().ok()?, inner.parse().ok()?])
     }
 
     fn give_up(&mut self, error: Diagnostic) {
@@ -172,14 +192,18 @@ pub(super) fn too_deep(span: Span) -> Diagnostic {
     .help("name some of its parts with `val` or `fun`")
 }
 
-fn word(ident: &Ident, trees: &[TokenTree]) -> (Option<Token>, usize) {
+/// Only the prelude can spell a name such as `private.merge`, which keeps those from programs.
+fn word(ident: &Ident, trees: &[TokenTree], is_prelude: bool) -> (Option<Token>, usize) {
     let text = ident.to_string();
+    let is_prefix = text.starts_with(char::is_uppercase) || is_prelude && text == "private";
     let token = match (text.as_str(), &trees[1..]) {
         ("true" | "false", _) => Token::Constant(Constant::Bool(text == "true")),
-        (_, [dot, TokenTree::Ident(member), ..])
-            if text.starts_with(char::is_uppercase) && is_punct(dot, '.') =>
-        {
-            return (Some(Token::Name(format!("{text}.{member}").into())), 3);
+        (_, [dot, TokenTree::Ident(member), ..]) if is_prefix && is_punct(dot, '.') => {
+            return match &*format!("{text}.{member}") {
+                // No literal is infinite.
+                "private.infinity" => (Some(Token::Constant(Constant::Real(f64::INFINITY))), 3),
+                name => (Some(Token::Name(name.into())), 3),
+            };
         }
         _ => keyword(&text).map_or_else(|| Token::Name(unraw(&text).into()), Token::Fixed),
     };

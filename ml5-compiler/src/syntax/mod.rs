@@ -2,6 +2,7 @@
 
 pub mod ast;
 mod atoms;
+mod contextual;
 mod declarations;
 mod exports;
 mod expressions;
@@ -12,6 +13,7 @@ mod lexer;
 mod literals;
 mod parser;
 mod patterns;
+mod postfix;
 mod source;
 mod tokens;
 mod types;
@@ -23,15 +25,21 @@ pub use source::Source;
 pub use tokens::is_keyword;
 
 use crate::diagnostic::Diagnostic;
+use crate::types::Name;
 use parser::Parser;
 
 /// Parses what follows a block's header. Whatever does not parse becomes an error node.
+///
+/// `basis` has the name in the block, and the own name, of each import from `ml5::basis`.
 pub fn parse_block(
     source: &Source,
     is_expression: bool,
+    basis: &[(Name, Name)],
     errors: &mut Vec<Diagnostic>,
 ) -> ast::Block {
-    Parser::new(source, errors).block(is_expression)
+    let mut parser = Parser::new(source, errors);
+    parser.basis = basis;
+    parser.block(is_expression)
 }
 
 /// Parses a type that the prelude states.

@@ -1,11 +1,13 @@
 //! The parser's position, and how it recovers from an error.
 
 use super::ast::{Block, Exp, ExpKind, Ident};
+use super::contextual;
 use super::lexer::too_deep;
 use super::source::Source;
 use super::tokens::{Token, is_keyword};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::limits;
+use crate::types::Name;
 
 /// The error has been recorded.
 pub struct Failed;
@@ -23,6 +25,11 @@ pub struct Parser<'a> {
     pub(super) in_address: bool,
     /// Whether the block declares something called `while`, which then is no loop.
     pub(super) while_is_a_name: bool,
+    pub(super) static_is_a_name: bool,
+    /// The positions at which `local` starts a declaration.
+    local_keywords: Vec<usize>,
+    /// The imports from `ml5::basis`, two of which are operators.
+    pub(super) basis: &'a [(Name, Name)],
 }
 
 impl<'a> Parser<'a> {
@@ -38,10 +45,21 @@ impl<'a> Parser<'a> {
             is_too_deep: false,
             in_address: false,
             while_is_a_name,
+            static_is_a_name: contextual::static_is_a_name(&source.tokens),
+            local_keywords: contextual::local_keywords(&source.tokens),
+            basis: &[],
         }
     }
 
+    pub(super) fn is_local_keyword(&self, offset: usize) -> bool {
+        self.local_keywords
+            .binary_search(&(self.position + offset))
+            .is_ok()
+    }
+
     pub fn block(&mut self, is_expression: bool) -> Block {
+        // In an expression it may also be a Rust local.
+        self.static_is_a_name |= is_expression || !self.starts_declaration();
         if !is_expression && self.starts_declaration() {
             let mut decs = self.declarations();
             while *self.peek() != Token::End {
@@ -287,6 +305,7 @@ impl<'a> Parser<'a> {
                 "end" if open_lets > 0 => open_lets -= 1,
                 "in" | "end" if is_past && open_lets == 0 => return,
                 _ if is_past && open_lets == 0 && self.starts_declaration() => return,
+                _ if self.is_local_keyword(0) => open_lets += 1,
                 _ => {}
             }
             self.position += 1;

@@ -30,6 +30,17 @@ impl Parser<'_> {
             let mut pattern = parser.cons_pattern()?;
             if parser.eat(":") {
                 let (ty, world) = parser.type_and_world()?;
+                // `x : t as p` is `(x as p) : t`.
+                if let PatternKind::Name(name) = &pattern.kind
+                    && parser.eat("as")
+                {
+                    let name = Ident {
+                        name: name.clone(),
+                        span: pattern.span,
+                    };
+                    let inner = Box::new(parser.pattern()?);
+                    pattern = parser.pattern_node(start, PatternKind::Layered(name, inner));
+                }
                 pattern = parser.pattern_node(
                     start,
                     PatternKind::Ascribe(Box::new(pattern), Box::new(ty), world),

@@ -92,6 +92,13 @@ impl Source {
             .any(|pair| matches!(pair, [Token::Fixed("fun"), Token::Name(declared)] if &**declared == name))
     }
 
+    /// Where a name first appears.
+    pub fn find_name(&self, name: &str) -> Option<Span> {
+        let is_it = |token: &Token| matches!(token, Token::Name(found) if &**found == name);
+        let first = self.tokens.iter().position(is_it)? as u32;
+        Some(Span { first, last: first })
+    }
+
     pub fn rust_span(&self, span: Span) -> proc_macro2::Span {
         self.trees(span)[0].span()
     }
@@ -117,11 +124,11 @@ impl Source {
             .skip(span.first as usize)
             .take(40)
         {
-            if !attach && !matches!(token, Token::Fixed(")" | "]" | "," | ";" | ".")) {
+            if !attach && !matches!(token, Token::Fixed(")" | "]" | "," | ";" | "." | "?")) {
                 text.push(' ');
             }
             text += &token.text();
-            attach = matches!(token, Token::Fixed("(" | "[" | "!" | "~" | "#"));
+            attach = matches!(token, Token::Fixed("(" | "[" | "!" | "~" | "#" | "."));
         }
         if text.chars().count() > 36 {
             "...".into()

@@ -4,6 +4,7 @@
 mod capitalized;
 mod constraints;
 mod declarations;
+mod everyday;
 mod fragments;
 mod library;
 mod patterns;

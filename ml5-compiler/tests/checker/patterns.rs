@@ -52,7 +52,6 @@ fn a_pattern_is_well_formed() {
     refuses("fn 1.0 => 1 | _ => 0", "a `real` cannot be a pattern");
     refuses("fn SOME => 1 | NONE => 0", "needs an argument");
     refuses("fn NONE x => 1 | _ => 0", "takes no argument");
-    refuses("fn ref n => 1", "`ref` is not a constructor");
     refuses("fn Missing n => 1", "unknown constructor `Missing`");
     refuses("fn SOME n => n | NOEN => 0", "did you mean `NONE`?");
     refuses("fn NONE as x => 1", "only a variable can stand before `as`");

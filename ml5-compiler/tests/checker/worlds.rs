@@ -121,7 +121,7 @@ fn what_is_computed_is_not_a_value() {
         "[1] @ [2]",
         "#1 (1, 2)",
         "(1; 2)",
-        "let in 1 end",
+        "let val r = ref 1 in 1 end",
         "if true then 1 else 2",
     ] {
         refuses(&format!("hold <server> ({computed})"), "needs a value");

@@ -37,6 +37,30 @@ impl<'p> Evaluator<'p> {
                 cell.replace(new.clone());
                 Ok(unit())
             }
+            ("Array.fromList", ..) => Ok(Datum::Array {
+                home,
+                items: Rc::new(RefCell::new(argument.items())),
+            }),
+            ("Array.length", Datum::Array { home, items }, _) => {
+                self.require_home("an array", home)?;
+                Ok(Datum::Constant(Int(items.borrow().len() as i64)))
+            }
+            (
+                "Array.sub" | "Array.update",
+                _,
+                Some((Datum::Array { home, items }, Datum::Constant(Int(index)))),
+            ) => {
+                self.require_home("an array", home)?;
+                let mut items = items.borrow_mut();
+                match (items.get_mut(*index as usize), argument.field("3")) {
+                    (None, _) => raise("Subscript", unit()),
+                    (Some(item), None) => Ok(item.clone()),
+                    (Some(item), Some(new)) => {
+                        *item = new.clone();
+                        Ok(unit())
+                    }
+                }
+            }
             ("note" | "at_client" | "at_server" | "at_db", Datum::Constant(Int(number)), _) => {
                 self.call(name, *number);
                 Ok(argument)

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use ml5_compiler::core::{Constant, Lambda, Params, Pattern, Value, VarId};
 use ml5_compiler::types::{Name, WorldVar};
 
-/// A function, reference or resource carries its home, the one world where it may be used.
+/// A function, reference, array or resource carries its home, the one world where it may be used.
 #[derive(Clone)]
 pub enum Datum<'p> {
     Constant(Constant),
@@ -30,6 +30,10 @@ pub enum Datum<'p> {
     Reference {
         home: Name,
         cell: Rc<RefCell<Datum<'p>>>,
+    },
+    Array {
+        home: Name,
+        items: Rc<RefCell<Vec<Datum<'p>>>>,
     },
     Tally {
         home: Name,
@@ -95,6 +99,7 @@ impl<'p> Datum<'p> {
             (Datum::Reference { cell: a, .. }, Datum::Reference { cell: b, .. }) => {
                 Rc::ptr_eq(a, b)
             }
+            (Datum::Array { items: a, .. }, Datum::Array { items: b, .. }) => Rc::ptr_eq(a, b),
             (Datum::Tally { total: a, .. }, Datum::Tally { total: b, .. }) => Rc::ptr_eq(a, b),
             _ => false,
         }

@@ -1,7 +1,8 @@
 //! The reference evaluator. Read it beside the paper's `eval` for Revised ML5.
 //!
 //! The paper's monad is indexed by a world, so Agda rules out a misplaced effect. Here the index is
-//! the field `here`, and a misplaced effect is a [`Stop::Fault`]. Types are never consulted.
+//! the field `here`, and a misplaced effect is a [`Stop::Fault`]. Types are consulted only
+//! to tell a `result` from an `option`.
 
 mod builtins;
 mod data;
@@ -9,11 +10,12 @@ mod data;
 use std::rc::Rc;
 
 use ml5_compiler::core::{
-    Arm, Binding, Constant, Exp, Instance, Lambda, Origin, Params, Pattern, Program, Value, VarId,
-    WorldId,
+    Arm, Binding, Constant, Exp, Instance, Lambda, Origin, Params, Pattern, Program, TypeId, Value,
+    VarId, WorldId,
 };
 use ml5_compiler::types::{Name, World};
 
+use crate::algebra::{constructors, lookup};
 use data::{Datum, Env, Identity, Meaning, unit};
 use ml5_harness::trace::{Event, Trace};
 
@@ -22,6 +24,8 @@ const MAX_DEPTH: usize = 2_000;
 
 pub enum Stop<'p> {
     Raise(Datum<'p>),
+    /// A `?` met this `Err` or `NONE`, which is the result of the nearest function, `get` or block.
+    Exit(Datum<'p>),
     /// Something was used at the wrong world, or at the wrong type.
     Fault(String),
     OutOfSteps,
@@ -35,15 +39,25 @@ fn fault<'p, T>(message: impl Into<String>) -> Io<'p, T> {
     Err(Stop::Fault(message.into()))
 }
 
+/// Where a `?` ends.
+fn ended<'p>(outcome: Io<'p>) -> Io<'p> {
+    match outcome {
+        Err(Stop::Exit(failure)) => Ok(failure),
+        other => other,
+    }
+}
+
 struct Evaluator<'p> {
     program: &'p Program,
     here: Name,
     events: Vec<Event>,
+    /// What each `static fun` gave at each world.
+    statics: Vec<((VarId, Name), Datum<'p>)>,
     steps: usize,
     depth: usize,
 }
 
-/// Runs an expression block that captures no Rust variable. It never gives [`Stop::Raise`].
+/// Runs an expression block that captures no Rust variable. It never gives [`Stop::Raise`] or [`Stop::Exit`].
 pub fn evaluate(program: &Program) -> Result<Trace, Stop<'_>> {
     let Some(main) = &program.main else {
         return fault("there is nothing to run");
@@ -52,12 +66,13 @@ pub fn evaluate(program: &Program) -> Result<Trace, Stop<'_>> {
         program,
         here: "".into(),
         events: Vec::new(),
+        statics: Vec::new(),
         steps: 0,
         depth: 0,
     };
     evaluator.here = evaluator.world(main.world, &Env::default())?;
     let env = evaluator.bindings(&program.globals, &Env::default())?;
-    let result = match evaluator.exp(&main.body, &env) {
+    let result = match ended(evaluator.exp(&main.body, &env)) {
         Ok(Datum::Constant(Constant::Int(result))) => Ok(result.to_string()),
         Ok(_) => Ok("a value".into()),
         Err(Stop::Raise(Datum::Exception((name, _), _))) => Err(name.to_string()),
@@ -113,6 +128,10 @@ impl<'p> Evaluator<'p> {
                 }
                 _ => return fault("a world was given to what is not a world abstraction"),
             },
+            Value::Let(bindings, body) => {
+                let bind = |env, binding| self.value_binding(binding, env);
+                self.value(body, &bindings.iter().try_fold(env.clone(), bind)?)?
+            }
             Value::Pack { world, value, .. } => {
                 Datum::Package(self.world(*world, env)?, self.value(value, env)?.into())
             }
@@ -140,7 +159,7 @@ impl<'p> Evaluator<'p> {
             } => match (self.exp(function, env)?, self.exp(argument, env)?) {
                 (Datum::Closure { home, lambda, env }, argument) => {
                     self.require_home("a function", &home)?;
-                    self.exp(&lambda.body, &env.with_datum(lambda.param, argument))
+                    ended(self.exp(&lambda.body, &env.with_datum(lambda.param, argument)))
                 }
                 (Datum::Builtin { home, name }, argument) => {
                     self.require_home(&name, &home)?;
@@ -164,6 +183,23 @@ impl<'p> Evaluator<'p> {
                 .field(label)
                 .cloned()
                 .map_or_else(|| fault("no such field"), Ok),
+            Exp::Try { value, of, .. } => match self.value(value, env)? {
+                Datum::Constructed(tag, inside) if tag == self.success_tag(*of) => {
+                    Ok((*inside).clone())
+                }
+                failure @ Datum::Constructed(..) => Err(Stop::Exit(failure)),
+                _ => fault("`?` met what is not a `result` or an `option`"),
+            },
+            Exp::Succeed(ty) => Ok(Datum::Constructed(self.success_tag(*ty), unit().into())),
+            Exp::Static { name, make } => {
+                let key = (*name, self.here.clone());
+                if let Some(made) = lookup(&self.statics, &key) {
+                    return Ok(made.clone());
+                }
+                let made = ended(self.exp(&make.body, &env.with_datum(make.param, unit())))?;
+                self.statics.push((key, made.clone()));
+                Ok(made)
+            }
             Exp::Raise { exception, .. } => Err(Stop::Raise(self.value(exception, env)?)),
             Exp::Handle { body, arms, .. } => match self.exp(body, env) {
                 Err(Stop::Raise(exception)) => match self.choose(arms, &exception, env)? {
@@ -175,6 +211,14 @@ impl<'p> Evaluator<'p> {
         }
     }
 
+    /// The tag of `Ok` or `SOME`.
+    fn success_tag(&self, ty: TypeId) -> usize {
+        let all = constructors(&self.program[ty], &self.program.definitions);
+        all.iter()
+            .position(|it| matches!(&*it.name, "Ok" | "SOME"))
+            .unwrap_or(usize::MAX)
+    }
+
     /// The only way that `here` changes.
     fn get(&mut self, there: Name, body: &'p Exp, env: &Env<'p>) -> Io<'p> {
         self.events.push(Event::Get {
@@ -182,7 +226,7 @@ impl<'p> Evaluator<'p> {
             to: there.to_string(),
         });
         let caller = std::mem::replace(&mut self.here, there);
-        let result = self.exp(body, env);
+        let result = ended(self.exp(body, env));
         self.here = caller;
         result
     }
@@ -200,25 +244,7 @@ impl<'p> Evaluator<'p> {
             .iter()
             .try_fold(env.clone(), |env, binding| match binding {
                 Binding::Exp(var, exp) => Ok(env.with_datum(*var, self.exp(exp, &env)?)),
-                Binding::Value {
-                    params,
-                    pattern,
-                    value,
-                    ..
-                } if params.worlds.is_empty() => self.split(pattern, value, &env),
-                Binding::Value {
-                    params,
-                    pattern,
-                    value,
-                    ..
-                } => {
-                    let meaning = Meaning::General(params, pattern, value, env.clone());
-                    Ok(pattern
-                        .variables()
-                        .into_iter()
-                        .fold(env, |env, var| env.with(var, meaning.clone())))
-                }
-                Binding::Functions(params, functions) => Ok(env.with_functions(params, functions)),
+                Binding::Value { .. } | Binding::Functions(..) => self.value_binding(binding, env),
                 Binding::Unpack {
                     hidden, var, value, ..
                 } => match self.value(value, &env)? {
@@ -235,6 +261,29 @@ impl<'p> Evaluator<'p> {
                     ))
                 }
             })
+    }
+
+    fn value_binding(&self, binding: &'p Binding, env: Env<'p>) -> Io<'p, Env<'p>> {
+        match binding {
+            Binding::Value {
+                params,
+                pattern,
+                value,
+                ..
+            } if params.worlds.is_empty() => self.split(pattern, value, &env),
+            Binding::Value {
+                params,
+                pattern,
+                value,
+                ..
+            } => {
+                let meaning = Meaning::General(params, pattern, value, env.clone());
+                let variables = pattern.variables().into_iter();
+                Ok(variables.fold(env, |env, var| env.with(var, meaning.clone())))
+            }
+            Binding::Functions(params, functions) => Ok(env.with_functions(params, functions)),
+            _ => fault("a value has a binding that runs"),
+        }
     }
 
     fn variable(&self, instance: &Instance, env: &Env<'p>) -> Io<'p> {
@@ -331,6 +380,10 @@ impl<'p> Evaluator<'p> {
             (Pattern::Bind(var, _), _) => {
                 *env = env.with_datum(*var, datum.clone());
                 (true, vec![datum])
+            }
+            (Pattern::Ref(_, inner), Datum::Reference { home, cell }) => {
+                self.require_home("a reference", home)?;
+                return self.matches(inner, &cell.borrow(), env);
             }
             (Pattern::Constant(wanted), Datum::Constant(found)) => (wanted == found, Vec::new()),
             (Pattern::Tuple(_), Datum::Product(items)) => {

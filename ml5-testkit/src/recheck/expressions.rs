@@ -1,10 +1,21 @@
 //! The judgement `Γ ⊢ exp (A [w])`.
 
 use ml5_compiler::core::{Arm, Binding, Exp, Pattern};
-use ml5_compiler::types::{Base, Type, World};
+use ml5_compiler::types::{Base, Type, World, builtin};
 
-use super::{Judged, Rechecker, agree, not_a};
+use super::{Judged, Rechecker, agree, not_a, require};
 use crate::algebra::open;
+
+/// What a `result` or `option` holds when it succeeds, and its type with `void` in place of that.
+fn outcomes(ty: &Type) -> Judged<(Type, Type)> {
+    match ty {
+        Type::Named(key, arguments) if matches!(&**key, builtin::RESULT | builtin::OPTION) => {
+            let failure = [&[Type::Base(Base::Void)], &arguments[1..]].concat();
+            Ok((arguments[0].clone(), Type::named(key, failure)))
+        }
+        _ => not_a("a `result` or `option`", ty),
+    }
+}
 
 impl Rechecker<'_> {
     pub(super) fn exp(&mut self, exp: &Exp, world: &World) -> Judged {
@@ -40,6 +51,7 @@ impl Rechecker<'_> {
                 address,
                 world: there,
                 body,
+                may_end_early,
                 ty,
                 ..
             } => {
@@ -49,7 +61,13 @@ impl Rechecker<'_> {
                     &Type::Addr(there.clone()),
                     &self.value(address, world)?,
                 )?;
-                agree("get5", result, &self.exp(body, there)?)?;
+                // No `?` can end a body whose result is said to be `void`.
+                let exit = if *may_end_early {
+                    result
+                } else {
+                    &Type::Base(Base::Void)
+                };
+                agree("get5", result, &self.body(body, exit, there)?)?;
                 self.mobile("get5", result)?;
                 self.rule_if(matches!(there, World::Var(_)), "get5 at a world variable");
                 self.rule_if(!result.variables().is_empty(), "get5 of a type variable");
@@ -95,6 +113,30 @@ impl Rechecker<'_> {
                 )?;
                 ("select", ty)
             }
+            Exp::Try { value, of, ty } => {
+                agree("try", self.ty(*of)?, &self.value(value, world)?)?;
+                let (success, failure) = outcomes(self.ty(*of)?)?;
+                agree("try", self.ty(*ty)?, &success)?;
+                let (_, passed_on) =
+                    outcomes(self.result.as_ref().ok_or("try: there is nothing to end")?)?;
+                agree("try", &passed_on, &failure)?;
+                ("try", ty)
+            }
+            Exp::Succeed(ty) => {
+                agree("succeed", &Type::UNIT, &outcomes(self.ty(*ty)?)?.0)?;
+                ("end of a loop that tries", ty)
+            }
+            Exp::Static { name, make } => {
+                // One result is kept, so only the node's own world may vary.
+                let params = &self.program[*name].params;
+                let is_fixed = params.types.is_empty()
+                    && params.worlds.iter().all(|var| World::Var(*var) == *world);
+                require(is_fixed, || "static: its type is general".into())?;
+                return match self.lambda(make, world)? {
+                    Type::Function(_, result) => Ok((*result).clone()),
+                    other => not_a("a function", &other),
+                };
+            }
             Exp::Raise { exception, ty } => {
                 agree(
                     "raise",
@@ -125,17 +167,17 @@ impl Rechecker<'_> {
     ) -> Judged<()> {
         arms.iter().try_for_each(|arm| {
             self.scoped(|this| {
-                this.pattern(&arm.pattern, matched.0, matched.1)?;
+                this.pattern(&arm.pattern, matched.0, matched.1, Some(result.1))?;
                 agree("arm", result.0, &this.exp(&arm.body, result.1)?)
             })
         })
     }
 
-    /// `here` is `None` at the top level, where nothing runs.
+    /// `here` is `None` at the top level and inside a value, where nothing runs.
     pub(super) fn binding(&mut self, binding: &Binding, here: Option<&World>) -> Judged<()> {
         let rule = match binding {
             Binding::Exp(var, exp) => {
-                let here = here.ok_or("lete: an expression is at the top level")?;
+                let here = here.ok_or("lete: an expression is where nothing runs")?;
                 let ty = self.exp(exp, here)?;
                 self.assume(*var, &ty, here)?;
                 "lete"
@@ -149,7 +191,9 @@ impl Rechecker<'_> {
                 self.scoped(|this| {
                     this.bind_params(params)?;
                     let ty = this.value(value, this.world(*world)?)?;
-                    this.pattern(pattern, &ty, this.world(*world)?)
+                    // What a reference holds must not be generalized.
+                    let here = here.filter(|_| params.types.is_empty() && params.worlds.is_empty());
+                    this.pattern(pattern, &ty, this.world(*world)?, here)
                 })?;
                 pattern
                     .variables()

@@ -4,7 +4,7 @@
 mod expressions;
 mod values;
 
-use ml5_compiler::core::{Constant, Origin, Params, Pattern, Program, TypeId, VarId, WorldId};
+use ml5_compiler::core::{Constant, Exp, Origin, Params, Pattern, Program, TypeId, VarId, WorldId};
 use ml5_compiler::types::{Base, Name, Type, TypeParam, World, WorldVar};
 
 use crate::algebra::{Properties, constructors, free_worlds, lookup, same};
@@ -53,6 +53,10 @@ pub const RULES: &[&str] = &[
     "handle",
     "functions",
     "mutual functions",
+    "letv concluding a value",
+    "ref pattern",
+    "try",
+    "end of a loop that tries",
 ];
 
 type Judged<T = Type> = Result<T, String>;
@@ -78,6 +82,8 @@ struct Rechecker<'p> {
     variables: Vec<(VarId, bool)>,
     types: Vec<TypeParam>,
     worlds: Vec<WorldVar>,
+    /// The result of the nearest function, get body or block.
+    result: Option<Type>,
     used: Vec<&'static str>,
 }
 
@@ -89,6 +95,7 @@ pub fn recheck(program: &Program) -> Result<Vec<&'static str>, String> {
         variables,
         types,
         worlds,
+        result: program.main.as_ref().map(|main| program[main.ty].clone()),
         used,
     };
     // The prelude's functions do not count towards coverage.
@@ -130,6 +137,14 @@ impl<'p> Rechecker<'p> {
         self.types.truncate(types);
         self.worlds.truncate(worlds);
         result
+    }
+
+    /// Judges the body of a function or `get`, which a `?` can end.
+    fn body(&mut self, body: &Exp, result: &Type, world: &World) -> Judged {
+        let outer = self.result.replace(result.clone());
+        let found = self.exp(body, world);
+        self.result = outer;
+        found
     }
 
     /// A variable that is generalized must be new, so that no hypothesis can mention it.
@@ -255,12 +270,26 @@ impl<'p> Rechecker<'p> {
         field.cloned().map_or_else(|| not_a("a record", record), Ok)
     }
 
-    /// The pattern's variables live where the value does.
-    fn pattern(&mut self, pattern: &Pattern, ty: &Type, world: &World) -> Judged<()> {
+    /// The pattern's variables live where the value does. `here` is `None` where nothing runs.
+    fn pattern(
+        &mut self,
+        pattern: &Pattern,
+        ty: &Type,
+        world: &World,
+        here: Option<&World>,
+    ) -> Judged<()> {
         let parts = match (pattern, ty) {
             (Pattern::Wildcard, _) => Vec::new(),
             (Pattern::Bind(var, _), _) => {
                 self.assume(*var, ty, world).map(|()| vec![ty.clone()])?
+            }
+            (Pattern::Ref(var, _), Type::Ref(contents)) => {
+                require(here == Some(world), || {
+                    format!("a reference of {world:?} is matched at {here:?}")
+                })?;
+                agree("ref pattern", self.ty(self.program[*var].ty)?, contents)?;
+                self.rule("ref pattern");
+                vec![(**contents).clone()]
             }
             (Pattern::Constant(constant), _) => {
                 agree("pattern", ty, &constant_type(constant)).map(|()| Vec::new())?
@@ -289,7 +318,7 @@ impl<'p> Rechecker<'p> {
             .children()
             .into_iter()
             .zip(&parts)
-            .try_for_each(|(inner, ty)| self.pattern(inner, ty, world))
+            .try_for_each(|(inner, ty)| self.pattern(inner, ty, world, here))
     }
 }
 

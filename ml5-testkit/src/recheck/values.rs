@@ -95,6 +95,16 @@ impl Rechecker<'_> {
                 Type::Forall(var, body) => ("wappv", open(var, &body, self.world(*argument)?)),
                 other => return not_a("a `forall`", &other),
             },
+            Value::Let(bindings, body) => {
+                let ty = self.scoped(|this| {
+                    bindings
+                        .iter()
+                        .try_for_each(|binding| this.binding(binding, None))?;
+                    this.value(body, world)
+                })?;
+                self.well_formed(&ty)?;
+                ("letv concluding a value", ty)
+            }
             Value::Pack {
                 world: hidden,
                 value,
@@ -134,7 +144,7 @@ impl Rechecker<'_> {
         };
         self.scoped(|this| {
             this.assume(lambda.param, parameter, world)?;
-            agree("lam", result, &this.exp(&lambda.body, world)?)
+            agree("lam", result, &this.body(&lambda.body, result, world)?)
         })?;
         Ok(ty.clone())
     }

@@ -52,7 +52,7 @@ fn real_constant() {
 }
 
 fn reference() {
-    let _ = ml5! { @client case ref 1 of ref n => n };
+    let _ = ml5! { @client let val r = ref 1 in from server get case r of ref n => n end };
 }
 
 fn partial_record() {

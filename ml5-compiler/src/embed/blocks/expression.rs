@@ -75,13 +75,33 @@ fn spelling_hints(similar_names: &[Ident], locals: &[Local]) -> TokenStream {
 }
 
 /// Converts a local, through a trait whose error says how the block uses it.
-fn argument(speller: &mut Speller<'_>, Local { name, ty }: &Local, world: &World) -> TokenStream {
+fn argument(
+    speller: &mut Speller<'_>,
+    Local { name, members, ty }: &Local,
+    world: &World,
+) -> TokenStream {
+    let place = members.iter().fold(name.to_string(), |place, member| {
+        format!("{place}.{member}")
+    });
+    let members = members.iter().map(|member| match member.parse() {
+        Ok(index) => syn::Member::Unnamed(syn::Index {
+            index,
+            span: name.span(),
+        }),
+        Err(_) if member.starts_with(|digit: char| digit.is_ascii_digit()) => {
+            syn::Member::Unnamed(syn::Index {
+                index: u32::MAX,
+                span: name.span(),
+            })
+        }
+        Err(_) => syn::Member::Named(rust_ident(member, name.span())),
+    });
     let (rt, converter) = (speller.facade.private(), speller.spell(ty, world).converter);
     let used = print(ty, speller.types)
         .replace('{', "{{")
         .replace('}', "}}");
-    let message = format!("the block uses `{name}` as `{used}`, but its Rust type is `{{__T}}`");
-    let (label, source) = (format!("used as `{used}`"), format!("`{name}`"));
+    let message = format!("the block uses `{place}` as `{used}`, but its Rust type is `{{__T}}`");
+    let (label, source) = (format!("used as `{used}`"), format!("`{place}`"));
     let variable = if name == "self" {
         name.clone()
     } else {
@@ -96,7 +116,7 @@ fn argument(speller: &mut Speller<'_>, Local { name, ty }: &Local, world: &World
         fn __give<__C: __Local<__T>, __T>(__local: __T) -> #rt::glue::Giving<__C, __T> {
             #rt::glue::Giving::new(__local)
         }
-        let __giving = #give(#variable);
+        let __giving = #give(#variable #(.#members)*);
         #rt::glue::give(__giving.pick.converter(), __giving.rust, &#source)
     }}
 }

@@ -183,6 +183,10 @@ impl Imports {
                 self.world_paths.insert(world.clone(), import.path.clone());
                 return;
             }
+            Provided::Basis(name) => {
+                let alias = import.alias.unraw().to_string().into();
+                return self.environment.basis.push((alias, name.clone()));
+            }
             Provided::Broken(key) => {
                 let rt = block.facade.private();
                 self.failures

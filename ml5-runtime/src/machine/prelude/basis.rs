@@ -21,6 +21,17 @@ pub fn real_rem(a: f64, b: f64) -> f64 {
     a % b
 }
 
+/// As Standard ML writes it: `~1.50` or `1.50E~3`.
+pub fn format_real(real: f64, places: i64, has_exponent: i64) -> Value {
+    let places = usize::from(u16::try_from(places).unwrap_or_default());
+    let text = match has_exponent {
+        _ if real.is_nan() => "nan".into(),
+        0 => format!("{real:.places$}"),
+        _ => format!("{real:.places$E}"),
+    };
+    Value::from_text(text.replace('-', "~"))
+}
+
 /// Rounds towards zero.
 pub fn quot(machine: &mut Machine, a: i64, b: i64) -> Step<i64> {
     let fault = if b == 0 {

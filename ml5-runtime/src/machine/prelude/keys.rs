@@ -16,7 +16,7 @@ fn node_of(address: &Value) -> Option<NodeId> {
 }
 
 /// Below, at or above zero. A reference or resource has no order that would survive a journey.
-pub fn compare_keys(machine: &mut Machine, left: &Value, right: &Value) -> Step<i64> {
+pub fn order_value(machine: &mut Machine, left: &Value, right: &Value) -> Step<i64> {
     let mut are_ordered = true;
     let order = left.compare(right, |left, right| {
         let nodes = node_of(left).zip(node_of(right));
