@@ -42,7 +42,7 @@ fn seeds() -> Vec<Vec<u8>> {
             let library: String = program
                 .library
                 .iter()
-                .map(|it| format!("pub {}\n", it.text))
+                .map(|it| it.exported() + "\n")
                 .collect();
             [format!("@client {}", program.text()), library]
         });

@@ -42,7 +42,7 @@ fn program(recipe: &Recipe) -> Option<Case> {
     if recipe.seed.is_multiple_of(2) || library.is_empty() {
         return Some(whole);
     }
-    let declarations = String::from_iter(library.iter().map(|it| format!("pub {}\n", it.text)));
+    let declarations = String::from_iter(library.iter().map(|it| it.exported() + "\n"));
     let exporter = format!("{HEADER}\n{}", block("", &declarations));
     let importer = |path: &str| {
         let names = library.iter().flat_map(|it| &it.names);

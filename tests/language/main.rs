@@ -22,6 +22,7 @@ mod prelude;
 mod recursion;
 mod regressions;
 mod rules;
+mod standard_ml;
 mod travel;
 
 use ml5::world;

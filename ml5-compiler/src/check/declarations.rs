@@ -67,6 +67,7 @@ impl Checker<'_> {
             DecKind::Datatype(datatypes) => self.datatypes(datatypes),
             DecKind::Alias(params, name, body) => self.alias(params, name, body),
             DecKind::Exception(name, payload) => self.exception(name, payload.as_ref(), out),
+            DecKind::ExceptionAlias(new, old) => self.exception_alias(new, old, dec.visibility),
             DecKind::Extern(declaration) => self.extern_val(declaration),
             DecKind::Error(names) => {
                 for ast::Ident { name, .. } in names {

@@ -212,6 +212,30 @@ impl Checker<'_> {
         out.push(Binding::Exception(var));
     }
 
+    pub(super) fn exception_alias(&mut self, new: &Ident, old: &Ident, visibility: Option<Span>) {
+        let error = match (self.lookup(&old.name), visibility) {
+            (_, Some(visibility)) => {
+                Diagnostic::new(visibility, "another name for an exception cannot be `pub`").help(
+                    format!(
+                        "export it from Rust: `pub use path::{} as {};`",
+                        old.name, new.name
+                    ),
+                )
+            }
+            (Some(meaning @ (Meaning::Exception { .. } | Meaning::Broken)), None) => {
+                return self.scope.values.bind(&new.name, meaning);
+            }
+            _ => Diagnostic::new(old.span, format!("`{}` is not an exception", old.name)).help(
+                format!(
+                    "a new exception that carries a value is written `exception {} of type`",
+                    new.name
+                ),
+            ),
+        };
+        self.report(error);
+        self.scope.values.bind(&new.name, Meaning::Broken);
+    }
+
     /// A world parameter, for a variable that is valid.
     pub(super) fn any_world(&mut self) -> WorldId {
         self.store.add_world(WorldNode::Var {

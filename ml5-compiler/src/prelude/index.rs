@@ -24,12 +24,13 @@ macro_rules! files {
     };
 }
 
-static FILES: [File; 9] = files! {
+static FILES: [File; 10] = files! {
     "general": "" "General" "Option" "ListPair" "Channel",
     "list": "" "List",
     "option": "Option" "Result",
     "number": "Int" "Real" "Math" "StringCvt",
     "text": "Bool" "Char" "String" "StringCvt",
+    "operators": "Int" "Real" "Char" "String",
     "list_pair": "ListPair",
     "array": "Array",
     "map": "Map",

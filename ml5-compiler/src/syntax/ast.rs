@@ -152,6 +152,8 @@ pub enum DecKind {
     Datatype(Vec<Datatype>),
     Alias(Vec<Ident>, Ident, Type),
     Exception(Ident, Option<Type>),
+    /// `exception New = Old`
+    ExceptionAlias(Ident, Ident),
     Extern(Extern),
     /// It did not parse. These names may have been meant to be bound.
     Error(Vec<Ident>),

@@ -1,7 +1,8 @@
 //! Declarations.
 
 use super::ast::{
-    Arm, Constant, Datatype, Dec, DecKind, Exp, Extern, Function, Ident, Pattern, PatternKind, Type,
+    Arm, Constant, Datatype, Dec, DecKind, Exp, Extern, Function, Ident, Pattern, PatternKind,
+    Type, TypeKind,
 };
 use super::parser::{Parsed, Parser};
 use super::tokens::Token;
@@ -167,6 +168,10 @@ impl Parser<'_> {
         }
         let (keyword, start) = (self.fixed(), self.here());
         self.position += 1;
+        if matches!(keyword, "val" | "fun") {
+            // They are bound where they are used, so listing them changes nothing.
+            self.type_variables()?;
+        }
         Ok(match keyword {
             "val" if self.at_word("rec") && matches!(self.peek_at(1), Token::Name(_)) => {
                 self.position += 1;
@@ -187,7 +192,13 @@ impl Parser<'_> {
             "datatype" => DecKind::Datatype(self.joined_by_and(Self::datatype)?),
             "exception" => self.together(whole, visibility, |parser| {
                 let name = parser.name("the exception's name")?;
-                Ok(DecKind::Exception(name, parser.payload()?))
+                match parser.eat("=") {
+                    true => Ok(DecKind::ExceptionAlias(
+                        name,
+                        parser.qualified_name("an exception")?,
+                    )),
+                    false => Ok(DecKind::Exception(name, parser.payload()?)),
+                }
             })?,
             "letsham" => {
                 let name = self.name("a variable")?;
@@ -285,12 +296,31 @@ impl Parser<'_> {
     /// `f = fn ...`, after `val rec`.
     fn recursive_value(&mut self) -> Parsed<Function> {
         let name = self.name("the function's name")?;
+        let ty = self.eat(":").then(|| self.ty()).transpose()?;
         self.expect("=")?;
         self.expect("fn")?;
-        Ok(Function {
-            name,
-            clauses: self.arms()?,
-        })
+        let mut clauses = self.arms()?;
+        match ty {
+            Some(Type {
+                kind: TypeKind::Function(sides),
+                ..
+            }) => {
+                let ([parameter, result], first) = (*sides, &mut clauses[0]);
+                let pattern = first.patterns.remove(0);
+                let span = pattern.span;
+                let kind = PatternKind::Ascribe(Box::new(pattern), Box::new(parameter), None);
+                (first.patterns, first.result) = (vec![Pattern { kind, span }], Some(result));
+            }
+            Some(other) => {
+                let error =
+                    Diagnostic::new(other.span, "the type of a `val rec` is written with `->`");
+                return Err(self.fail(
+                    error.help("write the function's type out, or leave it to be inferred"),
+                ));
+            }
+            None => {}
+        }
+        Ok(Function { name, clauses })
     }
 
     fn function(&mut self) -> Parsed<Function> {
@@ -352,16 +382,27 @@ impl Parser<'_> {
         })
     }
 
+    fn type_variable(&mut self) -> Parsed<Ident> {
+        match self.peek() {
+            Token::TypeVar(name) => Ok(self.take(name)),
+            _ => Err(self.expected("a type variable such as `'a`")),
+        }
+    }
+
+    /// `'a`, `('a, 'b)` or nothing.
+    fn type_variables(&mut self) -> Parsed<Vec<Ident>> {
+        match (self.peek(), self.peek_at(1)) {
+            (Token::TypeVar(_), _) => Ok(vec![self.type_variable()?]),
+            (_, Token::TypeVar(_)) if self.eat("(") => self.commas(")", Self::type_variable),
+            _ => Ok(Vec::new()),
+        }
+    }
+
     /// `('a, 'b) name =`
     fn type_head(&mut self) -> Parsed<(Vec<Ident>, Ident)> {
-        let param = |parser: &mut Self| match parser.peek() {
-            Token::TypeVar(name) => Ok(parser.take(name)),
-            _ => Err(parser.expected("a type variable such as `'a`")),
-        };
-        let params = match self.peek() {
-            Token::TypeVar(_) => vec![param(self)?],
-            _ if self.eat("(") => self.commas(")", param)?,
-            _ => Vec::new(),
+        let params = match self.eat("(") {
+            true => self.commas(")", Self::type_variable)?,
+            false => self.type_variables()?,
         };
         let name = self.name("the type's name")?;
         self.expect("=")?;

@@ -56,6 +56,7 @@ impl Dec {
                 .collect(),
             DecKind::Alias(_, name, _)
             | DecKind::Exception(name, _)
+            | DecKind::ExceptionAlias(name, _)
             | DecKind::Static(Function { name, .. })
             | DecKind::Extern(Extern { name, .. }) => vec![name.clone()],
             DecKind::Error(names) => names.iter().take(1).cloned().collect(),

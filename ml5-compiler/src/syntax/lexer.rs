@@ -157,18 +157,7 @@ impl Source {
             }
             _ => {}
         }
-        let mut joined = String::new();
-        for tree in trees.iter().take(3) {
-            let TokenTree::Punct(next) = tree else { break };
-            joined.push(next.as_char());
-            if next.spacing() == Spacing::Alone {
-                break;
-            }
-        }
-        match SYMBOLS
-            .into_iter()
-            .find(|symbol| joined.starts_with(symbol))
-        {
+        match leading_symbol(trees) {
             Some(symbol) => (Some(Token::Fixed(symbol)), symbol.len()),
             None => (
                 Some(Token::Invalid(format!(
@@ -179,6 +168,20 @@ impl Source {
             ),
         }
     }
+}
+
+fn leading_symbol(trees: &[TokenTree]) -> Option<&'static str> {
+    let mut joined = String::new();
+    for tree in trees.iter().take(3) {
+        let TokenTree::Punct(next) = tree else { break };
+        joined.push(next.as_char());
+        if next.spacing() == Spacing::Alone {
+            break;
+        }
+    }
+    SYMBOLS
+        .into_iter()
+        .find(|symbol| joined.starts_with(symbol))
 }
 
 pub(super) fn too_deep(span: Span) -> Diagnostic {
@@ -204,6 +207,16 @@ fn word(ident: &Ident, trees: &[TokenTree], is_prelude: bool) -> (Option<Token>,
                 "private.infinity" => (Some(Token::Constant(Constant::Real(f64::INFINITY))), 3),
                 name => (Some(Token::Name(name.into())), 3),
             };
+        }
+        // `Real.==` and `Int.<`
+        ("Int" | "Real" | "Char" | "String", [dot, rest @ ..])
+            if is_punct(dot, '.')
+                && let Some(operator) = leading_symbol(rest) =>
+        {
+            return (
+                Some(Token::Name(format!("{text}.{operator}").into())),
+                2 + operator.len(),
+            );
         }
         _ => keyword(&text).map_or_else(|| Token::Name(unraw(&text).into()), Token::Fixed),
     };

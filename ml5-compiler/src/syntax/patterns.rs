@@ -111,6 +111,8 @@ impl Parser<'_> {
             self.record_pattern()?
         } else if let Token::Name(name) = self.peek() {
             PatternKind::Name(self.take(name).name)
+        } else if *self.peek_at(1) == Token::Fixed("::") && self.eat("op") {
+            PatternKind::Name(self.take("::").name)
         } else if is_keyword(self.fixed()) {
             PatternKind::Name(self.name("a pattern")?.name)
         } else {

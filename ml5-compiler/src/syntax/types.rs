@@ -65,18 +65,18 @@ impl Parser<'_> {
             self.descend()?;
             let kind = match self.eat_word("at") {
                 true => TypeKind::At(Box::new(ty), self.name("a world")?),
-                false => TypeKind::Named(vec![ty], self.type_name()?),
+                false => TypeKind::Named(vec![ty], self.qualified_name("a type")?),
             };
             ty = self.type_node(start, kind);
         }
         Ok(ty)
     }
 
-    /// It may have a prefix, as `Array.array` does.
-    fn type_name(&mut self) -> Parsed<Ident> {
+    /// A name that may have a prefix, as `Array.array` does.
+    pub(super) fn qualified_name(&mut self, what: &str) -> Parsed<Ident> {
         match self.peek() {
             Token::Name(name) => Ok(self.take(name)),
-            _ => self.name("a type"),
+            _ => self.name(what),
         }
     }
 
@@ -111,7 +111,7 @@ impl Parser<'_> {
                 let mut items = self.commas(")", Self::ty)?;
                 match (items.len(), self.peek()) {
                     (1, _) => return Ok(items.remove(0)),
-                    (2.., Token::Name(_)) => TypeKind::Named(items, self.type_name()?),
+                    (2.., Token::Name(_)) => TypeKind::Named(items, self.qualified_name("a type")?),
                     _ => return Err(self.rust_tuple_type(start)),
                 }
             }

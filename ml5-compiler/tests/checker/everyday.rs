@@ -185,6 +185,28 @@ fn declarations_joined_by_and_do_not_see_each_other() {
 }
 
 #[test]
+fn an_exception_can_have_another_name() {
+    refuses(
+        "let exception A = Div in 1 handle A => 2 | Div => 3 end",
+        "redundant",
+    );
+    refuses(
+        "let exception A = SOME in raise A end",
+        "`SOME` is not an exception",
+    );
+    refuses("pub exception A = Div", "cannot be `pub`");
+}
+
+#[test]
+fn a_val_rec_can_have_a_type() {
+    assert_eq!(
+        signature("pub val ('a, 'b) rec f : 'a * 'b -> real = fn x => f x"),
+        "val f ~ 'a * 'b -> real"
+    );
+    refuses("val rec f : int = fn x => x", "written with `->`");
+}
+
+#[test]
 fn a_ref_pattern_reads_where_the_code_runs() {
     refuses(
         "let val r = ref 1 in from server get case r of ref n => shift n end",

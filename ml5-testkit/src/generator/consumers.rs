@@ -197,12 +197,17 @@ impl Generator {
     fn read_and_write(&mut self, cell: &str, contents: &Type, site: &Site) -> String {
         // A function that reads a function from a reference may be calling itself.
         let may_loop = self.scope.in_function && !matches!(contents, Type::Base(Base::Int));
-        let read = if may_loop {
-            format!("(spend () ; ! {cell})")
+        let spend = if may_loop { "spend () ; " } else { "" };
+        let read = if self.chance(40) {
+            let rows = self.patterns(contents, &site.world, 3).into_iter();
+            let rows = rows.map(|row| row.join(|inner| format!("(ref {})", inner[0])));
+            let arms = self.clauses(rows.collect(), "=>", |this, parts| {
+                this.consume_all(parts, &site.smaller())
+            });
+            format!("({spend}case {cell} of {arms})")
         } else {
-            format!("(! {cell})")
+            self.consume_result(&format!("({spend}! {cell})"), contents, site)
         };
-        let read = self.consume_result(&read, contents, site);
         if site.size == 0 || self.chance(30) {
             return read;
         }

@@ -17,11 +17,41 @@ pub const VALUE_FORMS: &[Form<()>] = &[
         Some(format!("val {} = {value}", this.bind_pattern(&ty, &home)))
     }),
     ("general value", 3, Generator::general_value),
+    ("val ... and", 1, |this, (), site| {
+        let types = [
+            this.random_type(&site.world, 2),
+            this.random_type(&site.world, 2),
+        ];
+        let values = [this.value(&types[0], site)?, this.value(&types[1], site)?];
+        let [first, second] = types.map(|ty| this.bind_pattern(&ty, &site.world));
+        Some(format!(
+            "val {first} = {} and {second} = {}",
+            values[0], values[1]
+        ))
+    }),
+    ("local", 2, |this, (), site| {
+        let outer = this.scope.variables.len();
+        let hidden = this.declaration(INERT_FORMS, site)?;
+        let inner = this.scope.variables.len();
+        let visible = this.functions(site);
+        this.scope.variables.drain(outer..inner);
+        let [hidden, visible] = [hidden, visible].map(|text| text.replace('\n', " "));
+        Some(format!("local {hidden}\nin {visible} end"))
+    }),
     ("datatype", 1, Generator::datatype),
     ("exception", 1, Generator::exception),
 ];
 
+/// The first three declare only variables, and so can be hidden or stand in a `let` that is a value.
+pub const INERT_FORMS: &[Form<()>] = VALUE_FORMS.split_at(3).0;
+
 pub const EFFECT_FORMS: &[Form<()>] = &[
+    ("val ... and, of expressions", 1, |this, (), site| {
+        let types = [this.located_type(&site.world, 2), INT];
+        let [left, right] = this.exps(&types, site);
+        let [first, second] = types.map(|ty| this.bind_pattern(&ty, &site.world));
+        Some(format!("val {first} = {left} and {second} = {right}"))
+    }),
     ("val of an expression", 3, |this, (), site| {
         let ty = this.located_type(&site.world, 3);
         let exp = this.exp(&ty, site);
@@ -159,7 +189,7 @@ impl Generator {
         self.declaration(forms, site)
     }
 
-    fn declaration(&mut self, forms: &[Form<()>], site: &Site) -> Option<String> {
+    pub(super) fn declaration(&mut self, forms: &[Form<()>], site: &Site) -> Option<String> {
         self.part(site, |this, site| {
             (site.size > 0).then(|| this.any_form(forms, &(), site))?
         })

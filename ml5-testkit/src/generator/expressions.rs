@@ -76,10 +76,24 @@ pub const FORMS: &[Form<Type>] = &[
                 Type::Record([("a".into(), STRING), ("b".into(), ty.clone())].into()),
             ),
         };
-        let shown = this.scope.show(&of)?;
+        let (shown, has_dot) = (this.scope.show(&of)?, this.chance(50));
+        let record = format!("({} : {shown})", this.exp(&of, &site.smaller()));
+        this.variant(has_dot, "selection with a dot");
+        Some(match has_dot {
+            true => format!("({record}.{})", label.replace('1', "0")),
+            false => format!("(#{label} {record})"),
+        })
+    }),
+    ("?", 2, Generator::early_exit),
+    ("array", 1, |this, ty, site| {
+        let (array, there) = (this.name("a"), this.reachable_world());
+        let [first, second, new] = this.exps(&[ty.clone(), ty.clone(), ty.clone()], site);
+        let (written, read) = (this.random.u32(..2), this.random.u32(..2));
+        // The handle that comes back must lead to the same array.
+        let trip = this.get(&there, |_| format!("(hold {array})"))?;
         Some(format!(
-            "(#{label} ({} : {shown}))",
-            this.exp(&of, &site.smaller())
+            "(let val {array} = Array.fromList [ {first} , {second} ] leta same{array} = {trip} \
+             in Array.update (same{array}, {written}, {new}) ; Array.sub ({array}, {read}) end)"
         ))
     }),
     ("e <w>", 1, |this, ty, site| {
@@ -141,7 +155,7 @@ impl Generator {
         made.unwrap_or_else(|| "(raise Empty)".into())
     }
 
-    fn exps<const N: usize>(&mut self, types: &[Type; N], site: &Site) -> [String; N] {
+    pub(super) fn exps<const N: usize>(&mut self, types: &[Type; N], site: &Site) -> [String; N] {
         types.each_ref().map(|ty| self.exp(ty, &site.smaller()))
     }
 

@@ -5,6 +5,7 @@
 
 mod consumers;
 mod declarations;
+mod early_exit;
 mod expressions;
 mod functions;
 mod patterns;
@@ -40,6 +41,20 @@ pub struct Generated {
 pub struct Declaration {
     pub text: String,
     pub names: Vec<String>,
+}
+
+impl Declaration {
+    /// Its text with `pub`, which in a `local` goes after the one `in` that starts a line.
+    pub fn exported(&self) -> String {
+        match self
+            .text
+            .split_once("\nin ")
+            .filter(|_| self.text.starts_with("local "))
+        {
+            Some((hidden, visible)) => format!("{hidden}\nin pub {visible}"),
+            None => format!("pub {}", self.text),
+        }
+    }
 }
 
 impl Generated {
@@ -105,7 +120,12 @@ pub fn all_forms() -> Vec<&'static str> {
 }
 
 /// Choices within a form that matter enough to be counted.
-const VARIANTS: [&str; 12] = [
+const VARIANTS: [&str; 17] = [
+    "? under a get",
+    "? under while",
+    "? under handle",
+    "x : t as p",
+    "selection with a dot",
     "sham",
     "fn <w>",
     "valid function",

@@ -21,7 +21,7 @@ impl Row {
         }
     }
 
-    fn join(self, write: impl FnOnce(&[String]) -> String) -> Row {
+    pub fn join(self, write: impl FnOnce(&[String]) -> String) -> Row {
         Row {
             patterns: vec![write(&self.patterns)],
             variables: self.variables,
@@ -88,7 +88,11 @@ impl Generator {
             .flatten()
         {
             Some(mut rows) if self.chance(12) => {
-                rows[0].patterns[0] = format!("({} as {})", whole.text, rows[0].patterns[0]);
+                let shown = self.scope.show(ty).filter(|_| self.chance(40));
+                self.variant(shown.is_some(), "x : t as p");
+                let stated = shown.map_or(String::new(), |shown| format!(" : {shown}"));
+                rows[0].patterns[0] =
+                    format!("({}{stated} as {})", whole.text, rows[0].patterns[0]);
                 rows[0].variables.push(whole);
                 rows
             }

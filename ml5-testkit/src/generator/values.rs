@@ -2,6 +2,7 @@
 
 use ml5_compiler::types::{Base, Constructor, Type, World};
 
+use super::declarations::INERT_FORMS;
 use super::scope::Subject;
 use super::types::{VOID, element_of};
 use super::{Form, Generator, Site};
@@ -157,6 +158,20 @@ impl Generator {
         Some(self.pick(spellings).into())
     }
 
+    /// For where only a value will do, which is where a `let` can be one.
+    fn value_or_let(&mut self, ty: &Type, site: &Site) -> Option<String> {
+        self.scoped(|this| {
+            let declaration = this
+                .chance(30)
+                .then(|| this.declaration(INERT_FORMS, &site.smaller()))
+                .flatten();
+            let value = this.value(ty, site)?;
+            Some(declaration.map_or(value.clone(), |declaration| {
+                format!("(let {declaration} in {value} end)")
+            }))
+        })
+    }
+
     fn world_abstraction(&mut self, ty: &Type, site: &Site) -> Option<String> {
         let Type::Forall(var, body) = ty else {
             return None;
@@ -169,7 +184,10 @@ impl Generator {
             && self.chance(60)
         {
             self.variant(true, "sham");
-            return Some(format!("(sham {})", self.value(held, &site.at(&world))?));
+            return Some(format!(
+                "(sham {})",
+                self.value_or_let(held, &site.at(&world))?
+            ));
         }
         self.variant(true, "fn <w>");
         let shown = self.scope.show(ty)?;
@@ -178,7 +196,7 @@ impl Generator {
             Some(format!(
                 "((fn <w{}> => {}) : {shown})",
                 own.0,
-                this.value(&body, site)?
+                this.value_or_let(&body, site)?
             ))
         })
     }
