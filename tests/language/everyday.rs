@@ -22,12 +22,17 @@ fn parse(text: String) -> Result<Vec<u32>, Vec<String>> {
 
 mod library {
     ml5::ml5! {
+        use ml5::basis::{Bind, Chr, Match, Option, Size, o, print};
+
         local
             fun double n = 2 * n
         in
             pub fun quadruple n = double (double n)
             pub val one = 1 and two = 2
         end
+
+        pub fun twice f = f o f
+        pub fun kind Size = 1 | kind Option = 2 | kind Chr = 3 | kind Match = 4 | kind Bind = 5 | kind _ = (print ""; 0)
 
         pub exception Low and High of int
         pub val pair = let fun same x = x in fn x => (same x, same 1) end
@@ -64,6 +69,10 @@ cases! {
     groups_export_their_members => (8, 3, ("a".to_string(), 1), 5), {
         use library::{High, Low, one, pair, quadruple, two};
         (quadruple 2, one + two, from server get pair "a", (raise High 5) handle Low => 0 | High n => n)
+    }
+    a_declaration_block_imports_from_the_basis => (16, vec![1, 2, 3, 4, 5, 0]), {
+        use library::{kind, quadruple, twice};
+        (twice quadruple 1, map kind (from server get [Size, Option, Chr, Match, Bind, Div]))
     }
     ref_patterns_nest => vec![0.0, 1.5, 2.0, 3.0], {
         let fun f (NONE, _) = 0.0

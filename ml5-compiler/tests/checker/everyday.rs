@@ -1,6 +1,6 @@
 //! `e.label`, `e?`, `local`, `and`, `ref` patterns, `let` as a value, `static fun` and the containers.
 
-use ml5_compiler::interface::CompiledKind;
+use ml5_compiler::interface::{CompiledKind, Environment, Warning};
 use ml5_compiler::types::{Base, Type};
 
 use crate::verdicts::{accepts, exports, is_quiet, refuses, signature, type_of, warns};
@@ -321,6 +321,22 @@ fn the_new_names_capture_nothing() {
     accepts(
         "let type array = int datatype map = M val a : array = 1 in (M : map); Array.length (Array.array (a, a)) end",
     );
+}
+
+#[test]
+fn an_unused_import_from_the_basis_is_a_warning() {
+    let environment = Environment {
+        basis: ["o", "str", "Size"]
+            .map(|name| (name.into(), name.into()))
+            .into(),
+        ..Environment::default()
+    };
+    let block = "@client use ml5::basis::{o, str, Size}; (abs o abs) 1 handle Size => 0";
+    let compiled = ml5_compiler::compile(block.parse().unwrap(), &environment);
+    let [Warning::UnusedImport { path, .. }] = &compiled.warnings[..] else {
+        panic!("{:?}", compiled.warnings);
+    };
+    assert_eq!(path.0.source_text().unwrap(), "str");
 }
 
 #[test]

@@ -31,6 +31,13 @@ fn the_prelude_and_the_block_do_not_see_each_others_names() {
 }
 
 #[test]
+fn a_block_holds_only_the_types_that_it_needs() {
+    assert!(!accepts("1").types.contains_key("array"));
+    let types = accepts("Array.fromList [1]").types;
+    assert!(types.contains_key("array") && !types.contains_key(builtin::MAP));
+}
+
+#[test]
 fn exceptions_differ_and_a_list_cell_is_flat() {
     assert_ne!(accepts("Div").items, accepts("Empty").items);
     let TypeKind::Datatype(list) = &accepts("1").types[builtin::LIST].kind else {
@@ -41,7 +48,13 @@ fn exceptions_differ_and_a_list_cell_is_flat() {
 
 #[test]
 fn an_exception_is_numbered_by_its_position() {
-    for (name, position) in [("Fail", 0), ("Div", 2), ("MayHaveRun", 10)] {
+    for (name, position) in [
+        ("Fail", 0),
+        ("Div", 2),
+        ("MayHaveRun", 10),
+        ("Size", 11),
+        ("Bind", 15),
+    ] {
         let block = format!("@client {name}").parse().unwrap();
         let program = ml5_compiler::elaborate(block, &Default::default()).unwrap();
         let exception = program
