@@ -99,6 +99,24 @@ test("a minimal client works, and has not grown past 130 KB gzipped", async (t) 
   assert.ok(size("minimal") < 130_000, `it takes ${size("minimal")} bytes`);
 });
 
+test("a page that only calls open functions understands a newer server", async () => {
+  const server = await serve("open");
+  const page = await open(server.url);
+  const count = "the result of the function `open::count`";
+  await shows(page, "li", [
+    "36",
+    `Version: 1200 does not fit: ${count} is \`u64\` at \`server\`, but \`u8\` at \`client\``,
+    `Version: ${count} is \`NONE\` at \`server\`, but \`u8\` at \`client\``,
+    'Version: the build of `server` has no open function `open::removed`; if it was renamed, keep its old name with `name = "open::removed"`',
+    "Exception: uncaught exception Fail: on purpose",
+    "Exception: uncaught exception Busy",
+    "Version: the build of `client` does not have the block at open/src/newer.rs:48: its code, or the name of a function or parameter that it uses, differs between the two builds",
+    "tea and cake; unknown; no note",
+  ]);
+  await eventually(server.status, "1 connections, 0 handles");
+  assert.deepEqual(page.faults, []);
+});
+
 test("the runtime behaves in a browser as it does elsewhere", async () => {
   const { url } = await serve("checks");
   const page = await open(url, [{ name: "theme", value: "grün" }, { name: "user", value: "ann", httpOnly: true }]);
@@ -182,6 +200,13 @@ test("the chat", async (t) => {
     for (const hearer of [page, ...hearers]) await shows(hearer, "#log p", said);
   };
   const [ann, bob] = [await enter(server, "Ann"), await enter(server, "<b>Bob</b>")];
+
+  await t.test("no entry from JavaScript runs the static constructors again", () => {
+    const exports = (name) => WebAssembly.Module.exports(new WebAssembly.Module(readFileSync(join(built, name, "app_bg.wasm"))));
+    const isWrapped = (name) => exports(name).some(({ name }) => name.endsWith("command_export"));
+    // Only the chat has the linker's flag.
+    assert.deepEqual(["chat", "minimal"].map(isWrapped), [false, true]);
+  });
 
   await t.test("a message goes from one page to the other", async () => {
     await shows(ann, "#people b", ["Ann", "<b>Bob</b>"]);

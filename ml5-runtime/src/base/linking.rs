@@ -25,6 +25,8 @@ pub static SERVING: Switch = Switch::new();
 pub static REPLICAS: Switch = Switch::new();
 /// It waits for the loss of a node.
 pub static WATCHING: Switch = Switch::new();
+/// It binds one `Io` to another.
+pub static CHAINS: Switch = Switch::new();
 /// It has a `Recorder`.
 pub static RECORDING: Switch = Switch::new();
 

@@ -3,6 +3,7 @@
 use std::any::Any;
 use std::cell::RefCell;
 
+use crate::base::linking::CHAINS;
 use crate::base::{BoxFuture, Error};
 use crate::machine::context::Context;
 
@@ -26,6 +27,7 @@ struct Continuations(Vec<Continuation>);
 
 impl Chain {
     pub(super) fn new(first: First) -> Chain {
+        CHAINS.turn_on();
         Chain {
             first,
             rest: Continuations::default(),
@@ -70,7 +72,7 @@ impl Drop for Continuations {
             }
         }
 
-        if self.0.is_empty() {
+        if !CHAINS.is_on() || self.0.is_empty() {
             return;
         }
         let outermost = UNDROPPED.try_with(|queue| {

@@ -6,6 +6,7 @@ use std::marker::PhantomData;
 use super::chain::{Action, Chain, Erased, First};
 use super::compiled::Compiled;
 use super::convert::{Conversion, Converted};
+use crate::base::linking::CHAINS;
 use crate::base::{BoxFuture, Error, ErrorKind};
 use crate::machine::context::Context;
 use crate::machine::value::Value;
@@ -159,6 +160,7 @@ impl<T: 'static> Plan<T> {
     fn start(self, context: Context) -> BoxFuture<Result<T, Error>> {
         match self {
             Plan::Action(action) => action(context),
+            Plan::Chain(_) if !CHAINS.is_on() => Box::pin(std::future::pending()),
             Plan::Chain(chain) => Box::pin(async move { recover(chain.run(context).await?) }),
             Plan::Compiled(compiled, from_value) => Box::pin(async move {
                 from_value(

@@ -16,8 +16,9 @@ use tokio::io::{AsyncRead, AsyncReadExt, AsyncWriteExt, ReadBuf};
 
 use super::outbox::Outbox;
 use super::partial::Partial;
-use super::{Pings, Stream};
+use super::{Pings, Stream, fault, reason};
 use crate::base::limits::exceeded;
+use crate::base::linking::IN_BROWSER;
 use crate::base::platform::Executor;
 use crate::base::sync::unless;
 use crate::base::wire::{SHARED_BYTES, Writer};
@@ -136,7 +137,7 @@ impl Framed {
             .ok()
             .flatten()
             .map_or(0, |size| size - arrived.len());
-        let read = if missing >= SHARED_BYTES {
+        let read = if !IN_BROWSER && missing >= SHARED_BYTES {
             // The bulk of a large frame goes straight to where it will stay.
             ready!(
                 pin!(
@@ -159,7 +160,7 @@ impl Framed {
             ready!(outcome)?;
             read
         };
-        let closed = || io::Error::new(io::ErrorKind::UnexpectedEof, "the other end closed it");
+        let closed = || fault("the other end closed it");
         Poll::Ready(if read > 0 { Ok(read) } else { Err(closed()) })
     }
 
@@ -191,7 +192,7 @@ impl Framed {
                 return Ok(frame);
             }
             let filled = poll_fn(|task| self.poll_fill(task)).await;
-            filled.map_err(|error| Error::not_run(ErrorKind::Unreachable, error.to_string()))?;
+            filled.map_err(|error| Error::not_run(ErrorKind::Unreachable, reason(&error)))?;
         }
     }
 

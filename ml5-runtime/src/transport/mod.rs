@@ -1,6 +1,7 @@
 //! Transports move bytes, in order, and know nothing of what they mean.
 
 pub(crate) mod address;
+mod fault;
 mod framed;
 mod listener;
 #[cfg(feature = "nats")]
@@ -36,6 +37,7 @@ pub use axum;
 #[cfg(feature = "tls")]
 pub use tokio_rustls;
 
+pub(crate) use fault::{fault, reason};
 pub(crate) use framed::Framed;
 pub(crate) use listener::Listener;
 pub(crate) use pings::Pings;

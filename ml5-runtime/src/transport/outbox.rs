@@ -7,7 +7,7 @@ use std::task::{Context as Task, Poll, ready};
 
 use bytes::{Buf, Bytes};
 
-use super::Stream;
+use super::{Stream, fault, reason};
 use crate::base::buffer_pool;
 use crate::base::wire::Writer;
 
@@ -64,7 +64,7 @@ impl Outbox {
         task: &mut Task,
     ) -> Poll<io::Result<usize>> {
         if let Some(failure) = &self.failure {
-            return Poll::Ready(Err(io::Error::other(&**failure)));
+            return Poll::Ready(Err(fault(&**failure)));
         }
         self.attempt(Pin::new(stream), task)
             .map(|outcome| outcome.or_else(|error| self.fail(error)))
@@ -74,7 +74,7 @@ impl Outbox {
     /// write may have sent some, they all count as written, and the error waits for the next write.
     #[cold]
     fn fail(&mut self, error: io::Error) -> io::Result<usize> {
-        self.failure = Some(error.to_string().into());
+        self.failure = Some(reason(&error).into());
         let offered =
             self.chunks.iter().map(Bytes::len).sum::<usize>() + self.tail.len() - self.tail_written;
         if self.is_layered && offered > 0 {

@@ -3,6 +3,7 @@
 use bytes::{Buf, Bytes};
 
 use crate::base::buffer_pool;
+use crate::base::linking::IN_BROWSER;
 use crate::protocol::LENGTH_BYTES;
 
 /// A peer can announce a huge frame and never send it. So only this much is allocated ahead of the
@@ -34,7 +35,7 @@ impl Partial {
     pub(super) fn room_for(&mut self, missing: usize) -> &mut Vec<u8> {
         if self.buffer.capacity() - self.buffer.len() < missing.min(LEAST_ROOM) {
             let room = missing.min(RESERVED_BYTES.max(self.buffer.len()));
-            if self.buffer.len() == LENGTH_BYTES && room >= LEAST_ROOM {
+            if !IN_BROWSER && self.buffer.len() == LENGTH_BYTES && room >= LEAST_ROOM {
                 self.move_to_mid_page(room);
             }
             self.buffer.reserve_exact(room);

@@ -137,9 +137,12 @@ pub fn glue(
     let registration = if placement.is_built() {
         submit(quote!(serving))
     } else {
-        // Calling it takes no registration, and with one a page would carry it even if it never did.
         let submit = submit(quote!(scalars));
-        quote!(#[cfg(not(all(target_family = "wasm", target_os = "unknown")))] #submit)
+        let in_browser = quote!(all(target_family = "wasm", target_os = "unknown"));
+        quote! {
+            #[cfg(not(#in_browser))] #submit
+            #[cfg(#in_browser)] __rt::inventory::submit! { __rt::code::Unregistered(#crate_name) }
+        }
     };
     Ok(quote! {
         static __OPEN: __rt::code::Code = __rt::code::Code {

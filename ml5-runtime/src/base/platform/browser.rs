@@ -27,6 +27,12 @@ extern "C" {
     fn set_timeout(callback: &Function, milliseconds: u32) -> JsValue;
     #[wasm_bindgen(js_name = clearTimeout)]
     fn clear_timeout(timer: &JsValue);
+
+    type Exports;
+    #[wasm_bindgen(method, getter, js_name = __wasm_call_ctors)]
+    fn constructors(this: &Exports) -> JsValue;
+    #[wasm_bindgen(method, js_name = __wasm_call_ctors)]
+    fn construct(this: &Exports);
 }
 
 /// The time since the page opened. `std`'s clock panics here.
@@ -184,6 +190,18 @@ pub async fn consume_budget() {
 }
 
 pub use consume_budget as yield_turn;
+
+/// Sees that the program's code has been registered.
+///
+/// The linker runs static constructors at every entry from JavaScript, unless it is told to export them, and
+/// then never does. Calling them through that export takes no `unsafe`.
+pub fn run_constructors() {
+    thread_local!(static HAVE_RUN: Cell<bool> = const { Cell::new(false) });
+    let exports: Exports = wasm_bindgen::exports().unchecked_into();
+    if !HAVE_RUN.replace(true) && exports.constructors().is_function() {
+        exports.construct();
+    }
+}
 
 pub fn log_error(text: &str) {
     web_sys::console::error_1(&text.into());

@@ -12,6 +12,7 @@ pub use browser::*;
 #[cfg(not(all(target_family = "wasm", target_os = "unknown")))]
 pub use native::*;
 
+use crate::base::linking::IN_BROWSER;
 use crate::base::{Error, ErrorKind};
 
 pub fn random_secret() -> Result<[u8; 32], Error> {
@@ -20,7 +21,10 @@ pub fn random_secret() -> Result<[u8; 32], Error> {
         Ok(()) => Ok(secret),
         Err(error) => Err(Error::not_run(
             ErrorKind::Internal,
-            format!("no source of randomness: {error}"),
+            match IN_BROWSER {
+                true => "no source of randomness: this page has no Web Crypto".into(),
+                false => format!("no source of randomness: {error}"),
+            },
         )),
     }
 }

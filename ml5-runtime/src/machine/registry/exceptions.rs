@@ -4,7 +4,7 @@ use std::sync::{LazyLock, OnceLock};
 
 use super::names::{Candidate, Digest, StableName, name_all};
 use crate::base::number_map::NumberMap;
-use crate::machine::code::{Origin, Registration};
+use crate::machine::code::Origin;
 use crate::machine::shape::StaticShape;
 
 pub struct Declared {
@@ -31,8 +31,7 @@ static DECLARED: LazyLock<NumberMap<Vec<&'static Declared>, u128>> = LazyLock::n
 });
 
 pub fn declared_exceptions() -> impl Iterator<Item = &'static Declared> {
-    inventory::iter::<Registration>
-        .into_iter()
+    super::registrations()
         .flat_map(|registration| registration.exceptions)
         .copied()
 }

@@ -11,8 +11,9 @@ pub use exceptions::{Declared, declared_exceptions, find_exception, name_of_exce
 pub use names::StableName;
 use names::{Candidate, Digest, name_all};
 
+use crate::base::linking::IN_BROWSER;
 use crate::base::{Error, ErrorKind};
-use crate::machine::code::{Code, Registration};
+use crate::machine::code::{Code, Registration, Unregistered};
 use crate::protocol::{CodeId, Definition};
 
 pub struct Registered {
@@ -60,7 +61,7 @@ static REGISTRY: LazyLock<Registry> = LazyLock::new(|| {
         by_id,
         by_qualified_id,
     } = &mut registry;
-    for registration in inventory::iter::<Registration> {
+    for registration in registrations() {
         (registration.needs)();
         for &code in registration.codes {
             let id = id_of(code);
@@ -88,6 +89,12 @@ static REGISTRY: LazyLock<Registry> = LazyLock::new(|| {
     }
     registry
 });
+
+fn registrations() -> impl Iterator<Item = &'static Registration> {
+    #[cfg(all(target_family = "wasm", target_os = "unknown"))]
+    crate::base::platform::run_constructors();
+    inventory::iter::<Registration>.into_iter()
+}
 
 pub fn all() -> &'static [Registered] {
     &REGISTRY.entries
@@ -124,6 +131,10 @@ pub fn has_crate(name: &str) -> bool {
     all()
         .iter()
         .any(|entry| entry.code.identity.home.crate_name() == name)
+        || IN_BROWSER
+            && inventory::iter::<Unregistered>
+                .into_iter()
+                .any(|Unregistered(home)| *home == name)
 }
 
 #[inline]
@@ -131,7 +142,7 @@ pub fn entry_of(code: &'static Code) -> &'static Registered {
     code.registered.get_or_init(|| {
         let is_entry =
             |entry: &&Registered| entry.copies.iter().any(|copy| std::ptr::eq(*copy, code));
-        // A page does not register the open functions that it only calls.
+        // It may be [`Unregistered`].
         let id = id_of(code);
         rivals(id).find(is_entry).unwrap_or_else(|| {
             let mut entry = Registered::new(code, usize::MAX);

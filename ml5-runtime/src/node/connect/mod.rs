@@ -46,5 +46,5 @@ impl Core {
 }
 
 fn unreachable(error: io::Error) -> Error {
-    Error::not_run(ErrorKind::Unreachable, error.to_string())
+    Error::not_run(ErrorKind::Unreachable, crate::transport::reason(&error))
 }

@@ -5,6 +5,7 @@ use std::cell::RefCell;
 use std::sync::{LazyLock, Mutex};
 
 use super::FromValue;
+use crate::base::linking::needs;
 use crate::base::number_map::NumberMap;
 use crate::base::sync::lock;
 use crate::machine::shape::{Direct, Hole, Kind, Node, NodeIndex, Notes, Shape};
@@ -123,7 +124,7 @@ impl Graph {
         self.add_local(kind, children)
     }
 
-    /// Adds a node that no message has a value of.
+    /// Adds a node without turning anything on.
     fn add_local(&mut self, kind: Kind, children: &[Describe]) -> NodeIndex {
         use Kind::{Addr, Exists, Exn, Forall, Function, Ref, Resource};
         self.form.is_plain &= !matches!(
@@ -182,7 +183,8 @@ impl Graph {
             .iter()
             .map(|&(label, describe)| (label.into(), describe))
             .unzip();
-        let index = self.add_noted(
+        needs::data();
+        let index = self.add_local_noted(
             Kind::Record(labels),
             &children,
             Notes {
@@ -217,7 +219,8 @@ impl Graph {
             .flat_map(|&(_, fields)| fields)
             .copied()
             .collect();
-        self.add_noted(
+        needs::data();
+        self.add_local_noted(
             Kind::Data(name.into(), counts),
             &children,
             Notes {

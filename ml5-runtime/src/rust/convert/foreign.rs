@@ -8,6 +8,7 @@ use super::{
     out_of_range, recover,
 };
 use crate::base::Error;
+use crate::base::show::Quoted;
 use crate::machine::shape::{ForeignType, Kind, NodeIndex, Notes, Twin, Unread};
 use crate::machine::value::{Object, Value};
 
@@ -105,7 +106,11 @@ where
 
 #[cold]
 fn refused(ty: &ForeignType, reason: &str) -> Error {
-    crate::base::log::failure(ty.name, "was refused by serde", &reason);
+    crate::base::log::failure(
+        ty.name,
+        "was refused by serde",
+        &format_args!("{}", Quoted(reason)),
+    );
     out_of_range(format!("not a valid `{}`", ty.name))
 }
 

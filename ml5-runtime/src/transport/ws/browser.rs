@@ -21,7 +21,7 @@ use super::{next_message, text_message};
 use crate::base::BoxFuture;
 use crate::base::platform::Executor;
 use crate::transport::address::without_secrets;
-use crate::transport::{Connection, Connector, Transports};
+use crate::transport::{Connection, Connector, Transports, fault};
 
 /// Past this, output stays with the node, where `max_queued_bytes` counts it.
 const MAX_BUFFERED_BYTES: u32 = 1 << 20;
@@ -123,7 +123,7 @@ impl Parts {
             WebSocket::CONNECTING => Poll::Pending,
             WebSocket::OPEN => Poll::Ready(Ok(())),
             // A page is not told why, so that it cannot probe the network.
-            _ => Poll::Ready(Err(io::Error::other(
+            _ => Poll::Ready(Err(fault(
                 "it did not open; the browser's console says why",
             ))),
         }
@@ -139,7 +139,7 @@ fn listen(socket: &WebSocket, listener: Option<&Function>) {
 /// The exception's message would repeat the address, with any token in it.
 fn thrown(exception: JsValue) -> io::Error {
     let name: String = exception.unchecked_into::<js_sys::Error>().name().into();
-    io::Error::other(match name.as_str() {
+    fault(match name.as_str() {
         "SyntaxError" => "the address is not valid".into(),
         "SecurityError" => "the browser forbids it; a page from `https://` needs `wss://`".into(),
         _ => name,

@@ -35,5 +35,5 @@ fn next_message(slices: &[IoSlice]) -> Vec<u8> {
 }
 
 fn text_message() -> io::Error {
-    io::Error::other("the other end sent a text message, so it does not speak ml5")
+    super::fault("the other end sent a text message, so it does not speak ml5")
 }
