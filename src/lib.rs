@@ -92,7 +92,8 @@ pub use ml5_macros::ml5;
 /// | anything else | It is left out of builds whose `ML5_WORLDS` lacks that world |
 ///
 /// With `local`, the function or resource need not be `Send`. With `serde_error`, callers receive a
-/// function's error that has only serde's traits.
+/// function's error that has only serde's traits. With `uncancellable`, a function that has started runs
+/// to its end, even if its caller gives up.
 ///
 /// ```
 /// #[ml5::world(server)]
@@ -123,8 +124,8 @@ pub use ml5_runtime::{
     Server, State, Sum, World,
 };
 pub use ml5_runtime::{
-    Admission, Applicant, Block, Caller, Counters, Limits, LocalNetwork, Node, NodeBuilder,
-    Recorder, api, blocks, local,
+    Admission, Answer, Applicant, Block, Call, Caller, Counters, Limits, LocalNetwork, Metadata,
+    Node, NodeBuilder, Recorder, api, blocks, local,
 };
 
 /// The pages whose examples are compiled and run as tests.

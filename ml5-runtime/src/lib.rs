@@ -26,9 +26,10 @@ pub use node::test_hooks;
 #[cfg(all(feature = "axum", not(target_family = "wasm")))]
 pub use node::web::WebSocketRoute;
 pub use node::{
-    Admission, Applicant, Block, Caller, Counters, LocalNetwork, Node, NodeBuilder, Recorder, api,
-    blocks, local,
+    Admission, Answer, Applicant, Block, Call, Caller, Counters, LocalNetwork, Node, NodeBuilder,
+    Recorder, api, blocks, local,
 };
+pub use protocol::Metadata;
 pub use rust::{Addr, Callback, Handle, Here, Io, Mobile, Opaque, Ref, Resource, State, Sum};
 #[cfg(feature = "tls")]
 pub use transport::Tls;

@@ -4,9 +4,11 @@ mod addresses;
 mod codec;
 mod failure;
 mod hostile;
+mod interceptors;
 mod lifecycle;
 mod limits;
 mod memory;
+mod metadata;
 #[cfg(feature = "nats")]
 mod nats;
 mod nodes;
@@ -17,6 +19,7 @@ mod support;
 #[cfg(feature = "tls")]
 mod tls;
 mod trust;
+mod uncancellable;
 #[cfg(unix)]
 mod unix;
 #[cfg(feature = "axum")]

@@ -9,6 +9,8 @@ use super::names::Key;
 pub struct Origin<'a> {
     pub name: &'a str,
     pub is_name_given: bool,
+    /// A reference to the runtime's `Function`, if it is a `#[world]` function.
+    pub function: Option<TokenStream>,
     /// Their names on the wire.
     pub parameters: Vec<String>,
     /// What comes after the module in its path.
@@ -29,8 +31,13 @@ impl Origin<'_> {
             true => quote!(::core::module_path!()),
             false => quote!(::core::concat!(::core::module_path!(), "::", #scope)),
         };
+        let function = match &self.function {
+            Some(function) => quote!(::core::option::Option::Some(#function)),
+            None => quote!(::core::option::Option::None),
+        };
         quote! {
             __rt::code::Origin {
+                function: #function,
                 key: #key, name: #name, is_name_given: #is_name_given, parameters: #parameters, module: #module,
                 version: #version, file: ::core::file!(), line: ::core::line!(), column: ::core::column!(),
             }

@@ -73,7 +73,27 @@ pub(crate) const CAUSES: [ErrorKind; 9] = [
     ErrorKind::Internal,
 ];
 
+/// Marks a denial. It is in the message so that it survives ML5's `(cause, message)` and other nodes.
+const DENIED: &str = "denied: ";
+
 impl Error {
+    /// An interceptor's refusal of a call: [`ErrorKind::Refused`], with the message `denied: reason`.
+    pub fn denied(reason: impl fmt::Display) -> Error {
+        Error::not_run(ErrorKind::Refused, format!("{DENIED}{reason}"))
+    }
+
+    /// The reason, if this is a [denial](Error::denied).
+    pub fn denial(&self) -> Option<&str> {
+        match &*self.0 {
+            Raised::Failure {
+                kind: ErrorKind::Refused,
+                message,
+                ..
+            } => message.strip_prefix(DENIED),
+            _ => None,
+        }
+    }
+
     /// The exception `Fail message`. Unlike the text of a panic, the message reaches the caller.
     pub fn fail(message: impl Into<String>) -> Error {
         Error::new(Raised::Fail(message.into()))

@@ -2,6 +2,9 @@
 
 use std::any::Any;
 use std::fmt::Debug;
+use std::future::poll_fn;
+use std::pin::pin;
+use std::task::Poll;
 
 use super::{Error, catch_panic};
 
@@ -17,18 +20,35 @@ pub fn failure(subject: &str, what: &str, details: &dyn Debug) {
 /// Runs code that may drop users' values. If a destructor panics, that is logged and gives `None`.
 #[inline]
 pub fn contain_panic<T>(work: impl FnOnce() -> T) -> Option<T> {
-    let report = |panic: Box<dyn Any + Send>| {
-        let text = panic.downcast_ref::<String>().map(String::as_str);
-        let text = text.or(panic.downcast_ref::<&str>().copied());
-        failure("a destructor", "panicked", &text.unwrap_or("no message"));
-    };
     match catch_panic(work) {
         Ok(result) => Some(result),
         Err(panic) => {
-            report(panic);
+            report_panic("a destructor", panic);
             None
         }
     }
+}
+
+/// Awaits a user's future. If it panics, that is logged and gives `None`.
+pub async fn unless_panic<T>(subject: &str, work: impl Future<Output = T>) -> Option<T> {
+    let report = |panic| report_panic(subject, panic);
+    caught(work).await.map_err(report).ok()
+}
+
+pub async fn caught<T>(work: impl Future<Output = T>) -> Result<T, Box<dyn Any + Send>> {
+    let mut work = pin!(work);
+    poll_fn(|task| {
+        let poll = catch_panic(|| work.as_mut().poll(task));
+        poll.map_or_else(|panic| Poll::Ready(Err(panic)), |poll| poll.map(Ok))
+    })
+    .await
+}
+
+#[cold]
+fn report_panic(subject: &str, panic: Box<dyn Any + Send>) {
+    let text = panic.downcast_ref::<String>().map(String::as_str);
+    let text = text.or(panic.downcast_ref::<&str>().copied());
+    failure(subject, "panicked", &text.unwrap_or("no message"));
 }
 
 #[cold]

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 pub use std::sync::OnceLock;
 
 pub use crate::base::linking::needs;
+pub use crate::machine::baggage::Function;
 pub use crate::machine::registry::Declared;
 use crate::machine::registry::Registered;
 
@@ -96,6 +97,8 @@ pub struct Origin {
     /// Its own name, or the one that it was given with `name = ".."`.
     pub name: &'static str,
     pub is_name_given: bool,
+    /// Set if it is a `#[world]` function.
+    pub function: Option<&'static Function>,
     /// The names of its parameters on the wire, with spaces between.
     pub parameters: &'static str,
     pub module: &'static str,

@@ -4,6 +4,7 @@ use std::any::{Any, TypeId};
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::baggage::Baggage;
 use super::host::State;
 use super::{Arrival, Host};
 use crate::base::limits::LONGEST_TIME;
@@ -23,6 +24,7 @@ pub struct Context {
     pub(crate) bindings: Bindings,
     pub(crate) deadline: Option<Instant>,
     pub(crate) arrival: Option<Arrival>,
+    pub(crate) baggage: Option<Arc<Baggage>>,
     /// Shared by every call of one computation, on every node.
     pub(crate) trace: u64,
 }
@@ -37,6 +39,7 @@ impl Context {
             bindings,
             deadline: None,
             arrival: None,
+            baggage: None,
             trace: host.new_number(),
             host,
         }
@@ -62,6 +65,7 @@ impl Context {
             host: self.host.clone(),
             bindings: bindings.clone(),
             arrival: self.arrival.clone(),
+            baggage: self.baggage.clone(),
             ..*self
         }
     }

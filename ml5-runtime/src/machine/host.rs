@@ -39,6 +39,9 @@ pub(crate) trait Host: Any + Send + Sync {
 
     /// Runs work in a task of its own, which ends when the node does.
     fn spawn(self: Arc<Self>, work: BoxFuture<()>);
+    /// Until it is dropped, the node counts as busy, or else `arrival`'s call counts against its peer's limits.
+    #[cfg(not(target_family = "wasm"))]
+    fn reserve(self: Arc<Self>, arrival: Option<&Arrival>) -> Box<dyn Send>;
     /// The live nodes of the world that `address` belongs to.
     fn replicas(self: Arc<Self>, address: Address) -> BoxFuture<Result<Vec<Address>, Error>>;
     /// Completes once this node has lost the node at `address`.
@@ -83,4 +86,7 @@ pub(crate) struct Arrival {
     pub link: HostLink,
     /// The caller, if the link's peer only passed the call on.
     pub origin: Option<Contact>,
+    /// What its arguments were decoded to.
+    #[cfg_attr(target_family = "wasm", allow(dead_code))]
+    pub memory: usize,
 }

@@ -4,6 +4,7 @@
 //! they return [`Stop`] and each saves its live variables on the way out; the driver resumes them
 //! later from the heap. A tail call saves nothing, which is why it takes constant stack.
 
+pub(crate) mod baggage;
 pub(crate) mod bindings;
 mod calls;
 pub mod code;

@@ -6,9 +6,10 @@ use std::sync::Arc;
 
 use super::Link;
 use crate::base::{Error, ErrorKind};
+use crate::machine::baggage::Baggage;
 use crate::machine::bindings::Bindings;
 use crate::machine::context::Context;
-use crate::protocol::Contact;
+use crate::protocol::{Contact, Metadata};
 use crate::rust::Inject;
 
 /// The node that made the `get` which is running. Callers are equal if they are the same node.
@@ -17,6 +18,7 @@ pub struct Caller {
     link: Arc<Link>,
     /// Set if the peer passed the call on for another node.
     origin: Option<Contact>,
+    baggage: Option<Arc<Baggage>>,
 }
 
 impl Caller {
@@ -25,9 +27,20 @@ impl Caller {
         &self.contact().world
     }
 
-    /// The name that the authentication hook gave it. A relayed caller has none here.
+    /// The name that an [interceptor](crate::Call::set_identity) gave it, or else the authentication hook. The
+    /// hook has named no relayed caller.
     pub fn identity(&self) -> Option<&str> {
-        self.link.identity.as_deref().filter(|_| !self.is_relayed())
+        let of_link = || self.link.identity.as_deref().filter(|_| !self.is_relayed());
+        let baggage = self.baggage.as_ref();
+        baggage
+            .and_then(|baggage| baggage.identity.as_deref())
+            .or_else(of_link)
+    }
+
+    /// What its call carries, as the interceptors have left it.
+    pub fn metadata(&self) -> Metadata {
+        let baggage = self.baggage.as_ref();
+        baggage.map_or_else(Metadata::default, |baggage| baggage.metadata.clone())
     }
 
     /// Where its connection comes from, if it has its own and the transport knows.
@@ -42,16 +55,27 @@ impl Caller {
 
     /// Completes once its connection has ended, which also ends every handle that it gave or held.
     pub fn gone(&self) -> impl Future<Output = ()> + Send + 'static + use<> {
-        let Caller { link, origin } = self.clone();
+        let Caller { link, origin, .. } = self.clone();
         async move { link.lost(origin).await }
     }
 
     fn of(context: &Context) -> Option<Caller> {
+        Caller::with_baggage(context, context.baggage.clone())
+    }
+
+    pub(super) fn with_baggage(context: &Context, baggage: Option<Arc<Baggage>>) -> Option<Caller> {
         let arrival = context.arrival.clone()?;
         Some(Caller {
             link: arrival.link.downcast().ok()?,
             origin: arrival.origin,
+            baggage,
         })
+    }
+
+    /// The link that the running `get` came over, unless it was relayed.
+    pub(super) fn own_link(context: &Context) -> Option<&Link> {
+        let arrival = context.arrival.as_ref()?;
+        Link::of(&arrival.link).filter(|_| arrival.origin.is_none())
     }
 
     /// The link that the running `get` came over, and its caller.

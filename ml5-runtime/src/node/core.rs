@@ -11,6 +11,7 @@ use hmac_sha256::Hash;
 use super::Link;
 use super::admission::Policy;
 use super::directory::Directory;
+use super::intercept::Interceptors;
 use crate::base::platform::{Executor, random_secret};
 use crate::base::sync::{Gauge, Latch, lock, unless};
 use crate::base::wire::first_half;
@@ -33,6 +34,7 @@ pub(super) struct Settings {
     pub limits: Limits,
     pub state: Vec<State>,
     pub policy: Policy,
+    pub interceptors: Interceptors,
     pub recorder: Option<Recorder>,
     pub secret: Option<[u8; 32]>,
     /// By world. One without a world serves every other.
@@ -52,6 +54,7 @@ pub struct Core {
     pub(super) draining: Latch,
     pub(super) stopped: Latch,
     pub(super) policy: Policy,
+    pub(super) interceptors: Interceptors,
     pub(super) directories: Vec<(Option<&'static str>, Arc<dyn Directory>)>,
     pub(super) links: Mutex<Links>,
     pub(super) listeners: Mutex<Vec<Arc<Listener>>>,
@@ -100,6 +103,7 @@ impl Core {
             limits,
             state,
             policy,
+            interceptors,
             recorder,
             secret,
             directories,
@@ -120,6 +124,7 @@ impl Core {
             draining: Latch::default(),
             stopped: Latch::default(),
             policy,
+            interceptors,
             directories,
             links: Mutex::default(),
             listeners: Mutex::default(),

@@ -62,7 +62,12 @@ impl Host for Core {
     }
 
     fn spawn(self: Arc<Self>, work: BoxFuture<()>) {
-        Core::spawn(&self, work);
+        Core::spawn(&self, super::observe::Scope::current().around(work));
+    }
+
+    #[cfg(not(target_family = "wasm"))]
+    fn reserve(self: Arc<Self>, arrival: Option<&crate::machine::Arrival>) -> Box<dyn Send> {
+        super::serve::reserve(self, arrival)
     }
 
     fn replicas(self: Arc<Self>, address: Address) -> BoxFuture<Result<Vec<Address>, Error>> {

@@ -6,7 +6,7 @@ use std::time::Duration;
 use crate::base::limits::LONGEST_TIME;
 use crate::base::wire::{Reader, Writer, malformed};
 use crate::base::{CAUSES, Error, ErrorKind};
-use crate::protocol::{Contact, Definition, NodeId};
+use crate::protocol::{Contact, Definition, Metadata, NodeId};
 
 /// A frame is its length in this many bytes, then a kind and the kind's fields.
 pub const LENGTH_BYTES: usize = 4;
@@ -46,6 +46,7 @@ pub type CallId = u64;
 const HAS_TIME_LIMIT: u8 = 1;
 const HAS_ORIGIN: u8 = 2;
 const HAS_TARGET: u8 = 4;
+const HAS_METADATA: u8 = 8;
 
 /// A failure's text is cut to this, so that it fits in the smallest frame.
 const MAX_MESSAGE_BYTES: usize = 900;
@@ -138,6 +139,7 @@ pub struct Call {
     pub origin: Option<Contact>,
     /// The callee, if it is not the receiver.
     pub target: Option<Contact>,
+    pub metadata: Metadata,
     /// Those that are not implied by the caller and the callee.
     pub bindings: Vec<Contact>,
 }
@@ -164,7 +166,8 @@ impl Call {
         out.byte(
             flag(self.time_limit.is_some(), HAS_TIME_LIMIT)
                 | flag(self.origin.is_some(), HAS_ORIGIN)
-                | flag(self.target.is_some(), HAS_TARGET),
+                | flag(self.target.is_some(), HAS_TARGET)
+                | flag(!self.metadata.is_empty(), HAS_METADATA),
         );
         out.raw(&self.trace.to_le_bytes());
         out.number(self.span);
@@ -175,6 +178,7 @@ impl Call {
             .iter()
             .chain(&self.target)
             .for_each(|contact| contact.write(out));
+        self.metadata.write(out);
         out.count(self.bindings.len());
         self.bindings.iter().for_each(|contact| contact.write(out));
     }
@@ -182,7 +186,7 @@ impl Call {
     #[inline]
     pub(super) fn read(input: &mut Reader) -> Result<Call, Error> {
         let flags = input.byte()?;
-        if flags > HAS_TIME_LIMIT | HAS_ORIGIN | HAS_TARGET {
+        if flags > HAS_TIME_LIMIT | HAS_ORIGIN | HAS_TARGET | HAS_METADATA {
             return Err(malformed("a call has an unknown flag"));
         }
         let has = |flag: u8| flags & flag != 0;
@@ -194,6 +198,10 @@ impl Call {
             time_limit: milliseconds.map(|limit| Duration::from_millis(limit).min(LONGEST_TIME)),
             origin: has(HAS_ORIGIN).then(|| Contact::read(input)).transpose()?,
             target: has(HAS_TARGET).then(|| Contact::read(input)).transpose()?,
+            metadata: match has(HAS_METADATA) {
+                true => Metadata::read(input)?,
+                false => Metadata::default(),
+            },
             bindings: read_list(input, Contact::read)?,
         })
     }

@@ -6,6 +6,7 @@ mod frame;
 mod handshake;
 mod heartbeat;
 mod message;
+mod metadata;
 mod session;
 
 pub use contact::{Contact, NodeId, NodeName};
@@ -17,4 +18,5 @@ pub use frame::{
 pub use handshake::{Hello, MAX_HANDSHAKE_BYTES, Terms, Welcome, id_from_proof};
 pub use heartbeat::{Heartbeat, Pulse};
 pub use message::{Parcel, Payload};
+pub use metadata::Metadata;
 pub use session::{Event, Incoming, Session};

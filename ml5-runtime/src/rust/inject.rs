@@ -65,6 +65,11 @@ impl<W> Here<W> {
     ) -> impl Future<Output = Result<T, Error>> + Send + use<W, T> {
         io.start(self.context.clone())
     }
+
+    /// What the computation that received this value carries.
+    pub fn metadata(&self) -> crate::protocol::Metadata {
+        self.context.metadata().cloned().unwrap_or_default()
+    }
 }
 
 impl<W> Clone for Here<W> {

@@ -9,12 +9,14 @@ pub mod convert;
 pub mod glue;
 mod inject;
 mod io;
+mod metadata;
 mod mobile;
 mod opaque;
 mod reference;
 mod resource;
 mod spelling;
 pub mod threads;
+mod uncancellable;
 
 pub use addr::Addr;
 pub use callback::Callback;

@@ -19,9 +19,11 @@ pub use local as sendable;
 pub mod sendable {
     use super::Storage;
     use crate::base::Error;
+    use crate::machine::code::Function;
     use crate::machine::context::Context;
     use crate::rust::Io;
     use crate::rust::glue::located;
+    pub use crate::rust::uncancellable::uncancellable;
 
     pub const fn storage<T: Send + Sync + 'static>() -> Storage<T> {
         Storage {
@@ -31,10 +33,10 @@ pub mod sendable {
     }
 
     pub fn io<W, T: 'static, Body: Future<Output = Result<T, Error>> + Send + 'static>(
-        name: &'static str,
+        function: &'static Function,
         begin: impl FnOnce(Context) -> Body + Send + 'static,
     ) -> Io<W, T> {
-        Io::from_context(move |context| located(name, context.clone(), begin(context)))
+        Io::from_context(move |context| located(function, context.clone(), begin(context)))
     }
 }
 
@@ -45,6 +47,7 @@ pub mod local {
 
     use super::Storage;
     use crate::base::Error;
+    use crate::machine::code::Function;
     use crate::machine::context::Context;
     use crate::rust::Io;
     use crate::rust::glue::located;
@@ -90,7 +93,7 @@ pub mod local {
     }
 
     pub fn io<W, T: 'static, Body: Future<Output = Result<T, Error>> + 'static>(
-        name: &'static str,
+        function: &'static Function,
         begin: impl FnOnce(Context) -> Body + 'static,
     ) -> Io<W, T> {
         let mut begin = Confined::new(Some(begin));
@@ -105,7 +108,22 @@ pub mod local {
                     .as_mut()
                     .map_or(std::task::Poll::Pending, |body| body.as_mut().poll(task))
             });
-            located(name, context, confined)
+            located(function, context, confined)
+        })
+    }
+
+    pub fn uncancellable<W, T: 'static>(io: Io<W, T>) -> Io<W, T> {
+        let io = io.at_any_world();
+        let confined: Io<(), _> = Io::from_context(|context| {
+            let work = io.start(context);
+            Box::pin(async { work.await.map(|result| Confined::new(Some(result))) })
+        });
+        Io::from_context(|context| {
+            let work = crate::rust::uncancellable::uncancellable(confined).start(context);
+            Box::pin(async {
+                let result = work.await?.contents().take();
+                result.ok_or_else(|| crate::rust::glue::internal("a `local` function"))
+            })
         })
     }
 }

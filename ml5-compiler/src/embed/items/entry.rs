@@ -33,6 +33,19 @@ pub struct Target {
     pub start: Ident,
 }
 
+impl Target {
+    /// How the runtime names it to interceptors. `rt` is the path of generated code's helpers.
+    pub fn function(&self, rt: &TokenStream, placement: &Placement) -> TokenStream {
+        let (label, given_name) = match &placement.name_given {
+            Some(name) => (&self.label, quote!(Some(#name))),
+            None => (&self.label, quote!(None)),
+        };
+        quote!(&#rt::code::Function {
+            module: ::core::module_path!(), label: #label, given_name: ::core::option::Option::#given_name,
+        })
+    }
+}
+
 /// A parameter or the result, as it passes between Rust and ML5.
 pub struct Crossing {
     pub converter: TokenStream,
@@ -106,6 +119,7 @@ fn glue(
     let origin = Origin {
         name: given.unwrap_or(&own_name),
         is_name_given: given.is_some(),
+        function: Some(target.function(&quote!(__rt), placement)),
         parameters,
         scope: &target.scope,
     };
@@ -116,7 +130,16 @@ fn glue(
         .parameters
         .iter()
         .map(|parameter| hole(quote!(pick_received), parameter));
-    let call = origin::call(body);
+    // A function that waits is asked about when its computation starts.
+    let (marker, asks) = (&target.marker, placement.is_built() && !header.waits());
+    let ask = asks.then(|| quote! {
+        if let ::core::option::Option::Some(__step) =
+            __rt::glue::ask_first(__machine, &#place, <Self as __rt::glue::Provides<#marker>>::call, __bindings, __arguments)
+        {
+            return __step;
+        }
+    });
+    let call = origin::call(&quote!(#ask #body));
     let members =
         quote!(const TYPES: &'static [__rt::shape::Hole] = &[#result #(, #parameters)*]; #call);
     let provides = origin::provides(key, &target.marker, &quote!(&#place), &members);

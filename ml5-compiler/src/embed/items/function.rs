@@ -198,11 +198,7 @@ impl Function {
             placement.threads(facade),
         );
         let Target {
-            label,
-            owner,
-            body,
-            start,
-            ..
+            owner, body, start, ..
         } = target;
         let mut call = header.call(&rt, &marker, &quote!(#owner::#body));
         if header.is_async {
@@ -223,15 +219,23 @@ impl Function {
             allow_generated(),
             self.located(facade, placement, body, false),
         );
+        let function = target.function(&rt, placement);
+        let mut io = quote! {
+            #starter(#function, move |__owned| async move {
+                let (__context, __bindings) = (&__owned, __owned.bindings());
+                ::core::result::Result::Ok(#call)
+            })
+        };
+        if let Some(word) = placement.uncancellable.as_ref().filter(|_| header.waits()) {
+            let wrap = located_at(quote!(#threads::uncancellable), word.span());
+            io = quote!(#wrap(#io));
+        }
         let hidden = quote! {
             #body
 
             #allow
             fn #start<__W>(#(#names: #types),*) -> #facade::Io<__W, #result> {
-                #starter(#label, move |__owned| async move {
-                    let (__context, __bindings) = (&__owned, __owned.bindings());
-                    ::core::result::Result::Ok(#call)
-                })
+                #io
             }
         };
         (public, hidden)

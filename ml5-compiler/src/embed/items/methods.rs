@@ -61,18 +61,19 @@ impl ToTokens for Method {
     }
 }
 
-/// Takes a method's own `#[world(..)]`, which can only add `serde_error` to that of its `impl`.
+/// Takes a method's own `#[world(..)]`, which can only add `serde_error` and `uncancellable` to that of its `impl`.
 fn own_placement(of_impl: &Placement, function: &mut Function) -> syn::Result<Placement> {
     let mut placement = of_impl.clone();
     let is_world = |attribute: &mut syn::Attribute| super::is_called(attribute, "world");
     for attribute in Vec::from_iter(function.attributes.extract_if(.., is_world)) {
         let mut own: Placement = attribute.parse_args()?;
         placement.serde_error = own.serde_error.take();
+        placement.uncancellable = own.uncancellable.take();
         let adds_more =
             own.only_for_functions().is_some() || own.local.is_some() && of_impl.local.is_none();
         if own.world != of_impl.world || adds_more {
             let message = format!(
-                "a method is placed by its `impl`, and can add only `#[world({}, serde_error)]`",
+                "a method is placed by its `impl`, and can add only `serde_error` and `uncancellable` to `#[world({})]`",
                 of_impl.world
             );
             return Err(syn::Error::new_spanned(attribute, message));
@@ -102,8 +103,8 @@ pub fn expand(facade: &Facade, placement: &Placement, mut block: syn::ItemImpl) 
         let mut parts = match Header::new(facade, &function.signature, Some(&owner)) {
             Ok(header) => {
                 optional.extend(header.optional_path(placement));
-                let (public, hidden) =
-                    function.split(facade, placement, &header, &target(&owner, name));
+                let own = own.as_ref().unwrap_or(placement);
+                let (public, hidden) = function.split(facade, own, &header, &target(&owner, name));
                 quote!(#public #hidden)
             }
             Err(_) => function.located(facade, placement, name, true),

@@ -50,6 +50,7 @@ pub fn world(arguments: TokenStream, item: TokenStream) -> TokenStream {
                 open: Vec::new(),
                 name_given: None,
                 serde_error: None,
+                uncancellable: None,
             };
             (anywhere, Some(error.into_compile_error()))
         }

@@ -23,6 +23,8 @@ pub struct Placement {
     pub name_given: Option<String>,
     /// The function's error crosses by serde.
     pub serde_error: Option<Ident>,
+    /// The function runs to its end once it has started.
+    pub uncancellable: Option<Ident>,
 }
 
 impl Parse for Placement {
@@ -42,6 +44,7 @@ impl Parse for Placement {
             open: Vec::new(),
             name_given: None,
             serde_error: None,
+            uncancellable: None,
         };
         while !input.is_empty() {
             input
@@ -57,6 +60,9 @@ impl Parse for Placement {
                 option if option == "serde_error" && placement.serde_error.is_none() => {
                     placement.serde_error = Some(option)
                 }
+                option if option == "uncancellable" && placement.uncancellable.is_none() => {
+                    placement.uncancellable = Some(option)
+                }
                 option if option == "open" && placement.open.is_empty() => {
                     placement.open = open_worlds(input, &option, placement.is_any())?
                 }
@@ -68,7 +74,7 @@ impl Parse for Placement {
                         })?)?);
                 }
                 extra => {
-                    let message = "name one world; after it can come `local`, `open(..)`, `name = \"..\"` and `serde_error`, once each";
+                    let message = "name one world; after it can come `local`, `open(..)`, `name = \"..\"`, `serde_error` and `uncancellable`, once each";
                     return Err(syn::Error::new(extra.span(), message));
                 }
             }
@@ -122,8 +128,10 @@ impl ToTokens for Placement {
             open,
             name_given,
             serde_error,
+            uncancellable,
         } = self;
-        let (flags, name) = (local.iter().chain(serde_error), name_given.iter());
+        let flags = local.iter().chain(serde_error).chain(uncancellable);
+        let name = name_given.iter();
         let open = (!open.is_empty()).then(|| quote!(, open(#(#open),*)));
         tokens.extend(quote!(#world #(, #flags)* #open #(, name = #name)*));
     }
@@ -142,6 +150,8 @@ impl Placement {
             )
         } else if self.serde_error.is_some() {
             Some("`serde_error` applies to a function, or to one method of a `#[world]` impl")
+        } else if self.uncancellable.is_some() {
+            Some("`uncancellable` applies to a function, or to one method of a `#[world]` impl")
         } else {
             None
         }

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 pub(super) use self::plan::credentials_for;
 use self::plan::{Endpoint, Plan};
-use super::{Admission, Applicant, LocalNetwork, Node, Recorder};
+use super::{Admission, Answer, Applicant, Call, LocalNetwork, Node, Recorder};
 use crate::base::{Error, Limits, World};
 use crate::transport::Connector;
 use crate::transport::address::tidy;
@@ -113,6 +113,37 @@ impl<W: World> NodeBuilder<W> {
         F: Future<Output = Result<Admission, String>> + Send + 'static,
     {
         self.plan.settings.policy.hook = Some(Arc::new(move |applicant| Box::pin(hook(applicant))));
+        self
+    }
+
+    /// Stands `interceptor` around each call from a peer. It lets the call run with [`Call::proceed`], or
+    /// returns an error such as [`Error::denied`]. The first that is given is the outermost.
+    ///
+    /// It is cloned for each call, so share what it captures with an `Arc`.
+    #[cfg(not(target_family = "wasm"))]
+    pub fn intercept_served<F>(
+        mut self,
+        interceptor: impl FnOnce(Call) -> F + Clone + Send + Sync + 'static,
+    ) -> Self
+    where
+        F: Future<Output = Result<Answer, Error>> + Send + 'static,
+    {
+        self.plan.settings.interceptors.served().push(interceptor);
+        self
+    }
+
+    /// Stands `interceptor` around each `get` that this node makes to another. It may change the call's
+    /// [metadata](Call::metadata_mut) before it [proceeds](Call::proceed).
+    ///
+    /// It is cloned for each call, so share what it captures with an `Arc`.
+    pub fn intercept_made<F>(
+        mut self,
+        interceptor: impl FnOnce(Call) -> F + Clone + Send + Sync + 'static,
+    ) -> Self
+    where
+        F: Future<Output = Result<Answer, Error>> + Send + 'static,
+    {
+        self.plan.settings.interceptors.made().push(interceptor);
         self
     }
 

@@ -1,11 +1,13 @@
 //! The caller's half of a `get`.
 
+mod intercepted;
 mod sent;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
+pub(super) use intercepted::{Intercepting, intercepted};
 use sent::Sent;
 pub(super) use sent::{cancel, learn_changes, names_any_client, poll_reply};
 
@@ -27,7 +29,7 @@ use crate::protocol::{Call, Contact};
 type Answer = Result<Value, Error>;
 
 /// A `get` that has not been sent yet.
-struct Get<'a> {
+pub(super) struct Get<'a> {
     core: &'a Core,
     context: &'a Context,
     code: &'static Code,
@@ -57,16 +59,23 @@ pub(super) fn get(
         captures,
         span: span.number(),
     };
+    if let Some((chain, through)) = &core.interceptors.made {
+        return Wait::Future(through(chain.clone(), &get, span));
+    }
     let wait = get
         .begin(is_eager)
         .unwrap_or_else(|failure| Wait::Future(Box::pin(std::future::ready(Err(failure)))));
     if !span.is_recorded() {
         return wait;
     }
-    Wait::Future(span.around(match wait {
+    Wait::Future(span.around(as_future(wait)))
+}
+
+fn as_future(wait: Wait) -> BoxFuture<Answer> {
+    match wait {
         Wait::Reply(sent) => Box::pin(Sent(sent)),
         Wait::Future(future) => future,
-    }))
+    }
 }
 
 impl Get<'_> {
@@ -191,6 +200,7 @@ impl Get<'_> {
             time_limit: self.context.time_left(),
             origin: None,
             target: route.beyond(),
+            metadata: self.context.metadata_for(&route.target),
             bindings: bindings.select(|contact| self.must_send(contact, &route.target)),
         };
         let Route { link, target } = route;

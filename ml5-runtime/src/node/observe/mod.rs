@@ -2,6 +2,7 @@
 
 mod counters;
 mod listing;
+mod names;
 mod recorder;
 mod refusals;
 #[cfg_attr(not(feature = "tracing"), path = "untraced.rs")]
@@ -9,6 +10,7 @@ mod traces;
 
 pub use counters::{Counters, Totals, add};
 pub use listing::{Block, blocks};
+pub use names::name;
 pub use recorder::Recorder;
 pub use refusals::{not_admitted, refused};
-pub use traces::{Span, connected, disconnected, panicked, turned_away};
+pub use traces::{Scope, Span, connected, disconnected, panicked, turned_away};

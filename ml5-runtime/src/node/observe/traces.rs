@@ -4,26 +4,41 @@ use tracing::level_filters::LevelFilter;
 use tracing::span::EnteredSpan;
 use tracing::{Instrument, debug, error, field, info, info_span, warn};
 
+use super::names;
+use crate::base::platform::Instant;
 use crate::base::{BoxFuture, Error};
 use crate::machine::code::Code;
 use crate::machine::context::Context;
 use crate::node::{Caller, Link};
 
 /// Empty unless a subscriber wants it, so that an untraced call pays for one comparison.
-pub struct Span(Option<Box<(tracing::Span, u64)>>);
+pub struct Span(Option<Box<Recorded>>);
+
+struct Recorded {
+    span: tracing::Span,
+    number: u64,
+    start: Instant,
+    outcome: &'static str,
+}
 
 /// A span that is current until this is dropped.
 pub struct Inside {
     _entered: Option<Box<EnteredSpan>>,
 }
 
+/// A span to run other work in.
+#[derive(Clone)]
+pub struct Scope(pub tracing::Span);
+
 impl Span {
     #[inline]
     pub fn get(context: &Context, code: &Code, to: &str) -> Span {
         Span::if_wanted(|| {
             let (Code { file, line, .. }, from, trace) = (code, context.world(), context.trace);
-            let span =
-                info_span!(target: "ml5", "get", file, line, from, to, trace, call = field::Empty);
+            let span = info_span!(
+                target: "ml5", "get", function = names::name(code), file, line, from, to, trace,
+                call = field::Empty, outcome = field::Empty, otel.kind = "client",
+            );
             let number = if span.is_disabled() {
                 0
             } else {
@@ -40,10 +55,14 @@ impl Span {
         Span::if_wanted(|| {
             let (Code { file, line, .. }, to, trace) = (code, context.world(), context.trace);
             let from = Caller::borrowed(context).map(|(_, caller)| &*caller.world);
-            (
-                info_span!(target: "ml5", parent: None, "serve", file, line, from, to, trace, call),
-                call,
-            )
+            let link = Caller::own_link(context);
+            let identity = link.and_then(|link| link.identity.as_deref());
+            let address = link.and_then(|link| link.remote_addr).map(field::display);
+            let span = info_span!(
+                target: "ml5", parent: None, "serve", function = names::name(code), file, line, from, to,
+                identity, address, trace, call, outcome = field::Empty, otel.kind = "server",
+            );
+            (span, call)
         })
     }
 
@@ -51,11 +70,15 @@ impl Span {
     fn if_wanted(make: impl FnOnce() -> (tracing::Span, u64)) -> Span {
         #[inline(never)]
         fn boxed(make: impl FnOnce() -> (tracing::Span, u64)) -> Span {
-            Span(
-                Some(make())
-                    .filter(|(span, _)| !span.is_disabled())
-                    .map(Box::new),
-            )
+            let (span, number) = make();
+            Span((!span.is_disabled()).then(|| {
+                Box::new(Recorded {
+                    span,
+                    number,
+                    start: Instant::now(),
+                    outcome: "cancelled",
+                })
+            }))
         }
         if LevelFilter::current() >= LevelFilter::INFO {
             boxed(make)
@@ -71,24 +94,76 @@ impl Span {
 
     #[inline]
     pub fn number(&self) -> u64 {
-        self.0.as_ref().map_or(0, |span| span.1)
+        self.0.as_ref().map_or(0, |recorded| recorded.number)
     }
 
     #[inline]
     pub fn enter(&self) -> Inside {
+        let recorded = self.0.as_ref();
         Inside {
-            _entered: self
-                .0
-                .as_ref()
-                .map(|span| Box::new(span.0.clone().entered())),
+            _entered: recorded.map(|recorded| Box::new(recorded.span.clone().entered())),
         }
     }
 
+    pub fn scope(&self) -> Scope {
+        let recorded = self.0.as_ref();
+        recorded.map_or_else(Scope::none, |recorded| Scope(recorded.span.clone()))
+    }
+
+    /// Logs the outcome. A span that is dropped without this has been cancelled.
     #[inline]
+    pub fn finish<T>(&mut self, result: &Result<T, Error>) {
+        if let Some(mut recorded) = self.0.take() {
+            recorded.outcome = names::outcome(result.as_ref().err());
+        }
+    }
+
+    pub fn around<T: 'static>(
+        mut self,
+        future: BoxFuture<Result<T, Error>>,
+    ) -> BoxFuture<Result<T, Error>> {
+        let future = future.instrument(self.scope().0);
+        Box::pin(async move {
+            let result = future.await;
+            self.finish(&result);
+            result
+        })
+    }
+}
+
+impl Drop for Recorded {
+    fn drop(&mut self) {
+        let (outcome, duration) = (
+            self.outcome,
+            Instant::now().saturating_duration_since(self.start),
+        );
+        self.span.record("outcome", outcome);
+        let micros = duration.as_micros() as u64;
+        debug!(target: "ml5", parent: &self.span, outcome, micros, "call ended");
+    }
+}
+
+impl Scope {
+    pub fn none() -> Scope {
+        Scope(tracing::Span::none())
+    }
+
+    #[inline]
+    pub fn current() -> Scope {
+        match LevelFilter::current() >= LevelFilter::INFO {
+            true => Scope(tracing::Span::current()),
+            false => Scope::none(),
+        }
+    }
+
+    pub fn record_identity(&self, identity: &str) {
+        self.0.record("identity", identity);
+    }
+
     pub fn around<T: 'static>(self, future: BoxFuture<T>) -> BoxFuture<T> {
-        match self.0 {
-            Some(span) => Box::pin(future.instrument(span.0)),
-            None => future,
+        match self.0.is_none() {
+            true => future,
+            false => Box::pin(future.instrument(self.0)),
         }
     }
 }

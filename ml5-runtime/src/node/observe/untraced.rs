@@ -9,6 +9,9 @@ pub struct Span;
 
 pub struct Inside;
 
+#[derive(Clone)]
+pub struct Scope;
+
 impl Span {
     pub fn get(_: &Context, _: &Code, _: &str) -> Span {
         Span
@@ -29,6 +32,28 @@ impl Span {
     pub fn enter(&self) -> Inside {
         Inside
     }
+
+    pub fn scope(&self) -> Scope {
+        Scope
+    }
+
+    pub fn finish<T>(&mut self, _: &Result<T, Error>) {}
+
+    pub fn around<T>(self, future: BoxFuture<T>) -> BoxFuture<T> {
+        future
+    }
+}
+
+impl Scope {
+    pub fn none() -> Scope {
+        Scope
+    }
+
+    pub fn current() -> Scope {
+        Scope
+    }
+
+    pub fn record_identity(&self, _: &str) {}
 
     pub fn around<T>(self, future: BoxFuture<T>) -> BoxFuture<T> {
         future

@@ -44,6 +44,7 @@ impl Served {
             Ok(result) => result?,
             Err(panic) => Err(panicked(self.machine.context(), code, &*panic)),
         };
+        self.span.finish(&result);
         Some(answer(
             self.machine.context(),
             &self.signature,
@@ -58,14 +59,15 @@ impl Served {
             mut machine,
             code,
             signature,
-            span,
+            mut span,
             describes_result,
             ..
         } = self;
-        span.around(Box::pin(async move {
+        Box::pin(async move {
             let outcome = {
                 let mut rest = pin!(machine.resume());
                 poll_fn(|task| {
+                    let _inside = span.enter();
                     let poll = catch_unwind(AssertUnwindSafe(|| rest.as_mut().poll(task)));
                     poll.map_or_else(|panic| Poll::Ready(Err(panic)), |poll| poll.map(Ok))
                 })
@@ -73,13 +75,14 @@ impl Served {
             };
             let context = machine.context();
             let result = outcome.unwrap_or_else(|panic| Err(panicked(context, code, &*panic)));
+            span.finish(&result);
             answer(
                 context,
                 &signature,
                 describes_result.then_some(code),
                 result,
             )
-        }))
+        })
     }
 }
 
@@ -98,7 +101,7 @@ pub(in crate::node) fn enter_body(
 }
 
 #[inline]
-fn answer(
+pub(super) fn answer(
     context: &Context,
     signature: &Shape,
     described: Option<&'static Code>,
@@ -148,7 +151,7 @@ fn encoded_answer(
 
 /// A caller with the same recorder draws its arrows itself.
 #[inline]
-fn unseen_caller(context: &Context) -> Option<(&Recorder, &Contact)> {
+pub(super) fn unseen_caller(context: &Context) -> Option<(&Recorder, &Contact)> {
     let (link, caller) = Caller::borrowed(context)?;
     let recorder = link.core.recorder.as_ref()?;
     (!recorder.is_attached(caller)).then_some((recorder, caller))
@@ -156,7 +159,7 @@ fn unseen_caller(context: &Context) -> Option<(&Recorder, &Contact)> {
 
 /// A panic's text may hold secrets, so that stays in this node's log.
 #[cold]
-fn panicked(context: &Context, code: &Code, panic: &(dyn Any + Send)) -> Error {
+pub(super) fn panicked(context: &Context, code: &Code, panic: &(dyn Any + Send)) -> Error {
     let text = panic.downcast_ref::<String>().map(String::as_str);
     observe::panicked(
         code,

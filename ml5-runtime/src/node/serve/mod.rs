@@ -1,6 +1,7 @@
 //! The callee's half of a `get`, and passing calls on to other nodes.
 
 mod get_body;
+mod intercepted;
 mod job;
 mod quota;
 
@@ -13,7 +14,8 @@ use super::call::{learn_changes, names_any_client};
 use super::{Core, Link};
 use crate::base::limits::exceeded;
 use crate::base::{Error, ErrorKind};
-use crate::codec::{Decoder, Meaning, Parcel, Source};
+use crate::codec::{Decoder, Meaning, Parcel, Payload, Source};
+use crate::machine::baggage::Baggage;
 use crate::machine::bindings::{Address, Bindings, Contacts};
 use crate::machine::code::Code;
 use crate::machine::context::Context;
@@ -24,9 +26,12 @@ use crate::node::observe::{self, add};
 use crate::protocol::{Call, CallId, Contact, Definition, MAX_WORLDS, Outcome, Reply, WATCH};
 use get_body::Served;
 pub(super) use get_body::enter_body;
+pub(super) use intercepted::{INTERCEPTING, Intercepting};
 pub(super) use job::Flush;
 use job::Job;
 use quota::QuotaShare;
+#[cfg(not(target_family = "wasm"))]
+pub(super) use quota::reserve;
 
 /// Runs, relays or refuses a call that has just arrived.
 pub(super) fn start(
@@ -195,7 +200,7 @@ fn execute(
     let (captures, signature, memory) = Decoder::new(source, &parcel).captures(code, theirs)?;
     // A large buffer among the captures can be reused once they alone hold it.
     parcel.recycle();
-    add(&core.totals.gets_served, 1);
+    let memory = memory + call.metadata.size();
     let mut context = Context {
         host: core.clone(),
         bindings,
@@ -203,7 +208,9 @@ fn execute(
         arrival: Some(Arrival {
             link: link.clone(),
             origin,
+            memory,
         }),
+        baggage: Baggage::of(take(&mut call.metadata)),
         trace: call.trace,
     };
     if let Some(limit) = call.time_limit {
@@ -211,7 +218,7 @@ fn execute(
     }
     let span = observe::Span::serve(&context, code, call.span);
     share.hold(memory)?;
-    let served = Some(Served {
+    let mut served = Some(Served {
         machine: Machine::new(context),
         code,
         captures,
@@ -219,9 +226,19 @@ fn execute(
         span,
         describes_result: theirs.is_some(),
     });
+    let core = &share.link.core;
+    let future = match &core.interceptors.served {
+        Some((chain, through)) => served
+            .take()
+            .map(|served| (through.serve)(chain.clone(), served)),
+        None => {
+            add(&core.totals.gets_served, 1);
+            None
+        }
+    };
     let job = Job {
         served,
-        future: None,
+        future,
         share,
         time_limit: call.time_limit,
         code_index: Some(registered.index),
@@ -269,13 +286,56 @@ fn relay(
     share.hold(
         parcel.bytes.len()
             + definition.about.len()
+            + call.metadata.size()
             + parcel
                 .handles
                 .iter()
                 .map(|handle| handle.home.footprint())
                 .sum::<usize>(),
     )?;
-    let forward = async move {
+    let interceptors = core.interceptors.served.as_ref();
+    let interceptors = interceptors.filter(|_| definition.id != WATCH);
+    let forward = Forward {
+        from: share.link.clone(),
+        target,
+        definition,
+        call,
+        parcel,
+    };
+    let future = match interceptors {
+        Some((chain, through)) => (through.relay)(chain.clone(), forward),
+        None => Box::pin(async move { forward.run().await.unwrap_or_else(Reply::failed) }),
+    };
+    let job = Job {
+        served: None,
+        future: Some(future),
+        share,
+        time_limit,
+        code_index: None,
+    };
+    job.launch(id, trace, flush);
+    Ok(())
+}
+
+/// A call that is to be passed on.
+struct Forward {
+    from: Arc<Link>,
+    target: Contact,
+    definition: Arc<Definition>,
+    call: Call,
+    parcel: Parcel,
+}
+
+impl Forward {
+    async fn run(self) -> Result<Reply<Payload>, Error> {
+        let Forward {
+            from,
+            target,
+            definition,
+            mut call,
+            parcel,
+        } = self;
+        let core = from.core.clone();
         if definition.id == WATCH {
             core.gone(&Address::Node(target)).await;
             return Ok(Outcome::Returned.into());
@@ -301,17 +361,7 @@ fn relay(
             changes: learn_changes(changes, &route.link),
             values: values.into(),
         })
-    };
-    let future = Box::pin(async move { forward.await.unwrap_or_else(Reply::failed) });
-    let job = Job {
-        served: None,
-        future: Some(future),
-        share,
-        time_limit,
-        code_index: None,
-    };
-    job.launch(id, trace, flush);
-    Ok(())
+    }
 }
 
 /// Passing a handle on vouches for it.

@@ -62,6 +62,31 @@ impl QuotaShare {
     }
 }
 
+/// What work takes up that outlives its call: that call's share if there is one, and a place among what a
+/// draining node waits for.
+#[cfg(not(target_family = "wasm"))]
+pub(in crate::node) fn reserve(
+    core: Arc<crate::node::Core>,
+    arrival: Option<&crate::machine::Arrival>,
+) -> Box<dyn Send> {
+    struct Busy(Arc<crate::node::Core>);
+
+    impl Drop for Busy {
+        fn drop(&mut self) {
+            self.0.work.leave();
+        }
+    }
+
+    let share = arrival.and_then(|arrival| {
+        let mut share = QuotaShare::new(&arrival.link.clone().downcast().ok()?, false);
+        // It is too late to refuse this call. The peer's next will be.
+        let _ = share.hold(arrival.memory);
+        Some(share)
+    });
+    core.work.enter();
+    Box::new((share, Busy(core)))
+}
+
 impl Drop for QuotaShare {
     #[inline]
     fn drop(&mut self) {

@@ -1,6 +1,7 @@
 //! What the code that the macros write calls, to get from Rust into ML5 and back.
 
 mod externs;
+mod gate;
 mod given;
 mod mistakes;
 mod outcome;
@@ -11,6 +12,7 @@ use std::task::Poll;
 
 pub use crate::base::hash_name;
 pub use externs::{Argument, Pass, Return, returned};
+pub use gate::ask_first;
 pub use given::{Giving, Lend, give, give_shape, needing_equality};
 pub use mistakes::{Broken, broken, undeclared, unmarked};
 pub use outcome::{
@@ -27,7 +29,7 @@ use super::convert::{Conversion, Converted, FromValue};
 pub use super::inject::Inject;
 use crate::base::{BoxFuture, Error, ErrorKind, World, catch_panic};
 use crate::machine::bindings::{Address, Bindings};
-use crate::machine::code::{Code, Origin};
+use crate::machine::code::{Code, Function, Origin};
 use crate::machine::context::Context;
 use crate::machine::shape::Hole;
 use crate::machine::value::{Object, Value};
@@ -157,14 +159,19 @@ pub(super) fn wait_for<W, T: 'static>(
 
 /// The body of a `#[world]` function, which can await computations and cannot unwind.
 pub(super) fn located<T>(
-    name: &'static str,
+    function: &'static Function,
     context: Context,
     body: impl Future<Output = Result<T, Error>> + Send + 'static,
 ) -> BoxFuture<Result<T, Error>>
 where
     T: 'static,
 {
-    Box::pin(guard_future(name, CONTEXT.scope(context, body)))
+    let question = context.question(function);
+    let body = Box::pin(guard_future(function.label, CONTEXT.scope(context, body)));
+    match question {
+        None => body,
+        Some(question) => gate::run_after(question, body),
+    }
 }
 
 async fn guard_future<T>(
