@@ -125,7 +125,7 @@ pub use ml5_runtime::{
 };
 pub use ml5_runtime::{
     Admission, Answer, Applicant, Block, Call, Caller, Counters, Limits, LocalNetwork, Metadata,
-    Node, NodeBuilder, Recorder, api, blocks, local,
+    Node, NodeBuilder, Provider, Recorder, api, blocks, local,
 };
 
 /// The pages whose examples are compiled and run as tests.

@@ -18,9 +18,14 @@ pub mod transport;
 
 mod node;
 
+pub use base::provider::Provider;
 pub use base::{Client, Error, ErrorKind, Limits, Server, World};
 #[doc(hidden)]
 pub use inventory;
+// Tests use it from here. A dev-dependency cannot be optional, so every test run would build it.
+#[doc(hidden)]
+#[cfg(all(feature = "metrics", not(target_family = "wasm")))]
+pub use metrics;
 #[doc(hidden)]
 pub use node::test_hooks;
 #[cfg(all(feature = "axum", not(target_family = "wasm")))]

@@ -2,6 +2,7 @@
 
 mod addresses;
 mod codec;
+mod connections;
 mod failure;
 mod hostile;
 mod interceptors;
@@ -9,11 +10,16 @@ mod lifecycle;
 mod limits;
 mod memory;
 mod metadata;
+#[cfg(feature = "metrics")]
+mod metrics;
 #[cfg(feature = "nats")]
 mod nats;
 mod nodes;
 mod observe;
 mod processes;
+mod providers;
+#[cfg(feature = "rate-limit")]
+mod rate_limit;
 mod simulation;
 mod support;
 #[cfg(feature = "tls")]

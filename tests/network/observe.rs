@@ -201,6 +201,19 @@ mod traces {
         }
         assert_eq!(gets[0]["line"], super::ORDER_LINE.to_string());
         assert_ne!(gets[0]["call"], gets[1]["call"]);
+        let function = format!("\"block(observe.rs:{})\"", super::ORDER_LINE);
+        for spans in [&gets, &serves] {
+            let outcomes = Vec::from_iter(spans.iter().map(|span| &*span["outcome"]));
+            assert_eq!(outcomes, ["\"ok\"", "\"ok\"", "\"exception\""]);
+            assert_eq!(spans[0]["function"], function);
+        }
+        let endings = log.with("message", "call ended");
+        assert_eq!(endings.len(), 6);
+        assert!(
+            endings
+                .iter()
+                .all(|event| event["micros"].parse::<u64>().is_ok())
+        );
 
         ml5::local(ml5! { @client use explode; from server get explode () })
             .await

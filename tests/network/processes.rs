@@ -55,7 +55,13 @@ async fn serve() {
     let Ok(port) = std::env::var("SERVE_PORT") else {
         return;
     };
-    let builder = Node::<Server>::builder().state(Stalls::default());
+    let builder = Node::<Server>::builder()
+        .state(Stalls::default())
+        .limits(|limits| {
+            if let Ok(seconds) = std::env::var("HANDSHAKE_SECONDS") {
+                limits.handshake_time = std::time::Duration::from_secs(seconds.parse().unwrap());
+            }
+        });
     #[cfg(feature = "tls")]
     let builder = crate::tls::configure_from_environment(builder);
     let server = builder

@@ -14,6 +14,7 @@ use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::{TcpListener, TcpStream};
 
 use crate::processes::{ServerProcess, process_ids};
+use crate::support::changing::{Changing, reconnect};
 use crate::support::*;
 use crate::trust::ask_who;
 
@@ -286,4 +287,79 @@ async fn pem_is_read_however_it_was_saved() {
             4
         );
     }
+}
+
+#[tokio::test]
+async fn both_ends_take_up_renewed_certificates_and_a_listener_survives_a_bad_one() {
+    let (old, new) = (Authority::new("old"), Authority::new("new"));
+    let settings = |authority: &Authority| {
+        let (chain, key) = authority.issue("127.0.0.1");
+        let tls = authority.trusted().identity(chain, key);
+        tls.require_peer_certificate(authority.0.pem())
+    };
+    let (at_server, at_client) = (Changing::new(settings(&old)), Changing::new(settings(&old)));
+    let following = |source: &Changing<Tls>| {
+        let source = source.clone();
+        Tls::new().provided_by(async move || Ok(source.get()?))
+    };
+    let server = listen(Node::<Server>::builder().tls(following(&at_server))).await;
+    let client = Node::<Client>::builder().tls(following(&at_client));
+    let client = client.peer::<Server>(server.local_addr().unwrap());
+    let client = client.start().await.unwrap();
+    client.connect::<Server>().await.unwrap();
+
+    at_server.set(settings(&new));
+    let words = "invalid peer certificate";
+    assert_fails(
+        reconnect(&client).await,
+        ErrorKind::Unreachable,
+        NOT_RUN,
+        words,
+    );
+    at_client.set(settings(&new));
+    reconnect(&client).await.unwrap();
+    at_server.set(Tls::new().identity("half writ", ""));
+    reconnect(&client).await.unwrap();
+    at_server.clear();
+    reconnect(&client).await.unwrap();
+
+    let late = Node::<Server>::builder().tls(following(&at_server));
+    let words = "the provider of certificates failed";
+    assert_fails(
+        late.listen("127.0.0.1:0").start().await,
+        ErrorKind::Unreachable,
+        NOT_RUN,
+        words,
+    );
+}
+
+#[tokio::test]
+async fn each_peer_can_have_its_own_authority() {
+    use crate::{Db, Worker};
+
+    let (ours, theirs) = (Authority::new("ours"), Authority::new("theirs"));
+    let showing = |authority: &Authority| {
+        let (chain, key) = authority.issue("127.0.0.1");
+        Tls::new().identity(chain, key)
+    };
+    let server = listen(Node::<Server>::builder().tls(showing(&ours))).await;
+    let db = listen(Node::<Db>::builder().tls(showing(&theirs))).await;
+    let worker = listen(Node::<Worker>::builder().tls(showing(&ours))).await;
+    let client = Node::<Client>::builder()
+        .tls(ours.trusted())
+        .tls_for::<Db>(theirs.trusted())
+        .tls_for::<Worker>(theirs.trusted())
+        .peer::<Server>(server.local_addr().unwrap())
+        .peer::<Db>(db.local_addr().unwrap())
+        .peer::<Worker>(worker.local_addr().unwrap());
+    let client = client.start().await.unwrap();
+    client.connect::<Server>().await.unwrap();
+    client.connect::<Db>().await.unwrap();
+    let words = "invalid peer certificate";
+    assert_fails(
+        client.connect::<Worker>().await,
+        ErrorKind::Unreachable,
+        NOT_RUN,
+        words,
+    );
 }

@@ -27,8 +27,10 @@ pub struct Limits {
     pub max_handles: usize,
     /// How much may wait to be written to one peer. 128 MiB.
     pub max_queued_bytes: usize,
-    /// How many connections may be open, counting those that are not yet admitted. 65,536.
+    /// How many connections may be open. Those that have sent no greeting yet give way to others. 65,536.
     pub max_connections: usize,
+    /// How many of them may come from one IPv4 address, or one IPv6 network of 64 bits. No limit.
+    pub max_connections_per_address: usize,
     /// How many function calls one computation may have pending before `StackOverflow`. 2,000,000.
     pub max_recursion: usize,
     /// The time to connect, negotiate TLS and authenticate. 10 seconds.
@@ -53,6 +55,7 @@ impl Default for Limits {
             max_handles: 1_000_000,
             max_queued_bytes: 128 * MIB,
             max_connections: 65_536,
+            max_connections_per_address: usize::MAX,
             max_recursion: 2_000_000,
             handshake_time: Duration::from_secs(10),
             heartbeat_interval: Duration::from_secs(10),

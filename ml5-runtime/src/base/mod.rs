@@ -9,6 +9,7 @@ pub mod log;
 mod notify;
 pub mod number_map;
 pub mod platform;
+pub mod provider;
 pub mod show;
 pub mod sync;
 pub mod wire;

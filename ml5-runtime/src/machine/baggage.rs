@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::base::linking::IN_BROWSER;
 use crate::base::{BoxFuture, Error};
 use crate::machine::context::Context;
 use crate::protocol::{Contact, Metadata};
@@ -53,7 +54,9 @@ impl Context {
     pub(crate) fn metadata_for(&self, target: &Contact) -> Metadata {
         match self.metadata() {
             None => Metadata::default(),
-            Some(metadata) if target.is_client() => metadata.for_client(),
+            // It is rare for a page to call another, and its bundle is smaller without the code.
+            Some(_) if IN_BROWSER && target.is_client() => Metadata::default(),
+            Some(metadata) if !IN_BROWSER && target.is_client() => metadata.for_client(),
             Some(metadata) => metadata.clone(),
         }
     }

@@ -12,7 +12,7 @@ use crate::machine::context::Context;
 use crate::protocol::{Contact, Metadata};
 use crate::rust::Inject;
 
-/// The node that made the `get` which is running. Callers are equal if they are the same node.
+/// The node that made the `get` which is running, or that is at the other end of a connection. Callers are equal if they are the same node.
 #[derive(Clone)]
 pub struct Caller {
     link: Arc<Link>,
@@ -59,6 +59,23 @@ impl Caller {
         async move { link.lost(origin).await }
     }
 
+    /// Closes its connection, which cancels its calls and tells it `reason`. It may connect again, and must then
+    /// be admitted again. A relayed caller has no connection here, so for that this does nothing.
+    pub fn disconnect(&self, reason: impl Into<String>) {
+        if !self.is_relayed() {
+            self.link
+                .close(Error::not_run(ErrorKind::Disconnected, reason));
+        }
+    }
+
+    pub(super) fn at_end_of(link: Arc<Link>) -> Caller {
+        Caller {
+            link,
+            origin: None,
+            baggage: None,
+        }
+    }
+
     fn of(context: &Context) -> Option<Caller> {
         Caller::with_baggage(context, context.baggage.clone())
     }
@@ -86,7 +103,7 @@ impl Caller {
         Some((link, arrival.origin.as_ref().unwrap_or(&link.peer)))
     }
 
-    fn contact(&self) -> &Contact {
+    pub(super) fn contact(&self) -> &Contact {
         self.origin.as_ref().unwrap_or(&self.link.peer)
     }
 }

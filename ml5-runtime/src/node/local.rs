@@ -4,7 +4,7 @@ use std::any::{Any, TypeId};
 use std::sync::{Arc, Mutex, Weak};
 use std::{fmt, io};
 
-use super::builder::credentials_for;
+use super::builder::{Credentials, credentials_for};
 use super::core::{Settings, State};
 use super::dialer::Dialer;
 use super::directory::Directory;
@@ -161,8 +161,6 @@ impl fmt::Debug for LocalNetwork {
     }
 }
 
-type Credentials = Vec<(&'static str, Vec<u8>)>;
-
 /// One member's view of the network.
 struct Mesh {
     members: Weak<Mutex<Members>>,
@@ -262,7 +260,7 @@ impl Connector for Pipe {
                 let (near, far) = tokio::io::duplex(PIPE_BYTES);
                 let mut far = Connection::new(far);
                 far.evidence.in_process = true;
-                other.accept(Box::pin(std::future::ready(Ok(far))));
+                other.accept(far);
                 Connection::new(near)
             });
         Box::pin(std::future::ready(

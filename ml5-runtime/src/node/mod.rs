@@ -160,6 +160,12 @@ impl<W: World> Node<W> {
         Counters::of(&self.owner.core)
     }
 
+    /// The nodes that are connected to this one now, one for each connection.
+    pub fn peers(&self) -> Vec<Caller> {
+        let links = self.owner.core.all_links();
+        links.into_iter().map(Caller::at_end_of).collect()
+    }
+
     /// Everything that a peer playing `P` can have this node run.
     pub fn open_to<P: World>(&self) -> Vec<Block> {
         blocks()
@@ -171,9 +177,7 @@ impl<W: World> Node<W> {
     /// Serves a connection that another listener accepted, once its peer has been admitted.
     #[doc(hidden)]
     pub fn accept(&self, connection: Connection) {
-        self.owner
-            .core
-            .accept(Box::pin(std::future::ready(Ok(connection))));
+        self.owner.core.accept(connection);
     }
 
     /// A context for a new computation.

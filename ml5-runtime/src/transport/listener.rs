@@ -9,7 +9,10 @@ use std::task::{Context as Task, Poll};
 use super::Opening;
 use crate::base::sync::lock;
 
-type PollAccept = dyn FnMut(&mut Task) -> Poll<io::Result<Opening>> + Send;
+/// The address comes first, since it is needed before the transport's own handshake.
+pub(super) type Accepted = (Option<SocketAddr>, Opening);
+
+type PollAccept = dyn FnMut(&mut Task) -> Poll<io::Result<Accepted>> + Send;
 
 pub struct Listener {
     pub local_addr: Option<SocketAddr>,
@@ -21,7 +24,7 @@ impl Listener {
     #[cfg(all(any(unix, feature = "tcp"), not(target_family = "wasm")))]
     pub(super) fn new(
         local_addr: Option<SocketAddr>,
-        poll_accept: impl FnMut(&mut Task) -> Poll<io::Result<Opening>> + Send + 'static,
+        poll_accept: impl FnMut(&mut Task) -> Poll<io::Result<Accepted>> + Send + 'static,
     ) -> Listener {
         Listener {
             local_addr,
@@ -30,7 +33,7 @@ impl Listener {
     }
 
     /// Waits for ever once the listener is closed.
-    pub async fn next(&self) -> io::Result<Opening> {
+    pub async fn next(&self) -> io::Result<Accepted> {
         poll_fn(|task| {
             lock(&self.poll_accept)
                 .as_mut()

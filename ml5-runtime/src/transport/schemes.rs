@@ -19,9 +19,11 @@ use crate::base::{Error, ErrorKind};
 #[derive(Default)]
 pub(crate) struct Transports {
     #[cfg(feature = "nats")]
-    pub nats_key: Option<String>,
+    pub nats: super::nats::Secrets,
     #[cfg(feature = "tls")]
     pub tls: Option<Tls>,
+    #[cfg(feature = "tls")]
+    pub tls_by_world: Vec<(&'static str, Tls)>,
     #[cfg(all(feature = "ws", not(target_family = "wasm")))]
     pub headers: Vec<ws::Header>,
     /// The address of an HTTP proxy, by world.
@@ -39,13 +41,16 @@ impl Transports {
         })
     }
 
-    #[allow(unused_variables, reason = "only WebSocket has settings by world")]
+    #[allow(
+        unused_variables,
+        reason = "only TLS and WebSocket have settings by world"
+    )]
     fn by_scheme(&self, world: &str, address: &str) -> Result<Box<dyn Connector>, String> {
-        match split_scheme(address).unwrap_or((self.scheme_to_connect(), address)) {
+        match split_scheme(address).unwrap_or((self.scheme_to_connect(world), address)) {
             #[cfg(all(feature = "tcp", not(target_family = "wasm")))]
             ("tcp", authority) => tcp::Tcp::new(authority).map(|tcp| Box::new(tcp) as _),
             #[cfg(feature = "tls")]
-            ("tls", authority) => tls::connector(self.tls.as_ref(), authority),
+            ("tls", authority) => tls::connector(self.tls_to(world), authority),
             #[cfg(all(unix, not(target_family = "wasm")))]
             ("unix", path) => unix::connector(path),
             #[cfg(all(
@@ -78,10 +83,22 @@ impl Transports {
         })
     }
 
+    #[cfg(feature = "tls")]
+    pub fn own_tls(&self, world: &str) -> Option<&Tls> {
+        let own = self.tls_by_world.iter().rfind(|(to, _)| *to == world);
+        own.map(|(_, tls)| tls)
+    }
+
+    #[cfg(feature = "tls")]
+    pub fn tls_to(&self, world: &str) -> Option<&Tls> {
+        self.own_tls(world).or(self.tls.as_ref())
+    }
+
     /// A node with TLS settings must not end up in plain text for want of a scheme.
-    fn scheme_to_connect(&self) -> &'static str {
+    #[cfg_attr(not(feature = "tls"), expect(unused_variables))]
+    fn scheme_to_connect(&self, world: &str) -> &'static str {
         #[cfg(feature = "tls")]
-        if self.tls.is_some() {
+        if self.tls_to(world).is_some() {
             return "tls";
         }
         "tcp"

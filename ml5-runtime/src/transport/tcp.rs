@@ -83,10 +83,10 @@ pub(super) async fn listen(
         .await
         .map_err(|error| error.to_string())?;
     let poll_accept = move |task: &mut std::task::Context| {
-        listener.poll_accept(task).map_ok(|(stream, _)| {
+        listener.poll_accept(task).map_ok(|(stream, address)| {
             // This fails only if the peer has already gone, which the handshake will find.
             let _ = stream.set_nodelay(true);
-            open(stream)
+            (Some(address), open(stream))
         })
     };
     Ok(Listener::new(Some(local_addr), poll_accept))
@@ -136,7 +136,7 @@ mod tests {
                     .await
                     .unwrap();
                 assert!(dialled.nodelay().unwrap());
-                listener.next().await.unwrap().await.unwrap();
+                listener.next().await.unwrap().1.await.unwrap();
             });
     }
 }

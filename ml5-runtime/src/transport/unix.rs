@@ -42,7 +42,9 @@ pub(super) async fn listen(path: &str) -> Result<Listener, String> {
     let bound = Bound::new(resolve(path)?)
         .await
         .map_err(|error| error.to_string())?;
-    Ok(Listener::new(None, move |task| bound.poll_accept(task)))
+    Ok(Listener::new(None, move |task| {
+        bound.poll_accept(task).map_ok(|opening| (None, opening))
+    }))
 }
 
 /// A listener, and the file that it made. Dropping it removes the file.

@@ -5,6 +5,7 @@ use ml5::{Admission, Applicant, Caller, Client, ErrorKind, Tls};
 use super::broker::scratch_file;
 use super::*;
 use crate::Db;
+use crate::support::changing::Changing;
 use crate::tls::Authority;
 
 const CREDENTIALS: &str = include_str!("user.creds");
@@ -344,4 +345,84 @@ async fn tls_can_start_before_the_brokers_greeting() {
     let worker = replica(&format!("nats+tls-first://{front}"), "a").tls(authority.trusted());
     let _worker = worker.start().await.unwrap();
     assert_eq!(server(&broker.url).await.run(which()).await.unwrap(), "a");
+}
+
+#[tokio::test]
+async fn a_provided_token_or_key_is_fetched_for_each_connection() {
+    let broker = Broker::start("authorization { token: new }");
+    let _worker = worker(&broker.url_with("new"), "a").await;
+    let token = Changing::new("old");
+    let source = token.clone();
+    let server = caller(&broker.url).nats_token_with(async move || Ok(source.get()?));
+    let server = server.start().await.unwrap();
+    assert_fails(
+        server.run(which()).await,
+        ErrorKind::Refused,
+        NOT_RUN,
+        "credentials",
+    );
+    token.set("new");
+    until_listed(&server, &["a"]).await;
+
+    let broker = Broker::start(include_str!("operator.conf"));
+    let key = Changing::new("not a key");
+    let source = key.clone();
+    let builder = || {
+        let source = source.clone();
+        replica(&broker.url, "b").nats_key_with(async move || Ok(source.get()?))
+    };
+    assert_fails(
+        builder().start().await,
+        ErrorKind::Unreachable,
+        NOT_RUN,
+        "NKey seed",
+    );
+    key.set(include_str!("user.creds"));
+    builder().start().await.unwrap();
+}
+
+#[cfg(unix)]
+#[tokio::test]
+async fn tls_needs_none_of_the_systems_authorities() {
+    const NOWHERE: &str = "/no/such/authorities.pem";
+    // The environment belongs to the process, so the test runs in one of its own.
+    if std::env::var("SSL_CERT_FILE").as_deref() != Ok(NOWHERE) {
+        let name = "nats::access::tls_needs_none_of_the_systems_authorities";
+        let run = std::process::Command::new(std::env::current_exe().unwrap())
+            .args(["--exact", name])
+            .env("SSL_CERT_FILE", NOWHERE)
+            .output();
+        let report = String::from_utf8(run.unwrap().stdout).unwrap();
+        return assert!(report.contains("ok. 1 passed"), "{report}");
+    }
+    let (ours, theirs) = (Authority::new("ours"), Authority::new("theirs"));
+    let (certificate, key) = ours.issue("127.0.0.1");
+    let [certificate, key, authority] =
+        [certificate, key, ours.0.pem()].map(|text| scratch_file(&text));
+    let mut broker = Broker::start(&format!(
+        "tls {{ cert_file: {certificate:?}, key_file: {key:?}, ca_file: {authority:?}, verify: true, timeout: 10 }}"
+    ));
+    let address = broker.url.replace("nats:", "nats+tls:");
+    let trusting = |authority: &Authority| {
+        let (certificate, key) = ours.issue("node");
+        authority.trusted().identity(certificate, key)
+    };
+    let _worker = replica(&address, "a")
+        .tls(trusting(&ours))
+        .start()
+        .await
+        .unwrap();
+    let server = caller(&address).tls_for::<Worker>(trusting(&ours));
+    let server = server.start().await.unwrap();
+    assert_eq!(server.run(which()).await.unwrap(), "a");
+    let wary = replica(&address, "b").tls(trusting(&theirs)).start().await;
+    assert_fails(
+        wary,
+        ErrorKind::Unreachable,
+        NOT_RUN,
+        "invalid peer certificate",
+    );
+    broker.kill();
+    broker.restart();
+    until_listed(&server, &["a"]).await;
 }

@@ -1,5 +1,6 @@
 //! Nodes, functions and waiting that the tests share.
 
+pub mod changing;
 pub mod once;
 pub mod raw;
 pub mod wire;

@@ -5,6 +5,7 @@ use axum::http::StatusCode;
 use ml5::{Admission, Applicant, Error};
 
 use super::*;
+use crate::support::changing::{Changing, reconnect};
 use crate::trust::ask_who;
 
 async fn ask_with(site: &Site, headers: &[(&str, &str)]) -> Result<String, Error> {
@@ -200,4 +201,29 @@ async fn repeated_headers_and_a_query_without_a_path_all_arrive() {
         client.start().await.unwrap().run(ask_who()).await.unwrap(),
         r#"client /?room=a/b ["a=1; b=2"] ["one", "two"] ["a.test"]"#
     );
+}
+
+#[tokio::test]
+async fn a_provided_header_is_fetched_and_checked_for_each_connection() {
+    let by_cookie = async |applicant: Applicant| {
+        let names = ["site", "user"].map(|name| applicant.cookie(name).unwrap());
+        Ok(Admission::as_world::<Client>().identity(names.join("/")))
+    };
+    let (_client, _server, site) = start(Node::builder().authenticate(by_cookie)).await;
+    let cookie = Changing::new("user=ann");
+    let source = cookie.clone();
+    let client = (site.client().header::<Server>("cookie", "site=shop"))
+        .header_with::<Server>("cookie", async move || Ok(source.get()?));
+    let client = client.start().await.unwrap();
+    assert_eq!(client.run(ask_who()).await.unwrap(), "client shop/ann");
+    cookie.set("user=bob\r\nx-admin: yes");
+    let words = "a character that is not allowed";
+    assert_fails(
+        reconnect(&client).await,
+        ErrorKind::Unreachable,
+        NOT_RUN,
+        words,
+    );
+    cookie.set("user=bob");
+    assert_eq!(client.run(ask_who()).await.unwrap(), "client shop/bob");
 }

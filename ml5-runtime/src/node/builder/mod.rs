@@ -1,15 +1,17 @@
 //! Describing a node.
 
+mod hooks;
 mod plan;
+mod secrets;
 
 use std::any::{Any, TypeId};
 use std::fmt;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
-pub(super) use self::plan::credentials_for;
+pub(super) use self::plan::{Credentials, check_credentials, credentials_for};
 use self::plan::{Endpoint, Plan};
-use super::{Admission, Answer, Applicant, Call, LocalNetwork, Node, Recorder};
+use super::{LocalNetwork, Node, Recorder};
 use crate::base::{Error, Limits, World};
 use crate::transport::Connector;
 use crate::transport::address::tidy;
@@ -70,25 +72,6 @@ impl<W: World> NodeBuilder<W> {
         self
     }
 
-    /// What to show to the authentication hook of world `P`, such as a token.
-    pub fn credentials<P: World>(mut self, credentials: impl Into<Vec<u8>>) -> Self {
-        self.plan.credentials.push((P::NAME, credentials.into()));
-        self
-    }
-
-    /// Adds a header, such as a cookie, to the requests that open WebSockets to world `P`. A browser sends
-    /// its own. A name may be given several times.
-    #[cfg(all(feature = "ws", not(target_family = "wasm")))]
-    pub fn header<P: World>(mut self, name: impl Into<String>, value: impl Into<String>) -> Self {
-        let header = crate::transport::ws::Header {
-            world: P::NAME,
-            name: name.into(),
-            value: value.into(),
-        };
-        self.plan.transports.headers.push(header);
-        self
-    }
-
     /// Opens WebSockets to world `P` through an HTTP proxy, at `http://[user:password@]host:port`. A browser
     /// uses its own.
     #[cfg(all(feature = "ws", not(target_family = "wasm")))]
@@ -104,61 +87,6 @@ impl<W: World> NodeBuilder<W> {
     /// so name `Client` too if clients are still wanted. For any other world, the network must be private.
     pub fn admit<P: World>(mut self) -> Self {
         self.plan.settings.policy.open_worlds.push(P::NAME);
-        self
-    }
-
-    /// Decides who each new peer is and which world it may play. The text of a refusal is sent to the peer.
-    pub fn authenticate<F>(mut self, hook: impl Fn(Applicant) -> F + Send + Sync + 'static) -> Self
-    where
-        F: Future<Output = Result<Admission, String>> + Send + 'static,
-    {
-        self.plan.settings.policy.hook = Some(Arc::new(move |applicant| Box::pin(hook(applicant))));
-        self
-    }
-
-    /// Stands `interceptor` around each call from a peer. It lets the call run with [`Call::proceed`], or
-    /// returns an error such as [`Error::denied`]. The first that is given is the outermost.
-    ///
-    /// It is cloned for each call, so share what it captures with an `Arc`.
-    #[cfg(not(target_family = "wasm"))]
-    pub fn intercept_served<F>(
-        mut self,
-        interceptor: impl FnOnce(Call) -> F + Clone + Send + Sync + 'static,
-    ) -> Self
-    where
-        F: Future<Output = Result<Answer, Error>> + Send + 'static,
-    {
-        self.plan.settings.interceptors.served().push(interceptor);
-        self
-    }
-
-    /// Stands `interceptor` around each `get` that this node makes to another. It may change the call's
-    /// [metadata](Call::metadata_mut) before it [proceeds](Call::proceed).
-    ///
-    /// It is cloned for each call, so share what it captures with an `Arc`.
-    pub fn intercept_made<F>(
-        mut self,
-        interceptor: impl FnOnce(Call) -> F + Clone + Send + Sync + 'static,
-    ) -> Self
-    where
-        F: Future<Output = Result<Answer, Error>> + Send + 'static,
-    {
-        self.plan.settings.interceptors.made().push(interceptor);
-        self
-    }
-
-    /// The certificates for `tls://` addresses.
-    #[cfg(feature = "tls")]
-    pub fn tls(mut self, tls: crate::transport::Tls) -> Self {
-        self.plan.transports.tls = Some(tls);
-        self
-    }
-
-    /// What proves this node to a NATS broker: the text of a credentials file, or a user's NKey seed. A
-    /// password or a token goes in the address instead.
-    #[cfg(feature = "nats")]
-    pub fn nats_key(mut self, key: impl Into<String>) -> Self {
-        self.plan.transports.nats_key = Some(key.into());
         self
     }
 

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::base::provider::Setting;
 use crate::base::{Error, ErrorKind};
 #[cfg(feature = "nats")]
 use crate::node::bus::{BusUse, Buses};
@@ -21,13 +22,18 @@ pub(super) struct Plan {
     pub transports: Transports,
     pub listeners: Vec<String>,
     pub peers: Vec<(&'static str, Endpoint)>,
-    pub credentials: Vec<(&'static str, Vec<u8>)>,
+    pub credentials: Credentials,
     pub network: Option<(LocalNetwork, Enrol)>,
+    /// What was wrong with a setting, which only `start` can say.
+    #[cfg(all(feature = "rate-limit", not(target_family = "wasm")))]
+    pub fault: Option<Error>,
 }
 
+/// By the world that they are shown to.
+pub(in crate::node) type Credentials = Vec<(&'static str, Setting<Vec<u8>>)>;
+
 /// [`LocalNetwork::enrol`], by pointer so that a program which joins no network is linked without it.
-type Enrol =
-    fn(&LocalNetwork, &str, Settings, Vec<(&'static str, Vec<u8>)>) -> Result<Arc<Core>, Error>;
+type Enrol = fn(&LocalNetwork, &str, Settings, Credentials) -> Result<Arc<Core>, Error>;
 
 pub(super) enum Endpoint {
     Address(String),
@@ -43,15 +49,17 @@ impl Plan {
             peers,
             credentials,
             network,
+            #[cfg(all(feature = "rate-limit", not(target_family = "wasm")))]
+            fault,
         } = self;
+        #[cfg(all(feature = "rate-limit", not(target_family = "wasm")))]
+        fault.map_or(Ok(()), Err)?;
         crate::base::platform::Executor::current()?;
         crate::machine::registry::check_names()?;
-        if credentials
-            .iter()
-            .any(|(_, bytes)| bytes.len() > MAX_CREDENTIAL_BYTES)
-        {
-            let message = format!("credentials may take at most {MAX_CREDENTIAL_BYTES} bytes");
-            return Err(Error::not_run(ErrorKind::Limit, message));
+        for (_, setting) in &credentials {
+            if let Setting::Fixed(bytes) = setting {
+                check_credentials(bytes)?;
+            }
         }
         #[cfg(feature = "nats")]
         let mut bus_uses = Vec::new();
@@ -126,9 +134,16 @@ impl Plan {
     }
 }
 
-pub(in crate::node) fn credentials_for(all: &[(&'static str, Vec<u8>)], world: &str) -> Vec<u8> {
+pub(in crate::node) fn credentials_for(all: &Credentials, world: &str) -> Setting<Vec<u8>> {
     all.iter()
         .rfind(|(wanted, _)| *wanted == world)
-        .map(|(_, bytes)| bytes.clone())
-        .unwrap_or_default()
+        .map_or(Setting::Fixed(Vec::new()), |(_, setting)| setting.clone())
+}
+
+pub(in crate::node) fn check_credentials(bytes: &[u8]) -> Result<(), Error> {
+    if bytes.len() > MAX_CREDENTIAL_BYTES {
+        let message = format!("credentials may take at most {MAX_CREDENTIAL_BYTES} bytes");
+        return Err(Error::not_run(ErrorKind::Limit, message));
+    }
+    Ok(())
 }

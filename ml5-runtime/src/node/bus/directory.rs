@@ -9,6 +9,7 @@ use tokio::sync::oneshot;
 
 use super::Bus;
 use crate::base::platform::Instant;
+use crate::base::provider::Setting;
 use crate::base::sync::{lock, unless};
 use crate::base::{BoxFuture, Error, ErrorKind};
 use crate::node::connect::Slot;
@@ -35,7 +36,7 @@ pub(super) type Dials = Mutex<HashMap<NodeId, Vec<Waiter>>>;
 pub(super) struct OnBus {
     pub bus: Arc<Bus>,
     pub world: &'static str,
-    pub credentials: Arc<[u8]>,
+    pub credentials: Arc<Setting<Vec<u8>>>,
 }
 
 impl OnBus {

@@ -125,7 +125,7 @@ impl Bus {
             Err(failure) => return refuse(failure),
         };
         let exchange = line.exchange.clone();
-        let accept = |connection| core.accept(Box::pin(std::future::ready(Ok(connection))));
+        let accept = |connection| core.accept(connection);
         let mut running = pin!(line.run(&core.executor, &self.leaving, accept));
         let confirming = Line::confirm(&exchange, || core.new_token() as u64);
         tokio::select! {

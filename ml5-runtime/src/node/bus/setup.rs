@@ -9,7 +9,7 @@ use super::{Bus, Status, next_outcome};
 use crate::base::sync::Latch;
 use crate::base::{Error, ErrorKind};
 use crate::node::Core;
-use crate::node::builder::credentials_for;
+use crate::node::builder::{Credentials, credentials_for};
 use crate::node::core::Settings;
 use crate::transport::Transports;
 use crate::transport::address::without_secrets;
@@ -37,7 +37,7 @@ impl Buses {
     pub(in crate::node) fn new(
         uses: &[BusUse],
         transports: &Transports,
-        credentials: &[(&'static str, Vec<u8>)],
+        credentials: &Credentials,
         settings: &mut Settings,
     ) -> Result<Buses, Error> {
         let mut buses = Vec::new();
@@ -49,11 +49,12 @@ impl Buses {
                 continue;
             }
             let same = uses.iter().filter(|other| other.address == *address);
-            let broker = Broker::new(
-                address,
-                transports.tls.as_ref(),
-                transports.nats_key.as_deref(),
-            );
+            // One connection serves all these worlds, so the first with settings of its own decides.
+            let own_tls = same
+                .clone()
+                .find_map(|other| transports.own_tls(other.world));
+            let tls = own_tls.or(transports.tls.as_ref());
+            let broker = Broker::new(address, tls, &transports.nats);
             let (report, status) = watch::channel(None);
             let bus = Arc::new(Bus {
                 broker: broker.map_err(|fault| cannot_use(address, &fault))?,
@@ -78,7 +79,7 @@ impl Buses {
                         return Err(cannot_use(address, &fault));
                     }
                     None => {
-                        let credentials: Arc<[u8]> = credentials_for(credentials, world).into();
+                        let credentials = Arc::new(credentials_for(credentials, world));
                         let directory = OnBus {
                             bus: bus.clone(),
                             world,

@@ -1,15 +1,16 @@
 //! The listening half of the handshake: taking connections, and admitting or refusing their peers.
 
 use std::io;
+use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::{Slot, unreachable};
-use crate::base::limits::exceeded;
+use super::unreachable;
 use crate::base::sync::{lock, unless};
 use crate::base::wire::Writer;
 use crate::base::{BoxFuture, Error, ErrorKind};
-use crate::node::admission::{Applicant, Trust};
+use crate::machine::context::Context;
+use crate::node::admission::{Applicant, Ticket, Trust};
 use crate::node::core::LINGER;
 use crate::node::driver::Driver;
 use crate::node::link::Peer;
@@ -18,6 +19,11 @@ use crate::protocol::{Contact, Hello, Terms, Welcome, id_from_proof, write_close
 use crate::transport::{Connection, Evidence, Framed, Listener};
 
 const ACCEPT_RETRY: Duration = Duration::from_millis(20);
+/// `ENFILE`, `EMFILE`, and Windows's `WSAEMFILE`.
+const OUT_OF_FILES: [i32; 3] = [23, 24, 10024];
+const DISPLACED_AT_ONCE: usize = 16;
+/// The listener fails as soon as it has taken the last descriptor, and that connection must have time to speak.
+const FAIR_CHANCE: Duration = Duration::from_millis(250);
 
 impl Core {
     /// Accepts peers until the node begins to shut down.
@@ -27,35 +33,52 @@ impl Core {
         self.executor.spawn(Box::pin(async move {
             while let Some(accepted) = unless(core.draining.raised(), listener.next()).await {
                 match accepted {
-                    Ok(opening) => core.accept(opening),
-                    // Most likely the process is out of file descriptors, which takes time to pass.
-                    Err(error) => {
-                        observe::turned_away(&unreachable(error));
-                        core.executor.sleep(ACCEPT_RETRY).await;
-                    }
+                    Ok((address, opening)) => core.accept_from(address, opening),
+                    Err(error) => core.recover_from(error).await,
                 }
             }
         }));
     }
 
-    /// Serves a peer that has connected. `opening` is the transport's own handshake.
-    pub fn accept(self: &Arc<Self>, opening: BoxFuture<io::Result<Connection>>) {
-        // A few over the limit are told why they are refused. A flood is not worth that.
-        if self.connections.get() >= self.limits.max_connections.saturating_add(64) {
-            return;
+    /// Most likely the process is out of file descriptors. Silent connections give theirs up.
+    async fn recover_from(&self, error: io::Error) {
+        let has_room = error
+            .raw_os_error()
+            .is_some_and(|code| OUT_OF_FILES.contains(&code))
+            && (0..DISPLACED_AT_ONCE).fold(false, |any, _| {
+                any | self.policy.lobby.displace_one(FAIR_CHANCE)
+            });
+        if has_room {
+            return self.executor.sleep(Duration::from_millis(1)).await;
         }
-        let (slot, is_over) = (
-            Slot::take(self),
-            self.connections.get() > self.limits.max_connections,
-        );
+        observe::turned_away(&unreachable(error));
+        self.executor.sleep(ACCEPT_RETRY).await;
+    }
+
+    /// Serves a peer that has connected.
+    pub fn accept(self: &Arc<Self>, connection: Connection) {
+        let address = connection.evidence.remote_addr;
+        self.accept_from(address, Box::pin(std::future::ready(Ok(connection))));
+    }
+
+    /// `opening` is the transport's own handshake.
+    fn accept_from(
+        self: &Arc<Self>,
+        address: Option<SocketAddr>,
+        opening: BoxFuture<io::Result<Connection>>,
+    ) {
+        let (core, mut ticket) = (self.clone(), Ticket::take(self, address));
         self.executor.spawn(Box::pin(async move {
-            let core = &slot.0;
+            let displaced = ticket.displaced.clone();
+            let admitting = core.in_handshake_time(async {
+                let admitted = unless(displaced.raised(), core.admit(opening, &mut ticket)).await;
+                let message = "it was silent when its place was needed";
+                admitted.unwrap_or_else(|| Err(Error::not_run(ErrorKind::Limit, message)))
+            });
             // Boxed, so that an idle connection does not keep the handshake's memory.
-            let admitting = core.within(core.limits.handshake_time, core.admit(opening, is_over));
             match Box::pin(unless(core.stopped.raised(), admitting)).await {
-                Some(Some(Ok(mut driver))) => driver.run().await,
-                Some(Some(Err(failure))) => observe::not_admitted(core, &failure),
-                Some(None) => observe::turned_away(&core.handshake_too_slow()),
+                Some(Ok(mut driver)) => driver.run().await,
+                Some(Err(failure)) => observe::not_admitted(&core, &failure),
                 None => {}
             }
         }));
@@ -64,7 +87,7 @@ impl Core {
     async fn admit(
         self: &Arc<Self>,
         opening: BoxFuture<io::Result<Connection>>,
-        is_over_limit: bool,
+        ticket: &mut Ticket,
     ) -> Result<Driver, Error> {
         let Connection {
             stream,
@@ -75,12 +98,10 @@ impl Core {
         let (mut framed, mut answer) = (Framed::new(stream, is_layered), Writer::default());
         framed.pings = pings;
         let verdict = match framed.read_frame().await {
-            Ok(_) if is_over_limit => Err(exceeded(
-                "it has too many connections",
-                "max_connections",
-                self.limits.max_connections,
-            )),
-            Ok(frame) => self.judge(&frame, evidence).await,
+            Ok(frame) => match ticket.seat() {
+                Ok(()) => self.judge(&frame, evidence).await,
+                Err(full) => Err(full),
+            },
             Err(failure) => Err(failure),
         };
         match verdict {
@@ -105,6 +126,7 @@ impl Core {
                 Ok(Driver::new(self, peer, framed))
             }
             Err(refusal) => {
+                ticket.unseat();
                 write_close(&mut answer, 0, &refusal);
                 framed.queue(&mut answer);
                 framed.finish(&self.executor, LINGER).await;
@@ -113,7 +135,7 @@ impl Core {
         }
     }
 
-    async fn judge(&self, frame: &[u8], evidence: Evidence) -> Result<Peer, Error> {
+    async fn judge(self: &Arc<Self>, frame: &[u8], evidence: Evidence) -> Result<Peer, Error> {
         let Hello {
             world,
             proof,
@@ -148,6 +170,7 @@ impl Core {
                         world,
                         credentials,
                         evidence,
+                        context: Context::root(self.clone()),
                     })
                     .await?
             }

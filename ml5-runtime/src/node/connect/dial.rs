@@ -3,10 +3,12 @@
 use std::sync::Arc;
 
 use super::unreachable;
+use crate::base::provider::Setting;
 use crate::base::wire::Writer;
 use crate::base::{Error, ErrorKind};
 use crate::node::Core;
 use crate::node::admission::Trust;
+use crate::node::builder::check_credentials;
 use crate::node::driver::Driver;
 use crate::node::link::Peer;
 use crate::protocol::{Contact, Hello, Terms, Welcome};
@@ -18,9 +20,12 @@ impl Core {
         self: &Arc<Self>,
         world: &str,
         connector: &dyn Connector,
-        credentials: &[u8],
+        credentials: &Setting<Vec<u8>>,
     ) -> Result<Driver, Error> {
         let handshake = async {
+            let unprovided = |fault| Error::not_run(ErrorKind::Unreachable, fault);
+            let credentials = credentials.get().await.map_err(unprovided)?;
+            check_credentials(&credentials)?;
             let Connection {
                 stream,
                 evidence,
@@ -33,7 +38,7 @@ impl Core {
                 proof: self.proof(),
                 wanted: world.into(),
                 terms: Terms::of(&self.limits),
-                credentials: credentials.into(),
+                credentials,
             };
             hello.write(&mut greeting);
             framed.send(greeting).await.map_err(unreachable)?;

@@ -13,6 +13,7 @@ use super::connect::Slot;
 use super::{Core, Link};
 use crate::base::limits::LONGEST_TIME;
 use crate::base::platform::Instant;
+use crate::base::provider::Setting;
 use crate::base::sync::{Notify, lock, unless};
 use crate::base::{Error, log};
 use crate::transport::Connector;
@@ -23,7 +24,7 @@ type Waiter = oneshot::Sender<Result<Arc<Link>, Error>>;
 pub(super) struct Dialer {
     world: Box<str>,
     connector: Box<dyn Connector>,
-    credentials: Vec<u8>,
+    credentials: Setting<Vec<u8>>,
     /// Whether it connects even when no call is waiting, so that the peer can call this node.
     eager: bool,
     status: Mutex<Status>,
@@ -67,7 +68,7 @@ impl Dialer {
     pub(super) fn new(
         world: &str,
         connector: Box<dyn Connector>,
-        credentials: Vec<u8>,
+        credentials: Setting<Vec<u8>>,
         eager: bool,
     ) -> Arc<Dialer> {
         let (status, wanted) = (Mutex::default(), Notify::default());

@@ -6,11 +6,15 @@
 mod call;
 mod functions;
 mod gate;
+#[cfg(all(feature = "rate-limit", not(target_family = "wasm")))]
+mod rate_limit;
 
 use std::sync::{Arc, Mutex};
 
 pub use call::{Answer, Call};
 use call::{Facts, Rest};
+#[cfg(all(feature = "rate-limit", not(target_family = "wasm")))]
+pub(super) use rate_limit::RateLimit;
 
 use super::call::Intercepting as MakeThrough;
 use super::observe::Scope;
@@ -29,6 +33,8 @@ type Hook = Arc<dyn Fn(Call) -> BoxFuture<Result<Answer, Error>> + Send + Sync>;
 pub(super) struct Interceptors {
     pub served: Option<(Chain, &'static ServeThrough)>,
     pub made: Option<(Chain, MakeThrough)>,
+    #[cfg(all(feature = "metrics", not(target_family = "wasm")))]
+    pub is_measured: bool,
 }
 
 /// Outermost first.
@@ -75,6 +81,17 @@ impl Chain {
                 outcome.unwrap_or_else(|| Err(faulty("panicked; its node's log has the details")))
             })
         }));
+    }
+
+    #[cfg(all(feature = "metrics", not(target_family = "wasm")))]
+    pub fn push_outermost<F>(
+        &mut self,
+        hook: impl FnOnce(Call) -> F + Clone + Send + Sync + 'static,
+    ) where
+        F: Future<Output = Result<Answer, Error>> + Send + 'static,
+    {
+        self.push(hook);
+        Arc::make_mut(&mut self.0).rotate_right(1);
     }
 
     /// Runs `work` inside the interceptors, in the context that they leave, unless one refuses.

@@ -15,7 +15,10 @@ pub fn name(code: &Code) -> String {
     }
 }
 
-#[cfg(feature = "tracing")]
+#[cfg(any(
+    feature = "tracing",
+    all(feature = "metrics", not(target_family = "wasm"))
+))]
 pub fn outcome(failure: Option<&crate::base::Error>) -> &'static str {
     use crate::base::ErrorKind;
 

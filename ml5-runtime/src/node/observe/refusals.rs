@@ -52,6 +52,8 @@ pub fn refused(link: &Link, definition: &Definition, refusal: &Outcome) {
         _ => "this build has no such block or function".into(),
     };
     traces::refused(link, &reason);
+    #[cfg(all(feature = "metrics", not(target_family = "wasm")))]
+    super::measures::refused(link, definition, refusal);
     if !matches!(refusal, Outcome::Failed(failure) if failure.kind() != ErrorKind::Version)
         && let Some(unlogged) = count_version_refusal(&link.core)
     {
@@ -62,6 +64,8 @@ pub fn refused(link: &Link, definition: &Definition, refusal: &Outcome) {
 
 pub fn not_admitted(core: &Core, failure: &Error) {
     traces::turned_away(failure);
+    #[cfg(all(feature = "metrics", not(target_family = "wasm")))]
+    super::measures::not_admitted(core, failure);
     if failure.kind() == ErrorKind::Version
         && let Some(unlogged) = count_version_refusal(core)
     {

@@ -2,9 +2,9 @@
 
 mod origin;
 
+use std::fmt;
 use std::net::SocketAddr;
 use std::sync::Arc;
-use std::{fmt, future};
 
 use axum::extract::ConnectInfo;
 use axum::extract::ws::{self, WebSocketUpgrade};
@@ -94,9 +94,7 @@ impl WebSocketRoute {
                 let source: Option<&ConnectInfo<SocketAddr>> = request.extensions.get();
                 connection.evidence.remote_addr = source.map(|source| source.0);
                 connection.evidence.attachment = Some(Box::new(request));
-                self.owner
-                    .core
-                    .accept(Box::pin(future::ready(Ok(connection))));
+                self.owner.core.accept(connection);
             })
     }
 }

@@ -9,9 +9,10 @@ use tokio_rustls::rustls::{ClientConfig, RootCertStore};
 use super::address::{Address, Security, decode};
 use super::unreachable;
 use crate::base::limits::LONGEST_TIME;
+use crate::base::provider::Setting;
 use crate::base::{Error, ErrorKind, Limits};
 use crate::transport::Tls;
-use crate::transport::tls::NO_SETTINGS;
+use crate::transport::tls::{NO_SETTINGS, Pems};
 
 /// As many as tokio's channels allow on a 32-bit target. Memory is taken only as messages come.
 const MAX_UNREAD_MESSAGES: usize = 1 << 28;
@@ -21,12 +22,20 @@ pub struct Broker {
     pub prefix: String,
     security: Security,
     tls: Tls,
+    secrets: Secrets,
     options: ConnectOptions,
 }
 
+/// What proves a node to a broker, beside the login in its address.
+#[derive(Clone, Default)]
+pub struct Secrets {
+    /// The text of a credentials file, or an NKey seed.
+    pub key: Option<Setting<String>>,
+    pub token: Option<Setting<String>>,
+}
+
 impl Broker {
-    /// `key` is the text of a credentials file or an NKey seed.
-    pub fn new(address: &str, tls: Option<&Tls>, key: Option<&str>) -> Result<Broker, String> {
+    pub fn new(address: &str, tls: Option<&Tls>, secrets: &Secrets) -> Result<Broker, String> {
         let Address {
             security,
             login,
@@ -42,32 +51,48 @@ impl Broker {
             None if login.is_empty() => options,
             None => options.token(decode(login)?),
         };
-        options = match key.map(str::trim) {
-            Some(seed) if seed.starts_with("SU") => options.nkey(seed.into()),
-            Some(file) => options.credentials(&format!("{file}\n")).map_err(|error| {
-                format!(
-                    "`nats_key` needs a user's NKey seed or the text of a credentials file: {error}"
-                )
-            })?,
-            None => options,
-        };
-        let required = || tls.ok_or(NO_SETTINGS)?.client_config();
-        let tls = tls.cloned().unwrap_or_default();
-        // Without a configuration the library makes its own, and panics if rustls has two providers.
         options = match security {
-            Security::Optional => options
-                .tls_optional()
-                .tls_client_config(tls.client_config_trusting(tls.trusted()?)?),
-            Security::Required => options.require_tls(true).tls_client_config(required()?),
-            Security::First => options.tls_first().tls_client_config(required()?),
+            Security::Optional => options.tls_optional(),
+            _ if tls.is_none() => return Err(NO_SETTINGS.into()),
+            Security::Required => options.require_tls(true),
+            Security::First => options.tls_first(),
         };
-        Ok(Broker {
+        let broker = Broker {
             servers,
             prefix: prefix.into(),
             security,
-            tls,
+            tls: tls.cloned().unwrap_or_default(),
+            secrets: secrets.clone(),
             options,
-        })
+        };
+        // What is known now is checked now.
+        if let Some(Setting::Fixed(key)) = &secrets.key {
+            with_key(ConnectOptions::new(), key)?;
+        }
+        broker
+            .tls
+            .fixed()
+            .map(|pems| broker.tls_config(pems))
+            .transpose()?;
+        Ok(broker)
+    }
+
+    fn tls_config(&self, pems: &Pems) -> Result<ClientConfig, String> {
+        match self.security {
+            Security::Optional => pems.client_config_trusting(pems.trusted()?),
+            Security::Required | Security::First => pems.client_config(),
+        }
+    }
+
+    async fn options_with_secrets(&self) -> Result<ConnectOptions, String> {
+        let mut options = self.options.clone();
+        if let Some(key) = &self.secrets.key {
+            options = with_key(options, &key.get().await?)?;
+        }
+        if let Some(token) = &self.secrets.token {
+            options = options.token(token.get().await?);
+        }
+        Ok(options)
     }
 
     pub(super) async fn connect(
@@ -76,42 +101,38 @@ impl Broker {
         limits: &Limits,
         events: UnboundedSender<Event>,
     ) -> Result<Client, Error> {
-        let options = (self.options.clone())
+        let pems = self.tls.current().await.map_err(unreachable)?;
+        let options = (self.options_with_secrets().await.map_err(unreachable)?)
             .name(format!("ml5 {world}"))
             // The library drops what its buffer cannot hold. The pipes' windows are the real bound.
             .subscription_capacity(MAX_UNREAD_MESSAGES)
             // A server that says nothing must leave time for the others.
             .connection_timeout(limits.handshake_time / (self.servers.len() as u32 + 1))
-            .ping_interval(limits.heartbeat_interval.min(LONGEST_TIME))
-            .event_callback(move |event| {
-                let _ = events.send(event);
-                std::future::ready(())
-            });
-        let mut outcome = options.clone().connect(&self.servers[..]).await;
+            .ping_interval(limits.heartbeat_interval.min(LONGEST_TIME));
+        // Without a configuration the library makes its own, and panics if rustls has two providers.
+        let connect = |config| {
+            let options = reporting(options.clone(), events.clone(), ());
+            // The library's future is large enough to overflow a stack in a debug build.
+            Box::pin(options.tls_client_config(config).connect(&self.servers[..]))
+        };
+        let mut outcome = connect(self.tls_config(&pems).map_err(unreachable)?).await;
         if outcome
             .as_ref()
             .is_err_and(|error| self.was_surprised_by_tls(error))
-            && let Some(config) = self.trusting_the_system().await
+            && let Some(config) = trusting_the_system(&pems).await
         {
-            outcome = options
-                .tls_client_config(config)
-                .connect(&self.servers[..])
-                .await;
+            outcome = connect(config).await;
+        }
+        #[cfg(unix)]
+        if outcome.as_ref().is_err_and(lacks_system_roots) {
+            let again = super::own_roots::connect(&self.servers, options, &pems, events);
+            outcome = Box::pin(again).await.unwrap_or(outcome);
         }
         outcome.map_err(|error| self.explain(&error))
     }
 
     fn was_surprised_by_tls(&self, error: &ConnectError) -> bool {
         self.security == Security::Optional && error.to_string().contains("certificate")
-    }
-
-    /// For `nats://` to a public broker. That address would accept plain text too, so trusting more
-    /// authorities loses nothing. They are slow to read, so that waits until they are needed.
-    async fn trusting_the_system(&self) -> Option<ClientConfig> {
-        let found = tokio::task::spawn_blocking(rustls_native_certs::load_native_certs);
-        let mut roots = RootCertStore::empty();
-        roots.add_parsable_certificates(found.await.ok()?.certs);
-        self.tls.client_config_trusting(roots).ok()
     }
 
     fn explain(&self, error: &ConnectError) -> Error {
@@ -124,17 +145,51 @@ impl Broker {
                 ErrorKind::Refused,
                 "the broker does not accept this node's credentials",
             ),
-            _ if error.to_string().contains("could not load platform certs") => {
-                unreachable(format!(
-                    "{error}; the NATS library insists on reading those, so set `SSL_CERT_FILE` to any readable PEM file"
-                ))
-            }
+            _ if lacks_system_roots(error) => unreachable(format!(
+                "{error}; give the broker's authority to `Tls::trust`, or set `SSL_CERT_FILE` to a readable PEM file"
+            )),
             _ if self.was_surprised_by_tls(error) => unreachable(format!(
                 "{error}; the broker wants TLS, so give its authority to `Tls::trust` and use a `nats+tls://` address"
             )),
             _ => unreachable(error.to_string()),
         }
     }
+}
+
+fn with_key(options: ConnectOptions, key: &str) -> Result<ConnectOptions, String> {
+    match key.trim() {
+        seed if seed.starts_with("SU") => Ok(options.nkey(seed.into())),
+        file => options.credentials(&format!("{file}\n")).map_err(|error| {
+            format!(
+                "`nats_key` needs a user's NKey seed or the text of a credentials file: {error}"
+            )
+        }),
+    }
+}
+
+/// `kept` lives as long as the library may reconnect with these options.
+pub(super) fn reporting(
+    options: ConnectOptions,
+    events: UnboundedSender<Event>,
+    kept: impl Send + Sync + 'static,
+) -> ConnectOptions {
+    options.event_callback(move |event| {
+        let _ = (&kept, events.send(event));
+        std::future::ready(())
+    })
+}
+
+fn lacks_system_roots(error: &ConnectError) -> bool {
+    error.to_string().contains("could not load platform certs")
+}
+
+/// For `nats://` to a public broker. That address would accept plain text too, so trusting more
+/// authorities loses nothing. They are slow to read, so that waits until they are needed.
+async fn trusting_the_system(pems: &Pems) -> Option<ClientConfig> {
+    let found = tokio::task::spawn_blocking(rustls_native_certs::load_native_certs);
+    let mut roots = RootCertStore::empty();
+    roots.add_parsable_certificates(found.await.ok()?.certs);
+    pems.client_config_trusting(roots).ok()
 }
 
 impl fmt::Display for Broker {

@@ -11,6 +11,8 @@ mod address;
 mod broker;
 mod exchange;
 mod line;
+#[cfg(unix)]
+mod own_roots;
 mod packet;
 mod pipe;
 mod sequence;
@@ -18,7 +20,7 @@ mod subjects;
 mod subscriptions;
 
 pub use address::is_nats;
-pub use broker::Broker;
+pub use broker::{Broker, Secrets};
 pub use exchange::{Answer, Exchange, Question};
 pub use line::{Line, Replica};
 pub use subjects::{ANY_CODE, Audience};

@@ -1,14 +1,18 @@
 //! TLS over TCP, through rustls.
 
+mod renewal;
 mod settings;
 
 use std::net::SocketAddr;
 use std::sync::Arc;
 use std::{fmt, io};
 
+use tokio_rustls::rustls::ClientConfig;
 use tokio_rustls::rustls::pki_types::ServerName;
 use tokio_rustls::{TlsAcceptor, TlsConnector, TlsStream};
 
+use self::renewal::Renewed;
+pub(crate) use self::settings::Pems;
 pub use self::settings::Tls;
 use self::settings::text;
 use super::tcp::{self, Tcp};
@@ -16,9 +20,9 @@ use super::{Connection, Connector, Listener, Stream};
 use crate::base::BoxFuture;
 
 struct Secured {
-    below: Box<dyn Connector>,
+    below: Arc<dyn Connector>,
     name: ServerName<'static>,
-    connector: TlsConnector,
+    config: Arc<Renewed<ClientConfig>>,
 }
 
 pub(super) fn connector(tls: Option<&Tls>, authority: &str) -> Result<Box<dyn Connector>, String> {
@@ -32,11 +36,11 @@ pub(super) fn secure(
     host: &str,
     below: Box<dyn Connector>,
 ) -> Result<Box<dyn Connector>, String> {
-    let config = tls.ok_or(NO_SETTINGS)?.client_config()?;
+    let config = Renewed::new(tls.ok_or(NO_SETTINGS)?, Pems::client_config)?;
     Ok(Box::new(Secured {
-        below,
+        below: below.into(),
         name: ServerName::try_from(host.to_owned()).map_err(text)?,
-        connector: Arc::new(config).into(),
+        config,
     }))
 }
 
@@ -44,12 +48,12 @@ pub(super) const NO_SETTINGS: &str = "it needs certificates; give them to `NodeB
 
 impl Connector for Secured {
     fn connect(&self) -> BoxFuture<io::Result<Connection>> {
-        let (name, connector) = (self.name.clone(), self.connector.clone());
-        let connecting = self.below.connect();
+        let (name, config, below) = (self.name.clone(), self.config.clone(), self.below.clone());
         Box::pin(async move {
+            let connector = TlsConnector::from(config.current().await.map_err(io::Error::other)?);
             let Connection {
                 stream, evidence, ..
-            } = connecting.await?;
+            } = below.connect().await?;
             Ok(connection(
                 connector.connect(name, stream).await?.into(),
                 evidence.remote_addr,
@@ -65,11 +69,15 @@ impl fmt::Display for Secured {
 }
 
 pub(super) async fn listen(tls: Option<&Tls>, authority: &str) -> Result<Listener, String> {
-    let acceptor: TlsAcceptor = Arc::new(tls.ok_or(NO_SETTINGS)?.server_config()?).into();
+    let config = Renewed::new(tls.ok_or(NO_SETTINGS)?, Pems::server_config)?;
+    config.current().await?;
     tcp::listen(authority, move |stream| {
-        let remote_addr = stream.peer_addr().ok();
-        let accepting = acceptor.accept(stream);
-        Box::pin(async move { Ok(connection(accepting.await?.into(), remote_addr)) })
+        let (remote_addr, config) = (stream.peer_addr().ok(), config.clone());
+        Box::pin(async move {
+            let config = config.current_or_last().await.map_err(io::Error::other)?;
+            let stream = TlsAcceptor::from(config).accept(stream).await?;
+            Ok(connection(stream.into(), remote_addr))
+        })
     })
     .await
 }

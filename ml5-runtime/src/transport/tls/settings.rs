@@ -10,10 +10,18 @@ use tokio_rustls::rustls::pki_types::{CertificateDer, PrivateKeyDer};
 use tokio_rustls::rustls::server::{NoServerSessionStorage, WebPkiClientVerifier};
 use tokio_rustls::rustls::{ClientConfig, RootCertStore, ServerConfig};
 
+use crate::base::provider::{Provider, Setting};
+
 /// A node's certificates, all in PEM. They are checked when the node starts.
 #[derive(Clone, Default)]
 #[must_use]
 pub struct Tls {
+    pub(super) pems: Pems,
+    pub(super) provider: Option<Box<Setting<Tls>>>,
+}
+
+#[derive(Clone, Default, PartialEq)]
+pub(crate) struct Pems {
     identity: Option<(Vec<u8>, Vec<u8>)>,
     server_roots: Vec<Vec<u8>>,
     client_roots: Vec<Vec<u8>>,
@@ -27,31 +35,75 @@ impl Tls {
 
     /// The chain and key that this node shows: always when it listens, and when it connects if asked.
     pub fn identity(
-        self,
+        mut self,
         certificate_chain: impl Into<Vec<u8>>,
         private_key: impl Into<Vec<u8>>,
     ) -> Tls {
-        Tls {
-            identity: Some((certificate_chain.into(), private_key.into())),
-            ..self
-        }
+        self.pems.identity = Some((certificate_chain.into(), private_key.into()));
+        self
     }
 
     /// Accepts the nodes that this one connects to if one of these authorities vouches for their host name.
     pub fn trust(mut self, authorities: impl Into<Vec<u8>>) -> Tls {
-        self.server_roots.push(authorities.into());
+        self.pems.server_roots.push(authorities.into());
         self
     }
 
     /// Mutual TLS: peers that connect must show a certificate from one of these authorities. The
     /// authentication hook sees it as [`Applicant::certificate`](crate::Applicant::certificate).
     pub fn require_peer_certificate(mut self, authorities: impl Into<Vec<u8>>) -> Tls {
-        self.client_roots.push(authorities.into());
+        self.pems.client_roots.push(authorities.into());
+        self
+    }
+
+    /// Asks `provider` for more settings before each connection, so that a renewed certificate is used without a
+    /// restart. Its identity replaces this one's, and its authorities are added.
+    ///
+    /// A listener asks for every socket that is opened to it, so the provider should be quick. If it fails,
+    /// or gives something that is not valid, a listener logs that and keeps what it had.
+    pub fn provided_by(mut self, provider: impl Provider<Tls>) -> Tls {
+        self.provider = Some(Box::new(Setting::provided("certificates", provider)));
         self
     }
 
     pub(crate) fn can_listen(&self) -> bool {
-        self.identity.is_some() || !self.client_roots.is_empty()
+        self.pems.identity.is_some()
+            || !self.pems.client_roots.is_empty()
+            || self.provider.is_some()
+    }
+
+    /// What it says, unless that is for a provider to complete.
+    pub(crate) fn fixed(&self) -> Option<&Pems> {
+        self.provider.is_none().then_some(&self.pems)
+    }
+
+    /// What it and its provider say now.
+    pub(crate) async fn current(&self) -> Result<Pems, String> {
+        let (mut pems, mut next) = (self.pems.clone(), self.provider.clone());
+        while let Some(provider) = next {
+            let Tls {
+                pems: more,
+                provider,
+            } = provider.get().await?;
+            pems.identity = more.identity.or(pems.identity);
+            pems.server_roots.extend(more.server_roots);
+            pems.client_roots.extend(more.client_roots);
+            next = provider;
+        }
+        Ok(pems)
+    }
+}
+
+impl Pems {
+    /// The authorities, and the chain and key if there are any, in a form that any reader of PEM takes.
+    #[cfg(all(feature = "nats", unix))]
+    pub(crate) fn client_texts(&self) -> (Vec<u8>, Option<[Vec<u8>; 2]>) {
+        let authorities = self.server_roots.iter().flat_map(|pem| tidy(pem));
+        let identity = self.identity.as_ref();
+        (
+            authorities.collect(),
+            identity.map(|(chain, key)| [tidy(chain), tidy(key)]),
+        )
     }
 
     fn parsed_identity(

@@ -1,5 +1,6 @@
 //! A WebSocket client outside the browser, on top of the TCP or TLS transport.
 
+use std::sync::Arc;
 use std::{fmt, io};
 
 use bytes::Bytes;
@@ -13,6 +14,7 @@ use super::MAX_MESSAGE_BYTES;
 use super::messages::{MAX_UNSENT_BYTES, Message, Messages, READ_BUFFER_BYTES, Received};
 use super::proxy::Tunnel;
 use crate::base::BoxFuture;
+use crate::base::provider::Setting;
 use crate::transport::tcp::Tcp;
 
 use crate::transport::{Connection, Connector, Transports};
@@ -20,15 +22,17 @@ use crate::transport::{Connection, Connector, Transports};
 /// How much of the body of a refusal is quoted in the error.
 const QUOTED_CHARACTERS: usize = 200;
 
+#[derive(Clone)]
 pub struct Header {
     pub world: &'static str,
     pub name: String,
-    pub value: String,
+    pub value: Setting<String>,
 }
 
 struct WebSocket {
     request: Request,
-    below: Box<dyn Connector>,
+    headers: Vec<Header>,
+    below: Arc<dyn Connector>,
 }
 
 pub fn connector(
@@ -36,15 +40,16 @@ pub fn connector(
     world: &str,
     address: &str,
 ) -> Result<Box<dyn Connector>, String> {
-    let mut request = with_path(address)
+    let request = with_path(address)
         .into_client_request()
         .map_err(|error| error.to_string())?;
-    let headers = transports
-        .headers
-        .iter()
-        .filter(|header| header.world == world);
-    // These replace the library's own of the same name, such as `host`.
-    request.headers_mut().extend(header_map(headers)?);
+    let mut headers = transports.headers.clone();
+    headers.retain(|header| header.world == world);
+    // What is known now is checked now.
+    header_map(headers.iter().map(|header| match &header.value {
+        Setting::Fixed(value) => (&*header.name, value.clone()),
+        Setting::Provided(_) => (&*header.name, String::new()),
+    }))?;
     let uri = request.uri();
     let (host, authority) = (
         uri.host().unwrap_or_default(),
@@ -66,12 +71,16 @@ pub fn connector(
     };
     let below = match is_secure {
         #[cfg(feature = "tls")]
-        true => crate::transport::tls::secure(transports.tls.as_ref(), &server.host, below)?,
+        true => crate::transport::tls::secure(transports.tls_to(world), &server.host, below)?,
         #[cfg(not(feature = "tls"))]
         true => return Err("turn on ml5's `tls` feature".into()),
         false => below,
     };
-    Ok(Box::new(WebSocket { request, below }))
+    Ok(Box::new(WebSocket {
+        request,
+        headers,
+        below: below.into(),
+    }))
 }
 
 /// A request's target must start with `/`, which an address may leave out before its query.
@@ -82,9 +91,11 @@ fn with_path(address: &str) -> String {
     }
 }
 
-fn header_map<'a>(headers: impl Iterator<Item = &'a Header>) -> Result<HeaderMap, String> {
+fn header_map<'a>(
+    headers: impl IntoIterator<Item = (&'a str, String)>,
+) -> Result<HeaderMap, String> {
     let mut map = HeaderMap::new();
-    for Header { name, value, .. } in headers {
+    for (name, value) in headers {
         let invalid = || {
             format!(
                 "the header `{}` has a character that is not allowed there",
@@ -92,7 +103,7 @@ fn header_map<'a>(headers: impl Iterator<Item = &'a Header>) -> Result<HeaderMap
             )
         };
         let name: HeaderName = name.parse().map_err(|_| invalid())?;
-        let mut value = value.as_bytes().to_vec();
+        let mut value = value.into_bytes();
         // A request may have only one line of cookies.
         if name == header::COOKIE
             && let Some(earlier) = map.remove(&name)
@@ -108,7 +119,8 @@ fn header_map<'a>(headers: impl Iterator<Item = &'a Header>) -> Result<HeaderMap
 
 impl Connector for WebSocket {
     fn connect(&self) -> BoxFuture<io::Result<Connection>> {
-        let (mut request, connecting) = (self.request.clone(), self.below.connect());
+        let (mut request, below) = (self.request.clone(), self.below.clone());
+        let headers = self.headers.clone();
         let config = WebSocketConfig::default()
             .read_buffer_size(READ_BUFFER_BYTES)
             .write_buffer_size(0)
@@ -116,11 +128,18 @@ impl Connector for WebSocket {
             .max_frame_size(Some(MAX_MESSAGE_BYTES))
             .max_message_size(Some(MAX_MESSAGE_BYTES));
         Box::pin(async move {
+            let mut values = Vec::new();
+            for Header { name, value, .. } in &headers {
+                values.push((&**name, value.get().await.map_err(io::Error::other)?));
+            }
+            // These replace the library's own of the same name, such as `host`.
+            let map = header_map(values).map_err(io::Error::other)?;
+            request.headers_mut().extend(map);
             let key: HeaderValue = generate_key().parse().map_err(io::Error::other)?;
             request.headers_mut().insert(header::SEC_WEBSOCKET_KEY, key);
             let Connection {
                 stream, evidence, ..
-            } = connecting.await?;
+            } = below.connect().await?;
             let (socket, _) = client_async_with_config(request, stream, Some(config))
                 .await
                 .map_err(explain)?;

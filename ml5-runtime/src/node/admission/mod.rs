@@ -1,11 +1,20 @@
 //! Who may connect, as which world, and for whom they may speak.
 
+mod lobby;
+
 use std::any::Any;
 use std::fmt;
 use std::net::SocketAddr;
 use std::sync::Arc;
 
+use lobby::Lobby;
+pub(super) use lobby::Ticket;
+#[cfg(all(feature = "rate-limit", not(target_family = "wasm")))]
+pub(super) use lobby::source_of;
+
+use super::Link;
 use crate::base::{BoxFuture, Client, Error, ErrorKind, World};
+use crate::machine::context::Context;
 use crate::transport::Evidence;
 
 /// A peer that asks to be admitted. Nothing that it says about itself has been checked.
@@ -13,6 +22,7 @@ pub struct Applicant {
     pub(super) world: String,
     pub(super) credentials: Vec<u8>,
     pub(super) evidence: Evidence,
+    pub(super) context: Context,
 }
 
 impl Applicant {
@@ -39,6 +49,11 @@ impl Applicant {
     /// The user that its process runs as, if it came over a `unix://` address. The kernel vouches for this.
     pub fn user_id(&self) -> Option<u32> {
         self.evidence.user_id
+    }
+
+    /// The state of type `T` that the listening node was given.
+    pub fn state<T: Any + Send + Sync>(&self) -> Option<Arc<T>> {
+        self.context.state()
     }
 
     /// What the transport knows of it beyond that, if it is a `T`.
@@ -121,11 +136,15 @@ impl Trust {
 
 pub(super) type Hook = Arc<dyn Fn(Applicant) -> BoxFuture<Result<Admission, String>> + Send + Sync>;
 
+type Greeter = Box<dyn Fn(&Arc<Link>) + Send + Sync>;
+
 #[derive(Default)]
 pub(super) struct Policy {
     /// A peer that claims one of these worlds is admitted without proof.
     pub open_worlds: Vec<&'static str>,
     pub hook: Option<Hook>,
+    pub on_connect: Option<Greeter>,
+    pub lobby: Lobby,
 }
 
 impl Policy {
