@@ -121,7 +121,7 @@ pub use ml5_runtime::Tls;
 pub use ml5_runtime::WebSocketRoute;
 pub use ml5_runtime::{
     Addr, Callback, Client, Error, ErrorKind, Handle, Here, Io, Mobile, Opaque, Ref, Resource,
-    Server, State, Sum, World,
+    Server, State, Stream, Sum, World,
 };
 pub use ml5_runtime::{
     Admission, Answer, Applicant, Block, Call, Caller, Counters, Limits, LocalNetwork, Metadata,
@@ -153,4 +153,6 @@ mod pages {
     struct Runtime;
     #[doc = include_str!("../docs/security.md")]
     struct Security;
+    #[doc = include_str!("../docs/streams.md")]
+    struct Streams;
 }

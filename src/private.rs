@@ -2,10 +2,20 @@
 
 pub use ml5_macros::resume;
 pub use ml5_runtime::inventory;
-pub use ml5_runtime::machine::{self, code, exception, prelude, shape, value};
-pub use ml5_runtime::rust::{convert, glue, threads};
+pub use ml5_runtime::machine::{self, code, exception, shape, value};
+pub use ml5_runtime::rust::{glue, threads};
 
 pub use crate::{__no_signature as no_signature, __some_signature as some_signature};
+
+pub mod convert {
+    pub use ml5_runtime::rust::convert::*;
+    pub use ml5_runtime::stream::Streaming;
+}
+
+pub mod prelude {
+    pub use ml5_runtime::machine::prelude::*;
+    pub use ml5_runtime::stream::prelude::*;
+}
 
 /// The macros read this variable. Naming it here makes cargo rebuild their users when it changes.
 pub const BUILT_WORLDS: Option<&str> = option_env!("ML5_WORLDS");

@@ -21,9 +21,25 @@ fn main() {
             .output_type(&path);
         method.codec_path("tonic_prost::ProstCodec").build()
     });
+    let streams = [
+        ("numbers", "Number"),
+        ("events", "Record"),
+        ("chunks", "Blob"),
+    ]
+    .map(|(name, item)| {
+        Method::builder()
+            .name(name)
+            .route_name(name[..1].to_uppercase() + &name[1..])
+            .input_type("crate::on_tonic::Number")
+            .output_type(format!("crate::on_tonic::{item}"))
+            .server_streaming()
+            .codec_path("tonic_prost::ProstCodec")
+            .build()
+    });
     let service = Service::builder().name("Echo").package("bench");
     Builder::new().compile(&[methods
         .into_iter()
+        .chain(streams)
         .fold(service, |all, one| all.method(one))
         .build()]);
 }

@@ -196,6 +196,7 @@ impl<'a> Graph<'a> {
                 self.out.text += "record";
                 return self.fields(fields, "", 0);
             }
+            Type::Named(key, _) if &**key == builtin::STREAM => "stream",
             Type::Named(key, items) if &**key == builtin::LIST => return self.list(&items[0]),
             Type::Named(key, arguments) => return self.named(key, arguments),
         };

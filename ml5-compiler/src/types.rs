@@ -86,13 +86,15 @@ pub mod builtin {
 
     /// The types whose constructors only the prelude sees, each with what to call one of its values.
     /// A block declares them when it first needs them.
-    pub const ABSTRACT: [(&str, &str); 4] = [
+    pub const ABSTRACT: [(&str, &str); 5] = [
         ("array", "an array"),
         ("channel", "a channel"),
         (MAP, "a map"),
         ("promise", "a promise"),
+        (STREAM, "a stream"),
     ];
     pub const MAP: &str = "map";
+    pub const STREAM: &str = "stream";
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -26,14 +26,15 @@ pub use inventory;
 #[doc(hidden)]
 #[cfg(all(feature = "metrics", not(target_family = "wasm")))]
 pub use metrics;
-#[doc(hidden)]
-pub use node::test_hooks;
+pub use node::stream::Stream;
 #[cfg(all(feature = "axum", not(target_family = "wasm")))]
 pub use node::web::WebSocketRoute;
 pub use node::{
     Admission, Answer, Applicant, Block, Call, Caller, Counters, LocalNetwork, Node, NodeBuilder,
     Recorder, api, blocks, local,
 };
+#[doc(hidden)]
+pub use node::{stream, test_hooks};
 pub use protocol::Metadata;
 pub use rust::{Addr, Callback, Handle, Here, Io, Mobile, Opaque, Ref, Resource, State, Sum};
 #[cfg(feature = "tls")]

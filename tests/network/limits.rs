@@ -160,20 +160,17 @@ async fn handles_are_limited_in_both_directions() {
 }
 
 #[tokio::test(start_paused = true)]
-async fn a_full_queue_refuses_calls_until_it_has_emptied() {
+async fn a_full_queue_holds_calls_back_until_it_has_emptied() {
     let client = Node::builder().limits(|limits| limits.max_queued_bytes = 150_000);
     let (client, _server, wire) = wired(client, Node::builder()).await;
     wire.block(true, false);
     let first = tokio::spawn(client.run(echo("x".repeat(100_000))));
     until("it is queued", || client.counters().calls_waiting == 1).await;
-    assert_fails(
-        client.run(echo("x".repeat(100_000))).await,
-        ErrorKind::Limit,
-        NOT_RUN,
-        "`max_queued_bytes` is 150000",
-    );
+    let second = tokio::spawn(client.run(echo("x".repeat(100_000))));
+    tokio::time::sleep(Duration::from_secs(1)).await;
+    assert_eq!(client.counters().calls_waiting, 1);
     wire.block(false, false);
-    assert!(first.await.unwrap().is_ok());
+    assert!(first.await.unwrap().is_ok() && second.await.unwrap().is_ok());
     assert!(
         client.run(echo("x".repeat(200_000))).await.is_ok(),
         "a message alone is not held to the queue's limit"

@@ -1,6 +1,7 @@
 //! The runtime on a network: many nodes, failure, memory, trust, limits and what can be observed.
 
 mod addresses;
+mod bursts;
 mod codec;
 mod connections;
 mod failure;
@@ -21,6 +22,7 @@ mod providers;
 #[cfg(feature = "rate-limit")]
 mod rate_limit;
 mod simulation;
+mod streams;
 mod support;
 #[cfg(feature = "tls")]
 mod tls;

@@ -4,6 +4,7 @@
 //! rpc ml5 single serve                    prints its address
 //! rpc ml5 single drive ADDRESS            reads lines such as `small 1000` (milliseconds) or `small 50x` (calls)
 //! rpc ml5 single idle ADDRESS COUNT       opens that many clients, and prints a line
+//! rpc far single ADDRESS                  prints an address that leads there over a slow link
 //! rpc memory single serve LIMITS          prints its address; the limits are `default` or `raised`
 //! rpc memory single drive LIMITS ADDRESS  reads lines such as `rows 200000` or `floats 1000`
 //! rpc memory single hold                  reads the same lines, and only makes the value
@@ -11,6 +12,7 @@
 //!
 //! Each ends when its input does.
 
+mod far;
 mod memory;
 mod on_ml5;
 mod on_postcard;
@@ -19,6 +21,7 @@ mod on_tcp;
 mod on_tonic;
 mod orders;
 mod protobuf;
+mod streams;
 mod work;
 
 use std::io::stdin;
@@ -52,6 +55,10 @@ fn main() -> Fallible {
         "tcp" => play::<on_tcp::Tcp>(&runtime, role),
         "postcard" => play::<on_postcard::Postcard>(&runtime, role),
         "memory" => memory::play(&runtime, role),
+        "far" => {
+            exit_when_input_ends();
+            runtime.block_on(far::proxy(role.first().ok_or(USAGE)?.parse()?))
+        }
         _ => Err(USAGE.into()),
     }
 }

@@ -2,9 +2,12 @@
 
 use std::net::SocketAddr;
 
-use ml5::{Client, Node, Server, ml5, world};
+use bytes::Bytes;
+use futures_util::StreamExt;
+use ml5::{Client, Node, Server, Stream, ml5, world};
 
 use crate::orders::Order;
+use crate::streams::{self, chunk_index, count_in_order};
 use crate::work::{Record, Samples, System};
 use crate::{ANY_PORT, Fallible};
 
@@ -36,6 +39,26 @@ fn same_orders(orders: Vec<Order>) -> Vec<Order> {
 #[world(server)]
 fn same_floats(samples: Samples) -> Samples {
     samples
+}
+
+#[world(server, open(client))]
+fn upload(blob: Bytes) -> i64 {
+    blob.len() as i64
+}
+
+#[world(server, open(client))]
+fn numbers(count: i64) -> Stream<i64> {
+    Stream::new(streams::numbers(count))
+}
+
+#[world(server, open(client))]
+fn events(count: i64) -> Stream<Record> {
+    Stream::new(streams::records(count))
+}
+
+#[world(server, open(client))]
+fn chunks(count: i64, are_fresh: bool) -> Stream<Bytes> {
+    Stream::new(streams::chunks(count, are_fresh))
 }
 
 #[derive(Clone)]
@@ -98,6 +121,33 @@ impl System for Ml5 {
     async fn floats(&mut self, samples: Samples) -> Fallible<Samples> {
         let echo = ml5! { @client use same_floats; from server get same_floats (shift samples) };
         Ok(self.0.run(echo).await?)
+    }
+
+    async fn upload(&mut self, blob: Bytes) -> Fallible<i64> {
+        Ok(self.0.run(upload::get(blob)).await?)
+    }
+
+    async fn numbers(&mut self, count: i64) -> Fallible<i64> {
+        count_in_order(self.0.run(numbers::get(count)).await?, |number, _| number).await
+    }
+
+    async fn events(&mut self, count: i64) -> Fallible<i64> {
+        count_in_order(self.0.run(events::get(count)).await?, |event, _| event.id).await
+    }
+
+    async fn chunks(&mut self, count: i64) -> Fallible<i64> {
+        count_in_order(self.0.run(chunks::get(count, false)).await?, chunk_index).await
+    }
+
+    async fn chunks_slowly(&mut self, count: i64) -> Fallible<i64> {
+        let chunks = self.0.run(chunks::get(count, true)).await?;
+        let paced = chunks.enumerate().then(|(position, chunk)| async move {
+            if position % 16 == 0 {
+                tokio::time::sleep(std::time::Duration::from_millis(1)).await;
+            }
+            chunk
+        });
+        count_in_order(Box::pin(paced), chunk_index).await
     }
 
     async fn revenue(&mut self, orders: Vec<Order>) -> Fallible<(u64, Vec<Order>)> {

@@ -5,9 +5,10 @@ use std::net::SocketAddr;
 use bytes::Bytes;
 use futures_util::StreamExt;
 use tarpc::context::{Context, current};
-use tarpc::serde_transport::Transport;
+use tarpc::serde_transport;
 use tarpc::server::{BaseChannel, Channel};
 use tarpc::tokio_serde::formats::Bincode;
+use tarpc::tokio_util::codec::{Framed, LengthDelimitedCodec};
 use tokio::net::{TcpListener, TcpStream};
 
 use crate::orders::{Order, revenue};
@@ -18,6 +19,7 @@ use crate::{ANY_PORT, Fallible};
 trait Echo {
     async fn small(number: i64) -> i64;
     async fn blob(blob: Bytes) -> Bytes;
+    async fn upload(blob: Bytes) -> i64;
     async fn records(records: Vec<Record>) -> Vec<Record>;
     async fn order(order: Order) -> Order;
     async fn orders(orders: Vec<Order>) -> Vec<Order>;
@@ -35,6 +37,10 @@ impl Echo for Handler {
 
     async fn blob(self, _: Context, blob: Bytes) -> Bytes {
         blob
+    }
+
+    async fn upload(self, _: Context, blob: Bytes) -> i64 {
+        blob.len() as i64
     }
 
     async fn records(self, _: Context, records: Vec<Record>) -> Vec<Record> {
@@ -58,6 +64,13 @@ impl Echo for Handler {
     }
 }
 
+/// With room for as large a message as ml5 takes.
+fn framed(stream: TcpStream) -> Framed<TcpStream, LengthDelimitedCodec> {
+    LengthDelimitedCodec::builder()
+        .max_frame_length(64 << 20)
+        .new_framed(stream)
+}
+
 #[derive(Clone)]
 pub struct Tarpc(EchoClient);
 
@@ -71,7 +84,10 @@ impl System for Tarpc {
         loop {
             let (stream, _) = listener.accept().await?;
             stream.set_nodelay(true)?;
-            let channel = BaseChannel::with_defaults(Transport::from((stream, Bincode::default())));
+            let channel = BaseChannel::with_defaults(serde_transport::new(
+                framed(stream),
+                Bincode::default(),
+            ));
             tokio::spawn(channel.execute(Handler.serve()).for_each(|response| async {
                 tokio::spawn(response);
             }));
@@ -81,7 +97,7 @@ impl System for Tarpc {
     async fn connect(address: SocketAddr) -> Fallible<Tarpc> {
         let stream = TcpStream::connect(address).await?;
         stream.set_nodelay(true)?;
-        let transport = Transport::from((stream, Bincode::default()));
+        let transport = serde_transport::new(framed(stream), Bincode::default());
         Ok(Tarpc(
             EchoClient::new(tarpc::client::Config::default(), transport).spawn(),
         ))
@@ -93,6 +109,10 @@ impl System for Tarpc {
 
     async fn blob(&mut self, blob: Bytes) -> Fallible<Bytes> {
         Ok(self.0.blob(current(), blob).await?)
+    }
+
+    async fn upload(&mut self, blob: Bytes) -> Fallible<i64> {
+        Ok(self.0.upload(current(), blob).await?)
     }
 
     async fn records(&mut self, records: Vec<Record>) -> Fallible<Vec<Record>> {

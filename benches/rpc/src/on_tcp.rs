@@ -8,11 +8,14 @@ use tokio::net::{TcpListener, TcpStream};
 use tokio::sync::Mutex;
 
 use crate::orders::Order;
+use crate::streams::CHUNK_BYTES;
 use crate::work::{BLOB_BYTES, System};
 use crate::{ANY_PORT, Fallible};
 
 /// In place of a number, says that a blob follows.
 const BLOB: i64 = -1;
+/// Asks for chunks. Their number follows.
+const CHUNKS: i64 = -2;
 const PAGE_BYTES: usize = 4096;
 
 #[derive(Clone)]
@@ -60,6 +63,12 @@ async fn answer(mut stream: BufReader<TcpStream>) -> Fallible {
                 stream.read_exact(blob.as_mut()).await?;
                 stream.write_all(blob.as_ref()).await?;
             }
+            CHUNKS => {
+                let chunk = Buffer::from(vec![7; CHUNK_BYTES]);
+                for _ in 0..stream.read_i64().await? {
+                    stream.write_all(chunk.as_ref()).await?;
+                }
+            }
             number => stream.write_i64(number + 1).await?,
         }
     }
@@ -87,6 +96,18 @@ impl System for Tcp {
         let mut stream = self.0.lock().await;
         stream.write_i64(number).await?;
         Ok(stream.read_i64().await?)
+    }
+
+    async fn chunks(&mut self, count: i64) -> Fallible<i64> {
+        let mut stream = self.0.lock().await;
+        stream.write_i64(CHUNKS).await?;
+        stream.write_i64(count).await?;
+        let (mut chunk, mut whole) = (Buffer::from(vec![0; CHUNK_BYTES]), 0);
+        for _ in 0..count {
+            stream.read_exact(chunk.as_mut()).await?;
+            whole += i64::from(chunk.as_ref()[CHUNK_BYTES - 1] == 7);
+        }
+        Ok(whole)
     }
 
     async fn blob(&mut self, mut blob: Buffer) -> Fallible<Buffer> {

@@ -3,11 +3,13 @@
 use std::net::SocketAddr;
 
 use bytes::Bytes;
+use futures_util::stream::{BoxStream, Stream, StreamExt};
 use tonic::transport::server::TcpIncoming;
 use tonic::transport::{Channel, Endpoint, Server};
 use tonic::{Request, Response, Status};
 
 use crate::protobuf::Order;
+use crate::streams::{self, chunk_index, count_in_order};
 use crate::work::{Record, Samples, System};
 use crate::{ANY_PORT, Fallible};
 
@@ -42,10 +44,33 @@ pub struct Orders {
     revenue: u64,
 }
 
+type Items<T> = BoxStream<'static, Result<T, Status>>;
+type Streamed<T> = Result<Response<Items<T>>, Status>;
+
+fn streamed<T: 'static>(items: impl Stream<Item = T> + Send + 'static) -> Streamed<T> {
+    Ok(Response::new(items.map(Ok).boxed()))
+}
+
 struct Handler;
 
 #[tonic::async_trait]
 impl echo_server::Echo for Handler {
+    type NumbersStream = Items<Number>;
+    type EventsStream = Items<Record>;
+    type ChunksStream = Items<Blob>;
+
+    async fn numbers(&self, count: Request<Number>) -> Streamed<Number> {
+        streamed(streams::numbers(count.into_inner().number).map(|number| Number { number }))
+    }
+
+    async fn events(&self, count: Request<Number>) -> Streamed<Record> {
+        streamed(streams::records(count.into_inner().number))
+    }
+
+    async fn chunks(&self, count: Request<Number>) -> Streamed<Blob> {
+        streamed(streams::chunks(count.into_inner().number, false).map(|blob| Blob { blob }))
+    }
+
     async fn small(&self, request: Request<Number>) -> Result<Response<Number>, Status> {
         Ok(Response::new(Number {
             number: request.into_inner().number + 1,
@@ -137,6 +162,21 @@ impl System for Tonic {
 
     async fn floats(&mut self, samples: Samples) -> Fallible<Samples> {
         Ok(self.0.floats(samples).await?.into_inner())
+    }
+
+    async fn numbers(&mut self, number: i64) -> Fallible<i64> {
+        let items = self.0.numbers(Number { number }).await?.into_inner();
+        count_in_order(items, |item, _| item.number).await
+    }
+
+    async fn events(&mut self, number: i64) -> Fallible<i64> {
+        let items = self.0.events(Number { number }).await?.into_inner();
+        count_in_order(items, |event, _| event.id).await
+    }
+
+    async fn chunks(&mut self, number: i64) -> Fallible<i64> {
+        let items = self.0.chunks(Number { number }).await?.into_inner();
+        count_in_order(items, |item, position| chunk_index(item.blob, position)).await
     }
 
     async fn revenue(&mut self, orders: Vec<Order>) -> Fallible<(u64, Vec<Order>)> {

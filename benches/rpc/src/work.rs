@@ -3,10 +3,12 @@
 use std::net::SocketAddr;
 use std::time::{Duration, Instant};
 
+use bytes::Bytes;
 use tokio::task::JoinSet;
 
 use crate::Fallible;
 use crate::orders::{Order, order, revenue};
+use crate::streams::{CHUNK_BYTES, beside_uploads, per_item};
 
 pub const IN_FLIGHT: i64 = 64;
 pub const BLOB_BYTES: usize = 1 << 20;
@@ -89,6 +91,29 @@ pub trait System: Clone + Send + 'static {
         &mut self,
         _: Orders<Self>,
     ) -> impl Future<Output = Fallible<(u64, Orders<Self>)>> + Send {
+        unsupported()
+    }
+
+    /// The server gives the length.
+    fn upload(&mut self, _: Bytes) -> impl Future<Output = Fallible<i64>> + Send {
+        unsupported()
+    }
+
+    /// Reads a stream of this many from the server, and gives how many came. So with the next three.
+    fn numbers(&mut self, _: i64) -> impl Future<Output = Fallible<i64>> + Send {
+        unsupported()
+    }
+
+    fn events(&mut self, _: i64) -> impl Future<Output = Fallible<i64>> + Send {
+        unsupported()
+    }
+
+    fn chunks(&mut self, _: i64) -> impl Future<Output = Fallible<i64>> + Send {
+        unsupported()
+    }
+
+    /// The reader keeps pausing, and each chunk is new memory.
+    fn chunks_slowly(&mut self, _: i64) -> impl Future<Output = Fallible<i64>> + Send {
         unsupported()
     }
 
@@ -212,9 +237,18 @@ pub async fn seconds_per_call<S: System>(
             let values = (0..FLOATS).map(|index| index as f32 / 8.0).collect();
             echo!(floats, Samples { values })
         }
+        "beside" => beside_uploads(client).await,
+        "numbers" => per_item(500_000, client.numbers(500_000)).await,
+        "events" => per_item(200_000, client.events(200_000)).await,
+        "chunks" => per_item(4000, client.chunks(4000)).await,
+        "far" => per_item(800, client.chunks(800)).await,
+        "slow-reader" => {
+            let count = 10_000_000_000 / CHUNK_BYTES as i64;
+            per_item(count, client.chunks_slowly(count)).await
+        }
         _ => Err(
             "the work is one of small, concurrent, callback, blob, records, order, orders-20, \
-                  orders-2000, field and floats"
+                  orders-2000, field, floats, beside, numbers, events, chunks, far and slow-reader"
                 .into(),
         ),
     }
@@ -246,7 +280,7 @@ async fn count_up<S: System>(mut client: S, end: End) -> Fallible<(i64, i64)> {
     Ok(repeat!(end, 0, |number| client.small(number)))
 }
 
-fn record(id: i64) -> Record {
+pub fn record(id: i64) -> Record {
     Record {
         id,
         name: format!("player-{id}"),

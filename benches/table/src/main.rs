@@ -8,6 +8,7 @@ mod network;
 mod processes;
 mod report;
 mod row;
+mod streams;
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode, Stdio};
@@ -24,7 +25,7 @@ type Group = (
     fn(Options) -> Fallible<Vec<Row>>,
 );
 
-const GROUPS: [Group; 16] = [
+const GROUPS: [Group; 20] = [
     ("small", &[RPC], network::small),
     ("concurrent", &[RPC], network::concurrent),
     ("callback", &[RPC], network::callback),
@@ -36,6 +37,10 @@ const GROUPS: [Group; 16] = [
     ("field", &[RPC], network::field),
     ("floats", &[RPC], network::floats),
     ("unequal", &[RPC, EVOLVED_RPC], network::unequal),
+    ("beside", &[RPC], streams::beside),
+    ("streams", &[RPC], streams::streams),
+    ("far", &[RPC], streams::far),
+    ("slow-reader", &[RPC], streams::slow_reader),
     ("memory", &[RPC], memory::memory),
     ("idle", &[RPC], network::idle),
     ("local", &["local"], builds::local),

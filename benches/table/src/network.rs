@@ -17,7 +17,7 @@ const IDLE_ROUNDS: usize = 111;
 pub const MULTI_THREADED: &str = ", multi-threaded";
 
 /// A unit, and how to get it from the seconds that one call takes.
-type Unit = (&'static str, fn(f64) -> f64);
+pub type Unit = (&'static str, fn(f64) -> f64);
 
 const MICROSECONDS: Unit = ("µs", |seconds| seconds * 1e6);
 
@@ -211,7 +211,7 @@ fn on_both_runtimes(
 }
 
 /// Times ml5 on the first of `works` and each peer on the second.
-fn compare(
+pub fn compare(
     options: Options,
     title: &str,
     threads: &'static str,

@@ -58,10 +58,10 @@ impl Checker<'_> {
                 // There is no rule for functions or references.
                 (Node::Function(..), _) | (Node::Ref(_), Property::Mobile) => None,
                 (Node::Base(Base::Exn) | Node::Forall(..), Property::Equality) => None,
-                // Equal maps can be different trees.
-                (Node::Named(id, _), Property::Equality) if self.is_map(id) => None,
+                // Equal maps can be different trees, and comparing streams would use them up.
+                (Node::Named(id, _), Property::Equality) if self.is_collection(id) => None,
                 (Node::Named(id, _), Property::Mobile)
-                    if self.abstract_noun(id).is_some() && !self.is_map(id) =>
+                    if self.abstract_noun(id).is_some() && !self.is_collection(id) =>
                 {
                     None
                 }
@@ -116,8 +116,12 @@ impl Checker<'_> {
         unknowns
     }
 
-    fn is_map(&self, id: DefId) -> bool {
-        &*self.store.definition(id).key == builtin::MAP
+    /// An abstract type that is mobile when what it holds is.
+    fn is_collection(&self, id: DefId) -> bool {
+        matches!(
+            &*self.store.definition(id).key,
+            builtin::MAP | builtin::STREAM
+        )
     }
 
     fn abstract_noun(&self, id: DefId) -> Option<&'static str> {
@@ -133,7 +137,7 @@ impl Checker<'_> {
         property: Property,
     ) -> Option<Vec<(TypeId, Step)>> {
         Some(match self.store.definition(id).kind.clone() {
-            DefinitionKind::Datatype(_) if self.is_map(id) => arguments
+            DefinitionKind::Datatype(_) if self.is_collection(id) => arguments
                 .iter()
                 .map(|part| (*part, Step::Unnamed))
                 .collect(),

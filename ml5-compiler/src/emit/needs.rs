@@ -10,6 +10,7 @@ pub enum Needs {
     Data,
     Objects,
     Serving,
+    Streams,
 }
 
 impl Needs {
@@ -18,6 +19,7 @@ impl Needs {
         let of_node = |node: &str| match node.split([' ', '|']).next().unwrap_or_default() {
             "unit" | "void" | "bool" | "int" | "real" | "char" | "string" => Needs::Scalars,
             "bytes" | "tuple" | "record" | "list" | "data" | "foreign" => Needs::Data,
+            "stream" => Needs::Streams,
             _ => Needs::Objects,
         };
         // The first node only lists the others.
@@ -31,6 +33,7 @@ impl Needs {
             Needs::Scalars => rust!(__C::needs::scalars),
             Needs::Data => rust!(__C::needs::data),
             Needs::Objects => rust!(__C::needs::objects),
+            Needs::Streams => rust!(__C::needs::streams),
             Needs::Serving => rust!(__C::needs::serving),
         }
     }

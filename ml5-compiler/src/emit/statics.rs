@@ -95,6 +95,7 @@ impl Emitter<'_> {
             Role::GetBody(_) if params.is_empty() => Needs::of_signature(&signature),
             _ => Needs::Objects,
         };
+        let needs = needs.max(Needs::of_signature(&signature));
         self.needs.set(self.needs.get().max(needs));
 
         let (name, signature) = (names::code(id), static_shape(&signature));

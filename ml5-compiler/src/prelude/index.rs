@@ -24,7 +24,7 @@ macro_rules! files {
     };
 }
 
-static FILES: [File; 10] = files! {
+static FILES: [File; 11] = files! {
     "general": "" "General" "Option" "ListPair" "Channel",
     "list": "" "List",
     "option": "Option" "Result",
@@ -35,6 +35,7 @@ static FILES: [File; 10] = files! {
     "array": "Array",
     "map": "Map",
     "channel": "Channel" "Promise",
+    "stream": "Stream",
 };
 
 pub struct Declaration {

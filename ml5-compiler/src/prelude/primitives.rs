@@ -216,6 +216,12 @@ pub const PRIMITIVES: &[Primitive] = &[
         "channel_receive",
     ),
     raising("Channel.close", "'a channel -> unit", "channel_close"),
+    raising(
+        "Stream.generate",
+        "(unit -> 'a option) -> 'a stream",
+        "generate_stream",
+    ),
+    suspending("Stream.next", "'a stream -> 'a option", "next_of_stream"),
     raising("Task.spawn", "(unit -> unit) -> unit", "spawn"),
     suspending(
         "Task.both",

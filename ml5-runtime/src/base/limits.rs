@@ -25,8 +25,14 @@ pub struct Limits {
     pub max_running_calls: usize,
     /// How many handles one peer may hold from this node, and this node from one peer. 1,000,000.
     pub max_handles: usize,
-    /// How much may wait to be written to one peer. 128 MiB.
+    /// How much may wait to be written to one peer before calls in both directions wait their turn. 128 MiB.
     pub max_queued_bytes: usize,
+    /// How many of this node's streams one peer may be reading, and this node of one peer's. 4,096.
+    pub max_streams: usize,
+    /// How far the producer of a stream that this node reads may run ahead, in encoded bytes. 2 MiB.
+    pub stream_window_bytes: usize,
+    /// The same in items. 65,536.
+    pub stream_window_items: usize,
     /// How many connections may be open. Those that have sent no greeting yet give way to others. 65,536.
     pub max_connections: usize,
     /// How many of them may come from one IPv4 address, or one IPv6 network of 64 bits. No limit.
@@ -54,6 +60,9 @@ impl Default for Limits {
             max_running_calls: 65_536,
             max_handles: 1_000_000,
             max_queued_bytes: 128 * MIB,
+            max_streams: 4096,
+            stream_window_bytes: 2 * MIB,
+            stream_window_items: 65_536,
             max_connections: 65_536,
             max_connections_per_address: usize::MAX,
             max_recursion: 2_000_000,
@@ -71,6 +80,8 @@ impl Limits {
     pub(crate) fn check(&self) -> Result<(), Error> {
         let fault = if !(1024..=1024 * MIB).contains(&self.max_frame_bytes) {
             "`max_frame_bytes` must be between 1 KiB and 1 GiB"
+        } else if self.stream_window_bytes == 0 || self.stream_window_items == 0 {
+            "`stream_window_bytes` and `stream_window_items` must be at least 1"
         } else if self.heartbeat_interval < Duration::from_millis(1) {
             "`heartbeat_interval` must be at least a millisecond"
         } else if self.silence_time / 2 < self.heartbeat_interval {

@@ -21,6 +21,9 @@ pub static OBJECTS: Switch = Switch::new();
 /// This build has a get body that a peer could have it run.
 pub static SERVING: Switch = Switch::new();
 
+/// They hold streams.
+pub static STREAMS: Switch = Switch::new();
+
 /// The program asks for a world's replicas.
 pub static REPLICAS: Switch = Switch::new();
 /// It waits for the loss of a node.
@@ -72,5 +75,11 @@ pub mod needs {
     pub fn serving() {
         objects();
         SERVING.turn_on();
+    }
+
+    #[inline]
+    pub fn streams() {
+        serving();
+        super::STREAMS.turn_on();
     }
 }

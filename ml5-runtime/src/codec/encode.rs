@@ -285,7 +285,7 @@ impl<'a> Encoder<'a> {
             {
                 return Err(misplaced(object, birth, &self.host.me().world));
             }
-            (Kind::Function | Kind::Ref | Kind::Resource(_), _) => {
+            (Kind::Function | Kind::Stream | Kind::Ref | Kind::Resource(_), _) => {
                 out.count(2 * self.payload.handles.len());
                 let limit = self.host.limits().max_handles;
                 if self.payload.handles.len() >= limit {

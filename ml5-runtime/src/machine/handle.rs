@@ -79,6 +79,8 @@ impl Handle {
     pub(crate) fn of(value: &Value, shape: Shape, host: &dyn Host) -> Arc<Handle> {
         if let Some(Object::Remote(remote)) = value.object() {
             return remote.0.clone();
+        } else if let Some(handle) = value.unopened_stream() {
+            return handle;
         }
         // Declared before the guard, because dropping the last copy of a handle takes the lock.
         let known: Option<Arc<Handle>>;

@@ -18,6 +18,7 @@ pub mod prelude;
 pub(crate) mod registry;
 mod seal;
 pub mod shape;
+pub(crate) mod stream;
 pub mod value;
 mod view;
 

@@ -255,7 +255,7 @@ impl Core {
         )
     }
 
-    pub(super) async fn shutdown(&self) {
+    pub(super) async fn shutdown(self: &Arc<Self>) {
         if self.executor.has_ended() {
             return self.stop();
         }
@@ -271,7 +271,8 @@ impl Core {
             .iter()
             .for_each(|link| link.with_session(|session| session.announce_draining()));
         let mut patience = self.executor.sleep(self.limits.drain_time);
-        let drained = unless(&mut patience, self.work.emptied()).await.is_some();
+        let finished = super::stream::finish_work(self.clone());
+        let drained = unless(&mut patience, finished).await.is_some();
         self.stop();
         // The process may exit next, so the last replies must have left.
         let delivered = async {

@@ -12,6 +12,7 @@ mod connect;
 mod core;
 mod dialer;
 mod directory;
+mod draining;
 mod driver;
 mod host;
 mod intercept;
@@ -20,6 +21,7 @@ mod local;
 mod observe;
 mod route;
 mod serve;
+pub mod stream;
 pub mod test_hooks;
 #[cfg(all(feature = "axum", not(target_family = "wasm")))]
 pub(crate) mod web;

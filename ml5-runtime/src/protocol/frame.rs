@@ -24,6 +24,10 @@ pub(super) const PING: u8 = 7;
 pub(super) const PONG: u8 = 8;
 pub(super) const DRAINING: u8 = 9;
 pub(super) const ABOUT: u8 = 10;
+pub(super) const PIECE: u8 = 11;
+pub(super) const STREAM: u8 = 12;
+/// Added to the kind of a message whose values follow in pieces.
+pub(super) const IS_LONG: u8 = 128;
 
 /// The outcome of a reply whose result is at other types than the call's.
 pub(super) const RETURNED_AS: u8 = 4;

@@ -16,6 +16,8 @@ pub struct Heartbeat {
     /// How many bytes had left at the last tick.
     written: u64,
     silence: Duration,
+    /// How long nothing has left a full queue.
+    stall: Duration,
     silence_time: Duration,
 }
 
@@ -27,6 +29,8 @@ pub enum Pulse {
     /// Give one unasked: the peer's question may be stuck behind a long frame.
     Pong,
     Lost,
+    /// It still sends, but does not read.
+    Deaf,
 }
 
 impl Heartbeat {
@@ -39,12 +43,13 @@ impl Heartbeat {
             heard: false,
             written: 0,
             silence: Duration::ZERO,
+            stall: Duration::ZERO,
             silence_time: limits.silence_time,
         }
     }
 
     /// `written` is how many bytes have ever left.
-    pub fn tick(&mut self, written: u64) -> Pulse {
+    pub fn tick(&mut self, written: u64, is_queue_full: bool) -> Pulse {
         let heard = std::mem::take(&mut self.heard);
         let spoke = std::mem::replace(&mut self.written, written) != written;
         self.silence = if heard {
@@ -52,8 +57,14 @@ impl Heartbeat {
         } else {
             self.silence.saturating_add(self.interval)
         };
+        self.stall = if spoke || !is_queue_full {
+            Duration::ZERO
+        } else {
+            self.stall.saturating_add(self.interval)
+        };
         match (heard, spoke) {
             _ if self.silence >= self.silence_time => Pulse::Lost,
+            _ if self.stall >= self.silence_time => Pulse::Deaf,
             (false, _) => Pulse::Ping,
             (true, false) => Pulse::Pong,
             (true, true) => Pulse::Nothing,

@@ -50,7 +50,7 @@ impl<W, T: Send + Sync + 'static> Inject<W> for State<T> {
 /// A parameter that receives the running node, to start computations later and from any task.
 /// Callers do not pass it.
 pub struct Here<W> {
-    context: Context,
+    pub(crate) context: Context,
     world: PhantomData<fn() -> W>,
 }
 

@@ -26,6 +26,8 @@ use crate::base::{Error, ErrorKind};
 use crate::protocol::{LENGTH_BYTES, MAX_HANDSHAKE_BYTES};
 
 const SCRATCH_BYTES: usize = 64 * 1024;
+/// Enough to learn the size of the next large frame.
+const PEEK_BYTES: usize = 256;
 
 thread_local! {
     /// Shared by all the connections of a thread.
@@ -40,6 +42,8 @@ pub struct Framed {
     /// What was read last and has not been cut yet.
     unread: Bytes,
     partial: Partial,
+    /// One large frame is often followed by another, whose start would be copied twice by a full read.
+    expects_large: bool,
     outbox: Outbox,
 }
 
@@ -51,6 +55,7 @@ impl Framed {
             pings: None,
             unread: Bytes::new(),
             partial: Partial::default(),
+            expects_large: false,
             outbox: Outbox::new(is_layered),
         }
     }
@@ -138,6 +143,7 @@ impl Framed {
             .flatten()
             .map_or(0, |size| size - arrived.len());
         let read = if !IN_BROWSER && missing >= SHARED_BYTES {
+            self.expects_large = true;
             // The bulk of a large frame goes straight to where it will stay.
             ready!(
                 pin!(
@@ -150,10 +156,16 @@ impl Framed {
             let mut scratch = SCRATCH
                 .take()
                 .unwrap_or_else(|| vec![0; SCRATCH_BYTES].into());
-            let mut buffer = ReadBuf::new(&mut scratch);
+            let most = if self.expects_large {
+                PEEK_BYTES
+            } else {
+                SCRATCH_BYTES
+            };
+            let mut buffer = ReadBuf::new(&mut scratch[..most]);
             let outcome = Pin::new(&mut self.stream).poll_read(task, &mut buffer);
             let read = buffer.filled().len();
             if read > 0 {
+                self.expects_large = false;
                 self.unread = Bytes::copy_from_slice(buffer.filled());
             }
             SCRATCH.set(Some(scratch));

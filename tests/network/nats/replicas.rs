@@ -250,3 +250,15 @@ async fn a_worker_calls_back_the_websocket_clients_of_each_server_replica() {
     })
     .await;
 }
+
+#[tokio::test]
+async fn streams_cross_in_both_directions_at_once() {
+    use crate::streams::{assert_streams_both_ways, inverted};
+    let broker = Broker::start("");
+    let (_workers, server) = (workers(&broker).await, server(&broker.url).await);
+    assert_streams_both_ways(async |chunks| {
+        let invert = ml5! { @server use inverted; from worker get inverted (shift chunks) };
+        server.run(invert).await.unwrap()
+    })
+    .await;
+}

@@ -13,6 +13,7 @@ use ml5_runtime::transport::axum::{self, Router};
 use tokio::net::TcpListener;
 use tokio::task::JoinHandle;
 
+use crate::streams;
 use crate::support::*;
 
 struct Site {
@@ -110,4 +111,11 @@ async fn a_wrong_path_gives_the_http_status() {
         NOT_RUN,
         "/ml5: it answered 404 Not Found",
     );
+}
+
+#[tokio::test]
+async fn streams_cross_in_both_directions_at_once() {
+    let (client, _server, _site) = start(Node::builder()).await;
+    let invert = async |chunks| client.run(streams::invert_at_server(chunks)).await.unwrap();
+    streams::assert_streams_both_ways(invert).await;
 }

@@ -146,8 +146,9 @@ impl<'a> Speller<'a> {
                 let world: Vec<TokenStream> = world.collect();
                 let is_home = is_home || !world.is_empty();
                 let outer = (self.is_in_handle, self.must_be_send);
-                self.must_be_send |= self.is_in_handle && converter == "List";
-                self.is_in_handle |= !world.is_empty();
+                self.must_be_send |=
+                    self.is_in_handle && converter == "List" || converter == "Streaming";
+                self.is_in_handle |= !world.is_empty() || converter == "Streaming";
                 let (types, converters) =
                     split(parts.iter().map(|part| self.located(part, at, is_home)));
                 (self.is_in_handle, self.must_be_send) = outer;
@@ -217,6 +218,9 @@ impl<'a> Speller<'a> {
                     None,
                     &ty.children(),
                 ),
+                builtin::STREAM => {
+                    applied(quote!(#facade::Stream), "Streaming", None, &ty.children())
+                }
                 builtin::SUM => applied(quote!(#facade::Sum), "Either", None, &ty.children()),
                 _ => match self.rust_types.get(key).cloned() {
                     Some(rust) => self.named(ty, &rust, at, is_home),

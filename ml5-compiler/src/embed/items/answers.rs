@@ -63,7 +63,7 @@ impl Answers {
         let answer = match known::classify(facade, ty) {
             Known::Named(..) => match self.get(ty) {
                 // A foreign type must stay as rustc can name it.
-                None => return,
+                None if !known::is_stream(facade, ty) => return,
                 answer => answer,
             },
             _ => None,

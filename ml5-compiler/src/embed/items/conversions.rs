@@ -160,7 +160,7 @@ impl Layout<'_> {
     /// Whether a parameter may end up in a `Ref` or `Callback`, which hold what they convert.
     fn needs_holding(&self) -> bool {
         let is_opaque = |ty: &Type| match ty {
-            Type::Named(key, _) => key.contains(':'),
+            Type::Named(key, _) => key.contains(':') || &**key == crate::types::builtin::STREAM,
             other => matches!(other, Type::Ref(_) | Type::Function(..)),
         };
         let mut fields = self.variants.iter().flat_map(|variant| &variant.fields);

@@ -301,6 +301,10 @@ impl<'a> Interpreter<'a> {
             ));
         }
         let Some(answer) = self.answer(ty) else {
+            // A program may have a type of its own with this name, and then that has answered.
+            if known::is_stream(self.facade, ty) {
+                return self.applied(builtin::STREAM, "Streaming", arguments, here);
+            }
             return self.foreign(ty);
         };
         let Some(RustType {

@@ -115,6 +115,10 @@ pub fn classify<'a>(facade: &Facade, ty: &'a Type) -> Known<'a> {
     }
 }
 
+pub fn is_stream(facade: &Facade, ty: &Type) -> bool {
+    standard(facade, ty).is_some_and(|(name, arguments)| name == "Stream" && arguments.len() == 1)
+}
+
 /// `client` or `server`, which have no signatures.
 pub fn built_in_world(facade: &Facade, ty: &Type) -> Option<String> {
     let (name, _) = standard(facade, ty)?;

@@ -1,6 +1,7 @@
 //! Bytes to values. Nothing in the input is believed until it has been checked.
 
 mod evolved;
+mod item;
 mod message;
 mod objects;
 mod rust;

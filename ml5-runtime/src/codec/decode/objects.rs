@@ -12,6 +12,7 @@ use crate::machine::code::{Code, Signature};
 use crate::machine::handle::{Remote, Tie};
 use crate::machine::registry::{self, About, StableName};
 use crate::machine::shape::{Kind, NodeIndex, Shape};
+use crate::machine::stream::Origin;
 use crate::machine::value::{Object, Value};
 use crate::protocol::{Contact, MAX_WORLDS};
 
@@ -29,18 +30,20 @@ impl Decoder<'_> {
                 self.parts.push(address);
                 Ok(begun)
             }
-            kind @ (Kind::Function | Kind::Forall | Kind::Ref | Kind::Resource(_)) => {
-                match (kind, self.input.number()?) {
-                    (Kind::Forall, 0) => self.node(0, index, 0, 1),
-                    (Kind::Function | Kind::Forall, form) if form == u64::from(PORTABLE) => {
-                        self.begin_portable(shape.at(index))
-                    }
-                    (_, form) if form % 2 == 0 && *kind != Kind::Forall => {
-                        self.handle(form / 2, shape.at(index)).map(Begun::Whole)
-                    }
-                    _ => Err(malformed("a function or reference has an unknown form")),
+            kind @ (Kind::Function
+            | Kind::Forall
+            | Kind::Stream
+            | Kind::Ref
+            | Kind::Resource(_)) => match (kind, self.input.number()?) {
+                (Kind::Forall, 0) => self.node(0, index, 0, 1),
+                (Kind::Function | Kind::Forall, form) if form == u64::from(PORTABLE) => {
+                    self.begin_portable(shape.at(index))
                 }
-            }
+                (_, form) if form % 2 == 0 && *kind != Kind::Forall => {
+                    self.handle(form / 2, shape.at(index)).map(Begun::Whole)
+                }
+                _ => Err(malformed("a function or reference has an unknown form")),
+            },
             _ => Err(malformed("its type has no such value")),
         }
     }
@@ -54,6 +57,14 @@ impl Decoder<'_> {
         let fault = match &handle.tie {
             Tie::Import(_) => {
                 self.charge(handle.home.footprint())?;
+                if expected.node().kind == Kind::Stream {
+                    let (items, bindings) = (expected.child(0), self.source.bindings.clone());
+                    return Ok(Value::stream(Origin::Remote(
+                        handle.clone(),
+                        items,
+                        bindings,
+                    )));
+                }
                 return Ok(Object::Remote(Remote(handle.clone())).into());
             }
             Tie::Home(export) => match self.fit(&export.shape, &expected)? {

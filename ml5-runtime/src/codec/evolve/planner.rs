@@ -278,8 +278,9 @@ impl<'a> Planner<'a> {
                     self.pair(sent.children[0], wanted.children[0], place)?,
                 )
             }
-            // The home of a handle checks its type, and a closure brings a description of its own.
+            // The home of a handle checks its type. A closure or a stream brings a description of its own.
             (Kind::Function, Kind::Function)
+            | (Kind::Stream, Kind::Stream)
             | (Kind::Ref, Kind::Ref)
             | (Kind::Resource(_), Kind::Resource(_)) => Step::Copy(theirs),
             (a, b) if a == b && sent.children.is_empty() => Step::Copy(theirs),

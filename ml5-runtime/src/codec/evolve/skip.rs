@@ -137,7 +137,7 @@ impl<'a, 'b> Skipper<'a, 'b> {
                 let payload = shapes::parse_closed(self.input.text()?, self.budget)?;
                 self.skip(&payload, payload.root(), room)
             }
-            Kind::Function | Kind::Ref | Kind::Resource(_) | Kind::Forall => {
+            Kind::Function | Kind::Stream | Kind::Ref | Kind::Resource(_) | Kind::Forall => {
                 match self.input.number()? {
                     form if form == u64::from(PLAIN) && node.kind == Kind::Forall => {
                         self.skip(shape, node.children[0], room)

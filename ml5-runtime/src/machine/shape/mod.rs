@@ -44,6 +44,7 @@ pub enum Kind {
     List,
     /// Each constructor's name and number of fields. The children are all their fields in order.
     Data(String, Vec<(String, usize)>),
+    Stream,
     Ref,
     Function,
     Forall,
@@ -97,6 +98,7 @@ impl Kind {
             | Kind::List
             | Kind::Data(..)
             | Kind::Foreign(_) => needs::data(),
+            Kind::Stream => needs::streams(),
             _ => needs::objects(),
         }
     }
@@ -125,7 +127,7 @@ impl Node {
             Kind::Tuple => count > 0,
             Kind::Record(labels) => count > 0 && count == labels.len(),
             Kind::Data(_, variants) => count == variants.iter().map(|(_, n)| n).sum::<usize>(),
-            Kind::List | Kind::Ref | Kind::Forall | Kind::Exists => count == 1,
+            Kind::List | Kind::Stream | Kind::Ref | Kind::Forall | Kind::Exists => count == 1,
             Kind::Function => count == 2,
             _ => count == 0,
         }

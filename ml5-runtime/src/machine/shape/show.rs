@@ -36,7 +36,7 @@ impl Shape {
             Kind::Forall | Kind::Exists => {
                 format!("{} w. {}", kind.keyword(), parts(false).concat())
             }
-            Kind::List | Kind::Ref => {
+            Kind::List | Kind::Stream | Kind::Ref => {
                 return format!("{} {}", parts(true).concat(), kind.keyword());
             }
             Kind::Record(_) if as_rust && !notes.name.is_empty() => return notes.name.clone(),

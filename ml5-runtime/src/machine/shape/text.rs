@@ -7,7 +7,7 @@ use std::fmt::{self, Write};
 
 use super::{Graph, Hole, Kind, Mention, Node, NodeIndex, Notes, RustType, Shape, Width};
 
-const SIMPLE_KINDS: [(&str, Kind); 17] = [
+const SIMPLE_KINDS: [(&str, Kind); 18] = [
     ("unit", Kind::Unit),
     ("void", Kind::Void),
     ("bool", Kind::Bool),
@@ -21,6 +21,7 @@ const SIMPLE_KINDS: [(&str, Kind); 17] = [
     ("bindings", Kind::Bindings),
     ("tuple", Kind::Tuple),
     ("list", Kind::List),
+    ("stream", Kind::Stream),
     ("ref", Kind::Ref),
     ("fn", Kind::Function),
     ("forall", Kind::Forall),

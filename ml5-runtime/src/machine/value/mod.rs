@@ -36,6 +36,7 @@ use crate::machine::code::{Code, Entry};
 use crate::machine::exception::Exception;
 use crate::machine::handle::Remote;
 use crate::machine::shape::{ForeignType, Shape};
+use crate::machine::stream::StreamCell;
 use crate::machine::view::View;
 use crate::machine::{Machine, Step};
 
@@ -84,6 +85,7 @@ pub enum Object {
     Bytes(Bytes),
     Cell(Mutex<Value>),
     Resource(Arc<dyn Any + Send + Sync>, Option<Birth>),
+    Stream(Box<Mutex<StreamCell>>),
     Exception(Box<Exception>),
     Address(Address),
     /// A reference, closure or resource that lives on another node.

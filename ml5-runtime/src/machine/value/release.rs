@@ -19,6 +19,10 @@ impl Object {
             }
             Object::Exception(exception) => std::slice::from_mut(&mut exception.payload),
             Object::Rust(held) => held.opened.get_mut().map_or(&mut [], std::slice::from_mut),
+            Object::Stream(cell) => cell
+                .get_mut()
+                .unwrap_or_else(PoisonError::into_inner)
+                .children(),
             Object::View(view) => std::slice::from_mut(&mut view.inner),
             _ => &mut [],
         }

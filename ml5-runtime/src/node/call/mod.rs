@@ -9,8 +9,9 @@ use std::time::Duration;
 
 pub(super) use intercepted::{Intercepting, intercepted};
 use sent::Sent;
-pub(super) use sent::{cancel, learn_changes, names_any_client, poll_reply};
+pub(super) use sent::{cancel, learn_changes, names_any_client, poll_reply, raised};
 
+use super::link::WEIGHTY_BYTES;
 use super::route::Route;
 use super::serve::enter_body;
 use super::{Core, Link};
@@ -95,7 +96,8 @@ impl Get<'_> {
                 self.context.arrival.as_ref(),
             )
         };
-        let Some(route) = is_eager.then(ready).flatten() else {
+        let never_waits = encoder.payload.bytes.len() < WEIGHTY_BYTES;
+        let Some(route) = (is_eager && never_waits).then(ready).flatten() else {
             return Ok(Wait::Future(self.after_routing(
                 encoder.payload,
                 signature,
@@ -115,7 +117,7 @@ impl Get<'_> {
         })))
     }
 
-    /// Waits for a way to the address, which may turn out to be this node.
+    /// Waits for a way to the address, which may turn out to be this node, and for the call's turn.
     #[inline(never)]
     fn after_routing(
         &self,
@@ -136,6 +138,13 @@ impl Get<'_> {
                 let id = registry::entry_of(code).name.id;
                 let core = Core::of(&context)?;
                 let route = core.route(&address, &payload.handles, Some(id)).await?;
+                let nested = context.arrival.as_ref().map(|_| context.trace);
+                let _turn = match (&route, payload.bytes.len()) {
+                    (Some(route), bytes @ WEIGHTY_BYTES..) => {
+                        Some(route.link.turn_to_call(bytes, nested).await)
+                    }
+                    _ => None,
+                };
                 has_started.store(true, Ordering::Relaxed);
                 let Some(route) = route else {
                     drop(payload);

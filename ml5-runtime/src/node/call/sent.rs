@@ -127,7 +127,7 @@ fn unknown_crate(get: &SentGet) -> Error {
 }
 
 #[cold]
-fn raised(decoder: &mut Decoder) -> Error {
+pub(in crate::node) fn raised(decoder: &mut Decoder) -> Error {
     match decoder.value(EXN.get(), 0).as_ref().map(Exception::of) {
         Ok(Some(exception)) => exception.clone().into(),
         Ok(None) => crate::base::wire::malformed("it is no exception"),

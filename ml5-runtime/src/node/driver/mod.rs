@@ -1,5 +1,6 @@
 //! The task of one link. It reads frames and acts on them, writes what is queued, and ends the link.
 
+mod receive;
 mod turns;
 
 use std::future::poll_fn;
@@ -77,7 +78,7 @@ impl Driver {
     }
 
     /// Fails the link's calls and frees what its peer held. Gives back the connection.
-    fn end(&self, ending: &Ending) -> Option<Framed> {
+    fn end(&mut self, ending: &Ending) -> Option<Framed> {
         let link = &self.link;
         // After this nobody else writes, so the session knows which calls have left.
         let framed = lock(&link.framed).take();
@@ -96,7 +97,10 @@ impl Driver {
         link.ended.raise();
         let callers = link.with_session(|session| session.fail_calls(&message, calls_taken));
         callers.into_iter().for_each(Waker::wake);
-        contain_panic(|| drop(remains));
+        if let Some(streams) = link.streams.get() {
+            streams.cut(&Error::interrupted(ErrorKind::Disconnected, message));
+        }
+        contain_panic(|| drop((remains, std::mem::take(&mut self.turns.arrivals))));
         framed
     }
 }

@@ -1,25 +1,24 @@
 //! One turn of a link's task: reading, keeping the heartbeat, and writing.
 
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
-use std::task::{Context as Task, Poll, Waker};
-
-use bytes::Bytes;
+use std::task::{Context as Task, Poll};
 
 use super::Ending;
-use crate::base::log::contain_panic;
+use super::receive::{Arrivals, receive};
 use crate::base::sync::lock;
 use crate::base::{BoxFuture, Error};
 
 use crate::node::link::Session;
 use crate::node::observe::add;
-use crate::node::{Core, Link, serve};
-use crate::protocol::{Event, Heartbeat, Pulse, Reply, Terms};
+use crate::node::{Core, Link};
+use crate::protocol::{Heartbeat, Pulse, Terms};
 use crate::transport::Framed;
 
 /// How much one peer may be served before the others get a turn.
 const FRAMES_PER_TURN: usize = 128;
 const BYTES_PER_TURN: usize = 1 << 20;
+/// A turn ends after a frame of this size, so that it is used while the processor still has it cached.
+const LARGE_FRAME_BYTES: usize = 128 * 1024;
 /// When many calls arrive at once, replies are written after this many, so that the peer can work on
 /// them while this node serves the rest. More would save writes, but each end would fall asleep in
 /// between, and waking it can cost more.
@@ -31,6 +30,7 @@ pub(super) struct Turns {
     next_beat: BoxFuture<()>,
     /// Whether the last turn put off its write.
     has_waited: bool,
+    pub arrivals: Arrivals,
 }
 
 impl Turns {
@@ -40,10 +40,11 @@ impl Turns {
             next_beat: core.executor.sleep(heartbeat.interval),
             heartbeat,
             has_waited: false,
+            arrivals: Arrivals::default(),
         }
     }
 
-    /// Ready with `Ok` if there is more to read than one turn allows.
+    /// Ready with `Ok` if there is more to read or write than one turn allows.
     pub(super) fn poll(
         &mut self,
         link: &Arc<Link>,
@@ -70,8 +71,7 @@ impl Turns {
         if let Some(reason) = shared.session.closing() {
             return Poll::Ready(Err(closing(reason.clone())));
         }
-        link.write(shared, framed, task).map_err(broken)?;
-        if more_to_read {
+        if link.write(shared, framed, task).map_err(broken)? || more_to_read {
             Poll::Ready(Ok(()))
         } else {
             Poll::Pending
@@ -89,13 +89,16 @@ impl Turns {
         while frames < FRAMES_PER_TURN {
             if let Some(frame) = framed.next_frame().map_err(closing)? {
                 frames += 1;
+                let is_large = frame.len() >= LARGE_FRAME_BYTES;
                 let is_lone = frames == 1 && framed.is_drained();
                 // The reply to a lone call is written before this node tidies up after it. If that write
                 // fails, so will the next, which reports it.
                 let mut flush =
                     || drop(is_lone.then(|| link.write(lock(&link.shared), framed, task)));
-                receive(link, frame, &mut flush)?;
-                if frames.is_multiple_of(FRAMES_PER_WRITE) {
+                receive(link, &mut self.arrivals, frame, &mut flush)?;
+                if is_large {
+                    break;
+                } else if frames.is_multiple_of(FRAMES_PER_WRITE) {
                     link.write(lock(&link.shared), framed, task)
                         .map_err(broken)?;
                 }
@@ -121,10 +124,9 @@ impl Turns {
                 self.heartbeat.heard |= pings.renew();
                 task.waker().wake_by_ref();
             }
-            match self
-                .heartbeat
-                .tick(link.with_session(|session| session.written()))
-            {
+            let written = link.with_session(|session| session.written());
+            match self.heartbeat.tick(written, link.is_congested()) {
+                Pulse::Deaf => link.with_session(|session| session.close(session.queue_full())),
                 Pulse::Nothing => {}
                 Pulse::Ping => link.with_session(Session::ping),
                 Pulse::Pong => link.with_session(Session::pong),
@@ -140,38 +142,12 @@ impl Turns {
     }
 }
 
-#[inline]
-fn receive(link: &Arc<Link>, frame: Bytes, flush: serve::Flush) -> Result<(), Box<Ending>> {
-    let event = lock(&link.shared).session.receive(frame);
-    match event {
-        Ok(Event::Call(id, mut call, definition, values)) => {
-            serve::start(link, id, &mut call, &definition, link.unpack(values), flush);
-        }
-        Ok(Event::Answered(caller)) => caller.wake(),
-        Ok(Event::Reply(id, reply, values)) => {
-            let reply = match link.unpack(values) {
-                Ok(values) => Reply { values, ..reply },
-                Err(failure) => Reply::failed(failure.after_starting()),
-            };
-            // If the caller has gone, dropping the reply releases its handles.
-            let outcome = lock(&link.shared).session.waiting.answer(id, reply);
-            outcome.into_iter().flatten().for_each(Waker::wake);
-        }
-        Ok(Event::Nothing) => {}
-        Ok(Event::Released(handle)) => contain_panic(|| drop(handle)).unwrap_or_default(),
-        Ok(Event::Draining) => link.draining.store(true, Ordering::Relaxed),
-        Ok(Event::Closed(calls, reason)) => return Err(Box::new(Ending::Closed(calls, reason))),
-        Err(fault) => return Err(closing(fault)),
-    }
-    Ok(())
-}
-
 #[cold]
 pub(super) fn broken(cause: impl ToString) -> Box<Ending> {
     Box::new(Ending::Broken(cause.to_string()))
 }
 
 #[cold]
-fn closing(reason: Error) -> Box<Ending> {
+pub(super) fn closing(reason: Error) -> Box<Ending> {
     Box::new(Ending::Closing(reason))
 }

@@ -28,15 +28,18 @@ impl Drop for Claim {
 impl Link {
     /// The link to a handle's home, if the handle came straight from there.
     pub(in crate::node) fn to_home_of(handle: &Handle) -> Option<&Arc<Link>> {
+        Link::that_brought(handle).filter(|link| link.peer == handle.home)
+    }
+
+    pub(in crate::node) fn that_brought(handle: &Handle) -> Option<&Arc<Link>> {
         let Tie::Import(claim) = &handle.tie else {
             return None;
         };
-        let Claim { link, .. } = claim.downcast_ref()?;
-        (link.peer == handle.home).then_some(link)
+        claim.downcast_ref().map(|Claim { link, .. }| link)
     }
 
     #[inline]
-    pub(super) fn describe(self: &Arc<Self>, handles: &[Arc<Handle>]) -> Vec<HandleRef> {
+    pub(in crate::node) fn describe(self: &Arc<Self>, handles: &[Arc<Handle>]) -> Vec<HandleRef> {
         let describe = |handle: &Arc<Handle>| {
             let home = match handle.export() {
                 Some(export) => {
@@ -65,10 +68,10 @@ impl Link {
     /// Takes charge of a message's handles. It must happen before the next frame, which may release one.
     #[cfg_attr(not(target_family = "wasm"), inline(always))]
     pub(in crate::node) fn unpack(self: &Arc<Self>, incoming: Incoming) -> Result<Parcel, Error> {
-        let Incoming { table, bytes } = incoming;
+        let Incoming { table, bytes, .. } = incoming;
         Ok(Parcel {
             bytes,
-            handles: if table.is_empty() {
+            handles: if table.as_ref().is_some_and(Vec::is_empty) {
                 Vec::new()
             } else {
                 self.resolve_all(table)?
@@ -77,14 +80,16 @@ impl Link {
     }
 
     #[inline(never)]
-    fn resolve_all(self: &Arc<Self>, table: Vec<HandleRef>) -> Result<Vec<Arc<Handle>>, Error> {
+    fn resolve_all(
+        self: &Arc<Self>,
+        table: Option<Vec<HandleRef>>,
+    ) -> Result<Vec<Arc<Handle>>, Error> {
+        let (is_too_long, table) = (table.is_none(), table.unwrap_or_default());
         let (limit, counted) = (
             self.core.limits.max_handles,
             table.iter().filter(|entry| entry.is_counted()),
         );
-        if table.len() > limit
-            || self.imported.load(Ordering::Relaxed) + counted.clone().count() > limit
-        {
+        if is_too_long || self.imported.load(Ordering::Relaxed) + counted.clone().count() > limit {
             self.with_session(|session| counted.for_each(|entry| session.release(entry.token)));
             return Err(exceeded(
                 "the peer has given too many handles",

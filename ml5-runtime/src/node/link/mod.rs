@@ -2,15 +2,20 @@
 
 mod handles;
 mod output;
+mod pressure;
 
 use std::net::SocketAddr;
 use std::pin::Pin;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 use std::task::{Context as Task, Poll, Waker};
+
+use pressure::Pressure;
+pub(super) use pressure::WEIGHTY_BYTES;
 
 use super::Core;
 use super::admission::Trust;
+use super::stream::LinkStreams;
 use crate::base::Error;
 use crate::base::sync::{Latch, lock, unless};
 use crate::codec::{Instances, Parcel, Payload};
@@ -40,6 +45,9 @@ pub struct Link {
     pub(super) superseded: AtomicBool,
     pub(super) ended: Latch,
     pub(super) instances: Instances,
+    pressure: Pressure,
+    /// Set by the first stream that crosses it.
+    pub(super) streams: OnceLock<Box<dyn LinkStreams>>,
     pub(super) shared: Mutex<Shared>,
     /// The connection, until it ends. The link's task holds this while it is awake, and so while blocks run.
     /// Others may therefore only try it. Lock it before `shared`.
@@ -84,6 +92,8 @@ impl Link {
             superseded: false.into(),
             ended: Latch::default(),
             instances: Instances::default(),
+            pressure: Pressure::default(),
+            streams: OnceLock::new(),
             shared: Mutex::new(Shared {
                 session: Session::new(core.limits.clone(), peer.terms),
                 driver: None,

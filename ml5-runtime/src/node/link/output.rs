@@ -10,11 +10,15 @@ use crate::base::sync::lock;
 use crate::node::observe::add;
 use crate::transport::Framed;
 
+/// How much is written before the link's task lets others run, and reads again.
+const BYTES_PER_FLUSH: usize = 1 << 20;
+
 impl Link {
     /// Sees that a queued message leaves. One that has no others to share a write with leaves at once,
     /// which saves waking the link's task.
     #[inline]
-    pub(super) fn dispatch<'a>(&'a self, mut shared: MutexGuard<'a, Shared>) {
+    pub(in crate::node) fn dispatch<'a>(&'a self, mut shared: MutexGuard<'a, Shared>) {
+        self.measure_queue(&shared.session);
         if shared.session.needs_attention()
             && let Some(driver) = shared.driver.take()
         {
@@ -44,31 +48,36 @@ impl Link {
     }
 
     /// Takes the session's output, unless the last is still on its way, and writes as much as can be.
-    /// Output that stays in the session gathers into large writes.
+    /// Output that stays in the session gathers into large writes. True if it stopped only to give way.
     pub(in crate::node) fn write(
         &self,
         mut shared: MutexGuard<Shared>,
         framed: &mut Framed,
         task: &mut Task,
-    ) -> io::Result<()> {
+    ) -> io::Result<bool> {
         take_output(&mut shared.session, framed);
         drop(shared);
         self.flush(framed, task, true)
     }
 
     /// Writes what `framed` holds and, if it `refills`, what is queued in the meantime.
-    fn flush(&self, framed: &mut Framed, task: &mut Task, refills: bool) -> io::Result<()> {
+    fn flush(&self, framed: &mut Framed, task: &mut Task, refills: bool) -> io::Result<bool> {
+        let mut total = 0;
         while !framed.is_flushed()
             && let Poll::Ready(written @ 1..) = framed.poll_write(task)?
         {
             add(&self.core.totals.bytes_sent, written);
             let session = &mut lock(&self.shared).session;
             session.confirm_written(written);
-            if refills {
+            self.measure_queue(session);
+            total += written;
+            if refills && total > BYTES_PER_FLUSH && framed.is_sent() && session.has_output() {
+                return Ok(true);
+            } else if refills {
                 take_output(session, framed);
             }
         }
-        Ok(())
+        Ok(false)
     }
 }
 

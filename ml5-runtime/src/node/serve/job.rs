@@ -2,7 +2,7 @@
 
 use std::future::poll_fn;
 use std::sync::atomic::{AtomicU8, Ordering};
-use std::task::{Context as Task, Poll, Waker};
+use std::task::{Context as Task, Poll, Waker, ready};
 use std::time::Duration;
 
 use super::get_body::Served;
@@ -37,7 +37,8 @@ impl Job {
     pub(super) fn launch(mut self, id: CallId, trace: u64, flush: Flush) {
         let inline = self
             .quick_runs()
-            .is_none_or(|runs| runs.load(Ordering::Relaxed) >= QUICK_RUNS);
+            .is_none_or(|runs| runs.load(Ordering::Relaxed) >= QUICK_RUNS)
+            && !self.share.link.is_congested();
         if inline && let Poll::Ready(reply) = &mut self.poll_timed(None) {
             self.share.reply(id, reply);
             return flush();
@@ -61,7 +62,16 @@ impl Job {
         let timer = self
             .time_limit
             .map(|limit| self.share.link.core.executor.sleep(limit));
+        let (mut pause, mut may_pause) = (None, true);
         let work = poll_fn(|task| {
+            if may_pause && pause.is_none() && self.share.link.is_congested() {
+                let link = self.share.link.clone();
+                pause = Some(Box::pin(link.room_for_reply(has_started)));
+            }
+            if let Some(room) = &mut pause {
+                may_pause = ready!(room.as_mut().poll(task));
+                pause = None;
+            }
             if std::mem::replace(&mut has_started, true) {
                 self.poll_rest(task)
             } else {

@@ -365,7 +365,7 @@ impl Forward {
 }
 
 /// Passing a handle on vouches for it.
-fn check_relayed(parcel: &Parcel, core: &Core) -> Result<(), Error> {
+pub(super) fn check_relayed(parcel: &Parcel, core: &Core) -> Result<(), Error> {
     if parcel
         .handles
         .iter()

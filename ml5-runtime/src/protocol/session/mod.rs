@@ -3,6 +3,7 @@
 //! It is kept under a lock, and dropping a handle can take that lock or run a user's destructor. So no
 //! method drops the last copy of a handle: each hands it back to its caller instead.
 
+mod backlog;
 mod definitions;
 mod receive;
 mod send;
@@ -14,9 +15,11 @@ use std::task::Waker;
 
 use tokio::sync::oneshot;
 
+pub use backlog::LONG_BYTES;
+use backlog::{Backlog, Owner};
 use definitions::{ReceivedDefinitions, SentDefinitions};
 pub use receive::{Event, Incoming};
-use waiting::{Slot, Waiting};
+use waiting::{Slot, UNSENT, Unanswered, Waiting};
 
 use super::frame::{CANCEL, DRAINING, PING, PONG, RELEASE, write_frame};
 use super::{CallId, Reply, Terms, write_close};
@@ -30,6 +33,9 @@ pub struct Session<H> {
     limits: Arc<Limits>,
     max_frame_out: usize,
     output: Writer,
+    backlog: Backlog,
+    /// The bytes of refusals and other frames that cannot wait, queued since the queue was last not full.
+    provoked: usize,
     /// How many bytes have ever been taken from `output`, and how many of those the transport has accepted.
     taken: u64,
     written: u64,
@@ -64,6 +70,8 @@ impl<H: Clone> Session<H> {
             max_frame_out: limits.max_frame_bytes.min(peer.max_frame_bytes),
             limits,
             output: Writer::default(),
+            backlog: Backlog::default(),
+            provoked: 0,
             taken: 0,
             written: 0,
             calls_sent: 0,
@@ -98,7 +106,7 @@ impl<H: Clone> Session<H> {
 
     #[inline]
     fn has_little_output(&self) -> bool {
-        (1..SHARED_BYTES).contains(&self.output.len())
+        (1..SHARED_BYTES).contains(&self.output.len()) && self.backlog.is_empty()
     }
 
     #[inline]
@@ -108,14 +116,33 @@ impl<H: Clone> Session<H> {
 
     #[inline]
     pub fn has_output(&self) -> bool {
-        !self.output.is_empty()
+        !self.output.is_empty() || !self.backlog.is_empty()
     }
 
-    /// What is to be written, which the caller must empty.
+    /// What is to be written next, which the caller must empty: all short frames, then one piece.
     #[inline]
     pub fn take_output(&mut self) -> &mut Writer {
+        if !self.backlog.is_empty() {
+            self.add_piece();
+        }
         self.taken += self.output.len() as u64;
         &mut self.output
+    }
+
+    fn add_piece(&mut self) {
+        let finished = self
+            .backlog
+            .write_piece(&mut self.output, self.max_frame_out);
+        if let Some(Owner::Call(id)) = finished {
+            self.waiting
+                .set_end(id, self.taken + self.output.len() as u64);
+        }
+    }
+
+    fn abandon(&mut self, is_unwanted: &dyn Fn(&Owner) -> bool) {
+        if !self.backlog.is_empty() {
+            self.backlog.abandon(&mut self.output, is_unwanted);
+        }
     }
 
     /// How many bytes the transport has accepted.
@@ -129,8 +156,8 @@ impl<H: Clone> Session<H> {
     }
 
     #[inline]
-    fn queued(&self) -> usize {
-        (self.taken - self.written) as usize + self.output.len()
+    pub fn queued(&self) -> usize {
+        (self.taken - self.written) as usize + self.output.len() + self.backlog.bytes
     }
 
     pub fn calls_waiting(&self) -> usize {
@@ -140,6 +167,10 @@ impl<H: Clone> Session<H> {
     /// A handle that the peer was sent and has not released.
     pub fn given(&self, token: Token) -> Option<H> {
         self.held.get(&token).map(|(_, handle)| handle.clone())
+    }
+
+    pub fn has_given(&self, is_wanted: fn(&H) -> bool) -> bool {
+        self.held.values().any(|(_, handle)| is_wanted(handle))
     }
 
     /// Whether an unanswered call to the peer runs on behalf of this client.
@@ -185,6 +216,9 @@ impl<H: Clone> Session<H> {
     pub fn cancel(&mut self, id: CallId) -> Option<Reply<Parcel<H>>> {
         match self.waiting.remove(id)? {
             Slot::Answered(reply) => return Some(reply),
+            Slot::Unanswered(Unanswered { end: UNSENT, .. }) => {
+                self.abandon(&|owner| matches!(owner, Owner::Call(call) if *call == id))
+            }
             Slot::Unanswered(_) => self.control(CANCEL, |out| out.number(id)),
         }
         None
@@ -208,18 +242,17 @@ impl<H: Clone> Session<H> {
 
     fn control(&mut self, kind: u8, fields: impl FnOnce(&mut Writer)) {
         if !self.ended {
+            let start = self.output.len();
             write_frame(&mut self.output, kind, fields);
-            self.close_if_flooded();
+            self.close_if_flooded(start);
         }
     }
 
     /// Refusals and releases cannot themselves be refused. A peer that provokes more of them than its
-    /// limits can explain, and does not read them, is cut off.
-    #[inline]
-    fn close_if_flooded(&mut self) {
+    /// limits can explain, and does not read them, is cut off. The newest begins at `start`.
+    fn close_if_flooded(&mut self, start: usize) {
         let Limits {
             max_queued_bytes,
-            max_frame_bytes,
             max_handles,
             max_running_calls,
             ..
@@ -227,13 +260,17 @@ impl<H: Clone> Session<H> {
         let slack = max_handles
             .saturating_mul(32)
             .saturating_add(max_running_calls.saturating_mul(256));
-        if self.queued().saturating_sub(slack.max(1 << 20)) > max_queued_bytes.max(max_frame_bytes)
-        {
+        // A peer that has read as much as it has provoked is keeping up.
+        self.provoked += self.output.len() - start;
+        self.provoked = self.provoked.min(self.queued() - self.backlog.bytes);
+        if self.queued() <= max_queued_bytes {
+            self.provoked = 0;
+        } else if self.provoked > slack.max(1 << 20) {
             self.close(self.queue_full());
         }
     }
 
-    fn queue_full(&self) -> Error {
+    pub fn queue_full(&self) -> Error {
         let limit = self.limits.max_queued_bytes;
         crate::base::limits::exceeded(
             "the peer is not reading fast enough",
@@ -255,8 +292,13 @@ impl<H: Clone> Session<H> {
         self.close(reason.clone());
         self.ended = true;
         if farewell {
+            self.abandon(&|owner| matches!(owner, Owner::Call(_)));
+            while !self.backlog.is_empty() {
+                self.add_piece();
+            }
             write_close(&mut self.output, self.calls_received, reason);
         } else {
+            self.backlog = Backlog::default();
             self.output = Writer::default();
         }
         Remains {
@@ -270,7 +312,7 @@ impl<H: Clone> Session<H> {
     pub fn fail_calls(&mut self, message: &str, calls_taken_by_peer: u64) -> Vec<Waker> {
         // Output is left only if it is to be written with a farewell.
         let delivered = if self.has_output() {
-            u64::MAX
+            UNSENT - 1
         } else {
             self.written
         };

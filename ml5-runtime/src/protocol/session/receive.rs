@@ -6,22 +6,26 @@ use std::task::Waker;
 
 use bytes::{Buf, Bytes};
 
-use super::Session;
+use super::{Owner, Session};
 use crate::base::Error;
 use crate::base::number_map::shrink_if_empty;
 use crate::base::wire::{Reader, malformed};
 use crate::protocol::frame::{
-    ABOUT, CALL, CANCEL, CLOSE, DRAINING, PING, PONG, RELEASE, REPLY, read_close,
+    ABOUT, CALL, CANCEL, CLOSE, DRAINING, IS_LONG, PIECE, PING, PONG, RELEASE, REPLY, STREAM,
+    read_close,
 };
-use crate::protocol::{Call, CallId, Definition, HandleRef, Parcel, Reply};
+use crate::protocol::{Call, CallId, Definition, HandleRef, Parcel, Reply, StreamNote};
 
 pub enum Event<H> {
     Nothing,
     Call(CallId, Call, Arc<Definition>, Incoming),
     /// A reply awaits this caller.
     Answered(Waker),
-    /// A reply whose handles must be looked up before its caller can have it.
+    /// A reply whose handles must be looked up, or whose values must come, before its caller can have it.
     Reply(CallId, Reply<Parcel<H>>, Incoming),
+    Stream(StreamNote, Incoming),
+    /// Some of the values of the long message with this number.
+    Piece(u64, Bytes),
     /// The peer has released its last copy.
     Released(H),
     Draining,
@@ -31,8 +35,13 @@ pub enum Event<H> {
 
 /// The values of a message, before its handles have been looked up.
 pub struct Incoming {
-    pub table: Vec<HandleRef>,
+    /// `None` if there were more than `max_handles`, which have been released.
+    pub table: Option<Vec<HandleRef>>,
     pub bytes: Bytes,
+    /// The length of the values, if they are to follow in pieces.
+    pub announced: Option<usize>,
+    /// The size of the frame without the values.
+    pub header_bytes: usize,
 }
 
 impl<H: Clone> Session<H> {
@@ -40,11 +49,12 @@ impl<H: Clone> Session<H> {
     #[cfg_attr(not(target_family = "wasm"), inline(always))]
     pub fn receive(&mut self, frame: Bytes) -> Result<Event<H>, Error> {
         let input = &mut Reader::new(&frame);
-        match input.byte()? {
+        let kind = input.byte()?;
+        match kind & !IS_LONG {
             CALL => {
                 let (definition, call) =
                     (self.received_definitions.read(input)?, Call::read(input)?);
-                let values = read_values(input.rest().len(), frame)?;
+                let values = self.read_values(input.rest().len(), frame)?;
                 self.calls_received += 1;
                 Ok(Event::Call(
                     self.calls_received - 1,
@@ -56,11 +66,11 @@ impl<H: Clone> Session<H> {
             REPLY => {
                 let id = input.number()?;
                 let reply = Reply::read(input, |input| self.received_definitions.read(input))?;
-                let values = read_values(input.rest().len(), frame)?;
+                let values = self.read_values(input.rest().len(), frame)?;
                 if id >= self.calls_sent {
                     return Err(malformed("it answers a call that was never made"));
                 }
-                if !values.table.is_empty() {
+                if kind != REPLY || !values.table.as_ref().is_some_and(Vec::is_empty) {
                     return Ok(Event::Reply(id, reply, values));
                 }
                 let values = Parcel {
@@ -74,14 +84,30 @@ impl<H: Clone> Session<H> {
                     .flatten();
                 Ok(caller.map_or(Event::Nothing, Event::Answered))
             }
-            kind => self.receive_control(kind, input),
+            _ => self.receive_other(frame),
         }
     }
 
     #[inline(never)]
-    fn receive_control(&mut self, kind: u8, input: &mut Reader) -> Result<Event<H>, Error> {
-        match kind {
-            CANCEL => drop(self.stop_running(input.number()?)),
+    fn receive_other(&mut self, mut frame: Bytes) -> Result<Event<H>, Error> {
+        let input = &mut Reader::new(&frame);
+        match input.byte()? {
+            kind if kind & !IS_LONG == STREAM => {
+                let note = StreamNote::read(input)?;
+                let values = self.read_values(input.rest().len(), frame)?;
+                return Ok(Event::Stream(note, values));
+            }
+            PIECE => {
+                let number = input.number()?;
+                frame.advance(frame.len() - input.rest().len());
+                return Ok(Event::Piece(number, frame));
+            }
+            CANCEL => {
+                let id = input.number()?;
+                if self.stop_running(id).is_none() {
+                    self.abandon(&|owner| matches!(owner, Owner::Reply(call) if *call == id));
+                }
+            }
             RELEASE => {
                 let Entry::Occupied(mut held) = self.held.entry(input.id()?) else {
                     return Err(malformed("it releases a handle that it does not hold"));
@@ -102,17 +128,56 @@ impl<H: Clone> Session<H> {
         }
         Ok(Event::Nothing)
     }
-}
 
-/// The values take the last `length` bytes of the frame.
-#[cfg_attr(not(target_family = "wasm"), inline(always))]
-fn read_values(length: usize, mut frame: Bytes) -> Result<Incoming, Error> {
-    let mut input = Reader::new(&frame[frame.len() - length..]);
-    let count = input.count()?;
-    let table = input.items(count, HandleRef::read)?;
-    frame.advance(frame.len() - input.rest().len());
-    Ok(Incoming {
-        table,
-        bytes: frame,
-    })
+    /// The handles and values take the last `length` bytes of the frame.
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
+    fn read_values(&mut self, length: usize, mut frame: Bytes) -> Result<Incoming, Error> {
+        let input = &mut Reader::new(&frame[frame.len() - length..]);
+        let table = match input.count()? {
+            0 => Some(Vec::new()),
+            count => self.read_table(count, input)?,
+        };
+        let header_bytes = frame.len() - input.rest().len();
+        let mut announced = None;
+        if frame[0] & IS_LONG == 0 {
+            frame.advance(header_bytes);
+        } else {
+            announced = Some(self.read_length(input)?);
+            frame = Bytes::new();
+        }
+        Ok(Incoming {
+            table,
+            bytes: frame,
+            announced,
+            header_bytes,
+        })
+    }
+
+    /// A table that is too long is never built.
+    #[inline(never)]
+    fn read_table(
+        &mut self,
+        count: usize,
+        input: &mut Reader,
+    ) -> Result<Option<Vec<HandleRef>>, Error> {
+        let mut table = (count <= self.limits.max_handles).then(Vec::new);
+        for _ in 0..count {
+            let entry = HandleRef::read(input)?;
+            match &mut table {
+                Some(table) => table.push(entry),
+                None if self.closing.is_some() || !entry.is_counted() => {}
+                None => self.release(entry.token),
+            }
+        }
+        Ok(table)
+    }
+
+    #[inline(never)]
+    fn read_length(&self, input: &mut Reader) -> Result<usize, Error> {
+        let length = usize::try_from(input.number()?).unwrap_or(usize::MAX);
+        match (1..=self.limits.max_frame_bytes).contains(&length) {
+            true => Ok(length),
+            false => Err(self.too_large(length)),
+        }
+    }
 }

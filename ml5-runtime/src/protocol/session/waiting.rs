@@ -7,6 +7,9 @@ use crate::base::number_map::{NumberMap, shrink_if_empty};
 use crate::base::{Error, ErrorKind};
 use crate::protocol::{CallId, NodeId, Parcel, Reply};
 
+/// The end of a call whose last piece has not been queued.
+pub const UNSENT: u64 = u64::MAX;
+
 pub struct Waiting<H>(NumberMap<Slot<H>>);
 
 pub enum Slot<H> {
@@ -43,6 +46,12 @@ impl<H> Waiting<H> {
     #[inline]
     pub(super) fn add(&mut self, id: CallId, call: Unanswered) {
         self.0.insert(id, Slot::Unanswered(call));
+    }
+
+    pub(super) fn set_end(&mut self, id: CallId, end: u64) {
+        if let Some(Slot::Unanswered(call)) = self.0.get_mut(&id) {
+            call.end = end;
+        }
     }
 
     /// Gives the caller to wake. If the call was cancelled or has been answered, gives the reply back.

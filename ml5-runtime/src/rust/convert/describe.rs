@@ -126,10 +126,10 @@ impl Graph {
 
     /// Adds a node without turning anything on.
     fn add_local(&mut self, kind: Kind, children: &[Describe]) -> NodeIndex {
-        use Kind::{Addr, Exists, Exn, Forall, Function, Ref, Resource};
+        use Kind::{Addr, Exists, Exn, Forall, Function, Ref, Resource, Stream};
         self.form.is_plain &= !matches!(
             kind,
-            Addr | Exists | Exn | Forall | Function | Ref | Resource(_)
+            Addr | Exists | Exn | Forall | Function | Ref | Resource(_) | Stream
         );
         let index = self.nodes.len();
         self.nodes.push(Node {

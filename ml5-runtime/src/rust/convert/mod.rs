@@ -118,7 +118,7 @@ impl<C: Keep<T> + FromValue<T> + 'static, T> Convert<T> for C {}
 pub struct Conversion<'a> {
     depth: u32,
     /// What a Rust closure keeps when it becomes an ML5 one.
-    pub(super) bindings: Option<&'a Bindings>,
+    pub(crate) bindings: Option<&'a Bindings>,
     /// The field, parameter or result that is being converted. The double reference is one word.
     source: Option<&'static &'static str>,
 }

@@ -69,7 +69,7 @@ pub fn needing_equality<T: Mobile, W, R: 'static>(
         return call;
     }
     let message = format!(
-        "`{function}` compares values with `=`, so it cannot be called on a type that has a `Callback` in it"
+        "`{function}` compares values with `=`, so it cannot be called on a type that has a `Callback` or `Stream` in it"
     );
     Io::immediate(|_| Err(Error::fail(message)))
 }
@@ -80,7 +80,7 @@ fn has_function(shape: &Value) -> bool {
     let (mut pending, mut is_seen) = (vec![shape.root()], vec![false; shape.nodes().len()]);
     while let Some(index) = pending.pop() {
         match &shape.nodes()[index] {
-            node if node.kind == Kind::Function => return true,
+            node if matches!(node.kind, Kind::Function | Kind::Stream) => return true,
             node if node.kind == Kind::Ref || std::mem::replace(&mut is_seen[index], true) => {}
             node => pending.extend(&node.children),
         }

@@ -194,7 +194,7 @@ fn guard<T>(name: &'static str, body: impl FnOnce() -> Result<T, Error>) -> Resu
 }
 
 #[cold]
-fn panicked(name: &str, panic: &(dyn std::any::Any + Send)) -> Error {
+pub(crate) fn panicked(name: &str, panic: &(dyn std::any::Any + Send)) -> Error {
     let text = panic.downcast_ref::<String>().map(String::as_str);
     let text = text
         .or(panic.downcast_ref::<&str>().copied())

@@ -242,6 +242,7 @@ impl<'a> Comparison<'a> {
             {
                 self.cross_each(from, to, way, place);
             }
+            (Kind::Stream, Kind::Stream) => self.cross(from[0], to[0], way, place),
             (Kind::Function, Kind::Function) => {
                 self.cross(to[0], from[0], inward, place);
                 self.cross(from[1], to[1], outward, place);
