@@ -227,8 +227,11 @@ async fn a_third_node_passes_it_on_in_both_directions() {
     .await;
 }
 
+#[ml5::alias]
+type Adder = Callback<Server, i64, i64>;
+
 #[world(server, open(client))]
-fn nested_streams() -> Stream<Option<(Stream<i64>, Callback<Server, i64, i64>)>> {
+fn nested_streams() -> Stream<Option<(Stream<i64>, Adder)>> {
     let item = |n: i64| {
         let add = Callback::new(move |m| Io::pure(m + n));
         (n % 2 == 1).then(|| (Stream::new(stream::iter(0..n)), add))
