@@ -1,5 +1,7 @@
 //! Errors, and the positions that they point at.
 
+use crate::clue::Clue;
+
 /// A run of a block's tokens, by index, both ends included.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Span {
@@ -8,6 +10,13 @@ pub struct Span {
 }
 
 impl Span {
+    pub fn at(index: usize) -> Span {
+        Span {
+            first: index as u32,
+            last: index as u32,
+        }
+    }
+
     pub fn to(self, end: Span) -> Span {
         Span {
             first: self.first,
@@ -23,6 +32,7 @@ pub struct Diagnostic {
     pub span: Span,
     pub message: String,
     pub mismatch: Option<Mismatch>,
+    pub clue: Clue,
 }
 
 /// How two types differed, for the callers that can add advice.
@@ -39,7 +49,29 @@ impl Diagnostic {
             span,
             message: title.into(),
             mismatch: None,
+            clue: Clue::None,
         }
+    }
+
+    pub fn clue(self, clue: Clue) -> Diagnostic {
+        Diagnostic { clue, ..self }
+    }
+
+    pub fn title(&self) -> &str {
+        self.message.lines().next().unwrap_or_default()
+    }
+
+    pub fn helps(&self) -> impl Iterator<Item = &str> {
+        self.message
+            .lines()
+            .filter_map(|line| line.strip_prefix("help: "))
+    }
+
+    pub fn without_help(mut self) -> Diagnostic {
+        let lines = self.message.lines();
+        let kept: Vec<&str> = lines.filter(|line| !line.starts_with("help: ")).collect();
+        self.message = kept.join("\n");
+        self
     }
 
     pub fn note(self, text: impl AsRef<str>) -> Diagnostic {
@@ -75,6 +107,33 @@ pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) ->
         .filter(|(distance, _)| *distance <= tolerance)
         .min()
         .map(|(_, candidate)| candidate)
+}
+
+/// Whether `name` is surely a slip for `known`, which the user may never have heard of. Short words
+/// that differ in a letter, as `read` and `real` do, are more often two words.
+pub fn is_slip_for(name: &str, known: &str) -> bool {
+    match (name.split_once('.'), known.split_once('.')) {
+        (Some((prefix, member)), Some((known_prefix, known_member))) => {
+            prefix == known_prefix && is_slip_for(member, known_member)
+                || member == known_member && is_slip_for(prefix, known_prefix)
+        }
+        (None, None) => {
+            let letters = |word: &str| {
+                let mut letters: Vec<char> = word.to_lowercase().chars().collect();
+                letters.sort_unstable();
+                letters.dedup();
+                letters
+            };
+            let plain = name.replace('_', "");
+            nearest(&plain, [known]).is_some()
+                && (known.len() >= 6 || letters(&plain) == letters(known))
+                && edit_distance(
+                    &Vec::from_iter(plain.to_lowercase().chars()),
+                    &known.to_lowercase(),
+                ) <= 1 + known.len() / 9
+        }
+        _ => false,
+    }
 }
 
 /// Swapping two neighbours counts as one edit.

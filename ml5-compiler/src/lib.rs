@@ -6,6 +6,7 @@ extern crate proc_macro;
 
 mod check;
 mod close;
+mod clue;
 pub mod core;
 mod diagnostic;
 pub mod embed;
@@ -19,6 +20,7 @@ mod limits;
 mod lower;
 mod pipeline;
 pub mod prelude;
+mod repair;
 mod shape;
 mod syntax;
 pub mod types;

@@ -10,5 +10,7 @@ pub const TYPE_SIZE: usize = 10_000;
 pub const PATTERN_SIZE: usize = 256;
 /// Steps spent deciding whether one match is exhaustive.
 pub const MATCH_STEPS: usize = 4_000_000;
+/// Tokens checked in all, over the versions of one block that are tried in search of fixes.
+pub const REPAIR_TOKENS: usize = 100_000;
 /// Errors reported for one block.
 pub const ERRORS: usize = 100;

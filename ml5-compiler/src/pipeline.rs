@@ -10,7 +10,7 @@ use crate::ir::{Module, Role};
 use crate::shape::Shapes;
 use crate::syntax::{self, Header, Source, ast};
 use crate::types::{Name, Type};
-use crate::{close, emit, flow, limits, lower};
+use crate::{close, emit, flow, limits, lower, repair};
 
 /// The `use` trees that a block starts with.
 pub fn imports_of(block: TokenStream) -> Vec<Use> {
@@ -26,7 +26,7 @@ pub fn compile(block: TokenStream, environment: &Environment) -> Compiled {
         warnings,
         lint_levels,
         unknown_worlds,
-    } = analyze(block, environment);
+    } = analyze(block, environment, true);
     let mut items = String::new();
     if errors.is_empty() && unknown_worlds.is_empty() && !environment.has_broken_import() {
         let exported = checked
@@ -123,7 +123,7 @@ pub fn elaborate(
         mut errors,
         unknown_worlds,
         ..
-    } = analyze(block, environment);
+    } = analyze(block, environment, false);
     errors.extend(
         unknown_worlds
             .iter()
@@ -167,7 +167,8 @@ struct Analysis {
     unknown_worlds: Vec<Ident>,
 }
 
-fn analyze(block: TokenStream, environment: &Environment) -> Analysis {
+/// `finds_fixes` makes the errors better, and costs many more checks of a block that has any.
+fn analyze(block: TokenStream, environment: &Environment, mut finds_fixes: bool) -> Analysis {
     let mut header = Header::split(block);
     let source = Source::new(std::mem::take(&mut header.body));
     let mut diagnostics = Vec::new();
@@ -195,10 +196,10 @@ fn analyze(block: TokenStream, environment: &Environment) -> Analysis {
             .basis
             .extend(names.iter().map(|name| (name.clone(), name.clone())));
         let block = syntax::parse_block(&source, is_expression, &amended.basis, &mut remaining);
-        let rechecked = check(&block, world, &source, &amended, &mut remaining);
+        let rechecked = check(&block, world.clone(), &source, &amended, &mut remaining);
         if remaining.len() < diagnostics.len() {
             remaining.extend(names.iter().map(|name| missing_import(name, &source)));
-            (checked, diagnostics) = (rechecked, remaining);
+            (checked, diagnostics, finds_fixes) = (rechecked, remaining, false);
         }
     }
     unknown_worlds.extend(
@@ -207,6 +208,19 @@ fn analyze(block: TokenStream, environment: &Environment) -> Analysis {
             .iter()
             .map(|world| source.ident(world.span)),
     );
+    if finds_fixes
+        && !diagnostics.is_empty()
+        && source.overflow.is_none()
+        && unknown_worlds.is_empty()
+    {
+        let judge = repair::Judge {
+            source: &source,
+            environment,
+            is_expression,
+            world,
+        };
+        diagnostics = repair::explain(&judge).unwrap_or(diagnostics);
+    }
     for import in header
         .uses
         .iter()
@@ -244,7 +258,7 @@ fn analyze(block: TokenStream, environment: &Environment) -> Analysis {
 fn missing_import(name: &str, source: &Source) -> Diagnostic {
     let title = format!("Standard ML's `{name}` has to be imported");
     Diagnostic::new(source.find_name(name).unwrap_or_default(), title).help(format!(
-        "add `use ml5::basis::{name};` to the block's imports"
+        "add `use ml5::basis::{name};` at the start of the block"
     ))
 }
 

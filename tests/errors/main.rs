@@ -1,5 +1,8 @@
 //! What rustc shows for each mistake. Refresh the snapshots with `TRYBUILD=overwrite`, and read them.
 
+mod fixes;
+mod reader;
+
 #[test]
 fn errors_match_their_snapshots() {
     trybuild::TestCases::new().compile_fail("tests/errors/cases/*.rs");

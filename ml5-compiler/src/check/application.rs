@@ -2,11 +2,12 @@
 
 use super::Checker;
 use super::expressions::{after, bare};
-use super::locals::FUNCTION_ADVICE;
+
 use super::names::Constructor;
 use super::obligations::Need;
 use super::scope::Meaning;
 use super::store::{ERROR, Node};
+use crate::clue::Clue;
 use crate::core::{Binding, Exp, TypeId, Value, WorldId};
 use crate::diagnostic::{Mismatch, Span};
 use crate::syntax::ast::{self, ExpKind};
@@ -56,14 +57,14 @@ impl Checker<'_> {
 
     fn add_pin_advice(&mut self, head: &ast::Exp) {
         if let ExpKind::Name(name) = &head.kind
-            && let Some(advice) = self
+            && let Some((advice, pin)) = self
                 .function_named(name)
                 .and_then(|function| self.pin_advice(function))
             && let Some(error) = self
                 .errors
                 .pop_if(|error| error.mismatch == Some(Mismatch::Worlds))
         {
-            self.errors.push(error.help(advice));
+            self.errors.push(error.help(advice).clue(Clue::Pinned(pin)));
         }
     }
 
@@ -93,7 +94,7 @@ impl Checker<'_> {
                     }
                 }
                 None if self.local_named(name).is_none() && !self.is_known_world(name) => {
-                    self.report_unknown(name, head.span, FUNCTION_ADVICE);
+                    return (self.unknown_function(name, head.span), 0);
                 }
                 _ => {}
             },

@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use super::Checker;
 use super::matching::Form;
 use super::usefulness::{Head, Row, Search, TooComplex, WILDCARD, Witness};
+use crate::clue::Clue;
 use crate::core::{Constant, Pattern};
 use crate::diagnostic::{Diagnostic, Span};
 
@@ -86,7 +87,7 @@ impl Search<'_> {
     }
 
     fn missing_case(&self, missing: &Witness, form: Form) -> Option<Diagnostic> {
-        let shown = self.show(missing, false);
+        let mut shown = self.show(missing, false);
         let (span, title, help) = match form {
             Form::Case(span) => (
                 span,
@@ -110,16 +111,17 @@ impl Search<'_> {
                     }
                     _ => vec![self.show(missing, true)],
                 };
-                let call = format!("{} {}", name.name, arguments.join(" "));
+                shown = format!("{} {}", name.name, arguments.join(" "));
                 (
                     name.span,
-                    format!("`{}` does not cover `{call}`", name.name),
-                    format!("add a clause: `| {call} = ...`"),
+                    format!("`{}` does not cover `{shown}`", name.name),
+                    format!("add a clause: `| {shown} = ...`"),
                 )
             }
             Form::Handle => return None,
         };
-        Some(Diagnostic::new(span, title).help(help))
+        let error = Diagnostic::new(span, title).help(help);
+        Some(error.clue(Clue::Uncovered(shown)))
     }
 
     fn is_cons(&self, witness: &Witness) -> bool {

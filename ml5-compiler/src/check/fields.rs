@@ -62,7 +62,8 @@ impl Checker<'_> {
             "`{}` has no field `{label}`",
             Printer::new(&self.store).ty(ty)
         );
-        self.report(Diagnostic::new(span, title).maybe_help(help));
+        let error = Diagnostic::new(span, title).maybe_help(help);
+        self.report(error.clue(self.no_field(ty)));
         self.store.poison(expected);
     }
 

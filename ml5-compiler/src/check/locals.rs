@@ -4,6 +4,7 @@ use super::Checker;
 use super::dotted::Path;
 use super::print::Printer;
 use super::store::{Node, base};
+use crate::clue::Clue;
 use crate::core::{Binding, TypeId, VarId};
 use crate::diagnostic::{Diagnostic, Span, nearest};
 use crate::syntax::ast::Ident;
@@ -69,6 +70,11 @@ impl Checker<'_> {
         self.locals.iter().any(|local| local.var == var)
     }
 
+    pub(super) fn local_names(&self) -> Vec<Name> {
+        let variables = self.locals.iter().map(|local| self.variable(local.var));
+        variables.map(|variable| variable.name.clone()).collect()
+    }
+
     /// The prelude is searched only now, as a block without errors should not pay for that.
     pub(super) fn similar_to_local(&self, var: VarId) -> Option<String> {
         let local = self.locals.iter().find(|local| local.var == var)?;
@@ -119,10 +125,8 @@ impl Checker<'_> {
                     });
                 }
                 Node::Function(..) if !is_ascribed => {
-                    let error = Diagnostic::new(variable.span, format!("unknown name `{name}`"));
-                    self.report(
-                        error.help(similar(self).unwrap_or_else(|| FUNCTION_ADVICE.into())),
-                    );
+                    let similar = self.similar_to_local(var);
+                    self.report_function_local(name, variable.span, variable.ty, similar);
                 }
                 _ if is_open && !had_errors => {
                     for ty in types
@@ -136,7 +140,7 @@ impl Checker<'_> {
                     let error = Diagnostic::new(variable.span, format!("the type of the Rust local `{name}` is not known"))
                         .note(format!("`{name}` is not declared in the block, so it is captured from the Rust code around it"))
                         .help(format!("state its whole type where it is used, as in `({name} : {example})`"));
-                    self.report(error.maybe_help(similar(self)));
+                    self.report(error.maybe_help(similar(self)).clue(Clue::UntypedLocal));
                 }
                 _ => kept.push(var),
             }
@@ -165,5 +169,3 @@ impl Checker<'_> {
 fn is_world_like(name: &str) -> bool {
     name.starts_with(char::is_lowercase) && name.chars().all(|it| it.is_alphanumeric() || it == '_')
 }
-
-pub const FUNCTION_ADVICE: &str = "import a `#[world]` function with `use`, or give a plain Rust function a type with `extern val`";

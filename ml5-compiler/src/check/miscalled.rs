@@ -4,6 +4,7 @@ use super::Checker;
 use super::expressions::bare;
 use super::print::Printer;
 use super::store::Node;
+use crate::clue::Clue;
 use crate::core::TypeId;
 use crate::diagnostic::{Diagnostic, Span, count};
 use crate::syntax::ast::{self, ExpKind};
@@ -21,34 +22,19 @@ impl Checker<'_> {
         };
         let is_open = |ty: TypeId| self.may_be_anything(ty);
         let returns_function = matches!(self.store.node(result), Node::Function(..));
-        let (title, call, span) = match (self.store.node(parameter), &bare(&arguments[0]).kind) {
+        let (title, span) = match (self.store.node(parameter), &bare(&arguments[0]).kind) {
             (Node::Tuple(_), ExpKind::Tuple(_)) => return None,
             (Node::Tuple(items), _)
                 if items.len() == arguments.len() && !returns_function && !is_open(result) =>
             {
-                let items: Vec<String> = arguments
-                    .iter()
-                    .map(|item| self.source.quote(bare(item).span))
-                    .collect();
                 let span = arguments[0].span.to(arguments[arguments.len() - 1].span);
-                (
-                    "takes its arguments as one tuple",
-                    format!("({})", items.join(", ")),
-                    span,
-                )
+                ("takes its arguments as one tuple", span)
             }
             (Node::Tuple(_), _) => return None,
-            (_, ExpKind::Tuple(items)) if returns_function && !is_open(parameter) => {
-                let items: Vec<String> = items
-                    .iter()
-                    .map(|item| self.argument_text(bare(item).span))
-                    .collect();
-                (
-                    "takes its arguments one after another, not as a tuple",
-                    items.join(" "),
-                    arguments[0].span,
-                )
-            }
+            (_, ExpKind::Tuple(_)) if returns_function && !is_open(parameter) => (
+                "takes its arguments one after another, not as a tuple",
+                arguments[0].span,
+            ),
             _ => return None,
         };
         let name = self.source.quote(head.span);
@@ -56,7 +42,7 @@ impl Checker<'_> {
         Some(
             Diagnostic::new(span, format!("`{name}` {title}"))
                 .note(note)
-                .help(format!("write `{name} {call}`")),
+                .clue(Clue::CallStyle),
         )
     }
 
@@ -95,7 +81,8 @@ impl Checker<'_> {
             0 => Diagnostic::new(
                 head.span,
                 format!("`{name}` is not a function; it has type `{printed}`"),
-            ),
+            )
+            .clue(Clue::NotAFunction(self.sort(ty))),
             _ => Diagnostic::new(
                 arguments[index].span,
                 format!(
@@ -103,7 +90,8 @@ impl Checker<'_> {
                     count(index, "argument")
                 ),
             )
-            .note(format!("its result has type `{printed}`")),
+            .note(format!("its result has type `{printed}`"))
+            .clue(Clue::ExtraArgument),
         };
         error.maybe_help(help)
     }

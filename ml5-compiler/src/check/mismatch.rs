@@ -4,9 +4,10 @@ use super::Checker;
 use super::print::Printer;
 use super::store::{Node, WorldNode};
 use super::unify::Conflict;
+use crate::clue::{Clue, Sort};
 use crate::core::TypeId;
 use crate::diagnostic::{Diagnostic, Mismatch, Span, quoted_list};
-use crate::types::{Base, Name, builtin};
+use crate::types::{Base, Name};
 
 pub const MISSING_ARGUMENT: &str =
     "this is a function: is an argument missing? `f (a, b)` passes one, and `f a b` two";
@@ -15,8 +16,17 @@ impl Checker<'_> {
     pub(super) fn expect(&mut self, expected: TypeId, found: TypeId, span: Span) {
         if let Err(conflict) = self.store.unify(expected, found) {
             let mismatch = self.classify(found, &conflict);
+            let (expected_sort, found_sort) = match conflict {
+                Conflict::Infinite => (Sort::Other, Sort::Other),
+                _ => (self.sort(expected), self.sort(found)),
+            };
+            let clue = Clue::Types {
+                expected: expected_sort,
+                found: found_sort,
+            };
             let error = Diagnostic {
                 mismatch,
+                clue,
                 ..self.mismatch(expected, found, conflict, span)
             };
             self.report(error);
@@ -88,6 +98,14 @@ impl Checker<'_> {
                         "finish using it while `{world}` is in scope, or hide the world with `pack <{world}>`"
                     ))
             }
+            Conflict::Worlds(left, right) if printer.world(left) == printer.world(right) => {
+                let [left, right] = self.world_phrases([left, right]);
+                error
+                    .note(format!(
+                        "the first type is about {left}, and the second about {right}"
+                    ))
+                    .help("these are two worlds, so give them different names")
+            }
             Conflict::Worlds(left, right) => error.note(format!(
                 "`{}` and `{}` are different worlds",
                 printer.world(left),
@@ -95,9 +113,7 @@ impl Checker<'_> {
             )),
             Conflict::Types(left, right) => {
                 let is_whole = left == self.store.root(expected) && right == self.store.root(found);
-                let help = is_whole
-                    .then(|| self.conversion(left, right, span))
-                    .flatten();
+                let help = is_whole.then(|| self.conversion(left, right)).flatten();
                 error
                     .maybe_note(self.difference(left, right, &mut printer))
                     .maybe_help(help)
@@ -145,56 +161,47 @@ impl Checker<'_> {
         }
     }
 
-    /// How to turn the code at `span` into something of the expected type.
-    fn conversion(&self, expected: TypeId, found: TypeId, span: Span) -> Option<String> {
-        let code = self.argument_text(span);
-        let is_option = |node: &Node| matches!(node, Node::Named(id, _) if &*self.store.definition(*id).key == builtin::OPTION);
-        Some(match (self.store.node(expected), self.store.node(found)) {
-            (Node::At(..), _) => format!("write `hold {code}` to wrap a value with its world"),
-            (_, Node::At(_, world)) => format!(
-                "open it with `unat {code}` or `leta`; the value inside lives at `{}`",
-                Printer::new(&self.store).world(*world)
-            ),
-            (Node::Exists(..), _) => format!("hide the world with `pack <w> (hold {code})`"),
-            (_, Node::Exists(..)) => format!("open it with `unpack <w> x = {code}`"),
-            (Node::Forall(..), _) => {
-                "write `sham v` or `fn <w> => v` to make a value for every world".into()
+    /// How such types are converted. The fix for this very code is added if one proves to work.
+    fn conversion(&self, expected: TypeId, found: TypeId) -> Option<String> {
+        let is_option = |ty: TypeId| self.sort(ty) == Sort::Option;
+        let advice = match (self.store.node(expected), self.store.node(found)) {
+            (Node::At(..), _) => "`hold` wraps a value with its world",
+            (_, Node::At(_, world)) => {
+                let world = Printer::new(&self.store).world(*world);
+                return Some(format!(
+                    "open it with `unat` or `leta`; the value inside lives at `{world}`"
+                ));
             }
+            (Node::Exists(..), _) => "hide the world with `pack`, as in `pack <server> (hold v)`",
+            (_, Node::Exists(..)) => {
+                "open it with `unpack`, as in `let unpack <w> x = d in ... end`"
+            }
+            (Node::Forall(..), _) => "`sham v` and `fn <w> => v` make a value for every world",
             (_, Node::Forall(..)) => {
-                format!("choose a world with `{code} <w>`, or open a `sham` with `letsham`")
+                "choose a world with `<w>` after it, or open a `sham` with `letsham`"
             }
-            (_, Node::Ref(_)) => format!("read the reference with `!{code}`"),
+            (_, Node::Ref(_)) => "read the reference with `!`",
             (Node::Ref(_), Node::Base(Base::Bool)) => {
-                "`!` reads a reference; a `bool` is negated with `not`".into()
+                "`!` reads a reference; a `bool` is negated with `not`"
             }
             (Node::Ref(_), _) => {
                 "only a reference can be read with `!` or changed with `:=`; `ref x` makes one"
-                    .into()
             }
-            (Node::Base(Base::String), Node::Base(Base::Int)) => {
-                format!("convert it with `itos {code}`")
-            }
+            (Node::Base(Base::String), Node::Base(Base::Int)) => "convert it with `itos`",
             (Node::Base(Base::Real), Node::Base(Base::Int)) => {
-                format!("convert it with `real {code}`")
+                "an `int` is never a `real`; `real` converts one"
             }
-            (Node::Base(Base::Int), Node::Base(Base::Real)) => {
-                format!("convert it with `round {code}` or `floor {code}`")
-            }
-            (Node::Base(Base::Unit), Node::Base(Base::Bool)) if code.contains(" = ") => {
-                "`=` compares; a reference is changed with `:=`".into()
-            }
+            (Node::Base(Base::Int), Node::Base(Base::Real)) => "convert it with `round` or `floor`",
             (Node::Function(..), _) => return None,
-            (_, Node::Function(..)) => MISSING_ARGUMENT.into(),
+            (_, Node::Function(..)) => MISSING_ARGUMENT,
             (Node::Addr(_), _) => {
                 "an address is a world's name, such as `server`, or a variable that holds one"
-                    .into()
             }
-            (wanted, _) if is_option(wanted) => format!("wrap it: `SOME {code}`"),
-            (_, actual) if is_option(actual) => {
-                format!("take it apart: `case {code} of SOME x => ... | NONE => ...`")
-            }
+            _ if is_option(expected) => "wrap it in `SOME`",
+            _ if is_option(found) => "take it apart with `case`",
             _ => return None,
-        })
+        };
+        Some(advice.into())
     }
 
     /// The code at `span`, in a form that can follow a function's name.

@@ -2,7 +2,7 @@
 
 use super::print::Printer;
 use super::scope::Meaning;
-use super::store::{DefinitionKind, Node, Store, WorldNode};
+use super::store::{DefinitionKind, Node, Store};
 use super::{Cause, Checker, Place};
 use crate::core::{Instance, Origin, TypeId, VarId, WorldId};
 use crate::diagnostic::{Diagnostic, Span};
@@ -100,14 +100,15 @@ impl Checker<'_> {
     }
 
     /// Why a call of `function` may have failed to fit its arguments' worlds.
-    pub(super) fn pin_advice(&self, function: VarId) -> Option<String> {
+    pub(super) fn pin_advice(&self, function: VarId) -> Option<(String, Span)> {
         let pin = self.pins.get(&function).filter(|pin| pin.is_own)?;
-        Some(format!(
-            "`{}` uses `{name}` under a `get` on line {}, which ties that `get` to the caller's world; write `shift {name}` there",
+        let advice = format!(
+            "`{}` uses `{name}` under a `get` on line {}, which ties that `get` to the caller's world; `shift {name}` would free it",
             self.variable(function).name,
             self.source.line(pin.span),
-            name = self.variable(pin.var).name,
-        ))
+            name = self.variable(pin.var).name
+        );
+        Some((advice, pin.span))
     }
 
     /// One missing `get` tends to misplace several names on its line; the first stands for all.
@@ -141,12 +142,13 @@ impl Checker<'_> {
         } = *misplaced;
         let name = &self.variable(var).name;
         let is_this_place = self.store.world_root(place.world) == self.store.world_root(wanted);
-        let lives = format!("`{name}` lives at {}", self.world_phrase(home));
+        let [there, here] = self.world_phrases([home, wanted]);
+        let lives = format!("`{name}` lives at {there}");
         let title = match place.cause {
             Cause::Sham if is_this_place => {
                 format!("{lives}, but a `sham` value must work at every world")
             }
-            _ => format!("{lives}, but it is used at {}", self.world_phrase(wanted)),
+            _ => format!("{lives}, but it is used at {here}"),
         };
         let why_here = match place.cause {
             _ if !is_this_place => {
@@ -165,17 +167,12 @@ impl Checker<'_> {
         Diagnostic::new(span, title)
             .maybe_note(self.provenance(misplaced))
             .maybe_note(why_here)
+            .maybe_note(
+                self.similar_to_local(var)
+                    .map(|near| format!("the block has a similar name, `{near}`")),
+            )
             .help(self.remedy(misplaced))
-    }
-
-    pub(super) fn world_phrase(&self, world: WorldId) -> String {
-        match self.store.world(world) {
-            WorldNode::Named(name)
-            | WorldNode::Var {
-                name: Some(name), ..
-            } => format!("`{name}`"),
-            _ => "whichever world its function is called at".into(),
-        }
+            .clue(self.misplacement(misplaced.ty, home, wanted))
     }
 
     fn provenance(&self, misplaced: &Misplaced) -> Option<String> {
@@ -207,13 +204,7 @@ impl Checker<'_> {
     fn remedy(&self, misplaced: &Misplaced) -> String {
         let name = &self.variable(misplaced.var).name;
         let mut printer = Printer::new(&self.store);
-        let home = match self.store.world(misplaced.home) {
-            WorldNode::Named(name)
-            | WorldNode::Var {
-                name: Some(name), ..
-            } => name.to_string(),
-            _ => "...".into(),
-        };
+        let home = self.world_name(misplaced.home).unwrap_or("...".into());
         match self.store.node(misplaced.ty) {
             Node::Function(..) => format!("call it where it lives: `from {home} get {name} ...`"),
             Node::Ref(_) => format!(
@@ -232,17 +223,7 @@ impl Checker<'_> {
                     }
                     _ => format!("`{}` is mobile, so", printer.ty(misplaced.ty)),
                 };
-                let mut help = format!("{premise} write `shift {name}` here");
-                if let Cause::Get(_) = misplaced.place.cause {
-                    help += &format!(
-                        ", or make it valid everywhere before the `get`, with `put {name} = {name}`"
-                    );
-                }
-                help.extend(
-                    self.similar_to_local(misplaced.var)
-                        .map(|near| format!("; or did you mean `{near}`?")),
-                );
-                help
+                format!("{premise} `(shift {name})` is a copy of it that can be used here")
             }
         }
     }

@@ -6,6 +6,7 @@ use super::Checker;
 use super::obligations::Reason;
 use super::print::Printer;
 use super::store::{DefId, DefinitionKind, Node};
+use crate::clue::Clue;
 use crate::core::{Origin, TypeId};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::limits;
@@ -240,7 +241,8 @@ impl Checker<'_> {
             ),
         };
         let note = format!("{subject}, which only works at the world that it belongs to");
-        self.report(Diagnostic::new(span, title).note(note).help(help));
+        let error = Diagnostic::new(span, title).note(note).help(help);
+        self.report(error.clue(Clue::Immobile(self.sort(whole))));
     }
 
     /// " (in component 2 of the argument of `Step`)"

@@ -37,6 +37,7 @@ mod resolve;
 mod rustdoc;
 mod schemes;
 mod scope;
+mod sorts;
 mod statics;
 mod store;
 mod type_declarations;
@@ -77,6 +78,8 @@ pub struct Checked {
     /// The types of the Rust locals and of the result, with known structs in place of their records.
     pub rust_types: Vec<Type>,
     pub similar_names: Vec<Span>,
+    /// The names that were taken for Rust locals, even if that was an error.
+    pub free_names: Vec<Name>,
     /// The block's free names that `ml5::basis` has.
     pub unimported: Vec<Name>,
     warnings: Vec<Warning>,
@@ -142,6 +145,10 @@ struct Checker<'a> {
     functions: Vec<VarId>,
     pins: HashMap<VarId, Pin>,
     misplaced: Vec<Misplaced>,
+    /// Where each world variable is bound.
+    world_binders: HashMap<WorldId, Span>,
+    /// The first use and the type of each function that was reported as not imported.
+    unknown_functions: Vec<(Span, TypeId)>,
     /// The last type that an expression failed to have.
     unmet: Option<TypeId>,
     /// Types already reported as not mobile.
@@ -237,6 +244,8 @@ impl<'a> Checker<'a> {
             functions: Vec::new(),
             pins: HashMap::new(),
             misplaced: Vec::new(),
+            world_binders: HashMap::new(),
+            unknown_functions: Vec::new(),
             unmet: None,
             immobile: Vec::new(),
             locals: Vec::new(),

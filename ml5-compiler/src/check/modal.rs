@@ -185,11 +185,8 @@ impl Checker<'_> {
         let (value, home) = self.untethered(operand, held, world, &mut before);
         if self.store.unify_worlds(inside, world).is_err() {
             let code = self.source.quote(span);
-            let title = format!(
-                "`{code}` lives at {}, but it is used at {}",
-                self.world_phrase(inside),
-                self.world_phrase(world)
-            );
+            let [there, here] = self.world_phrases([inside, world]);
+            let title = format!("`{code}` lives at {there}, but it is used at {here}");
             let mut printer = Printer::new(&self.store);
             let error = Diagnostic::new(span, title).note(format!(
                 "the operand of `unat` has type `{}`",
@@ -199,10 +196,11 @@ impl Checker<'_> {
                 "use it where it lives: `from {} get ...`",
                 printer.world(inside)
             );
-            self.report(match self.looks_mobile(ty) {
-                true => error.help(format!("write `shift ({code})`, or {go_there}")),
-                false => error.help(go_there),
-            });
+            self.report(
+                error
+                    .help(go_there)
+                    .clue(self.misplacement(ty, inside, world)),
+            );
         }
         self.expect(expected, ty, span);
         after(
@@ -269,6 +267,8 @@ impl Checker<'_> {
                 name: Some("w".into()),
             }),
         };
+        let binder = Span::at(span.first as usize + usize::from(name.is_some()));
+        self.world_binders.insert(var, binder);
         let body_type = match *self.store.node(expected) {
             Node::Forall(bound, body) => self.store.open(bound, body, var),
             _ => self.fresh(),
@@ -446,6 +446,7 @@ impl Checker<'_> {
         let (value, home) = self.untethered(package, ty, world, out);
         self.level += 1;
         let hidden = self.bind_world(&name.name);
+        self.world_binders.insert(hidden, name.span);
         let contents = match *self.store.node(ty) {
             Node::Exists(bound, body) => self.store.open(bound, body, hidden),
             _ => self.not_quantified(ty, "exists", "`unpack`", package.span),
@@ -481,11 +482,8 @@ impl Checker<'_> {
         if self.store.unify_worlds(stated, world).is_ok() {
             return world;
         }
-        let title = format!(
-            "this is at {}, not at `{}`",
-            self.world_phrase(world),
-            at.name
-        );
+        let [here, there] = self.world_phrases([world, stated]);
+        let title = format!("this is at {here}, not at {there}");
         let help = format!(
             "an annotation moves nothing: run code there with `from {0} get`, or wrap a value with `hold <{0}>`",
             at.name

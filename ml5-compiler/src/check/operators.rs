@@ -8,6 +8,7 @@ use super::obligations::{Need, Obligation};
 use super::print::Printer;
 use super::scope::Meaning;
 use super::store::{ERROR, Node, base};
+use crate::clue::{Clue, Sort};
 use crate::core::{Exp, TypeId, Value, WorldId};
 use crate::diagnostic::{Diagnostic, Mismatch, Span};
 use crate::prelude::Overload;
@@ -87,7 +88,8 @@ impl Checker<'_> {
                 operator.span,
                 "`/` divides values of type `real`, and these have type `int`",
             )
-            .help("write `div`"),
+            .help("write `div`")
+            .clue(Clue::Operand(Sort::Int)),
             ("+" | "-" | "*" | "<" | "<=" | ">" | ">=", [operand]) => {
                 self.wrong_operand(operator.span, *operand)?
             }
@@ -156,6 +158,7 @@ impl Checker<'_> {
             "`{operator}` works on {allowed}, not on `{}`",
             Printer::new(&self.store).ty(ty)
         );
-        Some(Diagnostic::new(span, title).maybe_help(help))
+        let error = Diagnostic::new(span, title).maybe_help(help);
+        Some(error.clue(Clue::Operand(self.sort(ty))))
     }
 }

@@ -7,6 +7,7 @@ use super::obligations::Need;
 use super::print::Printer;
 use super::scope::Meaning;
 use super::store::{ERROR, ERROR_WORLD, Node};
+use crate::clue::Clue;
 use crate::core::{Constant, Pattern, TypeId, VarId, WorldId};
 use crate::diagnostic::{Diagnostic, Mismatch, Span};
 use crate::syntax::ast::{self, Ident, PatternKind};
@@ -288,13 +289,14 @@ impl Checker<'_> {
                 );
                 self.report(
                     Diagnostic::new(span, format!("the constructor `{name}` needs an argument"))
-                        .help(help),
+                        .help(help)
+                        .clue(Clue::Payload { is_wanted: true }),
                 );
             }
-            (_, None, Some(_)) => self.report(Diagnostic::new(
-                span,
-                format!("the constructor `{name}` takes no argument"),
-            )),
+            (_, None, Some(_)) => self.report(
+                Diagnostic::new(span, format!("the constructor `{name}` takes no argument"))
+                    .clue(Clue::Payload { is_wanted: false }),
+            ),
             _ => self.expect(expected, result, span),
         }
         let payload = payload

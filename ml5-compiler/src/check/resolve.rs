@@ -22,6 +22,7 @@ impl Checker<'_> {
         span: Span,
     ) -> Checked {
         self.report_misplaced();
+        self.type_unknown_functions();
         let exports = self.exports(exports);
         self.report_capitalized();
         let boundary = main.iter().flat_map(|main| {
@@ -61,6 +62,7 @@ impl Checker<'_> {
         });
         Checked {
             externs: externs.collect(),
+            free_names: self.local_names(),
             similar_names: self.similar_names(),
             unimported: self.unimported_basis(),
             warnings: self.warnings(),

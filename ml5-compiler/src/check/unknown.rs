@@ -1,10 +1,19 @@
 //! What to say of a name that does not mean what the user thought.
 
 use super::Checker;
+use super::application::Callee;
+use super::names::BROKEN;
+use super::print::Printer;
 use super::scope::Meaning;
-use crate::diagnostic::{Diagnostic, Span, nearest};
-use crate::types::Name;
+use super::store::{Node, base};
+use crate::clue::Clue;
+use crate::core::{Exp, TypeId};
+use crate::diagnostic::{Diagnostic, Span, is_slip_for, nearest};
+use crate::types::{Base, Name};
 use crate::{limits, prelude};
+
+const FUNCTION_ADVICE: &str =
+    "`use` imports a `#[world]` function, and `extern val` gives a plain Rust function a type";
 
 impl Checker<'_> {
     /// For an error about a name that the user may have meant as a Rust local.
@@ -36,27 +45,86 @@ impl Checker<'_> {
         let ml_spelling = match name {
             "Some" => Some("SOME"),
             "None" => Some("NONE"),
-            "len" => Some("length"),
-            "to_string" => Some("itos"),
-            "fold" => Some("foldl"),
             _ => None,
         };
-        let qualified = || {
-            prelude::names().find(|known| {
-                known
-                    .split_once('.')
-                    .is_some_and(|(_, member)| member == name)
-            })
-        };
-        let known = self
-            .scope
-            .values
-            .names()
-            .chain(self.prelude.keys().map(|key| &**key));
+        // A shared prefix would make any two short names alike.
+        let own = self.scope.values.names().filter(|known| {
+            match (name.split_once('.'), known.split_once('.')) {
+                (Some((_, member)), Some((_, known))) => nearest(member, [known]).is_some(),
+                _ => true,
+            }
+        });
+        let declared = self
+            .prelude
+            .iter()
+            .filter(|(_, meaning)| !matches!(meaning, Meaning::Broken));
+        let given = declared
+            .map(|(key, _)| &**key)
+            .chain(prelude::names().map(|name| name as &str));
         ml_spelling
-            .or_else(qualified)
-            .or_else(|| nearest(name, known.chain(prelude::names().map(|name| name as &str))))
+            .or_else(|| {
+                nearest(
+                    name,
+                    own.chain(given.filter(|known| is_slip_for(name, known))),
+                )
+            })
             .map(String::from)
+    }
+
+    /// Reports a call of a name that is not in scope, whose type the rest of the block may still show.
+    pub(super) fn unknown_function(&mut self, name: &Name, span: Span) -> Callee {
+        let ty = self.fresh();
+        let may_be_local = self.block_world.is_some()
+            && !name.starts_with(char::is_uppercase)
+            && !self.source.declares_function_after(name, span);
+        if may_be_local && self.nearest_value(name).is_none() {
+            self.report_function_local(name, span, ty, None);
+            self.prelude.insert(name.clone(), Meaning::Broken);
+        } else {
+            self.report_unknown(name, span, FUNCTION_ADVICE);
+        }
+        let core = Exp::Value(BROKEN);
+        Callee { core, ty }
+    }
+
+    /// The macro cannot tell a function that lacks its `use` from a `Callback` that lacks its type.
+    pub(super) fn report_function_local(
+        &mut self,
+        name: &Name,
+        span: Span,
+        ty: TypeId,
+        similar: Option<String>,
+    ) {
+        let error = match similar {
+            Some(near) => Diagnostic::new(span, format!("unknown name `{name}`"))
+                .help(format!("did you mean `{near}`?")),
+            None => {
+                self.unknown_functions.push((span, ty));
+                let title = format!(
+                    "the function `{name}` is not imported, and the block does not state its type"
+                );
+                Diagnostic::new(span, title).note(FUNCTION_ADVICE)
+            }
+        };
+        self.report(error.clue(Clue::UnknownName { callback: None }));
+    }
+
+    /// Comes last, when the calls have shown all that they can of these functions' types.
+    pub(super) fn type_unknown_functions(&mut self) {
+        for (span, ty) in std::mem::take(&mut self.unknown_functions) {
+            for part in self.store.contents(ty).0 {
+                if self.store.is_unknown(part) {
+                    self.store.set(part, Node::Link(base(Base::Unit)));
+                }
+            }
+            let callback = Some(Printer::new(&self.store).ty(ty));
+            let is_own = |error: &&mut Diagnostic| {
+                error.span == span && matches!(error.clue, Clue::UnknownName { .. })
+            };
+            if let Some(error) = self.errors.iter_mut().find(is_own) {
+                error.clue = Clue::UnknownName { callback };
+            }
+        }
     }
 
     pub(super) fn report_unknown(&mut self, name: &Name, span: Span, otherwise: &str) {
@@ -68,9 +136,7 @@ impl Checker<'_> {
             _ if is_constructor && self.scope.types.get(name).is_some() => {
                 format!("`{name}` is a type; a struct is written as a record, `{{ field = ... }}`")
             }
-            _ if &**name == "return" => {
-                "ML5 has no `return`: a function's result is its body's value".into()
-            }
+
             _ if self.source.declares_function_after(name, span) => {
                 format!(
                     "`{name}` is declared later: move it up, or join the two functions with `and`"
@@ -85,6 +151,13 @@ impl Checker<'_> {
                 "to capture a Rust constant, bind it to a local first".into()
             }
             Some(near) => format!("did you mean `{near}`?"),
+            None if let Some((prefix, _)) = name.split_once('.')
+                && prelude::names().any(|known| known.split('.').next() == Some(prefix)) =>
+            {
+                format!(
+                    "the prelude's `{prefix}` has no such member; write it with `fun`, or as a `#[world]` function"
+                )
+            }
             None if is_constructor => {
                 "declare it with `datatype` or `exception`, or import its type with `use`".into()
             }
@@ -95,7 +168,8 @@ impl Checker<'_> {
         } else {
             "name"
         };
-        self.report(Diagnostic::new(span, format!("unknown {what} `{name}`")).help(help));
+        let error = Diagnostic::new(span, format!("unknown {what} `{name}`")).help(help);
+        self.report(error.clue(Clue::UnknownName { callback: None }));
         // Its other uses are the same mistake.
         self.prelude.insert(name.clone(), Meaning::Broken);
     }

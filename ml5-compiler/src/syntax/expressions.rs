@@ -11,7 +11,7 @@ const BEFORE: u8 = 4;
 const ASSIGNMENT: u8 = 5;
 
 /// How tightly an operator binds, and whether it groups to the right.
-pub(super) fn precedence(operator: &str) -> Option<(u8, bool)> {
+pub fn precedence(operator: &str) -> Option<(u8, bool)> {
     Some(match operator {
         "orelse" => (1, true),
         "andalso" => (2, true),

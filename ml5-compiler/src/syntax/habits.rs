@@ -5,7 +5,7 @@ use super::tokens::Token;
 use crate::diagnostic::Diagnostic;
 
 /// Rust's operators, with ML5's. The parser reports one and carries on as if it were the other.
-pub(super) fn ml_operator(rust: &str) -> Option<&'static str> {
+pub fn ml_operator(rust: &str) -> Option<&'static str> {
     Some(match rust {
         "==" => "=",
         "!=" => "<>",

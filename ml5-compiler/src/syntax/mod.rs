@@ -14,15 +14,19 @@ mod literals;
 mod parser;
 mod patterns;
 mod postfix;
+mod rewrite;
 mod source;
 mod tokens;
 mod types;
 
 pub use exports::exported_names;
+pub use expressions::precedence;
+pub use habits::ml_operator;
 pub use header::Header;
 pub use lexer::unraw;
+pub use rewrite::Word;
 pub use source::Source;
-pub use tokens::is_keyword;
+pub use tokens::{Token, fixed_token, is_keyword};
 
 use crate::diagnostic::Diagnostic;
 use crate::types::Name;

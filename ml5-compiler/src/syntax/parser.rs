@@ -5,6 +5,7 @@ use super::contextual;
 use super::lexer::too_deep;
 use super::source::Source;
 use super::tokens::{Token, is_keyword};
+use crate::clue::Clue;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::limits;
 use crate::types::Name;
@@ -267,7 +268,7 @@ impl<'a> Parser<'a> {
             ),
         };
         let error = error.maybe_help(self.habit(what));
-        self.fail(error)
+        self.fail(error.clue(Clue::Expected(what.into())))
     }
 
     /// Moves past the bracket that closes the one at `open`.

@@ -73,6 +73,12 @@ pub fn keyword(word: &str) -> Option<&'static str> {
         .ok()
 }
 
+/// The reserved word, operator or bracket that is spelt so.
+pub fn fixed_token(text: &str) -> Option<&'static str> {
+    let mut others = SYMBOLS.into_iter().chain(["(", ")", "[", "]", "{", "}"]);
+    keyword(text).or_else(|| others.find(|other| *other == text))
+}
+
 pub fn is_keyword(word: &str) -> bool {
     keyword(word).is_some()
 }

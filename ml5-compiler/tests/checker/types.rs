@@ -292,7 +292,10 @@ fn a_rust_local_has_one_known_type() {
         "shift (unat held) + 1",
         "the type of the Rust local `held` is not known",
     );
-    refuses("map convert [1] = [2]", "unknown name `convert`");
+    refuses(
+        "map convert [1] = [2]",
+        "the function `convert` is not imported",
+    );
     accepts("map (convert : int -> int) [1]");
     accepts("from (place : server addr) get 1");
 }
@@ -320,7 +323,7 @@ fn one_mistake_is_one_error() {
     );
     refuses("(size 1, length items)", "mismatched types");
     refuses("(if true then [1] else [2]) : string", "mismatched types");
-    refuses("load 1 + load 2", "unknown name `load`");
+    refuses("load 1 + load 2", "the function `load` is not imported");
 }
 
 #[test]

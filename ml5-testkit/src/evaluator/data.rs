@@ -26,6 +26,8 @@ pub enum Datum<'p> {
     Builtin {
         home: Name,
         name: Name,
+        /// The first argument of one that takes two, once it has been given.
+        first: Option<Rc<Datum<'p>>>,
     },
     Reference {
         home: Name,

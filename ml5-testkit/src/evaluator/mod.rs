@@ -6,6 +6,7 @@
 
 mod builtins;
 mod data;
+mod text;
 
 use std::rc::Rc;
 
@@ -161,9 +162,22 @@ impl<'p> Evaluator<'p> {
                     self.require_home("a function", &home)?;
                     ended(self.exp(&lambda.body, &env.with_datum(lambda.param, argument)))
                 }
-                (Datum::Builtin { home, name }, argument) => {
+                (Datum::Builtin { home, name, first }, argument) => {
                     self.require_home(&name, &home)?;
-                    self.builtin(&name, argument)
+                    let argument = match first {
+                        Some(first) => Datum::tuple([(*first).clone(), argument]),
+                        None if text::is_curried(&name) => {
+                            let first = Some(argument.into());
+                            return Ok(Datum::Builtin { home, name, first });
+                        }
+                        None => argument,
+                    };
+                    match self.builtin(&name, argument.clone()) {
+                        Err(Stop::Unsupported(name)) => {
+                            text::apply(&name, &argument).ok_or(Stop::Unsupported(name))
+                        }
+                        result => result,
+                    }
                 }
                 _ => fault("what was called is not a function"),
             },
@@ -316,6 +330,7 @@ impl<'p> Evaluator<'p> {
                     &instantiated(&variable.params, &Env::default())?,
                 )?;
                 Ok(Datum::Builtin {
+                    first: None,
                     home,
                     name: variable.name.clone(),
                 })

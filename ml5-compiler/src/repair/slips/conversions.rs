@@ -1,0 +1,356 @@
+//! A value of one type where another is needed, and operators for the wrong type.
+
+use std::ops::Range;
+
+use crate::clue::{Clue, Sort};
+use crate::repair::code::Code;
+use crate::repair::draft::Error;
+use crate::repair::fix::{Fix, Repair, respell, splice};
+use crate::repair::habits::{UNWRAP_OPTION, UNWRAP_RESULT, as_reference, require};
+use crate::repair::template::{quote, string};
+use crate::syntax::ast::Constant;
+use crate::syntax::{Token, Word, precedence};
+
+impl Code {
+    /// The call or atom on each side of the operator at `at`.
+    fn operands(&self, at: usize) -> Option<[Range<usize>; 2]> {
+        precedence(self.text(at))?;
+        Some([
+            self.application_range(self.earlier(at).next()?)?,
+            self.application_range(at + 1)?,
+        ])
+    }
+
+    /// The operators just before and after the code, and the parentheses around it.
+    fn operators_beside(&self, mut range: Range<usize>) -> Vec<usize> {
+        while matches!(
+            (self.before(range.start), self.text(range.end)),
+            ("(", ")") | ("[", "]")
+        ) {
+            range = range.start - 1..range.end + 1;
+        }
+        let beside = range.start.checked_sub(1).into_iter().chain([range.end]);
+        beside
+            .filter(|at| precedence(self.text(*at)).is_some())
+            .collect()
+    }
+}
+
+/// `=` for `:=`, and `:=` on a variable.
+pub fn assignment(code: &Code, error: &Error) -> Vec<Repair> {
+    let range = error.range();
+    let compared = || {
+        let equals = match error.clue() {
+            Clue::Types {
+                expected: Sort::Reference,
+                ..
+            } => range.start.checked_sub(1),
+            Clue::Types {
+                expected: Sort::Unit,
+                found: Sort::Bool,
+            } => code.find(range.start, "="),
+            _ => None,
+        };
+        let equals = equals.filter(|at| code.text(*at) == "=" && !code.words[*at].is_new)?;
+        let target = code.operand_start(equals)?;
+        let start = target - usize::from(code.before(target) == "!");
+        require(code.starts_statement(start) || code.before(start) == "=")?;
+        let title = "`=` compares, and a reference is changed with `:=`";
+        let fix = match start < target {
+            true => splice(start..equals + 1, "%0 :=", &[&code[target..equals]]),
+            false => respell(equals, ":="),
+        };
+        Some(Repair::likely().cause(equals..equals + 1, title).fix(fix))
+    };
+    let variable = || {
+        require(matches!(
+            error.clue(),
+            Clue::Types {
+                expected: Sort::Reference | Sort::Unit,
+                ..
+            }
+        ))?;
+        let name = code
+            .name(range.start)
+            .filter(|_| matches!(code.text(range.start + 1), ":=" | "="))?;
+        let declared = (0..range.start)
+            .rev()
+            .find(|at| code.before(*at) == "val" && code.text(*at) == name)?;
+        let title = format!("`{name}` cannot be changed, because it is not a reference");
+        let repair = Repair::likely().cause(range.start..range.start + 1, title);
+        let repair = repair.advice("`ref` makes a cell that `!` reads and `:=` changes");
+        Some(repair.fix(as_reference(code, declared)?))
+    };
+    let negated = || {
+        require(matches!(
+            error.clue(),
+            Clue::Types {
+                expected: Sort::Reference,
+                ..
+            }
+        ))?;
+        let start = (0..range.start)
+            .rev()
+            .find(|at| code.text(*at) != "(")
+            .filter(|at| code.text(*at) == "!")?;
+        let end = code.operand_end(start + 1);
+        let call = code.application_range(start).map_or(end, |it| it.end);
+        let fixes =
+            [end, call].map(|end| code.rewrite(start..end, "not $0", &[&code[start + 1..end]]));
+        let repair = Repair::likely().cause(
+            start..start + 1,
+            "`!` reads a reference; a `bool` is negated with `not`",
+        );
+        Some(repair.fixes(fixes))
+    };
+    [compared(), variable(), negated()]
+        .into_iter()
+        .flatten()
+        .collect()
+}
+
+/// The operator is for another type.
+pub fn operator(code: &Code, error: &Error) -> Vec<Repair> {
+    let range = error.range();
+    let at = range.start;
+    let (expected, found) = match *error.clue() {
+        // In `itos n + 1` the sum is more likely the argument.
+        Clue::Operand(Sort::String)
+            if code.text(at) == "+"
+                && matches!(code.token(at + 1), Token::Int(_))
+                && code.application(at.saturating_sub(1)).len() > 1 =>
+        {
+            return Vec::new();
+        }
+        Clue::Operand(Sort::String) if code.text(at) == "+" => {
+            let end = code.operators_end(at, &["=", "<>", "::", "@"]);
+            let all = code
+                .later(at)
+                .take_while(|it| *it < end)
+                .filter(|it| code.text(*it) == "+");
+            let all = all
+                .map(|it| respell(it, "^"))
+                .fold(Fix::default(), Fix::and);
+            return vec![Repair::evident().fix(all).fix(respell(at, "^"))];
+        }
+        Clue::Operand(Sort::List) if code.text(at) == "+" => {
+            return vec![
+                Repair::guess()
+                    .advice("lists are joined with `@`")
+                    .fix(respell(at, "@")),
+            ];
+        }
+        Clue::Operand(Sort::Int) if code.text(at) == "/" => {
+            let reals = code
+                .operands(at)
+                .map(|[left, right]| as_real(code, left).and(as_real(code, right)));
+            let repair = Repair::evident()
+                .advice("`div` divides integers")
+                .fix(respell(at, "div").when("to round down"));
+            return vec![repair.fixes(reals.map(|fix| fix.when("for a `real`")))];
+        }
+        Clue::Types { expected, found } => (expected, found),
+        _ => return Vec::new(),
+    };
+    let mut repairs = Vec::new();
+    for at in code.operators_beside(range.clone()) {
+        let Some([left, right]) = code.operands(at) else {
+            continue;
+        };
+        let blame = |title: &str| Repair::guess().cause(at..at + 1, title);
+        let appended = splice(at..right.end, "@ [%0]", &[&code[right.clone()]]);
+        repairs.push(match (code.text(at), expected, found) {
+            ("+", Sort::Int | Sort::Real, Sort::String) => {
+                let repair = Repair::certain(at..at + 1, "`+` adds numbers, and strings are joined with `^`");
+                let is_text = matches!(code.token(right.start), Token::Constant(Constant::String(text)) if text.parse::<f64>().is_err() && text.contains(|it: char| !it.is_alphanumeric()));
+                match is_text {
+                    true => repair.fix(respell(at, "^")),
+                    false => continue,
+                }
+            }
+            ("div", _, Sort::Real) => blame("`div` divides integers, and `/` divides values of type `real`").fix(respell(at, "/")),
+            ("^", _, Sort::List) => blame("`^` joins strings, and `@` joins lists").fix(respell(at, "@")),
+            ("@", _, Sort::String) if code.name(left.start).is_none() || at > range.start => blame("`@` joins lists, and `^` joins strings").fix(respell(at, "^")).fix(respell(at, "::")),
+            ("@", ..) => blame("`@` joins two lists, and `::` puts an item in front of one").fix(respell(at, "::")).fix(appended),
+            ("::", ..) => blame("`::` takes an item on its left and a list on its right").fix(respell(at, "@")).fix(appended),
+            ("+" | "-" | "*" | "<" | ">" | "<=" | ">=" | "=", Sort::Int, Sort::Real) if at < range.start => {
+                let title = format!("`{}` needs two numbers of one type, and this is an `int`", code.text(at));
+                Repair::guess().cause(left.clone(), title).fix(as_real(code, left))
+            }
+            ("=" | "<>", Sort::Reference, _) if at < range.start => {
+                Repair::likely().advice("read the reference with `!`").fix(code.wrap(left, "! $0"))
+            }
+            _ => continue,
+        });
+    }
+    repairs
+}
+
+fn as_real(code: &Code, range: Range<usize>) -> Fix {
+    match &code[range.clone()] {
+        [
+            Word {
+                token: Token::Int(number),
+                ..
+            },
+        ] => splice(range, &format!("{number}.0"), &[]),
+        _ => code.wrap(range, "real $0"),
+    }
+}
+
+/// The error is on an operator, or on a function, and the fix is on what it is applied to.
+pub fn operand(code: &Code, error: &Error) -> Vec<Repair> {
+    let range = error.range();
+    let (sort, operands) = match *error.clue() {
+        Clue::Operand(sort) => (
+            sort,
+            code.operands(range.start).map_or(Vec::new(), Vec::from),
+        ),
+        Clue::NotAFunction(sort) => (sort, vec![range]),
+        Clue::NoField(sort) if code.text(range.start) == "#" => (
+            sort,
+            Vec::from_iter(Some(range.end..code.atom_end(range.end))),
+        ),
+        Clue::NoField(sort) => {
+            let dot = range
+                .clone()
+                .rev()
+                .chain(range.start.checked_sub(1))
+                .find(|at| code.text(*at) == ".");
+            (
+                sort,
+                dot.and_then(|dot| Some(code.operand_start(dot)?..dot))
+                    .into_iter()
+                    .collect(),
+            )
+        }
+        _ => return Vec::new(),
+    };
+    let first = operands.into_iter().next();
+    first
+        .and_then(|operand| opened(code, operand, sort))
+        .into_iter()
+        .collect()
+}
+
+/// Takes the value out of what wraps it.
+fn opened(code: &Code, range: Range<usize>, wrapper: Sort) -> Option<Repair> {
+    require(!matches!(code.text(range.start), "NONE" | "Err"))?;
+    let written = quote(&code[range.clone()]);
+    let fixes = |templates: &[&str]| {
+        templates
+            .iter()
+            .map(|it| code.wrap(range.clone(), it))
+            .collect::<Vec<Fix>>()
+    };
+    let taken_apart = |what: &str, other: &str| {
+        let title = format!("`{written}` is {what}, which is used here as the value inside it");
+        Repair::likely().cause(range.clone(), title).advice(format!(
+            "it may be {other}, so take it apart with `case`, or pass that on with `?`"
+        ))
+    };
+    Some(match wrapper {
+        Sort::Reference => Repair::likely().fixes(fixes(&["! $0"])),
+        Sort::Char => Repair::guess()
+            .advice("`ord` gives a character's number")
+            .fixes(fixes(&["ord $0"])),
+        Sort::At => Repair::likely().fixes(fixes(&["unat $0"])),
+        Sort::Option => taken_apart("an `option`", "`NONE`").fixes(fixes(&[UNWRAP_OPTION])),
+        Sort::Result => {
+            let with_reason = "case $0 of Ok value => value | Err why => raise Fail why";
+            taken_apart("a `result`", "an `Err`").fixes(fixes(&[with_reason, UNWRAP_RESULT]))
+        }
+        Sort::Forall => {
+            let fixes = code
+                .worlds
+                .iter()
+                .map(|world| code.wrap(range.clone(), &format!("unat ($0 <{world}>)")));
+            Repair::guess().fixes(fixes)
+        }
+        _ => return None,
+    })
+}
+
+pub fn conversion(code: &Code, error: &Error) -> Vec<Repair> {
+    let (&Clue::Types { expected, found }, range) = (error.clue(), error.range()) else {
+        return Vec::new();
+    };
+    if code.is_in_pattern(range.start) {
+        return Vec::new();
+    }
+    let respelt = |words: &[Word]| Some(splice(range.clone(), "%0", &[words]));
+    let literal = match (expected, &code[range.clone()]) {
+        (Sort::Real, _) if found == Sort::Int => Some(as_real(code, range.clone())),
+        (
+            _,
+            [
+                Word {
+                    token: Token::Constant(constant),
+                    ..
+                },
+            ],
+        ) => match (expected, constant) {
+            (Sort::String, Constant::Char(character)) => respelt(&string(&character.to_string())),
+            (Sort::Char, Constant::String(text)) => text
+                .parse()
+                .ok()
+                .and_then(|it| respelt(&[Word::new(Token::Constant(Constant::Char(it)))])),
+            (Sort::Address, Constant::String(world)) if code.is_world(world) => {
+                Some(respell(range.start, world))
+            }
+            _ => None,
+        },
+        _ => None,
+    };
+    let templates: &[&str] = match (expected, found) {
+        (Sort::String, Sort::Int) => &["itos $0"],
+        (Sort::String, Sort::Real) => &["Real.toString $0"],
+        (Sort::String, Sort::Bool) => &["Bool.toString $0"],
+        (Sort::String, Sort::Char) => &["Char.toString $0"],
+        (Sort::String, Sort::Exception) => &["exnMessage $0"],
+        (Sort::String, Sort::List) => &[
+            "implode $0",
+            "String.concatWith \", \" $0",
+            "String.concatWith \", \" (map itos $0)",
+        ],
+        (Sort::Int, Sort::Real) => &["round $0"],
+        (Sort::Int, Sort::Char) => &["ord $0"],
+        (Sort::Bool, Sort::Int) => &["$0 <> 0"],
+        (Sort::Bool, Sort::Option) => &["Option.isSome $0"],
+        (Sort::Bytes, Sort::String) => &["Bytes.fromString $0"],
+        (Sort::Exception, Sort::String) => &["Fail $0"],
+        (Sort::Exception, Sort::Function) => &["$0 \"it failed\""],
+        (Sort::Function, Sort::Function) => &["fn item => ignore ($0 item)"],
+        (Sort::Option, _) => &["SOME $0"],
+        (Sort::Result, _) => &["Ok $0"],
+        (Sort::At, _) => &["hold $0"],
+        (Sort::Forall, _) => &["sham $0"],
+        (Sort::Unit, _) if found != Sort::Function => &["ignore $0"],
+        _ => &[],
+    };
+    let mut repairs = Vec::new();
+    let function = range.start.saturating_sub(1);
+    let sibling = match (code.before(range.start), found) {
+        ("length", Sort::String) => Some(("size", "`length` counts a list, and `size` a string")),
+        ("size", Sort::List) => Some(("length", "`size` counts a string, and `length` a list")),
+        ("itos" | "Int.toString", Sort::Real) => {
+            Some(("Real.toString", "each type has its own `toString`"))
+        }
+        ("itos" | "Int.toString", Sort::Bool) => {
+            Some(("Bool.toString", "each type has its own `toString`"))
+        }
+        ("itos" | "Int.toString", Sort::String) => Some(("", "it is a string already")),
+        _ => None,
+    };
+    repairs.extend(
+        sibling.map(|(name, advice)| Repair::guess().advice(advice).fix(respell(function, name))),
+    );
+    repairs.extend(
+        opened(code, range.clone(), found)
+            .filter(|_| expected != found && expected != Sort::Bool && found != Sort::Char),
+    );
+    let fixes = templates.iter().map(|it| code.wrap(range.clone(), it));
+    repairs.push(Repair::guess().fixes(literal).fixes(fixes));
+    repairs.extend(opened(code, range.clone(), found).filter(|_| expected == Sort::Bool));
+    repairs
+}

@@ -1,0 +1,229 @@
+//! Matches that miss a case, or have arms that were meant for another.
+
+use crate::clue::{Clue, Sort};
+use crate::repair::code::Code;
+use crate::repair::draft::Error;
+use crate::repair::fix::{Fix, Repair, insert, remove, respell, splice};
+use crate::repair::scan::starts_declaration;
+use crate::repair::template::join;
+
+const UNHANDLED: &str = "raise Fail \"unexpected\"";
+
+pub fn inner_match(code: &Code, error: &Error) -> Vec<Repair> {
+    let at = error.range().start;
+    let is_match = |it: &usize| matches!(code.text(*it), "case" | "handle" | "fn");
+    let inner = match error.clue() {
+        Clue::Uncovered(_) => code
+            .later(at + 1)
+            .take_while(|it| *it < code.expression_end(at))
+            .find(is_match),
+        _ if code.before(at) == "|" && !error.is_syntax => code.earlier(at).find(is_match),
+        _ => None,
+    };
+    let Some((inner, arrow)) = inner.and_then(|inner| {
+        Some((
+            inner,
+            code.earlier(inner).find(|it| code.text(*it) == "=>")?,
+        ))
+    }) else {
+        return Vec::new();
+    };
+    let start = if code.text(inner) == "handle" {
+        arrow + 1
+    } else {
+        inner
+    };
+    let end = code.expression_end(inner);
+    let bars = code
+        .later(inner)
+        .take_while(|it| *it < end)
+        .filter(|it| code.text(*it) == "|");
+    let fixes = bars
+        .take(8)
+        .map(|bar| splice(start..bar, "(%0)", &[&code[start..bar]]));
+    let title = format!(
+        "this `{}` takes the arms that were meant for the match around it",
+        code.text(inner)
+    );
+    let repair = Repair::guess().cause(inner..inner + 1, title);
+    vec![
+        repair
+            .advice("arms go on as far as they can, so put the inner one in parentheses")
+            .fixes(fixes),
+    ]
+}
+
+pub fn uncovered(code: &Code, error: &Error) -> Vec<Repair> {
+    let (Clue::Uncovered(missing), range) = (error.clue(), error.range()) else {
+        return Vec::new();
+    };
+    let at = range.start;
+    let advice = "a match must cover every value; raise an exception for one that should not occur";
+    let repair = Repair::likely().advice(advice);
+    if matches!(code.text(at), "case" | "fn") {
+        let fix = insert(
+            code.expression_end(at),
+            &format!("| {missing} => {UNHANDLED}"),
+        );
+        return vec![repair.fix(fix)];
+    } else if matches!(code.before(at), "fun" | "and") {
+        let is_next = |it: &usize| {
+            starts_declaration(code.text(*it)) || matches!(code.text(*it), "in" | "and" | "pub")
+        };
+        let end = code.later(at).find(is_next).unwrap_or(code.scope_end(at));
+        let again = (at..code.scope_end(at))
+            .filter(|it| code.text(*it) == "fun" && code.text(it + 1) == code.text(at));
+        let joined = again.map(|it| respell(it, "|")).reduce(Fix::and);
+        let title = format!(
+            "a second `fun {}` declares a new function, and clauses are joined by `|`",
+            code.text(at)
+        );
+        let joined = Repair::guess().cause(end..end + 2, title).fixes(joined);
+        return vec![
+            joined,
+            repair.fix(insert(end, &format!("| {missing} = {UNHANDLED}"))),
+        ];
+    }
+    let Some(equals) = code.find(at, "=") else {
+        return Vec::new();
+    };
+    let is_variable = |it: &usize| {
+        let is_label = code.text(it + 1) == "=" && *it + 1 < equals;
+        code.name(*it).is_some_and(|name| name != "nil") && !code.is_capitalized(*it) && !is_label
+    };
+    let variables: Vec<_> = (at..equals)
+        .filter(is_variable)
+        .map(|it| code.one(it))
+        .collect();
+    let tuple = if variables.len() == 1 { "%0" } else { "(%0)" };
+    let end = code.expression_end(equals + 1);
+    let parts = [
+        &join(&variables, '%', ","),
+        &code[equals + 1..end],
+        &code[at..equals],
+    ];
+    let template = format!("{tuple} = case $1 of %2 => {tuple} | _ => {UNHANDLED}");
+    let repair = repair.advice("a declaration's pattern must match every value, so use `case`");
+    vec![repair.fix(splice(at..end, &template, &parts))]
+}
+
+pub fn other_fields(code: &Code, error: &Error) -> Vec<Repair> {
+    let range = error.range();
+    let is_pattern = code.text(range.start) == "{" && code.is_in_pattern(range.start);
+    let fix =
+        is_pattern.then(|| splice(range, "{ %0, ... }", &[code.contents(error.range().start)]));
+    vec![Repair::guess().fixes(fix)]
+}
+
+pub fn payload(code: &Code, error: &Error) -> Vec<Repair> {
+    let range = error.range();
+    let fixes = match error.clue() {
+        Clue::Payload { is_wanted: true } => {
+            let with_next = range.start..code.skip(range.end);
+            let has_next = code.starts_atom(range.end) || code.text(range.end) == "_";
+            let grouped = has_next.then(|| splice(with_next.clone(), "(%0)", &[&code[with_next]]));
+            let ignored =
+                ["%0 _", "(%0 _)"].map(|it| splice(range.clone(), it, &[&code[range.clone()]]));
+            grouped.into_iter().chain(ignored).collect()
+        }
+        Clue::Payload { is_wanted: false } => vec![remove(range.start + 1..range.end)],
+        _ => return Vec::new(),
+    };
+    vec![Repair::likely().fixes(fixes)]
+}
+
+/// The patterns are of one type, and what they match is of another.
+pub fn scrutinee(code: &Code, error: &Error) -> Vec<Repair> {
+    let at = error.range().start;
+    let &Clue::Types { expected, found } = error.clue() else {
+        return Vec::new();
+    };
+    let opener = code
+        .earlier(at)
+        .find(|it| matches!(code.text(*it), "of" | "handle"));
+    let Some(opener) = opener.filter(|_| code.is_in_pattern(at)) else {
+        return Vec::new();
+    };
+    if code.text(opener) == "handle" {
+        let title = "`handle` catches exceptions, and a `result` is an ordinary value";
+        let repair =
+            Repair::certain(error.range(), title).reaching(opener..code.expression_end(opener));
+        let advice = "take it apart: `case e of Ok value => value | Err why => 0`";
+        return Vec::from_iter((found == Sort::Result).then(|| repair.advice(advice)));
+    }
+    let Some(case) = code.earlier(opener).find(|it| code.text(*it) == "case") else {
+        return Vec::new();
+    };
+    let arms = code
+        .later(opener)
+        .take_while(|it| *it < code.expression_end(case));
+    let heads = arms.filter(|it| matches!(code.before(*it), "of" | "|"));
+    let respelt = heads.filter_map(|it| match (code.text(it), expected) {
+        ("SOME", Sort::Result) => Some(respell(it, "Ok")),
+        ("NONE", Sort::Result) => Some(respell(it, "Err _")),
+        ("Ok", Sort::Option) => Some(respell(it, "SOME")),
+        ("Err", Sort::Option) => Some(splice(it..code.skip(it + 1), "NONE", &[])),
+        _ => None,
+    });
+    let (advice, fix) = match expected {
+        Sort::Option => (
+            "an `option` is `SOME x` or `NONE`",
+            respelt.reduce(Fix::and),
+        ),
+        Sort::Result => ("a `result` is `Ok x` or `Err e`", respelt.reduce(Fix::and)),
+        Sort::Reference => (
+            "read the reference with `!`",
+            Some(code.wrap(case + 1..opener, "! $0")),
+        ),
+        Sort::At => (
+            "open it with `unat`",
+            Some(code.wrap(case + 1..opener, "unat $0")),
+        ),
+        Sort::Function => (
+            "it is a function, so call it",
+            Some(code.wrap(case + 1..opener, "$0 ()")),
+        ),
+        _ => return Vec::new(),
+    };
+    vec![Repair::likely().advice(advice).fixes(fix)]
+}
+
+/// One branch fails with `NONE` or `Err`, and those before it give a bare value.
+pub fn bare_success(code: &Code, error: &Error) -> Vec<Repair> {
+    let at = error.range().start;
+    let wrapper = match code.text(at) {
+        "NONE" | "SOME" => "SOME",
+        "Err" | "Ok" => "Ok",
+        _ => return Vec::new(),
+    };
+    let opener = match code.before(at) {
+        "else" => "then",
+        "=>" => "=>",
+        "=" => "=",
+        _ => return Vec::new(),
+    };
+    let is_inside = |it: &usize| !starts_declaration(code.text(*it)) && code.text(*it) != "in";
+    let starts = code
+        .earlier(at - 1)
+        .take_while(is_inside)
+        .filter(|it| code.text(*it) == opener);
+    let branches = starts
+        .map(|it| it + 1..code.expression_end(it + 1))
+        .filter(|it| it.end < at);
+    let bare = branches.filter(|it| {
+        !matches!(
+            code.text(it.start),
+            "NONE" | "SOME" | "Ok" | "Err" | "raise"
+        )
+    });
+    let fix = bare
+        .map(|it| code.wrap(it, &format!("{wrapper} $0")))
+        .reduce(Fix::and);
+    vec![
+        Repair::guess()
+            .advice(format!(
+                "every branch has the same type, so the others need `{wrapper}`"
+            ))
+            .fixes(fix),
+    ]
+}

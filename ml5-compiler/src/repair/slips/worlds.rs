@@ -1,0 +1,295 @@
+//! Things that are used away from their world, or cannot leave it.
+
+use std::ops::Range;
+
+use crate::clue::{Clue, Sort};
+use crate::repair::code::{Code, range_of};
+use crate::repair::draft::Error;
+use crate::repair::fix::{Fix, Repair, respell, splice};
+use crate::repair::habits::require;
+use crate::repair::template::quote;
+use crate::syntax::{Token, precedence};
+
+pub fn misplaced(code: &Code, error: &Error) -> Vec<Repair> {
+    if let Clue::Pinned(variable) = error.clue() {
+        return vec![Repair::likely().fix(code.wrap(range_of(*variable), "shift $0"))];
+    }
+    let (
+        Clue::Misplaced {
+            home,
+            is_mobile,
+            namesake,
+        },
+        range,
+    ) = (error.clue(), error.range())
+    else {
+        return Vec::new();
+    };
+    let mut repairs = Vec::new();
+    repairs.extend(unat_of_a_computation(code, range.clone(), *is_mobile));
+    if *is_mobile {
+        repairs.push(shifted(code, range.clone()));
+    }
+    if let Some(binder) = namesake.map(|span| span.first as usize)
+        && let Token::World(name) = code.token(binder)
+    {
+        let renamed = respell(
+            binder,
+            &format!("<{}>", code.unused_name(&format!("{name}2"))),
+        );
+        repairs.push(
+            Repair::likely()
+                .advice("give the two worlds different names")
+                .fix(renamed),
+        );
+    }
+    let Some(home) = home.as_deref() else {
+        return repairs;
+    };
+    let went = |use_site: Range<usize>| code.wrap(use_site, &format!("from {home} get $0"));
+    let moves: Vec<Fix> = uses(code, range.clone()).into_iter().map(went).collect();
+    if code.is_local(&code[range.clone()]) && !is_mobile && code.text(range.end) != ":" {
+        let title = format!(
+            "the Rust local `{}` cannot move, and is used at another world",
+            code.text(range.start)
+        );
+        let advice = "a `Handle`, or a `Ref` or `Callback` of another world, has a type `t at w`, and `unat` opens it there";
+        let opened = code
+            .wrap(range.clone(), "unat $0")
+            .when("if it belongs to that world");
+        let here = moves
+            .iter()
+            .take(1)
+            .map(|fix| fix.clone().when("if it belongs to this block's world"));
+        repairs.push(
+            Repair::likely()
+                .cause(range.clone(), title)
+                .advice(advice)
+                .fix(opened)
+                .fixes(here),
+        );
+    }
+    repairs.extend(wrong_address(code, range.start, Some(home)));
+    repairs.extend(overreaching_get(code, range.start));
+    let advice = "only `from ... get` runs code at another world";
+    repairs.push(Repair::likely().advice(advice).fixes(moves));
+    repairs
+}
+
+/// `unat` or `leta` is given something that no `hold` made.
+pub fn not_held(code: &Code, error: &Error) -> Vec<Repair> {
+    let (
+        Clue::Types {
+            expected: Sort::At, ..
+        },
+        range,
+    ) = (error.clue(), error.range())
+    else {
+        return Vec::new();
+    };
+    if code.before(range.start) == "unat" {
+        let fix = code.rewrite(range.start - 1..range.end, "$0", &[&code[range]]);
+        return vec![
+            Repair::likely()
+                .advice("`unat` only opens what `hold` made")
+                .fix(fix),
+        ];
+    }
+    let keyword = code
+        .earlier(range.start)
+        .find(|it| matches!(code.text(*it), "leta" | "val" | "in"));
+    let Some(keyword) = keyword.filter(|it| code.text(*it) == "leta") else {
+        return Vec::new();
+    };
+    let repair = Repair::guess().advice("`leta` only opens what `hold` made");
+    vec![
+        repair
+            .fix(respell(keyword, "val"))
+            .fix(code.wrap(range, "hold $0")),
+    ]
+}
+
+/// `hold <server> (ref 0)`
+pub fn computed_hold(code: &Code, error: &Error) -> Vec<Repair> {
+    let range = error.range();
+    let (Some(world), Token::World(name)) = (
+        range.start.checked_sub(2),
+        code.token(range.start.wrapping_sub(1)),
+    ) else {
+        return Vec::new();
+    };
+    let fix = code.rewrite(
+        world..range.end,
+        &format!("from {name} get hold $0"),
+        &[&code[range]],
+    );
+    let advice = "compute it there, and hold the result";
+    vec![
+        Repair::likely()
+            .advice(advice)
+            .fixes((code.text(world) == "hold" && *error.clue() == Clue::None).then_some(fix)),
+    ]
+}
+
+fn shifted(code: &Code, range: Range<usize>) -> Repair {
+    let name = code.text(range.start);
+    let is_punned = matches!(code.before(range.start), "{" | ",")
+        && matches!(code.text(range.end), "}" | ",")
+        && code
+            .enclosing(range.start)
+            .is_some_and(|open| code.text(open) == "{");
+    let fix = match is_punned {
+        true => splice(range.clone(), "%0 = shift %0", &[&code[range.clone()]]),
+        false => code.wrap(range.clone(), "shift $0"),
+    };
+    let declared = (0..range.start)
+        .rev()
+        .find(|at| code.text(*at) == name && code.is_in_pattern(*at));
+    let valid = match (declared, code.get_around(range.start)) {
+        _ if range.len() > 1 => None,
+        (Some(at), _) if code.before(at) == "val" => Some(respell(at - 1, "put")),
+        (_, Some((from, get))) => {
+            let whole = from..code.expression_end(get + 1);
+            Some(code.rewrite(
+                whole.clone(),
+                "let put %0 = %0 in %1 end",
+                &[&code[range], &code[whole]],
+            ))
+        }
+        _ => None,
+    };
+    let repair = Repair::likely()
+        .advice("data leaves its world only where you say so: `shift` copies a mobile value");
+    repair
+        .fix(fix)
+        .fixes(valid.map(|fix| fix.when("to make it valid at every world")))
+}
+
+/// Ever larger expressions around a use of the thing at `range`.
+fn uses(code: &Code, range: Range<usize>) -> Vec<Range<usize>> {
+    let mut found = Vec::new();
+    let mut at = match code.text(range.end) {
+        ":" => code.enclosing(range.start),
+        _ => Some(range.start),
+    };
+    while let Some(call) =
+        at.and_then(|at| code.application_range(at + usize::from(code.text(at) == "unat")))
+        && found.len() < 3
+    {
+        let start = call.start - usize::from(code.before(call.start) == "unat");
+        found.push(match code.text(call.end) {
+            ":=" => start..code.operators_end(call.end + 1, &["handle"]),
+            _ => start..call.end,
+        });
+        at = code.enclosing(start).filter(|open| code.text(*open) != "{");
+    }
+    found
+}
+
+/// `from client get on_server 1`
+fn wrong_address(code: &Code, at: usize, home: Option<&str>) -> Option<Repair> {
+    let (from, get) = code
+        .get_around(at)
+        .filter(|(from, get)| get + 1 == at && from + 2 == *get)?;
+    require(
+        !code.words[from].is_new && code.application_range(at)?.end == code.expression_end(get + 1),
+    )?;
+    Some(
+        Repair::likely()
+            .advice("go to the world where it lives")
+            .fix(respell(from + 1, home?)),
+    )
+}
+
+/// `from server get a ^ local b`, where the `get` was meant to end at the operator.
+fn overreaching_get(code: &Code, at: usize) -> Option<Repair> {
+    let (from, get) = code
+        .get_around(at)
+        .filter(|(from, _)| !code.words[*from].is_new)?;
+    let ends = code.later(get + 1).take_while(|it| *it < at);
+    let ends: Vec<usize> = ends
+        .filter(|it| precedence(code.text(*it)).is_some() || code.text(*it) == "handle")
+        .collect();
+    let fixes = ends
+        .into_iter()
+        .rev()
+        .take(3)
+        .map(|end| splice(from..end, "(%0)", &[&code[from..end]]));
+    Some(
+        Repair::guess()
+            .advice("`from` takes in everything to its right, so end it with parentheses")
+            .fixes(fixes),
+    )
+}
+
+/// `val x = unat (from server get hold ...)`
+fn unat_of_a_computation(code: &Code, range: Range<usize>, is_mobile: bool) -> Option<Repair> {
+    require(
+        code.text(range.start) == "unat"
+            && code.before(range.start) == "="
+            && range.len() > 2
+            && !is_mobile,
+    )?;
+    let keyword = code
+        .earlier(range.start)
+        .find(|at| code.text(*at) == "val")?;
+    let parts = [
+        &code[keyword + 1..range.start],
+        &code[range.start + 1..range.end],
+    ];
+    let title = format!(
+        "`unat` opens a value, and `{}` has to be computed",
+        quote(parts[1])
+    );
+    let repair = Repair::likely().cause(range.clone(), title);
+    let advice = "`leta` computes it here, and binds a name that lives at the other world";
+    Some(
+        repair
+            .advice(advice)
+            .fix(splice(keyword..range.end, "leta %0 $1", &parts)),
+    )
+}
+
+pub fn immobile(code: &Code, error: &Error) -> Vec<Repair> {
+    let (Clue::Immobile(sort), range) = (error.clue(), error.range()) else {
+        return Vec::new();
+    };
+    let at = range.start;
+    if code.text(at) == "shift" {
+        let advice = "it cannot move, so use it where it lives";
+        let is_bracketed = code.before(at) == "(" && code.text(range.end) == ")";
+        let whole = at - usize::from(is_bracketed)..range.end + usize::from(is_bracketed);
+        return vec![Repair::likely().advice(advice).fix(code.rewrite(
+            whole,
+            "$0",
+            &[&code[at + 1..range.end]],
+        ))];
+    }
+    let keyword = code
+        .earlier(at)
+        .find(|it| matches!(code.text(*it), "val" | "put"));
+    let keyword = keyword.filter(|_| code.before(at) == "=");
+    let Some(get) = code.find(at, "get").filter(|_| code.text(at) == "from") else {
+        let fix = keyword
+            .filter(|it| code.text(*it) == "put")
+            .map(|it| respell(it, "val"));
+        return vec![Repair::likely().fixes(fix)];
+    };
+    let work = get + 1..code.expression_end(get + 1);
+    let part = match sort {
+        Sort::Result => Some("case $0 of Ok value => Ok (hold value) | Err why => Err why"),
+        Sort::Option => Some("Option.map (fn value => hold value) $0"),
+        Sort::List => Some("map (fn item => hold item) $0"),
+        _ => None,
+    };
+    let part = part.map(|template| {
+        let advice = "`hold` only the part that cannot move, so that the rest can be looked at here; `unat` opens that part at its world";
+        Repair::likely().advice(advice).fix(code.wrap(work.clone(), template))
+    });
+    let held = code.wrap(work, "hold $0");
+    let named = keyword.map(|keyword| respell(keyword, "leta").and(held.clone()));
+    let advice = "use it inside the `get`, or leave it there and bring back a handle with `hold`";
+    part.into_iter()
+        .chain([Repair::likely().advice(advice).fixes(named).fix(held)])
+        .collect()
+}

@@ -1,0 +1,242 @@
+//! Each mistake in `mistakes/` gets the recorded errors, and following them gives the intended value.
+//!
+//! Blank lines separate the cases. A case is the code of a block at the client, and then:
+//!
+//! - `with x = e`: a Rust local, with the ML5 for its value
+//! - `without f`: the block lacks a `use` for this function of `ml5_testkit::residents`
+//! - `as advised: code`: what following the advice gives, where a message has no fix to apply
+//! - `then: e`: the block is one of declarations instead, and this uses them
+//! - `=> e`: the value that the mended block must have
+//! - `| ...`: the errors, each after the code that it underlines
+
+use std::fs;
+
+use ml5_compiler::interface::Environment;
+use ml5_testkit::{Stop, evaluate, residents, with_deep_stack};
+
+use crate::reader::{Block, Message};
+
+#[derive(Default)]
+struct Case<'a> {
+    code: String,
+    locals: Vec<&'a str>,
+    unimported: Vec<&'a str>,
+    advised: Option<&'a str>,
+    user: Option<&'a str>,
+    value: &'a str,
+    /// Its lines, without the recorded errors.
+    lines: Vec<&'a str>,
+}
+
+impl<'a> Case<'a> {
+    fn parse(text: &'a str) -> Case<'a> {
+        let mut case = Case::default();
+        for line in text.lines().filter(|line| !line.starts_with("| ")) {
+            case.lines.push(line);
+            if let Some(local) = line.strip_prefix("with ") {
+                case.locals.push(local);
+            } else if let Some(name) = line.strip_prefix("without ") {
+                case.unimported.push(name);
+            } else if let Some(code) = line.strip_prefix("as advised: ") {
+                case.advised = Some(code);
+            } else if let Some(user) = line.strip_prefix("then: ") {
+                case.user = Some(user);
+            } else if let Some(value) = line.strip_prefix("=> ") {
+                case.value = value;
+            } else if !line.starts_with("// ") {
+                case.code += &format!("{line}\n");
+            }
+        }
+        case
+    }
+
+    fn environment(&self, imports: &[String]) -> Environment {
+        let mut environment = residents::environment();
+        environment.enclosing_world = Some("client".into());
+        let basis = imports
+            .iter()
+            .filter_map(|it| it.strip_prefix("ml5::basis::"));
+        environment.basis = basis.map(|name| (name.into(), name.into())).collect();
+        environment.imports.retain(|import| {
+            let name = import.alias.to_string();
+            !self.unimported.contains(&&*name) || imports.iter().any(|it| it.ends_with(&name))
+        });
+        environment
+    }
+
+    fn messages(&self) -> Vec<Message> {
+        let header = if self.user.is_some() { "" } else { "@client " };
+        let block = format!("{header}{}", self.code);
+        let errors = ml5_compiler::compile(block.parse().unwrap(), &self.environment(&[])).errors;
+        let offset = |line: usize, column: usize| {
+            let before = block.split_inclusive('\n').take(line - 1).map(str::len);
+            before.sum::<usize>() + column - header.len()
+        };
+        let message = |(span, text): (_, String)| {
+            let (start, end): (usize, usize) = span;
+            Message::new(&self.code, start..end, text)
+        };
+        let located = errors.iter().map(|error| {
+            let (start, end) = (error.span().start(), error.span().end());
+            let span = (
+                offset(start.line, start.column),
+                offset(end.line, end.column),
+            );
+            (span, error.to_string())
+        });
+        located.map(message).collect()
+    }
+
+    /// Whether the block has the intended value. It must check and run.
+    fn run(&self, Block { imports, code }: &Block) -> Result<bool, String> {
+        let code = match self.user {
+            Some(user) => {
+                let errors =
+                    ml5_compiler::compile(code.parse().unwrap(), &self.environment(imports)).errors;
+                errors
+                    .first()
+                    .map_or(Ok(()), |error| Err(format!("`{code}` is refused: {error}")))?;
+                &format!("let {} in {user} end", code.replace("pub ", ""))
+            }
+            None => code,
+        };
+        // A call keeps each from being a value, which would be valid at every world.
+        let locals = self
+            .locals
+            .iter()
+            .filter_map(|local| local.split_once(" = "));
+        let locals = locals.map(|(name, value)| format!("val {name} = (fn it => it) ({value}) "));
+        let (locals, value) = (locals.collect::<String>(), self.value);
+        let run = |program: String| {
+            let program =
+                ml5_compiler::elaborate(program.parse().unwrap(), &self.environment(imports));
+            let program =
+                program.map_err(|errors| format!("`{code}` is refused: {}", errors[0]))?;
+            match evaluate(&program) {
+                Ok(trace) => trace
+                    .result
+                    .map_err(|name| format!("`{code}` raises {name}")),
+                Err(Stop::Unsupported(name)) => Err(format!("the evaluator lacks `{name}`")),
+                Err(_) => Err(format!("`{code}` goes wrong")),
+            }
+        };
+        run(format!("@client let val _ = () {locals} in {code} end"))?;
+        let comparison = format!(
+            "@client let val _ = () {locals} in if (fn () => ({code})) () = ({value}) then 1 else 0 end"
+        );
+        Ok(run(comparison).is_ok_and(|result| result == "1"))
+    }
+
+    fn follow(&self, messages: &[Message]) -> Result<(), String> {
+        let choices = messages
+            .iter()
+            .map(Message::fixes)
+            .max()
+            .ok_or("it has no error")?;
+        let mut blocks = Vec::from_iter(self.advised.map(Block::of));
+        for choice in 0..choices {
+            blocks.push(Block::mended(&self.code, messages, choice)?);
+        }
+        let results: Vec<_> = blocks.iter().map(|block| self.run(block)).collect();
+        // The macro cannot see what a Rust name is, so it offers a fix for each case, and one must suit.
+        let is_open = !self.locals.is_empty() || messages.iter().any(Message::is_conditional);
+        if is_open && results.contains(&Ok(true)) {
+            return Ok(());
+        }
+        match results.into_iter().collect::<Result<Vec<bool>, String>>()?[..] {
+            [true, ..] => Ok(()),
+            [] => Err("it gets no fix".into()),
+            _ => Err(format!("`{}` is not {}", blocks[0].code, self.value)),
+        }
+    }
+}
+
+#[test]
+fn each_mistake_is_named_and_its_fix_works() {
+    let mut faults = Vec::new();
+    for entry in fs::read_dir("tests/errors/mistakes").unwrap() {
+        let path = entry.unwrap().path();
+        let recorded = fs::read_to_string(&path).unwrap();
+        let mut found = Vec::new();
+        for text in recorded.trim_end().split("\n\n") {
+            let case = Case::parse(text);
+            let (messages, outcome) = with_deep_stack(|| {
+                let messages = case.messages();
+                let outcome = case.follow(&messages);
+                (messages, outcome)
+            });
+            let errors = messages.iter().map(ToString::to_string).collect::<String>();
+            let now = format!("{}\n{errors}", case.lines.join("\n"));
+            faults.extend(outcome.err().map(|fault| format!("{now}{fault}\n")));
+            if now.trim_end() != text && !is_overwriting() {
+                faults.push(format!("{text}\nhas become\n{now}"));
+            }
+            found.push(now);
+        }
+        if is_overwriting() {
+            fs::write(&path, found.join("\n")).unwrap();
+        }
+    }
+    assert!(faults.is_empty(), "\n{}", faults.join("\n"));
+}
+
+fn is_overwriting() -> bool {
+    std::env::var_os("TRYBUILD").is_some_and(|mode| mode == "overwrite")
+}
+
+/// The rules index freely into half-parsed code.
+#[test]
+fn damaged_mistakes_get_errors_and_no_panic() {
+    let mut random = fastrand::Rng::with_seed(19);
+    let mut paths: Vec<_> = fs::read_dir("tests/errors/mistakes")
+        .unwrap()
+        .map(|it| it.unwrap().path())
+        .collect();
+    paths.sort();
+    let texts: String = paths
+        .iter()
+        .map(|path| fs::read_to_string(path).unwrap() + "\n")
+        .collect();
+    let cases: Vec<Case> = texts.split("\n\n").map(Case::parse).collect();
+    let words: Vec<&str> = cases.iter().flat_map(|case| case.code.split(' ')).collect();
+    let rounds = std::env::var("ML5_DAMAGE_ROUNDS").map_or(1_000, |it| it.parse().unwrap());
+    let mut refused = 0;
+    for _ in 0..rounds {
+        let mut damaged: Vec<&str> = cases[random.usize(..cases.len())].code.split(' ').collect();
+        for _ in 0..random.usize(1..4) {
+            let at = random.usize(..=damaged.len());
+            match random.u8(..3) {
+                0 => damaged.truncate(at),
+                1 if at < damaged.len() => _ = damaged.remove(at),
+                _ => damaged.insert(at, words[random.usize(..words.len())]),
+            }
+        }
+        let block = format!(
+            "{} {}",
+            ["@client", ""][random.usize(..8) / 7],
+            damaged.join(" ")
+        );
+        let errors = std::panic::catch_unwind(|| {
+            let tokens = block.parse().ok()?;
+            Some(
+                ml5_compiler::compile(tokens, &residents::environment())
+                    .errors
+                    .len(),
+            )
+        });
+        let errors = errors.unwrap_or_else(|_| panic!("{block}"));
+        let checked = block
+            .parse()
+            .map(|it| ml5_compiler::elaborate(it, &residents::environment()));
+        // Mending must never make a wrong block pass.
+        if let Ok(Err(plain)) = checked
+            && !plain
+                .iter()
+                .any(|error| error.to_string().starts_with("unknown world"))
+        {
+            assert_ne!(errors, Some(0), "{block}");
+            refused += 1;
+        }
+    }
+    assert!(refused > rounds / 4);
+}
