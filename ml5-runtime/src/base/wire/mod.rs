@@ -3,6 +3,7 @@
 mod input;
 mod integer;
 mod reader;
+mod word;
 mod writer;
 
 pub use input::{Input, detach};

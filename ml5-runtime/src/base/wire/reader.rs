@@ -1,6 +1,6 @@
 //! Reading primitives.
 
-use super::{Integer, ListForm, malformed};
+use super::{Integer, ListForm, malformed, word};
 use crate::base::Error;
 use crate::base::linking::IN_BROWSER;
 
@@ -88,7 +88,10 @@ impl<'a> Reader<'a> {
             [low, high @ ..0x80, ref rest @ ..] => {
                 (u64::from(low & 0x7f) | u64::from(high) << 7, rest)
             }
-            _ => return self.long_integer(),
+            _ => match word::gather(self.rest).filter(|_| !IN_BROWSER) {
+                Some(found) => found,
+                None => return self.long_integer(),
+            },
         };
         self.rest = rest;
         Ok(Integer {
@@ -97,7 +100,6 @@ impl<'a> Reader<'a> {
         })
     }
 
-    #[inline]
     fn long_integer(&mut self) -> Result<Integer, Error> {
         let first = self.byte()?;
         let high = match short_number(self.rest) {

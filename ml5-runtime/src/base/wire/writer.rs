@@ -4,7 +4,8 @@ use std::collections::VecDeque;
 
 use bytes::Bytes;
 
-use super::{Integer, ListForm, SHARED_BYTES};
+use super::{Integer, ListForm, SHARED_BYTES, word};
+use crate::base::linking::IN_BROWSER;
 
 /// A long list is written in pieces of this size. One buffer would be copied each time that it grew,
 /// and could end up twice as large as the message.
@@ -70,7 +71,19 @@ impl Writer {
         }
     }
 
-    fn long_number(&mut self, mut number: u64) {
+    /// `number` is not zero.
+    #[inline]
+    fn long_number(&mut self, number: u64) {
+        let Some((bytes, length)) = word::spread(number).filter(|_| !IN_BROWSER) else {
+            return self.number_by_bytes(number);
+        };
+        let end = self.open.len() + length;
+        self.raw(&bytes);
+        self.open.truncate(end);
+    }
+
+    #[inline(never)]
+    fn number_by_bytes(&mut self, mut number: u64) {
         let (mut bytes, mut length) = ([0; 10], 0);
         for byte in &mut bytes {
             (*byte, length) = (number as u8 | 0x80, length + 1);
@@ -97,7 +110,7 @@ impl Writer {
             self.byte(high as u8 | 0x80);
             high >>= 7;
         }
-        self.long_number(high as u64);
+        self.number_by_bytes(high as u64);
     }
 
     #[cfg_attr(not(target_family = "wasm"), inline(always))]
