@@ -147,6 +147,9 @@ mod pages {
     struct Language;
     #[doc = include_str!("../docs/libraries.md")]
     struct Libraries;
+    #[cfg(all(feature = "metrics", feature = "rate-limit", feature = "tls"))]
+    #[doc = include_str!("../docs/operations.md")]
+    struct Operations;
     #[doc = include_str!("../docs/rust.md")]
     struct Rust;
     #[doc = include_str!("../docs/runtime.md")]

@@ -133,6 +133,29 @@ async fn no_way_to_a_function_gets_around_an_interceptor() {
 }
 
 #[tokio::test]
+async fn the_functions_behind_a_stream_stay_under_the_rules_of_its_call() {
+    let notes = Notes::default();
+    let server = Node::builder().state(notes.clone());
+    let (client, _server) = pair(server.intercept_served(admins_only)).await;
+    let later = || {
+        ml5! { @client
+            use spring_clean;
+            Stream.toList (from server get Stream.map (fn _ => spring_clean ()) (Stream.fromList [1]))
+        }
+    };
+    let refusal = client.run(later()).await.unwrap_err();
+    assert_eq!(
+        (refusal.denial(), notes.take()),
+        (Some("admins only"), vec![])
+    );
+    client
+        .run(later().with_metadata("user", "root"))
+        .await
+        .unwrap();
+    assert_eq!(notes.take(), ["wiped"]);
+}
+
+#[tokio::test]
 async fn only_an_interceptor_that_asked_about_functions_is_asked_again() {
     let notes = Notes::default();
     let (outer, inner) = (notes.clone(), notes.clone());
