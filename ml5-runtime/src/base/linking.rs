@@ -5,7 +5,8 @@
 //! that does so, link-time optimization sees a constant and drops the part. Outside a browser every switch
 //! is on, and costs nothing.
 //!
-//! Test a switch outside any `async` block: what follows an `.await` stays linked, even in a dead branch.
+//! Test a switch outside any `async` block: what follows an `.await` stays linked, even in a dead branch. Never
+//! turn one on in code that stands behind it, or each would keep the other.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -24,6 +25,10 @@ pub static SERVING: Switch = Switch::new();
 /// They hold streams.
 pub static STREAMS: Switch = Switch::new();
 
+/// A node has several ways to other nodes, and so could pass calls on between them.
+pub static RELAYING: Switch = Switch::new();
+/// A computation has a time limit.
+pub static DEADLINES: Switch = Switch::new();
 /// The program asks for a world's replicas.
 pub static REPLICAS: Switch = Switch::new();
 /// It waits for the loss of a node.
@@ -81,5 +86,12 @@ pub mod needs {
     pub fn streams() {
         serving();
         super::STREAMS.turn_on();
+    }
+
+    /// A call that is passed on can hold anything.
+    #[inline(always)]
+    pub fn relaying() {
+        streams();
+        super::RELAYING.turn_on();
     }
 }

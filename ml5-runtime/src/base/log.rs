@@ -1,12 +1,12 @@
 //! Logging failures whose details reach no caller, because none is waiting or they are not for peers.
 
-use std::any::Any;
 use std::fmt::Debug;
 use std::future::poll_fn;
 use std::pin::pin;
 use std::task::Poll;
 
-use super::{Error, catch_panic};
+use super::show::Quoted;
+use super::{Error, Panic, catch_panic};
 
 #[cold]
 pub fn failure(subject: &str, what: &str, details: &dyn Debug) {
@@ -35,7 +35,7 @@ pub async fn unless_panic<T>(subject: &str, work: impl Future<Output = T>) -> Op
     caught(work).await.map_err(report).ok()
 }
 
-pub async fn caught<T>(work: impl Future<Output = T>) -> Result<T, Box<dyn Any + Send>> {
+pub async fn caught<T>(work: impl Future<Output = T>) -> Result<T, Panic> {
     let mut work = pin!(work);
     poll_fn(|task| {
         let poll = catch_panic(|| work.as_mut().poll(task));
@@ -45,7 +45,7 @@ pub async fn caught<T>(work: impl Future<Output = T>) -> Result<T, Box<dyn Any +
 }
 
 #[cold]
-fn report_panic(subject: &str, panic: Box<dyn Any + Send>) {
+fn report_panic(subject: &str, panic: Panic) {
     let text = panic.downcast_ref::<String>().map(String::as_str);
     let text = text.or(panic.downcast_ref::<&str>().copied());
     failure(subject, "panicked", &text.unwrap_or("no message"));
@@ -57,8 +57,8 @@ pub fn background_failure(error: &Error) {
     tracing::warn!(target: "ml5", %error, "a background task failed");
     if needs_console() {
         crate::base::platform::log_error(&format!(
-            "ml5: a background task failed: {:?}",
-            error.to_string()
+            "ml5: a background task failed: {}",
+            Quoted(&error.to_string())
         ));
     }
 }

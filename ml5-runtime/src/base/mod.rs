@@ -8,6 +8,7 @@ pub mod log;
 #[cfg(any(test, all(target_family = "wasm", target_os = "unknown")))]
 mod notify;
 pub mod number_map;
+mod panic;
 pub mod platform;
 pub mod provider;
 pub mod show;
@@ -18,22 +19,13 @@ mod world;
 pub(crate) use error::{CAUSES, ProgramException, Raised};
 pub use error::{Error, ErrorKind};
 pub use limits::Limits;
+pub use panic::{Panic, catch_panic};
 pub use world::{Client, Server, World, hash_name};
 
 /// Runs a user's code where a panic would take a connection with it. The panic hook has reported it.
-#[cfg_attr(panic = "abort", inline(always))]
-#[cfg_attr(not(panic = "abort"), inline)]
+#[inline]
 pub fn guarded<T>(run: impl FnOnce() -> T) -> Option<T> {
     catch_panic(run).ok()
-}
-
-/// Where panics abort, the optimizer is told that this cannot fail.
-#[inline(always)]
-pub fn catch_panic<T>(run: impl FnOnce() -> T) -> std::thread::Result<T> {
-    if cfg!(panic = "abort") {
-        return Ok(run());
-    }
-    std::panic::catch_unwind(std::panic::AssertUnwindSafe(run))
 }
 
 /// A list that is usually short. A page gains more from being small than from sparing an allocation.

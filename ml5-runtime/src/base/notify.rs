@@ -11,36 +11,53 @@ pub struct Notify(Mutex<Waiters>);
 
 #[derive(Default)]
 struct Waiters {
-    /// How many times they have been woken.
-    round: u64,
-    wakers: Vec<Option<Waker>>,
-    /// The positions that waiters have given up.
-    vacant: Vec<usize>,
+    /// How many tickets have been given out, and how many had been when all were last woken.
+    issued: u64,
+    woken: u64,
+    /// By ticket.
+    queue: Vec<(u64, Waker)>,
 }
 
 pub struct Notified<'a> {
     notify: &'a Notify,
-    round: u64,
-    position: Option<usize>,
+    ticket: u64,
+    is_waiting: bool,
 }
 
 impl Notify {
-    /// Completes at the next notice, even one that comes before it is polled.
+    /// Completes at the next `notify_waiters`, even if that comes before it is polled.
     pub fn notified(&self) -> Notified<'_> {
+        let mut waiters = lock(&self.0);
+        waiters.issued += 1;
         Notified {
             notify: self,
-            round: lock(&self.0).round,
-            position: None,
+            ticket: waiters.issued,
+            is_waiting: false,
         }
     }
 
     pub fn notify_waiters(&self) {
         let mut waiters = lock(&self.0);
-        waiters.round += 1;
-        waiters.vacant.clear();
-        let wakers = std::mem::take(&mut waiters.wakers);
+        waiters.woken = waiters.issued;
+        let queue = std::mem::take(&mut waiters.queue);
         drop(waiters);
-        wakers.iter().flatten().for_each(Waker::wake_by_ref);
+        queue.iter().for_each(|(_, waker)| waker.wake_by_ref());
+    }
+
+    /// Wakes whoever has waited longest. With one thread nobody is about to wait, so no permit is kept.
+    pub fn notify_one(&self) {
+        let first = lock(&self.0).take(0);
+        first.into_iter().for_each(Waker::wake);
+    }
+}
+
+impl Waiters {
+    fn take(&mut self, position: usize) -> Option<Waker> {
+        (position < self.queue.len()).then(|| self.queue.remove(position).1)
+    }
+
+    fn find(&self, ticket: u64) -> Result<usize, usize> {
+        self.queue.binary_search_by_key(&ticket, |(own, _)| *own)
     }
 }
 
@@ -48,17 +65,18 @@ impl Future for Notified<'_> {
     type Output = ();
 
     fn poll(mut self: Pin<&mut Self>, task: &mut Task) -> Poll<()> {
-        let waiters = &mut *lock(&self.notify.0);
-        if waiters.round != self.round {
-            return Poll::Ready(());
+        let (mut waiters, ticket) = (lock(&self.notify.0), self.ticket);
+        match waiters.find(ticket) {
+            Ok(position) => waiters.queue[position].1 = task.waker().clone(),
+            Err(_) if self.is_waiting || ticket <= waiters.woken => {
+                self.is_waiting = false;
+                return Poll::Ready(());
+            }
+            Err(position) => waiters
+                .queue
+                .insert(position, (ticket, task.waker().clone())),
         }
-        let known = self.position.or_else(|| waiters.vacant.pop());
-        let position = known.unwrap_or_else(|| {
-            waiters.wakers.push(None);
-            waiters.wakers.len() - 1
-        });
-        waiters.wakers[position] = Some(task.waker().clone());
-        self.position = Some(position);
+        self.is_waiting = true;
         Poll::Pending
     }
 }
@@ -66,11 +84,17 @@ impl Future for Notified<'_> {
 impl Drop for Notified<'_> {
     fn drop(&mut self) {
         let mut waiters = lock(&self.notify.0);
-        if let Some(position) = self.position.filter(|_| waiters.round == self.round) {
-            waiters.vacant.push(position);
-            // It may be the last to hold its task, whose other futures could be waiting here too.
-            let _waker = waiters.wakers[position].take();
-            drop(waiters);
+        if !self.is_waiting || self.ticket <= waiters.woken {
+            return;
+        }
+        // A waker may be the last to hold its task, whose other futures could be waiting here too.
+        let own = waiters
+            .find(self.ticket)
+            .ok()
+            .and_then(|at| waiters.take(at));
+        drop(waiters);
+        if own.is_none() {
+            self.notify.notify_one();
         }
     }
 }
@@ -104,7 +128,7 @@ mod tests {
         for _ in 0..100 {
             assert!(!is_ready(&mut polled) && !is_ready(&mut notify.notified()));
         }
-        assert_eq!(lock(&notify.0).wakers.len(), 2);
+        assert_eq!(lock(&notify.0).queue.len(), 1);
 
         notify.notify_waiters();
         assert_eq!(count.0.load(Ordering::Relaxed), 1);
@@ -113,5 +137,22 @@ mod tests {
         drop(polled);
         notify.notify_waiters();
         assert_eq!(count.0.load(Ordering::Relaxed), 2);
+    }
+
+    #[test]
+    fn a_notice_for_one_goes_to_the_oldest_that_stays_to_take_it() {
+        let notify = Notify::default();
+        let is_ready = |notified: &mut Notified| {
+            let poll = Pin::new(notified).poll(&mut Task::from_waker(Waker::noop()));
+            poll.is_ready()
+        };
+        let [mut first, mut second, mut third] = [(); 3].map(|()| notify.notified());
+        assert!(!is_ready(&mut third) && !is_ready(&mut first) && !is_ready(&mut second));
+        notify.notify_one();
+        assert!(!is_ready(&mut second));
+        drop(first);
+        assert!(is_ready(&mut second));
+        drop(second);
+        assert!(!is_ready(&mut third));
     }
 }

@@ -8,7 +8,7 @@ use super::baggage::Baggage;
 use super::host::State;
 use super::{Arrival, Host};
 use crate::base::limits::LONGEST_TIME;
-use crate::base::linking::{REPLICAS, WATCHING};
+use crate::base::linking::{DEADLINES, REPLICAS, WATCHING};
 use crate::base::platform::Instant;
 use crate::base::sync::lock;
 use crate::base::{BoxFuture, Error};
@@ -72,6 +72,7 @@ impl Context {
 
     /// A context whose `get`s carry a deadline no later than `limit` from now.
     pub fn with_time_limit(&self, limit: Duration) -> Context {
+        DEADLINES.turn_on();
         let deadline = Instant::now() + limit.min(LONGEST_TIME);
         Context {
             deadline: Some(self.deadline.map_or(deadline, |outer| outer.min(deadline))),
@@ -83,6 +84,7 @@ impl Context {
     #[inline]
     pub fn time_left(&self) -> Option<Duration> {
         self.deadline
+            .filter(|_| DEADLINES.is_on())
             .map(|deadline| deadline.saturating_duration_since(Instant::now()))
     }
 

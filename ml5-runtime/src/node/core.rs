@@ -12,6 +12,7 @@ use super::Link;
 use super::admission::Policy;
 use super::directory::Directory;
 use super::intercept::Interceptors;
+use crate::base::number_map::PeerHasher;
 use crate::base::platform::{Executor, random_secret};
 use crate::base::sync::{Gauge, Latch, lock, unless};
 use crate::base::wire::first_half;
@@ -69,7 +70,7 @@ pub struct Core {
 #[derive(Default)]
 pub(super) struct Links {
     /// Two nodes that have dialled each other have two.
-    pub by_node: HashMap<NodeId, Vec<Arc<Link>>>,
+    pub by_node: HashMap<NodeId, Vec<Arc<Link>>, PeerHasher>,
     /// Those whose peers are not clients, and so may be chosen for a world.
     pub services: Vec<Arc<Link>>,
     pub turn: usize,
@@ -92,8 +93,8 @@ const FIRST_TOKEN: u64 = 2;
 
 fn derive(secret: &[u8; 32], index: u64) -> u128 {
     let mut hash = Hash::new();
-    hash.update(secret);
-    hash.update(index.to_le_bytes());
+    hash.update(&secret[..]);
+    hash.update(&index.to_le_bytes()[..]);
     first_half(hash.finalize())
 }
 

@@ -9,6 +9,7 @@ use super::core::{Settings, State};
 use super::dialer::Dialer;
 use super::directory::Directory;
 use super::{Core, Link, Node, Owner};
+use crate::base::linking::needs;
 use crate::base::sync::lock;
 use crate::base::{BoxFuture, Error, World};
 use crate::node::Recorder;
@@ -113,6 +114,7 @@ impl LocalNetwork {
         mut settings: Settings,
         credentials: Credentials,
     ) -> Result<Arc<Core>, Error> {
+        needs::relaying();
         let mesh = Mesh {
             members: Arc::downgrade(&self.0),
             credentials,

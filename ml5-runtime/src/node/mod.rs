@@ -41,6 +41,7 @@ use link::Link;
 pub use local::{LocalNetwork, local};
 pub use observe::{Block, Counters, Recorder, blocks};
 
+use crate::base::show::Time;
 use crate::base::sync::unless;
 use crate::base::{Error, ErrorKind, World};
 use crate::machine::context::Context;
@@ -92,6 +93,7 @@ impl Drop for Work {
 
 impl<W: World> Node<W> {
     /// Starts to describe a node.
+    #[inline(always)]
     pub fn builder() -> NodeBuilder<W> {
         NodeBuilder::new()
     }
@@ -134,7 +136,7 @@ impl<W: World> Node<W> {
             let late = move || {
                 Err(Error::interrupted(
                     ErrorKind::Deadline,
-                    format!("the time limit of {limit:?} ran out"),
+                    format!("the time limit of {} ran out", Time(limit)),
                 ))
             };
             Box::pin(async move { unless(timer, computation).await.unwrap_or_else(late) })

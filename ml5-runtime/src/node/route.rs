@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::admission::Trust;
 use super::directory::Directory;
 use super::{Core, Link};
+use crate::base::linking::{OBJECTS, SERVING};
 use crate::base::sync::lock;
 use crate::base::{Client, Error, ErrorKind, World};
 use crate::machine::Arrival;
@@ -47,7 +48,7 @@ impl Core {
     ) -> Option<Route> {
         let mut chosen = None;
         let target = match address {
-            Address::Named(bindings, world) if shipped.is_empty() => {
+            Address::Named(bindings, world) if !OBJECTS.is_on() || shipped.is_empty() => {
                 bindings.get_or_choose(world, || {
                     Some(
                         chosen
@@ -61,7 +62,7 @@ impl Core {
         };
         // A call back to the caller can use the link that it came on, without a search.
         let back = || {
-            let link = &arrival?.link;
+            let link = &arrival.filter(|_| SERVING.is_on())?.link;
             Link::of(link).filter(|link| link.peer == target && link.is_newest())?;
             link.clone().downcast().ok()
         };
@@ -89,6 +90,7 @@ impl Core {
             Address::Named(bindings, world) => (bindings, &**world),
         };
         let bound = bindings.get(world).or_else(|| {
+            let shipped = if OBJECTS.is_on() { shipped } else { &[] };
             let home = shipped
                 .iter()
                 .map(|handle| &handle.home)
@@ -263,7 +265,7 @@ impl Core {
         )
     }
 
-    fn no_route(&self, contact: &Contact) -> Error {
+    pub(super) fn no_route(&self, contact: &Contact) -> Error {
         let message = format!(
             "`{}` has no route to that `{}`: it has gone or restarted, or is known only through a client",
             self.me.world, contact.world

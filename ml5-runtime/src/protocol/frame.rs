@@ -4,7 +4,8 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use crate::base::limits::LONGEST_TIME;
-use crate::base::wire::{Reader, Writer, malformed};
+use crate::base::linking::SERVING;
+use crate::base::wire::{Reader, Writer, clip, malformed};
 use crate::base::{CAUSES, Error, ErrorKind};
 use crate::protocol::{Contact, Definition, Metadata, NodeId};
 
@@ -115,10 +116,7 @@ fn read_failure(input: &mut Reader) -> Result<Error, Error> {
 }
 
 fn shortened(text: &str) -> &str {
-    (0..=MAX_MESSAGE_BYTES)
-        .rev()
-        .find_map(|end| text.get(..end.min(text.len())))
-        .unwrap_or_default()
+    clip(text, MAX_MESSAGE_BYTES)
 }
 
 #[inline]
@@ -271,8 +269,13 @@ impl<V: Default> Reply<V> {
                 write_failure(out, failure);
             }
         }
-        out.count(self.changes.len());
-        for Change { contact, replaces } in &self.changes {
+        let changes = if SERVING.is_on() {
+            &self.changes[..]
+        } else {
+            &[]
+        };
+        out.count(changes.len());
+        for Change { contact, replaces } in changes {
             contact.write(out);
             out.byte(replaces.is_some().into());
             replaces.iter().for_each(|&id| out.id(id));

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
+use crate::base::linking::SERVING;
 use crate::base::wire::{Reader, Writer, malformed};
 use crate::base::{Error, ErrorKind};
 
@@ -97,6 +98,7 @@ impl Metadata {
     pub(super) fn read(input: &mut Reader) -> Result<Metadata, Error> {
         let text = input.text()?;
         match is_well_formed(text) {
+            _ if !SERVING.is_on() => Ok(Metadata::default()),
             true => Ok(Metadata(Some(Arc::new(text.into())))),
             false => Err(malformed("its metadata is not valid")),
         }

@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use super::{Plan, Sides};
-use crate::base::linking::{DATA, OBJECTS};
+use crate::base::linking::{DATA, OBJECTS, SERVING};
 use crate::base::show::Quoted;
 use crate::base::wire::malformed;
 use crate::base::{Error, ErrorKind};
@@ -43,7 +43,9 @@ impl Meaning {
 
     #[inline(never)]
     fn new(Definition { id, about, .. }: &Definition) -> Meaning {
-        if about.is_empty() {
+        if !SERVING.is_on() {
+            return Meaning::default();
+        } else if about.is_empty() {
             return Meaning {
                 found: registry::find(*id, None),
                 is_same: true,

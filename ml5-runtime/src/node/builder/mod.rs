@@ -12,6 +12,7 @@ use std::sync::Arc;
 pub(super) use self::plan::{Credentials, check_credentials, credentials_for};
 use self::plan::{Endpoint, Plan};
 use super::{LocalNetwork, Node, Recorder};
+use crate::base::linking::needs;
 use crate::base::{Error, Limits, World};
 use crate::transport::Connector;
 use crate::transport::address::tidy;
@@ -20,14 +21,26 @@ use crate::transport::address::tidy;
 #[must_use = "a node does nothing until it is started"]
 pub struct NodeBuilder<W> {
     plan: Plan,
+    /// Whether it has been given a way to another node.
+    has_way: bool,
     world: PhantomData<fn() -> W>,
 }
 
 impl<W: World> NodeBuilder<W> {
+    #[inline(always)]
     pub(super) fn new() -> Self {
         NodeBuilder {
             plan: Plan::default(),
+            has_way: false,
             world: PhantomData,
+        }
+    }
+
+    /// Inlined, as its callers are, so that a page with one peer is seen to need no relay.
+    #[inline(always)]
+    fn add_way(&mut self) {
+        if std::mem::replace(&mut self.has_way, true) {
+            needs::relaying();
         }
     }
 
@@ -49,7 +62,9 @@ impl<W: World> NodeBuilder<W> {
     /// A bare `host:port` is TLS if the node has any TLS settings, and otherwise TCP.
     ///
     /// With `nats://host:port` it is whichever replicas are on that bus.
+    #[inline(always)]
     pub fn peer<P: World>(mut self, address: impl ToString) -> Self {
+        self.add_way();
         self.plan
             .peers
             .push((P::NAME, Endpoint::Address(tidy(&address.to_string()))));
@@ -59,6 +74,7 @@ impl<W: World> NodeBuilder<W> {
     /// Reaches world `P` over a transport of the caller's own.
     #[doc(hidden)]
     pub fn peer_over<P: World>(mut self, connector: impl Connector) -> Self {
+        self.add_way();
         self.plan
             .peers
             .push((P::NAME, Endpoint::Custom(Box::new(connector))));

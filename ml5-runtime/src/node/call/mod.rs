@@ -15,6 +15,7 @@ use super::link::WEIGHTY_BYTES;
 use super::route::Route;
 use super::serve::enter_body;
 use super::{Core, Link};
+use crate::base::linking::{DEADLINES, OBJECTS, SERVING};
 use crate::base::sync::unless;
 use crate::base::{BoxFuture, Error, ErrorKind};
 use crate::codec::{Encoder, Payload};
@@ -88,7 +89,7 @@ impl Get<'_> {
         }
         let mut encoder = Encoder::new(core);
         let signature = encoder.captures(code, self.captures)?;
-        let assumed = encoder.shows_bindings.then(|| self.address.contact());
+        let assumed = (OBJECTS.is_on() && encoder.shows_bindings).then(|| self.address.contact());
         let ready = || {
             core.ready_route(
                 self.address,
@@ -106,7 +107,7 @@ impl Get<'_> {
             )));
         };
         let sent = self.send(&mut encoder.payload, signature, assumed, route)?;
-        let Some(limit) = limit else {
+        let Some(limit) = limit.filter(|_| DEADLINES.is_on()) else {
             return Ok(Wait::Reply(sent));
         };
         let (sent, alarm) = (Sent(sent), self.context.sleep(limit));
@@ -131,14 +132,17 @@ impl Get<'_> {
             self.address.clone(),
         );
         let (mut captures, code, span) = (self.captures.to_vec(), self.code, self.span);
-        let alarm = limit.map(|limit| context.sleep(limit));
+        let alarm = limit
+            .filter(|_| DEADLINES.is_on())
+            .map(|limit| context.sleep(limit));
         Box::pin(async move {
             let has_started = AtomicBool::new(false);
             let work = async {
                 let id = registry::entry_of(code).name.id;
                 let core = Core::of(&context)?;
                 let route = core.route(&address, &payload.handles, Some(id)).await?;
-                let nested = context.arrival.as_ref().map(|_| context.trace);
+                let nested =
+                    (SERVING.is_on() && context.arrival.is_some()).then_some(context.trace);
                 let _turn = match (&route, payload.bytes.len()) {
                     (Some(route), bytes @ WEIGHTY_BYTES..) => {
                         Some(route.link.turn_to_call(bytes, nested).await)
@@ -197,10 +201,10 @@ impl Get<'_> {
             ..
         } = *self;
         // Closures among the captures must carry the choice that has just been made.
-        if assumed.is_some_and(|before| before.as_ref() != Some(&route.target)) {
+        if OBJECTS.is_on() && assumed.is_some_and(|before| before.as_ref() != Some(&route.target)) {
             *payload = self.encode_again()?;
         }
-        if !payload.handles.is_empty() {
+        if OBJECTS.is_on() && !payload.handles.is_empty() {
             check_handles(&payload.handles, &route.target)?;
         }
         let call = Call {

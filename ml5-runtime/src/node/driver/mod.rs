@@ -11,6 +11,7 @@ use std::time::Duration;
 use super::core::LINGER;
 use super::link::Peer;
 use super::{Core, Link};
+use crate::base::linking::STREAMS;
 use crate::base::log::contain_panic;
 use crate::base::sync::lock;
 use crate::base::{Error, ErrorKind, platform};
@@ -97,7 +98,9 @@ impl Driver {
         link.ended.raise();
         let callers = link.with_session(|session| session.fail_calls(&message, calls_taken));
         callers.into_iter().for_each(Waker::wake);
-        if let Some(streams) = link.streams.get() {
+        if STREAMS.is_on()
+            && let Some(streams) = link.streams.get()
+        {
             streams.cut(&Error::interrupted(ErrorKind::Disconnected, message));
         }
         contain_panic(|| drop((remains, std::mem::take(&mut self.turns.arrivals))));

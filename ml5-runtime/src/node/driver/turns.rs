@@ -1,10 +1,12 @@
 //! One turn of a link's task: reading, keeping the heartbeat, and writing.
 
+use std::io;
 use std::sync::Arc;
 use std::task::{Context as Task, Poll};
 
 use super::Ending;
 use super::receive::{Arrivals, receive};
+use crate::base::show::Time;
 use crate::base::sync::lock;
 use crate::base::{BoxFuture, Error};
 
@@ -12,7 +14,7 @@ use crate::node::link::Session;
 use crate::node::observe::add;
 use crate::node::{Core, Link};
 use crate::protocol::{Heartbeat, Pulse, Terms};
-use crate::transport::Framed;
+use crate::transport::{Framed, reason};
 
 /// How much one peer may be served before the others get a turn.
 const FRAMES_PER_TURN: usize = 128;
@@ -71,7 +73,7 @@ impl Turns {
         if let Some(reason) = shared.session.closing() {
             return Poll::Ready(Err(closing(reason.clone())));
         }
-        if link.write(shared, framed, task).map_err(broken)? || more_to_read {
+        if link.write(shared, framed, task).map_err(failed)? || more_to_read {
             Poll::Ready(Ok(()))
         } else {
             Poll::Pending
@@ -100,13 +102,13 @@ impl Turns {
                     break;
                 } else if frames.is_multiple_of(FRAMES_PER_WRITE) {
                     link.write(lock(&link.shared), framed, task)
-                        .map_err(broken)?;
+                        .map_err(failed)?;
                 }
                 continue;
             } else if bytes >= BYTES_PER_TURN {
                 break;
             }
-            let Poll::Ready(read) = framed.poll_fill(task).map_err(broken)? else {
+            let Poll::Ready(read) = framed.poll_fill(task).map_err(failed)? else {
                 return Ok(false);
             };
             bytes += read;
@@ -131,9 +133,9 @@ impl Turns {
                 Pulse::Ping => link.with_session(Session::ping),
                 Pulse::Pong => link.with_session(Session::pong),
                 Pulse::Lost => {
-                    let limit = link.core.limits.silence_time;
+                    let limit = Time(link.core.limits.silence_time);
                     return Err(broken(format_args!(
-                        "it has been silent for `silence_time`, {limit:?}"
+                        "it has been silent for `silence_time`, {limit}"
                     )));
                 }
             }
@@ -145,6 +147,11 @@ impl Turns {
 #[cold]
 pub(super) fn broken(cause: impl ToString) -> Box<Ending> {
     Box::new(Ending::Broken(cause.to_string()))
+}
+
+#[cold]
+fn failed(error: io::Error) -> Box<Ending> {
+    Box::new(Ending::Broken(reason(&error)))
 }
 
 #[cold]

@@ -6,6 +6,7 @@ use std::sync::atomic::Ordering;
 use super::Link;
 use crate::base::Error;
 use crate::base::limits::exceeded;
+use crate::base::linking::OBJECTS;
 use crate::codec::Parcel;
 use crate::machine::handle::{Handle, Tie};
 use crate::node::admission::Trust;
@@ -58,7 +59,7 @@ impl Link {
                 token: handle.token,
             }
         };
-        if handles.is_empty() {
+        if !OBJECTS.is_on() || handles.is_empty() {
             Vec::new()
         } else {
             handles.iter().map(describe).collect()
@@ -71,7 +72,7 @@ impl Link {
         let Incoming { table, bytes, .. } = incoming;
         Ok(Parcel {
             bytes,
-            handles: if table.as_ref().is_some_and(Vec::is_empty) {
+            handles: if !OBJECTS.is_on() || table.as_ref().is_some_and(Vec::is_empty) {
                 Vec::new()
             } else {
                 self.resolve_all(table)?

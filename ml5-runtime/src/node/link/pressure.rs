@@ -7,10 +7,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use tokio::sync::Notify;
-
 use super::{Link, Session};
-use crate::base::sync::{lock, unless};
+use crate::base::linking::SERVING;
+use crate::base::sync::{Notify, lock, unless};
 use crate::protocol::LONG_BYTES;
 
 /// A call with fewer bytes of values never waits. `max_running_calls` of them take little memory.
@@ -114,7 +113,7 @@ impl Link {
     ) -> CallTurn {
         let Unanswered { tally, freed } = self.pressure.unanswered(bytes);
         let budget = self.core.limits.max_queued_bytes / if bytes < LONG_BYTES { 4 } else { 2 };
-        let is_nested = |trace| lock(&self.shared).session.is_part_of(trace);
+        let is_nested = |trace| SERVING.is_on() && lock(&self.shared).session.is_part_of(trace);
         loop {
             let seen = *lock(tally);
             if seen.bytes <= budget || self.ended.is_raised() || nested.is_some_and(is_nested) {

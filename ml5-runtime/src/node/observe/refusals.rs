@@ -75,5 +75,7 @@ pub fn not_admitted(core: &Core, failure: &Error) {
 
 fn count_version_refusal(core: &Core) -> Option<u64> {
     add(&core.totals.version_refusals, 1);
-    core.totals.version_warnings.admit()
+    cfg!(feature = "tracing")
+        .then(|| core.totals.version_warnings.admit())
+        .flatten()
 }

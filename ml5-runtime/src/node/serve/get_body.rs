@@ -2,11 +2,11 @@
 
 use std::any::Any;
 use std::future::poll_fn;
-use std::panic::{AssertUnwindSafe, catch_unwind};
+
 use std::pin::pin;
 use std::task::Poll;
 
-use crate::base::{BoxFuture, Error, ErrorKind};
+use crate::base::{BoxFuture, Error, ErrorKind, catch_panic};
 use crate::codec::{EXN, Encoder, Payload, result_of};
 use crate::machine::code::{Body, Code, Signature};
 use crate::machine::context::Context;
@@ -35,12 +35,12 @@ impl Served {
         let (code, context) = (self.code, self.machine.context());
         unseen_caller(context)
             .inspect(|(recorder, caller)| recorder.call(caller, context.host.me(), code));
-        let run = AssertUnwindSafe(|| {
+        let run = || {
             let mut captures = std::mem::take(&mut self.captures);
             self.machine
                 .settle(|machine| enter_body(machine, code, &mut captures))
-        });
-        let result = match catch_unwind(run) {
+        };
+        let result = match catch_panic(run) {
             Ok(result) => result?,
             Err(panic) => Err(panicked(self.machine.context(), code, &*panic)),
         };
@@ -68,7 +68,7 @@ impl Served {
                 let mut rest = pin!(machine.resume());
                 poll_fn(|task| {
                     let _inside = span.enter();
-                    let poll = catch_unwind(AssertUnwindSafe(|| rest.as_mut().poll(task)));
+                    let poll = catch_panic(|| rest.as_mut().poll(task));
                     poll.map_or_else(|panic| Poll::Ready(Err(panic)), |poll| poll.map(Ok))
                 })
                 .await

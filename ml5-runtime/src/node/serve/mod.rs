@@ -13,6 +13,7 @@ use super::admission::Trust;
 use super::call::{learn_changes, names_any_client};
 use super::{Core, Link};
 use crate::base::limits::exceeded;
+use crate::base::linking::{RELAYING, SERVING};
 use crate::base::{Error, ErrorKind};
 use crate::codec::{Decoder, Meaning, Parcel, Payload, Source};
 use crate::machine::baggage::Baggage;
@@ -43,12 +44,24 @@ pub(super) fn start(
     flush: Flush,
 ) {
     let accept = || {
+        if !RELAYING.is_on()
+            && let Some(target) = call
+                .target
+                .as_ref()
+                .filter(|target| **target != link.core.me)
+        {
+            return Err(dead_end(link, definition, target));
+        } else if !SERVING.is_on() {
+            return Err(unknown(definition));
+        }
         let mut share = QuotaShare::new(link, definition.id != WATCH);
         check_load(link, call.trace).map_err(Outcome::Failed)?;
         if call.names_nodes() {
             vet(&mut share, call).map_err(Outcome::Failed)?;
         }
-        if let Some(target) = call.target.take() {
+        if RELAYING.is_on()
+            && let Some(target) = call.target.take()
+        {
             let relay = |parcel| {
                 relay(
                     share,
@@ -78,6 +91,14 @@ pub(super) fn start(
         add(&link.core.totals.gets_refused, 1);
         observe::refused(link, definition, &refusal);
         link.reply(id, &mut refusal.into());
+    }
+}
+
+/// The answer of a node whose only peer asks it to pass a call on, or to say when it has lost the target.
+fn dead_end(link: &Link, definition: &Definition, target: &Contact) -> Outcome {
+    match definition.id {
+        WATCH => Outcome::Returned,
+        _ => Outcome::Failed(link.core.no_route(target)),
     }
 }
 

@@ -49,6 +49,7 @@ impl<T: Send + 'static, C: Convert<T>> Keep<Stream<T>> for Streaming<C> {}
 
 impl<T: Send + 'static, C: Convert<T>> FromValue<Stream<T>> for Streaming<C> {
     fn from_value(stream: Value, _: Conversion<'_>) -> Converted<Stream<T>> {
+        needs::streams();
         let reader = ItemReader {
             converter: TypeId::of::<C>(),
             from_value: C::from_value,

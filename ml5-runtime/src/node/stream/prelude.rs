@@ -17,6 +17,8 @@ pub fn generate_stream(machine: &mut Machine, next: &Value) -> Step {
 }
 
 pub fn next_of_stream(machine: &mut Machine, stream: &Value) -> Step {
+    // Polymorphic code can bring a stream that no signature shows.
+    needs::streams();
     machine.wait(Box::pin(NextItem(stream.clone())))
 }
 

@@ -6,7 +6,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::task::{Context as Task, Poll, Waker, ready};
 
 use super::reading::Reading;
-use crate::base::linking::needs;
+
 use crate::base::sync::lock;
 use crate::base::wire::Writer;
 use crate::base::{BoxFuture, Error, ErrorKind};
@@ -68,8 +68,6 @@ impl Tally {
 
 impl Source {
     fn of(origin: Origin) -> Source {
-        // Polymorphic code can bring a stream that no signature shows.
-        needs::streams();
         match origin {
             Origin::Remote(handle, shape, bindings) => Reading::open(&handle, shape, bindings)
                 .map_or_else(|failure| Source::Ended(Some(failure)), Source::Remote),

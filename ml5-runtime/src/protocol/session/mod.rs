@@ -23,7 +23,8 @@ use waiting::{Slot, UNSENT, Unanswered, Waiting};
 
 use super::frame::{CANCEL, DRAINING, PING, PONG, RELEASE, write_frame};
 use super::{CallId, Reply, Terms, write_close};
-use crate::base::number_map::{NumberMap, shrink_if_empty};
+use crate::base::linking::SERVING;
+use crate::base::number_map::{NumberMap, PeerHasher, shrink_if_empty};
 use crate::base::wire::{SHARED_BYTES, Writer};
 use crate::base::{Error, Limits};
 use crate::protocol::{NodeId, Parcel, Token};
@@ -46,7 +47,7 @@ pub struct Session<H> {
     sent_definitions: SentDefinitions,
     received_definitions: ReceivedDefinitions,
     /// The handles that the peer has, with the number of copies that it has not yet released.
-    held: HashMap<Token, (u64, H)>,
+    held: HashMap<Token, (u64, H), PeerHasher>,
     /// Why this end wants to close.
     closing: Option<Error>,
     ended: bool,
@@ -61,7 +62,7 @@ pub struct Running {
 /// What an ended session held, to be dropped outside its lock.
 pub struct Remains<H> {
     _running: NumberMap<Running>,
-    _held: HashMap<Token, (u64, H)>,
+    _held: HashMap<Token, (u64, H), PeerHasher>,
 }
 
 impl<H: Clone> Session<H> {
@@ -80,7 +81,7 @@ impl<H: Clone> Session<H> {
             running: NumberMap::default(),
             sent_definitions: SentDefinitions::default(),
             received_definitions: ReceivedDefinitions::default(),
-            held: HashMap::new(),
+            held: HashMap::default(),
             closing: None,
             ended: false,
         }
@@ -204,7 +205,7 @@ impl<H: Clone> Session<H> {
     /// Forgets a call that [`Session::keep_running`] noted.
     #[inline]
     pub fn stop_running(&mut self, id: CallId) -> Option<Running> {
-        if self.running.is_empty() {
+        if !SERVING.is_on() || self.running.is_empty() {
             return None;
         }
         let running = self.running.remove(&id);

@@ -8,6 +8,7 @@ use bytes::{Buf, Bytes};
 
 use super::{Owner, Session};
 use crate::base::Error;
+use crate::base::linking::{OBJECTS, SERVING, STREAMS};
 use crate::base::number_map::shrink_if_empty;
 use crate::base::wire::{Reader, malformed};
 use crate::protocol::frame::{
@@ -92,7 +93,7 @@ impl<H: Clone> Session<H> {
     fn receive_other(&mut self, mut frame: Bytes) -> Result<Event<H>, Error> {
         let input = &mut Reader::new(&frame);
         match input.byte()? {
-            kind if kind & !IS_LONG == STREAM => {
+            kind if STREAMS.is_on() && kind & !IS_LONG == STREAM => {
                 let note = StreamNote::read(input)?;
                 let values = self.read_values(input.rest().len(), frame)?;
                 return Ok(Event::Stream(note, values));
@@ -104,13 +105,14 @@ impl<H: Clone> Session<H> {
             }
             CANCEL => {
                 let id = input.number()?;
-                if self.stop_running(id).is_none() {
+                if SERVING.is_on() && self.stop_running(id).is_none() {
                     self.abandon(&|owner| matches!(owner, Owner::Reply(call) if *call == id));
                 }
             }
+            RELEASE if !OBJECTS.is_on() => return Err(not_held()),
             RELEASE => {
                 let Entry::Occupied(mut held) = self.held.entry(input.id()?) else {
-                    return Err(malformed("it releases a handle that it does not hold"));
+                    return Err(not_held());
                 };
                 held.get_mut().0 -= 1;
                 if held.get().0 == 0 {
@@ -153,14 +155,14 @@ impl<H: Clone> Session<H> {
         })
     }
 
-    /// A table that is too long is never built.
+    /// A table that is too long, or of no use to this build, is never built.
     #[inline(never)]
     fn read_table(
         &mut self,
         count: usize,
         input: &mut Reader,
     ) -> Result<Option<Vec<HandleRef>>, Error> {
-        let mut table = (count <= self.limits.max_handles).then(Vec::new);
+        let mut table = (OBJECTS.is_on() && count <= self.limits.max_handles).then(Vec::new);
         for _ in 0..count {
             let entry = HandleRef::read(input)?;
             match &mut table {
@@ -169,7 +171,7 @@ impl<H: Clone> Session<H> {
                 None => self.release(entry.token),
             }
         }
-        Ok(table)
+        Ok(table.or_else(|| (!OBJECTS.is_on()).then(Vec::new)))
     }
 
     #[inline(never)]
@@ -180,4 +182,8 @@ impl<H: Clone> Session<H> {
             false => Err(self.too_large(length)),
         }
     }
+}
+
+fn not_held() -> Error {
+    malformed("it releases a handle that it does not hold")
 }

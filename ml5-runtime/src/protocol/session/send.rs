@@ -8,6 +8,8 @@ use super::Session;
 use super::backlog::{LONG_BYTES, Owner};
 use super::waiting::{UNSENT, Unanswered};
 use crate::base::limits::exceeded;
+use crate::base::linking::{OBJECTS, SERVING};
+use crate::base::number_map::PeerHasher;
 use crate::base::{Error, ErrorKind};
 use crate::protocol::frame::{CALL, IS_LONG, REPLY, STREAM, begin_frame, end_frame, write_frame};
 use crate::protocol::{
@@ -47,7 +49,10 @@ impl<H: Clone> Session<H> {
             true => self.taken + self.output.len() as u64,
             false => UNSENT,
         };
-        let lent_client = call.client().map(|client| client.id);
+        let lent_client = call
+            .client()
+            .filter(|_| SERVING.is_on())
+            .map(|client| client.id);
         self.waiting.add(
             id,
             Unanswered {
@@ -68,7 +73,7 @@ impl<H: Clone> Session<H> {
         }
         let start = self.output.len();
         let described = match &reply.outcome {
-            Outcome::ReturnedAs(definition) => {
+            Outcome::ReturnedAs(definition) if SERVING.is_on() => {
                 let reference = self.sent_definitions.introduce(
                     definition,
                     &mut self.output,
@@ -85,19 +90,20 @@ impl<H: Clone> Session<H> {
                 .iter()
                 .for_each(|(definition, reference)| reference.write(definition, out));
         });
-        let outcome =
-            if reply.values.bytes.is_empty() && reply.changes.is_empty() && table.is_empty() {
-                self.output.count(0);
-                end_frame(&mut self.output, mark, 0);
-                self.close_if_flooded(start);
-                Ok(())
-            } else if self.is_overflowing() {
-                self.output.truncate(start);
-                Err(self.queue_full())
-            } else {
-                self.add_handles(start, mark, &mut reply.values, table)
-                    .map(|()| _ = self.add_values(mark, &mut reply.values, Owner::Reply(id)))
-            };
+        let outcome = if !SERVING.is_on()
+            || reply.values.bytes.is_empty() && reply.changes.is_empty() && table.is_empty()
+        {
+            self.output.count(0);
+            end_frame(&mut self.output, mark, 0);
+            self.close_if_flooded(start);
+            Ok(())
+        } else if self.is_overflowing() {
+            self.output.truncate(start);
+            Err(self.queue_full())
+        } else {
+            self.add_handles(start, mark, &mut reply.values, table)
+                .map(|()| _ = self.add_values(mark, &mut reply.values, Owner::Reply(id)))
+        };
         match (outcome, described) {
             (Ok(()), None) => {}
             (Ok(()), Some((definition, reference))) => {
@@ -181,6 +187,7 @@ impl<H: Clone> Session<H> {
         payload: &mut Payload<H>,
         table: &[HandleRef],
     ) -> Result<(), Error> {
+        let table = if OBJECTS.is_on() { table } else { &[] };
         self.output.count(table.len());
         table.iter().for_each(|entry| entry.write(&mut self.output));
         let size = self.output.len() - mark + payload.bytes.len();
@@ -211,7 +218,7 @@ impl<H: Clone> Session<H> {
         if self.held.len() + table.len() > limit {
             let is_new =
                 |entry: &&HandleRef| entry.is_counted() && !self.held.contains_key(&entry.token);
-            let new: HashSet<Token> = table
+            let new: HashSet<Token, PeerHasher> = table
                 .iter()
                 .filter(is_new)
                 .map(|entry| entry.token)
