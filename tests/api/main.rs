@@ -48,6 +48,32 @@ fn the_text_is_the_same_in_every_build() {
     assert!(today == then, "see {}", path.display());
 }
 
+mod with_streams {
+    use ml5::{Stream, api, world};
+
+    ml5::worlds!(watcher);
+
+    #[world(server, open(watcher))]
+    fn widen(levels: Stream<u16>) -> Stream<u32> {
+        Stream::try_new(futures_util::TryStreamExt::map_ok(levels, u32::from))
+    }
+
+    #[test]
+    fn items_are_checked_in_the_direction_that_they_go() {
+        let since = |today, then| {
+            let (text, path) = (api::snapshot::<Watcher>(), super::scratch());
+            assert!(text.contains(today), "{text}");
+            std::fs::write(&path, text.replace(today, then)).unwrap();
+            api::check::<Watcher>(path)
+        };
+        assert!(since("stream<u16>", "stream<u8>").is_ok());
+        assert!(since("stream<u16>", "stream<u32>").is_err());
+        assert!(since("stream<u32>", "stream<u64>").is_ok());
+        assert!(since("stream<u32>", "stream<u8>").is_err());
+        assert!(since("stream<u32>", "list<u32>").is_err());
+    }
+}
+
 #[test]
 fn each_world_has_its_own() -> Result<(), api::Error> {
     let text = api::snapshot::<shop::Db>();

@@ -126,6 +126,7 @@ test("the runtime behaves in a browser as it does elsewhere", async () => {
     "too large: NotRun",
     "nested: 50",
     "concurrent: 999000",
+    "streams: 5000100",
     "deep: 200000",
     "endless loop: Timeout",
     "endless sleep: Timeout",

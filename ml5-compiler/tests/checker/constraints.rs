@@ -57,6 +57,14 @@ fn data_addresses_and_held_values_are_mobile() {
 }
 
 #[test]
+fn a_stream_is_as_mobile_as_its_items_and_has_no_equality() {
+    accepts("from server get Stream.fromList [hold (ref 1)]");
+    refuses("from server get Stream.fromList [ref 1]", "is not mobile");
+    refuses("let val s = Stream.fromList [1] in s = s end", "a stream");
+    accepts("let datatype stream = S of int in S 1 = S 2 end");
+}
+
+#[test]
 fn a_datatype_is_as_mobile_as_its_payloads() {
     accepts("let datatype t = A | B of t * int in from server get A end");
     refuses(

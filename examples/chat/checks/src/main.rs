@@ -3,8 +3,9 @@
 
 mod interruptions;
 
+use futures_util::StreamExt;
 use ml5::dom::{checked, create, find, on, prevent_default, set_checked, set_text};
-use ml5::{Client, Io, Node, Server, ml5, world};
+use ml5::{Client, Io, Node, Server, Stream, ml5, world};
 
 #[world(server)]
 fn who(caller: ml5::Caller) -> String {
@@ -18,10 +19,21 @@ async fn not_send() -> Result<i64, ml5::Error> {
     Ok(*held)
 }
 
+/// In a page its reader is not `Send`, as a file's would not be.
+#[world(client)]
+fn letters() -> Stream<String> {
+    #[cfg(target_family = "wasm")]
+    use std::rc::Rc as Shared;
+    #[cfg(not(target_family = "wasm"))]
+    use std::sync::Arc as Shared;
+    let line = Shared::new("x".repeat(50_000));
+    Stream::new(futures_util::stream::iter(0..100).map(move |_| line.to_string()))
+}
+
 #[cfg_attr(not(target_family = "wasm"), expect(dead_code))]
 fn checks() -> Io<Client, ()> {
     ml5! { @client
-        use {checked, create, find, not_send, on, prevent_default, set_checked, set_text, who};
+        use {checked, create, find, letters, not_send, on, prevent_default, set_checked, set_text, who};
         let
           fun check name run =
             let val outcome = run () handle failure => exnName failure in
@@ -41,6 +53,11 @@ fn checks() -> Io<Client, ()> {
           check "concurrent" (fn () =>
             itos (foldl (fn (n, sum) => n + sum) 0
               (Task.map (fn n => from server get 2 * shift n) (List.tabulate (1000, fn n => n)))));
+          check "streams" (fn () =>
+            let put lines = letters () in
+              itos (Stream.foldl (fn (line, sum) => size line + sum) 0
+                (from server get Stream.map (fn line => line ^ "\n") lines))
+            end);
           check "deep" (fn () => itos (depth 200000));
           check "endless loop" (fn () => Task.timeout 50 (fn () => spin 0));
           check "endless sleep" (fn () => Task.timeout 50 (fn () => (Task.sleep 4294967297; "woke")));

@@ -38,6 +38,12 @@ pub(super) struct State<T> {
 
 impl<T> Unpin for Stream<T> {}
 
+#[cfg(not(target_family = "wasm"))]
+use Send as SendIfThreaded;
+/// A browser has one thread, and few of its values are `Send`.
+#[cfg(target_family = "wasm")]
+use Sized as SendIfThreaded;
+
 pub(super) type Items<T> = Pin<Box<dyn futures_core::Stream<Item = Result<T, Error>> + Send>>;
 
 pub(super) enum Body<T> {
@@ -65,15 +71,17 @@ impl<T> Clone for ItemReader<T> {
 impl<T> Copy for ItemReader<T> {}
 
 impl<T> Stream<T> {
-    /// Wraps any futures stream.
-    pub fn new(items: impl futures_core::Stream<Item = T> + Send + 'static) -> Self {
+    /// Wraps any futures stream. It must be `Send`, except in a browser.
+    pub fn new(items: impl futures_core::Stream<Item = T> + SendIfThreaded + 'static) -> Self {
         Stream::try_new(Infallible(Box::pin(items)))
     }
 
     /// Wraps a futures stream that can fail. Its first error reaches the reader, and ends the stream.
     pub fn try_new(
-        items: impl futures_core::Stream<Item = Result<T, Error>> + Send + 'static,
+        items: impl futures_core::Stream<Item = Result<T, Error>> + SendIfThreaded + 'static,
     ) -> Self {
+        #[cfg(target_family = "wasm")]
+        let items = send_wrapper::SendWrapper::new(items);
         Stream::of(Body::Rust(Box::pin(items)))
     }
 
