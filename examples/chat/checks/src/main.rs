@@ -3,7 +3,6 @@
 
 mod interruptions;
 
-use futures_util::StreamExt;
 use ml5::dom::{checked, create, find, on, prevent_default, set_checked, set_text};
 use ml5::{Client, Io, Node, Server, Stream, ml5, world};
 
@@ -22,6 +21,7 @@ async fn not_send() -> Result<i64, ml5::Error> {
 /// In a page its reader is not `Send`, as a file's would not be.
 #[world(client)]
 fn letters() -> Stream<String> {
+    use futures_util::StreamExt;
     #[cfg(target_family = "wasm")]
     use std::rc::Rc as Shared;
     #[cfg(not(target_family = "wasm"))]
