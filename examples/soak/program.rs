@@ -29,8 +29,10 @@ pub fn successor(call: i64) -> Io<Client, i64> {
     }
 }
 
+type Souvenirs = (ml5::Ref<Server, i64>, ml5::Ref<Worker, i64>);
+
 /// Leaves a handle to the server's memory with the client, and another to a worker's.
-pub fn souvenirs() -> Io<Client, (ml5::Ref<Server, i64>, ml5::Ref<Worker, i64>)> {
+pub fn souvenirs() -> Io<Client, Souvenirs> {
     ml5! { @client from server get (hold (ref 0), from worker get hold (ref 0)) }
 }
 
