@@ -32,6 +32,8 @@ pub struct Environment {
     pub imports: Vec<Import>,
     /// The name in the block, and the own name, of each import from `ml5::basis`.
     pub basis: Vec<(Name, Name)>,
+    /// The positions of the imports that are generic Rust functions.
+    pub generic_imports: Vec<usize>,
     /// Every type that the imports mention, at any depth.
     pub types: TypeDefs,
     pub forms: WireForms,
@@ -109,6 +111,8 @@ pub struct Compiled {
     pub types: TypeDefs,
     /// Their indices as imports follow those of the environment's.
     pub externs: Vec<Extern>,
+    /// Theirs follow those of `externs`.
+    pub instances: Vec<Instance>,
     pub kind: CompiledKind,
 }
 
@@ -164,6 +168,15 @@ pub struct Extern {
     pub name: Ident,
     pub path: TokenStream,
     pub callable: Callable,
+}
+
+/// One mention of a generic Rust function, which compiled code calls as an import of its own.
+#[derive(Debug)]
+pub struct Instance {
+    /// The function's position among the environment's imports.
+    pub import: usize,
+    pub types: Vec<Type>,
+    pub span: Span,
 }
 
 /// A `pub` declaration. The `N`th export, if it is a value, has the entry `__exportN`.

@@ -27,4 +27,4 @@ pub mod types;
 mod unbox;
 pub mod wire_form;
 
-pub use pipeline::{compile, elaborate, exports_of, imports_of};
+pub use pipeline::{compile, elaborate, exports_of, imports_of, lint_levels_of};

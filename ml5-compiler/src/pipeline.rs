@@ -17,6 +17,11 @@ pub fn imports_of(block: TokenStream) -> Vec<Use> {
     Header::split(block).uses
 }
 
+/// A block's `#![allow(..)]` and the like, as outer attributes.
+pub fn lint_levels_of(block: TokenStream) -> TokenStream {
+    Header::split(block).lint_levels()
+}
+
 /// Compiles a block whose imports are known.
 pub fn compile(block: TokenStream, environment: &Environment) -> Compiled {
     let Analysis {
@@ -28,6 +33,7 @@ pub fn compile(block: TokenStream, environment: &Environment) -> Compiled {
         unknown_worlds,
     } = analyze(block, environment, true);
     let mut items = String::new();
+    let mut instances = lower::Instances::new(environment, checked.externs.len());
     if errors.is_empty() && unknown_worlds.is_empty() && !environment.has_broken_import() {
         let exported = checked
             .exports
@@ -40,7 +46,13 @@ pub fn compile(block: TokenStream, environment: &Environment) -> Compiled {
             .enumerate()
             .filter_map(|(index, export)| Some((index, export.exception?)));
         let (exported, exceptions): (Vec<_>, Vec<_>) = (exported.collect(), exceptions.collect());
-        let mut module = lower::lower(&checked.program, &environment.forms, &exported, &exceptions);
+        let mut module = lower::lower(
+            &checked.program,
+            &environment.forms,
+            &exported,
+            &exceptions,
+            &mut instances,
+        );
         close::close(&mut module);
         record_hidden_params(&module, &mut checked.exports);
         let context = emit::Context {
@@ -50,7 +62,7 @@ pub fn compile(block: TokenStream, environment: &Environment) -> Compiled {
                 forms: &environment.forms,
                 lists: &flow::lists_of_imports(&environment.imports),
             },
-            import_names: import_names(environment, &checked),
+            import_names: instances.name(import_names(environment, &checked)),
             name: environment.name.as_deref(),
             built_worlds: environment.built_worlds.as_deref(),
         };
@@ -109,6 +121,7 @@ pub fn compile(block: TokenStream, environment: &Environment) -> Compiled {
         items,
         types: program.definitions,
         externs,
+        instances: instances.finish(&source),
         kind,
     }
 }

@@ -21,7 +21,11 @@ mod node;
 pub use base::provider::Provider;
 pub use base::{Client, Error, ErrorKind, Limits, Server, World};
 #[doc(hidden)]
+#[cfg(target_family = "wasm")]
 pub use inventory;
+#[doc(hidden)]
+#[cfg(not(target_family = "wasm"))]
+pub use linkme;
 // Tests use it from here. A dev-dependency cannot be optional, so every test run would build it.
 #[doc(hidden)]
 #[cfg(all(feature = "metrics", not(target_family = "wasm")))]

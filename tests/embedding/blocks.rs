@@ -176,6 +176,60 @@ async fn identical_blocks_call_their_own_imports() {
     assert_eq!(ok(inner()).await, "inner");
 }
 
+/// Each is what an error of `ui/from_rust.rs` or `ui/lints.rs` says to write.
+#[tokio::test]
+async fn the_fixes_for_a_misused_io_work() -> Result<(), ml5::Error> {
+    #[ml5::world(server, open(client))]
+    fn count() -> i64 {
+        1
+    }
+    #[ml5::world(server)]
+    async fn at_home() -> Result<i64, ml5::Error> {
+        Ok(count().await? + 1)
+    }
+    #[ml5::world(client)]
+    async fn from_afar() -> Result<i64, ml5::Error> {
+        Ok(ml5! { use count; from server get count () }.await? + count::get().await?)
+    }
+    let nodes = crate::nodes().await;
+    assert_eq!(nodes.server.run(count()).await? + 1, 2);
+    assert_eq!(ml5::local(at_home()).await?, 2);
+    assert_eq!(nodes.client.run(from_afar()).await?, 2);
+    let name = String::from("Ada");
+    assert_eq!(ok(ml5! { @client size name.clone() }).await, 3);
+    assert_eq!(name, "Ada");
+    Ok(())
+}
+
+/// The program of `ui/unmarked.rs`, with the attributes that its errors ask for.
+#[tokio::test]
+async fn the_fixes_for_an_unmarked_type_work() {
+    #[derive(ml5::Mobile)]
+    struct Point {
+        x: i64,
+    }
+    #[derive(ml5::Mobile)]
+    enum Colour {
+        Red,
+        Green,
+    }
+    #[ml5::alias]
+    type Id = u32;
+    #[ml5::world(server)]
+    fn origin() -> Point {
+        Point { x: 0 }
+    }
+    #[ml5::world(server)]
+    fn owner(id: Id) -> String {
+        id.to_string()
+    }
+    let io = ml5! { @client
+        use {origin, owner, Colour};
+        (#x (from server get origin ()), from server get owner 1 ^ owner 2, case Red of Red => 1 | Green => 2)
+    };
+    assert_eq!(ok(io).await, (0, "12".into(), 1));
+}
+
 #[tokio::test]
 async fn a_local_may_be_spelt_nearly_like_a_rust_item() {
     const LIMIT: i64 = 10;

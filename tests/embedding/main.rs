@@ -3,14 +3,18 @@
 #![deny(warnings)]
 
 mod aliases;
+mod attributes;
 mod blocks;
+mod borrows;
 mod declarations;
 mod derived;
 mod direct;
+mod forbidden;
 #[cfg(feature = "serde")]
 mod foreign;
 mod fragments;
 mod functions;
+mod generic;
 mod hl5;
 mod hygiene;
 mod identity;
@@ -20,6 +24,7 @@ mod open;
 mod resources;
 mod rust_data;
 mod scale;
+mod side_by_side;
 
 use ml5::{Client, Error, Io, LocalNetwork, Node, Server};
 

@@ -1,19 +1,21 @@
 //! The macros that carry signatures.
 //!
 //! `carrier! { [next] rest.. }` expands to `next! { rest.. signature }`, and `carrier! {}` to nothing.
+//! So does `carrier! { else .. }`, where what stands in for a missing carrier expands to the rest.
 
 use proc_macro2::{Ident, TokenStream, TokenTree};
 use quote::quote;
 
 use super::facade::Facade;
-use super::names::{Key, allow_generated, macro_name};
+use super::lints::{allow_generated, quiet};
+use super::names::{Key, macro_name};
 use super::signature::{Link, Provided, Signature};
 
 /// A carrier for the scope in which it stands.
 pub fn local(name: &Ident, signatures: &[TokenTree]) -> TokenStream {
     quote! {
         macro_rules! #name {
-            () => {};
+            ($(else $($_:tt)*)?) => {};
             ([$($next:tt)*] $($rest:tt)*) => { $($next)*! { $($rest)* #(#signatures)* } };
         }
     }
@@ -21,7 +23,9 @@ pub fn local(name: &Ident, signatures: &[TokenTree]) -> TokenStream {
 
 /// Puts the macro that `definition` defines at the root of the crate.
 pub fn export(definition: TokenStream) -> TokenStream {
-    quote!(#[doc(hidden)] #[allow(non_local_definitions, unused_macro_rules)] #[macro_export] #definition)
+    // Directly inside a function or a constant it would trip the lint `non_local_definitions`.
+    let module = Key::new(definition.to_string()).name("export");
+    quote!(#[macro_use] mod #module { #[doc(hidden)] #[macro_export] #definition })
 }
 
 pub fn exported(name: &Ident, signature: &Signature) -> TokenStream {
@@ -31,7 +35,7 @@ pub fn exported(name: &Ident, signature: &Signature) -> TokenStream {
 /// Makes the carrier at `path` go wherever the item `name` is imported.
 pub fn alias(path: &TokenStream, visibility: &TokenStream, name: &Ident) -> TokenStream {
     let name = macro_name(name);
-    quote!(#[doc(hidden)] #[allow(unused_imports, unreachable_pub)] #visibility use #path as #name;)
+    quiet(quote!(#[doc(hidden)] #visibility use #path as #name;))
 }
 
 /// The carrier of the item `name`.
@@ -61,10 +65,11 @@ pub fn local_result() -> Ident {
 pub fn reach(module: &Ident, roots: &[&TokenStream], names: &[Ident]) -> TokenStream {
     quote! {
         #[doc(hidden)]
-        #[allow(unused_imports, clippy::wildcard_imports, clippy::redundant_pub_crate)]
+        #[allow(clippy::wildcard_imports, clippy::redundant_pub_crate)]
         mod #module {
-            pub use crate::*;
+            // The first to bring a name counts as used, and only these would be warned of.
             #(pub use #roots::*;)*
+            pub use crate::*;
             #(self::#names! {})*
         }
     }

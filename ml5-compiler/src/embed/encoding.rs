@@ -97,6 +97,17 @@ encode_words! {
     Name => |word| Some(word.into());
 }
 
+/// Any text, which unlike a name may hold the separator.
+impl Encode for String {
+    fn write(&self, text: &mut String) {
+        Vec::from_iter(self.split(SEPARATOR).map(Name::from)).write(text);
+    }
+
+    fn read(words: &mut Words<'_>) -> Option<Self> {
+        Some(Vec::<Name>::read(words)?.join(&SEPARATOR.to_string()))
+    }
+}
+
 fn write_all<T: Encode>(items: &[T], text: &mut String) {
     items.len().write(text);
     items.iter().for_each(|item| item.write(text));

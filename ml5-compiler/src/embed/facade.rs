@@ -27,7 +27,7 @@ impl Facade {
 
     /// Brings the hidden module into a block as `__rt`.
     pub fn import(&self) -> TokenStream {
-        quote!(#[allow(unused_imports)] use #self::__private as __rt;)
+        quote!(use #self::__private as __rt;)
     }
 }
 

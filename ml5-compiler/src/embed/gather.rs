@@ -7,7 +7,8 @@ use super::carrier;
 use super::facade::Facade;
 use super::fragments::flatten;
 use super::is_editor;
-use super::names::{Key, allow_generated, is_capitalized, macro_name};
+use super::lints::allow_generated;
+use super::names::{Key, is_capitalized, macro_name};
 use super::search::search;
 use super::signature::{Link, Signature};
 
@@ -25,9 +26,12 @@ pub enum Stage {
     Methods,
     Derive,
     Alias,
+    /// It only passes its state on, as [`lints::quiet`](super::lints::quiet) tokens.
+    Quiet,
 }
 
-const STAGES: [(&str, Stage); 7] = [
+const STAGES: [(&str, Stage); 8] = [
+    ("quiet", Stage::Quiet),
     ("store", Stage::Store),
     ("block", Stage::Block),
     ("place", Stage::Place),
@@ -111,11 +115,8 @@ impl Probe {
     pub fn alias(&self, key: Key, index: usize) -> Ident {
         let mut alias = key.child(index).name("probe");
         if !is_editor() {
-            alias.set_span(
-                flatten(self.path.clone())
-                    .last()
-                    .map_or(Span::call_site(), TokenTree::span),
-            );
+            let last = flatten(self.path.clone()).last().map(TokenTree::span);
+            alias.set_span(Span::call_site().located_at(last.unwrap_or(Span::call_site())));
         }
         alias
     }
@@ -124,11 +125,13 @@ impl Probe {
 /// A block that ends in `continuation` with an answer for each probe.
 ///
 /// A name without a macro finds the fallback of the outer scope. The imports have a scope of their
-/// own, as rustc cannot tell that a scope lacks a macro while it has macros to expand.
+/// own, as rustc cannot tell that a scope lacks a macro while it has macros to expand. They stand
+/// under `excuses`, since rustc warns of one that is deprecated.
 pub fn probe(
     facade: &Facade,
     key: Key,
     probes: &[Probe],
+    excuses: &TokenStream,
     continuation: &TokenStream,
 ) -> TokenStream {
     let rt = facade.private();
@@ -152,7 +155,7 @@ pub fn probe(
         }
         if is_result {
             let local = carrier::local_result();
-            local_results.extend(quote!(#[allow(unused_imports)] use #local as #alias;));
+            local_results.extend(quote!(use #local as #alias;));
             if !stand_ins.contains(&local) {
                 stand_ins.push(local);
             }
@@ -164,14 +167,13 @@ pub fn probe(
         continuation,
     );
     quote! {{
-        #[allow(unused_imports)]
         use #rt::{#(no_signature as #aliases),*};
-        #(#[allow(dead_code, non_snake_case)] fn #stand_ins() {})*
+        #(fn #stand_ins() {})*
         #searches
         {
             #local_results
             {
-                #(#[allow(unused_imports, deprecated)] use #paths as #aliases;)*
+                #(#excuses use #paths as #aliases;)*
                 { #calls }
             }
         }
@@ -222,6 +224,67 @@ pub fn follow(facade: &Facade, links: &[&Link], continuation: &TokenStream) -> T
     quote!({ #reach { #calls } })
 }
 
+/// Like [`follow`], for links that may lead nowhere. Each comes with the error to report then.
+///
+/// rustc knows that a macro will never be exported only when it has nothing else to expand. It then gives
+/// up on one waiting call, from either end of the crate, and says nothing of that if the call's name means
+/// some macro, as `thread_local` does. Giving up on those in the module lets the stand-ins take over. So
+/// that this happens from either end, there is a call that reports the error on each side of the module.
+pub fn follow_if_there(
+    facade: &Facade,
+    links: &[(Link, syn::Error)],
+    continuation: &TokenStream,
+) -> TokenStream {
+    let (rt, key) = (facade.private(), Key::new(()));
+    let [module, when_settled] = ["links", "when_settled"].map(|purpose| key.name(purpose));
+    let mut roots = Vec::from_iter(links.iter().map(|(link, _)| link));
+    roots.sort_by_key(|link| &link.crate_identity);
+    roots.dedup_by_key(|link| &link.crate_identity);
+    // A glob that brings nothing is warned of if it starts with the link's own token.
+    let homes = Vec::from_iter((0..roots.len()).map(|index| key.child(index).name("crate")));
+    let roots = roots.iter().map(|link| &link.root);
+    let [mut stand_ins, mut waits, mut imports, mut checks] = <[TokenStream; 4]>::default();
+    let mut carriers = Vec::new();
+    for (index, (link, error)) in links.iter().enumerate() {
+        let (name, error) = (format_ident!("{}", &*link.name), error.to_compile_error());
+        let [carrier, stand_in, wait] =
+            ["link", "missing", "wait"].map(|purpose| key.child(index).name(purpose));
+        let empty = Signature {
+            answers: link.name.clone(),
+            ..Signature::default()
+        };
+        let empty = empty.to_token();
+        stand_ins.extend(quote! {
+            macro_rules! #stand_in {
+                (else $($error:tt)*) => { $($error)* };
+                ([$($next:tt)*] $($rest:tt)*) => { $($next)*! { $($rest)* #empty } };
+            }
+            use #stand_in as #carrier;
+        });
+        waits.extend(quote! {
+            pub fn #name() {}
+            mod #wait { use super::#name as thread_local; thread_local! {} }
+            pub use self::#wait::*;
+        });
+        imports.extend(quote!(use #module::#name as #carrier;));
+        checks.extend(quote!(#carrier! { else #error }));
+        carriers.push(quote!(#carrier));
+    }
+    let (allow, calls) = (allow_generated(), chain(facade, carriers, continuation));
+    quote! {{
+        #stand_ins
+        use #rt::contents as #when_settled;
+        { #imports { #checks } }
+        #allow
+        mod #module { #(use #roots as #homes; pub use self::#homes::*;)* #waits pub fn #when_settled() {} }
+        {
+            #imports
+            use #module::#when_settled;
+            { #when_settled! { { #calls } } }
+        }
+    }}
+}
+
 /// The last call is always of a carrier defined here, so that rustc shows errors of the
 /// continuation at the macro that asked, not at an item that answered.
 fn chain(
@@ -251,10 +314,7 @@ fn chain(
 
 pub fn store(resumed: Resumed) -> TokenStream {
     match resumed.state.first() {
-        Some(TokenTree::Ident(name)) => {
-            let definition = carrier::local(name, &resumed.answers);
-            quote!(#[allow(unused_macro_rules)] #definition)
-        }
+        Some(TokenTree::Ident(name)) => carrier::local(name, &resumed.answers),
         _ => TokenStream::new(),
     }
 }

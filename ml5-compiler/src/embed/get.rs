@@ -9,7 +9,8 @@ use syn::spanned::Spanned;
 use super::facade::Facade;
 use super::fragments::regroup;
 use super::items::signature_part;
-use super::names::{Key, allow_generated, camel_case, located_at};
+use super::lints::allow_generated;
+use super::names::{Key, camel_case, located_at};
 use super::origin::Origin;
 use super::rust_types::applied;
 use crate::fnv::Hasher;
@@ -203,7 +204,7 @@ impl Get {
                     registered: __rt::code::OnceLock::new(),
                 }
             };
-            __rt::inventory::submit! { __rt::code::Registration { codes: &[&__CODE], exceptions: &[], needs: __rt::code::needs::#needs } }
+            __rt::register! { Registration { codes: &[&__CODE], exceptions: &[], needs: __rt::code::needs::#needs } }
             let #get = __rt::glue::get::<_, #world, #result>(&__CODE, #address, move |#conversion| {
                 ::core::result::Result::Ok(::std::vec::Vec::from([
                     #(<#converters as __rt::convert::Keep<#types>>::keep(#names, #conversion.of(&#sources))?),*

@@ -4,7 +4,8 @@ use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{ToTokens, quote};
 
 use super::facade::Facade;
-use super::names::{allow_generated, camel_case, located_at};
+use super::lints::allow_generated;
+use super::names::{camel_case, located_at};
 
 /// The marker type of a world. Those that `worlds!` declares must be in scope.
 pub fn world_marker(facade: &Facade, world: &str, span: Span) -> TokenStream {

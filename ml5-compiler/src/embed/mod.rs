@@ -12,6 +12,7 @@ mod fragments;
 mod gather;
 mod get;
 mod items;
+mod lints;
 mod located;
 mod markers;
 mod names;
@@ -38,6 +39,7 @@ pub fn resume(input: TokenStream) -> TokenStream {
     };
     match resumed.stage {
         Stage::Store => gather::store(resumed),
+        Stage::Quiet => lints::quiet(resumed.part(0)),
         Stage::Block => blocks::resume(resumed),
         Stage::Place => blocks::place(&resumed),
         Stage::Function | Stage::Methods | Stage::Derive | Stage::Alias => items::resume(resumed),

@@ -3,7 +3,7 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use proc_macro2::{Ident, Literal, Span, TokenStream};
-use quote::{ToTokens, format_ident, quote};
+use quote::{ToTokens, format_ident};
 use syn::ext::IdentExt;
 
 /// Tells one item from all others in a program. It differs between builds, so it never reaches the wire.
@@ -136,14 +136,4 @@ pub fn located_at(tokens: TokenStream, span: Span) -> TokenStream {
         token
     };
     tokens.into_iter().map(relocate).collect()
-}
-
-/// Silences what rustc and clippy could say about generated items.
-pub fn allow_generated() -> TokenStream {
-    quote! {
-        #[allow(
-            unused, nonstandard_style, non_local_definitions, private_bounds, private_interfaces,
-            unreachable_pub, unused_qualifications, deprecated, clippy::all, clippy::pedantic, clippy::nursery
-        )]
-    }
 }

@@ -86,7 +86,7 @@ pub fn is_plain(ty: &Type, name: &str) -> bool {
     applied(ty).is_some_and(|(_, last, arguments)| last == name && arguments.is_empty())
 }
 
-pub fn mentions(ty: &Type, name: &Ident) -> bool {
+pub fn mentions(ty: &impl ToTokens, name: &Ident) -> bool {
     text(ty)
         .split(|c: char| !c.is_alphanumeric() && c != '_')
         .any(|word| name == word)
@@ -103,13 +103,18 @@ pub fn importable(path: &syn::Path) -> TokenStream {
 
 /// Replaces `Self`, which means nothing outside its item.
 pub fn without_self(tokens: TokenStream, ty: &TokenStream) -> TokenStream {
+    replace(tokens, &[quote::format_ident!("Self")], ty)
+}
+
+/// Puts `ty` in place of each of the names.
+pub fn replace(tokens: TokenStream, names: &[Ident], ty: &TokenStream) -> TokenStream {
     let replace = |token: proc_macro2::TokenTree| match token {
-        proc_macro2::TokenTree::Ident(name) if name == "Self" => {
+        proc_macro2::TokenTree::Ident(name) if names.contains(&name) => {
             super::names::located_at(ty.clone(), name.span())
         }
         proc_macro2::TokenTree::Group(group) => {
             let mut replaced =
-                proc_macro2::Group::new(group.delimiter(), without_self(group.stream(), ty));
+                proc_macro2::Group::new(group.delimiter(), replace(group.stream(), names, ty));
             replaced.set_span(group.span());
             replaced.into_token_stream()
         }
@@ -119,7 +124,7 @@ pub fn without_self(tokens: TokenStream, ty: &TokenStream) -> TokenStream {
 }
 
 /// As a user would write it.
-pub fn text(ty: &Type) -> String {
+pub fn text(ty: &impl ToTokens) -> String {
     let mut spaced = ty.to_token_stream().to_string();
     while let Some((before, root)) = spaced.split_once(STAND_IN)
         && let Some((_, after)) = root.split_once("::")

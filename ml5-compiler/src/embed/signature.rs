@@ -15,6 +15,8 @@ pub struct Signature {
     /// The link that this answers, if any.
     pub answers: Name,
     pub items: Vec<(Name, Provided)>,
+    /// The note of a function that is deprecated.
+    pub deprecated: Option<String>,
     pub types: Vec<TypeDef>,
     pub rust_types: Vec<RustType>,
     pub forms: Vec<WireForm>,
@@ -25,6 +27,8 @@ pub struct Signature {
 #[derive(Clone)]
 pub enum Provided {
     Value(Callable, Key),
+    /// A generic Rust function, and for each type parameter whether an `int` is an `i128` there.
+    Generic(Callable, Key, Vec<bool>),
     Type(Name),
     Exception(Option<Type>, Key),
     World(Name),
@@ -80,7 +84,7 @@ pub enum RustKind {
 #[derive(Clone)]
 pub struct Link {
     pub name: Name,
-    /// The methods of a type may not exist, so their link is followed only on demand.
+    /// It only starts the names of a type's methods' links, which are followed on demand.
     pub is_methods: bool,
     pub crate_identity: Name,
     /// `$crate`.
@@ -88,6 +92,14 @@ pub struct Link {
 }
 
 impl Link {
+    /// The link of one method, if this is that of a type's methods.
+    pub fn of_method(&self, method: &Ident) -> Link {
+        Link {
+            name: format!("{}_{}", self.name, syn::ext::IdentExt::unraw(method)).into(),
+            ..self.clone()
+        }
+    }
+
     /// A link to a macro of this crate. `$crate` means the crate of the outermost macro that wrote
     /// its token, so `span` should be that of a name that the user wrote.
     pub fn here(name: &Ident, is_methods: bool, span: Span) -> Link {
@@ -191,6 +203,7 @@ impl Signature {
 encode_struct!(Signature {
     answers,
     items,
+    deprecated,
     types,
     rust_types,
     forms,
@@ -221,7 +234,7 @@ encode_struct!(Link {
     root
 });
 encode_enum!(RustKind { Derived, Resource(world), Foreign });
-encode_enum!(Provided { Value(a, b), Type(a), Exception(a, b), World(a), Linked(a), Alias(a), LinkedAlias(a), Basis(a), Broken(a) });
+encode_enum!(Provided { Value(a, b), Generic(a, b, c), Type(a), Exception(a, b), World(a), Linked(a), Alias(a), LinkedAlias(a), Basis(a), Broken(a) });
 encode_struct!(Alias {
     parameters,
     text,

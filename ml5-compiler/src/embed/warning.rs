@@ -2,13 +2,14 @@
 //!
 //! Each warning is a scrap of dead Rust that trips one of rustc's own lints, spelt with the spans
 //! of the user's tokens. So it shows in the right place, and `allow` and `deny` work on it as on
-//! any other. The scraps must not stand under `allow_generated`.
+//! any other.
 
-use proc_macro2::{Span, TokenStream};
+use proc_macro2::{Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
 
+use super::lints::quiet_name;
 use super::names::rust_ident;
-use crate::interface::Warning;
+use crate::interface::{Compiled, Warning};
 
 /// An item that warns with `message` at `span`, under the lint `deprecated`.
 pub fn warning(span: Span, message: &str) -> TokenStream {
@@ -22,13 +23,33 @@ pub fn warning(span: Span, message: &str) -> TokenStream {
     }
 }
 
-/// An item that gives a block's warnings, at the lint levels that its inner attributes set.
-pub fn of_block(warnings: &[Warning], lint_levels: &TokenStream) -> TokenStream {
-    if warnings.is_empty() && lint_levels.is_empty() {
+/// An item that warns of a deprecated function at `name`, as rustc does.
+pub fn deprecated(name: &Ident, note: &str) -> TokenStream {
+    let attribute = deprecation(note);
+    let (declared, used) = (quiet_name(name), rust_ident(&name.to_string(), name.span()));
+    quote!(const _: fn() = { #attribute fn #declared() {} #used };)
+}
+
+pub fn deprecation(note: &str) -> TokenStream {
+    match note {
+        "" => quote!(#[deprecated]),
+        _ => quote!(#[deprecated = #note]),
+    }
+}
+
+/// An item that gives a block's warnings and those about its imports, at the lint levels that its inner
+/// attributes set.
+pub fn of_block(compiled: &Compiled, of_imports: &TokenStream) -> TokenStream {
+    let Compiled {
+        warnings,
+        lint_levels,
+        ..
+    } = compiled;
+    if warnings.is_empty() && of_imports.is_empty() && lint_levels.is_empty() {
         return TokenStream::new();
     }
     let scraps = warnings.iter().map(scrap);
-    quote!(#lint_levels const _: () = { #(#scraps)* };)
+    quote!(#lint_levels const _: () = { #of_imports #(#scraps)* };)
 }
 
 fn scrap(one: &Warning) -> TokenStream {

@@ -107,8 +107,8 @@ pub fn emit(module: &mut Module, context: &Context) -> String {
         let needs = emitter.needs.get().function();
         append!(
             out,
-            __rt::inventory::submit! {
-                __C::Registration { codes: #codes, exceptions: #exceptions, needs: #needs }
+            __rt::register! {
+                Registration { codes: #codes, exceptions: #exceptions, needs: #needs }
             }
         );
     }

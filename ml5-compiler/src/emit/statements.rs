@@ -15,6 +15,14 @@ fn propagate(handler: Option<Label>) -> Rust {
     }
 }
 
+fn leaves(stmt: &Stmt) -> bool {
+    match stmt {
+        Stmt::Call { dest, .. } => *dest == Dest::Tail,
+        Stmt::Break(_) | Stmt::Return(_) | Stmt::Loop(_) | Stmt::Raise(..) => true,
+        Stmt::Let(..) | Stmt::Block(..) | Stmt::Require(..) => false,
+    }
+}
+
 fn size(body: &[Stmt]) -> usize {
     let mut count = 0;
     walk(body, &mut |_| count += 1);
@@ -56,7 +64,9 @@ impl Writer<'_, '_> {
         let mut out = Guarded::default();
         // What follows a call must run whether the function made it or was resumed from it.
         let mut sequel = Rust::default();
-        for stmt in body {
+        for (position, stmt) in body.iter().enumerate() {
+            // rustc's lint on unreachable code cannot be allowed, so it is not shown that any is.
+            let is_followed = position + 1 < body.len();
             let end = self.index + size(std::slice::from_ref(stmt));
             let has_points = self.resumes.get(passed).is_some_and(|resume| *resume < end);
             let is_entered = has_points && matches!(stmt, Stmt::Block(..));
@@ -71,7 +81,10 @@ impl Writer<'_, '_> {
             }
             if let Stmt::Block(label, inner) = stmt {
                 self.index += 1;
-                let inner = self.statements(inner);
+                let mut inner = self.statements(inner);
+                if is_followed && !inner.contains(&rust!(#label)) {
+                    inner = rust!(if false { break #label } #inner);
+                }
                 if is_entered {
                     out.close();
                 }
@@ -82,7 +95,11 @@ impl Writer<'_, '_> {
                 continue;
             }
             let point = has_points.then_some(passed);
-            out.push(&self.statement(stmt, point));
+            let statement = self.statement(stmt, point);
+            out.push(&match is_followed && leaves(stmt) {
+                true => rust!(if true { #statement }),
+                false => statement,
+            });
             sequel = self.sequel(stmt, point);
             if has_points {
                 out.close();

@@ -18,6 +18,10 @@ impl Rust {
         self.0.is_empty()
     }
 
+    pub fn contains(&self, tokens: &Rust) -> bool {
+        self.0.contains(&tokens.0)
+    }
+
     pub fn push(&mut self, more: &impl ToRust) {
         more.to_rust(self);
     }

@@ -214,7 +214,8 @@ impl<'p> Lowering<'p> {
                     Atom::Local(self.compute(Rep::Boxed, Op::Hidden(hidden), Vec::new()))
                 }));
                 args.extend(parts.iter().map(|part| self.atom(part)));
-                Prepared::Call(Callee::Import(*index), args, Rep::Boxed)
+                let index = self.instances.import(*index, instance, program);
+                Prepared::Call(Callee::Import(index), args, Rep::Boxed)
             }
             (_, Bound::Function(known)) => {
                 let has_left_home =

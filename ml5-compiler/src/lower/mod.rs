@@ -5,6 +5,7 @@ mod bindings;
 mod calls;
 mod early_exit;
 mod expressions;
+mod instances;
 mod matching;
 mod operands;
 mod references;
@@ -19,6 +20,7 @@ use crate::ir::{Function, FunctionId, Label, LocalId, Module, Rep, Role, SealId,
 use crate::types::{Name, World};
 use crate::wire_form::WireForms;
 use expressions::Exit;
+pub use instances::Instances;
 use operands::Operand;
 
 /// What a core variable has become.
@@ -54,6 +56,7 @@ struct Frame {
 struct Lowering<'p> {
     program: &'p Program,
     forms: &'p WireForms,
+    instances: &'p mut Instances,
     module: Module,
     /// The top-level declaration that is being lowered.
     declaration: Name,
@@ -69,10 +72,12 @@ pub fn lower(
     forms: &WireForms,
     exports: &[(usize, VarId)],
     exported_exceptions: &[(usize, VarId)],
+    instances: &mut Instances,
 ) -> Module {
     let mut lowering = Lowering {
         program,
         forms,
+        instances,
         module: Module::default(),
         declaration: Name::default(),
         bound: vec![Bound::Nothing; program.variables.len()],

@@ -187,10 +187,6 @@ pub struct Registration {
     pub needs: fn(),
 }
 
-inventory::collect!(Registration);
-
 /// A page does not register the open functions that it only calls, since it would then carry those that it
 /// never does. Each submits the name of its crate instead.
 pub struct Unregistered(pub &'static str);
-
-inventory::collect!(Unregistered);

@@ -14,6 +14,7 @@ pub mod exception;
 mod frames;
 pub(crate) mod handle;
 mod host;
+pub mod lists;
 pub mod prelude;
 pub(crate) mod registry;
 mod seal;

@@ -16,7 +16,7 @@ use crate::machine::{self, Machine};
 ///
 /// Nothing happens until a node of that world runs it, or a `#[world]` function of that world
 /// awaits it. It is not a `Future`, so that it cannot be awaited at the wrong world.
-#[must_use = "an `Io` does nothing until it is run or awaited"]
+#[must_use = "an `Io` does nothing until it is run: write `node.run(io).await`, or in a `#[world]` function `io.await`"]
 pub struct Io<W, T> {
     plan: Plan<T>,
     world: PhantomData<fn() -> W>,

@@ -29,14 +29,14 @@ fn takes_a_resource_by_value(_db: Db) {}
 fn takes_a_plain_type(_plain: Plain) {}
 
 #[world(server)]
-fn generic<T>(_value: T) {}
+fn generic<F: Fn(i64)>(_function: F) {}
 
 #[world(server)]
 fn mutates(_text: &mut String) {}
 
 #[world(server)]
-fn lends(text: &str) -> &str {
-    text
+fn lends(text: &str) -> std::str::Chars<'_> {
+    text.chars()
 }
 
 #[world(server)]
@@ -73,6 +73,24 @@ fn importers_add_no_errors() {
     let _ = ml5::local(ml5! { @client use mutates; from server get mutates "" });
     let _ = ml5::local(ml5! { @client use Borrowing; Borrowing "" });
     let _ = ml5::local(ml5! { @client use Fields; fn (fields : Fields) => #fine fields });
+}
+
+#[world(server, open(client))]
+fn open_and_generic<T>(_value: T) {}
+
+#[world(server)]
+fn constant<const N: usize>(_bytes: [u8; N]) {}
+
+#[world(server)]
+fn keeps(_text: Option<&'static str>) {}
+
+#[world(any)]
+fn largest<T: Ord>(items: Vec<T>) -> Option<T> {
+    items.into_iter().max()
+}
+
+fn type_arguments_are_mobile() {
+    let _ = ml5! { @client use largest; Option.isSome (largest [ref 1]) };
 }
 
 fn main() {}

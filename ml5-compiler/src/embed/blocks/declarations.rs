@@ -11,8 +11,9 @@ use super::spell::Speller;
 use super::{Block, enums, exports, placement};
 use crate::embed::carrier;
 use crate::embed::fragments::flatten;
+use crate::embed::lints::allow_generated;
 use crate::embed::markers::world_marker;
-use crate::embed::names::{Key, allow_generated};
+use crate::embed::names::Key;
 use crate::embed::origin::{self, Origin, provides};
 use crate::embed::signature::{Provided, RustKind, RustType, Signature};
 use crate::embed::warning;
@@ -34,7 +35,7 @@ pub fn expand(
             world_marker(&block.facade, "any", world.span()),
         );
     }
-    let failures = super::failures(imports, compiled);
+    let failures = super::failures::failures(&block.facade, imports, compiled);
     exported.speller.is_partial = !failures.is_empty();
     let mut hidden = if failures.is_empty() {
         block.items(imports, compiled)
@@ -50,7 +51,7 @@ pub fn expand(
         hidden.extend(provide(export, index, *key, failures.is_empty()));
     }
     let carriers = exported.carriers(true);
-    let warnings = warning::of_block(&compiled.warnings, &compiled.lint_levels);
+    let warnings = warning::of_block(compiled, &imports.warnings);
     let allow = allow_generated();
     if block.is_deferred {
         let delivery = placement::deliver(block.key, |reach, nested| {

@@ -11,7 +11,8 @@ use super::imports::{Imports, owner};
 use super::spell::Speller;
 use super::{Block, declarations};
 use crate::embed::fragments::flatten;
-use crate::embed::names::{allow_generated, is_capitalized};
+use crate::embed::lints::allow_generated;
+use crate::embed::names::is_capitalized;
 use crate::embed::signature::{Provided, Signature};
 use crate::interface::{CompiledKind, Use};
 

@@ -8,7 +8,8 @@ use quote::{format_ident, quote};
 use super::exports::type_parameters;
 use super::spell::{Spelled, Speller};
 use crate::embed::items::conversions::{self, Field, Layout, Variant, parameter_converter};
-use crate::embed::names::{allow_generated, rust_ident};
+use crate::embed::lints::allow_generated;
+use crate::embed::names::rust_ident;
 use crate::embed::signature::RustKind;
 use crate::interface::{Export, Item};
 use crate::types::{Base, Constructor, Name, Type, TypeDefs, TypeKind, TypeVar, World, builtin};
@@ -212,7 +213,6 @@ pub fn declare(
     let (import, impls, allow) = (facade.import(), layout.impls(), allow_generated());
     let mobile = conversions::mobile(facade, rust.key, name, &generics);
     quote! {
-        #[allow(missing_docs)]
         #heading enum #name #generics { #(#declared),* }
         #allow
         const _: () = { #import #impls #mobile #common };
@@ -256,11 +256,13 @@ fn declare_variant(variant: &Variant) -> TokenStream {
         .iter()
         .filter_map(|field| field.label.as_ref())
         .map(|(_, label)| label);
-    match variant.fields.first() {
-        None => quote!(#name),
-        Some(Field { label: None, .. }) => quote!(#name(#(#types),*)),
-        Some(_) => quote!(#name { #(#labels: #types),* }),
-    }
+    let doc = format!(" The constructor `{}`.", variant.name);
+    let fields = match variant.fields.first() {
+        None => quote!(),
+        Some(Field { label: None, .. }) => quote!((#(#types),*)),
+        Some(_) => quote!({ #(#[doc = " A field of its record."] #labels: #types),* }),
+    };
+    quote!(#[doc = #doc] #name #fields)
 }
 
 /// `Clone`, `Debug` and `PartialEq`, each only if the imported types have it. A derive would fail

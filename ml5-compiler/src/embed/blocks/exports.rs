@@ -6,12 +6,13 @@ use syn::ext::IdentExt;
 
 use super::enums;
 use super::spell::{Inferred, Spelled, Speller};
-use crate::embed::names::{Key, allow_generated, rust_ident};
+use crate::embed::lints::{allow_generated, quiet, quiet_name};
+use crate::embed::names::{Key, rust_ident};
 use crate::interface::{Callable, Export, Item};
 use crate::types::{Name, Type, TypeDef, TypeKind, World};
 
 pub fn name(export: &Export) -> Ident {
-    rust_ident(&export.name.to_string(), export.name.span())
+    quiet_name(&export.name)
 }
 
 pub fn item(
@@ -26,6 +27,7 @@ pub fn item(
         &export.docs,
         allow_generated(),
     );
+    let visibility = &quiet(visibility);
     let signature = format!("\n```ml5\n{}\n```", export.signature).replace('\n', "\n ");
     let heading = quote!(#docs #[doc = ""] #[doc = #signature] #allow);
     let mut speller = speller.clone();

@@ -7,16 +7,18 @@ use quote::quote;
 use syn::spanned::Spanned;
 
 use super::Block;
+use super::clones::Clones;
 use super::imports::Imports;
 use super::print::print;
 use super::spell::Speller;
-use crate::embed::names::{allow_generated, located_at, rust_ident};
+use crate::embed::lints::allow_generated;
+use crate::embed::names::{located_at, rust_ident};
 use crate::embed::warning;
 use crate::interface::{Compiled, CompiledKind, Local};
 use crate::types::World;
 
 pub fn expand(block: &Block, imports: &Imports, compiled: &Compiled) -> TokenStream {
-    let failures = super::failures(imports, compiled);
+    let failures = super::failures::failures(&block.facade, imports, compiled);
     let (
         CompiledKind::Expression {
             world,
@@ -28,12 +30,13 @@ pub fn expand(block: &Block, imports: &Imports, compiled: &Compiled) -> TokenStr
     ) = (&compiled.kind, &failures[..])
     else {
         // rustc says nothing more about a value whose type is an error, whatever is done with it.
-        return quote!({ #(let __failure = #failures;)* __failure });
+        let (import, glue) = (block.facade.import(), &imports.glue);
+        return quote!({ #import #glue #(let __failure = #failures;)* __failure });
     };
     let mut speller = Speller::new(&block.facade, imports, &compiled.types);
     let arguments: Vec<TokenStream> = locals
         .iter()
-        .map(|local| argument(&mut speller, local, world))
+        .map(|local| argument(&mut speller, &block.options.clones, local, world))
         .collect();
     speller.is_exact = block.options.result.is_none();
     let (result, marker) = (speller.spell(ty, world), speller.world(world));
@@ -47,7 +50,7 @@ pub fn expand(block: &Block, imports: &Imports, compiled: &Compiled) -> TokenStr
         block.items(imports, compiled),
     );
     let hints = spelling_hints(similar_names, locals);
-    let warnings = warning::of_block(&compiled.warnings, &compiled.lint_levels);
+    let warnings = warning::of_block(compiled, &imports.warnings);
     let markers = speller.confirm_markers();
     quote! {{
         #warnings
@@ -67,16 +70,19 @@ fn spelling_hints(similar_names: &[Ident], locals: &[Local]) -> TokenStream {
         .iter()
         .map(in_rust)
         .filter(|name| taken.insert(name.clone()));
-    let allow = allow_generated();
     // The function hides any constant of that name, which `let` would take for a pattern.
     names
-        .map(|name| quote!(#allow fn #name() {} #allow let #name = ();))
+        .filter(|name| {
+            !name.to_string().contains(char::is_uppercase) && !name.to_string().contains("__")
+        })
+        .map(|name| quote!(fn #name() {} let _ = #name; let #name = (); let () = #name;))
         .collect()
 }
 
 /// Converts a local, through a trait whose error says how the block uses it.
 fn argument(
     speller: &mut Speller<'_>,
+    clones: &Clones,
     Local { name, members, ty }: &Local,
     world: &World,
 ) -> TokenStream {
@@ -107,6 +113,10 @@ fn argument(
     } else {
         rust_ident(&name.to_string(), name.span())
     };
+    let copy = clones
+        .cover(&place)
+        .then(|| located_at(quote!(.clone()), name.span()));
+    let local = located_at(quote!(__local), name.span());
     let give = located_at(quote!(__give::<#converter, _>), name.span());
     quote! {{
         #[diagnostic::on_unimplemented(message = #message, label = #label)]
@@ -116,7 +126,9 @@ fn argument(
         fn __give<__C: __Local<__T>, __T>(__local: __T) -> #rt::glue::Giving<__C, __T> {
             #rt::glue::Giving::new(__local)
         }
-        let __giving = #give(#variable #(.#members)*);
+        // Of a value that a call has moved, rustc would suggest that the function borrow it.
+        let __local = #variable #(.#members)* #copy;
+        let __giving = #give(#local);
         #rt::glue::give(__giving.pick.converter(), __giving.rust, &#source)
     }}
 }

@@ -4,7 +4,7 @@ use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
 use super::Block;
-use super::imports::{Imports, entry};
+use super::imports::{Imports, entry, provided};
 use super::spell::Speller;
 use crate::embed::is_built;
 use crate::embed::names::located_at;
@@ -35,7 +35,7 @@ pub fn entries(block: &Block, imports: &Imports, compiled: &Compiled) -> TokenSt
             &quote!(&#origin),
             &origin::call(&call(&mut speller, declared)),
         );
-        let (entry, markers) = (entry(index, key), speller.confirm_markers());
+        let (entry, markers) = (entry(index, key, &provided(key)), speller.confirm_markers());
         quote!(pub struct #marker; #provides #entry #markers)
     };
     indices.zip(&compiled.externs).map(entry).collect()

@@ -12,6 +12,7 @@ use crate::embed::gather::Probe;
 use crate::embed::items::{alias_in_block, foreign_type};
 use crate::embed::names::{Key, is_capitalized, located_at, macro_name};
 use crate::embed::signature::{Link, Provided, RustType, Signature};
+use crate::embed::warning;
 use crate::interface::{Environment, Import, Item, Use};
 use crate::types::Name;
 
@@ -20,12 +21,16 @@ pub struct Imports {
     pub environment: Environment,
     /// For each import, the key of its entry.
     keys: Vec<Option<Key>>,
+    /// What the signatures of generic functions say, by their positions as imports.
+    pub generic: HashMap<usize, (Key, Vec<bool>)>,
     pub rust_types: HashMap<Name, RustType>,
     /// The paths of the types and worlds that the block imports by name.
     pub type_paths: HashMap<Name, TokenStream>,
     pub world_paths: HashMap<Name, TokenStream>,
     /// Items for the foreign types that the block imports.
     pub glue: TokenStream,
+    /// Items that warn of those that are deprecated.
+    pub warnings: TokenStream,
     pub errors: Vec<syn::Error>,
     /// An expression for each import whose error rustc reports. Its type is an error too.
     pub failures: Vec<TokenStream>,
@@ -64,29 +69,44 @@ pub fn probe(import: &Use) -> Probe {
     }
 }
 
-fn methods_link(signature: &Signature) -> Option<&Link> {
-    signature.links.iter().find(|link| link.is_methods)
+/// Whether the probe imports the function itself, so that rustc warns if that is deprecated.
+fn is_seen_by_rustc(import: &Use) -> bool {
+    owner(import).is_none()
+        && !probe(import).may_be_missing
+        && macro_name(&import.name).unraw() == import.name.unraw()
 }
 
-/// The links that are still to be followed.
-pub fn unanswered<'a>(uses: &[Use], signatures: &'a [Signature]) -> Vec<&'a Link> {
-    let methods = uses
-        .iter()
-        .zip(signatures)
-        .filter(|(import, _)| owner(import).is_some_and(|_| !is_capitalized(&import.name)));
-    let definitions = signatures
-        .iter()
-        .flat_map(|signature| &signature.links)
-        .filter(|link| !link.is_methods);
-    let mut links: Vec<&Link> = methods
-        .filter_map(|(_, signature)| methods_link(signature))
-        .chain(definitions)
-        .collect();
-    links.retain(|link| {
-        signatures
-            .iter()
-            .all(|signature| signature.answers != link.name)
-    });
+/// The link of an imported method, given the signature of its type.
+fn method_link(import: &Use, signature: &Signature) -> Option<Link> {
+    let methods = signature.links.iter().find(|link| link.is_methods)?;
+    (!is_capitalized(&import.name)).then(|| methods.of_method(&import.name))
+}
+
+fn no_method(ty: &Ident, name: &Ident) -> String {
+    format!("`{ty}` has no method `{name}` in a `#[world(..)]` impl")
+}
+
+fn is_answered(link: &Link, signatures: &[Signature]) -> bool {
+    signatures.iter().any(|one| one.answers == link.name)
+}
+
+/// The links of methods that are still to be followed, each with the error if it leads nowhere.
+pub fn unanswered_methods(uses: &[Use], signatures: &[Signature]) -> Vec<(Link, syn::Error)> {
+    let method = |(import, signature): (&Use, &Signature)| {
+        let ((_, ty), link) = (owner(import)?, method_link(import, signature)?);
+        let error = syn::Error::new(import.name.span(), no_method(&ty, &import.name));
+        (!is_answered(&link, signatures)).then_some((link, error))
+    };
+    let mut links = Vec::from_iter(uses.iter().zip(signatures).filter_map(method));
+    links.sort_by_key(|(link, _)| link.name.clone());
+    links.dedup_by_key(|(link, _)| link.name.clone());
+    links
+}
+
+/// The other links that are still to be followed.
+pub fn unanswered(signatures: &[Signature]) -> Vec<&Link> {
+    let mut links = Vec::from_iter(signatures.iter().flat_map(|signature| &signature.links));
+    links.retain(|link| !link.is_methods && !is_answered(link, signatures));
     links.sort_by_key(|link| &link.name);
     links.dedup_by_key(|link| &link.name);
     links
@@ -120,23 +140,20 @@ impl Imports {
                 imports.add_alias(block, index, import, followed);
                 continue;
             }
-            let items = match (owner(import), &signature.items[..]) {
-                (_, [broken @ (_, Provided::Broken(_))]) => vec![broken],
-                (Some(_), _) => {
-                    let methods = methods_link(signature)
-                        .and_then(|link| answer(&link.name))
-                        .into_iter();
-                    methods
-                        .flat_map(|methods| &methods.items)
-                        .filter(|(name, _)| import.name.unraw() == name)
-                        .collect()
-                }
-                (None, [(_, Provided::Linked(link))]) => answer(link)
-                    .iter()
-                    .flat_map(|linked| &linked.items)
-                    .collect(),
-                (None, items) => items.iter().collect(),
+            let own = match (owner(import), &signature.items[..]) {
+                (_, [(_, Provided::Broken(_))]) => Some(signature),
+                (Some(_), _) => method_link(import, signature).and_then(|link| answer(&link.name)),
+                (None, [(_, Provided::Linked(link))]) => answer(link),
+                (None, _) => Some(signature),
             };
+            if let Some(note) = own.and_then(|own| own.deprecated.as_ref())
+                && !is_seen_by_rustc(import)
+            {
+                imports
+                    .warnings
+                    .extend(warning::deprecated(&import.name, note));
+            }
+            let items = own.map_or(&[][..], |own| &own.items);
             if items.is_empty() {
                 imports.add_unmarked(block, index, import);
             }
@@ -173,6 +190,12 @@ impl Imports {
     fn add(&mut self, block: &Block, import: &Use, provided: &Provided) {
         let (item, key) = match provided {
             Provided::Value(callable, key) => (Item::Value(callable.clone()), Some(*key)),
+            Provided::Generic(callable, key, are_wide) => {
+                let index = self.keys.len();
+                self.environment.generic_imports.push(index);
+                self.generic.insert(index, (*key, are_wide.clone()));
+                (Item::Value(callable.clone()), Some(*key))
+            }
             Provided::Exception(payload, key) => (Item::Exception(payload.clone()), Some(*key)),
             Provided::Type(definition) => {
                 self.type_paths
@@ -239,7 +262,7 @@ impl Imports {
                     "a constructor cannot be imported by itself\nhelp: import `{ty}`, which brings its constructors"
                 )
             }
-            Some((_, ty)) => format!("`{ty}` has no method `{name}` in a `#[world(..)]` impl"),
+            Some((_, ty)) => no_method(&ty, name),
             None if is_capitalized(name)
                 && let Ok(ty) = syn::parse2(path.clone()) =>
             {
@@ -272,12 +295,18 @@ impl Imports {
 
     /// The functions through which compiled code calls its imports.
     pub fn entries(&self) -> TokenStream {
-        let entry = |(index, key): (usize, &Option<Key>)| Some(entry(index, (*key)?));
+        let entry =
+            |(index, key): (usize, &Option<Key>)| key.map(|key| entry(index, key, &provided(key)));
         self.keys.iter().enumerate().filter_map(entry).collect()
     }
 }
 
-pub fn entry(index: usize, key: Key) -> TokenStream {
+/// The function that the item with this key provides.
+pub fn provided(key: Key) -> TokenStream {
+    quote!(<__rt::convert::Key<#key> as __rt::glue::Provides<_>>::call)
+}
+
+pub fn entry(index: usize, key: Key, call: &TokenStream) -> TokenStream {
     let (function, provider) = (
         format_ident!("__import{index}"),
         format_ident!("__Import{index}"),
@@ -291,7 +320,7 @@ pub fn entry(index: usize, key: Key) -> TokenStream {
             __bindings: &__rt::value::Value,
             __arguments: &mut [__rt::value::Value],
         ) -> __rt::machine::Step {
-            <#provider as __rt::glue::Provides<_>>::call(__machine, __bindings, __arguments)
+            #call(__machine, __bindings, __arguments)
         }
     }
 }

@@ -1,12 +1,15 @@
 //! `ml5!`: gathers the signatures of a block's imports, compiles it, and joins the result to Rust.
 
+mod clones;
 mod declarations;
 mod editor;
 mod enums;
 mod exports;
 mod expression;
 mod externs;
+mod failures;
 mod imports;
+mod instances;
 mod options;
 mod placement;
 mod print;
@@ -19,10 +22,10 @@ pub use placement::place;
 
 use super::facade::Facade;
 use super::gather::{self, Probe, Resumed, Stage};
-use super::is_editor;
 use super::names::{Key, camel_case, is_capitalized};
 use super::origin::Origin;
 use super::signature::Signature;
+use super::{is_editor, lints};
 use crate::interface::{Compiled, CompiledKind, Use};
 use imports::Imports;
 use options::Options;
@@ -65,8 +68,9 @@ pub fn block(input: TokenStream) -> TokenStream {
         return block.compile(&uses, &[], &[]);
     }
     let probes: Vec<Probe> = uses.iter().map(imports::probe).collect();
+    let excuses = lints::excuses(crate::lint_levels_of(block.tokens.clone()));
     block.ask(&[], |facade, continuation| {
-        gather::probe(facade, key, &probes, continuation)
+        gather::probe(facade, key, &probes, &excuses, continuation)
     })
 }
 
@@ -104,7 +108,13 @@ pub fn resume(resumed: Resumed) -> TokenStream {
     if is_editor() {
         return editor::expand(&block, &uses, &signatures);
     }
-    let links = imports::unanswered(&uses, &signatures);
+    let methods = imports::unanswered_methods(&uses, &signatures);
+    if !methods.is_empty() {
+        return block.ask(&resumed.answers, |facade, continuation| {
+            gather::follow_if_there(facade, &methods, continuation)
+        });
+    }
+    let links = imports::unanswered(&signatures);
     if links.is_empty() {
         return block.compile(&uses, &signatures, &resumed.answers);
     }
@@ -163,7 +173,13 @@ impl Block {
         let probes: Vec<Probe> = unknown.iter().chain(possible).map(world_probe).collect();
         if !probes.is_empty() && !std::mem::replace(&mut self.has_asked_worlds, true) {
             return self.ask(answers, |facade, continuation| {
-                gather::probe(facade, self.key.child("worlds"), &probes, continuation)
+                gather::probe(
+                    facade,
+                    self.key.child("worlds"),
+                    &probes,
+                    &TokenStream::new(),
+                    continuation,
+                )
             });
         }
         if !unknown.is_empty() {
@@ -200,19 +216,10 @@ impl Block {
         });
         let (import, glue, entries) = (self.facade.import(), &imports.glue, imports.entries());
         let externs = externs::entries(self, imports, compiled);
+        let instances = instances::entries(self, imports, compiled);
         let home = Origin::default().tokens(self.key);
-        quote!(#import static __HOME: __rt::code::Origin = #home; #glue #entries #externs #items)
+        quote!(#import static __HOME: __rt::code::Origin = #home; #glue #entries #externs #instances #items)
     }
-}
-
-/// An expression for each error, which reports it and whose type is an error.
-fn failures(imports: &Imports, compiled: &Compiled) -> Vec<TokenStream> {
-    let errors = compiled
-        .errors
-        .iter()
-        .flatten()
-        .map(syn::Error::into_compile_error);
-    imports.failures.iter().cloned().chain(errors).collect()
 }
 
 fn world_probe(world: &Ident) -> Probe {

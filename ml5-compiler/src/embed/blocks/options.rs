@@ -2,6 +2,7 @@
 
 use proc_macro2::{Span, TokenStream, TokenTree};
 
+use super::clones::{self, Clones};
 use crate::embed::fragments::regroup;
 use crate::embed::origin::given_name;
 
@@ -11,6 +12,7 @@ pub struct Options {
     pub name: Option<String>,
     /// The Rust type that the caller wants the result as.
     pub result: Option<syn::Type>,
+    pub clones: Clones,
     pub errors: Vec<syn::Error>,
 }
 
@@ -35,6 +37,7 @@ impl Options {
             rest = &rest[length..];
         }
         kept.extend(rest.iter().cloned());
+        (kept, options.clones) = clones::split(kept);
         (options, kept)
     }
 

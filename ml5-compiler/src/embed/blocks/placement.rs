@@ -11,7 +11,8 @@ use quote::{ToTokens, format_ident, quote};
 use crate::embed::carrier;
 use crate::embed::facade::Facade;
 use crate::embed::gather::{self, Probe, Resumed, Stage};
-use crate::embed::names::{Key, allow_generated, rust_ident};
+use crate::embed::lints::allow_generated;
+use crate::embed::names::{Key, rust_ident};
 
 /// An export's carrier inside the module. Under the export's own name, rustdoc would list it.
 pub fn nested_carrier(name: &Ident) -> Ident {
@@ -40,9 +41,7 @@ pub fn defer(
             rust_ident(&name.to_string(), name.span()),
             nested_carrier(name),
         );
-        reexports.extend(
-            quote!(#[allow(unused_imports, unreachable_pub)] #visibility use #module::#item;),
-        );
+        reexports.extend(quote!(#visibility use #module::#item;));
         reexports.extend(carrier::alias(&quote!(#module::#carrier), visibility, name));
     }
     // The witness is a macro beside the block. It is in `super` only if the block is in no function.
@@ -52,14 +51,19 @@ pub fn defer(
     };
     let continuation =
         gather::continuation(Stage::Place, &[&key.to_token_stream(), &reexports], &[]);
-    let placing = gather::probe(facade, key.child("place"), &[probe], &continuation);
+    let placing = gather::probe(
+        facade,
+        key.child("place"),
+        &[probe],
+        &TokenStream::new(),
+        &continuation,
+    );
     let (rt, allow, reach) = (
         facade.private(),
         allow_generated(),
         carrier::reach(&links, &[], std::slice::from_ref(&place)),
     );
     quote! {
-        // Not under `allow`, which would silence the block's own warnings.
         const _: () = #asking;
         #allow
         use #rt::some_signature as #witness;
@@ -96,17 +100,27 @@ pub fn place(resumed: &Resumed) -> TokenStream {
         }
         false => quote!(#links #reach::#items! { function }),
     };
-    let place = key.name("place");
+    let (place, waiting) = (key.name("place"), quietly(&waiting));
     let definition =
         carrier::export(quote!(macro_rules! #place { () => {}; (@) => { #waiting }; }));
     quote!({ #definition })
+}
+
+/// Lints take what a `macro_rules!` of this crate expands to for the user's code, so it is written anew.
+fn quietly(items: &TokenStream) -> TokenStream {
+    let (rt, continuation) = (
+        Facade::find().private(),
+        gather::continuation(Stage::Quiet, &[items], &[]),
+    );
+    quote!(#rt::resume! { #continuation })
 }
 
 /// Defines the macro that a deferred block waits for. `items` is given the module that reaches
 /// exported macros, and whether the items go in a module of their own.
 pub fn deliver(key: Key, items: impl Fn(&Ident, bool) -> TokenStream) -> TokenStream {
     let (name, reach) = (key.name("items"), key.name("items_links"));
-    let (in_module, in_function) = (items(&reach, true), items(&reach, false));
+    let [in_module, in_function] =
+        [true, false].map(|is_nested| quietly(&items(&reach, is_nested)));
     carrier::export(
         quote!(macro_rules! #name { () => {}; (module) => { #in_module }; (function) => { #in_function }; }),
     )

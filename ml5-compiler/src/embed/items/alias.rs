@@ -21,7 +21,7 @@ use crate::embed::gather::Stage;
 use crate::embed::names::{Key, located_at};
 use crate::embed::rust_types::{self, applied, bare_mut, parts_mut};
 use crate::embed::signature::{Alias, Link, Meaning, Provided, RustKind, RustType, Signature};
-use crate::embed::{carrier, markers};
+use crate::embed::{carrier, lints, markers};
 use crate::types::{Name, TypeDef, TypeKind, TypeVar};
 
 pub const IN_EVERY_BUILD: &str = "every build needs an `#[ml5::alias]` to agree on what signatures mean, so it cannot have a `#[world]`";
@@ -38,7 +38,9 @@ pub fn alias(arguments: TokenStream, item: TokenStream) -> TokenStream {
     let (glue, signature) = match check(&facade, &arguments, &alias) {
         Ok(()) => {
             let paths = paths(&facade, &alias);
-            let (glue, signature) = second_step(&facade, Stage::Alias, key, &[&item], paths, &[]);
+            let excuses = lints::excuses(&item);
+            let (glue, signature) =
+                second_step(&facade, Stage::Alias, key, &[&item], paths, &[], &excuses);
             let link = Link::here(&definition_link(key), false, name.span());
             let linked = || Signature {
                 links: vec![link.clone()],

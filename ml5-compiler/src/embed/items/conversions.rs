@@ -262,7 +262,6 @@ impl Layout<'_> {
             fn write(__rust: &#ty, __out: &mut __rt::convert::Writer, __room: ::core::primitive::u32) -> __rt::convert::Converted<()> {
                 let __room = __rt::convert::room_inside(__room)?;
                 match *__rust { #(#writers)* }
-                ::core::result::Result::Ok(())
             }
 
             #[inline]
@@ -391,6 +390,7 @@ impl Variant {
             #path { #(#members: ref #variables),* } => {
                 #(__out.number(#tag);)*
                 #(#methods(#variables, __out, __room)?;)*
+                ::core::result::Result::Ok(())
             }
         }
     }

@@ -6,7 +6,8 @@ use quote::{ToTokens, quote};
 use super::{alias, derive, function, methods};
 use crate::embed::facade::Facade;
 use crate::embed::gather::{self, Probe, Resumed, Stage};
-use crate::embed::names::{Key, allow_generated};
+use crate::embed::lints::allow_generated;
+use crate::embed::names::Key;
 use crate::embed::signature::Signature;
 use crate::embed::{carrier, is_editor};
 
@@ -18,34 +19,32 @@ pub struct Definition {
 }
 
 impl Definition {
-    fn items(&self, facade: &Facade, link: Option<TokenStream>) -> TokenStream {
+    fn items(
+        &self,
+        facade: &Facade,
+        excuses: &TokenStream,
+        link: Option<TokenStream>,
+    ) -> TokenStream {
         let Definition { glue, warnings, .. } = self;
         let (import, allow) = (facade.import(), allow_generated());
-        quote!(#warnings #allow const _: () = { #import #glue #link };)
+        quote!(#warnings #allow #excuses const _: () = { #import #glue #link };)
     }
 }
 
+/// Each definition with the name of its link. Only an `impl` has several.
 fn define(
     facade: &Facade,
     resumed: &Resumed,
     answers: &[Signature],
-) -> syn::Result<(Ident, Definition)> {
+) -> syn::Result<Vec<(Ident, Definition)>> {
     let key = resumed.key();
-    Ok(match resumed.stage {
-        Stage::Derive => (
-            definition_link(key),
-            derive::define(facade, key, resumed.part(1), answers)?,
-        ),
-        Stage::Alias => (
-            definition_link(key),
-            alias::define(facade, key, resumed.part(1), answers)?,
-        ),
-        Stage::Function => (
-            definition_link(key),
-            function::define(facade, key, resumed, answers)?,
-        ),
-        _ => methods::define(facade, key, resumed, answers)?,
-    })
+    let definition = match resumed.stage {
+        Stage::Derive => derive::define(facade, key, resumed.part(1), answers)?,
+        Stage::Alias => alias::define(facade, key, resumed.part(1), answers)?,
+        Stage::Function => function::define(facade, key, resumed, answers)?,
+        _ => return methods::define(facade, key, resumed, answers),
+    };
+    Ok(vec![(definition_link(key), definition)])
 }
 
 pub fn definition_link(key: Key) -> Ident {
@@ -62,20 +61,21 @@ pub fn resume(resumed: Resumed) -> TokenStream {
         return gather::follow(&facade, &links, &resumed.again());
     }
     match define(&facade, &resumed, &answers) {
-        Ok((link, mut definition)) => {
-            definition.signature.answers = link.to_string().into();
-            let items = definition.items(
-                &facade,
-                Some(carrier::exported(&link, &definition.signature)),
-            );
-            quote!({ #items })
+        Ok(definitions) => {
+            let excuses = resumed.part(resumed.state.len() - 1);
+            let items = definitions.into_iter().map(|(link, mut definition)| {
+                definition.signature.answers = link.to_string().into();
+                let carrier = carrier::exported(&link, &definition.signature);
+                definition.items(&facade, &excuses, Some(carrier))
+            });
+            quote!({ #(#items)* })
         }
         Err(error) => error.into_compile_error(),
     }
 }
 
 /// Takes the second step, at once if there is nothing to ask, which also gives the signature.
-/// The paths that are also in `optional` need not exist.
+/// The paths that are also in `optional` need not exist. `excuses` are the item's own `allow`s.
 pub fn second_step(
     facade: &Facade,
     stage: Stage,
@@ -83,14 +83,22 @@ pub fn second_step(
     state: &[&TokenStream],
     paths: Vec<TokenStream>,
     optional: &[TokenStream],
+    excuses: &TokenStream,
 ) -> (TokenStream, Option<Signature>) {
-    let continuation =
-        gather::continuation(stage, &[&[&key.into_token_stream()], state].concat(), &[]);
+    let continuation = gather::continuation(
+        stage,
+        &[&[&key.into_token_stream()], state, &[excuses]].concat(),
+        &[],
+    );
     if paths.is_empty()
         && let Some(resumed) = Resumed::parse(continuation.clone())
-        && let Ok((_, definition)) = define(facade, &resumed, &[])
+        && let Ok(mut definitions) = define(facade, &resumed, &[])
+        && let Some((_, definition)) = definitions.pop()
     {
-        return (definition.items(facade, None), Some(definition.signature));
+        return (
+            definition.items(facade, excuses, None),
+            Some(definition.signature),
+        );
     }
     if is_editor() {
         return (TokenStream::new(), None);
@@ -104,7 +112,6 @@ pub fn second_step(
             path,
         })
         .collect();
-    let asking = gather::probe(facade, key, &probes, &continuation);
-    // Not under `allow`, which would silence the item's own warnings.
+    let asking = gather::probe(facade, key, &probes, excuses, &continuation);
     (quote!(const _: () = #asking;), None)
 }

@@ -18,8 +18,8 @@ use crate::embed::facade::Facade;
 use crate::embed::fragments::regroup;
 use crate::embed::gather::Stage;
 use crate::embed::names::Key;
-use crate::embed::rust_types;
 use crate::embed::signature::{Link, Provided, RustKind, RustType, Signature};
+use crate::embed::{lints, rust_types};
 use crate::types::{Constructor, Name, Type, TypeDef, TypeKind, TypeVar};
 use crate::wire_form::{WireField, WireForm, WireVariant};
 
@@ -40,7 +40,9 @@ pub fn derive_mobile(item: TokenStream) -> TokenStream {
     let paths = syn::parse2(item.clone())
         .map(|input| paths(&facade, &input))
         .unwrap_or_default();
-    let (glue, signature) = second_step(&facade, Stage::Derive, key, &[&item], paths, &[]);
+    let excuses = lints::excuses_of_type(&input);
+    let (glue, signature) =
+        second_step(&facade, Stage::Derive, key, &[&item], paths, &[], &excuses);
     let mut signature = signature.unwrap_or_else(|| Signature {
         links: vec![Link::here(&definition_link(key), false, name.span())],
         ..heading(key, name, input.generics.params.len(), RustKind::Derived)
@@ -48,7 +50,7 @@ pub fn derive_mobile(item: TokenStream) -> TokenStream {
     signature.links.push(methods::link(key, name));
     let carrier = carrier::beside(key, &visibility, name, &signature);
     let mobile = conversions::mobile(&facade, key, name, &input.generics);
-    quote!(#carrier #mobile #glue)
+    quote!(#carrier #excuses #mobile #glue)
 }
 
 /// A type's signature, but for its definition.

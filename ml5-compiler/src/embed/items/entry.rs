@@ -3,19 +3,21 @@
 use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, quote};
 use syn::ext::IdentExt;
+use syn::parse::Parser;
 use syn::spanned::Spanned;
 
+use super::conversions::parameter_converter;
 use super::errors::{self, Success};
 use super::header::Header;
 use super::interpret::{Interpreter, Position};
-use super::open;
 use super::placement::Placement;
+use super::{attributes, foreign, open};
 use crate::embed::carrier;
 use crate::embed::names::{Key, located_at};
 use crate::embed::origin::{self, Origin};
 use crate::embed::signature::Provided;
 use crate::interface::Callable;
-use crate::types::{Scheme, Type, World, WorldVar};
+use crate::types::{Scheme, Type, TypeParam, TypeVar, World, WorldVar};
 
 /// Where the parts of a function are.
 pub struct Target {
@@ -59,16 +61,19 @@ pub struct Crossings {
     pub result: Crossing,
 }
 
-/// Adds the function to the interpreter's signature and glue.
+/// Makes the function the interpreter's signature, and adds to its glue.
 pub fn add(
     interpreter: &mut Interpreter<'_>,
     key: Key,
     placement: &Placement,
     header: &Header,
     target: &Target,
-    lint_levels: &TokenStream,
+    attributes: &TokenStream,
 ) {
-    let earlier = std::mem::take(&mut interpreter.warnings);
+    let attributes = syn::Attribute::parse_outer
+        .parse2(attributes.clone())
+        .unwrap_or_default();
+    interpreter.signature.deprecated = attributes::deprecation(&attributes);
     let defined =
         entry(interpreter, placement, header, target).and_then(|(callable, body, crossings)| {
             Ok((
@@ -85,13 +90,22 @@ pub fn add(
             ))
         });
     let (glue, provided) = match defined {
-        Ok((callable, glue)) => (glue, Provided::Value(callable, key)),
+        Ok((callable, glue)) if header.generics.is_empty() => {
+            (glue, Provided::Value(callable, key))
+        }
+        Ok((callable, glue)) => {
+            let are_wide = header.generics.take_wide_integers();
+            (glue, Provided::Generic(callable, key, are_wide))
+        }
         Err(error) => carrier::broken(interpreter.facade, key, error),
     };
     interpreter.glue.extend(glue);
-    let own = std::mem::replace(&mut interpreter.warnings, earlier);
-    if !own.is_empty() {
-        interpreter.warnings.extend(quote!(#lint_levels #own));
+    if !interpreter.warnings.is_empty() {
+        let levels = attributes
+            .iter()
+            .filter(|one| attributes::is_lint_level(one));
+        let warnings = &interpreter.warnings;
+        interpreter.warnings = quote!(#(#levels)* #warnings);
     }
     interpreter
         .signature
@@ -132,14 +146,38 @@ fn glue(
         .map(|parameter| hole(quote!(pick_received), parameter));
     // A function that waits is asked about when its computation starts.
     let (marker, asks) = (&target.marker, placement.is_built() && !header.waits());
+    let (facade, types) = (interpreter.facade, &header.generics.names);
+    let provider = match types.is_empty() {
+        true => quote!(__rt::glue::Provides<#marker>),
+        false => {
+            quote!(__rt::glue::Instantiates<#marker, (#(::core::marker::PhantomData<#types>,)*)>)
+        }
+    };
     let ask = asks.then(|| quote! {
         if let ::core::option::Option::Some(__step) =
-            __rt::glue::ask_first(__machine, &#place, <Self as __rt::glue::Provides<#marker>>::call, __bindings, __arguments)
+            __rt::glue::ask_first(__machine, &#place, <Self as #provider>::call, __bindings, __arguments)
         {
             return __step;
         }
     });
     let call = origin::call(&quote!(#ask #body));
+    if !types.is_empty() {
+        if let Some(world) = placement.open.first() {
+            let message = "an open function cannot be generic, as its world must know the types; \
+                call it in a block, or from an open function for each type";
+            return Err(syn::Error::new(world.span(), message));
+        }
+        let converters = Vec::from_iter((0..types.len()).map(parameter_converter));
+        let predicates = header.predicates(facade, placement);
+        let provides = origin::provides(key, marker, &quote!(&#place), &TokenStream::new());
+        return Ok(quote! {
+            static #place: __rt::code::Origin = #origin;
+            #provides
+            impl<#(#types, #converters,)*> #provider for __rt::convert::Key<#key>
+            where #predicates #(#types: #facade::Mobile<Via = #converters>, #converters: __rt::convert::Convert<#types>,)*
+            { #call }
+        });
+    }
     let members =
         quote!(const TYPES: &'static [__rt::shape::Hole] = &[#result #(, #parameters)*]; #call);
     let provides = origin::provides(key, &target.marker, &quote!(&#place), &members);
@@ -153,6 +191,7 @@ fn glue(
             header,
             crossings,
             &place,
+            interpreter.signature.deprecated.as_deref(),
         )?),
     };
     Ok(quote!(static #place: __rt::code::Origin = #origin; #provides #open))
@@ -176,23 +215,20 @@ fn entry(
             .filter(|lent| interpreter.resource(lent).is_none());
         match interpreter.interpret(lent.unwrap_or(owned), here) {
             Ok((ty, converter)) => {
-                let at_parameter = |converter| located_at(converter, parameter.declared.span());
-                parameters.push(Crossing {
-                    converter: at_parameter(converter.clone()),
-                    rust: lent.unwrap_or(owned).to_token_stream(),
-                });
-                let converter = at_parameter(if lent.is_some() {
-                    quote!(__rt::convert::Shared<#converter>)
-                } else {
-                    converter
-                });
+                let converter = located_at(converter, parameter.declared.span());
+                let rust = lent.map_or(owned.to_token_stream(), foreign::crossing);
+                let share = lent.map(
+                    |_| quote!(let #name = <#owned as ::core::convert::From<#rust>>::from(#name);),
+                );
                 types.push(ty);
                 conversions.extend(quote! {
-                    let #name = <#converter as __rt::convert::FromValue<#owned>>::from_value(
+                    let #name = <#converter as __rt::convert::FromValue<#rust>>::from_value(
                         __arguments[#index].take(),
                         ::core::default::Default::default(),
                     )?;
+                    #share
                 });
+                parameters.push(Crossing { converter, rust });
             }
             Err(error) => errors.push(error),
         }
@@ -210,8 +246,13 @@ fn entry(
         Some(world) => (Vec::new(), World::Named(world.into())),
         None => (vec![WorldVar(0)], World::Var(WorldVar(0))),
     };
+    let variable = |index: usize| TypeParam {
+        var: TypeVar(index as u32),
+        mobile: true,
+        equality: false,
+    };
     let scheme = Scheme {
-        types: Vec::new(),
+        types: (0..header.generics.names.len()).map(variable).collect(),
         worlds,
         ty: Type::function(Type::product(&types), result),
         world,
@@ -238,11 +279,11 @@ fn entry(
         quote!(__machine.check(::core::result::Result::Err(__rt::glue::left_out(#label))))
     } else if header.waits() {
         let names = header.passed().map(|parameter| &parameter.name);
-        let begin =
-            quote!(|| { #conversions ::core::result::Result::Ok(#owner::#start(#(#names),*)) });
+        let types = &header.generics.names;
+        let begin = quote!(|| { #conversions ::core::result::Result::Ok(#owner::#start::<_, #(#types),*>(#(#names),*)) });
         quote!(__rt::glue::call_io::<#marker, _>(__machine, __bindings, #label, #begin, #to_value))
     } else {
-        let call = header.call(&quote!(__rt), &marker, &quote!(#owner::#body));
+        let call = header.call(interpreter.facade, &marker, &quote!(#owner::#body));
         quote! {
             __rt::glue::call::<#marker>(__machine, __bindings, #label, |__context, __bindings| {
                 #conversions

@@ -1,7 +1,7 @@
 //! Whether a function's error is returned to ML5 or raised, and a warning if raising loses a typed one.
 
 use proc_macro2::{Span, TokenStream};
-use quote::{ToTokens, quote, quote_spanned};
+use quote::{ToTokens, format_ident, quote, quote_spanned};
 use syn::Type;
 use syn::spanned::Spanned;
 
@@ -10,8 +10,8 @@ use super::interpret::Interpreter;
 use super::known::{self, Known};
 use super::placement::Placement;
 use crate::embed::facade::Facade;
-use crate::embed::names::allow_generated;
-use crate::embed::rust_types::{applied, text};
+use crate::embed::lints::allow_generated;
+use crate::embed::rust_types::{applied, mentions, replace, text};
 
 /// The part of a result that ML5 sees when its error is raised.
 pub struct Success {
@@ -44,7 +44,10 @@ pub fn success(
         (Known::Result(ok, error), None) => {
             let mut trial = interpreter.clone();
             let has_type = trial.interpret(error, here).is_ok();
-            if has_type && trial.foreign_mentions == interpreter.foreign_mentions {
+            // An error is sent only if its author has said that it may be.
+            let is_foreign = trial.foreign_mentions > interpreter.foreign_mentions
+                || mentions(error, &format_ident!("Cow"));
+            if has_type && !is_foreign {
                 return Ok(None);
             }
             let (name, span) = (
@@ -83,7 +86,10 @@ pub fn success(
     };
     // Another build may lack the error's type.
     if let Some(warning) = warning.filter(|_| placement.is_built()) {
-        interpreter.warnings.extend(warning.tokens(facade, written));
+        let rt = facade.private();
+        let any = quote!(#rt::glue::WithoutRustType<0>);
+        let result = replace(written.to_token_stream(), &header.generics.names, &any);
+        interpreter.warnings.extend(warning.tokens(facade, &result));
     }
     let rust = match applied(written) {
         Some((_, _, arguments)) if !is_alias => arguments.first().to_token_stream(),
@@ -111,7 +117,7 @@ struct Lost {
 
 impl Lost {
     /// An item that calls a deprecated method if the error of `result` has either trait.
-    fn tokens(&self, facade: &Facade, result: &Type) -> TokenStream {
+    fn tokens(&self, facade: &Facade, result: &TokenStream) -> TokenStream {
         let Lost {
             span,
             if_mobile,
@@ -130,14 +136,4 @@ impl Lost {
             };
         }
     }
-}
-
-/// The attributes that may silence such a warning or make it an error.
-pub fn lint_levels(attributes: &[syn::Attribute]) -> TokenStream {
-    let levels = attributes.iter().filter(|attribute| {
-        let is_level = |level: &&str| attribute.path().is_ident(level);
-        matches!(attribute.style, syn::AttrStyle::Outer)
-            && ["allow", "warn", "deny"].iter().any(is_level)
-    });
-    quote!(#(#levels)*)
 }

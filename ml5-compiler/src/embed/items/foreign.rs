@@ -1,9 +1,10 @@
 //! Types without a signature, which cross by serde.
 
 use proc_macro2::{Span, TokenStream};
-use quote::{quote, quote_spanned};
+use quote::{ToTokens, quote, quote_spanned};
 use syn::spanned::Spanned;
 
+use crate::embed::facade::Facade;
 use crate::embed::names::{Key, located_at};
 use crate::embed::rust_types::{self, text};
 use crate::embed::signature::{Provided, RustKind, RustType, Signature};
@@ -13,10 +14,39 @@ use crate::wire_form::WireForm;
 /// Defines a type that crosses by serde. Mentions that end alike are one type to ML5, since a macro
 /// cannot tell `Uuid` from `uuid::Uuid`.
 pub fn foreign_type(key: Key, ty: &syn::Type) -> (Name, TokenStream, Signature) {
-    let name = foreign_name(ty);
-    let serde = quote_spanned!(ty.span()=> <#ty as __rt::convert::BySerde>::SERDE);
+    let written = text(ty);
+    let (name, span, ty) = (foreign_name(ty), ty.span(), &crossing(ty));
+    // rustc would name what an alias stands for, which may well be mobile.
+    let message = format!("`{written}` is not mobile")
+        .replace('{', "{{")
+        .replace('}', "}}");
+    let serde = quote_spanned!(span=> <#ty as __Foreign>::__SERDE);
+    let glue = glue(key, ty, &quote!(#name), &serde);
+    let glue = quote! { const _: () = {
+        #[diagnostic::on_unimplemented(
+            message = #message,
+            label = "a type of yours needs `#[derive(Mobile)]`, and a type alias `#[ml5::alias]`",
+            note = "to keep a type of yours at one world instead, put `#[world(..)]` on it",
+            note = "another crate's type needs serde's `Serialize` and `Deserialize`, and the `serde` feature of ml5",
+        )]
+        trait __Foreign: ::core::marker::Sized { const __SERDE: __rt::convert::Serde<Self>; }
+        #[diagnostic::do_not_recommend]
+        impl<__T: __rt::convert::BySerde> __Foreign for __T { const __SERDE: __rt::convert::Serde<__T> = __T::SERDE; }
+        #glue
+    }; };
     let (definition, signature) = foreign_signature(key, &name);
-    (definition, glue(key, ty, &quote!(#name), &serde), signature)
+    (definition, glue, signature)
+}
+
+/// The Rust type that crosses for this one, which is another only for the standard `Path`.
+pub fn crossing(ty: &syn::Type) -> TokenStream {
+    match rust_types::is_plain(ty, "Path") {
+        true => {
+            let rt = Facade::find().private();
+            quote!(<#ty as #rt::glue::Crosses>::As)
+        }
+        false => quote!(#ty),
+    }
 }
 
 /// The name and glue of a type in an alias. It may be an error that is only ever raised, so it need
@@ -37,7 +67,7 @@ pub fn require_serde(key: Key, span: Span) -> TokenStream {
     )
 }
 
-fn glue(key: Key, ty: &syn::Type, label: &TokenStream, serde: &TokenStream) -> TokenStream {
+fn glue(key: Key, ty: &impl ToTokens, label: &TokenStream, serde: &TokenStream) -> TokenStream {
     let marker = key.name("foreign");
     let description = key.name("foreign_type");
     let supply = super::evolution::supply(key, &quote!(__rt::shape::Hole::Foreign(&#description)));
@@ -61,7 +91,7 @@ fn glue(key: Key, ty: &syn::Type, label: &TokenStream, serde: &TokenStream) -> T
         static #description: __rt::shape::ForeignType = __rt::convert::foreign_type::<#key, #marker, #ty>(#label, || {
             __rt::convert::traits_of::<#ty>().twin::<__rt::convert::Foreign<#key, #marker>>()
         });
-        __rt::inventory::submit! { __rt::shape::Mention(&#description) }
+        __rt::register! { Mention(&#description) }
         #supply
     }
 }
@@ -94,6 +124,7 @@ pub fn foreign_signature(key: Key, name: &str) -> (Name, Signature) {
 
 fn foreign_name(ty: &syn::Type) -> String {
     match rust_types::applied(ty) {
+        _ if rust_types::is_plain(ty, "Path") => "PathBuf".into(),
         Some((_, name, arguments)) if arguments.is_empty() => name.to_string(),
         Some((_, name, arguments)) => {
             format!(

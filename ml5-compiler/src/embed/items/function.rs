@@ -9,11 +9,14 @@ use super::entry::Target;
 use super::header::{Header, Passing, aliased_result};
 use super::interpret::Interpreter;
 use super::placement::Placement;
-use super::{awaits, entry, errors, evolution, known, open};
+use super::{attributes, awaits, entry, evolution, known, open};
 use crate::embed::carrier;
 use crate::embed::facade::Facade;
+use crate::embed::fragments::with_contents;
 use crate::embed::gather::{Resumed, Stage};
-use crate::embed::names::{Key, allow_generated, located_at};
+use crate::embed::lints::{self, allow_generated, quiet, quiet_name};
+use crate::embed::names::{Key, located_at};
+use crate::embed::rust_types::is_plain;
 use crate::embed::signature::{Link, Provided, Signature};
 
 /// Its body is not parsed, which would be slow and would fail while the user is typing.
@@ -33,6 +36,18 @@ impl Parse for Function {
             signature: input.parse()?,
             body: input.parse()?,
         })
+    }
+}
+
+impl ToTokens for Function {
+    fn to_tokens(&self, tokens: &mut TokenStream) {
+        let Function {
+            attributes,
+            visibility,
+            signature,
+            body,
+        } = self;
+        tokens.extend(quote!(#(#attributes)* #visibility #signature #body));
     }
 }
 
@@ -58,11 +73,11 @@ pub fn expand(facade: &Facade, placement: &Placement, function: &Function) -> To
     let holder = holder(name);
     let target = target(name);
     let (public, hidden) = function.split(facade, placement, &header, &target);
-    let paths = known::named_paths(facade, header.types(), &[]);
+    let (paths, excuses) = (header.paths(facade), function.excuses());
     let state = [
         &placement.to_token_stream(),
         &function.signature.to_token_stream(),
-        &errors::lint_levels(&function.attributes),
+        &attributes::for_second_step(&function.attributes),
     ];
     let optional = header.optional_path(placement);
     let (glue, signature) = second_step(
@@ -72,6 +87,7 @@ pub fn expand(facade: &Facade, placement: &Placement, function: &Function) -> To
         &state,
         paths,
         optional.as_slice(),
+        &excuses,
     );
     let signature = signature.unwrap_or_else(|| {
         let link = Link::here(&definition_link(key), false, name.span());
@@ -87,7 +103,6 @@ pub fn expand(facade: &Facade, placement: &Placement, function: &Function) -> To
         #public
         #namesake
         #[doc(hidden)]
-        #[allow(dead_code, non_camel_case_types, unreachable_pub, missing_debug_implementations, missing_copy_implementations)]
         pub struct #holder {}
         impl #holder { #hidden }
         #carrier
@@ -121,8 +136,8 @@ pub fn define(
 ) -> syn::Result<Definition> {
     let placement = syn::parse2(resumed.part(1))?;
     let header = Header::new(facade, &syn::parse2(resumed.part(2))?, None)?;
-    let paths = known::named_paths(facade, header.types(), &[]);
-    let mut interpreter = Interpreter::new(facade, key, &paths, answers);
+    let mut interpreter = Interpreter::new(facade, key, &header.paths(facade), answers);
+    interpreter.parameters = &header.generics.names;
     entry::add(
         &mut interpreter,
         key,
@@ -134,14 +149,16 @@ pub fn define(
     Ok(interpreter.finish())
 }
 
-/// Whether an attribute is about the function that callers see.
-fn is_for_callers(attribute: &syn::Attribute) -> bool {
-    ["doc", "deprecated", "must_use"]
-        .iter()
-        .any(|name| attribute.path().is_ident(name))
-}
-
 impl Function {
+    pub fn excuses(&self) -> TokenStream {
+        let Function {
+            attributes,
+            signature,
+            ..
+        } = self;
+        lints::excuses(quote!(#(#attributes)* #signature))
+    }
+
     /// The user's function under `name`, checked at its world.
     pub fn located(
         &self,
@@ -152,13 +169,16 @@ impl Function {
     ) -> TokenStream {
         let (rt, marker) = (facade.private(), placement.marker(facade));
         let world = Some(&placement.world).filter(|_| !placement.is_any());
-        let statements = awaits::locate(self.body.stream(), world);
-        let mut block = Group::new(self.body.delimiter(), statements);
-        block.set_span(self.body.span());
-        let attributes = self
-            .attributes
-            .iter()
-            .filter(|attribute| is_public || !is_for_callers(attribute));
+        let (inner, statements) =
+            attributes::split_inner(awaits::locate(self.body.stream(), world));
+        let mut attributes = self.attributes.clone();
+        attributes.retain(|attribute| is_public || !attributes::is_for_callers(attribute));
+        for attribute in attributes
+            .iter_mut()
+            .filter(|_| *name != self.signature.ident)
+        {
+            attributes::name_span(attribute, &self.signature.ident);
+        }
         let visibility = Some(&self.visibility).filter(|_| is_public);
         let mut signature = syn::Signature {
             ident: name.clone(),
@@ -171,13 +191,11 @@ impl Function {
                     .retain(|attribute| !evolution::is_ours(attribute));
             }
         }
-        // Inner attributes must stay first in their block.
-        let mut body = Group::new(
-            block.delimiter(),
-            quote!(#[allow(unused_imports)] use #rt::glue::Awaitable as _; #[allow(dead_code)] type __Here = #marker; #block),
+        let body = with_contents(
+            &self.body,
+            quote!(#inner use #rt::glue::Awaitable as _; type __Here = #marker; #statements),
         );
-        body.set_span(self.body.span());
-        quote!(#(#attributes)* #[allow(unused_braces, clippy::needless_pass_by_value)] #visibility #signature #body)
+        quote!(#(#attributes)* #[allow(clippy::needless_pass_by_value)] #visibility #signature #body)
     }
 
     /// The function that Rust callers see, and the associated functions behind it.
@@ -200,10 +218,7 @@ impl Function {
         let Target {
             owner, body, start, ..
         } = target;
-        let mut call = header.call(&rt, &marker, &quote!(#owner::#body));
-        if header.is_async {
-            call = quote!(#call.await);
-        }
+        let mut call = header.call(facade, &marker, &quote!(#owner::#body));
         let result = &header.result;
         if header.returns_io {
             let io = located_at(
@@ -230,11 +245,14 @@ impl Function {
             let wrap = located_at(quote!(#threads::uncancellable), word.span());
             io = quote!(#wrap(#io));
         }
+        let (generics, predicates) = (&header.generics.names, header.predicates(facade, placement));
+        let excuses = self.excuses();
         let hidden = quote! {
             #body
 
             #allow
-            fn #start<__W>(#(#names: #types),*) -> #facade::Io<__W, #result> {
+            #excuses
+            fn #start<__W, #(#generics),*>(#(#names: #types),*) -> #facade::Io<__W, #result> where #predicates {
                 #io
             }
         };
@@ -267,21 +285,22 @@ impl Function {
                 Passing::Shared if parameter.receiver.is_some() => {
                     (quote!(&#owned), quote!(::std::sync::Arc::clone(#name)))
                 }
+                _ if let Some(path) = parameter.lent().filter(|lent| is_plain(lent, "Path")) => (
+                    quote!(impl #rt::glue::Share<#path>),
+                    quote!(#rt::glue::Share::share(#name)),
+                ),
                 Passing::Shared => (
                     quote!(impl ::core::convert::Into<#owned>),
                     quote!(::core::convert::Into::into(#name)),
                 ),
-                Passing::Copied => (
-                    quote!(#declared),
-                    quote!(::std::borrow::ToOwned::to_owned(#name)),
-                ),
-                _ => (quote!(#declared), name.clone()),
+                _ => (quote!(#declared), parameter.own(facade, name.clone())),
             };
             parameters.push(quote!(#name: #ty));
             arguments.push(argument);
         }
         let mut result = header.result.to_token_stream();
-        let mut body = quote!(#owner::#start(#(#arguments),*));
+        let types = &header.generics.names;
+        let mut body = quote!(#owner::#start::<_, #(#types),*>(#(#arguments),*));
         if let Some((ok, error, raises)) = may_raise(facade, &header.result) {
             result = quote!(#rt::glue::Outcome<#ok, #error, #raises>);
             body = quote!(#rt::glue::outcome::<_, #ok, #error, #raises>(#body));
@@ -294,10 +313,14 @@ impl Function {
             }
         }
         let (generics, world, place) = match placement.is_any() {
-            true => (quote!(<At: #facade::World>), quote!(At), "any world".into()),
+            true => (
+                quote!(<At: #facade::World, #(#types),*>),
+                quote!(At),
+                "any world".into(),
+            ),
             // With its own `<>`, rustc does not offer to make a misspelt world a type parameter.
             false => (
-                quote!(<>),
+                quote!(<#(#types),*>),
                 placement.marker(facade),
                 format!("world `{}`", placement.world),
             ),
@@ -306,13 +329,21 @@ impl Function {
         let attributes = self
             .attributes
             .iter()
-            .filter(|a| is_for_callers(a) || a.path().is_ident("cfg"));
-        let (allow, visibility, name) = (allow_generated(), &self.visibility, &header.name);
+            .filter(|one| attributes::is_for_callers(one));
+        let (allow, excuses) = (allow_generated(), self.excuses());
+        let (visibility, name) = (quiet(&self.visibility), quiet_name(&header.name));
+        let (predicates, copying) = (
+            header.predicates(facade, placement),
+            header.predicates_of_copying(facade),
+        );
         quote! {
             #(#attributes)*
             #[doc = #doc]
             #allow
-            #visibility fn #name #generics(#(#parameters),*) -> #facade::Io<#world, #result> { #body }
+            #excuses
+            #visibility fn #name #generics(#(#parameters),*) -> #facade::Io<#world, #result>
+            where #predicates #copying
+            { #body }
         }
     }
 }

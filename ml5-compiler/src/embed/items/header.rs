@@ -1,22 +1,28 @@
 //! What the signature of a `#[world]` function says, before anything is known of its types.
 
-use proc_macro2::{Ident, Span, TokenStream, TokenTree};
+use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 use syn::ext::IdentExt;
+use syn::spanned::Spanned;
 use syn::{FnArg, ReceiverKind, Type};
 
+use super::borrows;
 use super::evolution::Evolution;
+use super::generics::Generics;
 use super::known::{self, Known};
 use super::placement::Placement;
 use crate::embed::facade::Facade;
+use crate::embed::names::located_at;
 use crate::embed::rust_types;
 
 pub struct Header {
     pub name: Ident,
     pub is_async: bool,
+    pub generics: Generics,
     pub parameters: Vec<Parameter>,
-    /// Inside the `Io`, if it returns one.
+    /// Inside the `Io`, if it returns one. It has a copy of what the function's own result borrows.
     pub result: Type,
+    returned: Type,
     pub returns_io: bool,
 }
 
@@ -34,8 +40,14 @@ pub struct Parameter {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Passing {
     Moved,
-    /// A reference to a standard type, which a Rust caller's computation keeps a copy of.
+    /// It borrows, and a Rust caller's computation keeps a copy.
     Copied,
+    /// An `impl Into<T>`, which is a `T` to ML5.
+    Converted,
+    /// An `impl AsRef<T>`, which is like a `&T`.
+    Viewed,
+    /// An `impl IntoIterator<Item = T>`, which is a `Vec<T>`.
+    Collected,
     /// A reference to any other type, which may be a resource, so it is kept in an `Arc`.
     Shared,
     /// The node supplies it.
@@ -55,38 +67,55 @@ impl Header {
             ))?,
             None => signature.clone(),
         };
-        if !signature.generics.params.is_empty() {
-            let message = "a `#[world]` function cannot be generic; write a polymorphic function in an `ml5!` block";
-            return Err(syn::Error::new_spanned(&signature.generics, message));
-        }
+        let mut generics = Generics::new(&signature.generics)?;
+        let lifetimes = Vec::from_iter(
+            signature
+                .generics
+                .lifetimes()
+                .map(|one| &one.lifetime.ident),
+        );
+        let elide = |tokens: TokenStream| borrows::rename_lifetimes(tokens, &lifetimes, "_");
         if let syn::Safety::Unsafe(word) = signature.safety {
             return Err(syn::Error::new_spanned(
                 word,
                 "ML5 cannot uphold what an `unsafe` function asks for",
             ));
         }
-        let parameters = signature
-            .inputs
-            .iter()
-            .enumerate()
-            .map(|(n, input)| Parameter::new(facade, n, input, owner));
-        let mut result = match signature.output {
+        let parameters = signature.inputs.iter().enumerate().map(|(index, input)| {
+            let input = syn::parse2(elide(input.to_token_stream()))?;
+            Parameter::new(facade, index, &input, owner, &mut generics)
+        });
+        let parameters: Vec<_> = parameters.collect::<syn::Result<_>>()?;
+        let result = match &signature.output {
             syn::ReturnType::Default => syn::parse_quote!(()),
-            syn::ReturnType::Type(_, ty) => *ty,
+            syn::ReturnType::Type(_, ty) => (**ty).clone(),
         };
         let inside_io = match known::standard(facade, &result) {
             Some((name, arguments)) if name == "Io" => arguments.get(1).copied().cloned(),
             _ => None,
         };
         let returns_io = inside_io.is_some();
-        result = inside_io.unwrap_or(result);
-        check_owned(result.to_token_stream())?;
-        let parameters = parameters.collect::<syn::Result<_>>()?;
+        // What an `Io` gives cannot borrow from the call that made it.
+        let owned = inside_io.unwrap_or_else(|| borrows::owned(facade, &result));
+        let (returned, result) = (result, owned);
+        if let Some(borrow) = borrows::short_borrow(&result) {
+            let message = "this borrow cannot be copied out of the result; a result can borrow only as a reference or \
+                a `Cow`, alone or in an `Option`, `Result`, tuple or standard collection";
+            return Err(syn::Error::new(borrow, message));
+        }
+        for parameter in &parameters {
+            let Parameter { owned, .. } = parameter;
+            if parameter.passing == Passing::Shared && generics.are_in(owned) {
+                generics.needs.push(quote!(#owned: ::core::marker::Send));
+            }
+        }
         Ok(Header {
             name: signature.ident,
             is_async: signature.asyncness.is_some(),
+            generics,
             parameters,
             result,
+            returned,
             returns_io,
         })
     }
@@ -102,7 +131,12 @@ impl Header {
             .filter(|parameter| parameter.passing != Passing::Injected)
     }
 
-    pub fn types(&self) -> impl Iterator<Item = &Type> {
+    /// The paths in its types that may have signatures.
+    pub fn paths(&self, facade: &Facade) -> Vec<TokenStream> {
+        known::named_paths(facade, self.types(), &self.generics.names)
+    }
+
+    fn types(&self) -> impl Iterator<Item = &Type> {
         // The standard library's aliases have no signatures to wait for.
         let is_standard = rust_types::applied(&self.result)
             .is_some_and(|(path, ..)| path.segments[0].ident == "std");
@@ -119,17 +153,61 @@ impl Header {
             .then(|| rust_types::importable(path))
     }
 
-    /// Calls `body` with a variable for each passed parameter, `__context` and `__bindings`.
-    pub fn call(&self, rt: &TokenStream, marker: &TokenStream, body: &TokenStream) -> TokenStream {
-        let arguments =
-            self.parameters.iter().map(|Parameter { name, declared, passing, .. }| match passing {
-                Passing::Moved => quote!(#name),
-                Passing::Copied | Passing::Shared => quote!(&#name),
-                Passing::Injected => {
-                    quote!(<#declared as #rt::glue::Inject<#marker>>::inject(__context, __bindings)?)
-                }
-            });
-        quote!(#body(#(#arguments),*))
+    /// The predicates of a `where` on code that calls the function, each with a comma.
+    pub fn predicates(&self, facade: &Facade, placement: &Placement) -> TokenStream {
+        let (rt, written) = (facade.private(), self.generics.predicates(facade));
+        let marker = placement.marker(facade);
+        let is_generic = |ty: &&Type| self.generics.are_in(ty);
+        let copied = borrows::copied(facade, &self.returned);
+        let copied = copied.into_iter().filter(is_generic);
+        let supplied = (self.parameters.iter())
+            .filter(|one| one.passing == Passing::Injected && is_generic(&&one.declared))
+            .filter(|_| placement.is_built())
+            .map(|Parameter { declared, .. }| quote!(#declared: #rt::glue::Inject<#marker>,));
+        quote!(#written #(#copied: ::core::clone::Clone,)* #(#supplied)*)
+    }
+
+    /// What code needs besides if it copies a Rust caller's arguments.
+    pub fn predicates_of_copying(&self, facade: &Facade) -> TokenStream {
+        let copied = (self.passed().filter(|one| one.passing == Passing::Copied))
+            .flat_map(|parameter| borrows::copied(facade, &parameter.declared))
+            .filter(|ty| self.generics.are_in(ty));
+        quote!(#(#copied: ::core::clone::Clone,)*)
+    }
+
+    /// Calls `body` with a variable for each passed parameter, `__context` and `__bindings`. Unless that
+    /// gives an `Io`, the value is of the type `result`.
+    pub fn call(&self, facade: &Facade, marker: &TokenStream, body: &TokenStream) -> TokenStream {
+        let rt = facade.private();
+        let argument = |Parameter {
+                            name,
+                            declared,
+                            passing,
+                            ..
+                        }: &Parameter| match passing {
+            Passing::Copied => borrows::lend(facade, declared, name),
+            Passing::Shared => quote!(&#name),
+            Passing::Injected => {
+                quote!(<#declared as #rt::glue::Inject<#marker>>::inject(__context, __bindings)?)
+            }
+            _ => quote!(#name),
+        };
+        let (arguments, types) = (
+            self.parameters.iter().map(argument),
+            self.generics.of_body(),
+        );
+        let wait = self.is_async.then(|| quote!(.await));
+        self.own_result(facade, quote!(#body #types(#(#arguments),*) #wait))
+    }
+
+    /// Copies what the function's result borrows.
+    fn own_result(&self, facade: &Facade, value: TokenStream) -> TokenStream {
+        if !borrows::has_borrow(facade, &self.returned) {
+            return value;
+        }
+        let copy = borrows::to_owned(facade, &self.returned, quote!(__borrowed));
+        let (copy, result) = (located_at(copy, self.returned.span()), &self.result);
+        quote!(match #value { __borrowed => ::core::convert::identity::<#result>(#copy) })
     }
 }
 
@@ -139,27 +217,6 @@ pub fn aliased_result(ty: &Type) -> Option<&Type> {
         (_, name, arguments) if name == "Result" && arguments.len() == 1 => Some(arguments[0]),
         _ => None,
     }
-}
-
-/// An `Io` outlives the call that made it.
-fn check_owned(result: TokenStream) -> syn::Result<()> {
-    let mut tokens = result.into_iter().peekable();
-    while let Some(token) = tokens.next() {
-        match token {
-            TokenTree::Group(group) => check_owned(group.stream())?,
-            TokenTree::Punct(and)
-                if and.as_char() == '&'
-                    && tokens.peek().is_none_or(|next| next.to_string() != "'") =>
-            {
-                return Err(syn::Error::new(
-                    and.span(),
-                    "a `#[world]` function cannot return a borrow",
-                ));
-            }
-            _ => {}
-        }
-    }
-    Ok(())
 }
 
 impl Parameter {
@@ -175,6 +232,24 @@ impl Parameter {
         self.evolution.rename.clone().unwrap_or_else(own)
     }
 
+    /// Makes what is kept from what a Rust caller passes as `value`, unless that goes in an `Arc`.
+    pub fn own(&self, facade: &Facade, value: TokenStream) -> TokenStream {
+        let Parameter {
+            declared, owned, ..
+        } = self;
+        match (self.passing, conversion(declared)) {
+            (Passing::Copied, _) => borrows::to_owned(facade, declared, value),
+            (Passing::Converted, _) => quote!(::core::convert::Into::<#owned>::into(#value)),
+            (Passing::Viewed, Some((_, viewed))) => {
+                quote!(::std::borrow::ToOwned::to_owned(::core::convert::AsRef::<#viewed>::as_ref(&#value)))
+            }
+            (Passing::Collected, _) => {
+                quote!(<#owned as ::core::iter::FromIterator<_>>::from_iter(#value))
+            }
+            _ => value,
+        }
+    }
+
     /// `T`, if it is a `&T` that is kept in an `Arc`.
     pub fn lent(&self) -> Option<&Type> {
         match rust_types::bare(&self.declared) {
@@ -188,10 +263,11 @@ impl Parameter {
         index: usize,
         input: &FnArg,
         owner: Option<&Type>,
+        generics: &mut Generics,
     ) -> syn::Result<Parameter> {
         let mut name = format_ident!("__argument{index}");
         let mut evolution = Evolution::default();
-        let (receiver, declared) = match input {
+        let (receiver, mut declared) = match input {
             FnArg::Typed(typed) => {
                 evolution = Evolution::of(&typed.attrs, "a parameter", &["rename", "default"])?;
                 if let syn::Pat::Ident(pattern) = &*typed.pat {
@@ -207,7 +283,7 @@ impl Parameter {
                         "to expose methods, put `#[world(..)]` on the `impl`",
                     )
                 };
-                let owner = crate::embed::names::located_at(
+                let owner = located_at(
                     owner.ok_or_else(stray)?.to_token_stream(),
                     receiver.self_token.span,
                 );
@@ -221,31 +297,21 @@ impl Parameter {
                 (Some(receiver.self_token), declared)
             }
         };
-        let (owned, passing) = match rust_types::bare(&declared) {
-            Type::Reference(reference) if reference.mutability.is_some() => {
-                let message =
-                    "calls run side by side, so take `&` and keep what changes in a `Mutex`";
-                return Err(syn::Error::new_spanned(&declared, message));
+        if let Some(lifetime) = borrows::static_reference(facade, &declared) {
+            let message = "an argument lives only as long as the call";
+            return Err(syn::Error::new_spanned(lifetime, message));
+        }
+        let converted = conversion(&declared).map(|(passing, ty)| match passing {
+            Passing::Viewed => (borrows::owned(facade, &syn::parse_quote!(&#ty)), passing),
+            Passing::Collected => (syn::parse_quote!(::std::vec::Vec<#ty>), passing),
+            _ => (ty.clone(), passing),
+        });
+        let (owned, passing) = match converted {
+            Some(converted) => converted,
+            None => {
+                generics.name_anonymous(&mut declared)?;
+                passing(facade, &declared, generics)?
             }
-            Type::Reference(reference)
-                if reference
-                    .lifetime
-                    .as_ref()
-                    .is_some_and(|name| name.ident != "_") =>
-            {
-                return Err(syn::Error::new_spanned(
-                    &reference.lifetime,
-                    "an argument lives only as long as the call",
-                ));
-            }
-            Type::ImplTrait(_) => {
-                let message =
-                    "a `#[world]` function cannot be generic; take a function as a `Callback`";
-                return Err(syn::Error::new_spanned(&declared, message));
-            }
-            Type::Reference(reference) => lender(facade, &reference.elem),
-            _ if is_injected(facade, &declared) => (declared.clone(), Passing::Injected),
-            _ => (declared.clone(), Passing::Moved),
         };
         Ok(Parameter {
             name,
@@ -258,24 +324,57 @@ impl Parameter {
     }
 }
 
-/// The type that lends out a `&borrowed`.
-fn lender(facade: &Facade, borrowed: &Type) -> (Type, Passing) {
-    match (
-        rust_types::bare(borrowed),
-        known::classify(facade, borrowed),
-    ) {
-        (Type::Slice(syn::TypeSlice { elem, .. }), _) => {
-            (syn::parse_quote!(::std::vec::Vec<#elem>), Passing::Copied)
+/// How a parameter is passed, and the type that is kept.
+fn passing(facade: &Facade, declared: &Type, generics: &Generics) -> syn::Result<(Type, Passing)> {
+    let may_be_resource = |ty: &Type| match known::classify(facade, ty) {
+        Known::Named(path, _) => {
+            !generics.names.iter().any(|name| path.is_ident(name))
+                && !borrows::has_borrow(facade, ty)
         }
-        _ if rust_types::is_plain(borrowed, "str") => {
-            (syn::parse_quote!(::std::string::String), Passing::Copied)
+        Known::Unsupported => {
+            !rust_types::is_plain(ty, "str")
+                && !matches!(rust_types::bare(ty), Type::Slice(_) | Type::Reference(_))
         }
-        (_, Known::Named(..) | Known::Unsupported) => (
-            syn::parse_quote!(::std::sync::Arc<#borrowed>),
-            Passing::Shared,
-        ),
-        _ => (borrowed.clone(), Passing::Copied),
-    }
+        _ => false,
+    };
+    Ok(match rust_types::bare(declared) {
+        Type::Reference(reference) if reference.mutability.is_some() => {
+            let message = "calls run side by side, so take `&` and keep what changes in a `Mutex`";
+            return Err(syn::Error::new_spanned(declared, message));
+        }
+        Type::Reference(syn::TypeReference { elem, .. }) if may_be_resource(elem) => {
+            (syn::parse_quote!(::std::sync::Arc<#elem>), Passing::Shared)
+        }
+        _ if is_injected(facade, declared) => (declared.clone(), Passing::Injected),
+        _ if borrows::has_borrow(facade, declared) => {
+            (borrows::owned(facade, declared), Passing::Copied)
+        }
+        _ => (declared.clone(), Passing::Moved),
+    })
+}
+
+/// If the type is an `impl Trait` that only asks for a conversion, its kind and the trait's argument.
+fn conversion(declared: &Type) -> Option<(Passing, &Type)> {
+    let Type::ImplTrait(anonymous) = rust_types::bare(declared) else {
+        return None;
+    };
+    anonymous.bounds.iter().find_map(|bound| {
+        let syn::TypeParamBound::Trait(bound) = bound else {
+            return None;
+        };
+        let last = bound.path.segments.last()?;
+        let syn::PathArguments::AngleBracketed(arguments) = &last.arguments else {
+            return None;
+        };
+        match (&*last.ident.to_string(), arguments.args.first()?) {
+            ("Into", syn::GenericArgument::Type(ty)) => Some((Passing::Converted, ty)),
+            ("AsRef", syn::GenericArgument::Type(ty)) => Some((Passing::Viewed, ty)),
+            ("IntoIterator", syn::GenericArgument::AssocType(item)) => {
+                Some((Passing::Collected, &item.ty))
+            }
+            _ => None,
+        }
+    })
 }
 
 pub fn is_injected(facade: &Facade, ty: &Type) -> bool {

@@ -7,6 +7,7 @@ use quote::{ToTokens, format_ident, quote};
 use syn::spanned::Spanned;
 
 use super::answers::Answers;
+use super::borrows;
 use super::conversions::{base_converter, parameter_converter};
 use super::definition::Definition;
 use super::foreign::{foreign_type, require_serde};
@@ -39,7 +40,7 @@ pub struct Interpreter<'a> {
     pub signature: Signature,
     /// The impls that their converters need.
     pub glue: TokenStream,
-    /// Items that must not stand under `allow_generated`.
+    /// Items that must not stand under the user's `allow`s for other items.
     pub warnings: TokenStream,
     pub foreign_mentions: usize,
     /// The first type so far that only a block can pass to another world, and what to do about it.
@@ -59,6 +60,14 @@ impl<'a> Interpreter<'a> {
             warnings: TokenStream::new(),
             foreign_mentions: 0,
             immobile: None,
+        }
+    }
+
+    /// A copy for another item that asked the same questions.
+    pub fn for_item(&self, key: Key) -> Self {
+        Interpreter {
+            key,
+            ..self.clone()
         }
     }
 
@@ -170,6 +179,14 @@ impl<'a> Interpreter<'a> {
                     ));
                 }
                 self.at_home(ty, here)?
+            }
+            Known::Named(..)
+                if self.position != Position::Field && borrows::is_cow_of_text(self.facade, ty) =>
+            {
+                (
+                    Type::Base(Base::String),
+                    base_converter(&quote!(__rt), Base::String),
+                )
             }
             Known::Named(path, arguments) => self.named(ty, path, &arguments, here)?,
             Known::Unsupported => match rust_types::bare(ty) {
@@ -428,7 +445,7 @@ impl<'a> Interpreter<'a> {
 
 fn advice(ty: &syn::Type) -> &'static str {
     match ty {
-        syn::Type::Reference(_) => "use an owned type, as only a whole parameter can be borrowed",
+        syn::Type::Reference(_) => "use an owned type here",
         syn::Type::FnPtr(_) | syn::Type::TraitObject(_) | syn::Type::ImplTrait(_) => {
             "use `Callback` for a function, and a `#[world(..)]` struct for anything else"
         }

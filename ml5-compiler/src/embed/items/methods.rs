@@ -1,7 +1,9 @@
 //! `#[world(..)]` on an `impl`.
 //!
-//! A macro cannot be an associated item, so the signatures go in one link that the type's carrier
-//! names. That way they follow the type through re-exports.
+//! A macro cannot be an associated item, so each method's signature goes in a link, whose name starts
+//! with one that the type's carrier gives. That way they follow the type through re-exports.
+
+use std::collections::BTreeSet;
 
 use proc_macro2::{Group, Ident, TokenStream};
 use quote::{ToTokens, format_ident, quote};
@@ -15,27 +17,23 @@ use super::function::Function;
 use super::header::Header;
 use super::interpret::Interpreter;
 use super::placement::Placement;
-use super::{errors, known};
+use super::{attributes, known};
 use crate::embed::carrier;
 use crate::embed::facade::Facade;
 use crate::embed::gather::{Resumed, Stage};
+use crate::embed::lints;
 use crate::embed::names::Key;
 use crate::embed::rust_types;
 use crate::embed::signature::{Link, Signature};
 
-/// rustc shows this name if a type has no such `impl`, or two.
 pub fn link(key: Key, ty: &Ident) -> Link {
-    Link::here(
-        &key.name(&format!("the_one_world_impl_of_{}", ty.unraw())),
-        true,
-        ty.span(),
-    )
+    Link::here(&key.name("methods"), true, ty.span())
 }
 
 /// What the second step needs of a method.
 struct Method {
     placement: Placement,
-    lint_levels: TokenStream,
+    attributes: TokenStream,
     signature: syn::Signature,
 }
 
@@ -44,7 +42,7 @@ impl Parse for Method {
         let contents = || Ok::<_, syn::Error>(input.parse::<Group>()?.stream());
         Ok(Method {
             placement: syn::parse2(contents()?)?,
-            lint_levels: contents()?,
+            attributes: contents()?,
             signature: syn::parse2(contents()?)?,
         })
     }
@@ -54,10 +52,10 @@ impl ToTokens for Method {
     fn to_tokens(&self, tokens: &mut TokenStream) {
         let Method {
             placement,
-            lint_levels,
+            attributes,
             signature,
         } = self;
-        tokens.extend(quote!({ #placement } { #lint_levels } { #signature }));
+        tokens.extend(quote!({ #placement } { #attributes } { #signature }));
     }
 }
 
@@ -90,6 +88,8 @@ pub fn expand(facade: &Facade, placement: &Placement, mut block: syn::ItemImpl) 
         return quote!(#error #block);
     }
     let (mut methods, mut optional) = (Vec::new(), Vec::new());
+    let of_impl = &block.attrs;
+    let mut excuses = lints::excuses_of_type(quote!(#(#of_impl)*));
     for item in &mut block.items {
         let Ok(mut function) = syn::parse2::<Function>(item.to_token_stream()) else {
             if !placement.is_built() {
@@ -109,17 +109,7 @@ pub fn expand(facade: &Facade, placement: &Placement, mut block: syn::ItemImpl) 
             }
             Err(_) => function.located(facade, placement, name, true),
         };
-        // Nothing else would be left out with a method that a `cfg` leaves out, so it is not exposed.
-        if let Some(cfg) = function
-            .attributes
-            .iter()
-            .find(|attribute| attribute.path().is_ident("cfg"))
-        {
-            parts.extend(
-                syn::Error::new_spanned(cfg, "put `cfg` on the whole `#[world]` impl")
-                    .into_compile_error(),
-            );
-        }
+        excuses.extend(function.excuses());
         let placement = own.unwrap_or_else(|error| {
             parts.extend(error.into_compile_error());
             placement.clone()
@@ -127,10 +117,7 @@ pub fn expand(facade: &Facade, placement: &Placement, mut block: syn::ItemImpl) 
         *item = syn::ImplItem::Verbatim(parts);
         methods.push(Method {
             placement,
-            lint_levels: [&block.attrs, &function.attributes]
-                .into_iter()
-                .flat_map(|all| errors::lint_levels(all))
-                .collect(),
+            attributes: attributes::for_second_step(block.attrs.iter().chain(&function.attributes)),
             signature: function.signature,
         });
     }
@@ -143,6 +130,7 @@ pub fn expand(facade: &Facade, placement: &Placement, mut block: syn::ItemImpl) 
         &state,
         paths,
         &optional,
+        &excuses,
     );
     quote!(#block #glue)
 }
@@ -164,17 +152,13 @@ fn target(owner: &syn::Type, name: &Ident) -> Target {
 }
 
 fn paths(facade: &Facade, owner: &syn::Type, methods: &[Method]) -> Vec<TokenStream> {
-    let headers: Vec<Header> = methods
-        .iter()
-        .filter_map(|one| Header::new(facade, &one.signature, Some(owner)).ok())
-        .collect();
-    known::named_paths(
-        facade,
-        [owner]
-            .into_iter()
-            .chain(headers.iter().flat_map(Header::types)),
-        &[],
-    )
+    let headers =
+        (methods.iter()).filter_map(|one| Header::new(facade, &one.signature, Some(owner)).ok());
+    let mut paths = known::named_paths(facade, [owner], &[]);
+    paths.extend(headers.flat_map(|header| header.paths(facade)));
+    let mut seen = BTreeSet::new();
+    paths.retain(|path| seen.insert(path.to_string()));
+    paths
 }
 
 pub fn define(
@@ -182,52 +166,53 @@ pub fn define(
     key: Key,
     resumed: &Resumed,
     answers: &[Signature],
-) -> syn::Result<(Ident, Definition)> {
+) -> syn::Result<Vec<(Ident, Definition)>> {
     let owner = syn::parse2(resumed.part(1))?;
     let methods = Vec::from_iter(
         Punctuated::<Method, syn::Token![,]>::parse_terminated.parse2(resumed.part(2))?,
     );
-    let mut interpreter = Interpreter::new(facade, key, &paths(facade, &owner, &methods), answers);
-    let answer = interpreter.answer(&owner);
-    let link =
-        (answer.as_ref()).and_then(|answer| answer.links.iter().find(|link| link.is_methods));
-    let unmarked = || {
+    let paths = paths(facade, &owner, &methods);
+    let of_impl = Interpreter::new(facade, key, &paths, answers);
+    let answer = of_impl.answers.get(&owner);
+    let link = (answer.iter().flat_map(|answer| &answer.links)).find(|link| link.is_methods);
+    let link = link.ok_or_else(|| {
         syn::Error::new_spanned(
             &owner,
             "mark this type `#[world(..)]`, or derive `Mobile` on it",
         )
-    };
-    let link = format_ident!("{}", &*link.ok_or_else(unmarked)?.name);
-    for Method {
-        placement,
-        lint_levels,
-        signature,
-    } in &methods
-    {
+    })?;
+    let define = |Method {
+                      placement,
+                      attributes,
+                      signature,
+                  }: &Method| {
         let (name, key) = (&signature.ident, key.child(signature.ident.to_string()));
-        match Header::new(facade, signature, Some(&owner)) {
+        let header = Header::new(facade, signature, Some(&owner));
+        let mut interpreter = of_impl.for_item(key);
+        match &header {
             Ok(header) => {
                 let target = target(&owner, name);
                 let marker = &target.marker;
+                interpreter.parameters = &header.generics.names;
                 interpreter.glue.extend(quote!(pub struct #marker {}));
                 entry::add(
                     &mut interpreter,
                     key,
                     placement,
-                    &header,
+                    header,
                     &target,
-                    lint_levels,
+                    attributes,
                 );
             }
             Err(error) => {
-                let (error, broken) = carrier::broken(facade, key, error);
-                interpreter.glue.extend(error);
-                interpreter
-                    .signature
-                    .items
-                    .push((name.unraw().to_string().into(), broken));
+                let (error, broken) = carrier::broken(facade, key, error.clone());
+                (interpreter.glue, interpreter.signature) = (error, Signature::of("", broken));
             }
         }
-    }
-    Ok((link, interpreter.finish()))
+        (
+            format_ident!("{}", &*link.of_method(name).name),
+            interpreter.finish(),
+        )
+    };
+    Ok(methods.iter().map(define).collect())
 }

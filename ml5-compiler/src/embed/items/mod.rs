@@ -6,7 +6,10 @@
 
 mod alias;
 mod answers;
+mod attributes;
 mod awaits;
+mod borrows;
+mod configured;
 pub mod conversions;
 mod definition;
 mod derive;
@@ -15,6 +18,7 @@ mod errors;
 mod evolution;
 mod foreign;
 mod function;
+mod generics;
 mod header;
 mod interpret;
 mod known;
@@ -41,6 +45,9 @@ use placement::Placement;
 /// `#[world(..)]`.
 pub fn world(arguments: TokenStream, item: TokenStream) -> TokenStream {
     let (facade, item) = (Facade::find(), regroup(item));
+    if let Some(each) = configured::split(&item, &quote!(#[#facade::world(#arguments)])) {
+        return each;
+    }
     let (placement, error) = match syn::parse2(arguments) {
         Ok(placement) => (placement, None),
         Err(error) => {

@@ -9,12 +9,14 @@ use syn::ext::IdentExt;
 
 use super::entry::{Crossing, Crossings};
 use super::evolution::{self, default_hole};
+use super::foreign;
 use super::header::{Header, Passing};
 use super::placement::Placement;
 use crate::embed::facade::Facade;
-use crate::embed::is_editor;
+use crate::embed::lints::{quiet, quiet_name};
 use crate::embed::markers::world_marker;
 use crate::embed::names::Key;
+use crate::embed::{is_editor, warning};
 
 /// The type that has `get`.
 pub fn namesake(
@@ -38,31 +40,41 @@ pub fn namesake(
         get(
             facade,
             header,
+            None,
             &header.result.to_token_stream(),
             &quote!(loop {}),
         )
     });
+    let (visibility, name) = (quiet(visibility), quiet_name(name));
     quote! {
         #[doc = #doc]
-        #[allow(non_camel_case_types, dead_code, missing_debug_implementations, missing_copy_implementations, clippy::empty_enums)]
+        #[allow(clippy::empty_enums)]
         #visibility enum #name {}
         #(#[doc(hidden)] impl #rt::glue::OpenTo<#worlds> for #name {})*
         #outline
     }
 }
 
-fn get(facade: &Facade, header: &Header, result: &TokenStream, body: &TokenStream) -> TokenStream {
+fn get(
+    facade: &Facade,
+    header: &Header,
+    deprecated: Option<&str>,
+    result: &TokenStream,
+    body: &TokenStream,
+) -> TokenStream {
     let (rt, name) = (facade.private(), &header.name);
     let parameters = header.passed().map(|parameter| {
         let (name, declared) = (&parameter.name, &parameter.declared);
-        match parameter.lent() {
+        match parameter.lent().map(foreign::crossing) {
             Some(lent) => quote!(#name: impl #rt::glue::Lend<#lent>),
             None => quote!(#name: #declared),
         }
     });
+    let deprecated = deprecated.map(warning::deprecation);
     quote! {
         impl #name {
             /// Runs the function at its world and brings the result back.
+            #deprecated
             pub fn get<At: #facade::World>(#(#parameters),*) -> #facade::Io<At, #result>
             where
                 Self: #rt::glue::OpenTo<At>,
@@ -81,6 +93,7 @@ pub fn glue(
     header: &Header,
     crossings: &Crossings,
     origin: &Ident,
+    deprecated: Option<&str>,
 ) -> syn::Result<TokenStream> {
     evolution::check_distinct(header.passed().map(|parameter| {
         (
@@ -107,8 +120,7 @@ pub fn glue(
         let (name, source) = (&parameter.name, format!("`{}`", parameter.wire_name()));
         let owned = match parameter.passing {
             Passing::Shared => quote!(__rt::glue::Lend::<#rust>::lend(#name)),
-            Passing::Copied => quote!(::std::borrow::ToOwned::to_owned(#name)),
-            _ => quote!(#name),
+            _ => parameter.own(facade, quote!(#name)),
         };
         arguments.push(quote!(__rt::glue::give(__rt::convert::pick::<#converter, #rust>().converter(), #owned, &#source)));
     }
@@ -126,12 +138,13 @@ pub fn glue(
     let get = get(
         facade,
         header,
+        deprecated,
         &result,
         &quote!(__rt::glue::block::<At, #converter, #result>(#entry, [#(#arguments),*])),
     );
     let submit = |needs: TokenStream| {
         quote! {
-            __rt::inventory::submit! { __rt::code::Registration { codes: &[&__OPEN], exceptions: &[], needs: __rt::code::needs::#needs } }
+            __rt::register! { Registration { codes: &[&__OPEN], exceptions: &[], needs: __rt::code::needs::#needs } }
         }
     };
     let registration = if placement.is_built() {
@@ -141,7 +154,7 @@ pub fn glue(
         let in_browser = quote!(all(target_family = "wasm", target_os = "unknown"));
         quote! {
             #[cfg(not(#in_browser))] #submit
-            #[cfg(#in_browser)] __rt::inventory::submit! { __rt::code::Unregistered(#crate_name) }
+            #[cfg(#in_browser)] __rt::register! { Unregistered(#crate_name) }
         }
     };
     Ok(quote! {

@@ -7,10 +7,10 @@ use syn::{Data, DeriveInput};
 
 use super::placement::Placement;
 use super::{derive, methods};
-use crate::embed::carrier;
 use crate::embed::facade::Facade;
 use crate::embed::names::{Key, located_at};
 use crate::embed::signature::{RustKind, Signature};
+use crate::embed::{carrier, lints};
 use crate::types::{TypeDef, TypeKind};
 
 pub fn expand(facade: &Facade, placement: &Placement, item: syn::Item) -> TokenStream {
@@ -30,6 +30,7 @@ pub fn expand(facade: &Facade, placement: &Placement, item: syn::Item) -> TokenS
         let carrier = carrier::beside(key, &visibility, &name, &Signature::of("", broken));
         return quote!(#input #error #carrier);
     }
+    let excuses = lints::excuses_of_type(&input);
     if !placement.is_built() {
         leave_out_contents(&mut input);
     }
@@ -55,6 +56,7 @@ pub fn expand(facade: &Facade, placement: &Placement, item: syn::Item) -> TokenS
         #input
         #carrier
 
+        #excuses
         impl #facade::Resource for #name {
             type World = #marker;
             type Via = #rt::convert::Away<#key>;
@@ -62,6 +64,7 @@ pub fn expand(facade: &Facade, placement: &Placement, item: syn::Item) -> TokenS
             const STORAGE: #rt::threads::Storage<Self> = #storage;
         }
 
+        #excuses
         #[doc(hidden)]
         impl #rt::convert::Names<#name> for #rt::convert::Key<#key> {}
     }
@@ -82,12 +85,11 @@ fn check(placement: &Placement, input: &DeriveInput) -> syn::Result<()> {
 
 /// Fields may name dependencies that this build lacks, and derives may need the fields.
 fn leave_out_contents(input: &mut DeriveInput) {
-    input
-        .attrs
-        .retain(|attribute| attribute.path().is_ident("doc"));
-    input.attrs.push(
-        syn::parse_quote!(#[allow(dead_code, missing_debug_implementations, missing_copy_implementations)]),
-    );
+    input.attrs.retain(|attribute| {
+        attribute.path().is_ident("doc") || attribute.path().is_ident("deprecated")
+    });
+    input.ident = lints::quiet_name(&input.ident);
+    input.vis = syn::parse2(lints::quiet(&input.vis)).unwrap_or(syn::Visibility::Inherited);
     let variants = syn::punctuated::Punctuated::new();
     input.data = Data::Enum(syn::DataEnum {
         enum_token: Default::default(),

@@ -7,6 +7,7 @@ use syn::parse::{ParseStream, Parser};
 
 use crate::embed::carrier;
 use crate::embed::facade::Facade;
+use crate::embed::lints::quiet_name;
 use crate::embed::names::{Key, camel_case, is_capitalized};
 use crate::embed::signature::{Provided, Signature};
 
@@ -46,7 +47,7 @@ fn declare(facade: &Facade, attributes: &[syn::Attribute], world: &Ident) -> Tok
     if let Some(message) = refusal {
         return syn::Error::new(world.span(), message).into_compile_error();
     }
-    let marker = Ident::new(&camel_case(&name), world.span());
+    let marker = quiet_name(&Ident::new(&camel_case(&name), world.span()));
     let signature = Signature::of(&name, Provided::World(name.as_str().into()));
     let carrier = carrier::beside(Key::new(&name), &quote!(pub), &marker, &signature);
     let doc = format!(" The world `{name}`.");
@@ -56,7 +57,6 @@ fn declare(facade: &Facade, attributes: &[syn::Attribute], world: &Ident) -> Tok
         #(#attributes)*
         #[derive(::core::clone::Clone, ::core::marker::Copy, ::core::fmt::Debug, ::core::default::Default)]
         #[derive(::core::cmp::PartialEq, ::core::cmp::Eq)]
-        #[allow(dead_code, unreachable_pub)]
         pub struct #marker;
 
         impl #facade::World for #marker {

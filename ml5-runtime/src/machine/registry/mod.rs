@@ -14,6 +14,7 @@ use names::{Candidate, Digest, name_all};
 use crate::base::linking::IN_BROWSER;
 use crate::base::{Error, ErrorKind};
 use crate::machine::code::{Code, Registration, Unregistered};
+use crate::machine::lists;
 use crate::protocol::{CodeId, Definition};
 
 pub struct Registered {
@@ -93,7 +94,7 @@ static REGISTRY: LazyLock<Registry> = LazyLock::new(|| {
 fn registrations() -> impl Iterator<Item = &'static Registration> {
     #[cfg(all(target_family = "wasm", target_os = "unknown"))]
     crate::base::platform::run_constructors();
-    inventory::iter::<Registration>.into_iter()
+    lists::registrations()
 }
 
 pub fn all() -> &'static [Registered] {
@@ -131,10 +132,7 @@ pub fn has_crate(name: &str) -> bool {
     all()
         .iter()
         .any(|entry| entry.code.identity.home.crate_name() == name)
-        || IN_BROWSER
-            && inventory::iter::<Unregistered>
-                .into_iter()
-                .any(|Unregistered(home)| *home == name)
+        || IN_BROWSER && lists::unregistered().any(|Unregistered(home)| *home == name)
 }
 
 #[inline]

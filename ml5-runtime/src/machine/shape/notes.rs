@@ -116,12 +116,10 @@ pub type Transcode = fn(&mut Input, &mut Writer) -> Option<()>;
 /// Each mention of a foreign type submits one, so that a type which a peer names can be checked.
 pub struct Mention(pub &'static ForeignType);
 
-inventory::collect!(Mention);
-
 /// Whether this build has a foreign type. It works as a [`Switch`](crate::base::linking::Switch) does.
 #[inline(always)]
 pub fn has_foreign_types() -> bool {
-    !IN_BROWSER || inventory::iter::<Mention>.into_iter().next().is_some()
+    !IN_BROWSER || crate::machine::lists::mentions().next().is_some()
 }
 
 impl Notes {

@@ -48,7 +48,7 @@ impl Shape {
             let Kind::Foreign(name) = &node.kind else {
                 continue;
             };
-            for Mention(ty) in inventory::iter::<Mention> {
+            for Mention(ty) in crate::machine::lists::mentions() {
                 if ty.name == name {
                     notes.add_foreign(ty);
                 }

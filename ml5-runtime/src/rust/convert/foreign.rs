@@ -26,9 +26,9 @@ pub trait Spells<Marker, T> {
 }
 
 pub struct Serde<T> {
-    write: fn(&T, &mut Vec<u8>) -> Result<(), String>,
+    pub(super) write: fn(&T, &mut Vec<u8>) -> Result<(), String>,
     /// It takes the value's memory from a budget.
-    read: fn(&[u8], &mut usize) -> Result<T, Unread>,
+    pub(super) read: fn(&[u8], &mut usize) -> Result<T, Unread>,
 }
 
 #[diagnostic::on_unimplemented(

@@ -12,6 +12,8 @@ mod lists;
 mod maps;
 mod named;
 mod numbers;
+#[cfg(not(feature = "serde"))]
+mod paths;
 mod pick;
 mod scalars;
 mod sequences;

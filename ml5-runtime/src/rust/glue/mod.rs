@@ -1,8 +1,10 @@
 //! What the code that the macros write calls, to get from Rust into ML5 and back.
 
+mod borrowed;
 mod externs;
 mod gate;
 mod given;
+mod instances;
 mod mistakes;
 mod outcome;
 mod worlds;
@@ -11,9 +13,11 @@ use std::pin::pin;
 use std::task::Poll;
 
 pub use crate::base::hash_name;
+pub use borrowed::{Crosses, Share};
 pub use externs::{Argument, Pass, Return, returned};
 pub use gate::ask_first;
 pub use given::{Giving, Lend, give, give_shape, needing_equality};
+pub use instances::{Instantiates, WithoutRustType, instance, type_argument};
 pub use mistakes::{Broken, broken, undeclared, unmarked};
 pub use outcome::{
     IfMobile, IfSerde, IsError, NotError, Outcome, ResultParts, error_of, outcome, settle,
@@ -174,7 +178,7 @@ where
     }
 }
 
-async fn guard_future<T>(
+pub(super) async fn guard_future<T>(
     name: &'static str,
     body: impl Future<Output = Result<T, Error>>,
 ) -> Result<T, Error> {
