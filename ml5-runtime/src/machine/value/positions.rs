@@ -8,7 +8,7 @@ use super::{Object, Value};
 const STRIDE: usize = 32;
 
 /// Empty until a long string is first measured. Then it holds the number of characters and, unless
-/// they are all ASCII, the offset of every [`STRIDE`]th.
+/// they are all ASCII, the offset of every `STRIDE`th.
 #[derive(Default)]
 pub struct Positions(OnceLock<Box<[usize]>>);
 
