@@ -60,13 +60,18 @@ ml5! {
 }
 
 /// Their blocks end whatever values they are given.
-fn programs() -> [Io<Client, i64>; 12] {
+fn programs() -> [Io<Client, i64>; 14] {
     let field = Query::Field {
         name: "a".into(),
         least: Some(300),
         is_exact: true,
     };
     [
+        ml5! { @client
+            let put up = Stream.fromList [("a", NONE), ("b", SOME (hold (ref 1)))]
+            in from server get length (Stream.toList up) end
+        },
+        ml5! { @client length (Stream.toList (from server get Stream.fromList [[1], [2, 3]])) },
         search::get(Query::Any(vec![Query::All, field]), 1),
         ml5! { #![name = "fuzz.sum"] @client let put (a, b) = (1, [2]) in from server get a + length b end },
         ml5! { @client use Missing;
