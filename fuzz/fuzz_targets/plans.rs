@@ -3,7 +3,7 @@
 
 use ml5::Client;
 use ml5_fuzz::{block_on, plant, small_node};
-use ml5_runtime::machine::shape::Shape;
+use ml5_runtime::machine::shape::{Kind, Shape};
 use ml5_runtime::test_hooks::{decode, decode_evolved, encode};
 
 libfuzzer_sys::fuzz_target!(init: plant(seeds), |input: &[u8]| translate(input));
@@ -22,7 +22,7 @@ fn translate(input: &[u8]) {
             encode(&context, &value, &ours).expect("what arrived has the receiver's type");
         }
         // Skipping a value must stop where decoding it does.
-        let Ok(value) = decode(&context, bytes, &theirs) else {
+        let (Ok(value), false) = (decode(&context, bytes, &theirs), repeats_a_name(&theirs)) else {
             return;
         };
         let (extra, kept) = with_a_field_before(&theirs);
@@ -35,6 +35,18 @@ fn translate(input: &[u8]) {
             Err(error) => assert!(is_over_a_limit(&error), "{error}"),
         }
     });
+}
+
+/// No program has such a type, and matching by name cannot tell its parts apart.
+fn repeats_a_name(shape: &Shape) -> bool {
+    shape.nodes().iter().any(|node| {
+        let names: Vec<_> = match &node.kind {
+            Kind::Record(labels) => labels.iter().collect(),
+            Kind::Data(_, constructors) => constructors.iter().map(|(name, _)| name).collect(),
+            _ => Vec::new(),
+        };
+        (0..names.len()).any(|index| names[..index].contains(&names[index]))
+    })
 }
 
 /// A record of two fields of this type, and one that has only the second.

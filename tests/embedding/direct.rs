@@ -157,3 +157,19 @@ async fn both_paths_make_the_same_of_damaged_bytes() {
     }
     assert!((400..3600).contains(&accepted), "{accepted}");
 }
+
+#[tokio::test]
+async fn both_paths_keep_the_same_of_two_entries_with_one_key() {
+    let (node, (direct, plain)) = (Node::<Client>::builder().start().await.unwrap(), shapes());
+    let mut sent = sample(&mut Rng::with_seed(0));
+    sent.ordered.0 = [("key a".into(), 9), ("key b".into(), 1)].into();
+    let held = Via::keep(sent, Conversion::default()).unwrap();
+    let mut bytes = encode(&node.context(), &held, &plain).unwrap();
+    let first = bytes.windows(5).position(|it| it == b"key a").unwrap();
+    // The list now says that it is a hash table, and both its keys are `key a`.
+    bytes[first - 2] |= 1;
+    bytes[first + 11] = b'a';
+    let [whole, built] =
+        [&direct, &plain].map(|shape| in_rust(decode(&node.context(), &bytes, shape)).unwrap());
+    assert_eq!((whole.ordered.0.len(), &whole), (1, &built));
+}

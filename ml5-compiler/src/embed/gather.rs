@@ -134,6 +134,35 @@ pub fn probe(
     excuses: &TokenStream,
     continuation: &TokenStream,
 ) -> TokenStream {
+    let ask = |searched| ask(facade, key, probes, searched, excuses, continuation);
+    let is_stream = |probe: &Probe| probe.path.to_string() == "Stream" && !is_editor();
+    let Some(index) = probes.iter().position(is_stream) else {
+        return ask(None);
+    };
+    // To an import, a module's own `Stream` is ambiguous with the one from `use ml5::*`. A search finds it,
+    // and only if there is none does the import look further.
+    let (rt, items) = (facade.private(), search(&probes[index].path));
+    let [module, own] = ["own_search", "own"].map(|purpose| key.name(purpose));
+    let (searching, importing) = (ask(Some(index)), ask(None));
+    quote! {{
+        use #rt::no_signature as #own;
+        mod #module { #items }
+        {
+            #excuses use #module::found::carrier as #own;
+            { #own! { [#rt::if_answered] #searching #importing } }
+        }
+    }}
+}
+
+/// The probe at `searched` is looked up among its module's items alone.
+fn ask(
+    facade: &Facade,
+    key: Key,
+    probes: &[Probe],
+    searched: Option<usize>,
+    excuses: &TokenStream,
+    continuation: &TokenStream,
+) -> TokenStream {
     let rt = facade.private();
     let aliases: Vec<Ident> = probes
         .iter()
@@ -145,7 +174,10 @@ pub fn probe(
     for (index, (probe, alias)) in probes.iter().zip(&aliases).enumerate() {
         let is_result = probe.path.to_string() == "Result" && !is_editor();
         // To an import, a `Result` from a glob or a macro is ambiguous with the prelude's.
-        if is_result || probe.may_be_missing && flatten(probe.path.clone()).len() > 1 {
+        if is_result
+            || searched == Some(index)
+            || probe.may_be_missing && flatten(probe.path.clone()).len() > 1
+        {
             let (module, items) = (key.child(index).name("search"), search(&probe.path));
             let allow = allow_generated();
             searches.extend(quote!(#allow mod #module { #items }));

@@ -254,7 +254,7 @@ async fn items_can_hold_streams_and_callbacks() {
 }
 
 mod own_type_of_that_name {
-    use ml5::{Mobile, Node, ml5, world};
+    use ml5::*;
 
     #[derive(Mobile)]
     pub struct Stream<T>(pub T);
@@ -268,7 +268,7 @@ mod own_type_of_that_name {
     async fn is_still_the_programs_own() {
         let (client, _server) = crate::support::pair(Node::builder()).await;
         let wrapped = Stream(7);
-        let call = ml5! { @client use unwrap; from server get unwrap (shift wrapped) };
+        let call = ml5! { @client use {Stream, unwrap}; from server get unwrap (shift wrapped) };
         assert_eq!(client.run(call).await.unwrap(), 7);
     }
 }

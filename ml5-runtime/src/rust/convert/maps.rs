@@ -69,7 +69,8 @@ collection! {
             }
             map.insert(key, CV::read(input, room)?);
         }
-        Some(map)
+        // Which of two entries with one key counts is left to the other decoder.
+        (map.len() == length).then_some(map)
     };
     |value, conversion| collect::<(CK, CV), (K, V), _>(value, conversion);
 }
@@ -85,7 +86,7 @@ collection! {
         for _ in 0..length {
             map.insert(CK::read(input, room)?, CV::read(input, room)?);
         }
-        (input.is_final || map.len() == length).then_some(map)
+        (map.len() == length).then_some(map)
     };
     |value, conversion| collect::<(CK, CV), (K, V), _>(value, conversion);
 }
