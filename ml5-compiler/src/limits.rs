@@ -2,6 +2,8 @@
 
 /// Levels of expressions, patterns or types inside one another. Each operator of a chain is a level.
 pub const NESTING: usize = 400;
+/// The same, where a chain such as `a + b + c` starts with another in brackets.
+pub const CHAINED_NESTING: usize = 2 * NESTING;
 /// Tokens in one block.
 pub const TOKENS: usize = 1_000_000;
 /// Parts of one type, written out in full.

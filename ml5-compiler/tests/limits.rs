@@ -43,6 +43,8 @@ const NESTINGS: &[(&str, &str, &str)] = &[
     ("", "nil : int", " list"),
     ("", "(raise Div) : int", " -> int"),
     ("", "raise Div", " 1"),
+    ("", "(raise Div)", ".a"),
+    ("", "(raise Div)", "?"),
 ];
 
 fn nested((before, core, after): (&str, &str, &str), depth: usize) -> String {
@@ -156,6 +158,40 @@ fn oversized_patterns_matches_and_blocks_are_refused() {
         assert!(
             matches!(&errors[..], [only] if only.contains(message)),
             "{errors:?}"
+        );
+    }
+}
+
+/// A chain's first link lies under all the others, so chains in brackets add up.
+#[test]
+fn chains_inside_chains_count_together() {
+    for (core, link) in [
+        ("1", " + 1"),
+        ("x", ".a"),
+        ("x", "?"),
+        ("x", " 1"),
+        ("1", " : int"),
+    ] {
+        let errors = |count| {
+            errors(nested(
+                ("(", core, &format!("{})", link.repeat(150))),
+                count,
+            ))
+        };
+        let is_too_deep = |error: &String| error.contains("levels deep");
+        assert!(!errors(5).iter().any(is_too_deep), "{link}");
+        assert!(errors(6).iter().any(is_too_deep), "{link}");
+    }
+}
+
+#[test]
+fn local_and_lets_that_are_values_nest_like_the_rest() {
+    let local = ("let local val x = ", "1", " in val y = x end in y end");
+    for form in [local, ("sham let val x = 1 in ", "1", " end")] {
+        assert_eq!(errors(nested(form, 125)), [""; 0], "{form:?}");
+        assert!(
+            errors(nested(form, 195))[0].contains("400 levels deep"),
+            "{form:?}"
         );
     }
 }

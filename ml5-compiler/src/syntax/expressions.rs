@@ -117,18 +117,22 @@ impl Parser<'_> {
             kind: ExpKind::Name(name),
             span,
         });
-        self.descend()?;
+        self.lengthen()?;
         let right = self.operators(level + 1)?;
         let pair = self.node(start, ExpKind::Tuple(vec![left, right]));
         Ok(self.node(start, ExpKind::Apply(function, vec![pair])))
     }
 
     fn operators(&mut self, weakest: u8) -> Parsed<Exp> {
+        self.chain(|parser| parser.links(weakest))
+    }
+
+    fn links(&mut self, weakest: u8) -> Parsed<Exp> {
         let (start, depth) = (self.here(), self.depth);
         let mut left = self.application()?;
         loop {
             if weakest <= ASCRIPTION && self.eat(":") {
-                self.descend()?;
+                self.lengthen()?;
                 let (ty, world) = self.type_and_world()?;
                 left = self.node(start, ExpKind::Ascribe(Box::new(left), Box::new(ty), world));
                 continue;
@@ -152,7 +156,7 @@ impl Parser<'_> {
                 self.fail(Diagnostic::new(self.here(), title).help(format!("write `{operator}`")));
             }
             let operator = self.take(operator);
-            self.descend()?;
+            self.lengthen()?;
             let right = self.operators(level + u8::from(!to_the_right))?;
             left = self.node(start, ExpKind::Infix(operator, Box::new([left, right])));
         }
@@ -168,7 +172,7 @@ impl Parser<'_> {
         loop {
             let has_argument = self.starts_atom();
             if has_argument || matches!(self.peek(), Token::World(_)) {
-                self.descend()?;
+                self.lengthen()?;
             }
             if has_argument {
                 arguments.push(self.atom()?);

@@ -20,6 +20,8 @@ pub struct Parser<'a> {
     pub(super) position: usize,
     errors: &'a mut Vec<Diagnostic>,
     pub(super) depth: usize,
+    /// The depth of the deepest part of the chain being parsed. Each further link pushes it down.
+    deepest: usize,
     /// Once the limit on nesting is passed, recovery is guesswork and reports nothing more.
     is_too_deep: bool,
     /// Between `from` and its `get`, the only place where `get` is reserved.
@@ -43,6 +45,7 @@ impl<'a> Parser<'a> {
             position: 0,
             errors,
             depth: 0,
+            deepest: 0,
             is_too_deep: false,
             in_address: false,
             while_is_a_name,
@@ -221,7 +224,8 @@ impl<'a> Parser<'a> {
     /// Counts a level of nesting. The caller restores `depth`.
     pub(super) fn descend(&mut self) -> Parsed<()> {
         self.depth += 1;
-        if self.depth <= limits::NESTING {
+        self.deepest = self.deepest.max(self.depth);
+        if self.depth <= limits::NESTING && self.deepest <= limits::CHAINED_NESTING {
             return Ok(());
         }
         let failed = self.fail(too_deep(self.here()));
@@ -229,9 +233,23 @@ impl<'a> Parser<'a> {
         Err(failed)
     }
 
+    /// Counts a link of a chain such as `a + b + c`, whose earlier links end up inside it.
+    pub(super) fn lengthen(&mut self) -> Parsed<()> {
+        self.deepest += 1;
+        self.descend()
+    }
+
+    /// Parses something whose links push down only its own parts.
+    pub(super) fn chain<T>(&mut self, parse: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.deepest, self.depth);
+        let parsed = parse(self);
+        self.deepest = self.deepest.max(outer);
+        parsed
+    }
+
     pub(super) fn nested<T>(&mut self, parse: fn(&mut Self) -> Parsed<T>) -> Parsed<T> {
         let depth = self.depth;
-        let result = self.descend().and_then(|()| parse(self));
+        let result = self.chain(|parser| parser.descend().and_then(|()| parse(parser)));
         self.depth = depth;
         result
     }

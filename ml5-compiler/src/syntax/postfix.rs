@@ -8,7 +8,7 @@ impl Parser<'_> {
     pub(super) fn postfixes(&mut self, mut exp: Exp) -> Parsed<Exp> {
         let (start, depth) = (exp.span, self.depth);
         while matches!(self.fixed(), "." | "?") {
-            self.descend()?;
+            self.lengthen()?;
             let kind = if self.eat("?") {
                 ExpKind::Try(Box::new(exp))
             } else {

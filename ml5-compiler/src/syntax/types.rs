@@ -62,7 +62,7 @@ impl Parser<'_> {
             if self.in_address && self.at_word("get") {
                 break;
             }
-            self.descend()?;
+            self.lengthen()?;
             let kind = match self.eat_word("at") {
                 true => TypeKind::At(Box::new(ty), self.name("a world")?),
                 false => TypeKind::Named(vec![ty], self.qualified_name("a type")?),
