@@ -13,6 +13,11 @@ pub enum Clue {
         expected: Sort,
         found: Sort,
     },
+    /// Two record types have different labels.
+    Fields {
+        missing: Vec<Name>,
+        extra: Vec<Name>,
+    },
     /// The error is on an operator that does not work on this.
     Operand(Sort),
     /// The error is on something that has been given an argument.
@@ -64,6 +69,7 @@ pub enum Sort {
     List,
     Option,
     Result,
+    Tuple(usize),
     Record,
     Reference,
     Function,

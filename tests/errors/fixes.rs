@@ -240,3 +240,35 @@ fn damaged_mistakes_get_errors_and_no_panic() {
     }
     assert!(refused > rounds / 4);
 }
+
+fn errors_of(block: &str) -> Vec<String> {
+    let errors = ml5_compiler::compile(block.parse().unwrap(), &residents::environment()).errors;
+    errors.iter().map(ToString::to_string).collect()
+}
+
+#[test]
+fn a_long_fix_leaves_out_what_it_does_not_change() {
+    let sum = vec!["note 1"; 50].join(" + ");
+    let errors = errors_of(&format!("@client if true {{ {sum} }} else {{ 0 }}"));
+    let fix = "with `if true then note 1 + … note 1 else 0`";
+    assert!(
+        matches!(&errors[..], [only] if only.ends_with(fix)),
+        "{errors:?}"
+    );
+}
+
+#[test]
+fn the_search_for_fixes_is_bounded_and_loses_no_error() {
+    for (count, fixed) in [(10, 10..11), (90, 1..90), (2_000, 0..1)] {
+        let values: String = (0..count)
+            .map(|n| format!("val _ = (\"\" ^ {n}, [1, 2, 3, 4])\n"))
+            .collect();
+        let errors = errors_of(&format!("@client let {values} in 0 end"));
+        assert_eq!(errors.len(), count.min(100));
+        let with_a_fix = errors
+            .iter()
+            .filter(|error| error.contains("write `itos"))
+            .count();
+        assert!(fixed.contains(&with_a_fix), "{with_a_fix} of {count}");
+    }
+}

@@ -2,6 +2,7 @@
 
 mod fixes;
 mod reader;
+mod rust_side;
 
 #[test]
 fn errors_match_their_snapshots() {

@@ -8,7 +8,7 @@ use super::expressions::bare;
 use super::scope::Meaning;
 use super::store::Node;
 use crate::core::{Binding, Exp, Pattern, TypeId, Value, VarId, WorldId};
-use crate::diagnostic::Span;
+use crate::diagnostic::{Diagnostic, Span};
 use crate::syntax::ast::{self, ExpKind, Ident};
 use crate::types::Name;
 
@@ -26,7 +26,10 @@ impl Checker<'_> {
     ) -> Exp {
         let selected = self.select(&label.name, label.span, record, world);
         self.expect(expected, selected.ty, span);
-        self.extend_path(record, &label.name);
+        // Any other value has a type that lacks the field.
+        if self.extend_path(record, &label.name) && &*label.name == "await" {
+            self.report(Diagnostic::new(label.span, "ML5 has no `.await`"));
+        }
         selected.core
     }
 
@@ -51,7 +54,8 @@ impl Checker<'_> {
     }
 
     /// `record` has just been checked, so if it starts with a local, that mention is the latest.
-    fn extend_path(&mut self, mut record: &ast::Exp, label: &Name) {
+    /// Returns whether it does.
+    fn extend_path(&mut self, mut record: &ast::Exp, label: &Name) -> bool {
         while let ExpKind::Field(inner, _) | ExpKind::Shift(inner) = &bare(record).kind {
             record = inner;
         }
@@ -61,7 +65,9 @@ impl Checker<'_> {
             && let Some(path) = self.locals[local].mentions.last_mut()
         {
             path.push(label.clone());
+            return true;
         }
+        false
     }
 
     /// Makes a record of the selected fields the type of each local that has no other.

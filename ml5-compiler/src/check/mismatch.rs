@@ -16,13 +16,15 @@ impl Checker<'_> {
     pub(super) fn expect(&mut self, expected: TypeId, found: TypeId, span: Span) {
         if let Err(conflict) = self.store.unify(expected, found) {
             let mismatch = self.classify(found, &conflict);
-            let (expected_sort, found_sort) = match conflict {
-                Conflict::Infinite => (Sort::Other, Sort::Other),
-                _ => (self.sort(expected), self.sort(found)),
-            };
-            let clue = Clue::Types {
-                expected: expected_sort,
-                found: found_sort,
+            let types = |expected: Sort, found: Sort| Clue::Types { expected, found };
+            let clue = match conflict {
+                Conflict::Infinite => types(Sort::Other, Sort::Other),
+                Conflict::Types(left, right)
+                    if let Some([missing, extra]) = self.other_labels(left, right) =>
+                {
+                    Clue::Fields { missing, extra }
+                }
+                _ => types(self.sort(expected), self.sort(found)),
             };
             let error = Diagnostic {
                 mismatch,
@@ -121,6 +123,21 @@ impl Checker<'_> {
         }
     }
 
+    /// If both are records, the labels that only the first has, and those that only the second has.
+    fn other_labels(&self, expected: TypeId, found: TypeId) -> Option<[Vec<Name>; 2]> {
+        let (Node::Record(wanted), Node::Record(actual)) =
+            (self.store.node(expected), self.store.node(found))
+        else {
+            return None;
+        };
+        Some([(wanted, actual), (actual, wanted)].map(|(own, other)| {
+            let labels = own.iter().map(|(label, _)| label.clone());
+            labels
+                .filter(|label| other.iter().all(|(known, _)| known != label))
+                .collect()
+        }))
+    }
+
     fn difference(&self, expected: TypeId, found: TypeId, printer: &mut Printer) -> Option<String> {
         match (self.store.node(expected), self.store.node(found)) {
             (
@@ -137,17 +154,8 @@ impl Checker<'_> {
             ) => Some(format!(
                 "`{name}` stands for any type, so the code cannot assume a particular one"
             )),
-            (Node::Record(wanted), Node::Record(actual)) => {
-                let lacking = |from: &[(Name, TypeId)], of: &[(Name, TypeId)]| {
-                    let labels = of.iter().map(|(label, _)| label.clone());
-                    labels
-                        .filter(|label| from.iter().all(|(other, _)| other != label))
-                        .collect::<Vec<_>>()
-                };
-                let parts = [
-                    ("missing", lacking(actual, wanted)),
-                    ("not expected", lacking(wanted, actual)),
-                ];
+            _ if let Some([missing, extra]) = self.other_labels(expected, found) => {
+                let parts = [("missing", missing), ("not expected", extra)];
                 let parts = parts.iter().filter(|(_, labels)| !labels.is_empty());
                 let parts: Vec<String> = parts
                     .map(|(what, labels)| format!("{what}: {}", quoted_list(labels)))

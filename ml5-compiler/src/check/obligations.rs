@@ -217,7 +217,7 @@ impl Checker<'_> {
                 *span,
                 "`pack` needs an annotation that says which type hides the world",
             )
-            .help("write `(pack <w> x : dia t)` or `(pack <w> x : exists v. t)`")
+            .help("annotate it, as in `(pack <w> x : dia t)` or `(pack <w> x : exists v. t)`")
         };
         if !self.has_errors() {
             self.report(error);

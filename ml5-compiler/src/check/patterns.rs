@@ -216,7 +216,7 @@ impl Checker<'_> {
             .constructor_named(name)
             .is_some_and(|meaning| self.constructor(meaning).payload.is_some());
         let error = Diagnostic::new(
-            *span,
+            span.to(inner.span),
             format!("`{name}` is a constructor, and only a variable can stand before `as`"),
         );
         self.report(error.help(format!(

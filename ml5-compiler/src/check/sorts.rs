@@ -17,6 +17,7 @@ impl Checker<'_> {
             Node::Base(Base::String) => Sort::String,
             Node::Base(Base::Bytes) => Sort::Bytes,
             Node::Base(Base::Exn) => Sort::Exception,
+            Node::Tuple(items) => Sort::Tuple(items.len()),
             Node::Record(_) => Sort::Record,
             Node::Function(..) => Sort::Function,
             Node::Ref(_) => Sort::Reference,

@@ -12,8 +12,7 @@ use crate::diagnostic::{Diagnostic, Span, is_slip_for, nearest};
 use crate::types::{Base, Name};
 use crate::{limits, prelude};
 
-const FUNCTION_ADVICE: &str =
-    "`use` imports a `#[world]` function, and `extern val` gives a plain Rust function a type";
+const FUNCTION_ADVICE: &str = "a block calls the Rust functions that it imports with `use`; mark a plain one `#[world(any)]` first";
 
 impl Checker<'_> {
     /// For an error about a name that the user may have meant as a Rust local.
@@ -143,12 +142,22 @@ impl Checker<'_> {
                 )
             }
             near if is_constructor
+                && name.len() > 1
                 && name.to_uppercase() == **name
                 && near
                     .as_ref()
                     .is_none_or(|near| near.to_uppercase() != *near) =>
             {
-                "to capture a Rust constant, bind it to a local first".into()
+                let local = name.to_lowercase();
+                let error = Diagnostic::new(
+                    span,
+                    format!(
+                        "`{name}` is not a constructor, and a block cannot capture a Rust constant"
+                    ),
+                );
+                self.report(error.help(format!("bind it before the block, with `let {local}_ = {name};`, and use `{local}_` here")));
+                self.prelude.insert(name.clone(), Meaning::Broken);
+                return;
             }
             Some(near) => format!("did you mean `{near}`?"),
             None if let Some((prefix, _)) = name.split_once('.')

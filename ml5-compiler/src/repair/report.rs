@@ -164,10 +164,12 @@ fn recognizable(
         let same = on_line
             .filter(|at| spellings(*at, range.len()).eq(spellings(range.start, range.len())));
         let is_underlined = range.start < underline.end && underline.start < range.end;
-        let words = &original[range.clone()];
+        is_underlined || same.count() == 1
+    };
+    let unclosed = |range: &Range<usize>| {
+        let words = original.get(range.clone()).unwrap_or_default();
         let count = |is_one: fn(&str) -> bool| words.iter().filter(|it| is_one(it.text())).count();
-        (is_underlined || same.count() == 1)
-            && (!old.is_empty() || count(is_closing) <= count(is_opening))
+        count(is_opening).cmp(&count(is_closing))
     };
     let is_usable = |at: usize, range: &Range<usize>| {
         let is_on_line = range.is_empty()
@@ -175,8 +177,8 @@ fn recognizable(
         at < original.len() && is_on_line && !draft.changes.iter().any(|it| it.old.contains(&at))
     };
     let mut range = old.clone();
-    while !is_clear(&range) && range.len() < old.len() + 2 * CONTEXT {
-        if range.start > 0 && is_usable(range.start - 1, &range) {
+    while (!is_clear(&range) || unclosed(&range).is_ne()) && range.len() < old.len() + 2 * CONTEXT {
+        if range.start > 0 && unclosed(&range).is_le() && is_usable(range.start - 1, &range) {
             range.start -= 1;
         } else if is_usable(range.end, &range) {
             range.end += 1;

@@ -57,7 +57,13 @@ impl<'a> Search<'a> {
         }
         let is_explained = |error: &Error| explained.iter().any(|it| it.identity == error.identity);
         // The checker holds that one back while there are others, as they may be its cause.
-        let is_held_back = |error: &Error| *error.clue() == Clue::UntypedLocal && !first.has(error);
+        let changes = draft.changes.clone();
+        let is_held_back = |error: &Error| {
+            let is_in_a_fix = changes
+                .iter()
+                .any(|it| it.new.contains(&error.range().start));
+            *error.clue() == Clue::UntypedLocal && !first.has(error) && !is_in_a_fix
+        };
         draft
             .errors
             .retain(|error| !is_explained(error) && !is_held_back(error));

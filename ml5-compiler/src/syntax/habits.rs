@@ -1,4 +1,4 @@
-//! The ML spelling of what a Rust programmer is likely to write.
+//! Where the parser must notice Rust, so as to stop there or to go on. `repair` finds the fixes.
 
 use super::parser::Parser;
 use super::tokens::Token;
@@ -17,47 +17,14 @@ pub fn ml_operator(rust: &str) -> Option<&'static str> {
 }
 
 impl Parser<'_> {
-    /// Advice for the next token, which stands where `expected` should.
+    /// The form that `expected` belongs to, for when no fix is found for its absence.
     pub(super) fn habit(&self, expected: &str) -> Option<&'static str> {
-        let previous = self
-            .position
-            .checked_sub(1)
-            .and_then(|index| self.source.tokens.get(index))
-            .unwrap_or(&Token::End);
-        let starts_expression = matches!(
-            previous,
-            Token::End | Token::Fixed("(" | ";" | "in" | "then" | "else" | "=>" | "get")
-        );
         Some(match (expected, self.fixed()) {
-            ("an expression", "-") => "negation is written `~`, as in `~3`",
-            ("an expression", "|" | "||") => "a closure is written `fn x => ...`",
-            ("an expression", "&") => "ML5 has no borrows: pass the value itself",
-            ("an expression", "*") => "a reference is read with `!r`",
-            ("an expression", "_") => "arms are separated by `|`: `A => ... | _ => ...`",
-            ("an expression", "val" | "fun") if starts_expression => {
-                "declarations go between `let` and `in`: `let val x = 1 in x end`"
-            }
-            ("a pattern", "..") => {
-                "the rest of a list is matched with `x :: rest`, and of a record with `...`"
-            }
-            ("`=>`", "if") => "patterns take no guard: use `if` inside the arm",
-            ("`=>`", "|") => "each pattern needs an arm of its own: `A => ... | B => ...`",
-            ("`=>`", "->") => "an arm is written `pattern => result`",
-            ("`=`", "->") => "a result type follows a colon: `fun f (x : int) : int = ...`",
-            ("`=`", ":") => "a record is written `{ name = value }`",
-            ("`=`", "=>") => "`fun` takes `=`, and `fn` takes `=>`",
-            ("`=`", _) if matches!(previous, Token::Fixed("}")) => {
-                "a function's body follows `=`, with no braces"
-            }
-            ("`else`", _) => "`if` always has an `else`; write `else ()` to do nothing",
+            ("`else`", _) => "`if` always has an `else`, even if it is only `else ()`",
             ("`then`", _) => "a conditional is written `if c then a else b`",
             ("`of`", _) => "a match is written `case x of A => ... | B => ...`",
             ("`get`", _) => "remote work is written `from server get ...`",
-            (_, "+=" | "-=") => "a reference is changed with `r := !r + 1`",
             (_, "=>") => "arms are separated by `|`: `A => ... | B => ...`",
-            _ if self.fixed() == "<" || matches!(self.peek(), Token::World(_)) => {
-                "type arguments come first: `int list`, `(int, string) result`"
-            }
             _ => return None,
         })
     }

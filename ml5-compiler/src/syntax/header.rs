@@ -66,6 +66,19 @@ impl Header {
                 _ => break,
             };
         }
+        // As an expression it would not parse, and its expansion would not suit the place of an item.
+        if let [TokenTree::Ident(first), TokenTree::Ident(second), ..] = rest
+            && first == "pub"
+            && ["fun", "fn", "val", "datatype", "type", "exception"]
+                .iter()
+                .any(|word| second == word)
+            && let Some(world) = header.world.take()
+        {
+            let message = format!(
+                "a block of declarations has no world, as each function finds its own\nhelp: remove `@{world}`"
+            );
+            header.errors.push(syn::Error::new(world.span(), message));
+        }
         header.body = rest.to_vec();
         header
     }
@@ -110,6 +123,19 @@ impl Header {
         self.use_tree(&[], tree, removal, 0);
         match rest.split_first() {
             Some((semicolon, rest)) if is_punct(semicolon, ';') => rest,
+            Some((comma, _)) if is_punct(comma, ',') => {
+                let message =
+                    "one `use` imports several items in braces\nhelp: write them as `use {a, b};`";
+                self.errors.push(syn::Error::new(comma.span(), message));
+                let end = rest.iter().position(|tree| is_punct(tree, ';'));
+                let (others, rest) = rest.split_at(end.map_or(1, |end| end + 1));
+                for tree in others.split(|tree| is_punct(tree, ',') || is_punct(tree, ';')) {
+                    if !tree.is_empty() && tree_length(tree) == tree.len() {
+                        self.use_tree(&[], tree, removal, 0);
+                    }
+                }
+                rest
+            }
             _ => {
                 let span = tree.last().map_or(word.span(), TokenTree::span);
                 self.errors

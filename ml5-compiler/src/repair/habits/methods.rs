@@ -5,12 +5,35 @@ use std::ops::Range;
 use super::mutation::as_reference;
 use super::{Rule, require};
 use crate::repair::code::Code;
-use crate::repair::fix::{Fix, Repair, remove};
+use crate::repair::fix::{Fix, Repair, remove, splice};
 use crate::repair::scan::{inside, items, split_once};
-use crate::repair::template::{fill, print};
+use crate::repair::template::{fill, print, quote};
 use crate::syntax::Word;
 
-pub const RULES: &[Rule] = &[awaiting, changing, known_method];
+pub const RULES: &[Rule] = &[awaiting, changing, known_method, after_call];
+
+/// In `f(x)?` and `f(x).name`, ML5 takes the end to belong to `(x)`.
+fn after_call(code: &Code, at: usize) -> Option<Repair> {
+    let is_field = code.text(at) == "."
+        && code.text(at + 1) != "await"
+        && !matches!(code.text(at + 2), "(" | "::");
+    require((is_field || code.text(at) == "?") && code.before(at) == ")")?;
+    let open = code
+        .enclosing(at - 1)
+        .filter(|open| code.is_glued(*open) && code.name(open - 1).is_some())?;
+    let start = code.operand_start(at).filter(|start| start + 1 == open)?;
+    let end = at + 1 + usize::from(is_field);
+    let title = format!(
+        "`{}` binds tighter than a call, so it applies to `{}`",
+        print(&code[at..end]),
+        quote(&code[open..at])
+    );
+    let fix = |start: usize| splice(start..end, "(%0) %1", &[&code[start..at], &code[at..end]]);
+    let get = code
+        .get_around(at)
+        .filter(|(_, get)| !is_field && get + 1 == start && code.expression_end(start) == end);
+    Some(Repair::certain(start..end, title).fix(fix(get.map_or(start, |(from, _)| from))))
+}
 
 pub const UNWRAP_OPTION: &str = "case $0 of SOME value => value | NONE => raise Fail \"no value\"";
 pub const UNWRAP_RESULT: &str = "case $0 of Ok value => value | Err _ => raise Fail \"it failed\"";

@@ -126,7 +126,8 @@ fn path(code: &Code, at: usize) -> Option<Repair> {
         return Some(repair.fix(respelt(&qualified)).fix(import));
     }
     require(!code.is_in_pattern(at))?;
-    let is_module = code.is_free(at) && (code.is_free(last) || code.is_capitalized(last))
+    let is_module = (code.is_free(at) || code.imports.iter().any(|it| &**it == first))
+        && (code.is_free(last) || code.is_capitalized(last))
         || code.is_capitalized(last - 2) && code.starts_atom(last + 1);
     if !is_module && !matches!(first, "crate" | "super" | "self") {
         // It may be imported already, or it may be a list.

@@ -193,11 +193,18 @@ fn struct_fields(code: &Code, at: usize) -> Option<Repair> {
     let repair = repair.cause(first..first + 1, "a field's value follows `=`");
     let is_named = at > 0 && code.is_capitalized(at - 1);
     let unnamed = is_named.then(|| fix.clone().and(remove(at - 1..at)));
-    Some(repair.fix(fix).fixes(unnamed))
+    Some(match is_named && code.is_free(at - 1) {
+        true => repair
+            .advice("a struct is written as a record, without its name")
+            .fixes(unnamed)
+            .fix(fix),
+        false => repair.fix(fix).fixes(unnamed),
+    })
 }
 
 fn struct_name(code: &Code, at: usize) -> Option<Repair> {
     require(code.is_capitalized(at) && code.is_free(at) && code.text(at + 1) == "{")?;
+    require(code.text(at + 3) != ":")?;
     let title = format!("`{}` is not a constructor", code.text(at));
     let repair = Repair::certain(at..at + 1, title)
         .advice("a struct is written as a record, without its name");

@@ -7,8 +7,8 @@ use crate::repair::code::Code;
 use crate::repair::draft::Error;
 use crate::repair::fix::{Repair, remove, splice};
 use crate::repair::habits::{MethodCall, require};
-use crate::repair::scan::{inside, items};
-use crate::repair::template::{fill, join, quote};
+use crate::repair::scan::{inside, items, position};
+use crate::repair::template::{fill, join, print, quote};
 use crate::syntax::{Word, precedence};
 
 /// How many tokens from its error a call may be.
@@ -82,11 +82,40 @@ pub fn method(code: &Code, error: &Error) -> Vec<Repair> {
         receiver_last,
     ];
     let fixes = templates.map(|it| call.rewritten(code, &it));
-    let mut repairs = vec![call.blamed(Repair::guess()).fixes(fixes).fixes(import)];
-    if code.is_local(call.receiver)
-        || matches!(error.clue(), Clue::NoField(sort) if *sort != Sort::Record)
-    {
-        let advice = "call one of the prelude's functions, as `f x`, or do this in Rust: in a `#[world]` function, or before the block";
+    // An unknown name must not be completed by importing it.
+    let repair = if code.declares(name) {
+        Repair::likely()
+    } else {
+        Repair::guess()
+    };
+    let mut repairs = vec![call.blamed(repair).fixes(fixes).fixes(import)];
+    let is_of_a_local = call
+        .receiver
+        .iter()
+        .any(|word| code.is_local(std::slice::from_ref(word)));
+    if is_of_a_local || matches!(error.clue(), Clue::NoField(sort) if *sort != Sort::Record) {
+        let mut advice = "do this in Rust, in a `#[world]` function or before the block, or call a function of the prelude as `f x`".to_string();
+        if is_of_a_local {
+            let opened = if position(call.receiver, "(").is_some() {
+                "$0"
+            } else {
+                "unat $0"
+            };
+            let parts: Vec<&[Word]> = [call.receiver]
+                .into_iter()
+                .chain(call.arguments.iter().flatten().copied())
+                .collect();
+            let call = print(&fill(
+                &format!(
+                    "{name} ({})",
+                    [&[opened.into()], &holes[1..]].concat().join(", ")
+                ),
+                &parts,
+            ));
+            advice = format!(
+                "a method of a resource is imported with `use Type::{name};`, and called at its world as `{call}`; or {advice}"
+            );
+        }
         repairs.push(call.blamed(Repair::last_resort()).advice(advice));
     }
     repairs
@@ -131,7 +160,12 @@ pub fn index(code: &Code, error: &Error) -> Vec<Repair> {
                 .fixes(fixes),
         )
     };
-    if !is_about_types(error) && !matches!(error.clue(), Clue::UnknownName { .. }) {
+    if !is_about_types(error)
+        && !matches!(
+            error.clue(),
+            Clue::UnknownName { .. } | Clue::Immobile(Sort::Function)
+        )
+    {
         return Vec::new();
     }
     let mut opens: Vec<usize> = (0..code.end()).filter(|at| code.text(*at) == "[").collect();
@@ -182,6 +216,18 @@ pub fn question_mark(code: &Code, error: &Error) -> Vec<Repair> {
         return Vec::new();
     };
     let mut repairs = Vec::new();
+    if let Some((from, get)) = code
+        .get_around(at)
+        .filter(|(_, get)| get + 1 == call.start && code.expression_end(get + 1) == at + 1)
+    {
+        let fix = splice(
+            from..at + 1,
+            "(%0 $1)?",
+            &[&code[from..get + 1], &code[get + 1..at]],
+        );
+        let advice = "`from` takes in everything to its right, so this `?` is inside the `get`";
+        repairs.push(Repair::likely().advice(advice).fix(fix));
+    }
     if error.diagnostic.title().starts_with("`?` needs") {
         repairs.push(
             Repair::guess()
@@ -217,6 +263,26 @@ pub fn question_mark(code: &Code, error: &Error) -> Vec<Repair> {
         .flat_map(|it| ["Ok $0", "SOME $0"].map(|wrapper| code.wrap(it.clone(), wrapper)));
     repairs.push(Repair::guess().fixes(fixes));
     repairs
+}
+
+/// `Task.spawn (work ())` for `Task.spawn (fn () => work ())`.
+pub fn undelayed(code: &Code, error: &Error) -> Vec<Repair> {
+    let range = error.range();
+    let work = match error.clue() {
+        Clue::Immobile(Sort::Function) if code.text(range.start) == "from" => {
+            range.start..code.expression_end(range.start)
+        }
+        Clue::Types {
+            expected: Sort::Function,
+            found,
+        } if *found != Sort::Function => range,
+        _ => return Vec::new(),
+    };
+    let repair = Repair::guess().cause(
+        work.clone(),
+        "this runs at once, where a function that runs it later is needed",
+    );
+    vec![repair.fix(code.wrap(work, "fn () => $0"))]
 }
 
 /// `now` for `now ()`, and the reverse.

@@ -131,6 +131,18 @@ pub fn operator(code: &Code, error: &Error) -> Vec<Repair> {
             let all = all
                 .map(|it| respell(it, "^"))
                 .fold(Fix::default(), Fix::and);
+            let right = at + 1..code.atom_end(at + 1);
+            if code.is_local(&code[right.clone()]) {
+                let converted = all
+                    .clone()
+                    .and(code.wrap(right, "itos $0"))
+                    .when("for an integer");
+                return vec![
+                    Repair::evident()
+                        .fix(all.when("for a string"))
+                        .fix(converted),
+                ];
+            }
             return vec![Repair::evident().fix(all).fix(respell(at, "^"))];
         }
         Clue::Operand(Sort::List) if code.text(at) == "+" => {

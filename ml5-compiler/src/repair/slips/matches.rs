@@ -107,14 +107,6 @@ pub fn uncovered(code: &Code, error: &Error) -> Vec<Repair> {
     vec![repair.fix(splice(at..end, &template, &parts))]
 }
 
-pub fn other_fields(code: &Code, error: &Error) -> Vec<Repair> {
-    let range = error.range();
-    let is_pattern = code.text(range.start) == "{" && code.is_in_pattern(range.start);
-    let fix =
-        is_pattern.then(|| splice(range, "{ %0, ... }", &[code.contents(error.range().start)]));
-    vec![Repair::guess().fixes(fix)]
-}
-
 pub fn payload(code: &Code, error: &Error) -> Vec<Repair> {
     let range = error.range();
     let fixes = match error.clue() {
@@ -129,7 +121,7 @@ pub fn payload(code: &Code, error: &Error) -> Vec<Repair> {
         Clue::Payload { is_wanted: false } => vec![remove(range.start + 1..range.end)],
         _ => return Vec::new(),
     };
-    vec![Repair::likely().fixes(fixes)]
+    vec![Repair::likely().without_advice().fixes(fixes)]
 }
 
 /// The patterns are of one type, and what they match is of another.

@@ -5,6 +5,7 @@ mod conversions;
 mod grammar;
 mod matches;
 mod names;
+mod records;
 mod typos;
 mod worlds;
 
@@ -25,6 +26,7 @@ const RULES: &[Rule] = &[
     worlds::computed_hold,
     worlds::misplaced,
     calls::unit_argument,
+    calls::undelayed,
     worlds::immobile,
     matches::inner_match,
     matches::uncovered,
@@ -32,7 +34,8 @@ const RULES: &[Rule] = &[
     matches::scrutinee,
     matches::bare_success,
     worlds::not_held,
-    matches::other_fields,
+    records::fields,
+    records::argument_count,
     conversions::assignment,
     conversions::operator,
     grammar::missing_separator,

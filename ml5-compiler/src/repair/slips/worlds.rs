@@ -194,6 +194,9 @@ fn wrong_address(code: &Code, at: usize, home: Option<&str>) -> Option<Repair> {
     require(
         !code.words[from].is_new && code.application_range(at)?.end == code.expression_end(get + 1),
     )?;
+    // Another function in the body may be why it goes where it does.
+    let mut others = at + 1..code.expression_end(at);
+    require(!others.any(|it| code.imports.iter().any(|import| &**import == code.text(it))))?;
     Some(
         Repair::likely()
             .advice("go to the world where it lives")
