@@ -10,6 +10,7 @@ use crate::syntax::Word;
 pub const RULES: &[Rule] = &[
     separator,
     thin_arrow,
+    last_arm,
     guard,
     alternatives,
     swallowed_clause,
@@ -60,6 +61,18 @@ fn separator(code: &Code, at: usize) -> Option<Repair> {
             Repair::certain(at..arrow, "this arm needs a `|` before it").fix(insert(at, "|")),
         );
     }
+    let bar = code
+        .later(at)
+        .find(|it| matches!(code.text(*it), "|" | "=>"));
+    if let Some(bar) = bar.filter(|it| written == ";" && code.text(*it) == "|" && *it > at + 1) {
+        let steps = code.earlier(at).find(|it| code.text(*it) == "=>")? + 1
+            ..bar - usize::from(code.before(bar) == ";");
+        let repair = Repair::certain(
+            at..at + 1,
+            "this `;` ends the match, so several steps in one arm need parentheses",
+        );
+        return Some(repair.fix(splice(steps.start..bar, "(%0)", &[&code[steps]])));
+    }
     let repair = Repair::certain(
         at..at + 1,
         format!("arms are separated by `|`, not by `{written}`"),
@@ -81,6 +94,14 @@ fn separator(code: &Code, at: usize) -> Option<Repair> {
         }
     }
     Some(repair.fix(fix))
+}
+
+fn last_arm(code: &Code, at: usize) -> Option<Repair> {
+    require(code.reads(at, "else =>") && code.before(at) == "|")?;
+    Some(
+        Repair::certain(at..at + 1, "the pattern that matches anything is `_`")
+            .fix(respell(at, "_")),
+    )
 }
 
 fn thin_arrow(code: &Code, at: usize) -> Option<Repair> {

@@ -11,6 +11,8 @@ use crate::syntax::{Token, Word};
 
 pub const RULES: &[Rule] = &[rust_macro];
 
+const JOINING: &str = "`^` joins strings; a Rust local that is an integer needs `itos` before it, and a `real` needs `Real.toString`";
+
 fn rust_macro(code: &Code, at: usize) -> Option<Repair> {
     let name = code.name(at)?;
     require(code.text(at + 1) == "!" && code.is_glued(at + 1) && is_opening(code.text(at + 2)))?;
@@ -35,10 +37,10 @@ fn rust_macro(code: &Code, at: usize) -> Option<Repair> {
     };
     Some(match (name, &arguments[..]) {
         ("format", _) => repair
-            .advice("`^` joins strings, and `itos` and `Real.toString` turn numbers into them")
+            .advice(JOINING)
             .fixes(with_text("%0")),
         ("println" | "eprintln", []) => repair.fix(rewrite("TextIO.print \"\n\"", &[])),
-("println" | "eprintln", _) => repair.fixes(with_text("TextIO.print (%0 ^ \"\n\")")),
+("println" | "eprintln", _) => repair.advice(JOINING).fixes(with_text("TextIO.print (%0 ^ \"\n\")")),
 ("print" | "eprint", _) => repair.fixes(with_text("TextIO.print $0")),
 ("vec", _) => repair.fix(match split_once(contents, ";") {
             Some((item, count)) => rewrite("List.tabulate ($1, fn _ => $0)", &[item, count]),

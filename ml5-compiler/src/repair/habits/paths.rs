@@ -115,6 +115,9 @@ fn path(code: &Code, at: usize) -> Option<Repair> {
             range,
             format!("`{written}` is Rust, which a block cannot call"),
         );
+        if first.ends_with("Map") {
+            return Some(repair.advice("the prelude's `Map` never changes: start with `Map.empty`, and `Map.insert` gives a new one"));
+        }
         return Some(repair.advice("call it in a `#[world]` function and import that with `use`, or bind its result to a Rust local before the block"));
     }
     if code.is_capitalized(last - 2) && code.is_capitalized(last) {

@@ -302,7 +302,10 @@ pub fn unit_argument(code: &Code, error: &Error) -> Vec<Repair> {
         Clue::Operand(Sort::Function) => range.start,
         _ => return Vec::new(),
     };
-    let Some(name) = end.checked_sub(1).filter(|name| code.name(*name).is_some()) else {
+    let Some(name) = end
+        .checked_sub(1)
+        .filter(|name| code.name(*name).is_some() && code.text(end) != "(")
+    else {
         return Vec::new();
     };
     let title = format!("`{}` is a function, and it is not called", code.text(name));

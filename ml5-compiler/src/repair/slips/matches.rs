@@ -5,7 +5,9 @@ use crate::repair::code::Code;
 use crate::repair::draft::Error;
 use crate::repair::fix::{Fix, Repair, insert, remove, respell, splice};
 use crate::repair::scan::starts_declaration;
-use crate::repair::template::join;
+use crate::repair::template::{fill, join, print};
+use crate::syntax::Token;
+use crate::syntax::ast::Constant;
 
 const UNHANDLED: &str = "raise Fail \"unexpected\"";
 
@@ -58,6 +60,17 @@ pub fn uncovered(code: &Code, error: &Error) -> Vec<Repair> {
         return Vec::new();
     };
     let at = range.start;
+    // One more number or string would leave the next uncovered.
+    let general = fill(missing, &[])
+        .into_iter()
+        .filter(|word| word.text() != "~")
+        .flat_map(|word| match word.token {
+            Token::Int(_) | Token::TypeVar(_) | Token::Constant(Constant::String(_)) => {
+                fill("_", &[])
+            }
+            _ => vec![word],
+        });
+    let missing = print(&general.collect::<Vec<_>>());
     let advice = "a match must cover every value; raise an exception for one that should not occur";
     let repair = Repair::likely().advice(advice);
     if matches!(code.text(at), "case" | "fn") {
@@ -178,6 +191,36 @@ pub fn scrutinee(code: &Code, error: &Error) -> Vec<Repair> {
         _ => return Vec::new(),
     };
     vec![Repair::likely().advice(advice).fixes(fix)]
+}
+
+pub fn branch_types(code: &Code, error: &Error) -> Vec<Repair> {
+    let range = error.range();
+    let is_whole = code.expression_end(range.start) == range.end;
+    let follows_another = match code.before(range.start) {
+        "else" => true,
+        "=>" => code.earlier(range.start).any(|it| code.text(it) == "|"),
+        _ => false,
+    };
+    let Clue::Types { expected, found } = *error.clue() else {
+        return Vec::new();
+    };
+    if !is_whole || !follows_another {
+        return Vec::new();
+    }
+    let advice = "all branches have one type, which is the first one's; convert this or the others, or give an `option` or a `result`";
+    let first = code
+        .earlier(range.start - 1)
+        .filter(|it| matches!(code.text(*it), "then" | "=>"));
+    let first = first
+        .map(|it| it + 1..code.expression_end(it + 1))
+        .find(|it| it.end < range.start);
+    let converted = first
+        .filter(|_| (expected, found) == (Sort::Int, Sort::String))
+        .map(|it| code.wrap(it, "itos $0"));
+    vec![
+        Repair::guess().advice(advice).fixes(converted),
+        Repair::last_resort().advice(advice),
+    ]
 }
 
 /// One branch fails with `NONE` or `Err`, and those before it give a bare value.

@@ -44,6 +44,7 @@ const RULES: &[Rule] = &[
     calls::function_argument,
     conversions::operand,
     conversions::conversion,
+    matches::branch_types,
     typos::punctuation,
 ];
 

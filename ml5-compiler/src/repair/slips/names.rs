@@ -70,6 +70,11 @@ pub fn unknown(code: &Code, error: &Error) -> Vec<Repair> {
                 .without_advice()
                 .fixes(meant.map(|it| respell(at, it))),
         ];
+    } else if code.is_capitalized(at) && code.before(at) == "raise" {
+        let advice = format!(
+            "declare it first, as in `exception {name} of string`, or use the prelude's `Fail`"
+        );
+        return vec![Repair::guess().advice(advice).fix(respell(at, "Fail"))];
     } else if code.is_capitalized(at) {
         return Vec::new();
     }
