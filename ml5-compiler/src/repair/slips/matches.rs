@@ -204,7 +204,7 @@ pub fn branch_types(code: &Code, error: &Error) -> Vec<Repair> {
     let Clue::Types { expected, found } = *error.clue() else {
         return Vec::new();
     };
-    if !is_whole || !follows_another {
+    if !is_whole || !follows_another || code[range.clone()].iter().any(|word| word.is_new) {
         return Vec::new();
     }
     let advice = "all branches have one type, which is the first one's; convert this or the others, or give an `option` or a `result`";
