@@ -110,7 +110,7 @@ async fn revoking_a_token_ends_its_connection_and_the_application_hears() {
     let server = Node::<Server>::builder()
         .state(tokens.clone())
         .state(stalls.clone())
-        .authenticate(async move |peer: Applicant| {
+        .authenticate_with(async move |peer: Applicant| {
             let tokens = peer.state::<Arc<Tokens>>().unwrap();
             let token = String::from_utf8_lossy(peer.credentials());
             let is_known = tokens.0.lock().unwrap().contains(&&*token);

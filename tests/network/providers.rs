@@ -12,7 +12,7 @@ async fn each_connection_shows_the_token_of_the_moment() {
         Changing::new(b"one".to_vec()),
     );
     let wanted = valid.clone();
-    let server = Node::<Server>::builder().authenticate(async move |peer: Applicant| {
+    let server = Node::<Server>::builder().authenticate_with(async move |peer: Applicant| {
         let is_valid = peer.credentials() == wanted.get()?;
         is_valid
             .then(Admission::as_world::<Client>)

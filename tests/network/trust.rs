@@ -209,3 +209,18 @@ async fn a_client_is_never_used_as_a_relay() {
     );
     assert_eq!(db.counters().gets_served, 1);
 }
+
+#[tokio::test]
+async fn a_hook_need_not_be_clone() {
+    let visits = std::sync::atomic::AtomicU8::new(0);
+    let server = listen(Node::<Server>::builder().authenticate(move |_| {
+        let is_first = visits.fetch_add(1, std::sync::atomic::Ordering::SeqCst) == 0;
+        let admission = is_first.then(Admission::as_world::<Client>);
+        std::future::ready(admission.ok_or("full".into()))
+    }))
+    .await;
+    for (name, is_admitted) in [("ann", true), ("bob", false)] {
+        let client = client_of(&server, name).await;
+        assert_eq!(client.run(double(1)).await.is_ok(), is_admitted);
+    }
+}

@@ -9,8 +9,21 @@ use crate::node::{Admission, Answer, Applicant, Call, Caller};
 impl<W: World> NodeBuilder<W> {
     /// Decides who each new peer is and which world it may play. The text of a refusal is sent to the peer.
     ///
+    /// An `async` closure that captures something is no `Fn`, and needs
+    /// [`authenticate_with`](Self::authenticate_with).
+    pub fn authenticate<F>(self, hook: impl Fn(Applicant) -> F + Send + Sync + 'static) -> Self
+    where
+        F: Future<Output = Result<Admission, String>> + Send + 'static,
+    {
+        // No one bound takes both such a closure and every `Fn`.
+        let hook = Arc::new(hook);
+        self.authenticate_with(move |applicant| hook(applicant))
+    }
+
+    /// Like [`authenticate`](Self::authenticate), for an `async move` closure that captures something.
+    ///
     /// It is cloned for each peer, so share what it captures with an `Arc`, or use [`Applicant::state`].
-    pub fn authenticate<F>(
+    pub fn authenticate_with<F>(
         mut self,
         hook: impl FnOnce(Applicant) -> F + Clone + Send + Sync + 'static,
     ) -> Self
