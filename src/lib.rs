@@ -7,6 +7,8 @@ pub mod basis;
 #[cfg(feature = "dom")]
 pub mod dom;
 pub mod hl5;
+#[cfg(not(target_family = "wasm"))]
+pub mod testing;
 
 // The macros name this crate, and `dom` uses them.
 #[cfg(feature = "dom")]
@@ -89,7 +91,7 @@ pub use ml5_macros::ml5;
 /// | a function | Blocks can `use` it, and Rust callers get an [`Io`] at that world |
 /// | a struct or enum | It is a [`Resource`] of that world |
 /// | an `impl` | Its methods are such functions |
-/// | anything else | It is left out of builds whose `ML5_WORLDS` lacks that world |
+/// | anything else | It is left out of builds that are not for that world |
 ///
 /// With `local`, the function or resource need not be `Send`. With `serde_error`, callers receive a
 /// function's error that has only serde's traits. With `uncancellable`, a function that has started runs
@@ -145,6 +147,10 @@ mod pages {
     struct Evolving;
     #[doc = include_str!("../docs/language.md")]
     struct Language;
+    #[doc = include_str!("../docs/layout.md")]
+    struct Layout;
+    #[doc = include_str!("../docs/application-tests.md")]
+    struct ApplicationTests;
     #[doc = include_str!("../docs/libraries.md")]
     struct Libraries;
     #[cfg(all(feature = "metrics", feature = "rate-limit", feature = "tls"))]

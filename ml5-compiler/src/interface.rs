@@ -9,6 +9,8 @@
 //!
 //! They also expect the static `__HOME`, which is the block's own origin.
 
+use std::collections::BTreeSet;
+
 use proc_macro2::{Ident, Span, TokenStream};
 
 use crate::types::{Name, Scheme, Type, TypeDefs, World};
@@ -45,10 +47,23 @@ pub struct Environment {
     pub worlds: Vec<Name>,
     /// The world of the enclosing `#[world]` function.
     pub enclosing_world: Option<Name>,
-    /// The worlds whose code this build holds; `None` for all.
-    pub built_worlds: Option<Vec<Name>>,
+    pub built_worlds: BuiltWorlds,
     /// Unique to this block. The keys of the types that it declares start with it.
     pub block_key: Name,
+}
+
+/// The worlds whose code this build holds. By default that is all.
+#[derive(Clone, Debug, Default)]
+pub struct BuiltWorlds {
+    pub only: Option<Vec<Name>>,
+    pub without: Vec<Name>,
+}
+
+impl BuiltWorlds {
+    pub fn has(&self, world: &str) -> bool {
+        let lists = |worlds: &[Name]| worlds.iter().any(|one| **one == *world);
+        self.only.as_deref().is_none_or(lists) && !lists(&self.without)
+    }
 }
 
 impl Environment {
@@ -107,6 +122,8 @@ pub struct Compiled {
     pub possible_worlds: Vec<Ident>,
     /// Rust items, as text. They expect `__rt` to name the hidden module.
     pub items: String,
+    /// The worlds that the block has code for and `items` do not.
+    pub left_out: BTreeSet<Name>,
     /// Every type that `kind` and `externs` mention, including the environment's and the prelude's.
     pub types: TypeDefs,
     /// Their indices as imports follow those of the environment's.

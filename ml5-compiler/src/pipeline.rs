@@ -32,7 +32,7 @@ pub fn compile(block: TokenStream, environment: &Environment) -> Compiled {
         lint_levels,
         unknown_worlds,
     } = analyze(block, environment, true);
-    let mut items = String::new();
+    let (mut items, mut left_out) = Default::default();
     let mut instances = lower::Instances::new(environment, checked.externs.len());
     if errors.is_empty() && unknown_worlds.is_empty() && !environment.has_broken_import() {
         let exported = checked
@@ -55,6 +55,7 @@ pub fn compile(block: TokenStream, environment: &Environment) -> Compiled {
         );
         close::close(&mut module);
         record_hidden_params(&module, &mut checked.exports);
+        left_out = emit::left_out(&module, &environment.built_worlds);
         let context = emit::Context {
             source: &source,
             shapes: Shapes {
@@ -64,7 +65,7 @@ pub fn compile(block: TokenStream, environment: &Environment) -> Compiled {
             },
             import_names: instances.name(import_names(environment, &checked)),
             name: environment.name.as_deref(),
-            built_worlds: environment.built_worlds.as_deref(),
+            built_worlds: &environment.built_worlds,
         };
         items = emit::emit(&mut module, &context);
     }
@@ -119,6 +120,7 @@ pub fn compile(block: TokenStream, environment: &Environment) -> Compiled {
         unknown_worlds,
         possible_worlds,
         items,
+        left_out,
         types: program.definitions,
         externs,
         instances: instances.finish(&source),

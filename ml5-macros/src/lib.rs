@@ -33,6 +33,11 @@ pub fn get(input: TokenStream) -> TokenStream {
     embed::get(input.into()).into()
 }
 
+#[proc_macro]
+pub fn fake(input: TokenStream) -> TokenStream {
+    embed::fake(input.into()).into()
+}
+
 #[doc(hidden)]
 #[proc_macro]
 pub fn resume(input: TokenStream) -> TokenStream {

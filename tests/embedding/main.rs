@@ -9,6 +9,8 @@ mod borrows;
 mod declarations;
 mod derived;
 mod direct;
+mod fakes;
+mod features;
 mod forbidden;
 #[cfg(feature = "serde")]
 mod foreign;
@@ -19,6 +21,7 @@ mod hl5;
 mod hygiene;
 mod identity;
 mod l5;
+mod links;
 mod long_lists;
 mod open;
 mod resources;

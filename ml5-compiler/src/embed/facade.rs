@@ -56,6 +56,24 @@ fn renamed_in(directory: &Path) -> Option<String> {
     })
 }
 
+/// The features that the manifest of the crate being compiled declares.
+pub fn own_features() -> Vec<String> {
+    let path = |directory| PathBuf::from(directory).join("Cargo.toml");
+    let manifest = std::env::var_os("CARGO_MANIFEST_DIR").map(path);
+    let text = manifest.and_then(|path| std::fs::read_to_string(path).ok());
+    features_in(&text.unwrap_or_default())
+}
+
+fn features_in(manifest: &str) -> Vec<String> {
+    let table = manifest.find("features]").map_or("", |at| {
+        &manifest[manifest[..at].rfind('\n').unwrap_or(0)..]
+    });
+    let entries = lines(table).skip_while(|line| line != "[features]").skip(1);
+    (entries.take_while(|line| !line.starts_with('[')))
+        .filter_map(|line| Some(line.split_once('=')?.0.into()))
+        .collect()
+}
+
 /// Without comments, spaces or quotes.
 fn lines(manifest: &str) -> impl Iterator<Item = String> {
     manifest.lines().map(|line| {
@@ -98,7 +116,15 @@ fn key_of_ml5(manifest: &str) -> Option<String> {
 
 #[cfg(test)]
 mod tests {
-    use super::key_of_ml5;
+    use super::{features_in, key_of_ml5};
+
+    #[test]
+    fn lists_the_features_and_no_other_keys() {
+        let manifest = "[package]\nname = 'a'\n# [features]\n[features] # here\ndefault = [\n  'x',\n]\n\
+            \"ml5-server\" = ['dep:db']\n# ml5-db = []\n[dependencies]\nml5-extras = '1'";
+        assert_eq!(features_in(manifest), ["default", "ml5-server"]);
+        assert!(features_in("[dependencies]\nml5-extras = { features = ['a'] }").is_empty());
+    }
 
     #[test]
     fn finds_the_key_in_every_spelling() {

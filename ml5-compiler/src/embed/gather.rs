@@ -26,11 +26,13 @@ pub enum Stage {
     Methods,
     Derive,
     Alias,
+    Fake,
     /// It only passes its state on, as [`lints::quiet`](super::lints::quiet) tokens.
     Quiet,
 }
 
-const STAGES: [(&str, Stage); 8] = [
+const STAGES: [(&str, Stage); 9] = [
+    ("fake", Stage::Fake),
     ("quiet", Stage::Quiet),
     ("store", Stage::Store),
     ("block", Stage::Block),

@@ -6,14 +6,17 @@ use syn::Token;
 use syn::parse::{Parse, ParseStream};
 use syn::spanned::Spanned;
 
+use super::build::Build;
 use super::facade::Facade;
 use super::fragments::regroup;
 use super::items::signature_part;
 use super::lints::allow_generated;
+use super::markers;
 use super::names::{Key, camel_case, located_at};
 use super::origin::Origin;
 use super::rust_types::applied;
 use crate::fnv::Hasher;
+use crate::interface::BuiltWorlds;
 use crate::types::Name;
 
 const USAGE: &str =
@@ -81,16 +84,20 @@ impl Parse for Get {
 }
 
 pub fn get(input: TokenStream) -> TokenStream {
+    let (facade, (build, input)) = (Facade::find(), Build::split(input));
+    if let Some(question) = build.ask_for_macro(&facade, quote!(get), &input) {
+        return question;
+    }
     match syn::parse2::<Get>(regroup(input)) {
         Ok(get) => get
-            .expand(&Facade::find())
+            .expand(&facade, &build)
             .unwrap_or_else(syn::Error::into_compile_error),
         Err(error) => syn::Error::new(error.span(), USAGE).into_compile_error(),
     }
 }
 
 impl Get {
-    fn expand(&self, facade: &Facade) -> syn::Result<TokenStream> {
+    fn expand(&self, facade: &Facade, build: &Build) -> syn::Result<TokenStream> {
         let Get {
             address,
             world_parameters,
@@ -121,9 +128,20 @@ impl Get {
             true => quote!(::core::option::Option::None),
             false => quote!(::core::option::Option::Some(<#world as #facade::World>::NAME)),
         };
-        let left_out_of = super::built_worlds().filter(|built| {
-            !is_polymorphic && built.iter().all(|world| camel_case(world) != marker)
-        });
+        // Items that stand in place of a body that is left out.
+        let BuiltWorlds { only, without } = build.worlds();
+        let is_its_world = |world: &Name| camel_case(world) == marker;
+        let left_out_of = match (without.into_iter().find(is_its_world), only) {
+            _ if is_polymorphic => None,
+            (Some(name), _) => {
+                let check = markers::confirm(facade, &quote!(#world), &name, world.span());
+                Some([check, build.left_out(facade, &name)].into_iter().collect())
+            }
+            (None, Some(built)) if !built.iter().any(is_its_world) => {
+                Some(assert_not_built(facade, world, &built))
+            }
+            _ => None,
+        };
         let (names, types): (Vec<&Ident>, Vec<&syn::Type>) =
             self.captures.iter().map(|(n, ty)| (n, ty)).unzip();
         // Its signature turns on what sending it needs.
@@ -132,8 +150,7 @@ impl Get {
             None => quote!(serving),
         };
         let body = match left_out_of {
-            Some(built) => {
-                let check = assert_not_built(facade, world, &built);
+            Some(check) => {
                 quote!({ #check let _ = (#(#names,)*); __rt::glue::left_out_io("this `get!`") })
             }
             None => self.body.to_token_stream(),

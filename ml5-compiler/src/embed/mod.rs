@@ -5,6 +5,7 @@
 //! those (`gather`), which end in [`resume`].
 
 mod blocks;
+mod build;
 mod carrier;
 mod encoding;
 mod facade;
@@ -24,11 +25,10 @@ mod warning;
 
 use proc_macro2::TokenStream;
 
-pub use blocks::block;
+pub use blocks::{block, fake};
 pub use get::get;
 pub use items::{alias, derive_mobile, world, worlds};
 
-use crate::types::Name;
 use gather::{Resumed, Stage};
 
 /// Continues a macro that asked for signatures.
@@ -41,27 +41,13 @@ pub fn resume(input: TokenStream) -> TokenStream {
         Stage::Store => gather::store(resumed),
         Stage::Quiet => lints::quiet(resumed.part(0)),
         Stage::Block => blocks::resume(resumed),
+        Stage::Fake => blocks::resume_fake(&resumed),
         Stage::Place => blocks::place(&resumed),
         Stage::Function | Stage::Methods | Stage::Derive | Stage::Alias => items::resume(resumed),
     }
 }
 
-/// The worlds whose code this build holds; `None` for all. The `ml5` crate makes cargo track it.
-fn built_worlds() -> Option<Vec<Name>> {
-    let list = std::env::var("ML5_WORLDS").ok()?;
-    let worlds: Vec<Name> = list
-        .split([',', ' '])
-        .filter(|world| !world.is_empty())
-        .map(Name::from)
-        .collect();
-    Some(worlds).filter(|worlds| !worlds.is_empty())
-}
-
 /// Whether rust-analyzer, not rustc, is expanding this macro.
 fn is_editor() -> bool {
     std::env::var_os("RUST_ANALYZER_INTERNALS_DO_NOT_USE").is_some()
-}
-
-fn is_built(world: &str) -> bool {
-    built_worlds().is_none_or(|worlds| worlds.iter().any(|built| **built == *world))
 }

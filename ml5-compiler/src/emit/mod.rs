@@ -18,6 +18,7 @@ use std::collections::HashMap;
 
 use crate::flow::Flow;
 use crate::identity::{self, Digests};
+use crate::interface::BuiltWorlds;
 use crate::ir::{Module, SealId};
 use crate::shape::{ShapeText, Shapes};
 use crate::syntax::Source;
@@ -25,6 +26,7 @@ use crate::types::Name;
 use crate::unbox::unbox;
 pub use entries::needed_params;
 use needs::Needs;
+pub use reach::left_out;
 use slots::Storage;
 use suspension::Style;
 use template::{Numbered, append};
@@ -36,7 +38,7 @@ pub struct Context<'a> {
     pub import_names: Vec<Name>,
     /// The stable name that the user gave the block.
     pub name: Option<&'a str>,
-    pub built_worlds: Option<&'a [Name]>,
+    pub built_worlds: &'a BuiltWorlds,
 }
 
 /// How a function is called.

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use crate::interface::BuiltWorlds;
 use crate::ir::{Function, FunctionId, Module, Role, walk};
 use crate::types::Name;
 
@@ -43,14 +44,18 @@ pub fn live(module: &Module) -> Vec<FunctionId> {
     reachable(module, entries.collect(), |_| true)
 }
 
-pub fn is_built(function: &Function, worlds: Option<&[Name]>) -> bool {
-    worlds
-        .zip(function.named_world())
-        .is_none_or(|(worlds, world)| worlds.contains(world))
+pub fn is_built(function: &Function, worlds: &BuiltWorlds) -> bool {
+    function.named_world().is_none_or(|world| worlds.has(world))
+}
+
+/// The worlds whose functions a build for `worlds` lacks.
+pub fn left_out(module: &Module, worlds: &BuiltWorlds) -> BTreeSet<Name> {
+    let named = module.functions.iter().filter_map(Function::named_world);
+    named.filter(|world| !worlds.has(world)).cloned().collect()
 }
 
 /// The functions that a build for `worlds` needs, in full or as stubs.
-pub fn built(module: &Module, live: &[FunctionId], worlds: Option<&[Name]>) -> Vec<FunctionId> {
+pub fn built(module: &Module, live: &[FunctionId], worlds: &BuiltWorlds) -> Vec<FunctionId> {
     let roots = live
         .iter()
         .copied()

@@ -6,6 +6,13 @@
 pub use super::code::{Registration, Unregistered};
 pub use super::shape::Mention;
 
+/// Says that some of a world's code is missing from this program.
+#[cfg(not(target_family = "wasm"))]
+pub struct LeftOut {
+    pub world: &'static str,
+    pub reason: &'static str,
+}
+
 // The names of the slices are those of sections, which two versions of ml5 in one program must not share.
 macro_rules! lists {
     ($($function:ident: $item:ident in $slice:ident;)+) => {$(
@@ -32,10 +39,16 @@ lists! {
     mentions: Mention in ML5_0_1_FOREIGN;
 }
 
+#[cfg(not(target_family = "wasm"))]
+lists! {
+    left_out: LeftOut in ML5_0_1_LEFT_OUT;
+}
+
 /// The slice of each type of item, under the name of that type.
 #[cfg(not(target_family = "wasm"))]
 pub mod slices {
     pub use super::{
         ML5_0_1_CODE as Registration, ML5_0_1_CRATES as Unregistered, ML5_0_1_FOREIGN as Mention,
+        ML5_0_1_LEFT_OUT as LeftOut,
     };
 }

@@ -2,9 +2,11 @@
 
 use std::any::{Any, TypeId};
 use std::sync::{Arc, Mutex, Weak};
+use std::time::Duration;
 use std::{fmt, io};
 
 use super::builder::{Credentials, credentials_for};
+use super::cable::{Cable, Cables};
 use super::core::{Settings, State};
 use super::dialer::Dialer;
 use super::directory::Directory;
@@ -16,9 +18,6 @@ use crate::node::Recorder;
 use crate::protocol::{CodeId, Contact, NodeId};
 use crate::rust::Io;
 use crate::transport::{Connection, Connector};
-
-/// What an in-process connection buffers in each direction.
-const PIPE_BYTES: usize = 256 * 1024;
 
 /// Runs a computation with every world in this process. Values still cross the real codec.
 ///
@@ -44,6 +43,7 @@ struct Members {
     made_on_demand: Vec<Arc<Core>>,
     state: Vec<State>,
     recorder: Option<Recorder>,
+    cables: Cables,
     turn: usize,
 }
 
@@ -96,6 +96,22 @@ impl LocalNetwork {
     /// If the computation raises an exception that it does not handle.
     pub async fn run<W: World, T: Send + 'static>(&self, io: Io<W, T>) -> Result<T, Error> {
         self.node::<W>()?.run(io).await
+    }
+
+    /// Breaks every connection between the worlds `A` and `B`, and refuses new ones until
+    /// [`restore`](LocalNetwork::restore). The future completes once both ends have noticed.
+    pub fn cut<A: World, B: World>(&self) -> impl Future<Output = ()> + Send + use<A, B> {
+        lock(&self.0).cables.between(A::NAME, B::NAME).cut()
+    }
+
+    /// Lets the worlds `A` and `B` connect again after a [`cut`](LocalNetwork::cut).
+    pub fn restore<A: World, B: World>(&self) {
+        lock(&self.0).cables.between(A::NAME, B::NAME).restore();
+    }
+
+    /// Makes whatever is sent between the worlds `A` and `B` from now on take this long each way.
+    pub fn delay<A: World, B: World>(&self, delay: Duration) {
+        lock(&self.0).cables.between(A::NAME, B::NAME).delay(delay);
     }
 
     pub(super) fn enrol(
@@ -181,6 +197,11 @@ impl Mesh {
         if let Some(link) = core.link_to(&other.me) {
             return Box::pin(std::future::ready(Ok(link)));
         }
+        let cable = self.members.upgrade().map_or_else(Arc::default, |members| {
+            lock(&members)
+                .cables
+                .between(&core.me.world, &other.me.world)
+        });
         let mut dialers = lock(&self.dialers);
         if let Some((_, dialer)) = dialers.iter().find(|(id, _)| *id == other.me.id) {
             return Box::pin(dialer.link(core));
@@ -188,7 +209,7 @@ impl Mesh {
         let credentials = credentials_for(&self.credentials, &other.me.world);
         let dialer = Dialer::new(
             &other.me.world,
-            Box::new(Pipe(Arc::downgrade(other))),
+            Box::new(Pipe(Arc::downgrade(other), cable)),
             credentials,
             false,
         );
@@ -250,7 +271,7 @@ impl Directory for Mesh {
     }
 }
 
-struct Pipe(Weak<Core>);
+struct Pipe(Weak<Core>, Arc<Cable>);
 
 impl Connector for Pipe {
     fn connect(&self) -> BoxFuture<io::Result<Connection>> {
@@ -259,15 +280,15 @@ impl Connector for Pipe {
             .upgrade()
             .filter(|other| !other.stopped.is_raised())
             .map(|other| {
-                let (near, far) = tokio::io::duplex(PIPE_BYTES);
+                let [near, far] = self.1.connect(&other.executor)?;
                 let mut far = Connection::new(far);
                 far.evidence.in_process = true;
                 other.accept(far);
-                Connection::new(near)
+                Ok(Connection::new(near))
             });
-        Box::pin(std::future::ready(
-            connection.ok_or_else(|| io::Error::other("that node has stopped")),
-        ))
+        Box::pin(std::future::ready(connection.unwrap_or_else(|| {
+            Err(io::Error::other("that node has stopped"))
+        })))
     }
 }
 

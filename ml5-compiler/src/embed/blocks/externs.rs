@@ -6,7 +6,6 @@ use quote::{format_ident, quote};
 use super::Block;
 use super::imports::{Imports, entry, provided};
 use super::spell::Speller;
-use crate::embed::is_built;
 use crate::embed::names::located_at;
 use crate::embed::origin::{self, Origin};
 use crate::interface::{Compiled, Extern};
@@ -33,7 +32,7 @@ pub fn entries(block: &Block, imports: &Imports, compiled: &Compiled) -> TokenSt
             key,
             &marker,
             &quote!(&#origin),
-            &origin::call(&call(&mut speller, declared)),
+            &origin::call(&call(block, &mut speller, declared)),
         );
         let (entry, markers) = (entry(index, key, &provided(key)), speller.confirm_markers());
         quote!(pub struct #marker; #provides #entry #markers)
@@ -42,6 +41,7 @@ pub fn entries(block: &Block, imports: &Imports, compiled: &Compiled) -> TokenSt
 }
 
 fn call(
+    block: &Block,
     speller: &mut Speller<'_>,
     Extern {
         name,
@@ -52,7 +52,7 @@ fn call(
     let (label, world) = (format!("`{name}`"), &callable.scheme.world);
     let (Type::Function(parameter, result), true) = (
         &callable.scheme.ty,
-        !matches!(world, World::Named(world) if !is_built(world)),
+        !matches!(world, World::Named(world) if !block.build.has(world)),
     ) else {
         return quote!(__machine.check(::core::result::Result::Err(__rt::glue::left_out(#label))));
     };

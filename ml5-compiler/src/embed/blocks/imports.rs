@@ -82,6 +82,21 @@ fn method_link(import: &Use, signature: &Signature) -> Option<Link> {
     (!is_capitalized(&import.name)).then(|| methods.of_method(&import.name))
 }
 
+/// The signature of the imported item itself, given the answer to its probe and all the others.
+pub fn own_signature<'a>(
+    import: &Use,
+    first: &'a Signature,
+    all: &'a [Signature],
+) -> Option<&'a Signature> {
+    let answer = |link: &Name| all.iter().find(|signature| signature.answers == *link);
+    match (owner(import), &first.items[..]) {
+        (_, [(_, Provided::Broken(_))]) => Some(first),
+        (Some(_), _) => method_link(import, first).and_then(|link| answer(&link.name)),
+        (None, [(_, Provided::Linked(link))]) => answer(link),
+        (None, _) => Some(first),
+    }
+}
+
 fn no_method(ty: &Ident, name: &Ident) -> String {
     format!("`{ty}` has no method `{name}` in a `#[world(..)]` impl")
 }
@@ -125,27 +140,17 @@ impl Imports {
             .worlds
             .extend(imports.environment.enclosing_world.clone());
         imports.environment.name.clone_from(&block.options.name);
-        imports.environment.built_worlds = crate::embed::built_worlds();
+        imports.environment.built_worlds = block.build.worlds();
         signatures
             .iter()
             .for_each(|signature| imports.learn(signature));
-        let answer = |link: &Name| {
-            signatures
-                .iter()
-                .find(|signature| signature.answers == *link)
-        };
         for (index, (import, signature)) in uses.iter().zip(signatures).enumerate() {
             let followed = signature.followed(signatures).unwrap_or(signature);
             if followed.alias().is_some() && owner(import).is_none() {
                 imports.add_alias(block, index, import, followed);
                 continue;
             }
-            let own = match (owner(import), &signature.items[..]) {
-                (_, [(_, Provided::Broken(_))]) => Some(signature),
-                (Some(_), _) => method_link(import, signature).and_then(|link| answer(&link.name)),
-                (None, [(_, Provided::Linked(link))]) => answer(link),
-                (None, _) => Some(signature),
-            };
+            let own = own_signature(import, signature, signatures);
             if let Some(note) = own.and_then(|own| own.deprecated.as_ref())
                 && !is_seen_by_rustc(import)
             {

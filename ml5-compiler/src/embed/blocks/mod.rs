@@ -8,6 +8,7 @@ mod exports;
 mod expression;
 mod externs;
 mod failures;
+mod fake;
 mod imports;
 mod instances;
 mod options;
@@ -18,8 +19,10 @@ mod spell;
 use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 
+pub use fake::{fake, resume as resume_fake};
 pub use placement::place;
 
+use super::build::Build;
 use super::facade::Facade;
 use super::gather::{self, Probe, Resumed, Stage};
 use super::names::{Key, camel_case, is_capitalized};
@@ -33,6 +36,7 @@ use options::Options;
 /// A block, and how far its expansion has come.
 struct Block {
     facade: Facade,
+    build: Build,
     /// With its options.
     written: TokenStream,
     /// Without them.
@@ -47,11 +51,16 @@ struct Block {
 }
 
 pub fn block(input: TokenStream) -> TokenStream {
+    let (facade, (build, input)) = (Facade::find(), Build::split(input));
+    if let Some(question) = build.ask_for_macro(&facade, quote!(ml5), &input) {
+        return question;
+    }
     let (enclosing_world, written) = enclosing_world(input);
     let (options, tokens) = Options::split(written.clone());
-    let (facade, key) = (Facade::find(), Key::new("block"));
+    let key = Key::new("block");
     let block = Block {
         facade,
+        build,
         written,
         tokens,
         options,
@@ -93,6 +102,7 @@ pub fn resume(resumed: Resumed) -> TokenStream {
     let (options, tokens) = Options::split(resumed.part(1));
     let block = Block {
         facade: Facade::find(),
+        build: Build::split(resumed.part(5)).0,
         written: resumed.part(1),
         tokens,
         options,
@@ -141,6 +151,7 @@ impl Block {
             self.enclosing_world.to_token_stream(),
             self.has_asked_worlds.to_token_stream(),
             (self.is_deferred || exports.is_some()).to_token_stream(),
+            self.build.to_token_stream(),
         ];
         let asking = question(
             &self.facade,
@@ -217,8 +228,12 @@ impl Block {
         let (import, glue, entries) = (self.facade.import(), &imports.glue, imports.entries());
         let externs = externs::entries(self, imports, compiled);
         let instances = instances::entries(self, imports, compiled);
+        let left_out = compiled
+            .left_out
+            .iter()
+            .map(|world| self.build.left_out(&self.facade, world));
         let home = Origin::default().tokens(self.key);
-        quote!(#import static __HOME: __rt::code::Origin = #home; #glue #entries #externs #instances #items)
+        quote!(#import static __HOME: __rt::code::Origin = #home; #glue #entries #externs #instances #(#left_out)* #items)
     }
 }
 

@@ -8,10 +8,10 @@ use syn::spanned::Spanned;
 
 use super::conversions::parameter_converter;
 use super::errors::{self, Success};
-use super::header::Header;
+use super::header::{Header, aliased_result};
 use super::interpret::{Interpreter, Position};
 use super::placement::Placement;
-use super::{attributes, foreign, open};
+use super::{attributes, fakes, foreign, open};
 use crate::embed::carrier;
 use crate::embed::names::{Key, located_at};
 use crate::embed::origin::{self, Origin};
@@ -21,6 +21,7 @@ use crate::types::{Scheme, Type, TypeParam, TypeVar, World, WorldVar};
 
 /// Where the parts of a function are.
 pub struct Target {
+    pub key: Key,
     /// For messages.
     pub label: String,
     /// The name of its type, if it is a method.
@@ -145,7 +146,9 @@ fn glue(
         .iter()
         .map(|parameter| hole(quote!(pick_received), parameter));
     // A function that waits is asked about when its computation starts.
-    let (marker, asks) = (&target.marker, placement.is_built() && !header.waits());
+    let (marker, asks) = (&target.marker, !placement.is_built() || !header.waits());
+    let unless_in_page =
+        (!placement.is_built()).then(|| quote!(#[cfg(not(target_family = "wasm"))]));
     let (facade, types) = (interpreter.facade, &header.generics.names);
     let provider = match types.is_empty() {
         true => quote!(__rt::glue::Provides<#marker>),
@@ -154,6 +157,7 @@ fn glue(
         }
     };
     let ask = asks.then(|| quote! {
+        #unless_in_page
         if let ::core::option::Option::Some(__step) =
             __rt::glue::ask_first(__machine, &#place, <Self as #provider>::call, __bindings, __arguments)
         {
@@ -275,21 +279,48 @@ fn entry(
             ..
         },
     ) = (placement.marker(interpreter.facade), target);
-    let body = if !placement.is_built() {
-        quote!(__machine.check(::core::result::Result::Err(__rt::glue::left_out(#label))))
-    } else if header.waits() {
-        let names = header.passed().map(|parameter| &parameter.name);
-        let types = &header.generics.names;
-        let begin = quote!(|| { #conversions ::core::result::Result::Ok(#owner::#start::<_, #(#types),*>(#(#names),*)) });
-        quote!(__rt::glue::call_io::<#marker, _>(__machine, __bindings, #label, #begin, #to_value))
-    } else {
-        let call = header.call(interpreter.facade, &marker, &quote!(#owner::#body));
+    let (facade, written) = (interpreter.facade, &header.result);
+    // The alias may belong to a dependency that this build lacks.
+    let returned = match aliased_result(written) {
+        Some(ok) if !placement.is_built() && !interpreter.answers.is_alias(written) => {
+            quote!(::core::result::Result<#ok, #facade::Error>)
+        }
+        _ => quote!(#written),
+    };
+    if header.generics.is_empty() {
+        let world = here.map(|_| marker.clone());
+        let replaceable = fakes::replaceable(target.key, &target.marker, world, header, &returned);
+        interpreter.glue.extend(replaceable);
+    }
+    let at_once = |real: TokenStream| {
+        let call = fakes::fake_or(facade, target.key, header, &returned, real);
         quote! {
             __rt::glue::call::<#marker>(__machine, __bindings, #label, |__context, __bindings| {
                 #conversions
                 (#to_value)(#call, __rt::convert::Conversion::under(__bindings))
             })
         }
+    };
+    let body = if !placement.is_built() {
+        interpreter
+            .glue
+            .extend(placement.build.left_out(facade, &placement.name()));
+        let refusal = quote!(::core::result::Result::Err(__rt::glue::left_out(#label)));
+        match header.generics.is_empty() {
+            // A page has no fakes, and is smaller without the conversions.
+            true => {
+                let faked = at_once(quote!(return #refusal));
+                quote!(if ::core::cfg!(target_family = "wasm") { __machine.check(#refusal) } else { #faked })
+            }
+            false => quote!(__machine.check(#refusal)),
+        }
+    } else if header.waits() {
+        let names = header.passed().map(|parameter| &parameter.name);
+        let types = &header.generics.names;
+        let begin = quote!(|| { #conversions ::core::result::Result::Ok(#owner::#start::<_, #(#types),*>(#(#names),*)) });
+        quote!(__rt::glue::call_io::<#marker, _>(__machine, __bindings, #label, #begin, #to_value))
+    } else {
+        at_once(header.call(facade, &marker, &quote!(#owner::#body)))
     };
     Ok((
         callable,

@@ -9,7 +9,7 @@ use super::entry::Target;
 use super::header::{Header, Passing, aliased_result};
 use super::interpret::Interpreter;
 use super::placement::Placement;
-use super::{attributes, awaits, entry, evolution, known, open};
+use super::{attributes, awaits, entry, evolution, fakes, known, open};
 use crate::embed::carrier;
 use crate::embed::facade::Facade;
 use crate::embed::fragments::with_contents;
@@ -71,7 +71,7 @@ pub fn expand(facade: &Facade, placement: &Placement, function: &Function) -> To
         }
     };
     let holder = holder(name);
-    let target = target(name);
+    let target = target(key, name);
     let (public, hidden) = function.split(facade, placement, &header, &target);
     let (paths, excuses) = (header.paths(facade), function.excuses());
     let state = [
@@ -115,10 +115,11 @@ fn holder(name: &Ident) -> Ident {
     format_ident!("__ml5_fn_{}", name, span = proc_macro2::Span::call_site())
 }
 
-fn target(name: &Ident) -> Target {
+fn target(key: Key, name: &Ident) -> Target {
     let holder = holder(name);
     let (start, owner) = (format_ident!("__ml5_start"), quote!(#holder));
     Target {
+        key,
         label: format!("`{name}`"),
         scope: String::new(),
         marker: holder,
@@ -143,7 +144,7 @@ pub fn define(
         key,
         &placement,
         &header,
-        &target(&header.name),
+        &target(key, &header.name),
         &resumed.part(3),
     );
     Ok(interpreter.finish())
@@ -227,6 +228,7 @@ impl Function {
             );
             call = quote!({ let __io = #call; <#facade::Io<#marker, #result>>::start(#io, __owned).await? });
         }
+        let call = fakes::fake_or(facade, target.key, header, &quote!(#result), call);
         let starter = located_at(quote!(#threads::io), header.name.span());
         let (names, types): (Vec<&Ident>, Vec<&syn::Type>) =
             header.passed().map(|p| (&p.name, &p.owned)).unzip();
@@ -306,7 +308,8 @@ impl Function {
             body = quote!(#rt::glue::outcome::<_, #ok, #error, #raises>(#body));
         }
         if !placement.is_built() {
-            body = quote!(#rt::glue::left_out_io(#label));
+            let mentions = header.mention_supplied();
+            body = quote!(#mentions #rt::glue::left_out_io(#label));
             // The alias may belong to a dependency that this build lacks.
             if let Some(ok) = aliased_result(&header.result) {
                 result = quote!(::core::result::Result<#ok, #facade::Error>);

@@ -12,6 +12,7 @@ use super::generics::Generics;
 use super::known::{self, Known};
 use super::placement::Placement;
 use crate::embed::facade::Facade;
+use crate::embed::lints::quiet_name;
 use crate::embed::names::located_at;
 use crate::embed::rust_types;
 
@@ -151,6 +152,34 @@ impl Header {
         let (path, ..) = rust_types::applied(&self.result)?;
         (aliased_result(&self.result).is_some() && !placement.is_built())
             .then(|| rust_types::importable(path))
+    }
+
+    /// A statement that uses the imports which only the supplied parameters name, for a build that leaves
+    /// those out. Each name also has a function, so it need not exist.
+    pub fn mention_supplied(&self) -> TokenStream {
+        let supplied = self
+            .parameters
+            .iter()
+            .filter(|one| one.passing == Passing::Injected);
+        let mut pending = Vec::from_iter(supplied.map(|one| one.declared.clone()));
+        let mut names = std::collections::BTreeSet::new();
+        while let Some(mut ty) = pending.pop() {
+            names.extend(
+                rust_types::applied(&ty).map(|(path, ..)| quiet_name(&path.segments[0].ident)),
+            );
+            pending.extend(
+                rust_types::parts_mut(&mut ty)
+                    .into_iter()
+                    .map(|part| part.clone()),
+            );
+        }
+        // To an import, one of these from a glob is ambiguous with the prelude's.
+        names.retain(|name| {
+            !["Box", "Option", "Result", "String", "Vec"]
+                .iter()
+                .any(|known| name == known)
+        });
+        quote!(#({ fn #names() {} { use #names as _; } })*)
     }
 
     /// The predicates of a `where` on code that calls the function, each with a comma.

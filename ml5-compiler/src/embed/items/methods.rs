@@ -88,7 +88,7 @@ pub fn expand(facade: &Facade, placement: &Placement, mut block: syn::ItemImpl) 
         return quote!(#error #block);
     }
     let (mut methods, mut optional) = (Vec::new(), Vec::new());
-    let of_impl = &block.attrs;
+    let (key, of_impl) = (Key::new(quote!(#owner).to_string()), &block.attrs);
     let mut excuses = lints::excuses_of_type(quote!(#(#of_impl)*));
     for item in &mut block.items {
         let Ok(mut function) = syn::parse2::<Function>(item.to_token_stream()) else {
@@ -104,7 +104,8 @@ pub fn expand(facade: &Facade, placement: &Placement, mut block: syn::ItemImpl) 
             Ok(header) => {
                 optional.extend(header.optional_path(placement));
                 let own = own.as_ref().unwrap_or(placement);
-                let (public, hidden) = function.split(facade, own, &header, &target(&owner, name));
+                let (public, hidden) =
+                    function.split(facade, own, &header, &target(key, &owner, name));
                 quote!(#public #hidden)
             }
             Err(_) => function.located(facade, placement, name, true),
@@ -126,7 +127,7 @@ pub fn expand(facade: &Facade, placement: &Placement, mut block: syn::ItemImpl) 
     let (glue, _) = second_step(
         facade,
         Stage::Methods,
-        Key::new(quote!(#owner).to_string()),
+        key,
         &state,
         paths,
         &optional,
@@ -135,13 +136,14 @@ pub fn expand(facade: &Facade, placement: &Placement, mut block: syn::ItemImpl) 
     quote!(#block #glue)
 }
 
-fn target(owner: &syn::Type, name: &Ident) -> Target {
+fn target(of_impl: Key, owner: &syn::Type, name: &Ident) -> Target {
     let ty = rust_types::applied(owner)
         .map(|(_, ty, _)| ty.unraw().to_string())
         .unwrap_or_default();
     let hidden = |purpose: &str| format_ident!("__ml5_{purpose}_{}", name.unraw().to_string());
     let label = format!("`{ty}::{name}`");
     Target {
+        key: of_impl.child(name.to_string()),
         label,
         marker: hidden(&ty),
         scope: ty.clone(),
@@ -186,12 +188,12 @@ pub fn define(
                       attributes,
                       signature,
                   }: &Method| {
-        let (name, key) = (&signature.ident, key.child(signature.ident.to_string()));
+        let (name, target) = (&signature.ident, target(key, &owner, &signature.ident));
+        let key = target.key;
         let header = Header::new(facade, signature, Some(&owner));
         let mut interpreter = of_impl.for_item(key);
         match &header {
             Ok(header) => {
-                let target = target(&owner, name);
                 let marker = &target.marker;
                 interpreter.parameters = &header.generics.names;
                 interpreter.glue.extend(quote!(pub struct #marker {}));

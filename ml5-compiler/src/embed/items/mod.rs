@@ -16,6 +16,7 @@ mod derive;
 mod entry;
 mod errors;
 mod evolution;
+mod fakes;
 mod foreign;
 mod function;
 mod generics;
@@ -38,6 +39,7 @@ pub use foreign::foreign_type;
 pub use open::part as signature_part;
 pub use worlds::worlds;
 
+use super::build::Build;
 use super::facade::Facade;
 use super::fragments::regroup;
 use placement::Placement;
@@ -48,10 +50,12 @@ pub fn world(arguments: TokenStream, item: TokenStream) -> TokenStream {
     if let Some(each) = configured::split(&item, &quote!(#[#facade::world(#arguments)])) {
         return each;
     }
+    let (_, written) = Build::split(arguments.clone());
     let (placement, error) = match syn::parse2(arguments) {
         Ok(placement) => (placement, None),
         Err(error) => {
             let anywhere = Placement {
+                build: Build::default(),
                 world: Ident::new("any", Span::call_site()),
                 local: None,
                 open: Vec::new(),
@@ -62,6 +66,13 @@ pub fn world(arguments: TokenStream, item: TokenStream) -> TokenStream {
             (anywhere, Some(error.into_compile_error()))
         }
     };
+    if !placement.is_any()
+        && let Some(question) = placement
+            .build
+            .ask_for_item(&facade, &placement.name(), &written)
+    {
+        return quote!(#question #item);
+    }
     let expansion = if let Ok(function) = syn::parse2(item.clone()) {
         function::expand(&facade, &placement, &function)
     } else if let Some(message) = placement.only_for_functions() {
@@ -70,7 +81,8 @@ pub fn world(arguments: TokenStream, item: TokenStream) -> TokenStream {
             &placement.world,
             &placement.local,
         );
-        let expansion = self::world(quote!(#world, #local), item);
+        let build = &placement.build;
+        let expansion = self::world(quote!(#build #world, #local), item);
         quote!(#error #expansion)
     } else {
         match syn::parse2::<syn::Item>(item.clone()) {

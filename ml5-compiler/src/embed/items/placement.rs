@@ -3,10 +3,10 @@
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, quote};
 use syn::ext::IdentExt;
-use syn::parse::{Parse, ParseStream};
+use syn::parse::{Parse, ParseStream, Parser};
 
+use crate::embed::build::Build;
 use crate::embed::facade::Facade;
-use crate::embed::is_built;
 use crate::embed::markers::{confirm_in_scope, world_marker};
 use crate::embed::names::is_capitalized;
 use crate::embed::origin::given_name;
@@ -14,6 +14,7 @@ use crate::embed::origin::given_name;
 /// The arguments of `#[world(..)]`.
 #[derive(Clone)]
 pub struct Placement {
+    pub build: Build,
     pub world: Ident,
     /// The item need not be `Send`.
     pub local: Option<Ident>,
@@ -29,6 +30,14 @@ pub struct Placement {
 
 impl Parse for Placement {
     fn parse(input: ParseStream<'_>) -> syn::Result<Placement> {
+        let (build, written) = Build::split(input.parse()?);
+        let placement = Placement::written.parse2(written)?;
+        Ok(Placement { build, ..placement })
+    }
+}
+
+impl Placement {
+    fn written(input: ParseStream<'_>) -> syn::Result<Placement> {
         let usage = |span: Span| {
             syn::Error::new(
                 span,
@@ -39,6 +48,7 @@ impl Parse for Placement {
             |input: ParseStream<'_>| Ident::parse_any(input).map_err(|error| usage(error.span()));
         let world = lower_case(word(input)?.unraw())?;
         let mut placement = Placement {
+            build: Build::default(),
             world,
             local: None,
             open: Vec::new(),
@@ -123,6 +133,7 @@ fn open_worlds(input: ParseStream<'_>, open: &Ident, is_at_any: bool) -> syn::Re
 impl ToTokens for Placement {
     fn to_tokens(&self, tokens: &mut TokenStream) {
         let Placement {
+            build,
             world,
             local,
             open,
@@ -133,7 +144,7 @@ impl ToTokens for Placement {
         let flags = local.iter().chain(serde_error).chain(uncancellable);
         let name = name_given.iter();
         let open = (!open.is_empty()).then(|| quote!(, open(#(#open),*)));
-        tokens.extend(quote!(#world #(, #flags)* #open #(, name = #name)*));
+        tokens.extend(quote!(#build #world #(, #flags)* #open #(, name = #name)*));
     }
 }
 
@@ -162,7 +173,7 @@ impl Placement {
     }
 
     pub fn is_built(&self) -> bool {
-        self.is_any() || is_built(&self.name())
+        self.is_any() || self.build.has(&self.name())
     }
 
     pub fn marker(&self, facade: &Facade) -> TokenStream {

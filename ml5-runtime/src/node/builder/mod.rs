@@ -1,5 +1,7 @@
 //! Describing a node.
 
+#[cfg(not(target_family = "wasm"))]
+mod fakes;
 mod hooks;
 mod plan;
 mod secrets;
@@ -23,6 +25,8 @@ pub struct NodeBuilder<W> {
     plan: Plan,
     /// Whether it has been given a way to another node.
     has_way: bool,
+    #[cfg(not(target_family = "wasm"))]
+    has_fakes: bool,
     world: PhantomData<fn() -> W>,
 }
 
@@ -32,6 +36,8 @@ impl<W: World> NodeBuilder<W> {
         NodeBuilder {
             plan: Plan::default(),
             has_way: false,
+            #[cfg(not(target_family = "wasm"))]
+            has_fakes: false,
             world: PhantomData,
         }
     }
@@ -137,8 +143,11 @@ impl<W: World> NodeBuilder<W> {
     /// Starts the node. It does not wait for its peers, which may start later.
     ///
     /// # Errors
-    /// If a setting or address is not valid, or an address cannot be listened on.
+    /// If a setting or address is not valid, an address cannot be listened on, or the build leaves out code
+    /// of this node's world.
     pub async fn start(self) -> Result<Node<W>, Error> {
+        #[cfg(not(target_family = "wasm"))]
+        self.require_code()?;
         self.plan.start(W::NAME).await.map(Node::new)
     }
 }

@@ -2,6 +2,7 @@
 
 mod borrowed;
 mod externs;
+mod fakes;
 mod gate;
 mod given;
 mod instances;
@@ -15,6 +16,7 @@ use std::task::Poll;
 pub use crate::base::hash_name;
 pub use borrowed::{Crosses, Share};
 pub use externs::{Argument, Pass, Return, returned};
+pub use fakes::{Fake, Replaceable, fake, fake_of, new_fake};
 pub use gate::ask_first;
 pub use given::{Giving, Lend, give, give_shape, needing_equality};
 pub use instances::{Instantiates, WithoutRustType, instance, type_argument};
@@ -221,11 +223,11 @@ pub fn away_from_home(what: &str) -> Error {
     )
 }
 
-/// What running code that `ML5_WORLDS` left out of this build gives.
+/// What running code that this build leaves out gives.
 pub fn left_out(name: &str) -> Error {
     Error::not_run(
         ErrorKind::Refused,
-        format!("{name} was left out of this build by ML5_WORLDS"),
+        format!("{name} was left out of this build by a Cargo feature or ML5_WORLDS"),
     )
 }
 

@@ -26,3 +26,5 @@ pub type Safe<T> = five::Ref<hidden::Vault, T>;
 pub fn closed<T>(until: u8) -> Result<T> {
     Err(hidden::Refusal::Closed { until })
 }
+
+pub mod split;
