@@ -148,7 +148,7 @@ async fn a_conversation() {
     client.say("07").await;
     client.hear("08").await;
     client.say("05 01").await;
-    client.say("0b").await;
+    client.say("0d").await;
     client
         .hear(r#"02 02 00 02 "malformed message: a frame has an unknown kind""#)
         .await;

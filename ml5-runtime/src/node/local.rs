@@ -21,12 +21,13 @@ use crate::transport::{Connection, Connector};
 
 /// Runs a computation with every world in this process. Values still cross the real codec.
 ///
-/// The nodes last for this one computation. Use a [`LocalNetwork`] to give them state or to keep them.
+/// The nodes last for this one computation, and for any stream that it gives. Use a [`LocalNetwork`] to give them state or to keep them.
 ///
 /// # Errors
 /// If the computation raises an exception that it does not handle.
 pub async fn local<W: World, T: Send + 'static>(io: Io<W, T>) -> Result<T, Error> {
-    LocalNetwork::new().run(io).await
+    let network = Arc::new(LocalNetwork::new());
+    super::stream::lifeline::keeping(network.clone(), network.run(io)).await
 }
 
 /// Nodes in one process, each able to reach every other: for tests and single-process tools.

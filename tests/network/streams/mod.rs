@@ -253,6 +253,14 @@ async fn items_can_hold_streams_and_callbacks() {
     }
 }
 
+#[tokio::test]
+async fn one_from_local_outlasts_its_computation() {
+    let outer = ml5! { @client from server get Stream.fromList [Stream.fromList [1, 2]] };
+    let inner = all(ml5::local(outer).await.unwrap()).await.remove(0);
+    let sum = ml5! { @client use total; from server get total (shift inner) };
+    assert_eq!(ml5::local(sum).await.unwrap(), 3);
+}
+
 mod own_type_of_that_name {
     use ml5::*;
 

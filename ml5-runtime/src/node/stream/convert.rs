@@ -4,6 +4,7 @@ use std::any::TypeId;
 use std::marker::PhantomData;
 use std::task::{Context as Task, Poll, ready};
 
+use super::lifeline;
 use super::reading::Reading;
 use super::source::{Next, Producer, Source, Tally};
 use super::typed::{Body, ItemReader, Items, State, Stream};
@@ -24,17 +25,28 @@ pub struct Streaming<C>(PhantomData<C>);
 impl<T: Send + 'static, C: Convert<T>> ToValue<Stream<T>> for Streaming<C> {
     fn to_value(stream: Stream<T>, conversion: Conversion<'_>) -> Converted {
         needs::streams();
-        let is_same = |reader: ItemReader<T>| reader.converter == TypeId::of::<C>();
-        let State { decoded, body } = stream.into_state();
+        let State {
+            decoded,
+            body,
+            lifeline,
+        } = stream.into_state();
+        let is_bare = |reader: ItemReader<T>| {
+            reader.converter == TypeId::of::<C>() && decoded.is_empty() && lifeline.is_none()
+        };
         let source = match body {
-            Body::Unread(value, reader) if is_same(reader) => return Ok(value),
-            Body::Reading(source, reader) if is_same(reader) && decoded.is_empty() => source,
+            Body::Unread(value, reader) if is_bare(reader) => return Ok(value),
+            Body::Reading(source, reader) if is_bare(reader) => source,
             Body::Ended(failure) => Source::Ended(failure),
             body => Source::Rust(Box::new(Converting::<C, T> {
                 items: match body {
                     Body::Rust(items) => items,
-                    // It is half read, or its items have another ML5 type here, as `int list` for `bytes`.
-                    body => Box::pin(Stream::with(State { decoded, body })),
+                    // It holds more than ML5's stream, or its items have another ML5 type here, as
+                    // `int list` for `bytes`.
+                    body => Box::pin(Stream::with(State {
+                        decoded,
+                        body,
+                        lifeline,
+                    })),
                 },
                 bindings: conversion.bindings.cloned(),
                 is_plain: C::form().is_plain,
@@ -55,7 +67,10 @@ impl<T: Send + 'static, C: Convert<T>> FromValue<Stream<T>> for Streaming<C> {
             from_value: C::from_value,
             from_bytes: C::form().is_plain.then_some(Reading::read_plain::<C, T>),
         };
-        Ok(Stream::of(Body::Unread(stream, reader)))
+        Ok(Stream::of(
+            Body::Unread(stream, reader),
+            lifeline::current(),
+        ))
     }
 
     fn describe(graph: &mut Graph) -> NodeIndex {

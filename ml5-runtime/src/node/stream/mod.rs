@@ -8,6 +8,7 @@ mod bytes;
 mod convert;
 mod drain;
 mod inlet;
+pub(super) mod lifeline;
 mod outlet;
 pub mod prelude;
 mod pump;

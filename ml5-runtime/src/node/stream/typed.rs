@@ -8,6 +8,7 @@ use std::task::{Context as Task, Poll, ready};
 
 use futures_core::FusedStream;
 
+use super::lifeline::{self, Lifeline};
 use super::reading::Reading;
 use super::source::{Next, Source};
 use crate::base::Error;
@@ -34,6 +35,7 @@ pub(super) struct State<T> {
     /// The next few items, last first. Decoding several at once is much quicker.
     pub decoded: Vec<T>,
     pub body: Body<T>,
+    pub lifeline: Option<Lifeline>,
 }
 
 impl<T> Unpin for Stream<T> {}
@@ -82,12 +84,15 @@ impl<T> Stream<T> {
     ) -> Self {
         #[cfg(target_family = "wasm")]
         let items = send_wrapper::SendWrapper::new(items);
-        Stream::of(Body::Rust(Box::pin(items)))
+        Stream::of(Body::Rust(Box::pin(items)), None)
     }
 
-    pub(super) fn of(body: Body<T>) -> Self {
-        let decoded = Vec::new();
-        Stream::with(State { decoded, body })
+    pub(super) fn of(body: Body<T>, lifeline: Option<Lifeline>) -> Self {
+        Stream::with(State {
+            decoded: Vec::new(),
+            body,
+            lifeline,
+        })
     }
 
     pub(super) fn with(state: State<T>) -> Self {
@@ -99,16 +104,19 @@ impl<T> Stream<T> {
     }
 }
 
-impl<T> Body<T> {
+impl<T> State<T> {
     #[inline(never)]
-    fn poll_fused(&mut self, decoded: &mut Vec<T>, task: &mut Task) -> Poll<Next<T>> {
-        let next = ready!(self.poll(decoded, task));
-        if !matches!(next, Ok(Some(_))) && !matches!(self, Body::Ended(_)) {
-            *self = Body::Ended(next.as_ref().err().cloned());
+    fn poll_body(&mut self, task: &mut Task) -> Poll<Next<T>> {
+        let poll = || self.body.poll(&mut self.decoded, task);
+        let next = ready!(lifeline::passing_on(&self.lifeline, poll));
+        if !matches!(next, Ok(Some(_))) && !matches!(self.body, Body::Ended(_)) {
+            self.body = Body::Ended(next.as_ref().err().cloned());
         }
         Poll::Ready(next)
     }
+}
 
+impl<T> Body<T> {
     fn poll(&mut self, decoded: &mut Vec<T>, task: &mut Task) -> Poll<Next<T>> {
         if let Body::Unread(value, reader) = self {
             *self = Body::Reading(Source::take_from(value), *reader);
@@ -139,10 +147,10 @@ impl<T> futures_core::Stream for Stream<T> {
     #[inline]
     fn poll_next(self: Pin<&mut Self>, task: &mut Task) -> Poll<Option<Self::Item>> {
         let state = self.get_mut().0.get_mut();
-        let State { decoded, body } = state.unwrap_or_else(PoisonError::into_inner);
-        match decoded.pop() {
+        let state = state.unwrap_or_else(PoisonError::into_inner);
+        match state.decoded.pop() {
             Some(item) => Poll::Ready(Some(Ok(item))),
-            None => body.poll_fused(decoded, task).map(Result::transpose),
+            None => state.poll_body(task).map(Result::transpose),
         }
     }
 }
