@@ -48,6 +48,8 @@ pub struct Environment {
     /// The world of the enclosing `#[world]` function.
     pub enclosing_world: Option<Name>,
     pub built_worlds: BuiltWorlds,
+    /// Whether [`Compiled::variables`] is wanted.
+    pub describes_variables: bool,
     /// Unique to this block. The keys of the types that it declares start with it.
     pub block_key: Name,
 }
@@ -124,6 +126,7 @@ pub struct Compiled {
     pub items: String,
     /// The worlds that the block has code for and `items` do not.
     pub left_out: BTreeSet<Name>,
+    pub variables: Vec<Described>,
     /// Every type that `kind` and `externs` mention, including the environment's and the prelude's.
     pub types: TypeDefs,
     /// Their indices as imports follow those of the environment's.
@@ -168,6 +171,15 @@ pub enum CompiledKind {
         similar_names: Vec<Ident>,
     },
     Declarations(Vec<Export>),
+}
+
+/// A variable that the block binds, for an editor.
+#[derive(Debug)]
+pub struct Described {
+    pub name: Ident,
+    /// As ML5 text.
+    pub signature: String,
+    pub uses: Vec<Span>,
 }
 
 /// A Rust variable that an expression block captures. Its type has no variables.

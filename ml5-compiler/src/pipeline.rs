@@ -80,6 +80,7 @@ pub fn compile(block: TokenStream, environment: &Environment) -> Compiled {
         externs,
         rust_types,
         similar_names,
+        variables,
         ..
     } = checked;
     let kind = match &program.main {
@@ -121,6 +122,7 @@ pub fn compile(block: TokenStream, environment: &Environment) -> Compiled {
         possible_worlds,
         items,
         left_out,
+        variables,
         types: program.definitions,
         externs,
         instances: instances.finish(&source),

@@ -78,6 +78,7 @@ pub struct Checked {
     /// The types of the Rust locals and of the result, with known structs in place of their records.
     pub rust_types: Vec<Type>,
     pub similar_names: Vec<Span>,
+    pub variables: Vec<crate::interface::Described>,
     /// The names that were taken for Rust locals, even if that was an error.
     pub free_names: Vec<Name>,
     /// The block's free names that `ml5::basis` has.

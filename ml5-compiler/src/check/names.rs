@@ -111,6 +111,7 @@ impl Checker<'_> {
         if let Meaning::Variable(var) | Meaning::Valid(var) = meaning {
             self.note_use(var);
             self.note_mention(var);
+            self.observed.uses.push((var, span));
         }
         let (value, ty) = match meaning {
             Meaning::Variable(var) => {

@@ -64,6 +64,7 @@ impl Checker<'_> {
             externs: externs.collect(),
             free_names: self.local_names(),
             similar_names: self.similar_names(),
+            variables: self.described_variables(),
             unimported: self.unimported_basis(),
             warnings: self.warnings(),
             unused_imports: self.unused_imports(&types[self.imported_types..]),

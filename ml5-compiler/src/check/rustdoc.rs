@@ -1,12 +1,34 @@
-//! The signatures of exports as ML5 text, for rustdoc.
+//! The signatures of exports as ML5 text, for rustdoc, and of variables, for editors.
+
+use std::collections::HashMap;
 
 use super::Checker;
 use super::print::Printer;
 use super::store::{DefId, DefinitionKind, Node, WorldNode};
 use crate::core::{TypeId, VarId};
+use crate::interface::Described;
 use crate::types::Name;
 
 impl Checker<'_> {
+    pub(super) fn described_variables(&self) -> Vec<Described> {
+        if !self.environment.describes_variables {
+            return Vec::new();
+        }
+        let mut uses: HashMap<VarId, Vec<_>> = HashMap::new();
+        for (var, span) in &self.observed.uses {
+            let var = self.observed.stands_for.get(var).unwrap_or(var);
+            uses.entry(*var)
+                .or_default()
+                .push(self.source.rust_span(*span));
+        }
+        let describe = |var: &VarId| Described {
+            name: self.source.ident(self.variable(*var).span),
+            signature: self.value_signature(*var),
+            uses: uses.remove(var).unwrap_or_default(),
+        };
+        self.observed.declared.iter().map(describe).collect()
+    }
+
     pub(super) fn value_signature(&self, var: VarId) -> String {
         let variable = self.variable(var);
         let mut printer = Printer::new(&self.store);

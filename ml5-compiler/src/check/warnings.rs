@@ -23,6 +23,8 @@ pub struct Observations {
     pub stands_for: HashMap<VarId, VarId>,
     /// The variables and exceptions that the code mentions.
     pub used: HashSet<VarId>,
+    /// Where each variable is mentioned, for editors.
+    pub uses: Vec<(VarId, Span)>,
     /// The type aliases that it mentions. They leave no trace in the types.
     pub used_aliases: HashSet<DefId>,
     pub capitalized: Vec<Capitalized>,

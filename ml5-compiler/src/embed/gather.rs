@@ -214,7 +214,7 @@ fn ask(
     }}
 }
 
-fn carrier_path(probe: &Probe, stand_ins: &mut Vec<Ident>) -> TokenStream {
+pub fn carrier_path(probe: &Probe, stand_ins: &mut Vec<Ident>) -> TokenStream {
     let mut tokens = flatten(probe.path.clone());
     let Some(TokenTree::Ident(name)) = tokens.pop_if(|last| matches!(last, TokenTree::Ident(_)))
     else {
@@ -321,7 +321,7 @@ pub fn follow_if_there(
 
 /// The last call is always of a carrier defined here, so that rustc shows errors of the
 /// continuation at the macro that asked, not at an item that answered.
-fn chain(
+pub fn chain(
     facade: &Facade,
     mut carriers: Vec<TokenStream>,
     continuation: &TokenStream,

@@ -10,9 +10,12 @@ use quote::{ToTokens, quote};
 use super::fragments::{is, with_contents};
 use super::is_editor;
 
-/// Silences clippy, whose groups a crate cannot forbid outright.
+/// Silences clippy. Under a `forbid` of one of its groups, that is only a warning.
 pub fn allow_generated() -> TokenStream {
-    quote!(#[allow(clippy::all, clippy::pedantic, clippy::nursery)])
+    // An editor judges a name by where it is written, not by who wrote it.
+    let of_names =
+        is_editor().then(|| quote!(non_camel_case_types, non_snake_case, non_upper_case_globals));
+    quote!(#[allow(clippy::all, clippy::pedantic, clippy::nursery, #of_names)])
 }
 
 fn written_here(span: Span) -> Span {

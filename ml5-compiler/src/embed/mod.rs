@@ -12,6 +12,7 @@ mod facade;
 mod fragments;
 mod gather;
 mod get;
+mod in_editor;
 mod items;
 mod lints;
 mod located;

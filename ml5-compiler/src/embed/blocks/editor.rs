@@ -1,50 +1,47 @@
 //! Blocks as rust-analyzer sees them.
 //!
-//! It cannot see a macro that is exported from inside an item's body, so links lead nowhere. Here a
-//! block is checked with what its imports say directly, reports no errors (`cargo check` does), and
-//! expands to its type and to a mention of each Rust name, for hover and go-to-definition.
+//! Here a block is checked with whatever signatures were found, reports no errors (`cargo check` does), and
+//! expands to its type and to a mention of each name, for hover and go-to-definition.
 
 use proc_macro2::{Ident, TokenStream, TokenTree};
 use quote::quote;
 
 use super::imports::{Imports, owner};
-use super::spell::Speller;
+use super::spell::{Spelled, Speller};
 use super::{Block, declarations};
 use crate::embed::fragments::flatten;
 use crate::embed::lints::allow_generated;
 use crate::embed::names::is_capitalized;
+use crate::embed::names::rust_ident;
 use crate::embed::signature::{Provided, Signature};
-use crate::interface::{CompiledKind, Use};
+use crate::interface::{CompiledKind, Described, Use};
 
 pub fn expand(block: &Block, uses: &[Use], signatures: &[Signature]) -> TokenStream {
     let usable = |index: usize| match signatures.get(index) {
-        Some(signature)
-            if !signature.items.is_empty()
-                && signature.links.iter().all(|link| link.is_methods) =>
-        {
-            signature.clone()
-        }
+        Some(signature) if !signature.items.is_empty() => signature.clone(),
         // As a foreign type it can still be named in the signatures of exports.
         _ if is_capitalized(&uses[index].name) => Signature::default(),
         _ => Signature::of("", Provided::Broken(block.key)),
     };
+    let linked = signatures.iter().skip(uses.len()).cloned();
     let imports = Imports::new(
         block,
         uses,
-        &(0..uses.len()).map(usable).collect::<Vec<Signature>>(),
+        &Vec::from_iter((0..uses.len()).map(usable).chain(linked)),
     );
     let compiled = crate::compile(block.tokens.clone(), &imports.environment);
-    let is_whole =
-        compiled.errors.is_empty() && imports.failures.is_empty() && imports.glue.is_empty();
+    let is_known = compiled.errors.is_empty() && !imports.environment.has_broken_import();
     let mut words = Vec::new();
     collect_words(block.tokens.clone(), &mut words);
     let mentions: TokenStream = words
         .iter()
         .filter_map(|word| mention(uses, word))
+        .chain(compiled.variables.iter().map(variable))
         .collect();
     let allow = allow_generated();
     match &compiled.kind {
         CompiledKind::Declarations(exports) => {
+            let is_whole = is_known && imports.glue.is_empty();
             let items = declarations::outline(block, &imports, &compiled, exports, is_whole);
             quote!(#allow const _: () = { #mentions }; #items)
         }
@@ -62,15 +59,33 @@ pub fn expand(block: &Block, uses: &[Use], signatures: &[Signature]) -> TokenStr
                 .filter(may_be_local);
             let mut speller = Speller::new(&block.facade, &imports, &compiled.types);
             speller.type_paths.clone_from(&imports.type_paths);
-            let result = match &block.options.result {
-                Some(wanted) => quote!(#wanted),
-                None if is_whole => speller.spell(ty, world).rust,
-                None => quote!(_),
+            speller.is_exact = true;
+            let (rt, marker) = (block.facade.private(), speller.world(world));
+            let io = match &block.options.result {
+                Some(wanted) => quote!(#rt::glue::left_out_io::<#marker, #wanted>("")),
+                None if is_known => {
+                    let Spelled { rust, converter } = speller.spell(ty, world);
+                    quote!(#rt::glue::block::<#marker, #converter, #rust>(|_, _, _| loop {}, []))
+                }
+                None => quote!(#rt::glue::left_out_io::<#marker, _>("")),
             };
-            let (rt, world) = (block.facade.private(), speller.world(world));
-            quote!({ #allow { #mentions #(let _ = &#locals;)* } #rt::glue::left_out_io::<#world, #result>("") })
+            quote!({ #allow { #mentions #(let _ = &#locals;)* } #io })
         }
     }
+}
+
+/// A constant where the variable is bound, with its type as docs, and a mention of that at each use.
+fn variable(
+    Described {
+        name,
+        signature,
+        uses,
+    }: &Described,
+) -> TokenStream {
+    let doc = format!("```ml5\n{signature}\n```");
+    let at = |span| rust_ident(&name.to_string(), span);
+    let (name, uses) = (at(name.span()), uses.iter().copied().map(at));
+    quote!({ struct Ml5Variable; #[doc = #doc] static #name: Ml5Variable = Ml5Variable; #(let _ = &#uses;)* })
 }
 
 fn collect_words(tokens: TokenStream, words: &mut Vec<Ident>) {

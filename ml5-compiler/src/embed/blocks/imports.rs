@@ -141,6 +141,7 @@ impl Imports {
             .extend(imports.environment.enclosing_world.clone());
         imports.environment.name.clone_from(&block.options.name);
         imports.environment.built_worlds = block.build.worlds();
+        imports.environment.describes_variables = crate::embed::is_editor();
         signatures
             .iter()
             .for_each(|signature| imports.learn(signature));

@@ -28,7 +28,7 @@ use super::gather::{self, Probe, Resumed, Stage};
 use super::names::{Key, camel_case, is_capitalized};
 use super::origin::Origin;
 use super::signature::Signature;
-use super::{is_editor, lints};
+use super::{in_editor, is_editor, lints};
 use crate::interface::{Compiled, CompiledKind, Use};
 use imports::Imports;
 use options::Options;
@@ -115,10 +115,15 @@ pub fn resume(resumed: Resumed) -> TokenStream {
         crate::imports_of(block.tokens.clone()),
         resumed.signatures(),
     );
-    if is_editor() {
-        return editor::expand(&block, &uses, &signatures);
-    }
     let methods = imports::unanswered_methods(&uses, &signatures);
+    if is_editor() {
+        let mut links = imports::unanswered(&signatures);
+        links.extend(methods.iter().map(|(link, _)| link));
+        return match links.is_empty() {
+            true => editor::expand(&block, &uses, &signatures),
+            false => in_editor::follow(&block.facade, &links, &resumed.again()),
+        };
+    }
     if !methods.is_empty() {
         return block.ask(&resumed.answers, |facade, continuation| {
             gather::follow_if_there(facade, &methods, continuation)

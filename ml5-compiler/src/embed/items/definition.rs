@@ -9,7 +9,7 @@ use crate::embed::gather::{self, Probe, Resumed, Stage};
 use crate::embed::lints::allow_generated;
 use crate::embed::names::Key;
 use crate::embed::signature::Signature;
-use crate::embed::{carrier, is_editor};
+use crate::embed::{carrier, in_editor, is_editor};
 
 /// What the second step gives.
 pub struct Definition {
@@ -57,7 +57,9 @@ pub fn resume(resumed: Resumed) -> TokenStream {
         .iter()
         .filter(|answer| answer.followed(&answers).is_none());
     let links = Vec::from_iter(waiting.flat_map(|alias| &alias.links));
-    if !links.is_empty() {
+    if !links.is_empty() && is_editor() {
+        return in_editor::follow_among_items(&facade, &links, &resumed.again());
+    } else if !links.is_empty() {
         return gather::follow(&facade, &links, &resumed.again());
     }
     match define(&facade, &resumed, &answers) {
@@ -66,10 +68,21 @@ pub fn resume(resumed: Resumed) -> TokenStream {
             let items = definitions.into_iter().map(|(link, mut definition)| {
                 definition.signature.answers = link.to_string().into();
                 let carrier = carrier::exported(&link, &definition.signature);
-                definition.items(&facade, &excuses, Some(carrier))
+                match is_editor() {
+                    true => [carrier, definition.items(&facade, &excuses, None)]
+                        .into_iter()
+                        .collect(),
+                    false => definition.items(&facade, &excuses, Some(carrier)),
+                }
             });
-            quote!({ #(#items)* })
+            let items: TokenStream = items.collect();
+            if is_editor() {
+                items
+            } else {
+                quote!({ #items })
+            }
         }
+        Err(_) if is_editor() => TokenStream::new(),
         Err(error) => error.into_compile_error(),
     }
 }
@@ -100,9 +113,6 @@ pub fn second_step(
             Some(definition.signature),
         );
     }
-    if is_editor() {
-        return (TokenStream::new(), None);
-    }
     let probes: Vec<Probe> = paths
         .into_iter()
         .map(|path| Probe {
@@ -112,6 +122,12 @@ pub fn second_step(
             path,
         })
         .collect();
+    if is_editor() {
+        return (
+            in_editor::probe_among_items(facade, key, &probes, &continuation),
+            None,
+        );
+    }
     let asking = gather::probe(facade, key, &probes, excuses, &continuation);
     (quote!(const _: () = #asking;), None)
 }

@@ -186,7 +186,8 @@ fn glue(
         quote!(const TYPES: &'static [__rt::shape::Hole] = &[#result #(, #parameters)*]; #call);
     let provides = origin::provides(key, &target.marker, &quote!(&#place), &members);
     let open = match &interpreter.immobile {
-        _ if placement.open.is_empty() => None,
+        // An editor has been shown an outline of `get`.
+        _ if placement.open.is_empty() || crate::embed::is_editor() => None,
         Some(error) => return Err(error.clone()),
         None => Some(open::glue(
             interpreter.facade,

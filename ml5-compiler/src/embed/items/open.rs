@@ -13,7 +13,7 @@ use super::foreign;
 use super::header::{Header, Passing};
 use super::placement::Placement;
 use crate::embed::facade::Facade;
-use crate::embed::lints::{quiet, quiet_name};
+use crate::embed::lints::{allow_generated, quiet, quiet_name};
 use crate::embed::markers::world_marker;
 use crate::embed::names::Key;
 use crate::embed::{is_editor, warning};
@@ -35,7 +35,7 @@ pub fn namesake(
         .iter()
         .map(|world| world_marker(facade, &world.to_string(), world.span()));
     let rt = facade.private();
-    // An editor does not take the second step, which finds out whether the function's errors cross.
+    // An editor may not get through the second step, which finds out whether the function's errors cross.
     let outline = is_editor().then(|| {
         get(
             facade,
@@ -45,10 +45,10 @@ pub fn namesake(
             &quote!(loop {}),
         )
     });
-    let (visibility, name) = (quiet(visibility), quiet_name(name));
+    let (allow, visibility, name) = (allow_generated(), quiet(visibility), quiet_name(name));
     quote! {
         #[doc = #doc]
-        #[allow(clippy::empty_enums)]
+        #allow
         #visibility enum #name {}
         #(#[doc(hidden)] impl #rt::glue::OpenTo<#worlds> for #name {})*
         #outline
