@@ -138,6 +138,7 @@ fn sum(numbers: Cow<[i32]>, bytes: Option<Cow<'_, [u8]>>) -> i32 {
 }
 
 #[world(server)]
+#[allow(deprecated, reason = "its error is to stay at the server")]
 fn secretive() -> Result<i64, Cow<'static, str>> {
     Err("a secret".into())
 }
