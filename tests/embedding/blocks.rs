@@ -201,7 +201,7 @@ async fn the_fixes_for_a_misused_io_work() -> Result<(), ml5::Error> {
     Ok(())
 }
 
-/// The program of `ui/unmarked.rs`, with the attributes that its errors ask for.
+/// The program of `ui/no_serde/unmarked.rs`, with the attributes that its errors ask for.
 #[tokio::test]
 async fn the_fixes_for_an_unmarked_type_work() {
     #[derive(ml5::Mobile)]

@@ -66,5 +66,7 @@ fn mistakes_get_one_clear_error() {
     cases.compile_fail("tests/embedding/ui/*.rs");
     if cfg!(feature = "serde") {
         cases.compile_fail("tests/embedding/ui/serde/*.rs");
+    } else {
+        cases.compile_fail("tests/embedding/ui/no_serde/*.rs");
     }
 }
