@@ -15,7 +15,8 @@ use crate::rust::Io;
     message = "an `Io` cannot be awaited outside a `#[world]` function: give it to a node",
     label = "nothing here says which node runs it",
     note = "write `node.run(io).await`, or `ml5::local(io).await` to run every world in this process",
-    note = "keep the `.await`: without it the computation never runs"
+    note = "keep the `.await`: without it the computation never runs",
+    note = "a block's `int` is an `i64`; for another Rust type, begin it as in `@client -> usize;`"
 )]
 pub trait IsAwaitedOnANode {}
 
@@ -38,6 +39,7 @@ where
     message = "this is a computation at `{W}` that has not been run, not the `{T}` that it gives",
     label = "an `Io` is used as its own result",
     note = "at `{W}`, run it first: `node.run(f(..)).await?`, or in a `#[world]` function `f(..).await?`",
+    note = "a `#[world]` function that awaits must be `async`, and return `Result<_, ml5::Error>` for the `?`",
     note = "from another world, run `ml5! {{ use f; from world get f (..) }}`, or `f::get(..)` if `f` is open"
 )]
 pub trait HasBeenRun<W, T> {}

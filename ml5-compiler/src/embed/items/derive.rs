@@ -86,7 +86,7 @@ fn check(input: &DeriveInput) -> syn::Result<()> {
     {
         Some(other) => Err(syn::Error::new_spanned(
             other,
-            "a mobile type can have only type parameters",
+            "a mobile type can have only type parameters; in place of a borrow, own the data, as with `String` for `&str`",
         )),
         None => Ok(()),
     }

@@ -26,6 +26,7 @@ pub fn foreign_type(key: Key, ty: &syn::Type) -> (Name, TokenStream, Signature) 
         #[diagnostic::on_unimplemented(
             message = #message,
             label = "a type of yours needs `#[derive(Mobile)]`, and a type alias `#[ml5::alias]`",
+            note = "if it is the state that a node was built with, take it as a parameter `name: State<..>`, which callers do not pass",
             note = "to keep a type of yours at one world instead, put `#[world(..)]` on it",
             note = "another crate's type needs serde's `Serialize` and `Deserialize`, and the `serde` feature of ml5",
         )]

@@ -368,7 +368,7 @@ fn passing(facade: &Facade, declared: &Type, generics: &Generics) -> syn::Result
     };
     Ok(match rust_types::bare(declared) {
         Type::Reference(reference) if reference.mutability.is_some() => {
-            let message = "calls run side by side, so take `&` and keep what changes in a `Mutex`";
+            let message = "`&mut` cannot be taken, since calls run side by side; take `&` and keep what changes in a `Mutex`";
             return Err(syn::Error::new_spanned(declared, message));
         }
         Type::Reference(syn::TypeReference { elem, .. }) if may_be_resource(elem) => {

@@ -444,8 +444,21 @@ impl<'a> Interpreter<'a> {
 }
 
 fn advice(ty: &syn::Type) -> &'static str {
+    let mentions = |name: &str| {
+        let mut tokens = ty.to_token_stream().into_iter();
+        tokens.any(|token| token.to_string().ends_with(name))
+    };
     match ty {
         syn::Type::Reference(_) => "use an owned type here",
+        syn::Type::TraitObject(_) | syn::Type::ImplTrait(_) if mentions("Stream") => {
+            "use `ml5::Stream<T>`, which `ml5::Stream::new` makes of any futures stream"
+        }
+        syn::Type::TraitObject(_) | syn::Type::ImplTrait(_) if mentions("Iterator") => {
+            "collect the items into a `Vec`, or use `ml5::Stream<T>` to send them as they come"
+        }
+        syn::Type::ImplTrait(_) if mentions("Future") => {
+            "write an `async fn`, with the future's output as its result"
+        }
         syn::Type::FnPtr(_) | syn::Type::TraitObject(_) | syn::Type::ImplTrait(_) => {
             "use `Callback` for a function, and a `#[world(..)]` struct for anything else"
         }

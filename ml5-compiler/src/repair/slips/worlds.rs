@@ -259,7 +259,12 @@ pub fn immobile(code: &Code, error: &Error) -> Vec<Repair> {
     };
     let at = range.start;
     if code.text(at) == "shift" {
-        let advice = "it cannot move, so use it where it lives";
+        let advice = match sort {
+            Sort::Function => {
+                "to run it here, define it inside the `get`, with `shift` on the data that it uses; otherwise use it where it lives"
+            }
+            _ => "it cannot move, so use it where it lives",
+        };
         let is_bracketed = code.before(at) == "(" && code.text(range.end) == ")";
         let whole = at - usize::from(is_bracketed)..range.end + usize::from(is_bracketed);
         return vec![Repair::likely().advice(advice).fix(code.rewrite(
