@@ -11,7 +11,8 @@ use std::sync::Arc;
 use std::task::{Context, Poll, Waker};
 
 use web_sys::js_sys::{self, Reflect};
-use web_sys::wasm_bindgen::prelude::{Closure, JsCast, JsValue};
+use web_sys::wasm_bindgen;
+use web_sys::wasm_bindgen::prelude::{Closure, JsCast, JsValue, wasm_bindgen};
 
 use crate::{Callback, Client, Error, Here, world};
 
@@ -162,14 +163,28 @@ const _: () = {
     }
 };
 
+/// On any other target, a call into JavaScript panics.
+const IN_BROWSER: bool = cfg!(all(target_family = "wasm", target_os = "unknown"));
+
+// Going by way of `web_sys::window` would add a kilobyte to a page.
+#[wasm_bindgen]
+extern "C" {
+    #[wasm_bindgen(thread_local_v2, js_name = document)]
+    static DOCUMENT: Option<web_sys::Document>;
+}
+
 fn window() -> Result<web_sys::Window, Error> {
-    // On any other target, a call into JavaScript panics.
-    let window = cfg!(all(target_family = "wasm", target_os = "unknown")).then(web_sys::window);
-    window.flatten().ok_or_else(not_in_a_page)
+    IN_BROWSER
+        .then(web_sys::window)
+        .flatten()
+        .ok_or_else(not_in_a_page)
 }
 
 fn document() -> Result<web_sys::Document, Error> {
-    window()?.document().ok_or_else(not_in_a_page)
+    IN_BROWSER
+        .then(|| DOCUMENT.with(Option::clone))
+        .flatten()
+        .ok_or_else(not_in_a_page)
 }
 
 fn not_in_a_page() -> Error {

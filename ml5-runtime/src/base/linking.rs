@@ -27,6 +27,8 @@ pub static STREAMS: Switch = Switch::new();
 
 /// A node has several ways to other nodes, and so could pass calls on between them.
 pub static RELAYING: Switch = Switch::new();
+/// A computation starts tasks of its own.
+pub static TASKS: Switch = Switch::new();
 /// A computation has a time limit.
 pub static DEADLINES: Switch = Switch::new();
 /// The program asks for a world's replicas.
@@ -75,11 +77,12 @@ pub mod needs {
         OBJECTS.turn_on();
     }
 
-    /// A get body can raise any exception, with any payload.
+    /// A get body can be given a time limit, and can raise any exception with any payload.
     #[inline]
     pub fn serving() {
         objects();
         SERVING.turn_on();
+        super::DEADLINES.turn_on();
     }
 
     #[inline]

@@ -8,7 +8,7 @@ use super::baggage::Baggage;
 use super::host::State;
 use super::{Arrival, Host};
 use crate::base::limits::LONGEST_TIME;
-use crate::base::linking::{DEADLINES, REPLICAS, WATCHING};
+use crate::base::linking::{DEADLINES, REPLICAS, TASKS, WATCHING};
 use crate::base::platform::Instant;
 use crate::base::sync::lock;
 use crate::base::{BoxFuture, Error};
@@ -73,6 +73,11 @@ impl Context {
     /// A context whose `get`s carry a deadline no later than `limit` from now.
     pub fn with_time_limit(&self, limit: Duration) -> Context {
         DEADLINES.turn_on();
+        self.with_deadline_after(limit)
+    }
+
+    /// The same, for code that stands behind a switch.
+    pub(crate) fn with_deadline_after(&self, limit: Duration) -> Context {
         let deadline = Instant::now() + limit.min(LONGEST_TIME);
         Context {
             deadline: Some(self.deadline.map_or(deadline, |outer| outer.min(deadline))),
@@ -160,6 +165,7 @@ impl Context {
 
     /// Runs work in a task of its own, which ends when the node does.
     pub fn spawn(&self, work: BoxFuture<()>) {
+        TASKS.turn_on();
         self.host.clone().spawn(work);
     }
 

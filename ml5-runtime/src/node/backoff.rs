@@ -12,7 +12,7 @@ pub(super) const SETTLED: Duration = Duration::from_secs(1);
 
 pub(super) fn next_delay(delay: Duration, core: &Core) -> Duration {
     delay
-        .saturating_mul(2)
+        .saturating_add(delay)
         .min(core.limits.max_reconnect_delay)
         .max(FIRST_DELAY)
 }
@@ -20,5 +20,10 @@ pub(super) fn next_delay(delay: Duration, core: &Core) -> Duration {
 /// What is left of a pause after [`FIRST_DELAY`]. Jitter keeps the clients of a restarted server from all
 /// coming back at once.
 pub(super) fn jittered(delay: Duration, core: &Core) -> Duration {
-    (delay - FIRST_DELAY) / 256 * (128 + (core.new_number() >> 57) as u32)
+    let rest = delay.saturating_sub(FIRST_DELAY);
+    let micros = rest
+        .as_secs()
+        .saturating_mul(1_000_000)
+        .saturating_add(rest.subsec_micros().into());
+    Duration::from_micros(micros / 256 * (128 + (core.new_number() >> 57)))
 }

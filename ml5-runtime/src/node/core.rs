@@ -12,6 +12,7 @@ use super::Link;
 use super::admission::Policy;
 use super::directory::Directory;
 use super::intercept::Interceptors;
+use crate::base::linking::SERVING;
 use crate::base::number_map::PeerHasher;
 use crate::base::platform::{Executor, random_secret};
 use crate::base::sync::{Gauge, Latch, lock, unless};
@@ -129,7 +130,11 @@ impl Core {
             directories,
             links: Mutex::default(),
             listeners: Mutex::default(),
-            quick_runs: registry::all().iter().map(|_| AtomicU8::new(0)).collect(),
+            quick_runs: registry::all()
+                .iter()
+                .filter(|_| SERVING.is_on())
+                .map(|_| AtomicU8::new(0))
+                .collect(),
             state: Mutex::new(state),
             secret,
             next_token: FIRST_TOKEN.into(),

@@ -6,7 +6,7 @@ use std::task::{Context as Task, Poll};
 
 use super::core::State;
 use super::{Core, call};
-use crate::base::linking::{OBJECTS, REPLICAS, WATCHING};
+use crate::base::linking::{OBJECTS, REPLICAS, TASKS, WATCHING};
 use crate::base::platform::Executor;
 use crate::base::{BoxFuture, Error, ErrorKind, Limits};
 use crate::machine::bindings::{Address, Bindings};
@@ -62,7 +62,9 @@ impl Host for Core {
     }
 
     fn spawn(self: Arc<Self>, work: BoxFuture<()>) {
-        Core::spawn(&self, super::observe::Scope::current().around(work));
+        if TASKS.is_on() {
+            Core::spawn(&self, super::observe::Scope::current().around(work));
+        }
     }
 
     #[cfg(not(target_family = "wasm"))]

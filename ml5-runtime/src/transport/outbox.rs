@@ -9,6 +9,7 @@ use bytes::{Buf, Bytes};
 
 use super::{Stream, fault, reason};
 use crate::base::buffer_pool;
+use crate::base::linking::IN_BROWSER;
 use crate::base::wire::Writer;
 
 const SLICES_PER_WRITE: usize = 16;
@@ -38,7 +39,9 @@ impl Outbox {
     /// Empties `output`, leaving it a buffer to go on with.
     #[inline]
     pub(super) fn queue(&mut self, output: &mut Writer) {
-        if !self.tail.is_empty() {
+        if IN_BROWSER && !self.tail.is_empty() {
+            return output.take_since(0, &mut self.tail);
+        } else if !self.tail.is_empty() {
             let written = std::mem::take(&mut self.tail_written);
             self.chunks
                 .push_back(Bytes::from(std::mem::take(&mut self.tail)).slice(written..));
@@ -90,7 +93,7 @@ impl Outbox {
         stream: Pin<&mut dyn Stream>,
         task: &mut Task,
     ) -> Poll<io::Result<usize>> {
-        let (written, of_tail) = if !self.chunks.is_empty() {
+        let (written, of_tail) = if !IN_BROWSER && !self.chunks.is_empty() {
             let written = ready!(self.write_chunks(stream, task))?;
             (written, self.release_chunks(written))
         } else if !self.tail.is_empty() {

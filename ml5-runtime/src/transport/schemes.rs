@@ -64,6 +64,7 @@ impl Transports {
         }
     }
 
+    #[cfg_attr(all(target_family = "wasm", target_os = "unknown"), expect(dead_code))]
     pub async fn listen(&self, address: &str) -> Result<Listener, Error> {
         let listener = match split_scheme(address).unwrap_or((self.scheme_to_listen(), address)) {
             #[cfg(all(feature = "tcp", not(target_family = "wasm")))]

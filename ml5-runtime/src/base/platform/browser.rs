@@ -17,7 +17,7 @@ use crate::base::{BoxFuture, Error};
 /// How long computations may keep the page from drawing and from hearing events.
 const TIME_SLICE: Duration = Duration::from_millis(8);
 /// `setTimeout` fires at once if given more than 2^31 ms.
-const LONGEST_TIMER: Duration = Duration::from_secs(24 * 60 * 60);
+const LONGEST_TIMER_MICROS: u64 = 24 * 60 * 60 * 1_000_000;
 
 #[wasm_bindgen]
 extern "C" {
@@ -35,17 +35,17 @@ extern "C" {
     fn construct(this: &Exports);
 }
 
-/// The time since the page opened. `std`'s clock panics here.
+/// Microseconds since the page opened. `std`'s clock panics here.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Instant(Duration);
+pub struct Instant(u64);
 
 impl Instant {
     pub fn now() -> Instant {
-        Instant(Duration::from_micros((milliseconds_now() * 1000.0) as u64))
+        Instant((milliseconds_now() * 1000.0) as u64)
     }
 
     pub fn saturating_duration_since(self, earlier: Instant) -> Duration {
-        self.0.saturating_sub(earlier.0)
+        Duration::from_micros(self.0.saturating_sub(earlier.0))
     }
 
     pub fn elapsed(self) -> Duration {
@@ -57,7 +57,8 @@ impl Add<Duration> for Instant {
     type Output = Instant;
 
     fn add(self, duration: Duration) -> Instant {
-        Instant(self.0.saturating_add(duration))
+        let seconds = duration.as_secs().min(u32::MAX.into());
+        Instant(self.0 + seconds * 1_000_000 + u64::from(duration.subsec_micros()))
     }
 }
 
@@ -81,9 +82,9 @@ impl Executor {
         let end = Instant::now() + duration;
         Box::pin(async move {
             while let left @ 1.. = end
-                .saturating_duration_since(Instant::now())
-                .min(LONGEST_TIMER)
-                .as_micros()
+                .0
+                .saturating_sub(Instant::now().0)
+                .min(LONGEST_TIMER_MICROS)
             {
                 let alarm = Alarm::new();
                 let _timer = Timer(SendWrapper::new(set_timeout(
@@ -162,7 +163,7 @@ thread_local! {
         Turns { channel, _listener: listener }
     });
     static TURN: Cell<u64> = const { Cell::new(0) };
-    static SLICE_START: Cell<Instant> = const { Cell::new(Instant(Duration::ZERO)) };
+    static SLICE_START: Cell<Instant> = const { Cell::new(Instant(0)) };
     static YIELDED: RefCell<Vec<Waker>> = const { RefCell::new(Vec::new()) };
 }
 

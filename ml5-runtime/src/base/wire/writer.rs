@@ -14,7 +14,8 @@ const PIECE_BYTES: usize = 60 * 1024;
 const PIECE_SLACK: usize = 4096;
 
 /// Bytes on their way out. Small pieces are copied together, so that they take one write. A large one
-/// would be slow to copy, so it becomes a chunk that shares its owner's memory.
+/// would be slow to copy, so it becomes a chunk that shares its owner's memory. A browser copies all that
+/// it sends anyway, so there it has no chunks.
 #[derive(Default)]
 pub struct Writer {
     /// What comes before `open`, and can no longer be changed.
@@ -121,7 +122,7 @@ impl Writer {
     /// Called between the items of a list.
     #[cfg_attr(not(target_family = "wasm"), inline(always))]
     pub fn next_item(&mut self) {
-        if self.open.len() >= PIECE_BYTES - PIECE_SLACK {
+        if !IN_BROWSER && self.open.len() >= PIECE_BYTES - PIECE_SLACK {
             self.next_piece();
         }
     }
@@ -135,7 +136,7 @@ impl Writer {
     /// Makes room for about this much in one buffer. A large one is reused if this thread has one.
     #[inline]
     pub fn expect(&mut self, more: usize) {
-        if more < PIECE_BYTES {
+        if IN_BROWSER || more < PIECE_BYTES {
             return self.reserve(more);
         }
         self.end_chunk();
@@ -196,7 +197,7 @@ impl Writer {
 
     /// Adds `bytes`, without copying them if they are large.
     pub fn share(&mut self, bytes: &Bytes) {
-        if bytes.len() < SHARED_BYTES {
+        if IN_BROWSER || bytes.len() < SHARED_BYTES {
             return self.raw(bytes);
         }
         self.end_chunk();
@@ -207,13 +208,13 @@ impl Writer {
     #[inline]
     pub fn append(&mut self, other: &mut Writer) {
         let open = std::mem::take(&mut other.open);
-        if other.chunks_length > 0 {
+        if !IN_BROWSER && other.chunks_length > 0 {
             std::mem::take(other)
                 .chunks
                 .iter()
                 .for_each(|bytes| self.share(bytes));
         }
-        if open.len() >= SHARED_BYTES {
+        if !IN_BROWSER && open.len() >= SHARED_BYTES {
             return self.share(&open.into());
         }
         self.raw(&open);
@@ -223,7 +224,7 @@ impl Writer {
     /// Moves everything to the end of `chunks` and then to `tail`, whose empty buffer it takes in return.
     #[inline]
     pub fn move_to(&mut self, chunks: &mut VecDeque<Bytes>, tail: &mut Vec<u8>) {
-        if std::mem::take(&mut self.chunks_length) > 0 {
+        if !IN_BROWSER && std::mem::take(&mut self.chunks_length) > 0 {
             chunks.extend(std::mem::take(&mut self.chunks));
         }
         std::mem::swap(&mut self.open, tail);
@@ -238,7 +239,7 @@ impl Writer {
     /// Moves what was written after the first `length` bytes to the end of `taken`.
     #[inline]
     pub fn take_since(&mut self, length: usize, taken: &mut Vec<u8>) {
-        if length < self.chunks_length {
+        if !IN_BROWSER && length < self.chunks_length {
             self.reopen(length);
         }
         taken.extend_from_slice(self.since(length));
@@ -276,7 +277,7 @@ impl Writer {
     }
 
     pub fn into_vec(self) -> Vec<u8> {
-        if self.chunks.is_empty() {
+        if IN_BROWSER || self.chunks.is_empty() {
             return self.open;
         }
         let mut bytes = Vec::with_capacity(self.len());

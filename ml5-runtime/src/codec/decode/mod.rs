@@ -99,6 +99,7 @@ impl<'a> Decoder<'a> {
     fn next_value(&mut self, shape: &Shape, node: NodeIndex) -> Result<Value, Error> {
         match self.begin(shape, node, None, 0)? {
             Begun::Whole(value) => Ok(value),
+            _ if !DATA.is_on() => Ok(mistyped(UNIT)),
             Begun::Parts(frame) => self.complete(frame, shape),
             Begun::ShapedParts(frame, shape) => self.complete(frame, &shape),
         }
@@ -189,9 +190,11 @@ impl<'a> Decoder<'a> {
             Kind::Foreign(name) if has_foreign_types() || OBJECTS.is_on() => {
                 self.foreign(name, &shape.notes(index).foreign)?
             }
-            Kind::Tuple | Kind::Record(_) => return self.node(0, index, 0, node.children.len()),
+            Kind::Tuple | Kind::Record(_) if DATA.is_on() => {
+                return self.node(0, index, 0, node.children.len());
+            }
             Kind::List if DATA.is_on() => return self.list(shape, index),
-            Kind::Data(_, constructors) => {
+            Kind::Data(_, constructors) if DATA.is_on() => {
                 let tag = self.input.number()?;
                 let fields = constructor_fields(constructors, tag);
                 let (first, count) =
@@ -267,10 +270,10 @@ impl<'a> Decoder<'a> {
         let mut parts = self.parts.drain(frame.first_part..);
         match frame.build {
             Build::Node(tag) => Value::node(tag, parts),
-            Build::List(_) if !DATA.is_on() => mistyped(UNIT),
+
             Build::List(ListForm::Unordered) => Value::sorted_list(parts.collect()),
             Build::List(_) => Value::list(parts),
-            Build::Portable(..) if !OBJECTS.is_on() => mistyped(UNIT),
+            Build::Portable(..) | Build::Exception(_) if !OBJECTS.is_on() => mistyped(UNIT),
             Build::Portable(code, view) => {
                 let closure = Value::from(Object::Portable {
                     code,

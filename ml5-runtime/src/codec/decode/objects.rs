@@ -9,11 +9,12 @@ use crate::codec::shapes::{self, Instance};
 use crate::codec::{DECLARED, PLAIN, PORTABLE, REPLICA, Shapes, UNBOUND, result_of};
 use crate::machine::bindings::{Address, Bindings, Contacts};
 use crate::machine::code::{Code, Signature};
+use crate::machine::exception::{Builtin, Exception};
 use crate::machine::handle::{Remote, Tie};
 use crate::machine::registry::{self, About, StableName};
 use crate::machine::shape::{Kind, NodeIndex, Shape};
 use crate::machine::stream::Origin;
-use crate::machine::value::{Object, Value};
+use crate::machine::value::{Object, UNIT, Value};
 use crate::protocol::{Contact, MAX_WORLDS};
 
 impl Decoder<'_> {
@@ -209,19 +210,39 @@ impl Decoder<'_> {
         };
         let (name, text) = (self.input.name()?, self.input.text()?);
         self.charge(name.len())?;
-        let mut shape = self.shape(text)?;
-        // Without `OBJECTS` an exception is a whole reply, and no code can look at such a payload.
-        let is_read = OBJECTS.is_on() || shape.nodes().iter().all(|node| node.kind.is_linked());
-        if !is_read {
-            (self.input, self.handles_read) = (Reader::new(&[]), self.handles.len());
-            shape = Shape::leaf(Kind::Void);
+        let shape = self.shape(text)?;
+        if !OBJECTS.is_on() {
+            let exception = Exception {
+                id,
+                unknown: None,
+                name: name.to_owned().into(),
+                shape,
+                payload: UNIT,
+            };
+            return self.with_visible_payload(exception).map(Begun::Whole);
         }
         let frame = self.frame(
             Build::Exception(Box::new((id, unknown, name.into()))),
             Shapes::Each(shape.root()),
-            is_read.into(),
+            1,
         );
         Ok(Begun::ShapedParts(frame, shape))
+    }
+
+    /// Without `OBJECTS` an exception is a whole reply, and no code has declared it. So a payload is read only if
+    /// it is a failure's, or shows in the exception's description.
+    fn with_visible_payload(&mut self, mut exception: Exception) -> Result<Value, Error> {
+        let shape = &exception.shape;
+        if exception.is_builtin(Builtin::NotRun) || exception.is_builtin(Builtin::MayHaveRun) {
+            let cause = Value::Int(self.input.byte()?.into());
+            exception.payload = Value::pair(cause, Value::from_text(self.input.text()?));
+        } else if matches!(shape.node().kind, Kind::Unit | Kind::Int | Kind::String) {
+            exception.payload = self.next_value(shape, shape.root())?;
+        } else {
+            self.input = Reader::new(&[]);
+            exception.shape = Shape::leaf(Kind::Void);
+        }
+        Ok(exception.into())
     }
 
     fn shape(&mut self, text: &str) -> Result<Shape, Error> {

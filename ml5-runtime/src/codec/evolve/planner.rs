@@ -151,11 +151,16 @@ impl<'a> Planner<'a> {
             _ => false,
         };
         let key = (theirs, ours, if has_own_places { 0 } else { place });
-        if let Some(step) = self.known.get(&key) {
+        // Without `DATA` no pair recurs, unless an option holds itself, and then the budget runs out.
+        if DATA.is_on()
+            && let Some(step) = self.known.get(&key)
+        {
             return Some(*step);
         }
         let step = self.add(Step::Copy(theirs), Some(theirs))?;
-        self.known.insert(key, step);
+        if DATA.is_on() {
+            self.known.insert(key, step);
+        }
         self.pending.push((step, theirs, ours, place));
         Some(step)
     }

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use super::{Kind, Node, Notes, Shape};
+use crate::base::linking::DATA;
 use crate::base::number_map::PeerHasher;
 
 /// Whether two shapes unfold to the same tree; `None` if finding out costs more than `budget`.
@@ -29,7 +30,8 @@ fn compare(left: &Shape, right: &Shape, budget: &mut usize, with_marks: bool) ->
         if a.kind != b.kind || a.children.len() != b.children.len() || marks_differ {
             return Some(false);
         }
-        if !a.children.is_empty() && assumed.insert(pair) {
+        // Without `DATA`, one of the two is finite.
+        if !a.children.is_empty() && (!DATA.is_on() || assumed.insert(pair)) {
             pending.extend(a.children.iter().copied().zip(b.children.iter().copied()));
         }
     }

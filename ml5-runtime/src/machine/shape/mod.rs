@@ -20,7 +20,7 @@ pub use notes::{
 pub(crate) use notes::{Transcode, has_foreign_types};
 pub use statics::StaticShape;
 
-use crate::base::linking::{OBJECTS, needs};
+use crate::base::linking::needs;
 use crate::machine::value::{Object, Value, mistyped};
 
 pub type NodeIndex = usize;
@@ -100,22 +100,6 @@ impl Kind {
             | Kind::Foreign(_) => needs::data(),
             Kind::Stream => needs::streams(),
             _ => needs::objects(),
-        }
-    }
-
-    /// Whether the decoder has been linked with what reads it. Tuples and datatypes are in every failure.
-    pub(crate) fn is_linked(&self) -> bool {
-        match self {
-            Kind::Unit
-            | Kind::Void
-            | Kind::Bool
-            | Kind::Int
-            | Kind::Real
-            | Kind::Char
-            | Kind::String
-            | Kind::Tuple
-            | Kind::Data(..) => true,
-            _ => OBJECTS.is_on(),
         }
     }
 }

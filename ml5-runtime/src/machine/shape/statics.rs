@@ -3,6 +3,7 @@
 use std::sync::OnceLock;
 
 use super::{Direct, Graph, Hole, Kind, Shape, text};
+use crate::base::linking::DATA;
 use crate::machine::value::{Object, Value, mistyped};
 
 /// A shape written in generated code, built on first use.
@@ -70,7 +71,19 @@ impl StaticShape {
 /// Where the text names a Rust type of the same structure, that type's own shape takes the node's
 /// place, since it knows more: how to decode it, and the width of each integer.
 fn build(text: &str, holes: &[Hole]) -> Option<Shape> {
-    let (graph, hints) = text::parse(text, holes)?;
+    let (mut graph, hints) = text::parse(text, holes)?;
+    if !DATA.is_on() {
+        // Of a scalar there is only the width to learn.
+        for hint in hints.iter().filter(|hint| !hint.is_guess) {
+            if graph.nodes[hint.node].kind == Kind::Int
+                && let Some(rust) = (hint.rust_type)()
+                && rust.shape.node().kind == Kind::Int
+            {
+                graph.notes[hint.node].width = rust.shape.notes(rust.shape.root()).width;
+            }
+        }
+        return graph.at(0);
+    }
     let written = graph.at(0)?;
     if hints.is_empty() {
         return Some(written);

@@ -93,7 +93,16 @@ impl Plan {
                 }),
             ));
         }
+        #[cfg(all(target_family = "wasm", target_os = "unknown"))]
+        if !listeners.is_empty() {
+            let message = "a page cannot listen; it has only the `ws://` and `wss://` connections that it makes";
+            return Err(Error::not_run(ErrorKind::Unreachable, message));
+        }
+        #[cfg(all(target_family = "wasm", target_os = "unknown"))]
+        let bound = Vec::<crate::transport::Listener>::new();
+        #[cfg(not(all(target_family = "wasm", target_os = "unknown")))]
         let mut bound = Vec::new();
+        #[cfg(not(all(target_family = "wasm", target_os = "unknown")))]
         for address in listeners {
             #[cfg(feature = "nats")]
             if is_nats(&address) {

@@ -131,49 +131,47 @@ impl Get<'_> {
             self.context.with_bindings(self.bindings),
             self.address.clone(),
         );
-        let (mut captures, code, span) = (self.captures.to_vec(), self.code, self.span);
-        let alarm = limit
+        let (captures, code, span) = (self.captures.to_vec(), self.code, self.span);
+        let timed = limit
             .filter(|_| DEADLINES.is_on())
-            .map(|limit| context.sleep(limit));
-        Box::pin(async move {
-            let has_started = AtomicBool::new(false);
-            let work = async {
-                let id = registry::entry_of(code).name.id;
-                let core = Core::of(&context)?;
-                let route = core.route(&address, &payload.handles, Some(id)).await?;
-                let nested =
-                    (SERVING.is_on() && context.arrival.is_some()).then_some(context.trace);
-                let _turn = match (&route, payload.bytes.len()) {
-                    (Some(route), bytes @ WEIGHTY_BYTES..) => {
-                        Some(route.link.turn_to_call(bytes, nested).await)
-                    }
-                    _ => None,
-                };
+            .map(|limit| (context.sleep(limit), Arc::new(AtomicBool::new(false))));
+        let has_started = timed.as_ref().map(|(_, has_started)| has_started.clone());
+        let work = Box::pin(async move {
+            let id = registry::entry_of(code).name.id;
+            let core = Core::of(&context)?;
+            let route = core.route(&address, &payload.handles, Some(id)).await?;
+            let nested = (SERVING.is_on() && context.arrival.is_some()).then_some(context.trace);
+            let _turn = match (&route, payload.bytes.len()) {
+                (Some(route), bytes @ WEIGHTY_BYTES..) => {
+                    Some(route.link.turn_to_call(bytes, nested).await)
+                }
+                _ => None,
+            };
+            if let Some(has_started) = has_started {
                 has_started.store(true, Ordering::Relaxed);
-                let Some(route) = route else {
-                    drop(payload);
-                    return machine::run(context, move |machine| {
-                        enter_body(machine, code, &mut captures)
-                    })
-                    .await;
-                };
-                let (context, address, bindings) = (&context, &address, &context.bindings);
-                let get = Get {
-                    core: &core,
-                    context,
-                    code,
-                    address,
-                    bindings,
-                    captures: &captures,
-                    span,
-                };
-                let sent = Sent(get.send(&mut payload, signature, assumed, route)?);
-                drop((payload, captures));
-                sent.await
+            }
+            let Some(route) = route else {
+                drop(payload);
+                return run_here(context, code, captures).await;
             };
-            let Some(alarm) = alarm else {
-                return work.await;
+            let (context, address, bindings) = (&context, &address, &context.bindings);
+            let get = Get {
+                core: &core,
+                context,
+                code,
+                address,
+                bindings,
+                captures: &captures,
+                span,
             };
+            let sent = Sent(get.send(&mut payload, signature, assumed, route)?);
+            drop((payload, captures));
+            sent.await
+        });
+        let Some((alarm, has_started)) = timed else {
+            return work;
+        };
+        Box::pin(async move {
             unless(alarm, work).await.unwrap_or_else(|| {
                 let failure = too_late(code);
                 Err(if has_started.load(Ordering::Relaxed) {
@@ -262,6 +260,18 @@ impl Get<'_> {
     fn lends_client(&self) -> bool {
         self.code.reads_bindings && self.code.world.is_none()
     }
+}
+
+/// Runs a block whose address has turned out to be this node.
+fn run_here(context: Context, code: &'static Code, mut captures: Vec<Value>) -> BoxFuture<Answer> {
+    if !SERVING.is_on() {
+        return Box::pin(std::future::ready(Err(crate::rust::glue::left_out(
+            &code.label(),
+        ))));
+    }
+    Box::pin(machine::run(context, move |machine| {
+        enter_body(machine, code, &mut captures)
+    }))
 }
 
 /// The node that the address stood for when the captures were encoded, if their bytes depend on that.

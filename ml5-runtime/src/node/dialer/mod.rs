@@ -12,6 +12,7 @@ use super::backoff::{FIRST_DELAY, SETTLED, jittered, next_delay};
 use super::connect::Slot;
 use super::{Core, Link};
 use crate::base::limits::LONGEST_TIME;
+use crate::base::linking::IN_BROWSER;
 use crate::base::platform::Instant;
 use crate::base::provider::Setting;
 use crate::base::sync::{Notify, lock, unless};
@@ -45,7 +46,8 @@ impl Status {
     /// The link, if it is known to be open.
     #[inline]
     fn live_link(&self) -> Option<&Arc<Link>> {
-        let is_overdue = || self.overdue_at.is_some_and(|time| Instant::now() > time);
+        let is_overdue =
+            || !IN_BROWSER && self.overdue_at.is_some_and(|time| Instant::now() > time);
         self.link
             .as_ref()
             .filter(|link| !link.ended.is_raised() && !is_overdue())

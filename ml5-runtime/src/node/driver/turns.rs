@@ -6,6 +6,7 @@ use std::task::{Context as Task, Poll};
 
 use super::Ending;
 use super::receive::{Arrivals, receive};
+use crate::base::linking::IN_BROWSER;
 use crate::base::show::Time;
 use crate::base::sync::lock;
 use crate::base::{BoxFuture, Error};
@@ -61,7 +62,10 @@ impl Turns {
         let mut shared = lock(&link.shared);
         // Tokio may run this task straight after the one that queued a call, which would cost a write for
         // each call. Yielding once lets the other ready tasks queue theirs first.
-        self.has_waited = !self.has_waited && !more_to_read && shared.session.expects_more_output();
+        self.has_waited = !IN_BROWSER
+            && !self.has_waited
+            && !more_to_read
+            && shared.session.expects_more_output();
         if self.has_waited {
             drop(shared);
             task.waker().wake_by_ref();
@@ -92,7 +96,7 @@ impl Turns {
             if let Some(frame) = framed.next_frame().map_err(closing)? {
                 frames += 1;
                 let is_large = frame.len() >= LARGE_FRAME_BYTES;
-                let is_lone = frames == 1 && framed.is_drained();
+                let is_lone = !IN_BROWSER && frames == 1 && framed.is_drained();
                 // The reply to a lone call is written before this node tidies up after it. If that write
                 // fails, so will the next, which reports it.
                 let mut flush =
@@ -122,7 +126,7 @@ impl Turns {
     fn beat(&mut self, link: &Link, framed: &Framed, task: &mut Task) -> Result<(), Box<Ending>> {
         while self.next_beat.as_mut().poll(task).is_ready() {
             self.next_beat = link.core.executor.sleep(self.heartbeat.interval);
-            if let Some(pings) = &framed.pings {
+            if !IN_BROWSER && let Some(pings) = &framed.pings {
                 self.heartbeat.heard |= pings.renew();
                 task.waker().wake_by_ref();
             }

@@ -6,6 +6,7 @@ use std::task::{Context as Task, Poll, Waker};
 
 use super::Session;
 use super::{Link, Shared};
+use crate::base::linking::IN_BROWSER;
 use crate::base::sync::lock;
 use crate::node::observe::add;
 use crate::transport::Framed;
@@ -27,7 +28,9 @@ impl Link {
     }
 
     fn write_or_wake<'a>(&'a self, mut shared: MutexGuard<'a, Shared>, driver: Waker) {
-        if shared.session.has_lone_message()
+        // In a browser, waking costs next to nothing.
+        if !IN_BROWSER
+            && shared.session.has_lone_message()
             && let Ok(mut guard) = self.framed.try_lock()
             && let Some(framed) = guard.as_mut().filter(|framed| framed.is_flushed())
         {

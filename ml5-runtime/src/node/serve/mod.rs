@@ -235,7 +235,7 @@ fn execute(
         trace: call.trace,
     };
     if let Some(limit) = call.time_limit {
-        context = context.with_time_limit(limit);
+        context = context.with_deadline_after(limit);
     }
     let span = observe::Span::serve(&context, code, call.span);
     share.hold(memory)?;

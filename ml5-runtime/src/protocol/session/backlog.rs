@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use bytes::Bytes;
 use tokio::sync::oneshot;
 
+use crate::base::linking::IN_BROWSER;
 use crate::base::wire::Writer;
 use crate::protocol::CallId;
 use crate::protocol::frame::{PIECE, begin_frame, end_frame, write_frame};
@@ -59,7 +60,10 @@ impl Backlog {
         queue.push_back(Values {
             number: self.announced,
             owner,
-            chunks: values.into_chunks().collect(),
+            chunks: match IN_BROWSER {
+                true => vec![values.into_bytes()].into(),
+                false => values.into_chunks().collect(),
+            },
             left,
         });
         self.announced += 1;

@@ -5,7 +5,7 @@ use std::cell::RefCell;
 use std::sync::{LazyLock, Mutex};
 
 use super::FromValue;
-use crate::base::linking::needs;
+use crate::base::linking::{DATA, needs};
 use crate::base::number_map::NumberMap;
 use crate::base::sync::lock;
 use crate::machine::shape::{Direct, Hole, Kind, Node, NodeIndex, Notes, Shape};
@@ -266,5 +266,8 @@ pub(in crate::rust) fn remembered_shape(
         let root = describe(&mut graph);
         Object::Shape(graph.finish(root)).into()
     };
+    if !DATA.is_on() {
+        return build();
+    }
     lock(&SHAPES).entry(ty).or_insert_with(build).clone()
 }

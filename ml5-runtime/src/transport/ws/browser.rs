@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::collections::VecDeque;
 use std::future::poll_fn;
-use std::io::IoSlice;
+
 use std::pin::Pin;
 use std::rc::Rc;
 use std::task::{Context as Task, Poll, Waker, ready};
@@ -17,7 +17,7 @@ use wasm_bindgen::prelude::{Closure, JsCast, JsValue, wasm_bindgen};
 use web_sys::js_sys::{self, ArrayBuffer, Function, Uint8Array};
 use web_sys::{BinaryType, MessageEvent, WebSocket};
 
-use super::{next_message, text_message};
+use super::{MAX_MESSAGE_BYTES, text_message};
 use crate::base::BoxFuture;
 use crate::base::platform::Executor;
 use crate::transport::address::without_secrets;
@@ -96,8 +96,10 @@ impl Socket {
         let shared = inbox.clone();
         let listener = Closure::new(move |event: JsValue| {
             let mut inbox = shared.borrow_mut();
-            if let Some(message) = event.dyn_ref::<MessageEvent>() {
-                let data = message.data().dyn_into::<ArrayBuffer>().ok();
+            // Only a message has data.
+            let data = event.unchecked_into::<MessageEvent>().data();
+            if !data.is_undefined() {
+                let data = data.dyn_into::<ArrayBuffer>().ok();
                 inbox
                     .messages
                     .push_back(data.map(|data| Uint8Array::new(&data).to_vec().into()));
@@ -179,14 +181,10 @@ impl AsyncRead for Socket {
 }
 
 impl AsyncWrite for Socket {
-    fn poll_write(self: Pin<&mut Self>, task: &mut Task, bytes: &[u8]) -> Poll<io::Result<usize>> {
-        self.poll_write_vectored(task, &[IoSlice::new(bytes)])
-    }
-
-    fn poll_write_vectored(
+    fn poll_write(
         mut self: Pin<&mut Self>,
         task: &mut Task,
-        slices: &[IoSlice],
+        bytes: &[u8],
     ) -> Poll<io::Result<usize>> {
         let Socket { parts, draining } = &mut *self;
         if parts.socket.ready_state() != WebSocket::OPEN {
@@ -202,11 +200,11 @@ impl AsyncWrite for Socket {
             );
             *draining = None;
         }
-        let message = next_message(slices);
+        let message = &bytes[..bytes.len().min(MAX_MESSAGE_BYTES)];
         Poll::Ready(
             parts
                 .socket
-                .send_with_u8_array(&message)
+                .send_with_u8_array(message)
                 .map(|()| message.len())
                 .map_err(thrown),
         )

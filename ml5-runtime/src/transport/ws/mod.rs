@@ -12,7 +12,7 @@ pub mod page;
 #[cfg(not(target_family = "wasm"))]
 mod proxy;
 
-use std::io::{self, IoSlice};
+use std::io;
 
 #[cfg(target_family = "wasm")]
 pub(super) use browser::connector;
@@ -25,7 +25,8 @@ pub(super) use native::connector;
 pub const MAX_MESSAGE_BYTES: usize = 64 * 1024;
 
 /// As much of `slices` as fits in one message.
-fn next_message(slices: &[IoSlice]) -> Vec<u8> {
+#[cfg(not(target_family = "wasm"))]
+fn next_message(slices: &[io::IoSlice]) -> Vec<u8> {
     let total: usize = slices.iter().map(|slice| slice.len()).sum();
     let mut message = Vec::with_capacity(total.min(MAX_MESSAGE_BYTES));
     for slice in slices {
