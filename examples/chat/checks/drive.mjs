@@ -90,13 +90,29 @@ test("a bundle has none of the server's code", () => {
   assert.deepEqual([server, bundle].map((build) => build.includes("That was not sent.")), [false, true]);
 });
 
-test("a minimal client works, and has not grown past 130 KB gzipped", async (t) => {
+test("a bundle has only the parts of the runtime that its page uses", () => {
+  const pages = ["minimal", "open", "chat", "checks"];
+  const bundles = pages.map((name) => readFileSync(join(built, name, "app_bg.wasm")));
+  const having = (marker) => pages.filter((_, index) => bundles[index].includes(marker));
+  // Each is from an error of that part.
+  assert.deepEqual(having("only named fields can be added or removed"), ["open", "chat", "checks"]);
+  assert.deepEqual(having("gave this handle out at another type"), ["chat", "checks"]);
+  assert.deepEqual(having("is running too many calls from this peer"), ["chat", "checks"]);
+  assert.deepEqual(having("it needs no relay"), []);
+  assert.deepEqual(having("has too many streams open"), ["checks"]);
+
+  // Nor has it the open functions that it never calls, or their types.
+  assert.deepEqual(having("open::call_back"), ["open"]);
+  assert.deepEqual(["never_called", "field_of_an_unused_type"].flatMap(having), []);
+});
+
+test("a minimal client works, and takes less than 100 KB gzipped", async (t) => {
   const gzipped = (name, file) => gzipSync(readFileSync(join(built, name, file)), { level: 9 }).length;
   const size = (name) => gzipped(name, "app_bg.wasm") + gzipped(name, "app.js");
-  t.diagnostic(`gzipped, wasm and JavaScript: minimal ${size("minimal")} bytes, chat ${size("chat")} bytes`);
+  t.diagnostic(`gzipped, wasm and JavaScript: minimal ${size("minimal")} bytes, open ${size("open")} bytes, chat ${size("chat")} bytes`);
   const page = await open((await serve("minimal")).url);
   await eventually(async () => (await page.click("button"), page.textContent("button")), "Hello, browser");
-  assert.ok(size("minimal") < 130_000, `it takes ${size("minimal")} bytes`);
+  assert.ok(size("minimal") < 100_000, `it takes ${size("minimal")} bytes`);
 });
 
 test("a page that only calls open functions understands a newer server", async () => {

@@ -7,6 +7,8 @@
 //!
 //! Test a switch outside any `async` block: what follows an `.await` stays linked, even in a dead branch. Never
 //! turn one on in code that stands behind it, or each would keep the other.
+//!
+//! A few large functions with one caller are `inline(never)` on wasm, since they then compress better.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 

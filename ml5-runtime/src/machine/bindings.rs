@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::sync::{Arc, Mutex};
 
 use crate::base::Few;
+use crate::base::linking::SERVING;
 use crate::base::sync::lock;
 use crate::protocol::{Change, Contact, MAX_WORLDS, NodeId};
 
@@ -125,6 +126,9 @@ impl Table {
 
 #[inline(never)]
 fn note(changes: &mut Vec<Change>, contact: &Contact, replaces: Option<NodeId>) {
+    if !SERVING.is_on() {
+        return;
+    }
     match changes
         .iter_mut()
         .find(|earlier| earlier.contact.plays(&contact.world))

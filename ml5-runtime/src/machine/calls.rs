@@ -42,7 +42,7 @@ impl Machine {
                         ..
                     },
                 captures,
-            }) => {
+            }) if OBJECTS.is_on() => {
                 self.require_world(code.world)?;
                 (entry.call)(self, captures, argument)
             }

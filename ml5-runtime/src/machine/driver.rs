@@ -4,6 +4,7 @@ use std::future::poll_fn;
 use std::task::{Context as Task, Poll, ready};
 
 use super::{Machine, REFUELS_PER_TURN, Reason, Saved, SentGet, Step, Stop, stack_position};
+
 use crate::base::platform::yield_turn;
 use crate::base::{BoxFuture, Error};
 use crate::machine::context::Context;
@@ -66,6 +67,7 @@ impl Machine {
                 _ if self.frames.len() > self.context.max_recursion() => {
                     Err(Builtin::StackOverflow.bare().into())
                 }
+
                 (_, Reason::Waiting(Wait::Reply(get))) => {
                     ready!(self.context.host.poll_reply(get, task))
                 }

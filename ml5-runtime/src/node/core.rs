@@ -100,6 +100,7 @@ fn derive(secret: &[u8; 32], index: u64) -> u128 {
 }
 
 impl Core {
+    #[cfg_attr(target_family = "wasm", inline(never))]
     pub(super) fn new(world: &str, settings: Settings) -> Result<Arc<Core>, Error> {
         let Settings {
             limits,

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::admission::Trust;
 use super::directory::Directory;
 use super::{Core, Link};
-use crate::base::linking::{OBJECTS, SERVING};
+use crate::base::linking::OBJECTS;
 use crate::base::sync::lock;
 use crate::base::{Client, Error, ErrorKind, World};
 use crate::machine::Arrival;
@@ -48,7 +48,7 @@ impl Core {
     ) -> Option<Route> {
         let mut chosen = None;
         let target = match address {
-            Address::Named(bindings, world) if !OBJECTS.is_on() || shipped.is_empty() => {
+            Address::Named(bindings, world) if shipped.is_empty() => {
                 bindings.get_or_choose(world, || {
                     Some(
                         chosen
@@ -62,7 +62,7 @@ impl Core {
         };
         // A call back to the caller can use the link that it came on, without a search.
         let back = || {
-            let link = &arrival.filter(|_| SERVING.is_on())?.link;
+            let link = &arrival?.link;
             Link::of(link).filter(|link| link.peer == target && link.is_newest())?;
             link.clone().downcast().ok()
         };

@@ -114,6 +114,7 @@ impl Welcome {
     }
 
     /// If the listener turned this node away, the error is its reason.
+    #[cfg_attr(target_family = "wasm", inline(never))]
     pub fn read(frame: &[u8]) -> Result<Welcome, Error> {
         let input = &mut Reader::new(frame);
         match input.byte()? {

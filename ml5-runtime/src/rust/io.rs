@@ -8,9 +8,9 @@ use super::compiled::Compiled;
 use super::convert::{Conversion, Converted};
 use crate::base::linking::CHAINS;
 use crate::base::{BoxFuture, Error, ErrorKind};
+use crate::machine;
 use crate::machine::context::Context;
 use crate::machine::value::Value;
-use crate::machine::{self, Machine};
 
 /// A computation that runs at world `W` and gives a `T` or an [`Error`].
 ///
@@ -128,15 +128,17 @@ impl<W, T: 'static> Io<W, T> {
     ) -> impl Future<Output = Result<T, Error>> {
         async move {
             let (context, _kept) = begin()?;
-            let Plan::Compiled(compiled, from_value) = self.plan else {
-                return self.plan.start(context).await;
-            };
-            let mut machine = Machine::new(context);
-            let result = match machine.settle(|machine| compiled.enter(machine)) {
-                Some(result) => result,
-                None => machine.resume().await,
-            };
-            from_value(result?, Conversion::default())
+            // A page gains more from being small.
+            #[cfg(not(all(target_family = "wasm", target_os = "unknown")))]
+            if let Plan::Compiled(compiled, from_value) = self.plan {
+                let mut machine = machine::Machine::new(context);
+                let result = match machine.settle(|machine| compiled.enter(machine)) {
+                    Some(result) => result,
+                    None => machine.resume().await,
+                };
+                return from_value(result?, Conversion::default());
+            }
+            self.plan.start(context).await
         }
     }
 

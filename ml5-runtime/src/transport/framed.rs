@@ -12,7 +12,7 @@ use std::task::{Context as Task, Poll, ready};
 use std::time::Duration;
 
 use bytes::{Buf, BufMut, Bytes};
-use tokio::io::{AsyncRead, AsyncReadExt, AsyncWriteExt, ReadBuf};
+use tokio::io::{AsyncRead, AsyncReadExt, ReadBuf};
 
 use super::outbox::Outbox;
 use super::partial::Partial;
@@ -20,7 +20,6 @@ use super::{Pings, Stream, fault, reason};
 use crate::base::limits::exceeded;
 use crate::base::linking::IN_BROWSER;
 use crate::base::platform::Executor;
-use crate::base::sync::unless;
 use crate::base::wire::{SHARED_BYTES, Writer};
 use crate::base::{Error, ErrorKind};
 use crate::protocol::{LENGTH_BYTES, MAX_HANDSHAKE_BYTES};
@@ -216,11 +215,19 @@ impl Framed {
 
     /// Sends what is queued and closes. It then waits a little for the peer to do the same, because
     /// closing a socket with unread data can destroy what the peer has yet to read.
+    #[cfg(not(all(target_family = "wasm", target_os = "unknown")))]
     pub async fn finish(&mut self, executor: &Executor, patience: Duration) {
+        use tokio::io::AsyncWriteExt;
         self.partial = Partial::default();
         if self.send(Writer::default()).await.is_ok() && self.stream.shutdown().await.is_ok() {
             let discard = async { while poll_fn(|task| self.poll_fill(task)).await.is_ok() {} };
-            unless(executor.sleep(patience), discard).await;
+            crate::base::sync::unless(executor.sleep(patience), discard).await;
         }
+    }
+
+    /// Sends what is queued. The browser sees to the rest when the connection is dropped.
+    #[cfg(all(target_family = "wasm", target_os = "unknown"))]
+    pub async fn finish(&mut self, _: &Executor, _: Duration) {
+        let _ = self.send(Writer::default()).await;
     }
 }

@@ -151,6 +151,7 @@ pub fn entry_of(code: &'static Code) -> &'static Registered {
 }
 
 /// Refuses a program in which two things were given one name.
+#[cfg_attr(target_family = "wasm", inline(never))]
 pub fn check_names() -> Result<(), Error> {
     for Registered {
         code, name, index, ..

@@ -6,6 +6,7 @@
 use std::fmt::{self, Write};
 
 use super::{Graph, Hole, Kind, Mention, Node, NodeIndex, Notes, RustType, Shape, Width};
+use crate::base::linking::DATA;
 
 const SIMPLE_KINDS: [(&str, Kind); 18] = [
     ("unit", Kind::Unit),
@@ -44,6 +45,9 @@ impl Shape {
         }
         let (mut graph, _) = parse(text, &[])?;
         graph.is_from_peer = true;
+        if !super::has_foreign_types() {
+            return graph.at(0);
+        }
         for (node, notes) in graph.nodes.iter().zip(&mut graph.notes) {
             let Kind::Foreign(name) = &node.kind else {
                 continue;
@@ -116,7 +120,9 @@ fn parse_node(text: &str, holes: &[Hole], graph: &mut Graph, hints: &mut Vec<Hin
                     notes.defaults.push((labelled.len(), Some(*write)))
                 }
                 ("=", _) => notes.defaults.push((labelled.len(), None)),
-                ("@" | "!", Some(Hole::Foreign(ty))) => notes.add_foreign(ty),
+                ("@" | "!", Some(Hole::Foreign(ty))) if super::has_foreign_types() => {
+                    notes.add_foreign(ty)
+                }
                 ("@" | "!" | "~", Some(&Hole::Rust(rust_type))) => {
                     hints.push(Hint {
                         node: graph.nodes.len(),
@@ -171,6 +177,10 @@ fn write_node(
                     notes.default_of(position).map_or("", |_| " =")
                 )?;
             }
+            Ok(())
+        }
+        // Only the shapes of messages are written.
+        Kind::Data(..) | Kind::Resource(_) | Kind::Foreign(_) | Kind::Param(_) if !DATA.is_on() => {
             Ok(())
         }
         Kind::Data(name, variants) => {

@@ -15,7 +15,7 @@ use super::link::WEIGHTY_BYTES;
 use super::route::Route;
 use super::serve::enter_body;
 use super::{Core, Link};
-use crate::base::linking::{DEADLINES, OBJECTS, SERVING};
+use crate::base::linking::{DEADLINES, IN_BROWSER, OBJECTS, SERVING};
 use crate::base::sync::unless;
 use crate::base::{BoxFuture, Error, ErrorKind};
 use crate::codec::{Encoder, Payload};
@@ -97,7 +97,8 @@ impl Get<'_> {
                 self.context.arrival.as_ref(),
             )
         };
-        let never_waits = encoder.payload.bytes.len() < WEIGHTY_BYTES;
+        // A page is smaller without this short cut.
+        let never_waits = !IN_BROWSER && encoder.payload.bytes.len() < WEIGHTY_BYTES;
         let Some(route) = (is_eager && never_waits).then(ready).flatten() else {
             return Ok(Wait::Future(self.after_routing(
                 encoder.payload,

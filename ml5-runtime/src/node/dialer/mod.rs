@@ -21,6 +21,12 @@ use crate::transport::Connector;
 
 type Waiter = oneshot::Sender<Result<Arc<Link>, Error>>;
 
+fn tell(waiters: Vec<Waiter>, outcome: &Result<Arc<Link>, Error>) {
+    for waiter in waiters {
+        let _ = waiter.send(outcome.clone());
+    }
+}
+
 /// Connects to one address, and again whenever the connection is lost.
 pub(super) struct Dialer {
     world: Box<str>,
@@ -135,12 +141,16 @@ impl Dialer {
                         link: Some(driver.link.clone()),
                         ..Status::default()
                     };
-                    waiters.extend(std::mem::replace(&mut *lock(&self.status), status).waiters);
                     waiters
-                        .into_iter()
-                        .for_each(|waiter| drop(waiter.send(Ok(driver.link.clone()))));
+                        .append(&mut std::mem::replace(&mut *lock(&self.status), status).waiters);
+                    tell(waiters, &Ok(driver.link.clone()));
+                    // A page's event loop is never left idle, though its timers may be very late.
+                    #[cfg(target_family = "wasm")]
+                    driver.run().await;
+                    #[cfg(not(target_family = "wasm"))]
                     let (link, interval) = (driver.link.clone(), driver.heartbeat_interval());
                     // The driver is polled first, so it has read what was waiting when the timer is looked at.
+                    #[cfg(not(target_family = "wasm"))]
                     unless(driver.run(), self.vouch_for(&link, interval)).await;
                     lock(&self.status).link = None;
                     if start.elapsed() >= SETTLED {
@@ -152,9 +162,7 @@ impl Dialer {
                     if start.elapsed() >= SETTLED {
                         waiters.append(&mut lock(&self.status).waiters);
                     }
-                    waiters
-                        .into_iter()
-                        .for_each(|waiter| drop(waiter.send(Err(failure.clone()))));
+                    tell(waiters, &Err(failure));
                 }
             }
             delay = next_delay(delay, core);
@@ -162,18 +170,16 @@ impl Dialer {
     }
 
     /// Keeps putting off `overdue_at`, and gives the link to those who found it overdue.
+    #[cfg_attr(target_family = "wasm", expect(dead_code))]
     async fn vouch_for(&self, link: &Arc<Link>, interval: Duration) {
-        // A page's event loop is never left idle, though its timers may be very late.
-        while cfg!(not(target_family = "wasm")) && !link.ended.is_raised() {
+        while !link.ended.is_raised() {
             let interval = interval.min(LONGEST_TIME);
             let waiters = {
                 let mut status = lock(&self.status);
                 status.overdue_at = Some(Instant::now() + interval + interval / 8);
                 std::mem::take(&mut status.waiters)
             };
-            for waiter in waiters {
-                let _ = waiter.send(Ok(link.clone()));
-            }
+            tell(waiters, &Ok(link.clone()));
             link.core.executor.sleep(interval).await;
         }
         std::future::pending().await

@@ -6,7 +6,6 @@ mod turns;
 use std::future::poll_fn;
 use std::sync::Arc;
 use std::task::{Context as Task, Poll, Waker};
-use std::time::Duration;
 
 use super::core::LINGER;
 use super::link::Peer;
@@ -43,7 +42,8 @@ impl Driver {
         Driver { link, turns }
     }
 
-    pub(super) fn heartbeat_interval(&self) -> Duration {
+    #[cfg(not(target_family = "wasm"))]
+    pub(super) fn heartbeat_interval(&self) -> std::time::Duration {
         self.turns.heartbeat.interval
     }
 

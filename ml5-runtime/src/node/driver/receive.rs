@@ -9,6 +9,7 @@ use bytes::Bytes;
 use super::Ending;
 use super::turns::closing;
 use crate::base::Error;
+use crate::base::linking::{OBJECTS, STREAMS};
 use crate::base::log::contain_panic;
 use crate::base::sync::lock;
 use crate::codec::Parcel;
@@ -54,7 +55,7 @@ fn receive_other(
     let (message, values) = match event? {
         Event::Call(id, call, definition, values) => (Message::Call(id, call, definition), values),
         Event::Reply(id, reply, values) => (Message::Reply(id, reply), values),
-        Event::Stream(note, values) => (Message::Stream(note), values),
+        Event::Stream(note, values) if STREAMS.is_on() => (Message::Stream(note), values),
         Event::Piece(number, piece) => {
             let Some(((message, parcel), bytes)) = arrivals.add_piece(number, piece)? else {
                 return Ok(());
@@ -62,7 +63,7 @@ fn receive_other(
             let parcel = parcel.map(|parcel| Parcel { bytes, ..parcel });
             return deliver(link, message, parcel, flush);
         }
-        Event::Released(handle) => {
+        Event::Released(handle) if OBJECTS.is_on() => {
             contain_panic(|| drop(handle));
             return Ok(());
         }

@@ -48,6 +48,7 @@ impl Turns {
     }
 
     /// Ready with `Ok` if there is more to read or write than one turn allows.
+    #[cfg_attr(target_family = "wasm", inline(never))]
     pub(super) fn poll(
         &mut self,
         link: &Arc<Link>,

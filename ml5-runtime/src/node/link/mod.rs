@@ -77,6 +77,7 @@ pub struct Pending {
 }
 
 impl Link {
+    #[cfg_attr(target_family = "wasm", inline(never))]
     pub(super) fn new(core: &Arc<Core>, peer: Peer, framed: Framed) -> Arc<Link> {
         Arc::new(Link {
             core: core.clone(),

@@ -8,7 +8,7 @@ use bytes::{Buf, Bytes};
 
 use super::{Owner, Session};
 use crate::base::Error;
-use crate::base::linking::{OBJECTS, SERVING, STREAMS};
+use crate::base::linking::{IN_BROWSER, OBJECTS, SERVING, STREAMS};
 use crate::base::number_map::shrink_if_empty;
 use crate::base::wire::{Reader, malformed};
 use crate::protocol::frame::{
@@ -47,6 +47,7 @@ pub struct Incoming {
 
 impl<H: Clone> Session<H> {
     /// An error means that the peer has broken the protocol, and the connection must end.
+    #[cfg_attr(target_family = "wasm", inline(never))]
     #[cfg_attr(not(target_family = "wasm"), inline(always))]
     pub fn receive(&mut self, frame: Bytes) -> Result<Event<H>, Error> {
         let input = &mut Reader::new(&frame);
@@ -71,7 +72,8 @@ impl<H: Clone> Session<H> {
                 if id >= self.calls_sent {
                     return Err(malformed("it answers a call that was never made"));
                 }
-                if kind != REPLY || !values.table.as_ref().is_some_and(Vec::is_empty) {
+                if IN_BROWSER || kind != REPLY || !values.table.as_ref().is_some_and(Vec::is_empty)
+                {
                     return Ok(Event::Reply(id, reply, values));
                 }
                 let values = Parcel {
