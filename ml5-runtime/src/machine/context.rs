@@ -31,6 +31,7 @@ pub struct Context {
 
 impl Context {
     #[inline]
+    #[allow(clippy::vec_init_then_push, reason = "only a browser has a `Vec`")]
     pub(crate) fn root(host: Arc<dyn Host>) -> Context {
         let mut contacts = Contacts::new();
         contacts.push(host.me().clone());

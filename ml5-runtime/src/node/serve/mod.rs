@@ -281,7 +281,7 @@ fn complete_bindings(
         sent.retain(|contact| code.world != Some(&contact.world));
         // The bindings must still fit in a call, or a peer could make this node break the protocol with another.
         sent.truncate(MAX_WORLDS - 2);
-        contacts.extend(sent.drain(..));
+        contacts.extend(take(sent));
     }
     for implied in [me, caller] {
         if !contacts.iter().any(|contact| contact.plays(&implied.world)) {
