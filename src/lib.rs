@@ -153,6 +153,8 @@ mod pages {
     struct ApplicationTests;
     #[doc = include_str!("../docs/libraries.md")]
     struct Libraries;
+    #[doc = include_str!("../docs/moving.md")]
+    struct Moving;
     #[cfg(all(feature = "metrics", feature = "rate-limit", feature = "tls"))]
     #[doc = include_str!("../docs/operations.md")]
     struct Operations;

@@ -22,6 +22,7 @@ pub enum TrackerError {
     TooLarge {
         max_bytes: u64,
     },
+    CutShort(String),
     /// The details are in the server's log.
     Internal,
     /// An error that a newer server has and this build lacks.
@@ -41,6 +42,7 @@ impl fmt::Display for TrackerError {
             Self::NotLoggedIn => write!(f, "log in first"),
             Self::Invalid { what, rule } => write!(f, "a {what} must be {rule}"),
             Self::TooLarge { max_bytes } => write!(f, "a file may have at most {max_bytes} bytes"),
+            Self::CutShort(why) => write!(f, "the upload was cut short: {why}"),
             Self::Internal => write!(f, "the server failed; its log says why"),
             Self::Unknown => write!(f, "the server refused; a newer client would say why"),
         }

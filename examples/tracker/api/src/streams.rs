@@ -67,7 +67,6 @@ pub async fn attach(
     name: String,
     contents: Stream<Bytes>,
 ) -> Result<i64> {
-    let contents = contents.into_reader();
     store.attach(user(&caller)?, id, name, contents).await
 }
 

@@ -201,11 +201,8 @@ async fn an_upload_is_kept_whole_or_not_at_all() -> Result<()> {
             max_bytes: MAX_BYTES
         })
     );
-    assert!(
-        upload(vec![half(), Err(Error::fail("bad disk"))])
-            .await?
-            .is_err()
-    );
+    let cut = upload(vec![half(), Err(Error::fail("bad disk"))]).await?;
+    assert!(matches!(cut, Err(TrackerError::CutShort(why)) if why.contains("bad disk")));
     let number = upload(vec![half(), half()]).await??;
 
     let file = tracker.as_ann(download::get(number)).await??;

@@ -6,7 +6,7 @@ mod watch;
 
 use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
-use std::process::ExitCode;
+use std::process;
 
 use anyhow::Result;
 use clap::{Parser, Subcommand};
@@ -63,19 +63,20 @@ enum Command {
 }
 
 #[tokio::main]
-async fn main() -> ExitCode {
+async fn main() {
     let Err(error) = run(Options::parse()).await else {
-        return ExitCode::SUCCESS;
+        return;
     };
-    match error.downcast_ref().map(io::Error::kind) {
+    // Returning would wait for any read of a file that is still blocked.
+    process::exit(match error.downcast_ref().map(io::Error::kind) {
         // As after `tracker list | head`.
-        Some(io::ErrorKind::BrokenPipe) => ExitCode::SUCCESS,
-        Some(io::ErrorKind::Interrupted) => ExitCode::from(130),
+        Some(io::ErrorKind::BrokenPipe) => 0,
+        Some(io::ErrorKind::Interrupted) => 130,
         _ => {
             eprintln!("tracker: {error:#}");
-            ExitCode::FAILURE
+            1
         }
-    }
+    })
 }
 
 async fn run(options: Options) -> Result<()> {

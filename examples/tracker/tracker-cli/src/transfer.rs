@@ -6,7 +6,7 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 use bytes::Bytes;
 use futures_util::{StreamExt, TryStreamExt, stream};
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use indicatif::{ProgressBar, ProgressStyle};
 use ml5::Stream;
 use tempfile::NamedTempFile;
 use tokio::fs::File;
@@ -28,14 +28,17 @@ pub async fn attach(server: &Connection, task: i64, path: &Path) -> Result<i64> 
     let name = name.with_context(|| format!("{} is a folder", path.display()))?;
 
     let bar = progress(metadata.len(), BYTES)?;
-    let contents = Stream::from_reader(file).inspect_ok(move |chunk| bar.inc(chunk.len() as u64));
+    let sent = bar.clone();
+    let contents = Stream::from_reader(file).inspect_ok(move |chunk| sent.inc(chunk.len() as u64));
     let upload = streams::attach::get(
         task,
         name.to_string_lossy().into(),
         Stream::try_new(contents),
     );
     // No deadline, since the call lasts as long as the upload.
-    Ok(server.node.run(upload).await.map_err(explain)??)
+    let outcome = server.node.run(upload).await;
+    bar.finish_and_clear();
+    Ok(outcome.map_err(explain)??)
 }
 
 pub async fn download(server: &Connection, number: i64, path: &Path) -> Result<()> {
@@ -91,8 +94,7 @@ pub fn temporary_beside(path: &Path) -> Result<NamedTempFile> {
     NamedTempFile::new_in(folder).with_context(|| format!("cannot write {}", path.display()))
 }
 
-/// It is drawn only on a terminal.
+/// It is drawn only on a terminal, and cleared when it is dropped.
 fn progress(total: u64, template: &str) -> Result<ProgressBar> {
-    let bar = ProgressBar::new(total).with_style(ProgressStyle::with_template(template)?);
-    Ok(bar.with_finish(ProgressFinish::Abandon))
+    Ok(ProgressBar::new(total).with_style(ProgressStyle::with_template(template)?))
 }

@@ -1,6 +1,8 @@
+use bytes::Bytes;
+use futures_util::StreamExt;
 use tempfile::NamedTempFile;
 use tokio::fs::File;
-use tokio::io::{AsyncBufRead, AsyncReadExt, copy_buf};
+use tokio::io::AsyncWriteExt;
 use tokio::task::spawn_blocking;
 
 use super::{Store, check_line, events, tasks};
@@ -13,7 +15,7 @@ impl Store {
         author: String,
         id: i64,
         name: String,
-        contents: impl AsyncBufRead + Unpin,
+        mut contents: ml5::Stream<Bytes>,
     ) -> Result<i64> {
         check_line("file name", &name, 255)?;
         self.read(move |db| tasks::find(db, id)).await?;
@@ -25,10 +27,16 @@ impl Store {
             .into_parts();
         let mut file = File::from_std(file);
         let max_bytes = self.max_attachment_bytes;
-        let mut contents = contents.take(max_bytes.saturating_add(1));
-        if copy_buf(&mut contents, &mut file).await? > max_bytes {
-            return Err(TrackerError::TooLarge { max_bytes });
+        let mut size = 0;
+        while let Some(chunk) = contents.next().await {
+            let chunk = chunk.map_err(|error| TrackerError::CutShort(error.to_string()))?;
+            size += chunk.len() as u64;
+            if size > max_bytes {
+                return Err(TrackerError::TooLarge { max_bytes });
+            }
+            file.write_all(&chunk).await?;
         }
+        file.flush().await?;
         file.sync_all().await?;
 
         let attachments = self.attachments.clone();
