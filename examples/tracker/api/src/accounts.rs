@@ -3,7 +3,7 @@
 use ml5::world;
 
 use crate::Result;
-#[cfg(feature = "server")]
+#[cfg(feature = "ml5-server")]
 use {
     crate::{TrackerError, store::Store},
     ml5::{Caller, State},
@@ -36,13 +36,13 @@ pub async fn log_out(store: State<Store>, caller: Caller) -> Result<()> {
 }
 
 /// Whom the server's interceptor found the caller to be.
-#[cfg(feature = "server")]
+#[cfg(feature = "ml5-server")]
 pub(crate) fn user(caller: &Caller) -> Result<String> {
     let name = caller.identity().ok_or(TrackerError::NotLoggedIn)?;
     Ok(name.to_owned())
 }
 
-#[cfg(feature = "server")]
+#[cfg(feature = "ml5-server")]
 pub(crate) fn token(caller: &Caller) -> Result<String> {
     let token = caller.metadata().get(TOKEN).map(str::to_owned);
     token.ok_or(TrackerError::NotLoggedIn)

@@ -1,11 +1,11 @@
 //! All that the tracker's server and its clients agree on.
 //!
-//! Both link this crate. Only the server turns on the feature `server`, so a client has the
+//! Both link this crate. Only the server turns on the feature `ml5-server`, so a client has the
 //! functions' signatures, but not their bodies or the `store` behind them.
 
 pub mod accounts;
 mod error;
-#[cfg(feature = "server")]
+#[cfg(feature = "ml5-server")]
 pub mod store;
 pub mod streams;
 pub mod tasks;

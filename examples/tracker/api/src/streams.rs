@@ -4,7 +4,7 @@ use bytes::Bytes;
 use ml5::{Mobile, Stream, world};
 
 use crate::{Event, Result, Task};
-#[cfg(feature = "server")]
+#[cfg(feature = "ml5-server")]
 use {
     crate::accounts::{token, user},
     crate::store::Store,

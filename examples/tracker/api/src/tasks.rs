@@ -3,7 +3,7 @@
 use ml5::{Client, Io, ml5, world};
 
 use crate::{Details, Result, Task};
-#[cfg(feature = "server")]
+#[cfg(feature = "ml5-server")]
 use {
     crate::{accounts::user, store::Store},
     ml5::{Caller, State},
