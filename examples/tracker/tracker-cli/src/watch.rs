@@ -51,3 +51,51 @@ async fn resume(server: &Connection, seen: i64) -> Result<streams::Feed> {
 fn is_lasting(error: &ml5::Error) -> bool {
     error.denial().is_some() || error.kind() == ErrorKind::Version
 }
+
+/// A fake stands in for the server, so this builds without SQLite.
+#[cfg(test)]
+mod tests {
+    use futures_util::stream;
+    use ml5::testing::fake;
+    use ml5::{Client, Error, LocalNetwork, Node, Server, Stream};
+    use tracker_api::{Change, Event, TrackerError};
+
+    use super::*;
+
+    /// One event, and then a failure.
+    fn broken_feed(after: i64) -> streams::Feed {
+        let event = Event {
+            number: after + 1,
+            task: 7,
+            author: "ann".into(),
+            change: Change::Closed,
+        };
+        let events = Stream::try_new(stream::iter([Ok(event), Err(Error::fail("lost"))]));
+        streams::Feed { after, events }
+    }
+
+    #[tokio::test]
+    async fn a_watch_resumes_after_the_last_event_until_it_is_refused() -> Result<()> {
+        let feeds = fake!(streams::watch, |after| match after {
+            None => Ok(broken_feed(40)),
+            Some(41) => Ok(broken_feed(41)),
+            Some(_) => Err(TrackerError::NotLoggedIn),
+        });
+        let network = LocalNetwork::new();
+        let _server = Node::<Server>::builder()
+            .fake(feeds)
+            .join(&network)
+            .start()
+            .await?;
+        let node = network.node::<Client>()?;
+
+        let mut shown = Vec::new();
+        let ending = watch(&Connection { node }, None, &mut shown).await;
+        assert_eq!(ending.unwrap_err().to_string(), "log in first");
+        assert_eq!(
+            String::from_utf8(shown)?,
+            "  41  ann closed #7\n  42  ann closed #7\n"
+        );
+        Ok(())
+    }
+}
