@@ -1,4 +1,4 @@
-//! Generated programs against the reference evaluator, and laws on random inputs; see `docs/testing.md`.
+//! Generated programs against the reference evaluator, and laws on random inputs; see `docs/contributing/testing.md`.
 
 #[path = "properties/codec.rs"]
 mod codec;

@@ -1,4 +1,4 @@
-//! Tests ml5 on generated programs; see `docs/testing.md`.
+//! Tests ml5 on generated programs; see `docs/contributing/testing.md`.
 //!
 //! There are three kinds. [`PROGRAMS`] use all of ML5 and little of Rust: `generator` writes them,
 //! `mutate` damages them, and [`survey`] puts them before the compiler's checker, `recheck` and

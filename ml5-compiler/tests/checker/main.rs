@@ -1,5 +1,5 @@
 //! What the checker accepts, refuses and warns of. These tests run it in process, without rustc,
-//! so they are quick enough to run once for each mutant (see `docs/mutation.md`).
+//! so they are quick enough to run once for each mutant (see `docs/contributing/mutation.md`).
 
 mod capitalized;
 mod constraints;
