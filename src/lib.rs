@@ -8,6 +8,7 @@ pub mod basis;
 pub mod dom;
 pub mod hl5;
 #[cfg(not(target_family = "wasm"))]
+pub mod operations;
 pub mod testing;
 
 // The macros name this crate, and `dom` uses them.
@@ -126,8 +127,8 @@ pub use ml5_runtime::{
     Server, State, Stream, Sum, World,
 };
 pub use ml5_runtime::{
-    Admission, Answer, Applicant, Block, Call, Caller, Counters, Limits, LocalNetwork, Metadata,
-    Node, NodeBuilder, Provider, Recorder, api, blocks, local,
+    Admission, Applicant, Block, Caller, Counters, Limits, LocalNetwork, Node, NodeBuilder,
+    Recorder, api, blocks, local,
 };
 
 /// The pages whose examples are compiled and run as tests.

@@ -2,10 +2,8 @@
 
 use std::sync::{Arc, Mutex};
 
-use ml5::{
-    Admission, Answer, Call, Caller, Client, Error, ErrorKind, Io, Node, Server, State, get, ml5,
-    world,
-};
+use ml5::operations::{Answer, Call};
+use ml5::{Admission, Caller, Client, Error, ErrorKind, Io, Node, Server, State, get, ml5, world};
 
 use crate::Db;
 use crate::support::*;

@@ -1,6 +1,7 @@
 //! Metadata follows a computation.
 
-use ml5::{Call, Client, ErrorKind, Here, Node, Server, ml5, world};
+use ml5::operations::Call;
+use ml5::{Client, ErrorKind, Here, Node, Server, ml5, world};
 
 use crate::Db;
 use crate::support::*;

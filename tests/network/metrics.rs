@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
 
-use ml5::{Call, Client, Error, Node, Server, world};
+use ml5::operations::Call;
+use ml5::{Client, Error, Node, Server, world};
 use ml5_runtime::metrics::{
     self, Counter, CounterFn, Gauge, GaugeFn, Histogram, HistogramFn, Key, KeyName, Metadata,
     SharedString, Unit,

@@ -2,7 +2,8 @@
 
 use std::time::Duration;
 
-use ml5::{Call, Client, ErrorKind, LocalNetwork, Node, Server};
+use ml5::operations::Call;
+use ml5::{Client, ErrorKind, LocalNetwork, Node, Server};
 
 use crate::support::*;
 

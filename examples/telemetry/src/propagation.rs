@@ -1,6 +1,7 @@
 //! W3C trace context in a call's metadata. Copy this file into your application.
 
-use ml5::{Answer, Call, Error, Metadata, NodeBuilder, World};
+use ml5::operations::{Answer, Call, Metadata};
+use ml5::{Error, NodeBuilder, World};
 use opentelemetry::propagation::{Extractor, Injector, TextMapPropagator};
 use opentelemetry::trace::{Status, TraceContextExt};
 use opentelemetry_sdk::propagation::TraceContextPropagator;

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use ml5::{Answer, Call};
+use ml5::operations::{Answer, Call};
 use ml5::{Error, Node, NodeBuilder, Server};
 use tracker_api::accounts::TOKEN;
 use tracker_api::store::Store;

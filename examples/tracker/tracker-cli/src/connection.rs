@@ -1,7 +1,7 @@
 use std::time::Duration;
 
 use anyhow::{Result, anyhow};
-use ml5::Call;
+use ml5::operations::Call;
 use ml5::{Client, Io, Node, Server};
 use tracker_api::accounts::TOKEN;
 
