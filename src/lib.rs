@@ -7,8 +7,8 @@ pub mod basis;
 #[cfg(feature = "dom")]
 pub mod dom;
 pub mod hl5;
-#[cfg(not(target_family = "wasm"))]
 pub mod operations;
+#[cfg(not(target_family = "wasm"))]
 pub mod testing;
 
 // The macros name this crate, and `dom` uses them.
