@@ -87,7 +87,7 @@ impl LocalNetwork {
             core,
             local_addr: None,
             stops_core: false,
-            _network: Some(self.clone()),
+            _network: Some(Box::new(self.clone())),
         })))
     }
 

@@ -63,7 +63,8 @@ struct Owner {
     local_addr: Option<SocketAddr>,
     /// False for a network's own node, which lasts as long as the network.
     stops_core: bool,
-    _network: Option<LocalNetwork>,
+    /// Keeps its `LocalNetwork` alive. Naming that type would link what drops it into every page.
+    _network: Option<Box<dyn Send + Sync>>,
 }
 
 impl Drop for Owner {

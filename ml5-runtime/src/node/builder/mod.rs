@@ -136,7 +136,10 @@ impl<W: World> NodeBuilder<W> {
     /// Makes the node a member of an in-process network, through which it reaches every world that has
     /// no [`peer`](NodeBuilder::peer).
     pub fn join(mut self, network: &LocalNetwork) -> Self {
-        self.plan.network = Some((network.clone(), LocalNetwork::enrol));
+        let network = network.clone();
+        self.plan.network = Some(Box::new(move |world, settings, credentials| {
+            network.enrol(world, settings, credentials)
+        }));
         self
     }
 

@@ -8,7 +8,7 @@ use crate::base::{Error, ErrorKind};
 use crate::node::bus::{BusUse, Buses};
 use crate::node::core::Settings;
 use crate::node::dialer::{Addresses, Dialer};
-use crate::node::{Core, LocalNetwork, Owner};
+use crate::node::{Core, Owner};
 #[cfg(feature = "nats")]
 use crate::transport::nats::is_nats;
 use crate::transport::{Connector, Transports};
@@ -23,7 +23,7 @@ pub(super) struct Plan {
     pub listeners: Vec<String>,
     pub peers: Vec<(&'static str, Endpoint)>,
     pub credentials: Credentials,
-    pub network: Option<(LocalNetwork, Enrol)>,
+    pub network: Option<Box<Enrol>>,
     /// What was wrong with a setting, which only `start` can say.
     #[cfg(all(feature = "rate-limit", not(target_family = "wasm")))]
     pub fault: Option<Error>,
@@ -32,8 +32,8 @@ pub(super) struct Plan {
 /// By the world that they are shown to.
 pub(in crate::node) type Credentials = Vec<(&'static str, Setting<Vec<u8>>)>;
 
-/// [`LocalNetwork::enrol`], by pointer so that a program which joins no network is linked without it.
-type Enrol = fn(&LocalNetwork, &str, Settings, Credentials) -> Result<Arc<Core>, Error>;
+/// A `LocalNetwork` and its `enrol`, behind a pointer so that a program which joins no network is linked without it.
+type Enrol = dyn Fn(&str, Settings, Credentials) -> Result<Arc<Core>, Error> + Send + Sync;
 
 pub(super) enum Endpoint {
     Address(String),
@@ -118,7 +118,7 @@ impl Plan {
         #[cfg(feature = "nats")]
         let buses = Buses::new(&bus_uses, &transports, &credentials, &mut settings)?;
         let core = match &network {
-            Some((network, enrol)) => enrol(network, world, settings, credentials)?,
+            Some(enrol) => enrol(world, settings, credentials)?,
             None => Core::new(world, settings)?,
         };
         let local_addr = bound.iter().find_map(|listener| listener.local_addr);
@@ -130,12 +130,12 @@ impl Plan {
             .iter()
             .flat_map(|(_, dialers)| dialers)
             .for_each(|dialer| dialer.start(&core));
-        let network = network.map(|(network, _)| network);
+
         let owner = Arc::new(Owner {
             core,
             local_addr,
             stops_core: true,
-            _network: network,
+            _network: network.map(|network| Box::new(network) as _),
         });
         #[cfg(feature = "nats")]
         buses.start(&owner.core).await?;
