@@ -97,7 +97,7 @@ impl Machine {
     #[cold]
     pub fn left_out(&mut self, world: &str) -> Stop {
         let message = format!(
-            "this build leaves out the code of `{world}`; see the ML5_WORLDS that it was made with"
+            "this build leaves out the code of `{world}`; see the Cargo features and the ML5_WORLDS that it was made with"
         );
         self.fail(Error::not_run(ErrorKind::Refused, message))
     }

@@ -329,6 +329,9 @@ pub fn conversion(code: &Code, error: &Error) -> Vec<Repair> {
         (Sort::Int, Sort::Char) => &["ord $0"],
         (Sort::Bool, Sort::Int) => &["$0 <> 0"],
         (Sort::Bool, Sort::Option) => &["Option.isSome $0"],
+        (Sort::List, Sort::Bytes) => {
+            &["let val all = $0 in List.tabulate (Bytes.size all, fn i => Bytes.sub (all, i)) end"]
+        }
         (Sort::Bytes, Sort::String) => &["Bytes.fromString $0"],
         (Sort::Exception, Sort::String) => &["Fail $0"],
         (Sort::Exception, Sort::Function) => &["$0 \"it failed\""],

@@ -281,7 +281,7 @@ impl Report<'_> {
             ),
             (Problem::UnknownVariant, Flow::ToOld) => (
                 format!("is new; only calls that return or send it to {peer} fail"),
-                "give it to no such peer; peers built with a variant marked `#[mobile(other)]` take any later one".into(),
+                "do not send this variant to those peers; mark one `#[mobile(other)]` now, so that peers from now on accept new ones".into(),
             ),
             (Problem::Renamed { to, is_silent }, _) => {
                 let effect = match is_silent {
