@@ -3,23 +3,8 @@
 use std::ops::Range;
 
 use super::code::Code;
+pub(super) use crate::syntax::starts_declaration;
 use crate::syntax::{Token, Word};
-
-pub fn starts_declaration(text: &str) -> bool {
-    matches!(
-        text,
-        "val"
-            | "fun"
-            | "do"
-            | "put"
-            | "leta"
-            | "letsham"
-            | "unpack"
-            | "datatype"
-            | "type"
-            | "exception"
-    )
-}
 
 /// Whether the words start with a declaration, which may have a word such as `extern` in front.
 pub fn is_declaration(words: &[Word]) -> bool {

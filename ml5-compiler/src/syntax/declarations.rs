@@ -8,22 +8,24 @@ use super::parser::{Parsed, Parser};
 use super::tokens::Token;
 use crate::diagnostic::{Diagnostic, Span, count};
 
-pub(super) fn is_declaration_keyword(token: &Token) -> bool {
+pub fn starts_declaration(text: &str) -> bool {
     matches!(
-        token,
-        Token::Fixed(
-            "val"
-                | "fun"
-                | "do"
-                | "put"
-                | "leta"
-                | "letsham"
-                | "unpack"
-                | "datatype"
-                | "type"
-                | "exception"
-        )
+        text,
+        "val"
+            | "fun"
+            | "do"
+            | "put"
+            | "leta"
+            | "letsham"
+            | "unpack"
+            | "datatype"
+            | "type"
+            | "exception"
     )
+}
+
+pub(super) fn is_declaration_keyword(token: &Token) -> bool {
+    matches!(token, Token::Fixed(text) if starts_declaration(text))
 }
 
 impl Parser<'_> {

@@ -19,6 +19,7 @@ mod source;
 mod tokens;
 mod types;
 
+pub(crate) use declarations::starts_declaration;
 pub use exports::exported_names;
 pub use expressions::precedence;
 pub use habits::ml_operator;
