@@ -13,7 +13,7 @@ use tokio::time::{sleep, timeout};
 use crate::Db;
 use crate::memory::{Disk, open};
 use crate::support::wire::{Random, Wire};
-use crate::support::{Name, holds_nothing, name};
+use crate::support::{Name, chosen_seeds, holds_nothing, name};
 
 const NAMES: [&str; 3] = ["ann", "bob", "eve"];
 const STEPS: i64 = 120;
@@ -334,9 +334,7 @@ fn simulate(seeds: std::ops::Range<u64>) -> HashMap<String, u32> {
 
 #[test]
 fn no_hang_no_call_run_twice_and_no_handle_leaked() {
-    let setting =
-        |name, default| std::env::var(name).map_or(default, |text| text.parse::<u64>().unwrap());
-    let (first, count) = (setting("ML5_FIRST_SEED", 0), setting("ML5_SEEDS", 40));
+    let (first, count) = chosen_seeds(40);
     let outcomes = simulate(first..first + count);
     println!("{outcomes:#?}");
     let wanted = [

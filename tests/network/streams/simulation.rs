@@ -145,9 +145,7 @@ async fn simulate(seed: u64) -> [u32; 3] {
 
 #[test]
 fn nothing_hangs_repeats_is_reordered_or_leaks() {
-    let setting =
-        |name, default| std::env::var(name).map_or(default, |text| text.parse::<u64>().unwrap());
-    let (first, count) = (setting("ML5_FIRST_SEED", 0), setting("ML5_SEEDS", 18));
+    let (first, count) = chosen_seeds(18);
     let mut totals = [0; 3];
     for seed in first..first + count {
         let mut runtime = tokio::runtime::Builder::new_current_thread();

@@ -114,6 +114,15 @@ pub fn holds_nothing<W: World>(node: &Node<W>) -> bool {
     now.calls_running + now.calls_waiting + now.handles_exported + now.handles_imported == 0
 }
 
+/// A simulation's first seed and how many to run, from `ML5_FIRST_SEED` and `ML5_SEEDS`.
+pub fn chosen_seeds(usual_count: u64) -> (u64, u64) {
+    let setting = |name, default| std::env::var(name).map_or(default, |text| text.parse().unwrap());
+    (
+        setting("ML5_FIRST_SEED", 0),
+        setting("ML5_SEEDS", usual_count),
+    )
+}
+
 pub const NOT_RUN: bool = false;
 pub const MAY_HAVE_RUN: bool = true;
 
