@@ -13,6 +13,9 @@ use crate::base::linking::IN_BROWSER;
 use crate::base::wire::Writer;
 
 const SLICES_PER_WRITE: usize = 16;
+/// Just under the largest packet that a kernel builds. A longer write is a burst of packets, and a TCP that
+/// paces them, as BBR does, sets a timer for each. That costs far more than another write.
+const BYTES_PER_WRITE: usize = 65_000;
 /// A buffer up to this size is used again. A connection keeps two.
 const KEPT_BYTES: usize = 2048;
 
@@ -131,8 +134,17 @@ impl Outbox {
             .iter()
             .map(|chunk| &**chunk)
             .chain([&*self.tail]);
-        let slices: [IoSlice; SLICES_PER_WRITE] =
-            std::array::from_fn(|_| IoSlice::new(pieces.next().unwrap_or_default()));
+        // A layered stream makes its own writes to the socket.
+        let mut room = match self.is_layered {
+            true => usize::MAX,
+            false => BYTES_PER_WRITE,
+        };
+        let slices: [IoSlice; SLICES_PER_WRITE] = std::array::from_fn(|_| {
+            let piece = pieces.next().unwrap_or_default();
+            let length = piece.len().min(room);
+            room -= length;
+            IoSlice::new(&piece[..length])
+        });
         let count = self.chunks.len() + usize::from(!self.tail.is_empty());
         stream.poll_write_vectored(task, &slices[..count.min(SLICES_PER_WRITE)])
     }
@@ -153,5 +165,45 @@ impl Outbox {
         }
         self.chunks.shrink_to(SLICES_PER_WRITE);
         written
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::task::Waker;
+
+    use tokio::io::AsyncReadExt;
+
+    use super::*;
+
+    #[test]
+    fn a_plain_socket_gets_every_byte_in_writes_of_one_packet() {
+        let mut output = Writer::default();
+        for byte in 1..=3 {
+            output.byte(0);
+            output.share(&vec![byte; 50_000].into());
+        }
+        output.raw(b"tail");
+        let (mut near, mut far) = tokio::io::duplex(1 << 20);
+        let (mut outbox, task) = (Outbox::new(false), &mut Task::from_waker(Waker::noop()));
+        outbox.queue(&mut output);
+        let mut writes = Vec::new();
+        while let Poll::Ready(Ok(written @ 1..)) = outbox.poll_write(&mut near, task) {
+            writes.push(written);
+        }
+        assert_eq!(writes, [65_000, 65_000, 20_007]);
+
+        drop(near);
+        let mut arrived = Vec::new();
+        assert!(
+            std::pin::pin!(far.read_to_end(&mut arrived))
+                .poll(task)
+                .is_ready()
+        );
+        let chunks = (1..=3).flat_map(|byte| [vec![0], vec![byte; 50_000]]);
+        assert_eq!(
+            arrived,
+            chunks.flatten().chain(*b"tail").collect::<Vec<_>>()
+        );
     }
 }

@@ -11,6 +11,10 @@ use crate::base::BoxFuture;
 
 /// Room for the clients that come back together after a restart.
 const BACKLOG: u32 = 4096;
+/// Nothing can pass what the kernel has been given, and by default it takes megabytes ahead of the network.
+/// Bytes that are on their way do not count, so this does not slow a long link.
+#[cfg(any(target_os = "linux", target_os = "android"))]
+const UNSENT_BYTES: u32 = 128 * 1024;
 
 #[derive(Clone)]
 pub(super) struct Tcp {
@@ -45,9 +49,16 @@ impl Tcp {
         if stream.local_addr()? == stream.peer_addr()? {
             return Err(io::ErrorKind::ConnectionRefused.into());
         }
-        stream.set_nodelay(true)?;
+        keep_delays_short(&stream)?;
         Ok(stream)
     }
+}
+
+fn keep_delays_short(stream: &TcpStream) -> io::Result<()> {
+    // Some sandboxes lack this option, and work without it.
+    #[cfg(any(target_os = "linux", target_os = "android"))]
+    let _ = socket2::SockRef::from(stream).set_tcp_notsent_lowat(UNSENT_BYTES);
+    stream.set_nodelay(true)
 }
 
 impl Connector for Tcp {
@@ -85,7 +96,7 @@ pub(super) async fn listen(
     let poll_accept = move |task: &mut std::task::Context| {
         listener.poll_accept(task).map_ok(|(stream, address)| {
             // This fails only if the peer has already gone, which the handshake will find.
-            let _ = stream.set_nodelay(true);
+            let _ = keep_delays_short(&stream);
             (Some(address), open(stream))
         })
     };
@@ -117,7 +128,16 @@ async fn bind(tcp: &Tcp) -> io::Result<(TcpListener, SocketAddr)> {
 mod tests {
     use super::*;
 
-    /// Without this, small calls in sequence can each stall for 40 ms.
+    fn assert_prompt(stream: &TcpStream) {
+        assert!(stream.nodelay().unwrap());
+        #[cfg(target_os = "linux")]
+        assert_eq!(
+            socket2::SockRef::from(stream).tcp_notsent_lowat().unwrap(),
+            UNSENT_BYTES
+        );
+    }
+
+    /// Without this, small calls in sequence can each stall for 40 ms, or for seconds behind an upload.
     #[test]
     fn neither_end_delays_small_writes() {
         tokio::runtime::Builder::new_current_thread()
@@ -126,7 +146,7 @@ mod tests {
             .unwrap()
             .block_on(async {
                 let check = |accepted: TcpStream| {
-                    assert!(accepted.nodelay().unwrap());
+                    assert_prompt(&accepted);
                     plain(accepted)
                 };
                 let listener = listen("127.0.0.1:0", check).await.unwrap();
@@ -135,7 +155,7 @@ mod tests {
                     .open()
                     .await
                     .unwrap();
-                assert!(dialled.nodelay().unwrap());
+                assert_prompt(&dialled);
                 listener.next().await.unwrap().1.await.unwrap();
             });
     }
