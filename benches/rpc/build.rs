@@ -23,6 +23,7 @@ fn main() {
     });
     let streams = [
         ("numbers", "Number"),
+        ("quotes", "Quote"),
         ("events", "Record"),
         ("chunks", "Blob"),
     ]

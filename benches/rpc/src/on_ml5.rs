@@ -7,7 +7,7 @@ use futures_util::StreamExt;
 use ml5::{Client, Node, Server, Stream, ml5, world};
 
 use crate::orders::Order;
-use crate::streams::{self, chunk_index, count_in_order};
+use crate::streams::{self, Quote, chunk_index, count_in_order};
 use crate::work::{Record, Samples, System};
 use crate::{ANY_PORT, Fallible};
 
@@ -49,6 +49,11 @@ fn upload(blob: Bytes) -> i64 {
 #[world(server, open(client))]
 fn numbers(count: i64) -> Stream<i64> {
     Stream::new(streams::numbers(count))
+}
+
+#[world(server, open(client))]
+fn quotes(count: i64) -> Stream<Quote> {
+    Stream::new(streams::quotes(count))
 }
 
 #[world(server, open(client))]
@@ -129,6 +134,13 @@ impl System for Ml5 {
 
     async fn numbers(&mut self, count: i64) -> Fallible<i64> {
         count_in_order(self.0.run(numbers::get(count)).await?, |number, _| number).await
+    }
+
+    async fn quotes(&mut self, count: i64) -> Fallible<i64> {
+        count_in_order(self.0.run(quotes::get(count)).await?, |quote, _| {
+            quote.sequence
+        })
+        .await
     }
 
     async fn events(&mut self, count: i64) -> Fallible<i64> {

@@ -9,7 +9,7 @@ use tonic::transport::{Channel, Endpoint, Server};
 use tonic::{Request, Response, Status};
 
 use crate::protobuf::Order;
-use crate::streams::{self, chunk_index, count_in_order};
+use crate::streams::{self, Quote, chunk_index, count_in_order};
 use crate::work::{Record, Samples, System};
 use crate::{ANY_PORT, Fallible};
 
@@ -56,11 +56,16 @@ struct Handler;
 #[tonic::async_trait]
 impl echo_server::Echo for Handler {
     type NumbersStream = Items<Number>;
+    type QuotesStream = Items<Quote>;
     type EventsStream = Items<Record>;
     type ChunksStream = Items<Blob>;
 
     async fn numbers(&self, count: Request<Number>) -> Streamed<Number> {
         streamed(streams::numbers(count.into_inner().number).map(|number| Number { number }))
+    }
+
+    async fn quotes(&self, count: Request<Number>) -> Streamed<Quote> {
+        streamed(streams::quotes(count.into_inner().number))
     }
 
     async fn events(&self, count: Request<Number>) -> Streamed<Record> {
@@ -167,6 +172,11 @@ impl System for Tonic {
     async fn numbers(&mut self, number: i64) -> Fallible<i64> {
         let items = self.0.numbers(Number { number }).await?.into_inner();
         count_in_order(items, |item, _| item.number).await
+    }
+
+    async fn quotes(&mut self, number: i64) -> Fallible<i64> {
+        let items = self.0.quotes(Number { number }).await?.into_inner();
+        count_in_order(items, |quote, _| quote.sequence).await
     }
 
     async fn events(&mut self, number: i64) -> Fallible<i64> {

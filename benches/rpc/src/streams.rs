@@ -17,6 +17,30 @@ pub fn numbers(count: i64) -> impl Stream<Item = i64> {
     stream::iter(0..count)
 }
 
+#[derive(Clone, PartialEq, ml5::Mobile, prost::Message)]
+pub struct Quote {
+    #[prost(int64, tag = "1")]
+    pub sequence: i64,
+    #[prost(uint64, tag = "2")]
+    pub microseconds: u64,
+    #[prost(uint32, tag = "3")]
+    pub instrument: u32,
+    #[prost(double, tag = "4")]
+    pub price: f64,
+    #[prost(bool, tag = "5")]
+    pub is_bid: bool,
+}
+
+pub fn quotes(count: i64) -> impl Stream<Item = Quote> {
+    stream::iter((0..count).map(|sequence| Quote {
+        sequence,
+        microseconds: 1_800_000_000_000_000 + 37 * sequence as u64,
+        instrument: (sequence % 5000) as u32,
+        price: 100.0 + (sequence % 64) as f64 / 16.0,
+        is_bid: sequence % 3 == 0,
+    }))
+}
+
 pub fn records(count: i64) -> impl Stream<Item = Record> {
     stream::iter((0..count).map(record))
 }

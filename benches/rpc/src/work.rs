@@ -104,6 +104,10 @@ pub trait System: Clone + Send + 'static {
         unsupported()
     }
 
+    fn quotes(&mut self, _: i64) -> impl Future<Output = Fallible<i64>> + Send {
+        unsupported()
+    }
+
     fn events(&mut self, _: i64) -> impl Future<Output = Fallible<i64>> + Send {
         unsupported()
     }
@@ -239,6 +243,7 @@ pub async fn seconds_per_call<S: System>(
         }
         "beside" => beside_uploads(client).await,
         "numbers" => per_item(500_000, client.numbers(500_000)).await,
+        "quotes" => per_item(500_000, client.quotes(500_000)).await,
         "events" => per_item(200_000, client.events(200_000)).await,
         "chunks" => per_item(4000, client.chunks(4000)).await,
         "far" => per_item(800, client.chunks(800)).await,
@@ -248,7 +253,7 @@ pub async fn seconds_per_call<S: System>(
         }
         _ => Err(
             "the work is one of small, concurrent, callback, blob, records, order, orders-20, \
-                  orders-2000, field, floats, beside, numbers, events, chunks, far and slow-reader"
+                  orders-2000, field, floats, beside, numbers, quotes, events, chunks, far and slow-reader"
                 .into(),
         ),
     }

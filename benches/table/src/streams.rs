@@ -30,6 +30,12 @@ pub fn streams(options: Options) -> Fallible<Vec<Row>> {
             &[("tonic", AtLeast(4.0))],
         )?,
         row(
+            "A stream of quotes",
+            "quotes",
+            MILLIONS,
+            &[("tonic", AtLeast(4.0))],
+        )?,
+        row(
             "A stream of records",
             "events",
             MILLIONS,

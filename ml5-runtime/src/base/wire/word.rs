@@ -6,7 +6,11 @@ const CONTINUES: u64 = 0x8080_8080_8080_8080;
 /// The bytes of a number that is not zero, and how many of them count.
 #[inline]
 pub(super) fn spread(number: u64) -> Option<([u8; 8], usize)> {
-    if number >> 56 != 0 {
+    // Most counts and keys that are too long for two bytes fit in three.
+    if (1 << 14..1 << 21).contains(&number) {
+        let word = number & 0x7f | (number & 0x3f80) << 1 | (number >> 14) << 16;
+        return Some(((word | 0x8080).to_le_bytes(), 3));
+    } else if number >> 56 != 0 {
         return None;
     }
     let length = (70 - number.leading_zeros() as usize) / 7;
@@ -22,7 +26,10 @@ pub(super) fn spread(number: u64) -> Option<([u8; 8], usize)> {
 pub(super) fn gather(bytes: &[u8]) -> Option<(u64, &[u8])> {
     let word = u64::from_le_bytes(*bytes.first_chunk()?);
     let ends = !word & CONTINUES;
-    if ends == 0 {
+    if ends & 0xff_ffff == 0x80_0000 {
+        let number = word & 0x7f | word >> 1 & 0x3f80 | word >> 2 & 0x1f_c000;
+        return Some((number, &bytes[3..]));
+    } else if ends == 0 {
         return None;
     }
     let word = word & (ends ^ (ends - 1));

@@ -44,6 +44,11 @@ impl Writer {
         self.chunks_length + self.open.len()
     }
 
+    /// The size of the buffer that is being filled.
+    pub fn open_len(&self) -> usize {
+        self.open.len()
+    }
+
     #[inline]
     pub fn is_empty(&self) -> bool {
         self.len() == 0

@@ -8,6 +8,7 @@ use super::lifeline;
 use super::reading::Reading;
 use super::source::{Next, Producer, Source, Tally};
 use super::typed::{Body, ItemReader, Items, State, Stream};
+use crate::base::Error;
 use crate::base::linking::needs;
 use crate::base::wire::{MAX_RUST_DEPTH, Writer};
 use crate::machine::bindings::Bindings;
@@ -101,8 +102,10 @@ impl<T: Send + 'static, C: Convert<T>> Producer for Converting<C, T> {
         task: &mut Task,
     ) -> Option<Poll<Next<()>>> {
         self.is_plain.then(|| {
-            while let Some(item) = ready!(self.items.as_mut().poll_next(task)) {
-                C::write(&item?, out, MAX_RUST_DEPTH)?;
+            let mut items = self.items.as_mut();
+            while let Some(item) = &ready!(items.as_mut().poll_next(task)) {
+                // Moving an item that was only just stored stalls the processor.
+                C::write(item.as_ref().map_err(Error::clone)?, out, MAX_RUST_DEPTH)?;
                 if !tally.add(out.len()) {
                     return Poll::Ready(Ok(Some(())));
                 }

@@ -39,6 +39,7 @@ pub(super) async fn run(outlet: &Outlet, handle: Arc<Handle>) -> Result<(), Erro
         core: &outlet.link.core,
         most_bytes: outlet.most_bytes,
         held_over: None,
+        expected_bytes: 0,
     };
     drop(handle);
     outlet.send_type(batcher.shape.to_text().into()).await?;
@@ -80,6 +81,8 @@ struct Batcher<'a> {
     most_bytes: usize,
     /// An item that could not join the last batch.
     held_over: Option<Payload>,
+    /// The next batch's buffer is made as large as the last one's, since growing it faults in new pages.
+    expected_bytes: usize,
 }
 
 impl Batcher<'_> {
@@ -98,7 +101,9 @@ impl Batcher<'_> {
             ..Tally::default()
         };
         let most_items = BATCH_ITEMS.min(credit.items as u64);
+        batch.bytes.expect(self.expected_bytes);
         let outcome = contained(|| self.fill(&mut batch, &mut tally, most_items, task));
+        self.expected_bytes = batch.bytes.open_len().min(BATCH_BYTES) / 8 * 9;
         if let Poll::Ready(Err(failure)) = &outcome {
             // The items before it go first, without what was written of this one.
             batch.bytes.take_since(tally.length, &mut Vec::new());
