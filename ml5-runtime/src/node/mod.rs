@@ -6,6 +6,7 @@ mod backoff;
 mod builder;
 #[cfg(feature = "nats")]
 mod bus;
+mod busy;
 mod cable;
 mod call;
 mod caller;

@@ -107,7 +107,8 @@ fn deliver(
             let outcome = lock(&link.shared).session.waiting.answer(id, reply);
             outcome.into_iter().flatten().for_each(Waker::wake);
         }
-        Message::Stream(note) => return stream::receive(link, note, parcel),
+        Message::Stream(note) if STREAMS.is_on() => return stream::receive(link, note, parcel),
+        Message::Stream(_) => {}
     }
     Ok(())
 }

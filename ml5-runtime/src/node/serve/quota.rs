@@ -69,22 +69,13 @@ pub(in crate::node) fn reserve(
     core: Arc<crate::node::Core>,
     arrival: Option<&crate::machine::Arrival>,
 ) -> Box<dyn Send> {
-    struct Busy(Arc<crate::node::Core>);
-
-    impl Drop for Busy {
-        fn drop(&mut self) {
-            self.0.work.leave();
-        }
-    }
-
     let share = arrival.and_then(|arrival| {
         let mut share = QuotaShare::new(&arrival.link.clone().downcast().ok()?, false);
         // It is too late to refuse this call. The peer's next will be.
         let _ = share.hold(arrival.memory);
         Some(share)
     });
-    core.work.enter();
-    Box::new((share, Busy(core)))
+    Box::new((share, crate::node::busy::Busy::begin(core)))
 }
 
 impl Drop for QuotaShare {

@@ -6,7 +6,6 @@ use std::task::{Context as Task, Poll, Waker};
 
 use bytes::Bytes;
 
-use super::Work;
 use super::table::{Table, check_count, send, table};
 use crate::base::limits::exceeded;
 use crate::base::number_map::shrink_if_empty;
@@ -16,6 +15,7 @@ use crate::base::{Error, ErrorKind};
 use crate::codec::{Parcel, Payload};
 use crate::machine::handle::Handle;
 use crate::node::Link;
+use crate::node::busy::Busy;
 use crate::protocol::{Credit, LONG_BYTES, MAX_ABOUT_BYTES, NoteKind, StreamNote, Token};
 
 /// What a producer has sent, in order. One of the last three ends it.
@@ -39,7 +39,7 @@ pub(super) struct Inbox {
     unread: Credit,
     pub moved: Instant,
     /// Held until the stream's end is in the queue.
-    work: Option<Work>,
+    work: Option<Busy>,
 }
 
 /// Dropping it stops the producer.
@@ -103,7 +103,7 @@ impl Inlet {
             credit,
             unread: Credit::default(),
             moved: Instant::now(),
-            work: Some(Work::begin(&link.core)),
+            work: Some(Busy::begin(link.core.clone())),
         };
         table.opened += 1;
         table.inboxes.insert(inlet.number, inbox);

@@ -21,14 +21,12 @@ use std::any::Any;
 use std::sync::Arc;
 
 pub use convert::Streaming;
+pub(super) use table::receive;
 pub use typed::Stream;
 
-use super::{Core, Link};
+use super::Core;
 use crate::base::linking::STREAMS;
-use crate::base::wire::malformed;
 use crate::base::{BoxFuture, Error};
-use crate::codec::Parcel;
-use crate::protocol::StreamNote;
 
 /// The streams that cross one link.
 pub(super) trait LinkStreams: Any + Send + Sync {
@@ -36,37 +34,10 @@ pub(super) trait LinkStreams: Any + Send + Sync {
     fn cut(&self, reason: &Error);
 }
 
-pub(super) fn receive(
-    link: &Arc<Link>,
-    note: StreamNote,
-    parcel: Result<Parcel, Error>,
-) -> Result<(), Error> {
-    if !STREAMS.is_on() {
-        return Err(malformed("it is for a stream that does not exist"));
-    }
-    table::receive(link, note, parcel)
-}
-
 /// Completes when a draining node has no work left. Meanwhile it ends the streams that stand still.
 pub(super) fn finish_work(core: Arc<Core>) -> BoxFuture<()> {
     match STREAMS.is_on() {
         true => Box::pin(drain::finish_work(core)),
         false => Box::pin(async move { core.work.emptied().await }),
-    }
-}
-
-/// Keeps a draining node from stopping.
-struct Work(Arc<Core>);
-
-impl Work {
-    fn begin(core: &Arc<Core>) -> Work {
-        core.work.enter();
-        Work(core.clone())
-    }
-}
-
-impl Drop for Work {
-    fn drop(&mut self) {
-        self.0.work.leave();
     }
 }

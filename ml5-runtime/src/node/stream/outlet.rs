@@ -7,8 +7,8 @@ use std::task::{Poll, Waker};
 use bytes::Bytes;
 use tokio::sync::oneshot;
 
+use super::pump;
 use super::table::{check_count, send, table};
-use super::{Work, pump};
 use crate::base::log::contain_panic;
 use crate::base::number_map::shrink_if_empty;
 use crate::base::platform::Instant;
@@ -17,6 +17,7 @@ use crate::base::wire::malformed;
 use crate::base::{Error, ErrorKind};
 use crate::codec::{EXN, Encoder, Payload};
 use crate::node::Link;
+use crate::node::busy::Busy;
 use crate::protocol::{Credit, NoteKind, StreamNote, Token};
 
 /// The most that a stream's frame takes beside its handles and values.
@@ -92,7 +93,7 @@ pub(super) fn open(
         number,
         most_bytes: max_frame - HEADER_BYTES,
     };
-    let work = Work::begin(&link.core);
+    let work = Busy::begin(link.core.clone());
     link.core.spawn(Box::pin(async move {
         let mut pump = Box::pin(pump::run(&outlet, handle));
         let outcome = unless(stopped, &mut pump).await;

@@ -53,7 +53,7 @@ pub(super) fn table(link: &Link) -> MutexGuard<'_, Table> {
 }
 
 /// An error means that the peer has broken the protocol.
-pub(super) fn receive(
+pub(in crate::node) fn receive(
     link: &Arc<Link>,
     note: StreamNote,
     parcel: Result<Parcel, Error>,

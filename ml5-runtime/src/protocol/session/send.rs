@@ -140,14 +140,10 @@ impl<H: Clone> Session<H> {
         let mark = begin_frame(&mut self.output, STREAM);
         note.write(&mut self.output);
         self.add_handles(mark, mark, payload, table)?;
-        if payload.bytes.len() >= LONG_BYTES {
-            let (_left, has_left) = oneshot::channel();
-            self.announce(mark, payload, Owner::Stream { _left });
+        let (_left, has_left) = oneshot::channel();
+        if !self.add_values(mark, payload, Owner::Stream { _left }) {
             return Ok(Some(has_left));
-        }
-        end_frame(&mut self.output, mark, payload.bytes.len());
-        self.output.append(&mut payload.bytes);
-        if !note.kind.waits_for_room() {
+        } else if !note.kind.waits_for_room() {
             self.close_if_flooded(mark);
         }
         Ok(None)
