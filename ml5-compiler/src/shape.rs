@@ -272,7 +272,9 @@ impl<'a> Graph<'a> {
             TypeKind::Resource(_) => self.write(format_args!("resource {name}")),
             TypeKind::Foreign => self.write(format_args!("foreign {name}")),
             TypeKind::Datatype(constructors) => {
-                self.write(format_args!("data {name}"));
+                // The decoder checks a map's tree, and must not take a program's own `map` for one.
+                let prefix = if &**key == builtin::MAP { "Map." } else { "" };
+                self.write(format_args!("data {prefix}{name}"));
                 for (tag, constructor) in constructors.iter().enumerate() {
                     let variant = forms.variant(key, tag);
                     self.write(format_args!(

@@ -4,6 +4,7 @@
 mod bytes;
 mod descriptions;
 mod identifiers;
+mod maps;
 mod peer;
 mod random;
 #[allow(dead_code)]

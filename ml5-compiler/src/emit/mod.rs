@@ -22,7 +22,7 @@ use crate::interface::BuiltWorlds;
 use crate::ir::{Module, SealId};
 use crate::shape::{ShapeText, Shapes};
 use crate::syntax::Source;
-use crate::types::Name;
+use crate::types::{Name, builtin};
 use crate::unbox::unbox;
 pub use entries::needed_params;
 use needs::Needs;
@@ -111,6 +111,15 @@ pub fn emit(module: &mut Module, context: &Context) -> String {
             out,
             __rt::register! {
                 Registration { codes: #codes, exceptions: #exceptions, needs: #needs }
+            }
+        );
+    }
+    // A map that another block receives may be looked into here, so this block may send nothing itself.
+    if context.shapes.definitions.contains_key(builtin::MAP) {
+        append!(
+            out,
+            __rt::register! {
+                Registration { codes: &[], exceptions: &[], needs: __C::needs::maps }
             }
         );
     }

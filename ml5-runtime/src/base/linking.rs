@@ -24,6 +24,9 @@ pub static OBJECTS: Switch = Switch::new();
 /// This build has a get body that a peer could have it run.
 pub static SERVING: Switch = Switch::new();
 
+/// The program looks into maps.
+pub static MAPS: Switch = Switch::new();
+
 /// They hold streams.
 pub static STREAMS: Switch = Switch::new();
 
@@ -91,6 +94,12 @@ pub mod needs {
     pub fn streams() {
         serving();
         super::STREAMS.turn_on();
+    }
+
+    /// This one includes no other.
+    #[inline]
+    pub fn maps() {
+        super::MAPS.turn_on();
     }
 
     /// A call that is passed on can hold anything.

@@ -2,6 +2,7 @@
 
 mod evolved;
 mod item;
+mod maps;
 mod message;
 mod objects;
 mod rust;
@@ -16,7 +17,7 @@ pub use message::Source;
 
 use super::Shapes;
 use crate::base::limits::exceeded;
-use crate::base::linking::{DATA, OBJECTS};
+use crate::base::linking::{DATA, MAPS, OBJECTS};
 use crate::base::wire::{ListForm, Reader, clip, detach, malformed};
 use crate::base::{Error, guarded};
 use crate::machine::code::Code;
@@ -107,7 +108,13 @@ impl<'a> Decoder<'a> {
 
     fn complete(&mut self, mut frame: Frame, shape: &Shape) -> Result<Value, Error> {
         self.read_parts(&mut frame, shape)?;
-        Ok(self.build(frame, shape))
+        let is_map = MAPS.is_on() && self.ends_map(&frame, None, shape)?;
+        let value = self.build(frame, shape);
+        if is_map {
+            self.sound_map(value)
+        } else {
+            Ok(value)
+        }
     }
 
     /// Leaves the parts of `frame` on the stack.
@@ -123,7 +130,11 @@ impl<'a> Decoder<'a> {
                 let finished = std::mem::replace(frame, outer);
                 let had_own_shape =
                     matches!(finished.build, Build::Portable(..) | Build::Exception(_));
-                let value = self.build(finished, shape);
+                let is_map = MAPS.is_on() && self.ends_map(&finished, Some(frame), shape)?;
+                let mut value = self.build(finished, shape);
+                if is_map {
+                    value = self.sound_map(value)?;
+                }
                 self.parts.push(value);
                 if had_own_shape {
                     shapes.pop();

@@ -15,14 +15,20 @@ fn node_of(address: &Value) -> Option<NodeId> {
     }
 }
 
-/// Below, at or above zero. A reference or resource has no order that would survive a journey.
-pub fn order_value(machine: &mut Machine, left: &Value, right: &Value) -> Step<i64> {
+/// A reference or resource has no order that would survive a journey. If the comparison comes to one, the
+/// error is the order with all such taken as equal.
+pub(crate) fn order_of_keys(left: &Value, right: &Value) -> Result<Ordering, Ordering> {
     let mut are_ordered = true;
     let order = left.compare(right, |left, right| {
-        let nodes = node_of(left).zip(node_of(right));
-        are_ordered &= nodes.is_some();
-        nodes.map_or(Ordering::Less, |(left, right)| left.cmp(&right))
+        let (left, right) = (node_of(left), node_of(right));
+        are_ordered &= left.is_some() && right.is_some();
+        left.cmp(&right)
     });
-    let order = are_ordered.then_some(order as i64);
+    if are_ordered { Ok(order) } else { Err(order) }
+}
+
+/// Below, at or above zero.
+pub fn order_value(machine: &mut Machine, left: &Value, right: &Value) -> Step<i64> {
+    let order = order_of_keys(left, right).ok().map(|order| order as i64);
     or_raise(machine, order, Builtin::Domain)
 }
