@@ -28,7 +28,7 @@ fn assert_no_faults(kind: &Kind, cases: &[Case]) {
 
 #[test]
 fn programs_on_three_nodes_do_what_the_evaluator_does() {
-    let seeds = Vec::from_iter(seeds_up_to(1500, 0).take(200).chain(1000..1050));
+    let seeds = Vec::from_iter(seeds_up_to(1500, 0).take(200).chain(1050..1100));
     assert_reaches_everything(&seeds);
     let (mut cases, mutants) = (PROGRAMS.cases(&seeds), accepted_mutants(&seeds));
     assert_eq!(cases.len(), seeds.len());

@@ -4,7 +4,7 @@
 
 use ml5_fuzz::plant;
 use ml5_testkit::residents::environment;
-use ml5_testkit::{Recipe, Stop, evaluate, recheck};
+use ml5_testkit::{Recipe, Stop, block_of, evaluate, recheck};
 use proc_macro2::TokenStream;
 
 libfuzzer_sys::fuzz_target!(init: plant(seeds), |text: &str| {
@@ -44,7 +44,7 @@ fn seeds() -> Vec<Vec<u8>> {
                 .iter()
                 .map(|it| it.exported() + "\n")
                 .collect();
-            [format!("@client {}", program.text()), library]
+            [block_of(&program.text()), library]
         });
     let written = [
         "use a::{b, c as d}; type 'a t = 'a * int extern val f : int -> int @ db = m::f extern val g ~ unit -> int",

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use ml5_compiler::types::{
-    Base, Constructor, Type, TypeDefs, TypeKind, TypeParam, TypeVar, World, WorldVar,
+    Base, Constructor, Type, TypeDefs, TypeKind, TypeParam, TypeVar, World, WorldVar, builtin,
 };
 
 #[derive(Clone, Default)]
@@ -158,6 +158,7 @@ impl Properties<'_> {
     pub fn is_comparable(&self, ty: &Type) -> bool {
         self.holds(ty, &mut Vec::new(), &|ty| match ty {
             Type::Ref(_) => Some(true),
+            Type::Named(key, _) if &**key == builtin::MAP => Some(false),
             Type::Function(..) | Type::Forall(..) | Type::Base(Base::Exn) => Some(false),
             Type::Var(var) => Some(
                 self.params

@@ -2,7 +2,8 @@
 
 use crate::batch::{Entry, Source, THIS_MODULE};
 use crate::comparison::{Case, Kind};
-use crate::examine::{Verdict, examine, with_deep_stack};
+use crate::evaluator::START;
+use crate::examine::{Verdict, examine, is_declarations, with_deep_stack};
 use crate::generator::{Generated, Recipe};
 use crate::residents::imports;
 use crate::survey::mutants;
@@ -63,13 +64,21 @@ fn program(recipe: &Recipe) -> Option<Case> {
     Some(Case { source, ..whole })
 }
 
-fn case(seed: u64, expression: &str) -> Option<Case> {
-    let Verdict::Ran { trace, .. } = examine(expression) else {
+fn case(seed: u64, program: &str) -> Option<Case> {
+    let Verdict::Ran { trace, .. } = examine(program) else {
         return None;
+    };
+    let binary = match is_declarations(program) {
+        true => format!(
+            "pub mod whole {{ {HEADER}\n{} }}\n{}",
+            block("", program),
+            module(&format!("use whole::{START}; {START} ()"))
+        ),
+        false => module(program),
     };
     let source = Source {
         library: String::new(),
-        binary: module(expression),
+        binary,
     };
     Some(Case {
         seed,

@@ -5,7 +5,7 @@ use std::panic::catch_unwind;
 use ml5_compiler::interface::Environment;
 use proc_macro2::TokenStream;
 
-use crate::evaluator::{Stop, evaluate};
+use crate::evaluator::{START, Stop, evaluate};
 use crate::recheck::recheck;
 use crate::residents::environment;
 use ml5_harness::trace::Trace;
@@ -39,14 +39,24 @@ pub fn with_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     })
 }
 
-/// `expression` is the body of a block at the client.
-pub fn examine(expression: &str) -> Verdict {
-    let verdict = catch_unwind(
-        || match format!("@client {expression}").parse::<TokenStream>() {
-            Ok(tokens) => examine_tokens(tokens, &environment()),
-            Err(error) => Verdict::Rejected(error.to_string()),
-        },
-    );
+/// Whether a program is a block of declarations, rather than an expression.
+pub(crate) fn is_declarations(program: &str) -> bool {
+    program.contains(&format!("pub fun {START} "))
+}
+
+/// The block for a program, which is an expression at the client or declarations with a `pub fun start ()`.
+pub fn block_of(program: &str) -> String {
+    match is_declarations(program) {
+        true => program.into(),
+        false => format!("@client {program}"),
+    }
+}
+
+pub fn examine(program: &str) -> Verdict {
+    let verdict = catch_unwind(|| match block_of(program).parse::<TokenStream>() {
+        Ok(tokens) => examine_tokens(tokens, &environment()),
+        Err(error) => Verdict::Rejected(error.to_string()),
+    });
     // Otherwise the text of every program stays in memory.
     proc_macro2::extra::invalidate_current_thread_spans();
     verdict.unwrap_or_else(|_| Verdict::Unsound("the compiler panicked".into()))
@@ -80,6 +90,7 @@ fn examine_tokens(tokens: TokenStream, environment: &Environment) -> Verdict {
         (_, Err(Stop::Unsupported(name))) => {
             Verdict::Unfinished(format!("the evaluator lacks `{name}`"))
         }
+        (_, Err(Stop::Waits)) => Verdict::Unfinished("it waits for ever".into()),
         (_, Err(Stop::OutOfSteps | Stop::Raise(_) | Stop::Exit(_))) => {
             Verdict::Unfinished("it runs too long".into())
         }

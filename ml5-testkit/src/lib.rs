@@ -26,7 +26,7 @@ pub use batch::{Builder, Source};
 pub use comparison::{Case, Fault, Kind};
 pub use differential::{PROGRAMS, accepted_mutants, seeds_up_to};
 pub use evaluator::{Stop, evaluate};
-pub use examine::{Verdict, examine, with_deep_stack};
+pub use examine::{Verdict, block_of, examine, with_deep_stack};
 pub use generator::{Generated, Recipe};
 pub use ml5_harness::trace::{Event, Trace};
 pub use recheck::recheck;

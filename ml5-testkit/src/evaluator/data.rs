@@ -6,7 +6,9 @@ use std::rc::Rc;
 use ml5_compiler::core::{Constant, Lambda, Params, Pattern, Value, VarId};
 use ml5_compiler::types::{Name, WorldVar};
 
-/// A function, reference, array or resource carries its home, the one world where it may be used.
+use super::containers::Queue;
+
+/// A function, reference, array, channel or resource carries its home, the one world where it may be used.
 #[derive(Clone)]
 pub enum Datum<'p> {
     Constant(Constant),
@@ -36,6 +38,10 @@ pub enum Datum<'p> {
     Array {
         home: Name,
         items: Rc<RefCell<Vec<Datum<'p>>>>,
+    },
+    Channel {
+        home: Name,
+        queue: Rc<RefCell<Queue<'p>>>,
     },
     Tally {
         home: Name,
@@ -102,6 +108,7 @@ impl<'p> Datum<'p> {
                 Rc::ptr_eq(a, b)
             }
             (Datum::Array { items: a, .. }, Datum::Array { items: b, .. }) => Rc::ptr_eq(a, b),
+            (Datum::Channel { queue: a, .. }, Datum::Channel { queue: b, .. }) => Rc::ptr_eq(a, b),
             (Datum::Tally { total: a, .. }, Datum::Tally { total: b, .. }) => Rc::ptr_eq(a, b),
             _ => false,
         }

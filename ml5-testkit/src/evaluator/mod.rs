@@ -5,6 +5,7 @@
 //! to tell a `result` from an `option`.
 
 mod builtins;
+mod containers;
 mod data;
 mod text;
 
@@ -14,11 +15,14 @@ use ml5_compiler::core::{
     Arm, Binding, Constant, Exp, Instance, Lambda, Origin, Params, Pattern, Program, TypeId, Value,
     VarId, WorldId,
 };
-use ml5_compiler::types::{Name, World};
+use ml5_compiler::types::{Name, World, WorldVar};
 
 use crate::algebra::{constructors, lookup};
 use data::{Datum, Env, Identity, Meaning, unit};
 use ml5_harness::trace::{Event, Trace};
+
+/// The function with which a program that is a declaration block starts.
+pub const START: &str = "start";
 
 const MAX_STEPS: usize = 200_000;
 const MAX_DEPTH: usize = 2_000;
@@ -30,6 +34,8 @@ pub enum Stop<'p> {
     /// Something was used at the wrong world, or at the wrong type.
     Fault(String),
     OutOfSteps,
+    /// It waits for something that only another task could do.
+    Waits,
     /// It calls a primitive that the evaluator lacks.
     Unsupported(Name),
 }
@@ -54,26 +60,33 @@ struct Evaluator<'p> {
     events: Vec<Event>,
     /// What each `static fun` gave at each world.
     statics: Vec<((VarId, Name), Datum<'p>)>,
+    /// Those whose bodies are running.
+    making: Vec<(VarId, Name)>,
     steps: usize,
     depth: usize,
 }
 
-/// Runs an expression block that captures no Rust variable. It never gives [`Stop::Raise`] or [`Stop::Exit`].
+/// Runs an expression block that captures no Rust variable, or a declaration block's `start ()`.
+/// It never gives [`Stop::Raise`] or [`Stop::Exit`].
 pub fn evaluate(program: &Program) -> Result<Trace, Stop<'_>> {
-    let Some(main) = &program.main else {
-        return fault("there is nothing to run");
-    };
     let mut evaluator = Evaluator {
         program,
         here: "".into(),
         events: Vec::new(),
         statics: Vec::new(),
+        making: Vec::new(),
         steps: 0,
         depth: 0,
     };
-    evaluator.here = evaluator.world(main.world, &Env::default())?;
-    let env = evaluator.bindings(&program.globals, &Env::default())?;
-    let result = match ended(evaluator.exp(&main.body, &env)) {
+    let outcome = match &program.main {
+        Some(main) => {
+            evaluator.here = evaluator.world(main.world, &Env::default())?;
+            let env = evaluator.bindings(&program.globals, &Env::default())?;
+            ended(evaluator.exp(&main.body, &env))
+        }
+        None => evaluator.start(),
+    };
+    let result = match outcome {
         Ok(Datum::Constant(Constant::Int(result))) => Ok(result.to_string()),
         Ok(_) => Ok("a value".into()),
         Err(Stop::Raise(Datum::Exception((name, _), _))) => Err(name.to_string()),
@@ -157,30 +170,10 @@ impl<'p> Evaluator<'p> {
                 .and_then(|env| self.exp(body, &env)),
             Exp::Apply {
                 function, argument, ..
-            } => match (self.exp(function, env)?, self.exp(argument, env)?) {
-                (Datum::Closure { home, lambda, env }, argument) => {
-                    self.require_home("a function", &home)?;
-                    ended(self.exp(&lambda.body, &env.with_datum(lambda.param, argument)))
-                }
-                (Datum::Builtin { home, name, first }, argument) => {
-                    self.require_home(&name, &home)?;
-                    let argument = match first {
-                        Some(first) => Datum::tuple([(*first).clone(), argument]),
-                        None if text::is_curried(&name) => {
-                            let first = Some(argument.into());
-                            return Ok(Datum::Builtin { home, name, first });
-                        }
-                        None => argument,
-                    };
-                    match self.builtin(&name, argument.clone()) {
-                        Err(Stop::Unsupported(name)) => {
-                            text::apply(&name, &argument).ok_or(Stop::Unsupported(name))
-                        }
-                        result => result,
-                    }
-                }
-                _ => fault("what was called is not a function"),
-            },
+            } => {
+                let (function, argument) = (self.exp(function, env)?, self.exp(argument, env)?);
+                self.apply(function, argument)
+            }
             Exp::Get { address, body, .. } => match self.value(address, env)? {
                 Datum::Address(there) => self.get(there, body, env),
                 _ => fault("a `get` has no address"),
@@ -210,7 +203,14 @@ impl<'p> Evaluator<'p> {
                 if let Some(made) = lookup(&self.statics, &key) {
                     return Ok(made.clone());
                 }
-                let made = ended(self.exp(&make.body, &env.with_datum(make.param, unit())))?;
+                // A body that comes back to its own function, through a reference, waits for itself.
+                if self.making.contains(&key) {
+                    return Err(Stop::Waits);
+                }
+                self.making.push(key.clone());
+                let made = ended(self.exp(&make.body, &env.with_datum(make.param, unit())));
+                self.making.pop();
+                let made = made?;
                 self.statics.push((key, made.clone()));
                 Ok(made)
             }
@@ -223,6 +223,56 @@ impl<'p> Evaluator<'p> {
                 other => other,
             },
         }
+    }
+
+    fn apply(&mut self, function: Datum<'p>, argument: Datum<'p>) -> Io<'p> {
+        match function {
+            Datum::Closure { home, lambda, env } => {
+                self.require_home("a function", &home)?;
+                ended(self.exp(&lambda.body, &env.with_datum(lambda.param, argument)))
+            }
+            Datum::Builtin { home, name, first } => {
+                self.require_home(&name, &home)?;
+                let argument = match first {
+                    Some(first) => Datum::tuple([(*first).clone(), argument]),
+                    None if text::is_curried(&name) || &*name == "Ref.update" => {
+                        let first = Some(argument.into());
+                        return Ok(Datum::Builtin { home, name, first });
+                    }
+                    None => argument,
+                };
+                match self.builtin(&name, argument.clone()) {
+                    Err(Stop::Unsupported(_)) => match text::apply(&name, &argument) {
+                        Some(result) => Ok(result),
+                        None => self.container_builtin(&name, &argument),
+                    },
+                    result => result,
+                }
+            }
+            _ => fault("what was called is not a function"),
+        }
+    }
+
+    /// Calls the function [`START`] of a declaration block, at the client.
+    fn start(&mut self) -> Io<'p> {
+        let program = self.program;
+        let env = self.bindings(&program.globals, &Env::default())?;
+        let found = program.globals.iter().find_map(|binding| match binding {
+            Binding::Functions(params, group) if &*program[group[0].0].name == START => {
+                Some((params, &group[0].1))
+            }
+            _ => None,
+        });
+        let Some((params, lambda)) = found else {
+            return fault("there is nothing to run");
+        };
+        self.here = "client".into();
+        let at_client = |env: Env<'p>, var: &WorldVar| env.with_world(*var, "client".into());
+        let env = params.worlds.iter().fold(env, at_client);
+        if self.world(lambda.world, &env)? != self.here {
+            return Err(Stop::Unsupported("a start at another world".into()));
+        }
+        self.apply(self.closure(lambda, env)?, unit())
     }
 
     /// The tag of `Ok` or `SOME`.

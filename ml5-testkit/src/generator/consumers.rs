@@ -2,6 +2,7 @@
 
 use ml5_compiler::types::{Base, Type, World};
 
+use super::containers::container;
 use super::scope::{Subject, Variable};
 use super::types::element_of;
 use super::{Form, Generator, Site};
@@ -79,7 +80,7 @@ impl Generator {
     }
 
     /// Runs `exp` here and consumes its result.
-    fn consume_result(&mut self, exp: &str, ty: &Type, site: &Site) -> String {
+    pub(super) fn consume_result(&mut self, exp: &str, ty: &Type, site: &Site) -> String {
         let result = Subject::new(self.name("x"), ty, &site.world);
         format!(
             "(let val {} = {exp} in {} end)",
@@ -122,6 +123,9 @@ impl Generator {
                     own.0, contents.text
                 ))
             })?,
+            _ if container(ty).is_some() => {
+                (*home == site.world).then(|| self.use_container(subject, site))??
+            }
             Type::Named(key, _) if &**key == "Tally" => return self.use_at_home(subject, site),
             Type::Named(..) if element_of(ty).is_some() && *home == site.world => {
                 self.use_at_home(subject, site)?
@@ -199,6 +203,7 @@ impl Generator {
         let may_loop = self.scope.in_function && !matches!(contents, Type::Base(Base::Int));
         let spend = if may_loop { "spend () ; " } else { "" };
         let read = if self.chance(40) {
+            self.variant(true, "ref pattern");
             let rows = self.patterns(contents, &site.world, 3).into_iter();
             let rows = rows.map(|row| row.join(|inner| format!("(ref {})", inner[0])));
             let arms = self.clauses(rows.collect(), "=>", |this, parts| {

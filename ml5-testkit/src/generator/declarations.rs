@@ -3,8 +3,8 @@
 use ml5_compiler::types::{Scheme, Type, TypeKind, TypeParam, TypeVar, World, builtin};
 
 use super::scope::Scope;
-use super::types::{INT, STRING, constructor, definition};
-use super::{Declaration, Form, Generator, Site};
+use super::types::{BOOL, INT, STRING, constructor, definition};
+use super::{Declaration, Form, Generator, Site, statics};
 use crate::algebra::{free_worlds, open};
 
 /// These run nothing, so they can also stand in a declaration block.
@@ -39,7 +39,8 @@ pub const VALUE_FORMS: &[Form<()>] = &[
         Some(format!("local {hidden}\nin {visible} end"))
     }),
     ("datatype", 1, Generator::datatype),
-    ("exception", 1, Generator::exception),
+    ("exception", 2, Generator::exception),
+    ("type ... and", 1, Generator::abbreviations),
 ];
 
 /// The first three declare only variables, and so can be hidden or stand in a `let` that is a value.
@@ -124,7 +125,12 @@ impl Generator {
     pub(super) fn library(&mut self, site: &Site) -> Vec<Declaration> {
         let declare = |this: &mut Self| {
             let before = this.scope.clone();
-            let text = this.declaration(VALUE_FORMS, site)?;
+            let forms = if this.chance(12) {
+                statics::FORMS
+            } else {
+                VALUE_FORMS
+            };
+            let text = this.declaration(forms, site)?;
             // A recursive function is in scope as `(f 2)`.
             let values = this.scope.variables[before.variables.len()..].iter();
             let values = values.filter_map(|variable| {
@@ -139,18 +145,18 @@ impl Generator {
             let exceptions = this.scope.exceptions[before.exceptions.len()..]
                 .iter()
                 .map(|(name, _)| &**name);
-            Some(Declaration {
-                text,
-                names: values
-                    .chain(types)
-                    .chain(exceptions)
-                    .map(String::from)
-                    .collect(),
-            })
+            let abbreviations = this.scope.abbreviations[before.abbreviations.len()..]
+                .iter()
+                .map(|(name, _)| &**name);
+            let names = values.chain(types).chain(exceptions).chain(abbreviations);
+            let mut names = Vec::from_iter(names.map(String::from));
+            names.dedup();
+            Some(Declaration { text, names })
         };
-        (0..self.random.usize(..3))
-            .filter_map(|_| declare(self))
-            .collect()
+        self.scope.in_library = true;
+        let library = Vec::from_iter((0..self.random.usize(..3)).filter_map(|_| declare(self)));
+        self.scope.in_library = false;
+        library
     }
 
     pub(super) fn main(&mut self, site: &Site) -> String {
@@ -310,7 +316,37 @@ impl Generator {
     }
 
     fn exception(&mut self, (): &(), _: &Site) -> Option<String> {
-        let (name, home) = (self.name("E"), self.closed(Self::named_world));
+        let first = self.name("E");
+        let is_group = self.chance(50);
+        // Another name for an exception cannot be `pub`.
+        let may_rename = !self.scope.in_library;
+        let second = match is_group && may_rename && self.chance(50) {
+            true => Some(self.pick(&self.scope.exceptions.clone())),
+            false => None,
+        };
+        let mut text = format!("exception {}", self.new_exception(&first));
+        if !is_group {
+            return Some(text);
+        }
+        self.variant(true, "exception ... and");
+        let name = self.name("E");
+        if let Some((original, payload)) = second {
+            self.variant(true, "exception E = F");
+            text += &format!(" and {name} = {original}");
+            self.scope.exceptions.push((name, payload));
+        } else if !may_rename || self.chance(30) {
+            text += &format!(" and {}", self.new_exception(&name));
+        } else {
+            // The second does not see the first, but the hidden one of its name.
+            text = format!("local exception {first} of bool\nin {text} and {name} = {first} end");
+            self.scope.exceptions.push((name, Some(BOOL)));
+        }
+        Some(text)
+    }
+
+    /// What follows `exception` or `and`.
+    fn new_exception(&mut self, name: &str) -> String {
+        let home = self.closed(Self::named_world);
         let located = |held: Type| Some(Type::At(held.into(), home.clone()));
         let pair = Type::Tuple([INT, STRING].into());
         let payloads = [
@@ -326,7 +362,23 @@ impl Generator {
             .filter_map(|ty| self.scope.show(ty))
             .map(|ty| format!(" of {ty}"))
             .collect();
-        self.scope.exceptions.push((name.clone(), payload));
-        Some(format!("exception {name}{of}"))
+        self.scope.exceptions.push((name.into(), payload));
+        format!("{name}{of}")
+    }
+
+    /// Two abbreviations. The second does not see the first, but the hidden one of its name.
+    fn abbreviations(&mut self, (): &(), _: &Site) -> Option<String> {
+        let names = [self.name("t"), self.name("t")];
+        let types = self.closed(|this| [this.portable_type(), this.portable_type()]);
+        let [first, second] = [self.scope.show(&types[0])?, self.scope.show(&types[1])?];
+        let [a, b] = &names;
+        let text = match self.chance(50) {
+            true => format!("type {a} = {first} and {b} = {second}"),
+            false => format!("local type {a} = {second}\nin type {a} = {first} and {b} = {a} end"),
+        };
+        self.scope
+            .abbreviations
+            .extend(names.into_iter().zip(types));
+        Some(text)
     }
 }

@@ -2,6 +2,7 @@
 
 use ml5_compiler::types::{Base, Type, World};
 
+use super::containers::container;
 use super::scope::Variable;
 use super::types::{BOOL, EXN, INT, STRING, element_of, list_of};
 use super::values::Operand;
@@ -96,6 +97,7 @@ pub const FORMS: &[Form<Type>] = &[
              in Array.update (same{array}, {written}, {new}) ; Array.sub ({array}, {read}) end)"
         ))
     }),
+    ("wait", 1, Generator::wait),
     ("e <w>", 1, |this, ty, site| {
         this.world_application(ty, site, ANY)
     }),
@@ -200,6 +202,7 @@ impl Generator {
             {
                 Some(format!("(open_tally {})", self.exp(&INT, &site.smaller())))
             }
+            _ if container(ty).is_some() => self.make_container(ty, site),
             _ => self.introduce(ty, site, ANY),
         }
     }

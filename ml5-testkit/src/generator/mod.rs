@@ -4,12 +4,14 @@
 //! disturbing the rest. Every expression is written as an atom, in parentheses if need be.
 
 mod consumers;
+mod containers;
 mod declarations;
 mod early_exit;
 mod expressions;
 mod functions;
 mod patterns;
 mod scope;
+mod statics;
 mod types;
 mod values;
 
@@ -18,6 +20,7 @@ use std::collections::BTreeSet;
 use fastrand::Rng;
 use ml5_compiler::types::{Type, TypeDefs, World};
 
+use crate::evaluator::START;
 use scope::Scope;
 
 /// All that is needed to make a program again.
@@ -58,14 +61,18 @@ impl Declaration {
 }
 
 impl Generated {
-    /// The program as one expression.
+    /// The program as one expression, or as declarations if it has a `static fun`.
     pub fn text(&self) -> String {
         let library: String = self
             .library
             .iter()
             .map(|declaration| format!("{}\n", declaration.text))
             .collect();
-        format!("( let {library} in {} end : int )", self.main)
+        let main = &self.main;
+        match self.library.iter().any(|it| it.text.starts_with("static ")) {
+            true => format!("{library}pub fun {START} () = (from client get ({main} : int))"),
+            false => format!("( let {library} in {main} end : int )"),
+        }
     }
 }
 
@@ -111,6 +118,7 @@ pub fn all_forms() -> Vec<&'static str> {
     let declarations = declarations::VALUE_FORMS
         .iter()
         .chain(declarations::EFFECT_FORMS)
+        .chain(statics::FORMS)
         .map(|form| form.0);
     goals
         .chain(declarations)
@@ -120,7 +128,18 @@ pub fn all_forms() -> Vec<&'static str> {
 }
 
 /// Choices within a form that matter enough to be counted.
-const VARIANTS: [&str; 17] = [
+const VARIANTS: [&str; 28] = [
+    "exception ... and",
+    "exception E = F",
+    "valid static fun",
+    "use of a map",
+    "use of an array",
+    "Promise.await",
+    "Channel.receive",
+    "wait for a promise",
+    "wait for a channel",
+    "ref pattern",
+    "let as a value",
     "? under a get",
     "? under while",
     "? under handle",

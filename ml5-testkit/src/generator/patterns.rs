@@ -3,6 +3,7 @@
 use ml5_compiler::types::{Base, Constructor, Type, World};
 
 use super::Generator;
+use super::containers::container;
 use super::scope::Subject;
 use crate::algebra::constructors;
 
@@ -130,7 +131,7 @@ impl Generator {
                     format!("{{ {} }}", fields.collect::<Vec<String>>().join(", "))
                 }));
             }
-            _ if most < 2 => return None,
+            _ if most < 2 || container(ty).is_some() => return None,
             Type::Base(Base::Exn) => {
                 let (name, payload) = self.pick(&self.scope.exceptions.clone());
                 self.constructed(&name, payload.as_slice(), home, most - 1)

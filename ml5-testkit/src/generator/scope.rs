@@ -46,6 +46,10 @@ pub struct Scope {
     pub written: Vec<TypeVar>,
     pub datatypes: Vec<Name>,
     pub exceptions: Vec<(String, Option<Type>)>,
+    /// What `type` has declared. A type that has such a name is always written by it.
+    pub abbreviations: Vec<(String, Type)>,
+    /// What is declared may be made `pub`.
+    pub in_library: bool,
     pub in_function: bool,
     pub is_handled: bool,
 }
@@ -95,6 +99,9 @@ impl Scope {
     }
 
     pub fn show(&self, ty: &Type) -> Option<String> {
+        if let Some((name, _)) = self.abbreviations.iter().rfind(|(_, meant)| meant == ty) {
+            return Some(name.clone());
+        }
         let joined = |types: &[Type], between: &str| {
             Some(
                 types
@@ -136,7 +143,7 @@ impl Scope {
                 format!("({})", joined(sides, " + ")?)
             }
             Type::Named(key, arguments) if arguments.is_empty() => key.to_string(),
-            Type::Named(key, arguments) => format!("({} {key})", joined(arguments, ", ")?),
+            Type::Named(key, arguments) => format!("(({}) {key})", joined(arguments, ", ")?),
         })
     }
 }

@@ -5,6 +5,7 @@ use ml5_compiler::types::{
 };
 
 use super::Generator;
+use super::containers::{self, container};
 
 pub const INT: Type = Type::Base(Base::Int);
 pub const BOOL: Type = Type::Base(Base::Bool);
@@ -57,7 +58,7 @@ pub fn builtin_definitions() -> TypeDefs {
             TypeKind::Datatype(constructors.into()),
         )
     };
-    TypeDefs::from([
+    let mut all = TypeDefs::from([
         datatype(builtin::LIST, 1, [constructor("nil", &[]), cons]),
         datatype(
             builtin::OPTION,
@@ -70,7 +71,9 @@ pub fn builtin_definitions() -> TypeDefs {
             [constructor("inl", &a), constructor("inr", &b)],
         ),
         definition("Tally", &[], TypeKind::Resource("server".into())),
-    ])
+    ]);
+    all.extend(containers::definitions(params));
+    all
 }
 
 impl Generator {
@@ -80,7 +83,7 @@ impl Generator {
             return self.leaf_type(world);
         }
         let inner = |this: &mut Self| this.random_type(world, depth - 1);
-        match self.random.u32(..24) {
+        match self.random.u32(..25) {
             0..=4 => self.leaf_type(world),
             5..=6 => Type::Tuple(
                 (0..self.pick(&[2, 2, 2, 3, 4]))
@@ -102,6 +105,10 @@ impl Generator {
             }
             17..=18 => self.quantified_type(true, world, depth),
             19..=20 => self.quantified_type(false, world, depth),
+            21 => {
+                let item = inner(self);
+                self.container_of(item)
+            }
             _ => {
                 let key = self.pick(&self.scope.datatypes.clone());
                 let mut arguments: Vec<Type> = (0..self.definitions[&key].params.len())
@@ -163,6 +170,7 @@ impl Generator {
             Type::Function(..) => true,
             Type::Ref(_) => false,
             Type::Named(key, _) if &**key == "Tally" => false,
+            _ if container(ty).is_some() => false,
             _ => ty.children().into_iter().all(|part| self.is_formable(part)),
         }
     }

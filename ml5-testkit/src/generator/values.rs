@@ -2,6 +2,7 @@
 
 use ml5_compiler::types::{Base, Constructor, Type, World};
 
+use super::containers::container;
 use super::declarations::INERT_FORMS;
 use super::scope::Subject;
 use super::types::{VOID, element_of};
@@ -140,6 +141,7 @@ impl Generator {
                     self.scope.world_name(&hidden)?
                 )
             }
+            Type::Named(..) if container(ty).is_some() => return None,
             Type::Named(..) => self.construct(ty, site, operand)?,
         })
     }
@@ -166,6 +168,7 @@ impl Generator {
                 .then(|| this.declaration(INERT_FORMS, &site.smaller()))
                 .flatten();
             let value = this.value(ty, site)?;
+            this.variant(declaration.is_some(), "let as a value");
             Some(declaration.map_or(value.clone(), |declaration| {
                 format!("(let {declaration} in {value} end)")
             }))
