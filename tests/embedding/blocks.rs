@@ -244,3 +244,6 @@ async fn a_local_may_be_spelt_nearly_like_a_rust_item() {
         11
     );
 }
+
+#[path = "mended.rs"]
+mod mended;

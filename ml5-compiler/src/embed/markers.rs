@@ -21,7 +21,42 @@ pub fn world_marker(facade: &Facade, world: &str, span: Span) -> TokenStream {
 pub fn confirm_in_scope(facade: &Facade, world: &str, span: Span) -> TokenStream {
     match world {
         "client" | "server" | "any" => TokenStream::new(),
-        _ => confirm(facade, &world_marker(facade, world, span), world, span),
+        _ => {
+            let marker = world_marker(facade, world, span);
+            let confirmation = confirm(facade, &marker, world, span);
+            let explanation =
+                (!super::is_editor()).then(|| explain_if_missing(&marker, world, span));
+            quote!(#confirmation #explanation)
+        }
+    }
+}
+
+/// An item that says how to declare a world if rustc cannot find `marker`. rustc takes a type that it cannot
+/// find for any type, so only then does the inherent method apply, whose bound has the message.
+fn explain_if_missing(marker: &TokenStream, world: &str, span: Span) -> TokenStream {
+    let message = format!("unknown world `{world}`");
+    let label = format!(
+        "declare it with `ml5::worlds!({world});`, or import `{marker}` from where it is declared"
+    );
+    let call = located_at(
+        quote!(__Marker::<__World>(::core::option::Option::None).__check::<__World>()),
+        span,
+    );
+    let allow = allow_generated();
+    quote! {
+        #allow
+        const _: fn() = {
+            #[diagnostic::on_unimplemented(message = #message, label = #label, note = "only `client` and `server` are built in")]
+            trait __Declared {}
+            #[diagnostic::do_not_recommend]
+            impl __Declared for () {}
+            enum __World {}
+            struct __Marker<T>(::core::option::Option<fn(&T)>);
+            impl<> __Marker<#marker> { fn __check<T: __Declared>(self) {} }
+            trait __Found: ::core::marker::Sized { fn __check<T>(self) {} }
+            impl __Found for __Marker<__World> {}
+            || #call
+        };
     }
 }
 

@@ -1,6 +1,6 @@
 //! Every world in one process, over the real protocol and codec.
 
-use std::any::{Any, TypeId};
+use std::any::TypeId;
 use std::sync::{Arc, Mutex, Weak};
 use std::time::Duration;
 use std::{fmt, io};
@@ -16,7 +16,7 @@ use crate::base::sync::lock;
 use crate::base::{BoxFuture, Error, World};
 use crate::node::Recorder;
 use crate::protocol::{CodeId, Contact, NodeId};
-use crate::rust::Io;
+use crate::rust::{Io, Shareable};
 use crate::transport::{Connection, Connector};
 
 /// Runs a computation with every world in this process. Values still cross the real codec.
@@ -63,7 +63,7 @@ impl LocalNetwork {
 
     /// Gives every node started from now on a value that `#[world]` functions can ask for by type.
     #[must_use]
-    pub fn state<T: Any + Send + Sync>(self, state: T) -> LocalNetwork {
+    pub fn state<T: Shareable>(self, state: T) -> LocalNetwork {
         lock(&self.0)
             .state
             .push((TypeId::of::<T>(), Arc::new(state)));

@@ -109,12 +109,14 @@ impl<W: World> Node<W> {
     }
 
     /// Runs a computation. Dropping the future cancels it, on every node that it has reached.
-    pub fn run<T: Send + 'static>(
+    // Given an `Io` of another world, rustc quotes the line with the name, and so the comment on it.
+    #[rustfmt::skip]
+    pub fn run<T: Send + 'static>( // For a server's `f`: `#[world(server, open(client))]` and `f::get(..)`, or `from server get`.
         &self,
         io: Io<W, T>,
     ) -> impl Future<Output = Result<T, Error>> + Send + 'static + use<W, T> {
         let owner = self.owner.clone();
-        io.run(move || {
+        io.run_after(move || {
             let work = Work::begin(owner);
             let core = &work.0.core;
             if core.draining.is_raised() {

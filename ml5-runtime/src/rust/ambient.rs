@@ -13,17 +13,24 @@ tokio::task_local! {
 #[diagnostic::on_unimplemented(
     message = "a computation at `{There}` cannot be awaited in a function at `{Self}`",
     label = "this function runs at `{Self}`",
-    note = "to run it at `{There}` and bring the result back, await `ml5! {{ use f; from world get f (..) }}`"
+    note = "to run it at `{There}` and bring the result back, await `ml5! {{ use f; from world get f (..) }}`",
+    note = "or list this world in the function's `#[world(.., open(..))]`, and await `f::get(..)`",
+    note = "for a `Callback`, await `ml5::get!(|f: Callback<{There}, A, R>, a: A| -> Io<{There}, R> {{ f.call(a) }})`, with the names and types of your locals"
 )]
 pub trait Awaits<There> {}
 
 #[diagnostic::do_not_recommend]
 impl<W> Awaits<W> for W {}
 
-/// Passes futures through. The inherent method of `Io` takes precedence.
+/// Passes other values through. The inherent methods of `Io` take precedence.
 pub trait Awaitable: Sized {
     #[inline]
     fn __ml5_at<Here>(self) -> Self {
+        self
+    }
+
+    #[inline(always)]
+    fn __ml5_tried(self) -> Self {
         self
     }
 }

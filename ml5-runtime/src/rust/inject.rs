@@ -1,6 +1,6 @@
 //! Parameters that the node supplies to a `#[world]` function.
 
-use std::any::type_name;
+use std::any::{Any, type_name};
 use std::fmt;
 use std::marker::PhantomData;
 use std::ops::Deref;
@@ -14,6 +14,18 @@ use crate::rust::Io;
 pub trait Inject<W>: Sized {
     fn inject(context: &Context, bindings: &Bindings) -> Result<Self, Error>;
 }
+
+/// `Send + Sync + 'static`, with one error in place of one for each part of a type that is not.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be a node's state, which must be `Send` and `Sync`",
+    label = "every call shares this value",
+    note = "an `Io` comes from a constructor in a `#[world]` impl: move that to a plain `impl`, as state needs no `#[world]`",
+    note = "in a type of yours, write `Mutex` for `RefCell` or `Cell`, and `Arc` for `Rc`; put any other field that is not `Sync` in a `Mutex`"
+)]
+pub trait Shareable: Any + Send + Sync {}
+
+#[diagnostic::do_not_recommend]
+impl<T: Any + Send + Sync> Shareable for T {}
 
 /// A parameter that receives the node's state of type `T`. Callers do not pass it.
 ///
@@ -40,7 +52,8 @@ impl<W, T: Send + Sync + 'static> Inject<W> for State<T> {
         context.state().map(State).ok_or_else(|| {
             let (world, state) = (context.world(), type_name::<T>());
             let message = format!(
-                "this `{world}` has no state of type `{state}`; give it to the node's builder"
+                "this `{world}` has no state of type `{state}`; give exactly that type, with no `Arc` added, \
+                to `.state(..)` of the node's builder or of a `LocalNetwork`"
             );
             Error::interrupted(ErrorKind::MissingState, message)
         })

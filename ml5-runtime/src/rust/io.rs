@@ -122,7 +122,7 @@ impl<W, T: 'static> Io<W, T> {
     /// it gives beside the context is kept to the end.
     // As an `async fn` it would hold a second copy of its arguments, and copying is most of its cost.
     #[expect(clippy::manual_async_fn)]
-    pub(crate) fn run<Kept>(
+    pub(crate) fn run_after<Kept>(
         self,
         begin: impl FnOnce() -> Result<(Context, Kept), Error>,
     ) -> impl Future<Output = Result<T, Error>> {

@@ -22,8 +22,8 @@ mod uncancellable;
 
 pub use addr::Addr;
 pub use callback::Callback;
-pub(crate) use inject::Inject;
 pub use inject::{Here, State};
+pub(crate) use inject::{Inject, Shareable};
 pub use io::Io;
 pub use mobile::{Mobile, Sum};
 pub use opaque::Opaque;

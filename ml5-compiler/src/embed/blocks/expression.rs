@@ -15,7 +15,7 @@ use crate::embed::lints::allow_generated;
 use crate::embed::names::{located_at, rust_ident};
 use crate::embed::warning;
 use crate::interface::{Compiled, CompiledKind, Local};
-use crate::types::World;
+use crate::types::{Base, Type, World, builtin};
 
 pub fn expand(block: &Block, imports: &Imports, compiled: &Compiled) -> TokenStream {
     let failures = super::failures::failures(&block.facade, imports, compiled);
@@ -79,6 +79,45 @@ fn spelling_hints(similar_names: &[Ident], locals: &[Local]) -> TokenStream {
         .collect()
 }
 
+/// How to make a local of another Rust type into a `ty`. The message cannot depend on that other type.
+fn conversions(place: &str, ty: &Type) -> Vec<String> {
+    let rebound = |value: String| match place.contains('.') {
+        true => format!("bind `{value}` to a local"),
+        false => format!("write `let {place} = {value};`"),
+    };
+    let ways = match ty {
+        Type::Base(Base::String) => vec![("a number", format!("{place}.to_string()"))],
+        Type::Base(Base::Int) => vec![
+            ("text", format!("{place}.parse::<i64>().unwrap()")),
+            ("a float", format!("{place} as i64")),
+        ],
+        Type::Base(Base::Real) => vec![("an integer", format!("{place} as f64"))],
+        Type::Base(Base::Bytes) => vec![("text", format!("{place}.as_bytes().to_vec()"))],
+        _ if is_named(ty, builtin::LIST) => vec![
+            ("an iterator or a range", format!("Vec::from_iter({place})")),
+            ("one item", format!("vec![{place}]")),
+            (
+                "other items",
+                format!("Vec::from_iter({place}.iter().map(..))"),
+            ),
+        ],
+        _ if is_named(ty, builtin::OPTION) => vec![("a plain value", format!("Some({place})"))],
+        _ if is_named(ty, builtin::STREAM) => {
+            vec![("a futures stream", format!("ml5::Stream::new({place})"))]
+        }
+        _ => Vec::new(),
+    };
+    let unwrapped = ("an `Option` or `Result` of it", format!("{place}.unwrap()"));
+    let unwrapped = Some(unwrapped).filter(|_| !is_named(ty, builtin::OPTION));
+    (ways.into_iter().chain(unwrapped))
+        .map(|(source, value)| format!("for {source}, {} before the block", rebound(value)))
+        .collect()
+}
+
+fn is_named(ty: &Type, key: &str) -> bool {
+    matches!(ty, Type::Named(name, ..) if **name == *key)
+}
+
 /// Converts a local, through a trait whose error says how the block uses it.
 fn argument(
     speller: &mut Speller<'_>,
@@ -108,6 +147,7 @@ fn argument(
         .replace('}', "}}");
     let message = format!("the block uses `{place}` as `{used}`, but its Rust type is `{{__T}}`");
     let (label, source) = (format!("used as `{used}`"), format!("`{place}`"));
+    let notes = conversions(&place, ty);
     let variable = if name == "self" {
         name.clone()
     } else {
@@ -119,7 +159,7 @@ fn argument(
     let local = located_at(quote!(__local), name.span());
     let give = located_at(quote!(__give::<#converter, _>), name.span());
     quote! {{
-        #[diagnostic::on_unimplemented(message = #message, label = #label)]
+        #[diagnostic::on_unimplemented(message = #message, label = #label #(, note = #notes)*)]
         trait __Local<__T>: #rt::convert::ToValue<__T> {}
         #[diagnostic::do_not_recommend]
         impl<__C: #rt::convert::ToValue<__T>, __T> __Local<__T> for __C {}

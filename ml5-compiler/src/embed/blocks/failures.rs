@@ -5,6 +5,8 @@
 //! that where it is used, and the block's errors only follow from it. Which is the case is known only to
 //! rustc, so those errors are raised by a constant, which is not evaluated if a part of it has an error.
 
+use std::collections::BTreeSet;
+
 use proc_macro2::TokenStream;
 use quote::quote;
 
@@ -13,10 +15,15 @@ use crate::embed::facade::Facade;
 use crate::embed::names::{Key, located_at};
 use crate::embed::signature::RustKind;
 use crate::interface::Compiled;
+use crate::types::TypeKind;
 
 /// An expression for each error, which reports it and whose type is an error.
 pub fn failures(facade: &Facade, imports: &Imports, compiled: &Compiled) -> Vec<TokenStream> {
-    let errors = Vec::from_iter(compiled.errors.iter().flatten());
+    let errors = compiled.errors.iter().flatten();
+    let mut errors =
+        Vec::from_iter(errors.map(|error| as_method(imports, &error).unwrap_or(error)));
+    let mut imported = BTreeSet::new();
+    errors.retain(|error| missing_import(error).is_none_or(|advice| imported.insert(advice)));
     let blamed = Vec::from_iter(errors.iter().map(|error| blamed(imports, error)));
     let keys = Vec::from_iter(blamed.iter().flatten().map(|(_, key)| *key));
     let report = |(index, error): (usize, &syn::Error)| match &blamed[index] {
@@ -36,6 +43,33 @@ pub fn failures(facade: &Facade, imports: &Imports, compiled: &Compiled) -> Vec<
     };
     let own = errors.iter().enumerate().filter_map(report);
     imports.failures.iter().cloned().chain(own).collect()
+}
+
+/// Adds how to import a method to the error for an unknown function, if the block knows of a resource.
+fn as_method(imports: &Imports, error: &syn::Error) -> Option<syn::Error> {
+    let message = error.to_string();
+    let (title, rest) = message.split_once('\n')?;
+    let name = title.split('`').nth(1)?;
+    if !title.contains("is not imported") || name.starts_with(char::is_uppercase) {
+        return None;
+    }
+    let resources =
+        (imports.environment.types.values()).filter(|ty| matches!(ty.kind, TypeKind::Resource(_)));
+    let ty = resources.map(|ty| &ty.name).min()?;
+    let help = format!(
+        "help: if it is a method, as of `{ty}`, add `use {ty}::{name};`, since a type does not bring its methods"
+    );
+    Some(syn::Error::new_spanned(
+        error.to_compile_error(),
+        format!("{title}\n{help}\n{rest}"),
+    ))
+}
+
+/// The advice to import a constructor's type. One `use` mends every error that has the same.
+fn missing_import(error: &syn::Error) -> Option<String> {
+    let message = error.to_string();
+    let last = message.lines().last()?;
+    last.contains("import that type").then(|| last.into())
 }
 
 /// The foreign type that the error may be about, with its key.

@@ -292,7 +292,8 @@ impl Imports {
             None => format!(
                 "there is no `#[world]` function or `pub` declaration called `{name}` here\n\
                  help: if it is a plain Rust function, mark it `#[world(server)]`, `#[world(client)]` or \
-                 `#[world(any)]`, or give it a type with `extern val`"
+                 `#[world(any)]`, or give it a type with `extern val`\n\
+                 help: if it is a Rust local, leave it out of the `use`, as a block captures those by itself"
             ),
         };
         self.errors.push(syn::Error::new(name.span(), message));

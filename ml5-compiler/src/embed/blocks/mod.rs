@@ -11,6 +11,7 @@ mod failures;
 mod fake;
 mod imports;
 mod instances;
+mod misimports;
 mod options;
 mod placement;
 mod print;
@@ -73,14 +74,26 @@ pub fn block(input: TokenStream) -> TokenStream {
     if is_editor() && (uses.is_empty() || crate::exports_of(block.tokens.clone()).is_some()) {
         return editor::expand(&block, &uses, &[]);
     }
-    if uses.is_empty() {
-        return block.compile(&uses, &[], &[]);
+    let is_expression = crate::exports_of(block.tokens.clone()).is_none();
+    let expansion = if uses.is_empty() {
+        block.compile(&uses, &[], &[])
+    } else {
+        let probes: Vec<Probe> = uses.iter().map(imports::probe).collect();
+        let excuses = lints::excuses(crate::lint_levels_of(block.tokens.clone()));
+        block.ask(&[], |facade, continuation| {
+            gather::probe(facade, key, &probes, &excuses, continuation)
+        })
+    };
+    match is_expression && !is_editor() {
+        true => as_a_whole(expansion),
+        false => expansion,
     }
-    let probes: Vec<Probe> = uses.iter().map(imports::probe).collect();
-    let excuses = lints::excuses(crate::lint_levels_of(block.tokens.clone()));
-    block.ask(&[], |facade, continuation| {
-        gather::probe(facade, key, &probes, &excuses, continuation)
-    })
+}
+
+/// Hides the type that is expected from the inside of an expansion. rustc then reports a block of the wrong
+/// world as a whole, with the function that it is passed to.
+fn as_a_whole(expansion: TokenStream) -> TokenStream {
+    quote!((#expansion,).0)
 }
 
 /// `#[world]` starts the blocks in a function with `@@ world`. Of nested functions the innermost
@@ -174,7 +187,7 @@ impl Block {
         signatures: &[Signature],
         answers: &[TokenTree],
     ) -> TokenStream {
-        let imports = Imports::new(&self, uses, signatures);
+        let mut imports = Imports::new(&self, uses, signatures);
         let mut compiled = crate::compile(self.tokens.clone(), &imports.environment);
         let mut unknown = Vec::new();
         for world in std::mem::take(&mut compiled.unknown_worlds) {
@@ -197,6 +210,10 @@ impl Block {
                     continuation,
                 )
             });
+        }
+        if let Some(error) = misimports::find(&self.tokens, uses, signatures, &compiled) {
+            misimports::forget(&mut imports);
+            compiled.errors = vec![error];
         }
         if !unknown.is_empty() {
             // The block's other errors may only follow from these.

@@ -30,6 +30,10 @@ pub fn derive_mobile(item: TokenStream) -> TokenStream {
     };
     let (facade, key) = (Facade::find(), Key::new(input.ident.to_string()));
     let (name, visibility) = (&input.ident, input.vis.to_token_stream());
+    // That attribute gives the type its signature.
+    if let Some(world) = (input.attrs.iter()).find(|one| super::is_called(one, "world")) {
+        return syn::Error::new_spanned(world, super::MOBILE_OR_RESOURCE).into_compile_error();
+    }
     if let Err(error) = check(&input).and_then(|()| check_attributes(&facade, &input)) {
         let (error, broken) = carrier::broken(&facade, key, error);
         let carrier = carrier::beside(key, &visibility, name, &Signature::of("", broken));

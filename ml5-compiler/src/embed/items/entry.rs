@@ -98,7 +98,12 @@ pub fn add(
             let are_wide = header.generics.take_wide_integers();
             (glue, Provided::Generic(callable, key, are_wide))
         }
-        Err(error) => carrier::broken(interpreter.facade, key, error),
+        Err(error) => {
+            if !placement.open.is_empty() && !crate::embed::is_editor() {
+                (interpreter.glue).extend(open::broken_get(&header.name, &error));
+            }
+            carrier::broken(interpreter.facade, key, error)
+        }
     };
     interpreter.glue.extend(glue);
     if !interpreter.warnings.is_empty() {

@@ -14,7 +14,7 @@ use crate::wire_form::WireForm;
 /// Defines a type that crosses by serde. Mentions that end alike are one type to ML5, since a macro
 /// cannot tell `Uuid` from `uuid::Uuid`.
 pub fn foreign_type(key: Key, ty: &syn::Type) -> (Name, TokenStream, Signature) {
-    let written = text(ty);
+    let (written, advice) = (text(ty), advice(ty));
     let (name, span, ty) = (foreign_name(ty), ty.span(), &crossing(ty));
     // rustc would name what an alias stands for, which may well be mobile.
     let message = format!("`{written}` is not mobile")
@@ -23,13 +23,7 @@ pub fn foreign_type(key: Key, ty: &syn::Type) -> (Name, TokenStream, Signature) 
     let serde = quote_spanned!(span=> <#ty as __Foreign>::__SERDE);
     let glue = glue(key, ty, &quote!(#name), &serde);
     let glue = quote! { const _: () = {
-        #[diagnostic::on_unimplemented(
-            message = #message,
-            label = "a type of yours needs `#[derive(Mobile)]`, and a type alias `#[ml5::alias]`",
-            note = "if it is the state that a node was built with, take it as a parameter `name: State<..>`, which callers do not pass",
-            note = "to keep a type of yours at one world instead, put `#[world(..)]` on it",
-            note = "another crate's type needs serde's `Serialize` and `Deserialize`, and the `serde` feature of ml5",
-        )]
+        #[diagnostic::on_unimplemented(message = #message, #advice)]
         trait __Foreign: ::core::marker::Sized { const __SERDE: __rt::convert::Serde<Self>; }
         #[diagnostic::do_not_recommend]
         impl<__T: __rt::convert::BySerde> __Foreign for __T { const __SERDE: __rt::convert::Serde<__T> = __T::SERDE; }
@@ -37,6 +31,44 @@ pub fn foreign_type(key: Key, ty: &syn::Type) -> (Name, TokenStream, Signature) 
     }; };
     let (definition, signature) = foreign_signature(key, &name);
     (definition, glue, signature)
+}
+
+/// What rustc adds if the type has no serde. Its name is only a clue, as a program may have its own of any name.
+fn advice(ty: &syn::Type) -> TokenStream {
+    let name = rust_types::applied(ty).map(|(_, name, _)| name.to_string());
+    let label = match name.as_deref().unwrap_or_default() {
+        "State" | "Here" | "Caller" => {
+            "if this is ml5's, the node supplies it only to a parameter of exactly this type: remove any `&` or `Arc` around it"
+        }
+        "Mutex" | "RwLock" | "RefCell" => {
+            "data that calls share is the node's state: give it to the builder's `.state(..)`, and take it as `State<..>`, in place of any `Arc` or `&`"
+        }
+        "Duration" | "SystemTime" | "IpAddr" | "SocketAddr" | "Uuid" | "DateTime" | "NaiveDate" => {
+            "another crate's type crosses by serde: turn on the `serde` feature of ml5, and of that crate unless it is std"
+        }
+        "Instant" => {
+            "an `Instant` means nothing on another machine: send a number, such as the milliseconds since it"
+        }
+        "BoxStream" | "LocalBoxStream" | "ReceiverStream" => {
+            "write `ml5::Stream<T>` with the items' type for `T`, and wrap the futures stream in `ml5::Stream::new(..)`"
+        }
+        "Error" if text(ty).contains("io::") => {
+            "an `io::Error` cannot leave its node: keep its text as a `String`, with `error.to_string()`"
+        }
+        "Rc" => "write `Arc` in place of `Rc`",
+        "Receiver" | "UnboundedReceiver" | "Sender" | "UnboundedSender" => {
+            "a channel stays in its process: send items as an `ml5::Stream<T>`, or keep the channel in a `State<..>`"
+        }
+        _ => {
+            return quote! {
+                label = "a type of yours needs `#[derive(Mobile)]`, and a type alias `#[ml5::alias]`",
+                note = "if it is the state that a node was built with, take it as a parameter `name: State<..>`, which callers do not pass",
+                note = "to keep a type of yours at one world instead, put `#[world(..)]` on it",
+                note = "another crate's type needs serde's `Serialize` and `Deserialize`, and the `serde` feature of ml5",
+            };
+        }
+    };
+    quote!(label = #label, note = "if it is a type of yours, it needs `#[derive(Mobile)]`")
 }
 
 /// The Rust type that crosses for this one, which is another only for the standard `Path`.

@@ -6,10 +6,10 @@ use syn::parse::{Parse, ParseStream};
 
 use super::definition::{Definition, definition_link, second_step};
 use super::entry::Target;
-use super::header::{Header, Passing, aliased_result};
+use super::header::{Header, Passing, aliased_result, is_associated};
 use super::interpret::Interpreter;
 use super::placement::Placement;
-use super::{attributes, awaits, entry, evolution, fakes, known, open};
+use super::{attributes, awaits, entry, evolution, fakes, hints, known, open, unrun};
 use crate::embed::carrier;
 use crate::embed::facade::Facade;
 use crate::embed::fragments::with_contents;
@@ -57,17 +57,26 @@ pub fn expand(facade: &Facade, placement: &Placement, function: &Function) -> To
         function.visibility.to_token_stream(),
     );
     let key = Key::new(name.to_string());
+    if let Some(error) = started_by_tokio(function) {
+        let body = function.located(facade, placement, name, true);
+        return quote!(#error #body);
+    }
     let header = match Header::new(facade, &function.signature, None) {
         Ok(header) => header,
         Err(error) => {
-            let (error, broken) = carrier::broken(facade, key, error);
             let body = function.located(facade, placement, name, true);
-            // A method's carrier would not be allowed where it stands.
-            if function.signature.receiver().is_some() {
+            // Nothing else would be allowed where a method stands.
+            if is_associated(&function.signature) {
+                let error = error.into_compile_error();
                 return quote!(#error #body);
             }
+            let namesake = (!placement.open.is_empty()).then(|| {
+                let (get, name) = (open::broken_get(name, &error), quiet_name(name));
+                quote!(#visibility enum #name {} #get)
+            });
+            let (error, broken) = carrier::broken(facade, key, error);
             let carrier = carrier::beside(key, &visibility, name, &Signature::of("", broken));
-            return quote!(#error #body #carrier);
+            return quote!(#error #body #carrier #namesake);
         }
     };
     let holder = holder(name);
@@ -97,10 +106,17 @@ pub fn expand(facade: &Facade, placement: &Placement, function: &Function) -> To
         }
     });
     let carrier = carrier::beside(key, &visibility, name, &signature);
-    let namesake = (!placement.open.is_empty())
-        .then(|| open::namesake(facade, placement, &header, &visibility));
+    let namesake = match placement.open.is_empty() {
+        true if placement.is_any() => None,
+        true => hints::not_open(name),
+        false => Some(open::namesake(facade, placement, &header, &visibility)),
+    };
+    let unrun = placement
+        .is_built()
+        .then(|| unrun::items(facade, key, function, &header));
     quote! {
         #public
+        #unrun
         #namesake
         #[doc(hidden)]
         pub struct #holder {}
@@ -108,6 +124,18 @@ pub fn expand(facade: &Facade, placement: &Placement, function: &Function) -> To
         #carrier
         #glue
     }
+}
+
+/// The error for an entry point, which the attribute would leave with no node to run on.
+fn started_by_tokio(function: &Function) -> Option<TokenStream> {
+    let is_entry = |attribute: &&syn::Attribute| {
+        let path = attribute.path().to_token_stream().to_string();
+        ["tokio :: main", "tokio :: test"].contains(&&*path)
+    };
+    let attribute = function.attributes.iter().find(is_entry)?;
+    let message = "`main` or a test cannot be a `#[world]` function, as nothing would run its `Io`\n\
+        help: move the body into another `#[world]` function `f`, and here write `node.run(f()).await` or `ml5::local(f()).await`";
+    Some(syn::Error::new_spanned(attribute, message).into_compile_error())
 }
 
 /// A type to hold the body, which so keeps its name in backtraces and tracing spans.
@@ -170,8 +198,8 @@ impl Function {
     ) -> TokenStream {
         let (rt, marker) = (facade.private(), placement.marker(facade));
         let world = Some(&placement.world).filter(|_| !placement.is_any());
-        let (inner, statements) =
-            attributes::split_inner(awaits::locate(self.body.stream(), world));
+        let statements = awaits::explain_tries(self.body.stream());
+        let (inner, statements) = attributes::split_inner(awaits::locate(statements, world));
         let mut attributes = self.attributes.clone();
         attributes.retain(|attribute| is_public || !attributes::is_for_callers(attribute));
         for attribute in attributes

@@ -1,6 +1,6 @@
 //! What the signature of a `#[world]` function says, before anything is known of its types.
 
-use proc_macro2::{Ident, Span, TokenStream};
+use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 use quote::{ToTokens, format_ident, quote};
 use syn::ext::IdentExt;
 use syn::spanned::Spanned;
@@ -12,6 +12,7 @@ use super::generics::Generics;
 use super::known::{self, Known};
 use super::placement::Placement;
 use crate::embed::facade::Facade;
+use crate::embed::fragments::contains;
 use crate::embed::lints::quiet_name;
 use crate::embed::names::located_at;
 use crate::embed::rust_types;
@@ -66,6 +67,13 @@ impl Header {
                 signature.to_token_stream(),
                 &quote!(#owner),
             ))?,
+            None if is_associated(signature) => {
+                let message = "to expose methods, put `#[world(..)]` on the `impl`";
+                return Err(match signature.receiver() {
+                    Some(receiver) => syn::Error::new_spanned(receiver, message),
+                    None => syn::Error::new(signature.ident.span(), message),
+                });
+            }
             None => signature.clone(),
         };
         let mut generics = Generics::new(&signature.generics)?;
@@ -91,6 +99,10 @@ impl Header {
             syn::ReturnType::Default => syn::parse_quote!(()),
             syn::ReturnType::Type(_, ty) => (**ty).clone(),
         };
+        // Generated code repeats the type where rustc would report an `impl Trait` too.
+        if let Some(anonymous) = anonymous_part(&result) {
+            return Err(super::interpret::unsupported(&anonymous));
+        }
         let inside_io = match known::standard(facade, &result) {
             Some((name, arguments)) if name == "Io" => arguments.get(1).copied().cloned(),
             _ => None,
@@ -240,6 +252,23 @@ impl Header {
     }
 }
 
+/// Whether the signature can only be that of a function in an `impl`.
+pub fn is_associated(signature: &syn::Signature) -> bool {
+    let is_self = |_: &[TokenTree], token: &TokenTree| matches!(token, TokenTree::Ident(word) if word == "Self");
+    signature.receiver().is_some() || contains(signature.to_token_stream(), &is_self)
+}
+
+/// An `impl Trait` in a result, unless it is an error that is raised.
+fn anonymous_part(ty: &Type) -> Option<Type> {
+    if let Type::ImplTrait(_) = rust_types::bare(ty) {
+        return Some(ty.clone());
+    }
+    let is_result = rust_types::applied(ty).is_some_and(|(_, name, _)| name == "Result");
+    let mut ty = ty.clone();
+    let parts = rust_types::parts_mut(&mut ty).into_iter();
+    (parts.take(if is_result { 1 } else { usize::MAX })).find_map(|part| anonymous_part(part))
+}
+
 /// `T`, if the type is spelt like `io::Result<T>`, and so is an alias that leaves out the error.
 pub fn aliased_result(ty: &Type) -> Option<&Type> {
     match rust_types::applied(ty)? {
@@ -306,16 +335,7 @@ impl Parameter {
                 (None, (*typed.ty).clone())
             }
             FnArg::Receiver(receiver) => {
-                let stray = || {
-                    syn::Error::new_spanned(
-                        receiver,
-                        "to expose methods, put `#[world(..)]` on the `impl`",
-                    )
-                };
-                let owner = located_at(
-                    owner.ok_or_else(stray)?.to_token_stream(),
-                    receiver.self_token.span,
-                );
+                let owner = located_at(owner.to_token_stream(), receiver.self_token.span);
                 let declared = match &receiver.kind {
                     ReceiverKind::Reference(and, _, mutable) => {
                         syn::parse2(quote!(#and #mutable #owner))?
@@ -367,6 +387,15 @@ fn passing(facade: &Facade, declared: &Type, generics: &Generics) -> syn::Result
         _ => false,
     };
     Ok(match rust_types::bare(declared) {
+        Type::Reference(reference)
+            if reference.mutability.is_some() && is_injected(facade, &reference.elem) =>
+        {
+            let message = format!(
+                "`&mut` cannot be taken, since calls run side by side; take `{}`, and keep what changes in a `Mutex`",
+                rust_types::text(&reference.elem)
+            );
+            return Err(syn::Error::new_spanned(declared, message));
+        }
         Type::Reference(reference) if reference.mutability.is_some() => {
             let message = "`&mut` cannot be taken, since calls run side by side; take `&` and keep what changes in a `Mutex`";
             return Err(syn::Error::new_spanned(declared, message));

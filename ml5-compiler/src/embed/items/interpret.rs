@@ -43,6 +43,7 @@ pub struct Interpreter<'a> {
     /// Items that must not stand under the user's `allow`s for other items.
     pub warnings: TokenStream,
     pub foreign_mentions: usize,
+    foreign_types: Vec<syn::Type>,
     /// The first type so far that only a block can pass to another world, and what to do about it.
     pub immobile: Option<syn::Error>,
 }
@@ -59,6 +60,7 @@ impl<'a> Interpreter<'a> {
             glue: TokenStream::new(),
             warnings: TokenStream::new(),
             foreign_mentions: 0,
+            foreign_types: Vec::new(),
             immobile: None,
         }
     }
@@ -199,12 +201,7 @@ impl<'a> Interpreter<'a> {
                         base_converter(&quote!(__rt), Base::String),
                     )
                 }
-                other => {
-                    return Err(error(
-                        ty,
-                        format!("`{}` is not mobile: {}", text(ty), advice(other)),
-                    ));
-                }
+                _ => return Err(unsupported(ty)),
             },
         })
     }
@@ -433,7 +430,11 @@ impl<'a> Interpreter<'a> {
         }
         self.foreign_mentions += 1;
         let key = self.key.child(self.foreign_mentions);
-        let (definition, glue, signature) = foreign_type(key, ty);
+        // rustc shows equal errors once, so a type that is not mobile is reported at its first mention.
+        let first =
+            (self.foreign_types.iter()).find(|first| text(first) == words && !words.contains('$'));
+        let (definition, glue, signature) = foreign_type(key, first.unwrap_or(ty));
+        self.foreign_types.push(ty.clone());
         self.signature.learn(&signature);
         self.glue.extend(glue);
         Ok((
@@ -441,6 +442,12 @@ impl<'a> Interpreter<'a> {
             quote!(__rt::convert::Foreign<#key, _>),
         ))
     }
+}
+
+/// The error for a type whose very form has no ML5 type.
+pub fn unsupported(ty: &syn::Type) -> syn::Error {
+    let advice = advice(rust_types::bare(ty));
+    error(ty, format!("`{}` is not mobile: {advice}", text(ty)))
 }
 
 fn advice(ty: &syn::Type) -> &'static str {
@@ -451,7 +458,7 @@ fn advice(ty: &syn::Type) -> &'static str {
     match ty {
         syn::Type::Reference(_) => "use an owned type here",
         syn::Type::TraitObject(_) | syn::Type::ImplTrait(_) if mentions("Stream") => {
-            "use `ml5::Stream<T>`, which `ml5::Stream::new` makes of any futures stream"
+            "write `ml5::Stream<T>` with the items' type for `T`, and wrap the futures stream in `ml5::Stream::new(..)`"
         }
         syn::Type::TraitObject(_) | syn::Type::ImplTrait(_) if mentions("Iterator") => {
             "collect the items into a `Vec`, or use `ml5::Stream<T>` to send them as they come"

@@ -17,7 +17,7 @@ use super::function::Function;
 use super::header::Header;
 use super::interpret::Interpreter;
 use super::placement::Placement;
-use super::{attributes, known};
+use super::{attributes, hints, known};
 use crate::embed::carrier;
 use crate::embed::facade::Facade;
 use crate::embed::gather::{Resumed, Stage};
@@ -90,6 +90,10 @@ pub fn expand(facade: &Facade, placement: &Placement, mut block: syn::ItemImpl) 
     let (mut methods, mut optional) = (Vec::new(), Vec::new());
     let (key, of_impl) = (Key::new(quote!(#owner).to_string()), &block.attrs);
     let mut excuses = lints::excuses_of_type(quote!(#(#of_impl)*));
+    let on_self = Vec::from_iter(block.items.iter().filter_map(|item| match item {
+        syn::ImplItem::Fn(method) => method.sig.receiver().map(|_| method.sig.clone()),
+        _ => None,
+    }));
     for item in &mut block.items {
         let Ok(mut function) = syn::parse2::<Function>(item.to_token_stream()) else {
             if !placement.is_built() {
@@ -98,6 +102,7 @@ pub fn expand(facade: &Facade, placement: &Placement, mut block: syn::ItemImpl) 
             continue;
         };
         let own = own_placement(placement, &mut function);
+        hints::calls_on_self(facade, &owner, &on_self, &mut function);
         let name = &function.signature.ident;
         // The second step reports what is wrong with a signature.
         let mut parts = match Header::new(facade, &function.signature, Some(&owner)) {

@@ -21,16 +21,19 @@ mod foreign;
 mod function;
 mod generics;
 mod header;
+mod hints;
 mod interpret;
 mod known;
 mod methods;
 mod open;
 mod placement;
 mod resource;
+mod unrun;
 mod worlds;
 
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote;
+use syn::punctuated::Punctuated;
 
 pub use alias::{alias, in_block as alias_in_block};
 pub use definition::resume;
@@ -87,6 +90,15 @@ pub fn world(arguments: TokenStream, item: TokenStream) -> TokenStream {
     } else {
         match syn::parse2::<syn::Item>(item.clone()) {
             Ok(syn::Item::Struct(_) | syn::Item::Enum(_)) if error.is_some() => item,
+            // The derive comes next, and gives the type its signature.
+            Ok(
+                syn::Item::Struct(syn::ItemStruct { attrs, .. })
+                | syn::Item::Enum(syn::ItemEnum { attrs, .. }),
+            ) if attrs.iter().any(derives_mobile) => {
+                let error =
+                    syn::Error::new(Span::call_site(), MOBILE_OR_RESOURCE).into_compile_error();
+                quote!(#error #item)
+            }
             Ok(data @ (syn::Item::Struct(_) | syn::Item::Enum(_))) => {
                 resource::expand(&facade, &placement, data)
             }
@@ -105,6 +117,21 @@ pub fn world(arguments: TokenStream, item: TokenStream) -> TokenStream {
     };
     let markers = placement.confirm_markers(&facade);
     quote!(#error #expansion #markers)
+}
+
+const MOBILE_OR_RESOURCE: &str = "a type is either mobile or a resource of one world, not both\n\
+    help: to send its values between worlds, remove `#[world(..)]`\n\
+    help: or, to keep them at one world, remove `Mobile` from the `derive`";
+
+fn derives_mobile(attribute: &syn::Attribute) -> bool {
+    let paths = Punctuated::<syn::Path, syn::Token![,]>::parse_terminated;
+    let is_ours = |path: &syn::Path| {
+        path.segments
+            .last()
+            .is_some_and(|last| last.ident == "Mobile")
+    };
+    is_called(attribute, "derive")
+        && (attribute.parse_args_with(paths)).is_ok_and(|paths| paths.iter().any(is_ours))
 }
 
 /// Whether an attribute's path ends in `name`.

@@ -55,6 +55,12 @@ pub fn namesake(
     }
 }
 
+/// The `get` of a function that has `error`. Its type is that error, so rustc says nothing of its calls.
+pub fn broken_get(name: &Ident, error: &syn::Error) -> TokenStream {
+    let first = error.into_iter().next().map(syn::Error::into_compile_error);
+    quote!(impl #name { pub const get: [(); #first] = loop {}; })
+}
+
 fn get(
     facade: &Facade,
     header: &Header,

@@ -6,7 +6,7 @@ mod hooks;
 mod plan;
 mod secrets;
 
-use std::any::{Any, TypeId};
+use std::any::TypeId;
 use std::fmt;
 use std::marker::PhantomData;
 use std::sync::Arc;
@@ -16,6 +16,7 @@ use self::plan::{Endpoint, Plan};
 use super::{LocalNetwork, Node, Recorder};
 use crate::base::linking::needs;
 use crate::base::{Error, Limits, World};
+use crate::rust::Shareable;
 use crate::transport::Connector;
 use crate::transport::address::tidy;
 
@@ -112,8 +113,9 @@ impl<W: World> NodeBuilder<W> {
         self
     }
 
-    /// Gives the node a value that its `#[world]` functions can ask for by type.
-    pub fn state<T: Any + Send + Sync>(mut self, state: T) -> Self {
+    /// Gives the node a value that its `#[world]` functions can ask for by type. Any type that is
+    /// `Send + Sync + 'static` will do.
+    pub fn state<T: Shareable>(mut self, state: T) -> Self {
         self.plan
             .settings
             .state

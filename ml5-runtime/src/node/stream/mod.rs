@@ -9,6 +9,7 @@ mod convert;
 mod drain;
 mod inlet;
 pub(super) mod lifeline;
+mod misuse;
 mod outlet;
 pub mod prelude;
 mod pump;

@@ -24,3 +24,30 @@ pub fn unmarked<Item: Importable, Anything>(_: Item) -> Anything {
 pub fn undeclared() -> &'static crate::machine::code::Declared {
     unreachable!("the block that declares an exception has an error")
 }
+
+/// Nothing implements it.
+#[diagnostic::on_unimplemented(
+    message = "a method of a `#[world]` impl cannot be called on `&self`",
+    label = "this method gives an `Io`, which must share the resource",
+    note = "move its work into a method of a plain `impl`, without `#[world]`, and call that from both",
+    note = "or take `self: &Arc<Self>` in an `async fn` that returns `Result<_, ml5::Error>`, and write `.await?` after the call"
+)]
+pub trait IsShared {}
+
+/// `COUNT` is 1 if `T` has a `Deref` target. Otherwise it is that of [`LacksTarget`].
+pub struct Targets<T>(std::marker::PhantomData<T>);
+
+impl<T: std::ops::Deref> Targets<T> {
+    pub const COUNT: usize = 1;
+}
+
+pub trait LacksTarget {
+    const COUNT: usize = 0;
+}
+
+impl<T> LacksTarget for Targets<T> {}
+
+/// The lifetime lets an impl have this bound where it does not hold.
+pub trait IsEmpty<'any> {}
+
+impl IsEmpty<'_> for [(); 0] {}

@@ -20,7 +20,7 @@ pub use fakes::{Fake, Replaceable, fake, fake_of, new_fake};
 pub use gate::ask_first;
 pub use given::{Giving, Lend, give, give_shape, needing_equality};
 pub use instances::{Instantiates, WithoutRustType, instance, type_argument};
-pub use mistakes::{Broken, broken, undeclared, unmarked};
+pub use mistakes::{Broken, IsEmpty, IsShared, LacksTarget, Targets, broken, undeclared, unmarked};
 pub use outcome::{
     IfMobile, IfSerde, IsError, NotError, Outcome, ResultParts, error_of, outcome, settle,
 };
