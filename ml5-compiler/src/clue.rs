@@ -18,6 +18,12 @@ pub enum Clue {
         missing: Vec<Name>,
         extra: Vec<Name>,
     },
+    /// A tuple stands where a record with these labels is needed.
+    Positional {
+        labels: Vec<Name>,
+        /// Whether no two of the fields have one type.
+        types_differ: bool,
+    },
     /// The error is on an operator that does not work on this.
     Operand(Sort),
     /// The error is on something that has been given an argument.
@@ -33,6 +39,8 @@ pub enum Clue {
     UnknownName {
         /// Its type, if it is used as a function and could be a Rust local.
         callback: Option<String>,
+        /// A name in scope that it may be a misspelling of.
+        similar: Option<String>,
     },
     /// Only the Rust code around the block knows the type of this local.
     UntypedLocal,
@@ -40,6 +48,7 @@ pub enum Clue {
         /// `None` if the world has no name.
         home: Option<Name>,
         is_mobile: bool,
+        sort: Sort,
         /// Where the world of use is bound, if it hides `home` by having the same name.
         namesake: Option<Span>,
     },
@@ -67,6 +76,11 @@ pub enum Sort {
     Bytes,
     Exception,
     List,
+    Stream,
+    Array,
+    Map,
+    /// Any but those of the prelude that are named here.
+    Datatype,
     Option,
     Result,
     Tuple(usize),

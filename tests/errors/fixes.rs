@@ -8,16 +8,22 @@
 //! - `then: e`: the block is one of declarations instead, and this uses them
 //! - `=> e`: the value that the mended block must have
 //! - `| ...`: the errors, each after the code that it underlines
+//!
+//! The cases of a file whose name starts with `shop` also import the items of `shop.ml5`.
 
 use std::fs;
+use std::path::Path;
 
-use ml5_compiler::interface::Environment;
+use ml5_compiler::interface::{Environment, Warning};
 use ml5_testkit::{Stop, evaluate, residents, with_deep_stack};
 
 use crate::reader::{Block, Message};
+use crate::{hints, shop};
 
 #[derive(Default)]
 struct Case<'a> {
+    /// The shop's imports, for a case that has them.
+    shop: Option<&'a Environment>,
     code: String,
     locals: Vec<&'a str>,
     unimported: Vec<&'a str>,
@@ -51,7 +57,7 @@ impl<'a> Case<'a> {
     }
 
     fn environment(&self, imports: &[String]) -> Environment {
-        let mut environment = residents::environment();
+        let mut environment = self.shop.cloned().unwrap_or_else(residents::environment);
         environment.enclosing_world = Some("client".into());
         let basis = imports
             .iter()
@@ -64,10 +70,14 @@ impl<'a> Case<'a> {
         environment
     }
 
+    fn header(&self) -> &'static str {
+        if self.user.is_some() { "" } else { "@client " }
+    }
+
     fn messages(&self) -> Vec<Message> {
-        let header = if self.user.is_some() { "" } else { "@client " };
+        let header = self.header();
         let block = format!("{header}{}", self.code);
-        let errors = ml5_compiler::compile(block.parse().unwrap(), &self.environment(&[])).errors;
+        let errors = complaints(&block, &self.environment(&Block::of(&self.code).imports));
         let offset = |line: usize, column: usize| {
             let before = block.split_inclusive('\n').take(line - 1).map(str::len);
             before.sum::<usize>() + column - header.len()
@@ -87,17 +97,24 @@ impl<'a> Case<'a> {
         located.map(message).collect()
     }
 
+    /// What a block gets if it is too long to look for fixes in.
+    fn unmended_errors(&self) -> Vec<String> {
+        let block = format!("{}{}", self.header(), self.code).parse().unwrap();
+        let errors = ml5_compiler::elaborate(block, &self.environment(&[])).err();
+        errors.iter().flatten().map(ToString::to_string).collect()
+    }
+
     /// Whether the block has the intended value. It must check and run.
     fn run(&self, Block { imports, code }: &Block) -> Result<bool, String> {
+        let block = format!("{}{code}", self.header());
+        if let Some(error) = complaints(&block, &self.environment(imports)).first() {
+            return Err(format!("`{code}` is refused: {error}"));
+        }
         let code = match self.user {
-            Some(user) => {
-                let errors =
-                    ml5_compiler::compile(code.parse().unwrap(), &self.environment(imports)).errors;
-                errors
-                    .first()
-                    .map_or(Ok(()), |error| Err(format!("`{code}` is refused: {error}")))?;
-                &format!("let {} in {user} end", code.replace("pub ", ""))
-            }
+            Some(user) => &format!(
+                "let {} in {user} end",
+                code.replace("pub ", "").replace("static ", "")
+            ),
             None => code,
         };
         // A call keeps each from being a value, which would be valid at every world.
@@ -108,6 +125,10 @@ impl<'a> Case<'a> {
         let locals = locals.map(|(name, value)| format!("val {name} = (fn it => it) ({value}) "));
         let (locals, value) = (locals.collect::<String>(), self.value);
         let run = |program: String| {
+            let program = match self.shop {
+                Some(_) => format!("@client {}", shop::standalone(&program)),
+                None => format!("@client {program}"),
+            };
             let program =
                 ml5_compiler::elaborate(program.parse().unwrap(), &self.environment(imports));
             let program =
@@ -120,9 +141,9 @@ impl<'a> Case<'a> {
                 Err(_) => Err(format!("`{code}` goes wrong")),
             }
         };
-        run(format!("@client let val _ = () {locals} in {code} end"))?;
+        run(format!("let val _ = () {locals} in {code} end"))?;
         let comparison = format!(
-            "@client let val _ = () {locals} in if (fn () => ({code})) () = ({value}) then 1 else 0 end"
+            "let val _ = () {locals} in if (fn () => ({code})) () = ({value}) then 1 else 0 end"
         );
         Ok(run(comparison).is_ok_and(|result| result == "1"))
     }
@@ -153,31 +174,53 @@ impl<'a> Case<'a> {
 
 #[test]
 fn each_mistake_is_named_and_its_fix_works() {
-    let mut faults = Vec::new();
-    for entry in fs::read_dir("tests/errors/mistakes").unwrap() {
-        let path = entry.unwrap().path();
-        let recorded = fs::read_to_string(&path).unwrap();
-        let mut found = Vec::new();
-        for text in recorded.trim_end().split("\n\n") {
-            let case = Case::parse(text);
-            let (messages, outcome) = with_deep_stack(|| {
-                let messages = case.messages();
-                let outcome = case.follow(&messages);
-                (messages, outcome)
-            });
-            let errors = messages.iter().map(ToString::to_string).collect::<String>();
-            let now = format!("{}\n{errors}", case.lines.join("\n"));
-            faults.extend(outcome.err().map(|fault| format!("{now}{fault}\n")));
-            if now.trim_end() != text && !is_overwriting() {
-                faults.push(format!("{text}\nhas become\n{now}"));
-            }
-            found.push(now);
-        }
-        if is_overwriting() {
-            fs::write(&path, found.join("\n")).unwrap();
-        }
-    }
+    let entries = fs::read_dir("tests/errors/mistakes").unwrap();
+    let mut told = Vec::new();
+    let mut faults: Vec<String> = entries
+        .flat_map(|entry| with_deep_stack(|| faults_in(&entry.unwrap().path(), &mut told)))
+        .collect();
+    faults.extend(hints::untested(&told));
     assert!(faults.is_empty(), "\n{}", faults.join("\n"));
+}
+
+/// `told` gets all that the compiler can say of these cases.
+fn faults_in(path: &Path, told: &mut Vec<String>) -> Vec<String> {
+    let name = path.file_name().unwrap().to_string_lossy();
+    let shop = name.starts_with("shop").then(shop::environment);
+    let recorded = fs::read_to_string(path).unwrap();
+    let (mut found, mut faults) = (Vec::new(), Vec::new());
+    for text in recorded.trim_end().split("\n\n") {
+        let mut case = Case::parse(text);
+        case.shop = shop.as_ref();
+        let messages = case.messages();
+        let errors = messages.iter().map(ToString::to_string).collect::<String>();
+        let now = format!("{}\n{errors}", case.lines.join("\n"));
+        told.push(errors);
+        told.extend(case.unmended_errors());
+        let fault = case.follow(&messages).err();
+        faults.extend(fault.map(|fault| format!("{now}{fault}\n")));
+        if now.trim_end() != text && !is_overwriting() {
+            faults.push(format!("{text}\nhas become\n{now}"));
+        }
+        found.push(now);
+    }
+    if is_overwriting() {
+        fs::write(path, found.join("\n")).unwrap();
+    }
+    faults
+}
+
+/// A block's errors, or else those of its warnings that give advice.
+fn complaints(block: &str, environment: &Environment) -> Vec<syn::Error> {
+    let compiled = ml5_compiler::compile(block.parse().unwrap(), environment);
+    let warnings = compiled.warnings.into_iter().filter_map(|it| match it {
+        Warning::Misleading { span, message } => Some(syn::Error::new(span, message)),
+        Warning::Discarded { tokens, message } => {
+            Some(syn::Error::new(tokens.0.join(tokens.1)?, message))
+        }
+        _ => None,
+    });
+    compiled.errors.into_iter().chain(warnings).collect()
 }
 
 fn is_overwriting() -> bool {

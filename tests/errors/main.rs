@@ -1,8 +1,11 @@
 //! What rustc shows for each mistake. Refresh the snapshots with `TRYBUILD=overwrite`, and read them.
 
+mod compiled;
 mod fixes;
+mod hints;
 mod reader;
 mod rust_side;
+mod shop;
 
 #[test]
 fn errors_match_their_snapshots() {

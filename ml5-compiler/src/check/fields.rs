@@ -1,9 +1,12 @@
 //! Finding the fields of records, tuples and Rust structs.
 
+use std::collections::HashSet;
+
 use super::Checker;
 use super::mismatch::MISSING_ARGUMENT;
 use super::print::Printer;
 use super::store::{DefId, DefinitionKind, Node};
+use crate::clue::{Clue, Sort};
 use crate::core::TypeId;
 use crate::diagnostic::{Diagnostic, Span, count, nearest, quoted_list};
 use crate::types::Name;
@@ -19,6 +22,20 @@ impl Checker<'_> {
                 .collect(),
             _ => self.fields_of_tuple_struct(ty).unwrap_or_default(),
         }
+    }
+
+    pub(super) fn positional(&mut self, expected: TypeId, found: TypeId) -> Option<Clue> {
+        let (Sort::Record, Sort::Tuple(_)) = (self.sort(expected), self.sort(found)) else {
+            return None;
+        };
+        let (labels, types): (Vec<Name>, Vec<TypeId>) =
+            self.fields_of(expected).into_iter().unzip();
+        let mut printer = Printer::new(&self.store);
+        let printed: HashSet<String> = types.into_iter().map(|ty| printer.ty(ty)).collect();
+        Some(Clue::Positional {
+            types_differ: printed.len() == labels.len(),
+            labels,
+        })
     }
 
     /// To ML5 a tuple struct is a datatype whose one constructor has its name.

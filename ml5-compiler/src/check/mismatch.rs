@@ -24,6 +24,7 @@ impl Checker<'_> {
                 {
                     Clue::Fields { missing, extra }
                 }
+                _ if let Some(clue) = self.positional(expected, found) => clue,
                 _ => types(self.sort(expected), self.sort(found)),
             };
             let error = Diagnostic {

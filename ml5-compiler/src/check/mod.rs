@@ -53,6 +53,7 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 pub use exports::Exported;
+pub use unknown::FUNCTION_ADVICE;
 pub use worlds::misspelt_world;
 
 use crate::core::{Binding, Main, Origin, Params, Program, TypeId, VarId, Variable, WorldId};

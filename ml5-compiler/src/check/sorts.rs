@@ -30,6 +30,10 @@ impl Checker<'_> {
                     builtin::LIST => Sort::List,
                     builtin::OPTION => Sort::Option,
                     builtin::RESULT => Sort::Result,
+                    builtin::STREAM => Sort::Stream,
+                    builtin::MAP => Sort::Map,
+                    "array" => Sort::Array,
+                    _ if !self.store.variants(*id).is_empty() => Sort::Datatype,
                     _ => Sort::Other,
                 },
             },
@@ -56,6 +60,7 @@ impl Checker<'_> {
         Clue::Misplaced {
             home: self.world_name(home),
             is_mobile: self.looks_mobile(ty),
+            sort: self.sort(ty),
             namesake: binder.copied().filter(|_| is_hidden),
         }
     }

@@ -1,18 +1,18 @@
 //! What to say of a name that does not mean what the user thought.
 
-use super::Checker;
 use super::application::Callee;
 use super::names::BROKEN;
 use super::print::Printer;
 use super::scope::Meaning;
 use super::store::{Node, base};
+use super::{Cause, Checker};
 use crate::clue::Clue;
 use crate::core::{Exp, TypeId};
 use crate::diagnostic::{Diagnostic, Span, is_slip_for, nearest};
 use crate::types::{Base, Name};
 use crate::{limits, prelude};
 
-const FUNCTION_ADVICE: &str = "a block calls the Rust functions that it imports with `use`; mark a plain one `#[world(any)]` first";
+pub const FUNCTION_ADVICE: &str = "a block calls the Rust functions that it imports with `use`; mark a plain one `#[world(any)]` first";
 
 impl Checker<'_> {
     /// For an error about a name that the user may have meant as a Rust local.
@@ -50,6 +50,7 @@ impl Checker<'_> {
         let own = self.scope.values.names().filter(|known| {
             match (name.split_once('.'), known.split_once('.')) {
                 (Some((_, member)), Some((_, known))) => nearest(member, [known]).is_some(),
+                (Some(_), None) => false,
                 _ => true,
             }
         });
@@ -94,7 +95,7 @@ impl Checker<'_> {
         ty: TypeId,
         similar: Option<String>,
     ) {
-        let error = match similar {
+        let error = match &similar {
             Some(near) => Diagnostic::new(span, format!("unknown name `{name}`"))
                 .help(format!("did you mean `{near}`?")),
             None => {
@@ -105,7 +106,8 @@ impl Checker<'_> {
                 Diagnostic::new(span, title).note(FUNCTION_ADVICE)
             }
         };
-        self.report(error.clue(Clue::UnknownName { callback: None }));
+        let callback = None;
+        self.report(error.clue(Clue::UnknownName { callback, similar }));
     }
 
     /// Comes last, when the calls have shown all that they can of these functions' types.
@@ -121,7 +123,8 @@ impl Checker<'_> {
                 error.span == span && matches!(error.clue, Clue::UnknownName { .. })
             };
             if let Some(error) = self.errors.iter_mut().find(is_own) {
-                error.clue = Clue::UnknownName { callback };
+                let similar = None;
+                error.clue = Clue::UnknownName { callback, similar };
             }
         }
     }
@@ -131,7 +134,8 @@ impl Checker<'_> {
             return;
         }
         let is_constructor = name.starts_with(char::is_uppercase) && !name.contains('.');
-        let help = match self.nearest_value(name) {
+        let similar = self.nearest_value(name);
+        let help = match similar.clone() {
             _ if is_constructor && self.scope.types.get(name).is_some() => {
                 format!("`{name}` is a type; a struct is written as a record, `{{ field = ... }}`")
             }
@@ -155,7 +159,13 @@ impl Checker<'_> {
                         "`{name}` is not a constructor, and a block cannot capture a Rust constant"
                     ),
                 );
-                self.report(error.help(format!("bind it before the block, with `let {local}_ = {name};`, and use `{local}_` here")));
+                let here = match self.place.cause {
+                    Cause::Get(_) => format!("(shift {local}_)"),
+                    _ => format!("{local}_"),
+                };
+                self.report(error.help(format!(
+                    "bind it before the block, with `let {local}_ = {name};`, and use `{here}` here"
+                )));
                 self.prelude.insert(name.clone(), Meaning::Broken);
                 return;
             }
@@ -178,7 +188,8 @@ impl Checker<'_> {
             "name"
         };
         let error = Diagnostic::new(span, format!("unknown {what} `{name}`")).help(help);
-        self.report(error.clue(Clue::UnknownName { callback: None }));
+        let callback = None;
+        self.report(error.clue(Clue::UnknownName { callback, similar }));
         // Its other uses are the same mistake.
         self.prelude.insert(name.clone(), Meaning::Broken);
     }

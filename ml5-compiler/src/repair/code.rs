@@ -1,7 +1,9 @@
 //! One version of a block, as rules see it.
 
 use std::ops::{Index, Range};
+use std::rc::Rc;
 
+use super::rust_types::RustType;
 use crate::diagnostic::Span;
 use crate::syntax::{Token, Word};
 use crate::types::Name;
@@ -14,6 +16,7 @@ pub struct Code {
     pub free_names: Vec<Name>,
     pub imports: Vec<Name>,
     pub worlds: Vec<Name>,
+    pub rust_types: Rc<[RustType]>,
     /// Whether the block is sure to be an expression, and not declarations.
     pub is_expression: bool,
 }
@@ -90,6 +93,10 @@ impl Code {
 
     /// Whether the code is a Rust local or a field of one, whose type the block cannot see.
     pub fn is_local(&self, words: &[Word]) -> bool {
+        let words = match words {
+            [open, shift, local @ .., _] if open.text() == "(" && shift.text() == "shift" => local,
+            _ => words,
+        };
         let [first, fields @ ..] = words else {
             return false;
         };

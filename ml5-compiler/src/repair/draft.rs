@@ -4,8 +4,9 @@ use std::ops::Range;
 
 use super::code::{Code, range_of};
 use super::fix::{Edit, Fix, Import, Repair, Trust};
+use super::rust_types::RustType;
 use super::{Judge, Verdict};
-use crate::clue::Clue;
+use crate::clue::{Clue, Sort};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::syntax::Word;
 use crate::types::Name;
@@ -76,6 +77,7 @@ impl Draft {
                 free_names: Vec::new(),
                 imports: judge.imports(),
                 worlds: judge.worlds(),
+                rust_types: RustType::all(judge.environment).into(),
                 is_expression: judge.is_expression,
             },
             errors: Vec::new(),
@@ -89,6 +91,7 @@ impl Draft {
     pub fn record(&mut self, verdict: Verdict) {
         let syntax = verdict.syntax_errors.into_iter().map(|it| (it, true));
         let all = syntax.chain(verdict.other_errors.into_iter().map(|it| (it, false)));
+        let all = all.map(|(error, is_syntax)| (self.with_whole_selection(error), is_syntax));
         let error = |(diagnostic, is_syntax): (Diagnostic, bool)| Error {
             identity: (
                 self.origin(diagnostic.span.first as usize),
@@ -98,12 +101,36 @@ impl Draft {
             is_syntax,
         };
         self.errors = all.map(error).collect();
+        // A call that lacks an argument is a function, so an error inside a `get` may be why it has one.
+        let place = |error: &Error| match error.clue() {
+            Clue::Immobile(Sort::Function) if self.code.text(error.range().start) == "from" => {
+                self.code.expression_end(error.range().start)
+            }
+            _ => error.range().start,
+        };
         self.errors
-            .sort_by_key(|error| (!error.is_syntax, error.range().start));
+            .sort_by_cached_key(|error| (!error.is_syntax, place(error)));
         let unknown = self.errors.iter();
         let unknown = unknown.filter(|error| matches!(error.clue(), Clue::UnknownName { .. }));
         let unknown = unknown.filter_map(|error| self.code.name(error.range().start));
         self.code.free_names = unknown.map(Name::from).chain(verdict.locals).collect();
+    }
+
+    /// A field's type may be found late, and then the checker blames only its label.
+    fn with_whole_selection(&self, mut error: Diagnostic) -> Diagnostic {
+        let (code, range) = (&self.code, range_of(error.span));
+        if !matches!(error.clue, Clue::Types { .. }) {
+            return error;
+        } else if range.len() == 1 && code.before(range.start) == "." {
+            error.span.first = code.operand_start(range.start - 1).unwrap_or(range.start) as u32;
+        } else if range.len() == 2
+            && code.text(range.start) == "#"
+            && !code.follows_atom(range.start)
+            && code.starts_atom(range.end)
+        {
+            error.span.last = code.atom_end(range.end) as u32 - 1;
+        }
+        error
     }
 
     pub fn has(&self, error: &Error) -> bool {
@@ -179,7 +206,10 @@ impl Draft {
         let is_about_new_code = match &repair.cause {
             Some(_) => self.code[underline].iter().all(|word| word.is_new),
             None if matches!(error.clue(), Clue::Misplaced { .. }) => {
-                is_follow_up && underline.len() > 1
+                // Code that a fix has moved, or left behind, was in place where the user wrote it.
+                let get = self.code.get_around(underline.start);
+                let is_moved = get.is_none_or(|(from, _)| self.code.words[from].is_new);
+                is_follow_up && (underline.len() > 1 || is_moved)
             }
             None => {
                 let touches =

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use super::Verdict;
+use super::rust_types::RustType;
 use crate::check::check;
 use crate::diagnostic::Diagnostic;
 use crate::interface::{Environment, Import, Item};
@@ -19,11 +20,17 @@ pub struct Judge<'a> {
 }
 
 impl Judge<'_> {
-    /// Only rustc could find what a new import is, so each of `imports` is taken to suit its uses.
+    /// Only rustc could find what a new import is. Unless another import's signature has a type of
+    /// that name, each of `imports` is taken to suit its uses.
     pub(super) fn verdict(&self, words: &[Word], imports: &[Name]) -> Verdict {
         let mut environment = Cow::Borrowed(self.environment);
-        for alias in imports.iter().filter_map(|name| syn::parse_str(name).ok()) {
-            let item = Item::Broken;
+        let types = RustType::all(self.environment);
+        for name in imports {
+            let Ok(alias) = syn::parse_str(name) else {
+                continue;
+            };
+            let known = types.iter().find(|ty| ty.name == *name);
+            let item = known.map_or(Item::Broken, |ty| Item::Type(ty.key.clone()));
             environment.to_mut().imports.push(Import { alias, item });
         }
         let (source, mut errors) = (self.source.rewritten(words), Vec::new());

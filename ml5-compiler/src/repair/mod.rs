@@ -12,6 +12,7 @@ mod fix;
 mod habits;
 mod judge;
 mod report;
+mod rust_types;
 mod scan;
 mod search;
 mod slips;

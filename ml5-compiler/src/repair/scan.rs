@@ -284,6 +284,35 @@ impl Code {
         stop.unwrap_or(end)
     }
 
+    /// The range, with any parentheses that hold nothing else.
+    pub fn with_parentheses(&self, mut range: Range<usize>) -> Range<usize> {
+        while self.before(range.start) == "(" && self.skip(range.start - 1) == range.end + 1 {
+            range = range.start - 1..range.end + 1;
+        }
+        range
+    }
+
+    /// Whether `at` reads a variable, and is no pattern, label or type.
+    pub fn is_variable_use(&self, at: usize) -> bool {
+        let is_label = matches!(self.before(at), "{" | ",")
+            && self.text(at + 1) == "="
+            && self
+                .enclosing(at)
+                .is_some_and(|open| self.text(open) == "{");
+        self.name(at).is_some()
+            && !self.is_capitalized(at)
+            && !matches!(self.before(at), "." | "#")
+            && !is_label
+            && !self.is_in_pattern(at)
+            && !self.is_in_type(at)
+    }
+
+    /// The nearest pattern or declaration before `at` that has its name. Scopes are not followed.
+    pub fn binder(&self, at: usize) -> Option<usize> {
+        let name = self.name(at)?;
+        (0..at).rfind(|it| self.text(*it) == name && self.is_in_pattern(*it))
+    }
+
     /// Whether a statement of Rust could start at `at`.
     pub fn starts_statement(&self, at: usize) -> bool {
         at == 0

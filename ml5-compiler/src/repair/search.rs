@@ -122,8 +122,14 @@ impl<'a> Search<'a> {
             !fresh.any(|it| (!error.is_syntax || is_own(it)) && !is_habit(it))
         });
         // Code that parses may be ML5 after all, so there a fix must not make things worse.
-        let is_worse =
-            |it: &Draft| !it.errors[0].is_syntax && it.errors.len() > draft.errors.len() + 2;
+        let is_worse = |it: &Draft| {
+            // Habits that the first error hid are not the fix's doing.
+            let errors = it.errors.iter();
+            let mut own = errors.filter(|error| habits::near(&it.code, error.range()).is_empty());
+            !it.errors[0].is_syntax
+                && it.errors.len() > draft.errors.len() + 2
+                && own.nth(draft.errors.len() + 2).is_some()
+        };
         results.retain(|result| error.is_syntax || result.errors.is_empty() || !is_worse(result));
         let has_choice = results.len() > 1;
         let scores: Vec<_> = results
@@ -218,8 +224,11 @@ impl<'a> Search<'a> {
     }
 
     fn with_alternatives(&self, mut draft: Draft, others: &[Draft], finding: usize) -> Draft {
+        let mut conditions = vec![draft.findings[finding].condition];
         let described = others.iter().filter_map(|other| {
             let own = &other.findings[finding];
+            habits::require(!conditions.contains(&own.condition))?;
+            conditions.push(own.condition);
             let steps = report::steps(self.original, other, own.report, own.diagnostic.span);
             (own.report == finding).then_some(format!("or, {}, {steps}", own.condition?))
         });

@@ -162,7 +162,7 @@ impl Parser<'_> {
         } else if self.is_local_keyword(0) {
             if let Some(visibility) = visibility {
                 let error = Diagnostic::new(visibility, "`local` cannot be `pub`");
-                self.fail(error.help("write `pub` before each declaration after its `in`"));
+                self.fail(error.help("put `pub` before each declaration after its `in`"));
             }
             return self.nested(Self::local);
         } else if self.is_static_keyword(0) {

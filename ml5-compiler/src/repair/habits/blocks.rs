@@ -150,7 +150,7 @@ fn bare_declaration(code: &Code, at: usize) -> Option<Repair> {
 
 fn braces(code: &Code, at: usize) -> Option<Repair> {
     require(code.text(at) == "{" && !code.follows_atom(at) && !code.is_in_pattern(at))?;
-    require(!matches!(code.before(at), ":" | "of" | "->"))?;
+    require(!matches!(code.before(at), ":" | "of" | "->" | "!"))?;
     let (contents, range) = (code.contents(at), at..code.skip(at));
     let second = code.text(at + 2);
     let is_field = |part: &[Word]| {

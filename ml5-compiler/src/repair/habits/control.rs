@@ -159,7 +159,11 @@ fn for_loop(code: &Code, at: usize) -> Option<Repair> {
         &step,
         inside(items, "(").unwrap_or(items),
     ];
-    let fixes = ["app (fn %0 => $1) $2", "app (fn %0 => ignore $1) $2"];
+    let fixes = [
+        "app (fn %0 => $1) $2",
+        "app (fn %0 => ignore $1) $2",
+        "Stream.app (fn %0 => $1) $2",
+    ];
     let repair = Repair::certain(at..at + 1, "ML5 has no `for` loop").advice(
         "`app` calls a function on each item of a list, and `map` and `foldl` keep the results",
     );

@@ -79,7 +79,7 @@ fn text(code: &Code, arguments: &[&[Word]], locals_are_ints: bool) -> Option<Vec
             continue;
         }
         let (hole, after) = rest.strip_prefix('{')?.split_once('}')?;
-        let name = hole.split(':').next()?;
+        let (name, style) = hole.split_once(':').unwrap_or((hole, ""));
         let value = match name.parse::<usize>() {
             Ok(position) => arguments.get(position.checked_add(1)?)?.to_vec(),
             Err(_) if name.is_empty() => values.next()?.to_vec(),
@@ -89,7 +89,14 @@ fn text(code: &Code, arguments: &[&[Word]], locals_are_ints: bool) -> Option<Vec
         // The parser gave up on the macro, so the checker has not said which names are Rust's.
         let is_local = matches!(&value[..], [only] if matches!(only.token, Token::Name(_)) && !is_bound(code, only.text()));
         pieces.extend((!literal.is_empty()).then(|| string(&std::mem::take(&mut literal))));
-        pieces.push(if is_local && locals_are_ints {
+        pieces.push(if !matches!(style, "" | "?") {
+            // A fix that dropped a width or a base would print something else.
+            let places: u8 = style.strip_prefix('.')?.parse().ok()?;
+            fill(
+                &format!("Real.fmt (StringCvt.FIX (SOME {places})) $0"),
+                &[&value],
+            )
+        } else if is_local && locals_are_ints {
             fill("itos $0", &[&value])
         } else {
             value

@@ -44,18 +44,61 @@ const INT: &str = "for an `int`";
 const REAL: &str = "for a `real`";
 const OPTION: &str = "for an `option`";
 const RESULT: &str = "for a `result`";
+const MAP: &str = "for a `map`";
+const STREAM: &str = "for a stream";
 const ANY: &str = "";
 
 /// What does a method's work, and for which receiver. `$0` is the receiver, and the arguments follow.
-fn equivalents(method: &str, arguments: usize) -> &'static [(&'static str, &'static str)] {
+pub fn equivalents(method: &str, arguments: usize) -> &'static [(&'static str, &'static str)] {
     match (method, arguments) {
         ("len" | "length" | "size" | "count", 0) => &[
             ("length $0", LIST),
             ("size $0", STRING),
             ("Bytes.size $0", "for bytes"),
             ("Array.length $0", "for an array"),
+            ("Map.size $0", MAP),
+            ("length (Stream.toList $0)", STREAM),
         ],
-        ("is_empty", 0) => &[("null $0", LIST), ("$0 = \"\"", STRING)],
+        ("is_empty", 0) => &[
+            ("null $0", LIST),
+            ("$0 = \"\"", STRING),
+            ("Map.isEmpty $0", ANY),
+        ],
+        ("keys" | "into_keys", 0) => &[("map # 1 $0", ANY), ("Map.keys $0", ANY)],
+        ("values" | "into_values", 0) => &[("map # 2 $0", ANY), ("Map.values $0", ANY)],
+        ("contains_key", 1) => &[
+            ("Option.isSome (List.lookup $1 $0)", ANY),
+            ("Map.contains ($0, $1)", ANY),
+        ],
+        ("try_next", 0) => &[("Stream.next $0", ANY)],
+        ("try_collect", 0) => &[("Stream.toList $0", ANY)],
+        ("unwrap_or_default", 0) => &[
+            ("Option.getOpt ($0, 0)", INT),
+            ("Option.getOpt ($0, \"\")", STRING),
+            ("Option.getOpt ($0, [])", LIST),
+            ("Option.getOpt ($0, 0.0)", REAL),
+            ("Option.getOpt ($0, false)", "for a `bool`"),
+        ],
+        ("map_or", 2) => &[("Option.getOpt (Option.map $2 $0, $1)", ANY)],
+        ("is_some_and", 1) => &[("Option.getOpt (Option.map $1 $0, false)", ANY)],
+        ("ok_or_else", 1) => &[(
+            "case $0 of SOME value => Ok value | NONE => Err ($1 ())",
+            ANY,
+        )],
+        ("sort_by_key", 1) => &[
+            (
+                "let val key = $1 in List.sort (fn (a, b) => Int.compare (key a, key b)) $0 end",
+                ANY,
+            ),
+            (
+                "let val key = $1 in List.sort (fn (a, b) => String.compare (key a, key b)) $0 end",
+                ANY,
+            ),
+        ],
+        ("partition", 1) => &[("List.partition $1 $0", ANY)],
+        ("unzip", 0) => &[("List.unzip $0", ANY)],
+        ("lines", 0) => &[("String.split \"\n\" $0", ANY)],
+        ("split_whitespace", 0) => &[("String.tokens Char.isSpace $0", ANY)],
         ("to_string" | "toString", 0) => &[
             ("itos $0", INT),
             ("$0", STRING),
@@ -101,6 +144,7 @@ fn equivalents(method: &str, arguments: usize) -> &'static [(&'static str, &'sta
             ("map $1 $0", LIST),
             ("Option.map $1 $0", OPTION),
             ("Result.map $1 $0", RESULT),
+            ("Stream.map $1 $0", STREAM),
         ],
         ("map_err", 1) => &[("Result.mapErr $1 $0", ANY)],
         ("and_then", 1) => &[
@@ -110,15 +154,15 @@ fn equivalents(method: &str, arguments: usize) -> &'static [(&'static str, &'sta
                 RESULT,
             ),
         ],
-        ("filter", 1) => &[("filter $1 $0", ANY)],
+        ("filter", 1) => &[("filter $1 $0", ANY), ("Stream.filter $1 $0", ANY)],
         ("filter_map", 1) => &[("List.mapPartial $1 $0", ANY)],
         ("flat_map", 1) => &[("List.concat (map $1 $0)", ANY)],
         ("flatten" | "concat", 0) => &[
             ("List.concat $0", "for lists"),
             ("concat $0", "for strings"),
         ],
-        ("for_each", 1) => &[("app $1 $0", ANY)],
-        ("fold", 2) => &[("foldl $2 $1 $0", ANY)],
+        ("for_each", 1) => &[("app $1 $0", ANY), ("Stream.app $1 $0", ANY)],
+        ("fold", 2) => &[("foldl $2 $1 $0", ANY), ("Stream.foldl $2 $1 $0", ANY)],
         ("sum", 0) => &[
             ("foldl (op +) 0 $0", "for `int`s"),
             ("foldl (op +) 0.0 $0", "for `real`s"),
@@ -146,18 +190,21 @@ fn equivalents(method: &str, arguments: usize) -> &'static [(&'static str, &'sta
         ("first" | "next", 0) => &[
             ("case $0 of first :: _ => SOME first | nil => NONE", ANY),
             ("hd $0", ANY),
+            ("Stream.next $0", ANY),
         ],
         ("last", 0) => &[
             ("case rev $0 of last :: _ => SOME last | nil => NONE", ANY),
             ("List.last $0", ANY),
         ],
         ("get" | "nth", 1) => &[
-            ("SOME (List.nth ($0, $1)) handle Subscript => NONE", ANY),
-            ("List.nth ($0, $1)", ANY),
+            ("List.lookup $1 $0", "for a Rust map"),
+            ("SOME (List.nth ($0, $1)) handle Subscript => NONE", LIST),
+            ("List.nth ($0, $1)", LIST),
+            ("Map.find ($0, $1)", ANY),
         ],
         ("get" | "borrow" | "lock" | "read", 0) => &[("! $0", ANY)],
         ("set", 1) => &[("$0 := $1", ANY)],
-        ("take", 1) => &[("List.take ($0, $1)", ANY)],
+        ("take", 1) => &[("List.take ($0, $1)", ANY), ("Stream.take ($0, $1)", ANY)],
         ("skip", 1) => &[("List.drop ($0, $1)", ANY)],
         ("zip", 1) => &[("List.zip ($0, $1)", ANY)],
         ("chain", 1) => &[("$0 @ $1", ANY)],
@@ -285,11 +332,47 @@ fn awaiting(code: &Code, at: usize) -> Option<Repair> {
     )
 }
 
+/// What a method that changes its receiver becomes, once that is a reference.
+fn updates(method: &str, arguments: usize) -> &'static [&'static str] {
+    match (method, arguments) {
+        ("push", 1) => &["$0 := ! $0 @ [$1]", "$0 := ! $0 ^ Char.toString $1"],
+        ("push_str", 1) => &["$0 := ! $0 ^ $1"],
+        ("extend" | "extend_from_slice", 1) => &["$0 := ! $0 @ $1"],
+        ("retain", 1) => &["$0 := filter $1 (! $0)"],
+        ("reverse", 0) => &["$0 := rev (! $0)"],
+        ("truncate", 1) => &["$0 := List.take (! $0, Int.min ($1, length (! $0)))"],
+        ("clear", 0) => &["$0 := []", "$0 := \"\"", "$0 := Map.empty"],
+        ("insert", 2) => &["$0 := Map.insert (! $0, $1, $2)"],
+        ("remove", 1) => &["$0 := Map.remove (! $0, $1)"],
+        ("sort" | "sort_unstable", 0) => &[
+            "$0 := List.sort Int.compare (! $0)",
+            "$0 := List.sort String.compare (! $0)",
+        ],
+        ("sort_by_key", 1) => &[
+            "$0 := let val key = $1 in List.sort (fn (a, b) => Int.compare (key a, key b)) (! $0) end",
+            "$0 := let val key = $1 in List.sort (fn (a, b) => String.compare (key a, key b)) (! $0) end",
+        ],
+        _ => &[],
+    }
+}
+
+impl<'a> MethodCall<'a> {
+    /// The call at `dot`, if it is there to change its receiver and not for its result.
+    pub(super) fn changing(code: &'a Code, dot: usize) -> Option<MethodCall<'a>> {
+        let call = MethodCall::at(code, dot)?;
+        let is_statement = code.text(call.whole.end) == ";" || code.text(call.whole.end) == "}";
+        let is_known = !updates(call.name, call.arguments.as_ref()?.len()).is_empty();
+        let has_no_result =
+            is_statement || equivalents(call.name, 0).is_empty() && call.name != "sort_by_key";
+        (is_known && has_no_result && !code.declares(call.name)).then_some(call)
+    }
+}
+
 /// The methods that change their receiver, which must then be a reference.
 fn changing(code: &Code, at: usize) -> Option<Repair> {
-    let call = MethodCall::at(code, at).filter(|call| matches!(call.name, "push" | "push_str"))?;
+    let call = MethodCall::changing(code, at)?;
     let title = format!(
-        "ML5 has no `.{}`, as lists and strings never change",
+        "ML5 has no `.{}`, as lists, maps and strings never change",
         call.name
     );
     let repair =
@@ -298,14 +381,9 @@ fn changing(code: &Code, at: usize) -> Option<Repair> {
     let reference = read
         .filter(|(first, _)| first.text() == "!")
         .map(|(_, rest)| rest);
-    let parts = [
-        reference.unwrap_or(call.receiver),
-        *call.arguments.as_ref()?.first()?,
-    ];
-    let templates = match call.name {
-        "push" => ["$0 := ! $0 @ [$1]", "$0 := ! $0 ^ Char.toString $1"].as_slice(),
-        _ => &["$0 := ! $0 ^ $1"],
-    };
+    let arguments = call.arguments.as_deref()?;
+    let parts = [&[reference.unwrap_or(call.receiver)], arguments].concat();
+    let templates = updates(call.name, arguments.len());
     let fixes = templates
         .iter()
         .map(|it| code.rewrite(call.whole.clone(), it, &parts));
@@ -345,6 +423,15 @@ fn known_method(code: &Code, at: usize) -> Option<Repair> {
     };
     let mut fixes = code.for_each_type(call.receiver, equivalents, |it| call.rewritten(code, it));
     let is_local = code.is_local(call.receiver);
+    // A number is made text to be joined to some, and elsewhere this mostly turns a `&str` into a `String`.
+    let mut beside = [code.before(call.whole.start), code.text(call.whole.end)].into_iter();
+    if is_local
+        && call.name == "to_string"
+        && fixes.len() > 1
+        && !beside.any(|it| matches!(it, "^" | "+"))
+    {
+        fixes.swap(0, 1);
+    }
     // Nothing else would tell the block what a Rust local's list holds.
     if let (true, Some((template, LIST))) = (is_local, equivalents.first()) {
         typed = fill("(%0 : int list)", &[call.receiver]);

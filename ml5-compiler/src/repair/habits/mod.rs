@@ -20,7 +20,7 @@ mod types;
 
 use std::ops::Range;
 
-pub use methods::{MethodCall, UNWRAP_OPTION, UNWRAP_RESULT};
+pub use methods::{MethodCall, UNWRAP_OPTION, UNWRAP_RESULT, equivalents};
 pub use mutation::as_reference;
 
 use super::code::Code;
@@ -92,6 +92,7 @@ mod tests {
                 words,
                 free_names: Vec::new(),
                 imports: Vec::new(),
+                rust_types: Default::default(),
                 is_expression: false,
                 worlds,
             };

@@ -1,6 +1,6 @@
 //! Variables that change.
 
-use super::{Rule, require};
+use super::{MethodCall, Rule, require};
 use crate::repair::code::Code;
 use crate::repair::fix::{Fix, Repair, remove, respell, splice};
 use crate::repair::template::quote;
@@ -41,8 +41,7 @@ pub fn as_reference(code: &Code, name: usize) -> Option<Fix> {
             && !code.words[at + 1].is_new
             && code.starts_statement(at)
             && !(code.before(at) == "(" && code.before(at - 1) == "if");
-        let changes_in_place =
-            code.text(at + 1) == "." && matches!(code.text(at + 2), "push" | "push_str");
+        let changes_in_place = MethodCall::changing(code, at + 1).is_some();
         is_changed |= is_assigned && !is_label || changes_in_place || code.text(at + 1) == ":=";
         let edit = match code.before(at) {
             "val" | "mut" => break,

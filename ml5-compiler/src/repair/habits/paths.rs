@@ -18,6 +18,7 @@ fn standard(owner: &str, item: &str) -> &'static [&'static str] {
         ("RefCell" | "Cell" | "Mutex" | "RwLock", "new") => &["ref $0"],
         ("String", "new") => &["\"\""],
         ("Vec", "new" | "with_capacity") => &["[]"],
+        ("HashMap" | "BTreeMap", "new") => &["Map.empty"],
         ("f64", "from") => &["real $0"],
         ("f64", "sqrt") => &["Math.sqrt $0"],
         ("consts", "PI") => &["3.141592653589793"],
@@ -121,8 +122,10 @@ fn path(code: &Code, at: usize) -> Option<Repair> {
         return Some(repair.advice("call it in a `#[world]` function and import that with `use`, or bind its result to a Rust local before the block"));
     }
     if code.is_capitalized(last - 2) && code.is_capitalized(last) {
-        let import =
-            respelt(item).importing(print(&code[at..last - 1]), vec![owner.into(), item.into()]);
+        let mut names = vec![owner.into()];
+        let is_known = code.rust_types.iter().any(|ty| &*ty.name == owner);
+        names.extend((!is_known).then(|| item.into()));
+        let import = respelt(item).importing(print(&code[at..last - 1]), names);
         let repair = repair.advice(format!(
             "`{owner}` is a type, whose constructors stand alone or after a dot"
         ));

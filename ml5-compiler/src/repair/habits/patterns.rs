@@ -5,6 +5,7 @@ use crate::repair::code::Code;
 use crate::repair::fix::{Fix, Repair, remove, respell, splice};
 use crate::repair::scan::{items, split_once, top_level};
 use crate::repair::template::{fill, join};
+use crate::syntax::Word;
 
 pub const RULES: &[Rule] = &[
     rest,
@@ -151,6 +152,47 @@ fn curried_constructor(code: &Code, at: usize) -> Option<Repair> {
     )
 }
 
+/// The record at `open`, whose last field is `..base`, as each Rust struct that it could be.
+fn spelt_out(code: &Code, open: usize, fields: &[&[Word]]) -> Vec<Fix> {
+    let Some(([_, base @ ..], given)) = fields.split_last().map(|(last, given)| (*last, given))
+    else {
+        return Vec::new();
+    };
+    let labels: Vec<&str> = given
+        .iter()
+        .filter_map(|it| it.first())
+        .map(Word::text)
+        .collect();
+    let structs = code.rust_types.iter();
+    let structs =
+        structs.filter(|ty| !labels.is_empty() && labels.iter().all(|it| ty.has_field(it)));
+    let old = code.unused_name("old");
+    let given = given.iter().map(|field| match field {
+        [label, colon, value @ ..] if colon.text() == ":" => {
+            fill("%0 = %1", &[std::slice::from_ref(label), value])
+        }
+        _ => field.to_vec(),
+    });
+    let given = join(&given.collect::<Vec<_>>(), '%', ",");
+    let fixes = structs.map(|ty| {
+        let source = if base.len() == 1 { "%1" } else { &old };
+        let others = ty
+            .fields
+            .iter()
+            .filter(|label| !labels.contains(&&***label));
+        let others: String = others
+            .map(|it| format!(", {it} = {source} . {it}"))
+            .collect();
+        let template = match base.len() {
+            1 => format!("{{ %0 {others} }}"),
+            _ => format!("(let val {old} = %1 in {{ %0 {others} }} end)"),
+        };
+        let start = open - usize::from(code.before(open) == &*ty.name);
+        splice(start..code.skip(open), &template, &[&given, base])
+    });
+    fixes.collect()
+}
+
 /// `{ name: value }` and `{ name = value, ..base }`
 fn struct_fields(code: &Code, at: usize) -> Option<Repair> {
     require(
@@ -169,7 +211,8 @@ fn struct_fields(code: &Code, at: usize) -> Option<Repair> {
             at..code.skip(at),
             "a record cannot take its other fields from another",
         );
-        return Some(repair.advice("name every field, as in `{ name = \"Ada\", age = #age old }`"));
+        let repair = repair.advice("name every field, as in `{ name = \"Ada\", age = old.age }`");
+        return Some(repair.fixes(spelt_out(code, at, &fields)));
     }
     require(fields.iter().all(|field| {
         field.len() == 1 || matches!(field.get(1).map(|it| it.text()), Some(":" | "="))

@@ -4,6 +4,7 @@ use super::blocks::body;
 use super::{Rule, require};
 use crate::repair::code::Code;
 use crate::repair::fix::{Fix, Repair, insert, respell, splice};
+use crate::repair::scan::starts_declaration;
 
 pub const RULES: &[Rule] = &[
     worldless_get,
@@ -11,6 +12,7 @@ pub const RULES: &[Rule] = &[
     capitalized_world,
     world_last,
     put_expression,
+    bare_put,
 ];
 
 /// `e @ server` and `e from server`
@@ -21,6 +23,7 @@ fn world_last(code: &Code, at: usize) -> Option<Repair> {
     require(code.follows_atom(at) && code.expression_end(at + 1) == at + 2)?;
     let call = code.application_range(code.earlier(at).next()?)?;
     let call = call.start..call.end.min(at);
+    require(code.before(call.start) != "get" || code.get_around(call.start).is_some())?;
     if code.is_in_type(at) {
         let start = code
             .enclosing(at)
@@ -62,6 +65,24 @@ fn put_expression(code: &Code, at: usize) -> Option<Repair> {
         )),
         _ => return None,
     })
+}
+
+/// `let put a, b in`, `let shift a in` and `put val a = ...`
+fn bare_put(code: &Code, at: usize) -> Option<Repair> {
+    require(code.text(at) == "put" || code.text(at) == "shift" && code.before(at) == "let")?;
+    if code.text(at + 1) == "val" {
+        let repair = Repair::certain(at..at + 2, "`put` takes the place of `val`");
+        return Some(repair.fix(splice(at..at + 2, "put", &[])));
+    }
+    let last = (at + 1..).step_by(2).find(|it| code.text(it + 1) != ",")?;
+    let names: Option<Vec<&str>> = (at + 1..=last).step_by(2).map(|it| code.name(it)).collect();
+    require(code.text(last + 1) == "in" || starts_declaration(code.text(last + 1)))?;
+    let copies: String = names?
+        .iter()
+        .map(|it| format!("put {it} = {it} "))
+        .collect();
+    let title = "a name is made valid by declaring it again with `put`, as `val` would";
+    Some(Repair::certain(at..last + 1, title).fix(splice(at..last + 1, &copies, &[])))
 }
 
 const TITLE: &str = "code runs at another world with `from`, the world, and then `get`";

@@ -14,7 +14,7 @@ use crate::syntax::{Word, precedence};
 /// How many tokens from its error a call may be.
 const REACH: usize = 16;
 
-fn is_about_types(error: &Error) -> bool {
+pub fn is_about_types(error: &Error) -> bool {
     matches!(
         error.clue(),
         Clue::Types { .. }
@@ -23,6 +23,7 @@ fn is_about_types(error: &Error) -> bool {
             | Clue::ExtraArgument
             | Clue::NoField(_)
             | Clue::CallStyle
+            | Clue::Positional { .. }
     )
 }
 
@@ -132,6 +133,7 @@ pub fn index(code: &Code, error: &Error) -> Vec<Repair> {
         let is_assigned = code.starts_statement(start)
             && (code.text(end) == ":=" || code.text(end) == "=" && !code.words[end].is_new);
         let value = end + 1..code.expression_end(end + 1);
+        let is_statement = is_assigned && code.text(value.end) == ";";
         let update = is_assigned.then(|| {
             code.rewrite(
                 start..value.end,
@@ -149,6 +151,11 @@ pub fn index(code: &Code, error: &Error) -> Vec<Repair> {
             code.rewrite(start..end, &format!("{reader} ($0, $1)"), &parts)
                 .when(when)
         });
+        let lookups = [
+            ("Option.valOf (List.lookup $1 $0)", "for a Rust map"),
+            ("Option.valOf (Map.find ($0, $1))", "for a `map`"),
+        ];
+        let lookups = lookups.map(|(it, when)| code.rewrite(start..end, it, &parts).when(when));
         let title = format!(
             "ML5 has no indexing, so `{}` is read as a call with a list",
             quote(&code[start..end])
@@ -157,7 +164,7 @@ pub fn index(code: &Code, error: &Error) -> Vec<Repair> {
             Repair::likely()
                 .cause(start..end, title)
                 .fixes(update)
-                .fixes(fixes),
+                .fixes(fixes.into_iter().chain(lookups).filter(|_| !is_statement)),
         )
     };
     if !is_about_types(error)
@@ -191,7 +198,14 @@ pub fn postfix(code: &Code, error: &Error) -> Vec<Repair> {
             "(%0) %1",
             &[&code[start..at], &code[at..argument.end]],
         );
-        Some(Repair::guess().cause(start..argument.end, title).fix(fix))
+        // After a `?`, the function's other results may need an `Ok`.
+        let is_its_error = code.text(at) == "?" && error.range().end == at + 1;
+        let repair = if is_its_error {
+            Repair::likely()
+        } else {
+            Repair::guess()
+        };
+        Some(repair.cause(start..argument.end, title).fix(fix))
     };
     // To the parser, `!r.name` is a call too.
     let read = code
@@ -261,7 +275,16 @@ pub fn question_mark(code: &Code, error: &Error) -> Vec<Repair> {
         .iter()
         .take(6)
         .flat_map(|it| ["Ok $0", "SOME $0"].map(|wrapper| code.wrap(it.clone(), wrapper)));
-    repairs.push(Repair::guess().fixes(fixes));
+    // It may complete a fix that moved the `?`, but only once.
+    let is_wrapped = code
+        .words
+        .iter()
+        .any(|it| it.is_new && matches!(it.text(), "Ok" | "SOME"));
+    let repair = match code[at - 1..at].iter().any(|it| it.is_new) && !is_wrapped {
+        true => Repair::likely(),
+        false => Repair::guess(),
+    };
+    repairs.push(repair.fixes(fixes));
     repairs
 }
 
@@ -473,22 +496,6 @@ pub fn function_argument(code: &Code, error: &Error) -> Vec<Repair> {
             .map(|gap| splice(start..gap, "(%0)", &[&code[start..gap]]));
         let title = "this `fn` takes in the arguments after it, so it needs parentheses";
         repairs.push(Repair::guess().cause(start..start + 1, title).fixes(fixes));
-    }
-    let is_fold =
-        |it: &usize| code.text(*it).ends_with("foldl") || code.text(*it).ends_with("foldr");
-    let fold = (at.saturating_sub(4 * REACH)..at + REACH).rfind(is_fold);
-    if let Some(open) = fold
-        .filter(|it| code.reads(it + 1, "( fn ("))
-        .map(|it| it + 3)
-        && let [total, item] = items(code.contents(open))[..]
-    {
-        let range = open..code.skip(open);
-        let title = "a fold passes the item first, and the total second";
-        repairs.push(Repair::guess().cause(range.clone(), title).fix(splice(
-            range,
-            "(%0, %1)",
-            &[item, total],
-        )));
     }
     repairs
 }

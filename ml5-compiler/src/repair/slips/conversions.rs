@@ -13,7 +13,7 @@ use crate::syntax::{Token, Word, precedence};
 
 impl Code {
     /// The call or atom on each side of the operator at `at`.
-    fn operands(&self, at: usize) -> Option<[Range<usize>; 2]> {
+    pub(super) fn operands(&self, at: usize) -> Option<[Range<usize>; 2]> {
         precedence(self.text(at))?;
         Some([
             self.application_range(self.earlier(at).next()?)?,
@@ -189,6 +189,10 @@ pub fn operator(code: &Code, error: &Error) -> Vec<Repair> {
                 let title = format!("`{}` needs two numbers of one type, and this is an `int`", code.text(at));
                 Repair::guess().cause(left.clone(), title).fix(as_real(code, left))
             }
+            ("+" | "-" | "*" | "<" | ">" | "<=" | ">=" | "=", Sort::Int, Sort::Real) => {
+                let title = format!("`{}` needs two numbers of one type, and this is an `int`", code.text(at));
+                Repair::guess().cause(right.clone(), title).fix(as_real(code, right))
+            }
             ("=" | "<>", Sort::Reference, _) if at < range.start => {
                 Repair::likely().advice("read the reference with `!`").fix(code.wrap(left, "! $0"))
             }
@@ -283,6 +287,67 @@ fn opened(code: &Code, range: Range<usize>, wrapper: Sort) -> Option<Repair> {
     })
 }
 
+/// A total starts as `0`, and values of type `real` are added to it.
+pub fn whole_start(code: &Code, error: &Error) -> Vec<Repair> {
+    let (Clue::Types {
+        expected: Sort::Int,
+        found: Sort::Real,
+    }
+    | Clue::Types {
+        expected: Sort::Real,
+        found: Sort::Int,
+    }) = error.clue()
+    else {
+        return Vec::new();
+    };
+    let is_start = |at: &usize| {
+        let head = code
+            .application_range(*at)
+            .map_or("", |call| code.text(call.start));
+        matches!(code.token(*at), Token::Int(_)) && (head == "ref" || head.contains("fold"))
+    };
+    let repair = |at: usize| {
+        let title = format!(
+            "`{}` makes this an `int`, and it is used as a `real`",
+            quote(code.one(at))
+        );
+        Repair::guess()
+            .cause(at..at + 1, title)
+            .fix(as_real(code, at..at + 1))
+    };
+    (0..code.end())
+        .filter(is_start)
+        .take(4)
+        .map(repair)
+        .collect()
+}
+
+/// A call is made for its effect, where no result is wanted.
+pub fn unused_result(code: &Code, error: &Error) -> Vec<Repair> {
+    let (&Clue::Types { expected, found }, range) = (error.clue(), error.range()) else {
+        return Vec::new();
+    };
+    let is_argument = code.follows_atom(code.with_parentheses(range.clone()).start);
+    let is_call = code.atoms_from(range.start).len() > 1 && !code.is_capitalized(range.start)
+        || code.text(range.start).contains('.');
+    let template = match (expected, found) {
+        (Sort::Function, Sort::Function) => "fn item => ignore ($0 item)",
+        (Sort::Unit, _) if found != Sort::Function && is_call && !is_argument => "ignore $0",
+        _ => return Vec::new(),
+    };
+    let advice = match found {
+        Sort::Result => {
+            "no result is wanted here; `ignore` throws this one away, even an `Err`, which `case` would let you see"
+        }
+        _ => "no result is wanted here, and `ignore` throws this one away",
+    };
+    vec![
+        Repair::guess()
+            .advice(advice)
+            .fix(code.wrap(range, template)),
+    ]
+}
+
 pub fn conversion(code: &Code, error: &Error) -> Vec<Repair> {
     let (&Clue::Types { expected, found }, range) = (error.clue(), error.range()) else {
         return Vec::new();
@@ -303,6 +368,10 @@ pub fn conversion(code: &Code, error: &Error) -> Vec<Repair> {
             ],
         ) => match (expected, constant) {
             (Sort::String, Constant::Char(character)) => respelt(&string(&character.to_string())),
+            (Sort::Int | Sort::Real, Constant::String(text)) => {
+                let is_number = text.parse::<f64>().is_ok() && text.starts_with(char::is_numeric);
+                is_number.then(|| respell(range.start, text))
+            }
             (Sort::Char, Constant::String(text)) => text
                 .parse()
                 .ok()
@@ -329,25 +398,33 @@ pub fn conversion(code: &Code, error: &Error) -> Vec<Repair> {
         (Sort::Int, Sort::Char) => &["ord $0"],
         (Sort::Bool, Sort::Int) => &["$0 <> 0"],
         (Sort::Bool, Sort::Option) => &["Option.isSome $0"],
+        (Sort::Bool, Sort::Result) => &["case $0 of Ok _ => true | Err _ => false"],
+        (Sort::Bool, Sort::List) => &["not (null $0)"],
         (Sort::List, Sort::Bytes) => {
             &["let val all = $0 in List.tabulate (Bytes.size all, fn i => Bytes.sub (all, i)) end"]
         }
         (Sort::Bytes, Sort::String) => &["Bytes.fromString $0"],
         (Sort::Exception, Sort::String) => &["Fail $0"],
         (Sort::Exception, Sort::Function) => &["$0 \"it failed\""],
-        (Sort::Function, Sort::Function) => &["fn item => ignore ($0 item)"],
+
         (Sort::Option, _) => &["SOME $0"],
         (Sort::Result, _) => &["Ok $0"],
         (Sort::At, _) => &["hold $0"],
         (Sort::Forall, _) => &["sham $0"],
-        (Sort::Unit, _) if found != Sort::Function => &["ignore $0"],
+
         _ => &[],
     };
     let mut repairs = Vec::new();
-    let function = range.start.saturating_sub(1);
-    let sibling = match (code.before(range.start), found) {
+    let function = code.with_parentheses(range.clone()).start.saturating_sub(1);
+    let sibling = match (code.text(function), found) {
         ("length", Sort::String) => Some(("size", "`length` counts a list, and `size` a string")),
+        // The length of a number's text is never what was meant.
+        ("size", Sort::Int) => return Vec::new(),
         ("size", Sort::List) => Some(("length", "`size` counts a string, and `length` a list")),
+        ("concat" | "String.concat", Sort::String) => Some((
+            "String.concatWith",
+            "`concat` takes only the list, and `String.concatWith` a separator too",
+        )),
         ("itos" | "Int.toString", Sort::Real) => {
             Some(("Real.toString", "each type has its own `toString`"))
         }

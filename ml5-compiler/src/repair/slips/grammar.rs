@@ -43,6 +43,29 @@ pub fn missing_word(code: &Code, error: &Error) -> Vec<Repair> {
     repairs
 }
 
+/// `f a, b` and `fn a, b => ...`
+pub fn missing_tuple(code: &Code, error: &Error) -> Vec<Repair> {
+    let at = error.range().start;
+    let last = code.earlier(at).next();
+    let has_more = code.text(at) == "," && code.starts_atom(at + 1);
+    let Some(start) = last.filter(|_| error.is_syntax && has_more) else {
+        return Vec::new();
+    };
+    let mut end = at;
+    while code.text(end) == "," {
+        end = code.operators_end(end + 1, &["=>"]).max(end + 1);
+    }
+    let title = match code.before(start) {
+        "fn" => "parameters that commas separate are a tuple, in parentheses",
+        _ if code.follows_atom(start) => {
+            "arguments that commas separate are a tuple, in parentheses"
+        }
+        _ => return Vec::new(),
+    };
+    let repair = Repair::guess().cause(start..end, title);
+    vec![repair.fix(splice(start..end, "(%0)", &[&code[start..end]]))]
+}
+
 fn missing_else(code: &Code, then: usize, at: usize) -> Repair {
     let later = code
         .later(at)
@@ -160,7 +183,7 @@ pub fn missing_separator(code: &Code, error: &Error) -> Vec<Repair> {
         );
         repairs.push(repair.fix(insert(gap, "val")));
     }
-    if code.starts_line(gap) {
+    if code.starts_line(gap) || code.text(gap) == "from" {
         let is_declaration =
             |it: &usize| starts_declaration(code.text(*it)) || code.text(*it) == "in";
         let keyword = code

@@ -1,10 +1,12 @@
 //! Matches that miss a case, or have arms that were meant for another.
 
+use std::ops::Range;
+
 use crate::clue::{Clue, Sort};
 use crate::repair::code::Code;
 use crate::repair::draft::Error;
 use crate::repair::fix::{Fix, Repair, insert, remove, respell, splice};
-use crate::repair::scan::starts_declaration;
+use crate::repair::scan::{position, starts_declaration};
 use crate::repair::template::{fill, join, print};
 use crate::syntax::Token;
 use crate::syntax::ast::Constant;
@@ -137,6 +139,19 @@ pub fn payload(code: &Code, error: &Error) -> Vec<Repair> {
     vec![Repair::likely().without_advice().fixes(fixes)]
 }
 
+/// `[first :: rest]`
+pub fn bracketed_cons(code: &Code, error: &Error) -> Vec<Repair> {
+    let range = error.range();
+    let is_cons = code.is_in_pattern(range.start) && position(&code[range.clone()], "::").is_some();
+    if !is_cons || code.before(range.start) != "[" || code.text(range.end) != "]" {
+        return Vec::new();
+    }
+    let whole = range.start - 1..range.end + 1;
+    let title = "`::` already matches a list, so with brackets this matches a list of lists";
+    let repair = Repair::likely().cause(whole.clone(), title);
+    vec![repair.fix(splice(whole, "(%0)", &[&code[range]]))]
+}
+
 /// The patterns are of one type, and what they match is of another.
 pub fn scrutinee(code: &Code, error: &Error) -> Vec<Repair> {
     let at = error.range().start;
@@ -150,11 +165,34 @@ pub fn scrutinee(code: &Code, error: &Error) -> Vec<Repair> {
         return Vec::new();
     };
     if code.text(opener) == "handle" {
+        if !matches!(found, Sort::Result | Sort::Datatype) {
+            return Vec::new();
+        }
         let title = "`handle` catches exceptions, and a `result` is an ordinary value";
-        let repair =
-            Repair::certain(error.range(), title).reaching(opener..code.expression_end(opener));
+        let guarded = code
+            .earlier(opener)
+            .next()
+            .and_then(|it| code.application_range(it));
+        let fix = guarded.map(|guarded| {
+            let start = splice(
+                guarded.start..opener + 1,
+                "case $0 of Ok value => value |",
+                &[&code[guarded]],
+            );
+            in_err(code, opener).into_iter().fold(start, Fix::and)
+        });
+        let blamed = |repair: Repair| {
+            repair
+                .cause(error.range(), title)
+                .reaching(opener..code.expression_end(opener))
+        };
         let advice = "take it apart: `case e of Ok value => value | Err why => 0`";
-        return Vec::from_iter((found == Sort::Result).then(|| repair.advice(advice)));
+        return vec![
+            blamed(Repair::likely())
+                .advice("take it apart with `case`")
+                .fixes(fix),
+            blamed(Repair::last_resort()).advice(advice),
+        ];
     }
     let Some(case) = code.earlier(opener).find(|it| code.text(*it) == "case") else {
         return Vec::new();
@@ -175,6 +213,10 @@ pub fn scrutinee(code: &Code, error: &Error) -> Vec<Repair> {
             "an `option` is `SOME x` or `NONE`",
             respelt.reduce(Fix::and),
         ),
+        Sort::Result if found == Sort::Datatype => (
+            "the error of a `result` is inside an `Err`",
+            in_err(code, opener).into_iter().reduce(Fix::and),
+        ),
         Sort::Result => ("a `result` is `Ok x` or `Err e`", respelt.reduce(Fix::and)),
         Sort::Reference => (
             "read the reference with `!`",
@@ -193,12 +235,33 @@ pub fn scrutinee(code: &Code, error: &Error) -> Vec<Repair> {
     vec![Repair::likely().advice(advice).fixes(fix)]
 }
 
+/// Puts `Err` around each pattern after `opener` that is some other datatype's.
+fn in_err(code: &Code, opener: usize) -> Vec<Fix> {
+    let end = code.expression_end(code.find(opener, "=>").map_or(opener, |it| it + 1));
+    let heads = code
+        .later(opener)
+        .filter(|it| *it == opener + 1 || *it >= end && code.before(*it) == "|");
+    let others =
+        heads.filter(|it| code.is_capitalized(*it) && !matches!(code.text(*it), "Ok" | "Err"));
+    let patterns = others.filter_map(|it| Some(it..code.find(it, "=>")?));
+    let wrapped = |it: Range<usize>| {
+        splice(
+            it.clone(),
+            if it.len() == 1 { "Err %0" } else { "Err (%0)" },
+            &[&code[it]],
+        )
+    };
+    patterns.map(wrapped).collect()
+}
+
 pub fn branch_types(code: &Code, error: &Error) -> Vec<Repair> {
     let range = error.range();
     let is_whole = code.expression_end(range.start) == range.end;
     let follows_another = match code.before(range.start) {
         "else" => true,
-        "=>" => code.earlier(range.start).any(|it| code.text(it) == "|"),
+        "=>" => code
+            .earlier(range.start)
+            .any(|it| matches!(code.text(it), "|" | "handle")),
         _ => false,
     };
     let Clue::Types { expected, found } = *error.clue() else {

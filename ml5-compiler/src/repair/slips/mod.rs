@@ -1,7 +1,12 @@
 //! Code that could be ML5, where the error's clue suggests what else was meant.
 
+mod anchors;
 mod calls;
+mod collections;
 mod conversions;
+mod datatypes;
+mod explanations;
+mod folds;
 mod grammar;
 mod matches;
 mod names;
@@ -18,33 +23,48 @@ type Rule = fn(&Code, &Error) -> Vec<Repair>;
 /// Several may make the error go away, so those that are more often what was meant come first.
 const RULES: &[Rule] = &[
     grammar::missing_word,
+    grammar::missing_tuple,
+    datatypes::unimported,
+    datatypes::other_name,
     calls::method,
     calls::index,
+    names::hidden_function,
     names::unknown,
     calls::postfix,
     calls::question_mark,
     worlds::computed_hold,
     worlds::misplaced,
     calls::unit_argument,
+    collections::unordered,
+    folds::misused,
     calls::undelayed,
     worlds::immobile,
     matches::inner_match,
     matches::uncovered,
     matches::payload,
+    matches::bracketed_cons,
     matches::scrutinee,
     matches::bare_success,
     worlds::not_held,
     records::fields,
+    records::positions,
     records::argument_count,
+    conversions::whole_start,
     conversions::assignment,
     conversions::operator,
     grammar::missing_separator,
     calls::grouping,
     calls::arguments,
     calls::function_argument,
+    records::selector_last,
+    collections::other_collection,
+    collections::whole_list,
     conversions::operand,
     conversions::conversion,
+    conversions::unused_result,
+    datatypes::wrapped,
     matches::branch_types,
+    explanations::mismatch,
     typos::punctuation,
 ];
 

@@ -5,11 +5,14 @@ use crate::diagnostic::count;
 use crate::repair::code::Code;
 use crate::repair::draft::Error;
 use crate::repair::fix::{Repair, respell, splice};
-use crate::repair::scan::items;
-use crate::repair::template::{join, quote};
+use crate::repair::habits::require;
+use crate::repair::scan::{inside, items, split_once};
+use crate::repair::template::{fill, join, print, quote};
+use crate::syntax::Word;
+use crate::types::Name;
 
-/// A value of each common type, of which the checker picks one.
-const BLANKS: [&str; 6] = ["NONE", "[]", "\"\"", "0", "false", "0.0"];
+/// What a field that was left out may mean. Any other value would be made up.
+const EMPTY: [&str; 2] = ["NONE", "[]"];
 
 pub fn fields(code: &Code, error: &Error) -> Vec<Repair> {
     let (Clue::Fields { missing, extra }, range) = (error.clue(), error.range()) else {
@@ -37,18 +40,18 @@ pub fn fields(code: &Code, error: &Error) -> Vec<Repair> {
             "{ %0, ... }",
             &[&join(&items(contents), '%', ",")],
         )),
-        ([label], []) => {
+        (_, []) => {
             let given = join(&items(contents), '%', ",");
-            let fixes = BLANKS.map(|blank| {
-                splice(
-                    range.clone(),
-                    &format!("{{ %0, {label} = {blank} }}"),
-                    &[&given],
-                )
-            });
-            Repair::guess()
-                .advice("a record gives every field a value")
-                .fixes(fixes)
+            let with = |template: &str| splice(range.clone(), template, &[&given]);
+            let empty = EMPTY.map(|it| with(&format!("{{ %0, {} = {it} }}", missing[0])));
+            let sketch: Vec<String> = missing.iter().map(|it| format!("{it} = ...")).collect();
+            let advice = "a record gives every field a value";
+            return vec![
+                Repair::guess()
+                    .advice(format!("{advice}, even one that is left empty"))
+                    .fixes(empty),
+                Repair::last_resort().advice(format!("{advice}, so add `{}`", sketch.join(", "))),
+            ];
         }
         ([], _) => {
             let mut kept = items(contents);
@@ -57,7 +60,9 @@ pub fn fields(code: &Code, error: &Error) -> Vec<Repair> {
                     .iter()
                     .any(|label| field.first().is_some_and(|it| it.text() == &**label))
             });
-            Repair::guess().fix(splice(range, "{ %0 }", &[&join(&kept, '%', ",")]))
+            Repair::guess()
+                .advice("the type has no place for it, so drop it here or add it to the type")
+                .fix(splice(range, "{ %0 }", &[&join(&kept, '%', ",")]))
         }
         _ => return Vec::new(),
     };
@@ -65,27 +70,22 @@ pub fn fields(code: &Code, error: &Error) -> Vec<Repair> {
 }
 
 pub fn argument_count(code: &Code, error: &Error) -> Vec<Repair> {
-    let (
-        &Clue::Types {
-            expected: Sort::Tuple(wanted),
-            found,
-        },
-        range,
-    ) = (error.clue(), error.range())
-    else {
+    let &Clue::Types { expected, found } = error.clue() else {
         return Vec::new();
     };
-    let given = match found {
-        Sort::Tuple(given) if code.text(range.start) == "(" => given,
-        Sort::Tuple(_) => wanted,
+    let (range, argument) = (error.range(), code.with_parentheses(error.range()));
+    let [wanted, given] = [expected, found].map(|sort| match sort {
+        Sort::Tuple(count) => count,
         Sort::Unit => 0,
         _ => 1,
-    };
-    let start = range.start - usize::from(given == 1 && code.before(range.start) == "(");
-    let function = start
-        .checked_sub(1)
-        .filter(|at| code.name(*at).is_some() && code.follows_atom(start));
-    let Some(function) = function.filter(|_| given != wanted && !code.is_in_pattern(start)) else {
+    });
+    // A variable that holds a tuple, or a call that gives `()`, is not a list of arguments.
+    let is_written_out = given == 1 || inside(&code[range.clone()], "(").is_some();
+    let is_first = |at: &usize| code.name(*at).is_some() && !code.follows_atom(*at);
+    let function = argument.start.checked_sub(1).filter(is_first);
+    let Some(function) =
+        function.filter(|_| given != wanted && is_written_out && !code.is_in_pattern(range.start))
+    else {
         return Vec::new();
     };
     let name = quote(code.one(function));
@@ -93,9 +93,96 @@ pub fn argument_count(code: &Code, error: &Error) -> Vec<Repair> {
         "`{name}` takes {}, and is given {given}",
         count(wanted, "argument")
     );
-    let advice = format!(
-        "they go in one tuple, as in `{name} ({})`",
-        vec!["_"; wanted].join(", ")
-    );
+    let advice = match wanted {
+        0 => format!("it is called as `{name} ()`"),
+        1 if given == 0 => "put its argument in place of the `()`".into(),
+        1 if expected == Sort::String => "pass one string; `^` joins several".into(),
+        1 => "pass one value of the expected type".into(),
+        _ => format!(
+            "they go in one tuple, as in `{name} ({})`",
+            vec!["_"; wanted].join(", ")
+        ),
+    };
     vec![Repair::last_resort().cause(range, title).advice(advice)]
+}
+
+/// A tuple for a record, and the reverse.
+pub fn positions(code: &Code, error: &Error) -> Vec<Repair> {
+    let range = error.range();
+    match error.clue() {
+        Clue::Positional {
+            labels,
+            types_differ,
+        } => {
+            let values = inside(&code[range.clone()], "(").map_or(Vec::new(), items);
+            let record = |order: &Vec<&Name>| {
+                let fields = order.iter().zip(&values).map(|(label, value)| match value {
+                    [only] if only.text() == &***label => value.to_vec(),
+                    _ => fill(&format!("{label} = %0"), &[value]),
+                });
+                let fields: Vec<Vec<Word>> = fields.collect();
+                splice(range.clone(), "{ %0 }", &[&join(&fields, '%', ",")])
+            };
+            // The order of the fields is not known, so their names or types must tell them apart.
+            let by_name = values.iter().map(|value| {
+                let is_it = |label: &&Name| print(value) == ***label;
+                labels.iter().find(is_it)
+            });
+            let orders = match by_name.collect::<Option<Vec<&Name>>>() {
+                _ if values.len() != labels.len() => Vec::new(),
+                Some(order) => vec![order],
+                None if *types_differ && labels.len() <= 4 => permutations(labels),
+                None => Vec::new(),
+            };
+            let sketch: Vec<String> = labels.iter().map(|it| format!("{it} = _")).collect();
+            let advice = format!("a record names its fields: `{{ {} }}`", sketch.join(", "));
+            vec![
+                Repair::guess()
+                    .advice("a record names its fields")
+                    .fixes(orders.iter().map(record)),
+                Repair::last_resort().advice(advice),
+            ]
+        }
+        Clue::Types {
+            expected: Sort::Tuple(_),
+            found: Sort::Record,
+        } if code.text(range.start) == "{" => {
+            let fields = items(code.contents(range.start)).into_iter();
+            let values = fields.map(|field| split_once(field, "=").map_or(field, |it| it.1));
+            let values = join(&values.collect::<Vec<_>>(), '%', ",");
+            let repair = Repair::guess().advice("arguments go in a tuple, without names");
+            vec![repair.fix(splice(range, "(%0)", &[&values]))]
+        }
+        _ => Vec::new(),
+    }
+}
+
+fn permutations(labels: &[Name]) -> Vec<Vec<&Name>> {
+    let mut orders: Vec<Vec<&Name>> = vec![Vec::new()];
+    for _ in labels {
+        let longer = orders.iter().flat_map(|order| {
+            let unused = labels.iter().filter(|label| !order.contains(label));
+            unused.map(|label| [&order[..], &[label]].concat())
+        });
+        orders = longer.collect();
+    }
+    orders
+}
+
+/// `user #name` calls `user`. If that is a parameter, the error is wherever it is passed.
+pub fn selector_last(code: &Code, error: &Error) -> Vec<Repair> {
+    let repair = |hash: usize| {
+        require(code.text(hash) == "#" && !code.starts_atom(hash + 2))?;
+        let start = code.operand_start(hash)?;
+        let parts = [&code[start..hash], code.one(hash + 1)];
+        let title = "a field is selected by `.name` after a value, or by `#name` before it";
+        let fix = splice(start..hash + 2, "%0 . %1", &parts);
+        code.name(hash + 1)
+            .map(|_| Repair::guess().cause(hash..hash + 2, title).fix(fix))
+    };
+    let is_about_types = matches!(error.clue(), Clue::Types { .. } | Clue::NotAFunction(_));
+    let repairs = (0..code.end())
+        .filter(|_| is_about_types)
+        .filter_map(repair);
+    repairs.take(3).collect()
 }

@@ -3,7 +3,7 @@
 use crate::repair::code::Code;
 use crate::repair::draft::Error;
 use crate::repair::fix::{Fix, Repair, insert, remove, respell};
-use crate::repair::scan::{is_closing, is_opening};
+use crate::repair::scan::{is_closing, is_opening, starts_declaration};
 
 pub fn punctuation(code: &Code, error: &Error) -> Vec<Repair> {
     let at = error.range().start;
@@ -13,6 +13,7 @@ pub fn punctuation(code: &Code, error: &Error) -> Vec<Repair> {
     }
     let meant: &[&str] = match found {
         ";" => &[",", "in"],
+        "," if starts_declaration(code.text(at + 1)) || code.text(at + 1) == "in" => &[],
         "," => &[";", "val", "|"],
         ":=" | "==" | ":" | "=>" => &["=", "=>"],
         "=" => &["=>", ":"],

@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
+use super::anchors::anchored;
 use crate::clue::{Clue, Sort};
 use crate::repair::code::{Code, range_of};
 use crate::repair::draft::Error;
-use crate::repair::fix::{Fix, Repair, respell, splice};
+use crate::repair::fix::{Fix, Repair, remove, respell, splice};
 use crate::repair::habits::require;
 use crate::repair::template::quote;
 use crate::syntax::{Token, precedence};
@@ -19,6 +20,7 @@ pub fn misplaced(code: &Code, error: &Error) -> Vec<Repair> {
             home,
             is_mobile,
             namesake,
+            ..
         },
         range,
     ) = (error.clue(), error.range())
@@ -46,8 +48,24 @@ pub fn misplaced(code: &Code, error: &Error) -> Vec<Repair> {
     let Some(home) = home.as_deref() else {
         return repairs;
     };
-    let went = |use_site: Range<usize>| code.wrap(use_site, &format!("from {home} get $0"));
-    let moves: Vec<Fix> = uses(code, range.clone()).into_iter().map(went).collect();
+    repairs.extend(anchored(code, range.start, home));
+    let went = |use_site: Range<usize>| {
+        // To go away only to come straight back is never meant: the `get` is around too much.
+        let is_whole = |get: usize| {
+            let body = get + 1..code.expression_end(get + 1);
+            body == code.with_parentheses(use_site.clone()) && !code.words[get].is_new
+        };
+        let get = code
+            .get_around(use_site.start)
+            .filter(|(_, get)| is_whole(*get));
+        let narrowed = get.map(|(from, get)| remove(from..get + 1));
+        let moved = code.wrap(use_site, &format!("from {home} get $0"));
+        narrowed.into_iter().chain([moved])
+    };
+    let moves: Vec<Fix> = uses(code, range.clone())
+        .into_iter()
+        .flat_map(went)
+        .collect();
     if code.is_local(&code[range.clone()]) && !is_mobile && code.text(range.end) != ":" {
         let title = format!(
             "the Rust local `{}` cannot move, and is used at another world",
@@ -132,7 +150,6 @@ pub fn computed_hold(code: &Code, error: &Error) -> Vec<Repair> {
 }
 
 fn shifted(code: &Code, range: Range<usize>) -> Repair {
-    let name = code.text(range.start);
     let is_punned = matches!(code.before(range.start), "{" | ",")
         && matches!(code.text(range.end), "}" | ",")
         && code
@@ -142,9 +159,7 @@ fn shifted(code: &Code, range: Range<usize>) -> Repair {
         true => splice(range.clone(), "%0 = shift %0", &[&code[range.clone()]]),
         false => code.wrap(range.clone(), "shift $0"),
     };
-    let declared = (0..range.start)
-        .rev()
-        .find(|at| code.text(*at) == name && code.is_in_pattern(*at));
+    let declared = code.binder(range.start);
     let valid = match (declared, code.get_around(range.start)) {
         _ if range.len() > 1 => None,
         (Some(at), _) if code.before(at) == "val" => Some(respell(at - 1, "put")),
@@ -167,7 +182,8 @@ fn shifted(code: &Code, range: Range<usize>) -> Repair {
 
 /// Ever larger expressions around a use of the thing at `range`.
 fn uses(code: &Code, range: Range<usize>) -> Vec<Range<usize>> {
-    let mut found = Vec::new();
+    let is_read = code.before(range.start) == "!" && code.follows_atom(range.start - 1);
+    let mut found = Vec::from_iter(is_read.then(|| range.start - 1..range.end));
     let mut at = match code.text(range.end) {
         ":" => code.enclosing(range.start),
         _ => Some(range.start),
@@ -183,6 +199,10 @@ fn uses(code: &Code, range: Range<usize>) -> Vec<Range<usize>> {
         });
         at = code.enclosing(start).filter(|open| code.text(*open) != "{");
     }
+    // What one call makes may have to stay there for the next.
+    let lets = (0..range.start).rev().filter(|at| code.text(*at) == "let");
+    let mut lets = lets.map(|at| at..code.skip(at));
+    found.extend(lets.find(|whole| whole.contains(&range.start)));
     found
 }
 
@@ -261,7 +281,7 @@ pub fn immobile(code: &Code, error: &Error) -> Vec<Repair> {
     if code.text(at) == "shift" {
         let advice = match sort {
             Sort::Function => {
-                "to run it here, define it inside the `get`, with `shift` on the data that it uses; otherwise use it where it lives"
+                "a function needs no `shift`: it runs at any world if all that it uses is valid, as `put` makes data"
             }
             _ => "it cannot move, so use it where it lives",
         };
@@ -284,6 +304,23 @@ pub fn immobile(code: &Code, error: &Error) -> Vec<Repair> {
         return vec![Repair::likely().fixes(fix)];
     };
     let work = get + 1..code.expression_end(get + 1);
+    // Unless it is kept to be called later, a function here is a call that stops short.
+    if *sort == Sort::Function && keyword.is_none() && code.name(work.start).is_some() {
+        let advice = format!(
+            "`{}` has not been given all its arguments; they follow it, as in `f x` or `f (x, y)`",
+            code.text(work.start)
+        );
+        return vec![Repair::last_resort().advice(advice)];
+    }
+    if *sort == Sort::Reference && work.len() == 1 {
+        let repair = Repair::guess().advice("bring back what is in it, or a handle to it");
+        let read = code.wrap(work.clone(), "! $0").when("for its contents");
+        return vec![
+            repair
+                .fix(read)
+                .fix(code.wrap(work, "hold $0").when("for a handle")),
+        ];
+    }
     let part = match sort {
         Sort::Result => Some("case $0 of Ok value => Ok (hold value) | Err why => Err why"),
         Sort::Option => Some("Option.map (fn value => hold value) $0"),
