@@ -117,9 +117,15 @@ impl Checker<'_> {
             Conflict::Types(left, right) => {
                 let is_whole = left == self.store.root(expected) && right == self.store.root(found);
                 let help = is_whole.then(|| self.conversion(left, right)).flatten();
-                error
-                    .maybe_note(self.difference(left, right, &mut printer))
-                    .maybe_help(help)
+                let is_in_a_field = !is_whole
+                    && self.sort(expected) == Sort::Record
+                    && self.sort(left) != Sort::Record;
+                let difference = self.difference(left, right, &mut printer).or_else(|| {
+                    let (wanted, actual) = (printer.ty(left), printer.ty(right));
+                    is_in_a_field
+                        .then(|| format!("a field has `{actual}` where `{wanted}` is needed"))
+                });
+                error.maybe_note(difference).maybe_help(help)
             }
         }
     }

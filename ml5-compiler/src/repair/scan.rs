@@ -23,7 +23,7 @@ pub fn is_closing(text: &str) -> bool {
 
 fn is_leaf(word: &Word) -> bool {
     match &word.token {
-        Token::Name(name) => &**name != "get",
+        Token::Name(name) => !matches!(&**name, "get" | "while"),
         token => matches!(
             token,
             Token::Constant(_) | Token::Int(_) | Token::Invalid(_)

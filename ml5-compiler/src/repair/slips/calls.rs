@@ -9,7 +9,7 @@ use crate::repair::fix::{Repair, remove, splice};
 use crate::repair::habits::{MethodCall, require};
 use crate::repair::scan::{inside, items, position};
 use crate::repair::template::{fill, join, print, quote};
-use crate::syntax::{Word, precedence};
+use crate::syntax::{Token, Word, precedence};
 
 /// How many tokens from its error a call may be.
 const REACH: usize = 16;
@@ -152,10 +152,15 @@ pub fn index(code: &Code, error: &Error) -> Vec<Repair> {
                 .when(when)
         });
         let lookups = [
+            ("$0 . %1", "for a tuple"),
             ("Option.valOf (List.lookup $1 $0)", "for a Rust map"),
             ("Option.valOf (Map.find ($0, $1))", "for a `map`"),
         ];
-        let lookups = lookups.map(|(it, when)| code.rewrite(start..end, it, &parts).when(when));
+        let is_numbered = matches!(code.token(open + 1), Token::Int(_));
+        let lookups = lookups
+            .into_iter()
+            .skip(usize::from(!is_numbered))
+            .map(|(it, when)| code.rewrite(start..end, it, &parts).when(when));
         let title = format!(
             "ML5 has no indexing, so `{}` is read as a call with a list",
             quote(&code[start..end])

@@ -372,6 +372,9 @@ pub fn conversion(code: &Code, error: &Error) -> Vec<Repair> {
                 let is_number = text.parse::<f64>().is_ok() && text.starts_with(char::is_numeric);
                 is_number.then(|| respell(range.start, text))
             }
+            (Sort::Int, Constant::Real(number)) if number.fract() == 0.0 => {
+                Some(respell(range.start, &number.to_string()))
+            }
             (Sort::Char, Constant::String(text)) => text
                 .parse()
                 .ok()
@@ -394,7 +397,12 @@ pub fn conversion(code: &Code, error: &Error) -> Vec<Repair> {
             "String.concatWith \", \" $0",
             "String.concatWith \", \" (map itos $0)",
         ],
-        (Sort::Int, Sort::Real) => &["round $0"],
+        // Nobody writes a fraction to have it rounded away.
+        (Sort::Int, Sort::Real)
+            if !matches!(code.token(range.start), Token::Constant(_)) || range.len() > 1 =>
+        {
+            &["round $0"]
+        }
         (Sort::Int, Sort::Char) => &["ord $0"],
         (Sort::Bool, Sort::Int) => &["$0 <> 0"],
         (Sort::Bool, Sort::Option) => &["Option.isSome $0"],
@@ -408,6 +416,7 @@ pub fn conversion(code: &Code, error: &Error) -> Vec<Repair> {
         (Sort::Exception, Sort::Function) => &["$0 \"it failed\""],
 
         (Sort::Option, _) => &["SOME $0"],
+        (Sort::Result, Sort::String) => &["Ok $0", "Err $0"],
         (Sort::Result, _) => &["Ok $0"],
         (Sort::At, _) => &["hold $0"],
         (Sort::Forall, _) => &["sham $0"],

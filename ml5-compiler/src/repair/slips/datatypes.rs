@@ -1,5 +1,6 @@
 //! Rust's enums and tuple structs, and constructors by other names.
 
+use super::calls::is_about_types;
 use crate::clue::{Clue, Sort};
 use crate::repair::code::Code;
 use crate::repair::draft::Error;
@@ -94,4 +95,24 @@ pub fn wrapped(code: &Code, error: &Error) -> Vec<Repair> {
         }
         _ => Vec::new(),
     }
+}
+
+/// `Ok` alone is a function, and its error is at the other branch or at the `get` around it.
+pub fn bare_ok(code: &Code, error: &Error) -> Vec<Repair> {
+    let is_bare = |at: &usize| {
+        code.text(*at) == "Ok"
+            && !code.starts_atom(at + 1)
+            && !code.follows_atom(*at)
+            && !code.is_in_pattern(*at)
+    };
+    let repairs = (0..code.end())
+        .filter(|_| is_about_types(error))
+        .filter(is_bare)
+        .map(|at| {
+            let title = "`Ok` takes a value, which is `()` where there is none to give";
+            Repair::guess()
+                .cause(at..at + 1, title)
+                .fix(respell(at, "Ok ()"))
+        });
+    repairs.take(2).collect()
 }

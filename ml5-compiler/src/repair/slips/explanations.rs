@@ -15,8 +15,22 @@ pub fn mismatch(code: &Code, error: &Error) -> Vec<Repair> {
         (Sort::List, Sort::Tuple(_) | Sort::Record) if code.is_in_pattern(error.range().start) => {
             "this matches one item, and the value is a whole list; `hd` gives its first, and `map` goes over all"
         }
-        (Sort::Int, Sort::String) => {
+        (Sort::Int, Sort::String) if code.name(error.range().start).is_some() => {
             "a number is needed; where text holds one, `Int.fromString` reads it as an `option`"
+        }
+        (Sort::Reference, _)
+            if code.before(error.range().end - 1) == "."
+                && code.text(error.range().end) == ":=" =>
+        {
+            "a field never changes; build a new record with the new value, or make the field a `ref`"
+        }
+        (Sort::Int, Sort::Real)
+            if matches!(
+                code.before(error.range().start),
+                "Task.sleep" | "Task.timeout"
+            ) =>
+        {
+            "a time is a whole number of milliseconds"
         }
         (Sort::Function, Sort::Exception) => {
             "an exception carries a value only if it is declared so, as in `exception Missing of string`"

@@ -3,7 +3,8 @@
 use crate::clue::Clue;
 use crate::repair::code::Code;
 use crate::repair::draft::Error;
-use crate::repair::fix::{Repair, insert, remove, respell, splice};
+use crate::repair::fix::{Fix, Repair, insert, remove, respell, splice};
+use crate::repair::habits::require;
 use crate::repair::scan::starts_declaration;
 
 pub fn missing_word(code: &Code, error: &Error) -> Vec<Repair> {
@@ -43,27 +44,72 @@ pub fn missing_word(code: &Code, error: &Error) -> Vec<Repair> {
     repairs
 }
 
-/// `f a, b` and `fn a, b => ...`
+/// `f a, b`, `fn a, b => ...` and `val a, b = c, d`
 pub fn missing_tuple(code: &Code, error: &Error) -> Vec<Repair> {
     let at = error.range().start;
-    let last = code.earlier(at).next();
-    let has_more = code.text(at) == "," && code.starts_atom(at + 1);
-    let Some(start) = last.filter(|_| error.is_syntax && has_more) else {
+    let has_more = code.text(at) == "," && (code.starts_atom(at + 1) || code.text(at + 1) == "_");
+    if !error.is_syntax || !has_more {
         return Vec::new();
-    };
+    }
+    let is_pattern = code.is_in_pattern(at);
     let mut end = at;
     while code.text(end) == "," {
-        end = code.operators_end(end + 1, &["=>"]).max(end + 1);
+        end = code.operators_end(end + 1, &["=>", "="]).max(end + 1);
     }
-    let title = match code.before(start) {
-        "fn" => "parameters that commas separate are a tuple, in parentheses",
-        _ if code.follows_atom(start) => {
-            "arguments that commas separate are a tuple, in parentheses"
-        }
-        _ => return Vec::new(),
+    let is_opener = |it: &usize| {
+        matches!(
+            code.text(*it),
+            "fn" | "val" | "put" | "of" | "|" | "=" | "get"
+        )
     };
-    let repair = Repair::guess().cause(start..end, title);
-    vec![repair.fix(splice(start..end, "(%0)", &[&code[start..end]]))]
+    let whole = code.earlier(at).find(is_opener).map(|it| it + 1);
+    let argument = code
+        .earlier(at)
+        .next()
+        .filter(|it| !is_pattern && code.follows_atom(*it));
+    let repairs = argument.into_iter().chain(whole).map(|start| {
+        let title = "what commas separate is a tuple, which needs parentheses";
+        let repair = if is_pattern {
+            Repair::likely()
+        } else {
+            Repair::guess()
+        };
+        repair
+            .cause(start..end, title)
+            .fix(splice(start..end, "(%0)", &[&code[start..end]]))
+    });
+    repairs.collect()
+}
+
+/// `f (id: 7)`
+pub fn named_arguments(code: &Code, error: &Error) -> Vec<Repair> {
+    let open = code.enclosing(error.range().start);
+    let Some(open) = open.filter(|it| error.is_syntax && code.text(*it) == "(") else {
+        return Vec::new();
+    };
+    let is_label = |it: &usize| matches!(code.before(*it), "(" | ",") && code.text(it + 1) == ":";
+    let labels: Vec<usize> = code.later(open + 1).filter(is_label).collect();
+    let fix = labels.iter().map(|it| remove(*it..it + 2)).reduce(Fix::and);
+    let repair = labels.first().map(|it| {
+        Repair::guess()
+            .cause(*it..it + 2, "arguments have no names")
+            .fixes(fix)
+    });
+    Vec::from_iter(repair)
+}
+
+/// `while c do a; b end`, whose `end` closes the `let` around it too soon.
+pub fn loop_end(code: &Code, error: &Error) -> Vec<Repair> {
+    let at = error.range().start;
+    let repair = |start: usize| {
+        require(error.is_syntax && code.text(at) == "end" && code.text(start) == "while")?;
+        let body = code.find(start, "do")? + 1;
+        let end = Some(code.scope_end(body)).filter(|it| code.text(*it) == "end")?;
+        let title = "only `let` is closed by `end`, and a loop's steps go in parentheses";
+        let fix = splice(body..end + 1, "(%0)", &[&code[body..end]]);
+        Some(Repair::guess().cause(end..end + 1, title).fix(fix))
+    };
+    (0..at).filter_map(repair).take(3).collect()
 }
 
 fn missing_else(code: &Code, then: usize, at: usize) -> Repair {

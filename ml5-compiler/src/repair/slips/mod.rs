@@ -22,7 +22,10 @@ type Rule = fn(&Code, &Error) -> Vec<Repair>;
 
 /// Several may make the error go away, so those that are more often what was meant come first.
 const RULES: &[Rule] = &[
+    grammar::loop_end,
     grammar::missing_word,
+    grammar::named_arguments,
+    records::missing_commas,
     grammar::missing_tuple,
     datatypes::unimported,
     datatypes::other_name,
@@ -35,6 +38,7 @@ const RULES: &[Rule] = &[
     worlds::computed_hold,
     worlds::misplaced,
     calls::unit_argument,
+    datatypes::bare_ok,
     collections::unordered,
     folds::misused,
     calls::undelayed,

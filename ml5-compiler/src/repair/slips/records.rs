@@ -4,7 +4,7 @@ use crate::clue::{Clue, Sort};
 use crate::diagnostic::count;
 use crate::repair::code::Code;
 use crate::repair::draft::Error;
-use crate::repair::fix::{Repair, respell, splice};
+use crate::repair::fix::{Fix, Repair, insert, remove, respell, splice};
 use crate::repair::habits::require;
 use crate::repair::scan::{inside, items, split_once};
 use crate::repair::template::{fill, join, print, quote};
@@ -19,7 +19,22 @@ pub fn fields(code: &Code, error: &Error) -> Vec<Repair> {
         return Vec::new();
     };
     if code.text(range.start) != "{" {
-        return Vec::new();
+        // A function's pattern is at fault, and the error is wherever the function is used.
+        let patterns =
+            (0..code.end()).filter(|at| code.text(*at) == "{" && code.is_in_pattern(*at));
+        let repairs = patterns.take(4).map(|open| {
+            let (whole, fields) = (
+                open..code.skip(open),
+                join(&items(code.contents(open)), '%', ","),
+            );
+            Repair::guess()
+                .cause(
+                    whole.clone(),
+                    "a record pattern names every field, or ends in `...`",
+                )
+                .fix(splice(whole, "{ %0, ... }", &[&fields]))
+        });
+        return repairs.collect();
     }
     let contents = code.contents(range.start);
     let repair = match (&missing[..], &extra[..]) {
@@ -137,7 +152,7 @@ pub fn positions(code: &Code, error: &Error) -> Vec<Repair> {
             let sketch: Vec<String> = labels.iter().map(|it| format!("{it} = _")).collect();
             let advice = format!("a record names its fields: `{{ {} }}`", sketch.join(", "));
             vec![
-                Repair::guess()
+                Repair::likely()
                     .advice("a record names its fields")
                     .fixes(orders.iter().map(record)),
                 Repair::last_resort().advice(advice),
@@ -153,8 +168,43 @@ pub fn positions(code: &Code, error: &Error) -> Vec<Repair> {
             let repair = Repair::guess().advice("arguments go in a tuple, without names");
             vec![repair.fix(splice(range, "(%0)", &[&values]))]
         }
+        Clue::Types {
+            expected: Sort::Tuple(_),
+            found: Sort::List,
+        } if code.text(range.start) == "[" => {
+            let repair = Repair::guess().advice("brackets make a list, and parentheses a tuple");
+            vec![repair.fix(splice(range.clone(), "(%0)", &[code.contents(range.start)]))]
+        }
+        Clue::UnknownName { .. } if code.text(range.end) == "(" => {
+            let mut structs = code.rust_types.iter().filter(|ty| !ty.fields.is_empty());
+            let is_struct = structs.any(|ty| &*ty.name == code.text(range.start));
+            let repair =
+                Repair::likely().advice("a struct is written as a record, without its name");
+            vec![repair.fixes(is_struct.then(|| remove(range)))]
+        }
         _ => Vec::new(),
     }
+}
+
+/// `{ a = 1 b = 2 }`
+pub fn missing_commas(code: &Code, error: &Error) -> Vec<Repair> {
+    let at = error.range().start;
+    let open = Some(at)
+        .filter(|it| code.text(*it) == "{")
+        .or(code.enclosing(at));
+    let Some(open) = open.filter(|it| code.text(*it) == "{") else {
+        return Vec::new();
+    };
+    let is_label =
+        |it: &usize| code.follows_atom(*it) && code.name(*it).is_some() && code.text(it + 1) == "=";
+    let labels: Vec<usize> = code.later(open + 1).filter(is_label).collect();
+    let fix = labels.iter().map(|it| insert(*it, ",")).reduce(Fix::and);
+    let title = "a record's fields are separated by commas";
+    Vec::from_iter(
+        labels
+            .first()
+            .map(|it| Repair::guess().cause(*it..it + 1, title).fixes(fix)),
+    )
 }
 
 fn permutations(labels: &[Name]) -> Vec<Vec<&Name>> {

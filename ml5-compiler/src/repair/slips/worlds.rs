@@ -202,7 +202,8 @@ fn uses(code: &Code, range: Range<usize>) -> Vec<Range<usize>> {
     // What one call makes may have to stay there for the next.
     let lets = (0..range.start).rev().filter(|at| code.text(*at) == "let");
     let mut lets = lets.map(|at| at..code.skip(at));
-    found.extend(lets.find(|whole| whole.contains(&range.start)));
+    let is_import = code.imports.contains(&code.text(range.start).into());
+    found.extend(lets.find(|whole| is_import && whole.contains(&range.start)));
     found
 }
 
