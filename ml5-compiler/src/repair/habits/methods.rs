@@ -6,7 +6,7 @@ use super::mutation::as_reference;
 use super::{Rule, require};
 use crate::repair::code::Code;
 use crate::repair::fix::{Fix, Repair, remove, splice};
-use crate::repair::scan::{inside, items, split_once};
+use crate::repair::scan::{inside, items, position, split_once};
 use crate::repair::template::{fill, print, quote};
 use crate::syntax::Word;
 
@@ -377,6 +377,11 @@ fn changing(code: &Code, at: usize) -> Option<Repair> {
     );
     let repair =
         Repair::certain(at..at + 2, title).advice("make a new one, and keep it in a reference");
+    if position(call.receiver, ".").is_some() {
+        let advice =
+            "a field never changes either; build a new record, with `xs @ [x]` for a longer list";
+        return Some(repair.advice(advice).reaching(call.whole));
+    }
     let read = inside(call.receiver, "(").and_then(<[_]>::split_first);
     let reference = read
         .filter(|(first, _)| first.text() == "!")
