@@ -33,8 +33,9 @@ struct Pair<T> {
 
 type Via = <Sample as Mobile>::Via;
 
-/// The type's shape with and without the means to read it directly.
-static SHAPES: LazyLock<[Shape; 2]> = LazyLock::new(|| {
+/// The type's shape for a value that goes straight to Rust, for one that ML5 code may look at first, and
+/// without the means to read it directly.
+static SHAPES: LazyLock<[Shape; 3]> = LazyLock::new(|| {
     let part = Part {
         name: "",
         describe: Via::describe,
@@ -43,13 +44,18 @@ static SHAPES: LazyLock<[Shape; 2]> = LazyLock::new(|| {
     };
     let direct = Graph::signature(&[part], false).child(0);
     let plain = Shape::parse(&direct.to_text()).unwrap();
-    [direct, plain]
+    let mut notes = Vec::from_iter((0..direct.nodes().len()).map(|at| direct.notes(at).clone()));
+    for direct in notes.iter_mut().filter_map(|notes| notes.direct.as_mut()) {
+        direct.is_final = false;
+    }
+    let seen = Shape::with_notes(direct.nodes().to_vec(), notes, direct.root()).unwrap();
+    [direct, seen, plain]
 });
 
 fn compare(bytes: &[u8]) {
     block_on(async {
         let node = small_node::<Client>(1).start().await.unwrap();
-        let [whole, built] = SHAPES.each_ref().map(|shape| {
+        let [unseen, seen, built] = SHAPES.each_ref().map(|shape| {
             decode(&node.context(), bytes, shape)
                 .and_then(|value| Via::from_value(value, Conversion::default()))
                 .map_err(|error| error.kind())
@@ -58,10 +64,52 @@ fn compare(bytes: &[u8]) {
         let is_comparable = |outcome: &Result<Sample, ErrorKind>| {
             *outcome != Err(ErrorKind::Limit) && *outcome == outcome.clone()
         };
-        if is_comparable(&whole) && is_comparable(&built) {
-            assert_eq!(whole, built);
+        if is_comparable(&seen) && is_comparable(&built) {
+            assert_eq!(seen, built);
+        }
+        match (&unseen, &built) {
+            _ if !is_comparable(&unseen) || !is_comparable(&built) => {}
+            (Ok(a), Ok(b)) => assert!(is_alike(a, b), "{a:?}\n{b:?}"),
+            _ => assert_eq!(unseen, built),
         }
     });
+}
+
+/// Equal but for the order in sequences. A hash table's items are sorted only if ML5 code may see them.
+fn is_alike(left: &Sample, right: &Sample) -> bool {
+    use Sample::{Buffers, Choices, Hashed, Named, Ordered, Reals};
+    match (left, right) {
+        (Reals(a, b, c, d, e), Reals(v, w, x, y, z)) => {
+            (a, b) == (v, w)
+                && pair_up(c, x, f32::eq)
+                && pair_up(d, y, f64::eq)
+                && pair_up(e, z, f32::eq)
+        }
+        (Buffers(a, b, c), Buffers(x, y, z)) => (a, b) == (x, y) && pair_up(c, z, i8::eq),
+        (Ordered(a, b), Ordered(x, y)) => {
+            b == y && pair_up(a, x, |a, x| a.0 == x.0 && is_alike(a.1, x.1))
+        }
+        (Hashed(a, b), Hashed(x, y)) => {
+            b == y && pair_up(a, x, |a, x| a.0 == x.0 && is_alike(a.1, x.1))
+        }
+        (Choices(Some(a), b), Choices(Some(x), y)) => b == y && is_alike(a, x),
+        (Named { all: a, pair: b }, Named { all: x, pair: y }) => b == y && pair_up(a, x, is_alike),
+        _ => left == right,
+    }
+}
+
+/// Whether each item of one has a match of its own in the other.
+fn pair_up<All: IntoIterator<Item: Copy>>(
+    left: All,
+    right: All,
+    matches: impl Fn(All::Item, All::Item) -> bool,
+) -> bool {
+    let mut unmatched = Vec::from_iter(right);
+    let finds_match = |item| {
+        let position = unmatched.iter().position(|other| matches(item, *other));
+        position.map(|at| unmatched.swap_remove(at)).is_some()
+    };
+    left.into_iter().all(finds_match) && unmatched.is_empty()
 }
 
 fn seeds() -> Vec<Vec<u8>> {
@@ -86,7 +134,7 @@ fn seeds() -> Vec<Vec<u8>> {
         let node = small_node::<Client>(1).start().await.unwrap();
         let seed = |sample: Sample| {
             let value = Via::keep(sample, Conversion::default()).unwrap();
-            encode(&node.context(), &value, &SHAPES[1]).unwrap()
+            encode(&node.context(), &value, &SHAPES[2]).unwrap()
         };
         samples.map(seed).into()
     })
