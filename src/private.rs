@@ -9,8 +9,8 @@ pub use ml5_runtime::machine::{self, code, exception, shape, value};
 pub use ml5_runtime::rust::{glue, threads};
 
 pub use crate::{
-    __contents as contents, __if_answered as if_answered, __no_signature as no_signature,
-    __register as register, __some_signature as some_signature,
+    __contents as contents, __no_signature as no_signature, __register as register,
+    __some_signature as some_signature,
 };
 
 pub mod convert {
@@ -62,18 +62,6 @@ macro_rules! __register {
 #[macro_export]
 macro_rules! __contents {
     ($($contents:tt)*) => { $($contents)* };
-}
-
-/// Expands to the first block if a carrier's answer is not empty, and otherwise to the second.
-#[doc(hidden)]
-#[macro_export]
-macro_rules! __if_answered {
-    ($then:tt $otherwise:tt {}) => {
-        $otherwise
-    };
-    ($then:tt $otherwise:tt $answer:tt) => {
-        $then
-    };
 }
 
 /// A carrier whose answer only says that the name exists.

@@ -214,15 +214,21 @@ impl Type {
 
     /// Replaces type variables. The replacements must not mention a world that this type binds.
     pub fn substitute(&self, vars: &[TypeVar], types: &[Type]) -> Type {
-        let inner = |ty: &Type| ty.substitute(vars, types);
+        self.rewrite(&|ty| {
+            let Type::Var(var) = ty else { return None };
+            let (_, replacement) = vars.iter().zip(types).find(|(v, _)| *v == var)?;
+            Some(replacement.clone())
+        })
+    }
+
+    /// Replaces each outermost part for which `replacement` gives a type.
+    pub fn rewrite(&self, replacement: &impl Fn(&Type) -> Option<Type>) -> Type {
+        if let Some(ty) = replacement(self) {
+            return ty;
+        }
+        let inner = |ty: &Type| ty.rewrite(replacement);
         match self {
-            Type::Var(var) => vars
-                .iter()
-                .zip(types)
-                .find(|(v, _)| *v == var)
-                .map_or(self, |(_, ty)| ty)
-                .clone(),
-            Type::Base(_) | Type::Addr(_) => self.clone(),
+            Type::Var(_) | Type::Base(_) | Type::Addr(_) => self.clone(),
             Type::Tuple(items) => Type::Tuple(items.iter().map(inner).collect()),
             Type::Named(key, items) => Type::Named(key.clone(), items.iter().map(inner).collect()),
             Type::Record(fields) => Type::Record(

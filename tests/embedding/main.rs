@@ -24,6 +24,7 @@ mod l5;
 mod links;
 mod long_lists;
 mod open;
+mod released;
 mod resources;
 mod rust_data;
 mod scale;

@@ -20,6 +20,8 @@ const ROW: usize = 12;
 #[derive(Clone, Copy, PartialEq)]
 pub enum Stage {
     Store,
+    /// As `Store`, in a carrier that is exported.
+    Publish,
     Block,
     Place,
     Function,
@@ -31,10 +33,11 @@ pub enum Stage {
     Quiet,
 }
 
-const STAGES: [(&str, Stage); 9] = [
+const STAGES: [(&str, Stage); 10] = [
     ("fake", Stage::Fake),
     ("quiet", Stage::Quiet),
     ("store", Stage::Store),
+    ("publish", Stage::Publish),
     ("block", Stage::Block),
     ("place", Stage::Place),
     ("function", Stage::Function),
@@ -69,7 +72,7 @@ impl Resumed {
             .collect()
     }
 
-    /// The key of the item that asked, which every stage but `Store` puts first in its state.
+    /// The key of the item that asked, which every stage but `Store` and `Publish` puts first in its state.
     pub fn key(&self) -> Key {
         Key(self.part(0).to_string().parse().unwrap_or_default())
     }
@@ -106,6 +109,7 @@ pub fn continuation(stage: Stage, parts: &[&TokenStream], answers: &[TokenTree])
 }
 
 /// A Rust path that may have a carrier.
+#[derive(Clone)]
 pub struct Probe {
     pub path: TokenStream,
     /// Whether rustc should keep quiet when the path names nothing.
@@ -136,32 +140,35 @@ pub fn probe(
     excuses: &TokenStream,
     continuation: &TokenStream,
 ) -> TokenStream {
-    let ask = |searched| ask(facade, key, probes, searched, excuses, continuation);
     let is_stream = |probe: &Probe| probe.path.to_string() == "Stream" && !is_editor();
     let Some(index) = probes.iter().position(is_stream) else {
-        return ask(None);
+        return ask(facade, key, probes, excuses, continuation);
     };
-    // To an import, a module's own `Stream` is ambiguous with the one from `use ml5::*`. A search finds it,
-    // and only if there is none does the import look further.
-    let (rt, items) = (facade.private(), search(&probes[index].path));
-    let [module, own] = ["own_search", "own"].map(|purpose| key.name(purpose));
-    let (searching, importing) = (ask(Some(index)), ask(None));
-    quote! {{
-        use #rt::no_signature as #own;
-        mod #module { #items }
-        {
-            #excuses use #module::found::carrier as #own;
-            { #own! { [#rt::if_answered] #searching #importing } }
-        }
-    }}
+    // To an import, a `Stream` of the program's that has a derive is ambiguous with the one from `use ml5::*`.
+    // A stand-in hides both. The continuation must see them, so the answer leaves that scope in a carrier.
+    let [module, own] = ["own_links", "own"].map(|purpose| key.name(purpose));
+    let publish = self::continuation(Stage::Publish, &[&quote!(#own)], &[]);
+    let asking = ask(
+        facade,
+        key.child("own"),
+        &probes[index..=index],
+        excuses,
+        &publish,
+    );
+    let reach = carrier::reach(&module, &[], std::slice::from_ref(&own));
+    let mut probes = probes.to_vec();
+    probes[index] = Probe {
+        path: quote!(#module::#own),
+        may_be_missing: false,
+    };
+    let rest = ask(facade, key, &probes, excuses, continuation);
+    quote!({ { enum Stream {} #asking } #reach #rest })
 }
 
-/// The probe at `searched` is looked up among its module's items alone.
 fn ask(
     facade: &Facade,
     key: Key,
     probes: &[Probe],
-    searched: Option<usize>,
     excuses: &TokenStream,
     continuation: &TokenStream,
 ) -> TokenStream {
@@ -176,10 +183,7 @@ fn ask(
     for (index, (probe, alias)) in probes.iter().zip(&aliases).enumerate() {
         let is_result = probe.path.to_string() == "Result" && !is_editor();
         // To an import, a `Result` from a glob or a macro is ambiguous with the prelude's.
-        if is_result
-            || searched == Some(index)
-            || probe.may_be_missing && flatten(probe.path.clone()).len() > 1
-        {
+        if is_result || probe.may_be_missing && flatten(probe.path.clone()).len() > 1 {
             let (module, items) = (key.child(index).name("search"), search(&probe.path));
             let allow = allow_generated();
             searches.extend(quote!(#allow mod #module { #items }));
@@ -350,5 +354,12 @@ pub fn store(resumed: Resumed) -> TokenStream {
     match resumed.state.first() {
         Some(TokenTree::Ident(name)) => carrier::local(name, &resumed.answers),
         _ => TokenStream::new(),
+    }
+}
+
+pub fn publish(resumed: Resumed) -> TokenStream {
+    match syn::parse2(resumed.part(0)) {
+        Ok(name) => carrier::export(carrier::local(&name, &resumed.answers)),
+        Err(_) => TokenStream::new(),
     }
 }

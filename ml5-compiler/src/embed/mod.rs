@@ -22,6 +22,7 @@ mod origin;
 mod rust_types;
 mod search;
 mod signature;
+mod static_text;
 mod warning;
 
 use proc_macro2::TokenStream;
@@ -40,6 +41,7 @@ pub fn resume(input: TokenStream) -> TokenStream {
     };
     match resumed.stage {
         Stage::Store => gather::store(resumed),
+        Stage::Publish => gather::publish(resumed),
         Stage::Quiet => lints::quiet(resumed.part(0)),
         Stage::Block => blocks::resume(resumed),
         Stage::Fake => blocks::resume_fake(&resumed),

@@ -169,6 +169,6 @@ fn argument(
         // Of a value that a call has moved, rustc would suggest that the function borrow it.
         let __local = #variable #(.#members)* #copy;
         let __giving = #give(#local);
-        #rt::glue::give(__giving.pick.converter(), __giving.rust, &#source)
+        #rt::glue::give(__giving.pick.converter_of_local(), __giving.rust, &#source)
     }}
 }

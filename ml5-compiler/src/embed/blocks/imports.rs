@@ -12,13 +12,15 @@ use crate::embed::gather::Probe;
 use crate::embed::items::{alias_in_block, foreign_type};
 use crate::embed::names::{Key, is_capitalized, located_at, macro_name};
 use crate::embed::signature::{Link, Provided, RustType, Signature};
-use crate::embed::warning;
+use crate::embed::{static_text, warning};
 use crate::interface::{Environment, Import, Item, Use};
 use crate::types::Name;
 
 #[derive(Default)]
 pub struct Imports {
     pub environment: Environment,
+    /// The same with `Cow<'static, str>` as a type of its own, if an import mentions that.
+    pub with_static_text: Option<Environment>,
     /// For each import, the key of its entry.
     keys: Vec<Option<Key>>,
     /// What the signatures of generic functions say, by their positions as imports.
@@ -167,6 +169,7 @@ impl Imports {
                 imports.add(block, import, provided);
             }
         }
+        imports.with_static_text = static_text::erase(&mut imports.environment);
         imports
     }
 

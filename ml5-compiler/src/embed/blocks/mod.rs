@@ -29,7 +29,7 @@ use super::gather::{self, Probe, Resumed, Stage};
 use super::names::{Key, camel_case, is_capitalized};
 use super::origin::Origin;
 use super::signature::Signature;
-use super::{in_editor, is_editor, lints};
+use super::{in_editor, is_editor, lints, static_text};
 use crate::interface::{Compiled, CompiledKind, Use};
 use imports::Imports;
 use options::Options;
@@ -189,6 +189,9 @@ impl Block {
     ) -> TokenStream {
         let mut imports = Imports::new(&self, uses, signatures);
         let mut compiled = crate::compile(self.tokens.clone(), &imports.environment);
+        if let Some(original) = &imports.with_static_text {
+            static_text::restore(&mut compiled, &self.tokens, original);
+        }
         let mut unknown = Vec::new();
         for world in std::mem::take(&mut compiled.unknown_worlds) {
             if !unknown.contains(&world) && self.enclosing_world.as_ref() != Some(&world) {

@@ -14,6 +14,7 @@ use crate::embed::located::is_located;
 use crate::embed::markers::{confirm_in_scope, world_marker};
 use crate::embed::names::{Key, camel_case};
 use crate::embed::signature::{RustKind, RustType};
+use crate::embed::static_text;
 use crate::types::{Base, Name, Type, TypeDefs, TypeVar, World, WorldVar, builtin};
 use crate::wire_form::WireForms;
 
@@ -221,6 +222,10 @@ impl<'a> Speller<'a> {
                 builtin::STREAM => {
                     applied(quote!(#facade::Stream), "Streaming", None, &ty.children())
                 }
+                static_text::KEY => Spelled {
+                    rust: quote!(::std::borrow::Cow<'static, ::core::primitive::str>),
+                    converter: base_converter(&rt, Base::String),
+                },
                 builtin::SUM => applied(quote!(#facade::Sum), "Either", None, &ty.children()),
                 _ => match self.rust_types.get(key).cloned() {
                     Some(rust) => self.named(ty, &rust, at, is_home),

@@ -28,8 +28,9 @@ fn layer<'a>(facade: &Facade, ty: &'a Type) -> Layer<'a> {
     let layer = spelt(facade, ty);
     let borrows = |part: &&Type| has_borrow(facade, part);
     let is_borrowed = match &layer {
-        // Text that lasts is a value like any other.
-        Layer::Reference(inner) | Layer::Cow(inner) => !(is_static(ty) && is_plain(inner, "str")),
+        // Text or a `Cow` that lasts is a value like any other.
+        Layer::Reference(inner) => !(is_static(ty) && is_plain(inner, "str")),
+        Layer::Cow(_) => !is_static(ty),
         Layer::Option(part) | Layer::Array(part) => borrows(part),
         Layer::Result(ok, error) => borrows(ok) || error.iter().any(borrows),
         Layer::Tuple(parts) | Layer::Items(parts) => parts.iter().any(borrows),
@@ -46,7 +47,7 @@ fn spelt<'a>(facade: &Facade, ty: &'a Type) -> Layer<'a> {
         Type::Slice(slice) => return Layer::Items(vec![&slice.elem]),
         _ => {}
     }
-    let Some((_, name, arguments)) = applied(ty) else {
+    let Some((path, name, arguments)) = applied(ty) else {
         return Layer::Owned;
     };
     let is_standard = known::standard(facade, ty).is_some();
@@ -57,6 +58,7 @@ fn spelt<'a>(facade: &Facade, ty: &'a Type) -> Layer<'a> {
             ok,
             Some(error).filter(|error| short_borrow(error).is_some()),
         ),
+        ("Cow", &[inner]) if path.segments[0].ident == "borrow" => Layer::Cow(inner),
         _ if !is_standard => Layer::Owned,
         ("Cow", &[inner]) => Layer::Cow(inner),
         ("Option", &[some]) => Layer::Option(some),

@@ -5,7 +5,7 @@ use quote::{format_ident, quote};
 
 use crate::embed::facade::Facade;
 use crate::embed::names::{Key, located_at};
-use crate::types::{Base, Name, Type};
+use crate::types::{Base, Name, Type, builtin};
 use crate::wire_form::WireField;
 
 pub struct Field {
@@ -104,18 +104,18 @@ impl Layout<'_> {
             }
             generics
         };
-        // Only arguments that are `Send` can be held. The type converts without that if it can.
+        // Only arguments that are `Send` can be held. The type converts without that, unless it streams them.
         let holding = bounded(
             &|ty| quote!(__rt::convert::Convert<#ty>),
             quote!(::core::marker::Send),
         );
-        let converting = match self.needs_holding() {
-            true => holding.clone(),
-            false => bounded(
-                &|ty| quote!(__rt::convert::ToValue<#ty> + __rt::convert::FromValue<#ty>),
-                quote!('static),
-            ),
-        };
+        let converting = bounded(
+            &|ty| quote!(__rt::convert::ToValue<#ty> + __rt::convert::FromValue<#ty>),
+            match self.streams_a_parameter() {
+                true => quote!(::core::marker::Send),
+                false => quote!('static),
+            },
+        );
         let ((declared, _, clause), (held, _, held_clause)) =
             (converting.split_for_impl(), holding.split_for_impl());
         let ty = quote!(#rust<#(#parameters),*>);
@@ -130,8 +130,7 @@ impl Layout<'_> {
             }
         };
         // The same text holds more of the fields under the stronger bounds.
-        let opener = (!parameters.is_empty() && !self.needs_holding())
-            .then(|| quote!(#[inline] fn open #take_apart));
+        let opener = (!parameters.is_empty()).then(|| quote!(#[inline] fn open #take_apart));
         let (open, values, bytes, description) = (
             self.open(&ty),
             self.values(&ty),
@@ -157,18 +156,13 @@ impl Layout<'_> {
         }
     }
 
-    /// Whether a parameter may end up in a `Ref` or `Callback`, which hold what they convert.
-    fn needs_holding(&self) -> bool {
-        let is_opaque = |ty: &Type| match ty {
-            Type::Named(key, _) => key.contains(':') || &**key == crate::types::builtin::STREAM,
-            other => matches!(other, Type::Ref(_) | Type::Function(..)),
+    fn streams_a_parameter(&self) -> bool {
+        let mut is_such = |ty: &Type| {
+            matches!(ty, Type::Named(key, _) if &**key == builtin::STREAM)
+                && !ty.variables().is_empty()
         };
         let mut fields = self.variants.iter().flat_map(|variant| &variant.fields);
-        fields.any(|field| {
-            field
-                .ty
-                .any(&mut |part| is_opaque(part) && !part.variables().is_empty())
-        })
+        fields.any(|field| field.ty.any(&mut is_such))
     }
 
     fn tagged(&self) -> impl Iterator<Item = (u32, &Variant)> {

@@ -18,6 +18,7 @@ use crate::embed::markers;
 use crate::embed::names::Key;
 use crate::embed::rust_types::{self, text};
 use crate::embed::signature::{Provided, RustKind, RustType, Signature};
+use crate::embed::static_text;
 use crate::types::{Base, Name, Type, TypeDef, TypeKind, TypeVar, World, builtin};
 
 pub type Interpreted = (Type, TokenStream);
@@ -132,7 +133,7 @@ impl<'a> Interpreter<'a> {
             }
             Known::Ref { world, contents } => {
                 let (name, world) = self.world(world)?;
-                let (contents, converter) = self.expanded(contents, Some(&name))?;
+                let (contents, converter) = self.in_handle(contents, Some(&name))?;
                 (
                     located(Type::Ref(contents.into()), name),
                     quote!(__rt::convert::Reference<#world, #converter>),
@@ -144,9 +145,9 @@ impl<'a> Interpreter<'a> {
                 result,
             } => {
                 let (name, world) = self.world(world)?;
-                let (parameter, input) = self.expanded(parameter, Some(&name))?;
+                let (parameter, input) = self.in_handle(parameter, Some(&name))?;
                 let (result, output) = match result {
-                    Some(result) => self.expanded(result, Some(&name))?,
+                    Some(result) => self.in_handle(result, Some(&name))?,
                     None => (Type::UNIT, base_converter(&quote!(__rt), Base::Unit)),
                 };
                 let converter = quote!(__rt::convert::Function<#world, #input, #output>);
@@ -182,11 +183,13 @@ impl<'a> Interpreter<'a> {
                 }
                 self.at_home(ty, here)?
             }
-            Known::Named(..)
-                if self.position != Position::Field && borrows::is_cow_of_text(self.facade, ty) =>
-            {
+            Known::Named(..) if borrows::is_cow_of_text(self.facade, ty) => {
+                self.signature.learn(&Signature {
+                    types: vec![static_text::definition()],
+                    ..Signature::default()
+                });
                 (
-                    Type::Base(Base::String),
+                    Type::named(static_text::KEY, []),
                     base_converter(&quote!(__rt), Base::String),
                 )
             }
@@ -204,6 +207,16 @@ impl<'a> Interpreter<'a> {
                 _ => return Err(unsupported(ty)),
             },
         })
+    }
+
+    /// What a `Ref`, `Callback` or `Stream` converts later. It would hold that, which takes `Send`, and the
+    /// arguments of a derived type need not be that.
+    fn in_handle(&mut self, ty: &syn::Type, here: Option<&str>) -> syn::Result<Interpreted> {
+        let (ty, converter) = self.expanded(ty, here)?;
+        if self.position == Position::Field && !ty.variables().is_empty() {
+            return Ok((ty, quote!(__rt::convert::Eagerly<#converter>)));
+        }
+        Ok((ty, converter))
     }
 
     fn all(
@@ -317,7 +330,9 @@ impl<'a> Interpreter<'a> {
         let Some(answer) = self.answer(ty) else {
             // A program may have a type of its own with this name, and then that has answered.
             if known::is_stream(self.facade, ty) {
-                return self.applied(builtin::STREAM, "Streaming", arguments, here);
+                let (item, converter) = self.in_handle(arguments[0], here)?;
+                let stream = Type::named(builtin::STREAM, [item]);
+                return Ok((stream, quote!(__rt::convert::Streaming<#converter>)));
             }
             return self.foreign(ty);
         };

@@ -15,7 +15,7 @@ use crate::base::Error;
 use crate::base::sync::lock;
 
 use crate::machine::value::Value;
-use crate::rust::convert::{Conversion, Converted};
+use crate::rust::convert::{Conversion, Converted, Lending, No};
 
 /// Items that arrive one after another, perhaps from another node: ML5's `'t stream`.
 ///
@@ -39,6 +39,11 @@ pub(super) struct State<T> {
 }
 
 impl<T> Unpin for Stream<T> {}
+
+impl<T, C> Lending<T> for super::Streaming<C> {
+    type Borrows = No;
+    type ItemsBorrow = No;
+}
 
 #[cfg(not(target_family = "wasm"))]
 use Send as SendIfThreaded;

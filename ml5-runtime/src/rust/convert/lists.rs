@@ -6,7 +6,7 @@ use std::marker::PhantomData;
 
 use super::maps::{hash_table_slots, tree_slots};
 use super::{
-    Conversion, Convert, Converted, Form, FromValue, Graph, Input, Keep, Open, Text, ToValue,
+    Conversion, Convert, Converted, Form, FromValue, Graph, Input, Keep, Lending, Open, ToValue,
     Writer, hold, out_of_range, recover, take_fields,
 };
 use crate::base::wire::ListForm;
@@ -98,6 +98,11 @@ macro_rules! collection {
             fn to_value(items: $collection, conversion: Conversion<'_>) -> Converted {
                 build(items, ListForm::$form, |item| <$converter>::to_value(item, conversion))
             }
+        }
+
+        impl<$($generics)+> Lending<$collection> for List<$converter> where $converter: Lending<$item> {
+            type Borrows = <$converter as Lending<$item>>::Borrows;
+            type ItemsBorrow = Self::Borrows;
         }
 
         impl<$($generics)+> Keep<$collection> for List<$converter>
@@ -232,21 +237,3 @@ macro_rules! borrowed {
 }
 
 borrowed!(&[T], &Vec<T>);
-
-/// Where a local's type is inferred only after its block, as a closure's parameter may be, rustc has
-/// already picked `Keep`. So the usual lists of borrowed text have that too.
-macro_rules! of_borrowed_text {
-    ($($(<const $n:ident>)? [$list:ty] $item:ty;)+) => {$(
-        impl$(<const $n: usize>)? Keep<$list> for List<$item> {}
-    )+};
-}
-
-of_borrowed_text! {
-    [Vec<&str>] Text;
-    [Vec<&String>] Text;
-    [&[&str]] Text;
-    [&Vec<&str>] Text;
-    <const N> [[&str; N]] Text;
-}
-
-impl<C: ToValue<T>, T> Keep<Vec<(&str, T)>> for List<(Text, C)> {}

@@ -5,8 +5,8 @@ use std::hash::{BuildHasher, Hash};
 
 use super::lists::{List, build, collect, collection};
 use super::{
-    Conversion, Convert, Converted, Form, FromValue, Graph, Input, Keep, Open, ToValue, Writer,
-    hold, recover,
+    Conversion, Convert, Converted, Form, FromValue, Graph, Input, Keep, Lending, Open, ToValue,
+    Writer, hold, recover,
 };
 use crate::base::wire::ListForm;
 use crate::machine::shape::{Kind, NodeIndex};

@@ -8,6 +8,7 @@ mod describe;
 mod foreign;
 mod guesses;
 mod held;
+mod lending;
 mod lists;
 mod maps;
 mod named;
@@ -18,8 +19,7 @@ mod pick;
 mod scalars;
 mod sequences;
 mod traits;
-
-use std::marker::PhantomData;
+mod wrappers;
 
 pub use compound::{Boxed, Either, Fallible, Optional, Shared, take_fields};
 pub(super) use describe::remembered_shape;
@@ -30,6 +30,7 @@ pub use foreign::{
 pub use guesses::{INTS, REALS, STRINGS};
 use held::hold;
 pub use held::{Open, recover};
+pub use lending::{Lending, No};
 pub use lists::List;
 pub use named::{Key, Named, Names, Supplies, Unconvertible, write_empty};
 pub use numbers::{Int, Real};
@@ -37,6 +38,7 @@ pub use pick::{Pick, pick, pick_received, rust_type};
 pub use scalars::{Binary, Bool, Char, Text, Unit, Void};
 pub use sequences::MobileList;
 pub use traits::traits_of;
+pub use wrappers::{Eagerly, Exactly};
 
 pub use super::addr::Location;
 pub use super::callback::Function;
@@ -194,56 +196,3 @@ impl<T> Clone for Codec<T> {
 }
 
 impl<T> Copy for Codec<T> {}
-
-/// `C` for the one Rust type `T`, so that rustc can infer what holds it.
-pub struct Exactly<T, C>(PhantomData<(T, C)>);
-
-impl<T, C: ToValue<T>> ToValue<T> for Exactly<T, C> {
-    #[inline]
-    fn to_value(rust: T, conversion: Conversion<'_>) -> Converted {
-        C::to_value(rust, conversion)
-    }
-}
-
-impl<T, C: Keep<T>> Keep<T> for Exactly<T, C> {
-    #[inline]
-    fn keep(rust: T, conversion: Conversion<'_>) -> Converted {
-        C::keep(rust, conversion)
-    }
-}
-
-impl<T, C: FromValue<T>> FromValue<T> for Exactly<T, C> {
-    #[inline]
-    fn from_value(value: Value, conversion: Conversion<'_>) -> Converted<T> {
-        C::from_value(value, conversion)
-    }
-
-    fn describe(graph: &mut Graph) -> NodeIndex {
-        C::describe(graph)
-    }
-
-    #[inline]
-    fn form() -> Form {
-        C::form()
-    }
-
-    #[inline]
-    fn write(rust: &T, out: &mut Writer, room: u32) -> Converted<()> {
-        C::write(rust, out, room)
-    }
-
-    #[inline]
-    fn read(input: &mut Input, room: u32) -> Option<T> {
-        C::read(input, room)
-    }
-
-    #[inline]
-    fn write_all(items: &[T], out: &mut Writer, room: u32) -> Converted<()> {
-        C::write_all(items, out, room)
-    }
-
-    #[inline]
-    fn read_all(input: &mut Input, room: u32) -> Option<Vec<T>> {
-        C::read_all(input, room)
-    }
-}

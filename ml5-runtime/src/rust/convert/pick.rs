@@ -6,6 +6,7 @@
 use std::marker::PhantomData;
 use std::ops::Deref;
 
+use super::lending::{Lending, Way};
 use super::{Conversion, Convert, Converted, FromValue, Keep, ToValue, Unconvertible, shape_of};
 use crate::machine::shape::{RustType, Shape};
 
@@ -39,6 +40,13 @@ impl<C: Keep<T>, T> Pick<C, T> {
     }
 }
 
+impl<C: Lending<T, ItemsBorrow: Way<C, T>>, T> Pick<C, T> {
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
+    pub fn converter_of_local(&self) -> fn(T, Conversion<'_>) -> Converted {
+        <C::ItemsBorrow as Way<C, T>>::CONVERT
+    }
+}
+
 impl<C: Convert<T>, T: 'static> Pick<C, T> {
     pub fn rust_type(&self) -> Option<RustType> {
         rust_type::<C, T>()
@@ -48,6 +56,10 @@ impl<C: Convert<T>, T: 'static> Pick<C, T> {
 impl<C, T> Eager<C, T> {
     #[cfg_attr(not(target_family = "wasm"), inline(always))]
     pub fn converter(&self) -> fn(T, Conversion<'_>) -> Converted {
+        self.0
+    }
+
+    pub fn converter_of_local(&self) -> fn(T, Conversion<'_>) -> Converted {
         self.0
     }
 
