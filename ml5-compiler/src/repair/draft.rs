@@ -101,9 +101,11 @@ impl Draft {
             is_syntax,
         };
         self.errors = all.map(error).collect();
-        // A call that lacks an argument is a function, so an error inside a `get` may be why it has one.
+        // An error inside a `get`, such as a missing argument, may be why its result cannot move.
         let place = |error: &Error| match error.clue() {
-            Clue::Immobile(Sort::Function) if self.code.text(error.range().start) == "from" => {
+            Clue::Immobile(Sort::Function | Sort::Reference)
+                if self.code.text(error.range().start) == "from" =>
+            {
                 self.code.expression_end(error.range().start)
             }
             _ => error.range().start,

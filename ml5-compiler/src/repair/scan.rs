@@ -203,6 +203,8 @@ impl Code {
             let mut at = end.checked_sub(1)?;
             if is_closing(self.text(at)) {
                 at = self.enclosing(at)?;
+            } else if self.text(at) == "end" && self.before(at) != "." {
+                return (0..at).rfind(|it| self.text(*it) == "let" && self.skip(*it) == end);
             } else if self.text(at) == "?" {
                 end = at;
                 continue;

@@ -95,6 +95,18 @@ pub fn equivalents(method: &str, arguments: usize) -> &'static [(&'static str, &
                 ANY,
             ),
         ],
+        ("position", 1) => &[(
+            "let val all = $0 in Option.map # 1 (List.find (fn (_, item) => $1 item) (List.zip (List.tabulate (length all, fn i => i), all))) end",
+            ANY,
+        )],
+        ("max_by_key", 1) => &[(
+            "let val key = $1 in case $0 of first :: rest => SOME (foldl (fn (a, b) => if key a >= key b then a else b) first rest) | nil => NONE end",
+            ANY,
+        )],
+        ("min_by_key", 1) => &[(
+            "let val key = $1 in case $0 of first :: rest => SOME (foldl (fn (a, b) => if key a < key b then a else b) first rest) | nil => NONE end",
+            ANY,
+        )],
         ("partition", 1) => &[("List.partition $1 $0", ANY)],
         ("unzip", 0) => &[("List.unzip $0", ANY)],
         ("lines", 0) => &[("String.split \"\n\" $0", ANY)],

@@ -61,14 +61,24 @@ pub fn anchored(code: &Code, at: usize, home: &str) -> Vec<Repair> {
         let advice =
             "`put` makes data valid at every world, and then so is a function that uses it";
         let repair = Repair::likely().cause(at..at + 1, title);
-        repair.advice(advice).fix(fix)
+        // A Rust local of which only fields are used has no type for `put` to bind.
+        let uses = functions.iter().flat_map(Range::clone);
+        let uses = uses.filter(|it| code.is_variable_use(*it) && names.contains(&code.text(*it)));
+        let shifted = uses
+            .map(|it| code.wrap(it..it + 1, "shift $0"))
+            .reduce(Fix::and);
+        let copying = "`shift` copies data to wherever the function runs";
+        [
+            repair.clone().advice(advice).fix(fix),
+            repair.advice(copying).fixes(shifted),
+        ]
     };
     let all = (anchors.len() > 1).then_some(&anchors[..]);
     anchors
         .chunks(1)
         .take(MOST)
         .chain(all)
-        .map(repair)
+        .flat_map(repair)
         .collect()
 }
 

@@ -102,3 +102,24 @@ pub fn unordered(code: &Code, error: &Error) -> Vec<Repair> {
     let repair = Repair::guess().advice("`List.sort` first takes the function that compares");
     vec![repair.fixes(orders.map(|order| insert(argument.start, order)))]
 }
+
+/// The function of a `map` or an `app` was checked first, so the error is on the items that it gets.
+pub fn other_items(code: &Code, error: &Error) -> Vec<Repair> {
+    let map = match *error.clue() {
+        Clue::Types { expected, found } if expected != found => return Vec::new(),
+        Clue::Types {
+            found: Sort::List, ..
+        } => "map",
+        Clue::Types {
+            found: Sort::Stream,
+            ..
+        } => "Stream.map",
+        _ => return Vec::new(),
+    };
+    let each = |convert: &str| code.wrap(error.range(), &format!("{map} {convert} $0"));
+    let converted = ["itos", "Real.toString", "real"].map(each);
+    vec![
+        Repair::guess().advice("the items are needed as another type, so convert each").fixes(converted),
+        Repair::last_resort().advice("the items are needed as another type; `map` converts each, and `List.mapPartial` keeps what is in each `SOME`"),
+    ]
+}

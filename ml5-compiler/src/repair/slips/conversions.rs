@@ -89,7 +89,10 @@ pub fn assignment(code: &Code, error: &Error) -> Vec<Repair> {
                 ..
             }
         ))?;
-        let start = (0..range.start)
+        let get = code
+            .get_around(range.start)
+            .filter(|(_, get)| get + 1 == range.start);
+        let start = (0..get.map_or(range.start, |(from, _)| from))
             .rev()
             .find(|at| code.text(*at) != "(")
             .filter(|at| code.text(*at) == "!")?;
@@ -287,24 +290,33 @@ fn opened(code: &Code, range: Range<usize>, wrapper: Sort) -> Option<Repair> {
     })
 }
 
-/// A total starts as `0`, and values of type `real` are added to it.
-pub fn whole_start(code: &Code, error: &Error) -> Vec<Repair> {
-    let (Clue::Types {
-        expected: Sort::Int,
-        found: Sort::Real,
-    }
-    | Clue::Types {
-        expected: Sort::Real,
-        found: Sort::Int,
-    }) = error.clue()
-    else {
-        return Vec::new();
+/// A literal such as `0` makes a total or a parameter an `int`, and the error is where a `real` meets that.
+pub fn whole_literal(code: &Code, error: &Error) -> Vec<Repair> {
+    let is_argument = code.follows_atom(code.with_parentheses(error.range()).start)
+        || code.before(error.range().start) == "get";
+    let is_elsewhere = match *error.clue() {
+        Clue::Types {
+            expected: Sort::Int,
+            found: Sort::Real,
+        } => is_argument,
+        Clue::Types {
+            expected: Sort::Real,
+            found: Sort::Int,
+        } => false,
+        Clue::Types {
+            expected: Sort::List | Sort::Stream,
+            found: Sort::List | Sort::Stream,
+        } => true,
+        Clue::Operand(Sort::Int) => true,
+        _ => return Vec::new(),
     };
-    let is_start = |at: &usize| {
+    let is_suspect = |at: &usize| {
         let head = code
             .application_range(*at)
             .map_or("", |call| code.text(call.start));
-        matches!(code.token(*at), Token::Int(_)) && (head == "ref" || head.contains("fold"))
+        let is_operand = is_elsewhere && !code.operators_beside(*at..at + 1).is_empty();
+        matches!(code.token(*at), Token::Int(_))
+            && (head == "ref" || head.contains("fold") || is_operand)
     };
     let repair = |at: usize| {
         let title = format!(
@@ -315,11 +327,9 @@ pub fn whole_start(code: &Code, error: &Error) -> Vec<Repair> {
             .cause(at..at + 1, title)
             .fix(as_real(code, at..at + 1))
     };
-    (0..code.end())
-        .filter(is_start)
-        .take(4)
-        .map(repair)
-        .collect()
+    let mut suspects: Vec<usize> = (0..code.end()).filter(is_suspect).collect();
+    suspects.sort_by_key(|at| at.abs_diff(error.range().start));
+    suspects.into_iter().take(4).map(repair).collect()
 }
 
 /// A call is made for its effect, where no result is wanted.

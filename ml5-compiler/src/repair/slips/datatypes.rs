@@ -50,8 +50,8 @@ pub fn other_name(code: &Code, error: &Error) -> Vec<Repair> {
         "Just" => "SOME",
         "Nothing" | "Null" | "NULL" => "NONE",
         "Nil" | "NIL" => "nil",
-        "TRUE" => "true",
-        "FALSE" => "false",
+        "TRUE" | "True" if !code.is_in_pattern(at) => "true",
+        "FALSE" | "False" if !code.is_in_pattern(at) => "false",
         _ => return Vec::new(),
     };
     let title = format!("ML5 calls this `{meant}`, not `{name}`");
