@@ -132,6 +132,46 @@ async fn shutdown_lets_a_moving_transfer_finish_within_the_drain_time() {
     }
 }
 
+#[world(any)]
+async fn count_slowly(mut items: Stream<i64>) -> Result<i64, Error> {
+    let mut count = 0;
+    while let Some(item) = items.try_next().await? {
+        count += 1;
+        if item % 100 == 0 {
+            sleep(Duration::from_millis(99)).await;
+        }
+    }
+    Ok(count)
+}
+
+/// A batch of this many keeps `count_slowly` busy for longer than a stalled reader is given.
+fn narrow<W: ml5::World>() -> ml5::NodeBuilder<W> {
+    Node::builder().limits(|limits| limits.stream_window_items = 7000)
+}
+
+#[tokio::test(start_paused = true)]
+async fn shutdown_waits_for_a_reader_that_is_slow_over_each_batch() {
+    let download =
+        ml5! { @client use {count_slowly, numbers}; count_slowly (from server get numbers 22000) };
+    let upload = ml5! { @client use {count_slowly, numbers}; let put n = numbers 22000 in from server get count_slowly n end };
+    let relayed = ml5! { @client use {count_slowly, numbers}; count_slowly (from server get from db get numbers 22000) };
+    for (transfer, is_relayed) in [(download, false), (upload, false), (relayed, true)] {
+        let meter = Meter::default();
+        let db = narrow::<Db>().admit::<Server>().state(meter.clone());
+        let (db, to_db) = (db.start().await.unwrap(), Wire::new(1));
+        to_db.plug(&db);
+        let server = narrow().state(meter.clone()).peer_over::<Db>(to_db);
+        let (client, server, _wire) = wired(narrow().state(meter), server).await;
+        let transfer = tokio::spawn(client.run(transfer));
+        sleep(Duration::from_millis(500)).await;
+        match is_relayed {
+            true => db.shutdown().await,
+            false => server.shutdown().await,
+        }
+        assert_eq!(transfer.await.unwrap().unwrap(), 22_000);
+    }
+}
+
 #[world(server)]
 async fn work_until_told(here: Here<Server>) -> (bool, bool) {
     let before = here.is_draining();

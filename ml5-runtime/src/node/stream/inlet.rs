@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 use std::task::{Context as Task, Poll, Waker};
+use std::time::Duration;
 
 use bytes::Bytes;
 
@@ -17,6 +18,9 @@ use crate::machine::handle::Handle;
 use crate::node::Link;
 use crate::node::busy::Busy;
 use crate::protocol::{Credit, LONG_BYTES, MAX_ABOUT_BYTES, NoteKind, StreamNote, Token};
+
+/// How often a reader that is slow over its batches tells the producer that it is still reading.
+const REPORT_INTERVAL: Duration = Duration::from_secs(1);
 
 /// What a producer has sent, in order. One of the last three ends it.
 pub(super) enum Delivery {
@@ -38,6 +42,8 @@ pub(super) struct Inbox {
     credit: Credit,
     unread: Credit,
     pub moved: Instant,
+    /// When the producer last heard from the reader.
+    reported: Instant,
     /// Held until the stream's end is in the queue.
     work: Option<Busy>,
 }
@@ -103,6 +109,7 @@ impl Inlet {
             credit,
             unread: Credit::default(),
             moved: Instant::now(),
+            reported: Instant::now(),
             work: Some(Busy::begin(link.core.clone())),
         };
         table.opened += 1;
@@ -133,6 +140,22 @@ impl Inlet {
         drop(send(&self.link, note, &mut payload));
     }
 
+    /// Notes that the reader is taking items. A draining node at either end cuts a stream that seems to stand
+    /// still, and one batch can keep a reader busy for longer than that.
+    pub fn note_progress(&self) {
+        let (mut table, now) = (table(&self.link), Instant::now());
+        if let Some(inbox) = table.inboxes.get_mut(&self.number)
+            && !inbox.is_over()
+        {
+            inbox.moved = now;
+            if inbox.reported.elapsed() >= REPORT_INTERVAL && !inbox.is_empty() {
+                inbox.reported = now;
+                drop(table);
+                self.grant(Credit::default(), None);
+            }
+        }
+    }
+
     pub fn poll_delivery(&self, task: &mut Task) -> Poll<Delivery> {
         let mut table = table(&self.link);
         let window = self.window(table.inboxes.len());
@@ -156,6 +179,7 @@ impl Inlet {
             // A draining producer ends a stream that seems to stand still.
             if due.is_worth_sending(window) || self.link.is_draining() {
                 inbox.credit.add(due);
+                inbox.reported = inbox.moved;
                 drop(table);
                 self.grant(due, None);
             }

@@ -114,14 +114,18 @@ impl Outlet {
         }
     }
 
-    /// Waits until a batch may be sent, and gives the credit that is left.
-    pub async fn ready(&self) -> Credit {
+    /// Waits until a batch may be sent, and gives the credit that is left. It calls `on_report` when the
+    /// reader says that it is still reading.
+    pub async fn ready(&self, on_report: impl Fn()) -> Credit {
         let credit = poll_fn(|task| {
             let mut poll = Poll::Pending;
             self.with_allowance(|allowance| match allowance.credit.is_left() {
                 true => poll = Poll::Ready(allowance.credit),
                 false => allowance.producer = Some(task.waker().clone()),
             });
+            if poll.is_pending() {
+                on_report();
+            }
             poll
         })
         .await;

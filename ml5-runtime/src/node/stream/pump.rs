@@ -44,7 +44,7 @@ pub(super) async fn run(outlet: &Outlet, handle: Arc<Handle>) -> Result<(), Erro
     drop(handle);
     outlet.send_type(batcher.shape.to_text().into()).await?;
     loop {
-        let credit = outlet.ready().await;
+        let credit = outlet.ready(|| {}).await;
         let Some((count, items)) = poll_fn(|task| batcher.poll_batch(credit, task)).await? else {
             return outlet.send_last(NoteKind::End, Payload::default());
         };
@@ -57,7 +57,7 @@ pub(super) async fn run(outlet: &Outlet, handle: Arc<Handle>) -> Result<(), Erro
 async fn forward(inlet: Inlet, outlet: &Outlet) -> Result<(), Error> {
     let core = &outlet.link.core;
     loop {
-        outlet.ready().await;
+        outlet.ready(|| inlet.note_progress()).await;
         match poll_fn(|task| inlet.poll_delivery(task)).await {
             Delivery::Type(text) => outlet.send_type(text).await?,
             Delivery::Items(count, items) => {

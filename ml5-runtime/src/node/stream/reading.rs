@@ -92,7 +92,13 @@ impl Reading {
     }
 
     fn advance(&mut self, items: u64, bytes_left: usize) {
+        // Noting every item would cost as much as decoding it.
+        let milestone = |it: &Reading| (it.items_left / 64, it.bytes_left / DECODED_AHEAD_BYTES);
+        let before = milestone(self);
         (self.items_left, self.bytes_left) = (self.items_left - items, bytes_left);
+        if milestone(self) != before {
+            self.inlet.note_progress();
+        }
     }
 
     /// Waits until there is an item to read. False at the end of the stream.
