@@ -244,6 +244,3 @@ async fn a_local_may_be_spelt_nearly_like_a_rust_item() {
         11
     );
 }
-
-#[path = "mended.rs"]
-mod mended;

@@ -23,6 +23,7 @@ mod identity;
 mod l5;
 mod links;
 mod long_lists;
+mod mended;
 mod open;
 mod released;
 mod resources;

@@ -148,11 +148,31 @@ methods! {
     is_ok is_err is_some is_some_and is_none as_ref as_deref clone
     as_str as_bytes chars lines parse replace split split_whitespace starts_with ends_with
     to_lowercase to_uppercase trim push_str
-    len is_empty iter into_iter contains contains_key first get keys values push pop insert remove sort to_vec
+    len is_empty iter contains contains_key first get keys values push pop insert remove sort to_vec
     abs pow sqrt round
 }
 
 impl<W, T> Io<W, T> {
+    /// Among the others it would share its error with `IntoIterator`, and rustc would show neither message.
+    #[doc(hidden)]
+    #[allow(clippy::should_implement_trait)]
+    pub fn into_iter<Unknown>(self) -> Unknown
+    where
+        ComputationAt<W>: HasBeenRun<W, T>,
+    {
+        unreachable!("nothing implements `HasBeenRun`")
+    }
+
+    /// Likewise with `ToString`.
+    #[doc(hidden)]
+    #[allow(clippy::wrong_self_convention)]
+    pub fn to_string<Unknown>(self) -> Unknown
+    where
+        ComputationAt<W>: HasBeenRun<W, T>,
+    {
+        unreachable!("nothing implements `HasBeenRun`")
+    }
+
     /// What a `#[world]` function calls before it applies `?` to the result of a call.
     #[doc(hidden)]
     pub fn __ml5_tried<Unknown>(self) -> Unknown

@@ -23,6 +23,8 @@ fn find() -> User {
 #[world(server)]
 fn takes_a_result_for_granted() -> Result<usize, Error> {
     for _name in names() {}
+    let _ = names().into_iter().max();
+    let _ = count().to_string();
     let _ = 2 * count();
     let _ = count()?;
     Ok(names().len())

@@ -5,8 +5,6 @@
 //! that where it is used, and the block's errors only follow from it. Which is the case is known only to
 //! rustc, so those errors are raised by a constant, which is not evaluated if a part of it has an error.
 
-use std::collections::BTreeSet;
-
 use proc_macro2::TokenStream;
 use quote::quote;
 
@@ -20,10 +18,7 @@ use crate::types::TypeKind;
 /// An expression for each error, which reports it and whose type is an error.
 pub fn failures(facade: &Facade, imports: &Imports, compiled: &Compiled) -> Vec<TokenStream> {
     let errors = compiled.errors.iter().flatten();
-    let mut errors =
-        Vec::from_iter(errors.map(|error| as_method(imports, &error).unwrap_or(error)));
-    let mut imported = BTreeSet::new();
-    errors.retain(|error| missing_import(error).is_none_or(|advice| imported.insert(advice)));
+    let errors = Vec::from_iter(errors.map(|error| as_method(imports, &error).unwrap_or(error)));
     let blamed = Vec::from_iter(errors.iter().map(|error| blamed(imports, error)));
     let keys = Vec::from_iter(blamed.iter().flatten().map(|(_, key)| *key));
     let report = |(index, error): (usize, &syn::Error)| match &blamed[index] {
@@ -63,13 +58,6 @@ fn as_method(imports: &Imports, error: &syn::Error) -> Option<syn::Error> {
         error.to_compile_error(),
         format!("{title}\n{help}\n{rest}"),
     ))
-}
-
-/// The advice to import a constructor's type. One `use` mends every error that has the same.
-fn missing_import(error: &syn::Error) -> Option<String> {
-    let message = error.to_string();
-    let last = message.lines().last()?;
-    last.contains("import that type").then(|| last.into())
 }
 
 /// The foreign type that the error may be about, with its key.
