@@ -11,7 +11,11 @@ impl<W: World> NodeBuilder<W> {
     ///
     /// An `async` closure that captures something is no `Fn`, and needs
     /// [`authenticate_with`](Self::authenticate_with).
-    pub fn authenticate<F>(self, hook: impl Fn(Applicant) -> F + Send + Sync + 'static) -> Self
+    pub fn authenticate<F>(
+        self,
+        // rustc quotes the next line, and so the comment on it.
+        hook: impl Fn(Applicant) -> F + Send + Sync + 'static, // If an `async` closure captures, call `authenticate_with`.
+    ) -> Self
     where
         F: Future<Output = Result<Admission, String>> + Send + 'static,
     {
