@@ -111,10 +111,8 @@ impl<'a> Case<'a> {
             return Err(format!("`{code}` is refused: {error}"));
         }
         let code = match self.user {
-            Some(user) => &format!(
-                "let {} in {user} end",
-                code.replace("pub ", "").replace("static ", "")
-            ),
+            Some(user) if code.contains("static ") => return self.run_with_state(code, user),
+            Some(user) => &format!("let {} in {user} end", code.replace("pub ", "")),
             None => code,
         };
         // A call keeps each from being a value, which would be valid at every world.
@@ -146,6 +144,18 @@ impl<'a> Case<'a> {
             "let val _ = () {locals} in if (fn () => ({code})) () = ({value}) then 1 else 0 end"
         );
         Ok(run(comparison).is_ok_and(|result| result == "1"))
+    }
+
+    /// A `static fun` stands only in a block of declarations.
+    fn run_with_state(&self, code: &str, user: &str) -> Result<bool, String> {
+        let value = self.value;
+        let mut block = format!("{code} pub fun start () = if ({user}) = ({value}) then 1 else 0");
+        if self.shop.is_some() {
+            block = shop::after_items(&block);
+        }
+        let program = ml5_compiler::elaborate(block.parse().unwrap(), &residents::environment());
+        let program = program.map_err(|errors| format!("`{code}` is refused: {}", errors[0]))?;
+        Ok(evaluate(&program).is_ok_and(|trace| trace.result.as_deref() == Ok("1")))
     }
 
     fn follow(&self, messages: &[Message]) -> Result<(), String> {

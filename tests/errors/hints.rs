@@ -14,8 +14,6 @@ const EXEMPT: &[&str] = &[
     "match it in several steps",
     "split it into nested matches",
     "give part of it a name",
-    // `compiled.rs` follows this one.
-    "a tuple struct is a type of its own, and `.0`",
 ];
 
 /// What the compiler calls the functions, variables and constants that hold advice.

@@ -85,6 +85,11 @@ fn with_structs(ty: &Type, types: &TypeDefs) -> Type {
 
 /// The expression, with the declarations that let it run without the shop's imports.
 pub fn standalone(expression: &str) -> String {
+    format!("let {} end", after_items(&format!("in {expression}")))
+}
+
+/// The code, after the declarations that it needs.
+pub fn after_items(code: &str) -> String {
     let used = |items: &'static str, user: &str| -> String {
         let is_used = |line: &&str| match line.trim_start_matches("pub ").strip_prefix("fun ") {
             Some(rest) => user.contains(rest.split(' ').next().unwrap()),
@@ -93,10 +98,10 @@ pub fn standalone(expression: &str) -> String {
         let lines = items.lines().filter(is_used);
         lines.map(|it| it.replace("pub ", "") + "\n").collect()
     };
-    let code = format!("{} in {expression} end", used(ITEMS, expression));
+    let code = format!("{} {code}", used(ITEMS, code));
     let code = code
         .replace("Stream.", "Stream_")
         .replace("Task.", "Task_")
         .replace("Map.", "Map_");
-    format!("let {} {code}", used(STAND_INS, &code))
+    format!("{} {code}", used(STAND_INS, &code))
 }

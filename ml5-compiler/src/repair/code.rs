@@ -15,6 +15,8 @@ pub struct Code {
     /// The names that nothing in the block declares or imports.
     pub free_names: Vec<Name>,
     pub imports: Vec<Name>,
+    /// Where the block starts, if it is an expression.
+    pub world: Option<Name>,
     pub worlds: Vec<Name>,
     pub rust_types: Rc<[RustType]>,
     /// Whether the block is sure to be an expression, and not declarations.

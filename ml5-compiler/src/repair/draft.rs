@@ -76,6 +76,7 @@ impl Draft {
                 words,
                 free_names: Vec::new(),
                 imports: judge.imports(),
+                world: judge.world.clone(),
                 worlds: judge.worlds(),
                 rust_types: RustType::all(judge.environment).into(),
                 is_expression: judge.is_expression,

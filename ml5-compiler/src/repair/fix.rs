@@ -19,6 +19,8 @@ pub struct Repair {
     pub fixes: Vec<Fix>,
     /// More code in which the mistake's error may be, besides the underline and the edits.
     pub reach: Option<Range<usize>>,
+    /// Whether the cause holds only if the first fix works.
+    pub needs_first_fix: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -40,6 +42,8 @@ pub struct Fix {
     pub import: Option<Import>,
     /// When to choose it, as in "for a list". Such fixes are shown side by side if they all work.
     pub condition: Option<&'static str>,
+    /// Whether it is left out when two other fixes are shown.
+    pub is_unlikely: bool,
 }
 
 #[derive(Clone)]
@@ -64,6 +68,7 @@ impl Repair {
             advice: None,
             fixes: Vec::new(),
             reach: None,
+            needs_first_fix: false,
         }
     }
 

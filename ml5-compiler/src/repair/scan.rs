@@ -271,7 +271,7 @@ impl Code {
                 }
                 "," | ";" | "|" | "and" => return at,
                 "let" if at > start && self.follows_atom(at) => return at,
-                _ if starts_declaration(text) => return at,
+                _ if is_declaration(&self[at..self.end()]) => return at,
                 _ => {}
             }
         }
@@ -284,6 +284,24 @@ impl Code {
         let mut positions = self.later(start).take_while(|at| *at < end);
         let stop = positions.find(|at| stops.contains(&self.text(*at)));
         stop.unwrap_or(end)
+    }
+
+    /// The steps from `start`, if it opens a line and a `;` leads to more that line up under it.
+    pub fn aligned_steps(&self, start: usize) -> Option<Range<usize>> {
+        let column = self.words.get(start)?.column;
+        let is_aligned = |at: usize| {
+            self.starts_line(at)
+                && self.words[at].column == column
+                && !self.words[at].is_new
+                && !is_declaration(&self[at..self.end()])
+        };
+        let first = self.expression_end(start);
+        let mut end = first;
+        while self.text(end) == ";" && is_aligned(end + 1) && self.expression_end(end + 1) > end + 1
+        {
+            end = self.expression_end(end + 1);
+        }
+        (is_aligned(start) && end > first).then_some(start..end)
     }
 
     /// The range, with any parentheses that hold nothing else.

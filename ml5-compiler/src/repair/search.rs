@@ -90,11 +90,19 @@ impl<'a> Search<'a> {
         let allowed = |repair: &&Repair| within.is_none() || repair.trust == Trust::Likely;
         others.into_iter().filter(allowed).find_map(|repair| {
             let mut fixes = repair.fixes.iter();
-            let first = fixes.find_map(|fix| self.prove(draft, error, repair, fix, within))?;
-            let rest = fixes.filter(|fix| within.is_none() && fix.condition.is_some());
-            let rest: Vec<Draft> = rest
-                .filter_map(|fix| self.prove(draft, error, repair, fix, within))
-                .collect();
+            let most = if repair.needs_first_fix {
+                1
+            } else {
+                usize::MAX
+            };
+            let first = (fixes.by_ref().take(most))
+                .find_map(|fix| self.prove(draft, error, repair, fix, within))?;
+            let mut rest = Vec::new();
+            for fix in fixes.filter(|fix| within.is_none() && fix.condition.is_some()) {
+                if !fix.is_unlikely || rest.is_empty() {
+                    rest.extend(self.prove(draft, error, repair, fix, within));
+                }
+            }
             Some(self.with_alternatives(first, &rest, draft.findings.len()))
         })
     }

@@ -15,6 +15,7 @@ pub struct Word {
     pub origin: usize,
     pub is_new: bool,
     pub line: usize,
+    pub column: usize,
     /// Whether the user wrote no space before it.
     pub is_glued: bool,
 }
@@ -27,6 +28,7 @@ impl Word {
             origin: 0,
             is_new: true,
             line: 0,
+            column: 0,
             is_glued: false,
         }
     }
@@ -64,6 +66,7 @@ impl Source {
                 origin,
                 is_new: false,
                 line: start.line,
+                column: start.column,
                 is_glued: previous_end.replace(last.end()) == Some(start),
             }
         };

@@ -185,11 +185,20 @@ impl<'p> Evaluator<'p> {
                 None => fault("no arm matches"),
             },
             Exp::Abort { .. } => fault("there is a value of type `void`"),
-            Exp::Select { value, label, .. } => self
-                .value(value, env)?
-                .field(label)
-                .cloned()
-                .map_or_else(|| fault("no such field"), Ok),
+            Exp::Select {
+                value, of, label, ..
+            } => {
+                let all = constructors(&self.program[*of], &self.program.definitions);
+                let field = match (self.value(value, env)?, &all[..]) {
+                    // A tuple struct is a datatype with one constructor.
+                    (Datum::Constructed(_, inside), [only]) => match only.fields.len() {
+                        1 => Some((*inside).clone()),
+                        _ => inside.field(label).cloned(),
+                    },
+                    (record, _) => record.field(label).cloned(),
+                };
+                field.map_or_else(|| fault("no such field"), Ok)
+            }
             Exp::Try { value, of, .. } => match self.value(value, env)? {
                 Datum::Constructed(tag, inside) if tag == self.success_tag(*of) => {
                     Ok((*inside).clone())

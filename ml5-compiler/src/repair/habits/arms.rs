@@ -71,7 +71,20 @@ fn separator(code: &Code, at: usize) -> Option<Repair> {
             at..at + 1,
             "this `;` ends the match, so several steps in one arm need parentheses",
         );
-        return Some(repair.fix(splice(steps.start..bar, "(%0)", &[&code[steps]])));
+        let mut fix = splice(steps.start..bar, "(%0)", &[&code[steps]]);
+        // The last arm's steps would parse, but as coming after the match.
+        let mut next = bar;
+        while let Some(arrow) = code
+            .arrow_after(next + 1)
+            .filter(|_| code.text(next) == "|")
+        {
+            next = code.expression_end(arrow + 1);
+            if let Some(steps) = code.aligned_steps(arrow + 1) {
+                next = steps.end;
+                fix = fix.and(splice(steps.clone(), "(%0)", &[&code[steps]]));
+            }
+        }
+        return Some(repair.fix(fix));
     }
     let repair = Repair::certain(
         at..at + 1,

@@ -1,6 +1,9 @@
 //! Rust's macros.
 
+use std::ops::Range;
+
 use super::{Rule, require};
+use crate::clue::Sort;
 use crate::prelude;
 use crate::repair::code::Code;
 use crate::repair::fix::{Fix, Repair};
@@ -92,12 +95,17 @@ fn text(code: &Code, arguments: &[&[Word]], locals_are_ints: bool) -> Option<Vec
         pieces.push(if !matches!(style, "" | "?") {
             // A fix that dropped a width or a base would print something else.
             let places: u8 = style.strip_prefix('.')?.parse().ok()?;
+            // `Real.fmt` writes a minus as `~`.
+            let digits = format!("Real.fmt (StringCvt.FIX (SOME {places})) $0");
             fill(
-                &format!("Real.fmt (StringCvt.FIX (SOME {places})) $0"),
+                &format!("String.concatWith \"-\" (String.split \"~\" ({digits}))"),
                 &[&value],
             )
         } else if is_local && locals_are_ints {
             fill("itos $0", &[&value])
+        } else if style == "?" {
+            // This is right for a string, and `debugged` mends it for another type.
+            fill("%1 ^ $0 ^ %1", &[&value, &string("\"")])
         } else {
             value
         });
@@ -111,6 +119,27 @@ fn text(code: &Code, arguments: &[&[Word]], locals_are_ints: bool) -> Option<Vec
         _ => pieces.push(string(&literal)),
     }
     Some(join(&pieces, '$', "^"))
+}
+
+/// What `{:?}` writes, if `value` is not the string that the fix for a format took it for.
+pub fn debugged(code: &Code, value: Range<usize>, sort: Sort) -> Option<Repair> {
+    let (value, mark) = (code.with_parentheses(value), string("\""));
+    let whole = value.start.checked_sub(2)?..value.end + 2;
+    let is_mark = |word: &Word| word.is_new && word.token == mark[0].token;
+    require(matches!(&code[whole.clone()], [first, .., last] if is_mark(first) && is_mark(last)))?;
+    let writers = ["itos", "Real.toString", "Bool.toString"].into_iter();
+    let writers = writers.chain(["(fn text => %1 ^ text ^ %1)"]);
+    let fixes = writers.map(|write| {
+        let template = match sort {
+            Sort::List => format!(r#""[" ^ String.concatWith ", " (map {write} $0) ^ "]""#),
+            Sort::Option => {
+                format!(r#"(case $0 of SOME it => "Some(" ^ {write} it ^ ")" | NONE => "None")"#)
+            }
+            _ => format!("{write} $0"),
+        };
+        code.rewrite(whole.clone(), &template, &[&code[value.clone()], &mark])
+    });
+    Some(Repair::guess().fixes(fixes))
 }
 
 fn is_bound(code: &Code, name: &str) -> bool {

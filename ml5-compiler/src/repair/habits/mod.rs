@@ -6,6 +6,7 @@
 mod arms;
 mod blocks;
 mod control;
+mod equivalents;
 mod functions;
 mod items;
 mod macros;
@@ -20,7 +21,9 @@ mod types;
 
 use std::ops::Range;
 
-pub use methods::{MethodCall, UNWRAP_OPTION, UNWRAP_RESULT, equivalents};
+pub use equivalents::{UNWRAP_OPTION, UNWRAP_RESULT, equivalents};
+pub use macros::debugged;
+pub use methods::MethodCall;
 pub use mutation::as_reference;
 
 use super::code::Code;
@@ -94,6 +97,7 @@ mod tests {
                 imports: Vec::new(),
                 rust_types: Default::default(),
                 is_expression: false,
+                world: None,
                 worlds,
             };
             for at in 0..code.end() {

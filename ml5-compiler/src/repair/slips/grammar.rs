@@ -5,7 +5,7 @@ use crate::repair::code::Code;
 use crate::repair::draft::Error;
 use crate::repair::fix::{Fix, Repair, insert, remove, respell, splice};
 use crate::repair::habits::require;
-use crate::repair::scan::starts_declaration;
+use crate::repair::scan::{is_declaration, starts_declaration};
 
 pub fn missing_word(code: &Code, error: &Error) -> Vec<Repair> {
     let Clue::Expected(expected) = error.clue() else {
@@ -31,6 +31,7 @@ pub fn missing_word(code: &Code, error: &Error) -> Vec<Repair> {
         "another declaration or `in`" | "a declaration or `in`" => {
             nearest("let").map(|start| missing_in(code, start, at))
         }
+        "another declaration" => function_steps(code, at),
         _ if expected.starts_with("the `end`") => {
             let advice = "every `let` is closed by an `end`";
             let is_last = at == code.end()
@@ -112,6 +113,48 @@ pub fn loop_end(code: &Code, error: &Error) -> Vec<Repair> {
     (0..at).filter_map(repair).take(3).collect()
 }
 
+/// Steps that are indented as the body of a loop, a branch or a variable, which the first `;` has ended.
+pub fn loose_steps(code: &Code, error: &Error) -> Vec<Repair> {
+    let range = error.range();
+    let semicolon = match error.clue() {
+        Clue::Expected(_) if code.before(range.start) == ";" => range.start - 1,
+        Clue::Types { .. } if code.text(range.end) == ";" => range.end,
+        _ => return Vec::new(),
+    };
+    let repair = |opener: usize| {
+        let what = match code.text(opener) {
+            "do" => "loop",
+            "else" => "`else`",
+            "=>" => "arm",
+            "=" if function_steps(code, semicolon + 1).is_some() => "function",
+            "=" => "declaration",
+            _ => return None,
+        };
+        let steps = code.aligned_steps(opener + 1)?;
+        require(code.expression_end(steps.start) == semicolon)?;
+        let title = format!("this `;` ends the {what}, whose steps need parentheses around them");
+        let repair = match error.is_syntax {
+            true => Repair::evident(),
+            false => Repair::guess(),
+        };
+        let repair = repair.cause(semicolon..semicolon + 1, title);
+        Some(repair.fix(splice(steps.clone(), "(%0)", &[&code[steps]])))
+    };
+    Vec::from_iter(code.earlier(semicolon).find_map(repair))
+}
+
+/// The `;` before `at` has ended a `fun`.
+fn function_steps(code: &Code, at: usize) -> Option<Repair> {
+    let mut earlier = code.earlier(at);
+    let keyword = earlier.find(|it| starts_declaration(code.text(*it)))?;
+    require(code.before(at) == ";" && code.text(keyword) == "fun")?;
+    let is_end = |it: &usize| is_declaration(&code[*it..code.end()]) || code.text(*it) == "in";
+    let end = code.later(at).find(is_end).unwrap_or(code.scope_end(at));
+    let body = code.find(keyword, "=")? + 1..end - usize::from(code.before(end) == ";");
+    let title = "this `;` ends the function, whose steps need parentheses around them";
+    Some(Repair::certain(at - 1..at, title).fix(splice(body.clone(), "(%0)", &[&code[body]])))
+}
+
 fn missing_else(code: &Code, then: usize, at: usize) -> Repair {
     let later = code
         .later(at)
@@ -119,6 +162,18 @@ fn missing_else(code: &Code, then: usize, at: usize) -> Repair {
     if let Some(end) = later.filter(|it| code.text(*it) == "else" && code.text(at) == ";") {
         let repair = Repair::certain(at..at + 1, "several steps in one branch need parentheses");
         return repair.fix(code.wrap(then + 1..end, "$0"));
+    }
+    // A branch that does nothing is there for its value.
+    let is_value =
+        code.is_capitalized(then + 1) && !code.text(then + 1).contains('.') || at == then + 2;
+    if is_value && code.text(at) == ";" {
+        let rest = at + 1..code.scope_end(at);
+        let title = "this `if` has no `else`, and cannot leave early with its value";
+        let repair = Repair::certain(at..at + 1, title).advice("what follows goes in the `else`");
+        return repair.fix(match code.expression_end(rest.start) == rest.end {
+            true => respell(at, "else"),
+            false => respell(at, "else (").and(insert(rest.end, ")")),
+        });
     }
     let discarding = splice(then + 1..at, "ignore $0 else ()", &[&code[then + 1..at]]);
     let repair =
@@ -144,22 +199,8 @@ fn missing_between(code: &Code, start: usize, at: usize, word: &str) -> Repair {
 
 fn missing_in(code: &Code, start: usize, at: usize) -> Repair {
     if code.before(at) == ";" && code.find(at, "in").is_some() {
-        let last = code
-            .earlier(at)
-            .find(|it| starts_declaration(code.text(*it)));
-        if let Some(equals) = last
-            .filter(|it| code.text(*it) == "fun")
-            .and_then(|it| code.find(it, "="))
-        {
-            let is_end = |it: &usize| starts_declaration(code.text(*it)) || code.text(*it) == "in";
-            let end = code.later(at).find(is_end).unwrap_or(at);
-            let body = equals + 1..end - usize::from(code.before(end) == ";");
-            let title = "this `;` ends the function, whose steps need parentheses around them";
-            return Repair::certain(at - 1..at, title).fix(splice(
-                body.clone(),
-                "(%0)",
-                &[&code[body]],
-            ));
+        if let Some(repair) = function_steps(code, at) {
+            return repair;
         }
         let title = "an expression among declarations needs `do` before it";
         return Repair::certain(at..code.expression_end(at), title).fix(insert(at, "do"));

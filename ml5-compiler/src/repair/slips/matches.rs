@@ -139,6 +139,28 @@ pub fn payload(code: &Code, error: &Error) -> Vec<Repair> {
     vec![Repair::likely().without_advice().fixes(fixes)]
 }
 
+/// `NotRun why`, where `why` is then used as the text.
+pub fn failure_payload(code: &Code, error: &Error) -> Vec<Repair> {
+    let Clue::Types {
+        expected: Sort::String,
+        found: Sort::Tuple(2),
+    } = error.clue()
+    else {
+        return Vec::new();
+    };
+    let binder = code.binder(error.range().start);
+    let binder = binder.filter(|it| matches!(code.before(*it), "NotRun" | "MayHaveRun"));
+    let repair = binder.map(|it| {
+        let title = format!(
+            "`{}` carries two things, a `cause` and a text",
+            code.before(it)
+        );
+        let fix = splice(it..it + 1, "(_, %0)", &[code.one(it)]);
+        Repair::guess().cause(it..it + 1, title).fix(fix)
+    });
+    Vec::from_iter(repair)
+}
+
 /// `[first :: rest]`
 pub fn bracketed_cons(code: &Code, error: &Error) -> Vec<Repair> {
     let range = error.range();
@@ -303,12 +325,15 @@ pub fn bare_success(code: &Code, error: &Error) -> Vec<Repair> {
     let is_inside = |it: &usize| !starts_declaration(code.text(*it)) && code.text(*it) != "in";
     let starts = code
         .earlier(at - 1)
-        .take_while(is_inside)
+        .take_while(&is_inside)
         .filter(|it| code.text(*it) == opener);
     let branches = starts
         .map(|it| it + 1..code.expression_end(it + 1))
         .filter(|it| it.end < at);
-    let bare = branches.filter(|it| {
+    let handle = code.earlier(at).take_while(&is_inside);
+    let guarded = handle.filter(|it| opener == "=>" && code.text(*it) == "handle");
+    let guarded = guarded.filter_map(|it| code.application_range(code.earlier(it).next()?));
+    let bare = branches.chain(guarded.take(1)).filter(|it| {
         !matches!(
             code.text(it.start),
             "NONE" | "SOME" | "Ok" | "Err" | "raise"

@@ -5,12 +5,17 @@ mod calls;
 mod collections;
 mod conversions;
 mod datatypes;
+mod exits;
 mod explanations;
 mod folds;
 mod grammar;
+mod hoisting;
 mod matches;
 mod names;
+mod operators;
+mod postfixes;
 mod records;
+mod statics;
 mod typos;
 mod worlds;
 
@@ -23,18 +28,20 @@ type Rule = fn(&Code, &Error) -> Vec<Repair>;
 /// Several may make the error go away, so those that are more often what was meant come first.
 const RULES: &[Rule] = &[
     grammar::loop_end,
+    grammar::loose_steps,
     grammar::missing_word,
     grammar::named_arguments,
     records::missing_commas,
     grammar::missing_tuple,
     datatypes::unimported,
     datatypes::other_name,
-    calls::method,
-    calls::index,
+    postfixes::method,
+    postfixes::index,
     names::hidden_function,
     names::unknown,
-    calls::postfix,
-    calls::question_mark,
+    postfixes::after_argument,
+    exits::question_mark,
+    statics::top_level_state,
     worlds::computed_hold,
     worlds::misplaced,
     calls::unit_argument,
@@ -46,6 +53,7 @@ const RULES: &[Rule] = &[
     matches::inner_match,
     matches::uncovered,
     matches::payload,
+    matches::failure_payload,
     matches::bracketed_cons,
     matches::scrutinee,
     matches::bare_success,
@@ -53,9 +61,9 @@ const RULES: &[Rule] = &[
     records::fields,
     records::positions,
     records::argument_count,
-    conversions::whole_literal,
-    conversions::assignment,
-    conversions::operator,
+    operators::whole_literal,
+    operators::assignment,
+    operators::operator,
     grammar::missing_separator,
     calls::grouping,
     calls::arguments,

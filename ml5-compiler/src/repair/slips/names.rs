@@ -2,6 +2,7 @@
 
 use crate::check::FUNCTION_ADVICE;
 use crate::clue::{Clue, Sort};
+use crate::diagnostic::nearest;
 use crate::prelude;
 use crate::repair::code::Code;
 use crate::repair::draft::Error;
@@ -45,6 +46,13 @@ fn with_member(member: &str) -> impl Iterator<Item = &'static str> {
     prelude::names().filter(is_it).take(6)
 }
 
+/// A container's `new`, `find` or `send` is a likely guess only in a block that has such a container.
+fn is_in_play(code: &Code, member: &str) -> bool {
+    let prefix = member.split_inclusive('.').next().unwrap_or_default();
+    !matches!(prefix, "Channel." | "Promise." | "Map." | "Array." | "Ref.")
+        || code.words.iter().any(|it| it.text().starts_with(prefix))
+}
+
 pub fn unknown(code: &Code, error: &Error) -> Vec<Repair> {
     let at = error.range().start;
     let Some(name) = code.name(at) else {
@@ -56,7 +64,7 @@ pub fn unknown(code: &Code, error: &Error) -> Vec<Repair> {
         && !matches!(code.text(at + 1), ":" | ".");
     let (callback, similar) = match error.clue() {
         Clue::UnknownName { callback, similar } => (callback.as_deref(), similar.as_deref()),
-        _ if is_misplaced => (None, None),
+        _ if is_misplaced => (None, nearest(name, code.imports.iter().map(|it| &**it))),
         _ => return Vec::new(),
     };
     let declaration = |keyword: &'static str| {
@@ -117,7 +125,8 @@ pub fn unknown(code: &Code, error: &Error) -> Vec<Repair> {
     };
     let is_field = code.rust_types.iter().any(|ty| ty.has_field(name));
     let selector = is_field.then(|| splice(at..at + 1, "# %0", &[code.one(at)]));
-    let known = synonyms(name).iter().copied().chain(with_member(name));
+    let members = with_member(name).filter(|it| is_in_play(code, it));
+    let known = synonyms(name).iter().copied().chain(members);
     let of_prelude = known.filter_map(all).chain(like_a_method(code, at, name));
     let import = Fix::default().importing(name.into(), vec![name.into()]);
     let mut repair = Repair::likely()
@@ -140,9 +149,21 @@ pub fn unknown(code: &Code, error: &Error) -> Vec<Repair> {
             || arguments.any(|it| code.imports.contains(&it.text().into())));
     if let Some(ty) = callback.filter(|_| !is_remote) {
         let ascription = splice(at..at + 1, &format!("(%0 : {ty})"), &[code.one(at)]);
-        repair = repair.fix(ascription.when("if it is a Rust local that holds a `Callback`"));
+        let mut fix = ascription.when("if it is a Rust local that holds a `Callback`");
+        // Of the names that suggest the prelude, only this one is as likely a callback's.
+        fix.is_unlikely = name != "log";
+        repair = repair.fix(fix);
     }
-    vec![repair]
+    // The user knows the block's own names, and may never have heard of the prelude's.
+    let own = similar.filter(|it| code.declares(it) || !prelude::has(it));
+    let misspelt = own.map(|own| {
+        let title = format!("`{name}` is not in scope, but `{own}` is");
+        Repair {
+            needs_first_fix: true,
+            ..repair.clone().cause(at..at + 1, title).without_advice()
+        }
+    });
+    misspelt.into_iter().chain([repair]).collect()
 }
 
 /// `sum xs` and `List.contains (xs, x)`, which do what Rust's methods of those names do.

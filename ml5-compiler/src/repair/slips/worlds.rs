@@ -3,11 +3,13 @@
 use std::ops::Range;
 
 use super::anchors::anchored;
+use super::hoisting::{call_before, computed_shift, only_fields};
 use crate::clue::{Clue, Sort};
 use crate::repair::code::{Code, range_of};
 use crate::repair::draft::Error;
 use crate::repair::fix::{Fix, Repair, remove, respell, splice};
 use crate::repair::habits::require;
+use crate::repair::scan::inside;
 use crate::repair::template::quote;
 use crate::syntax::{Token, precedence};
 
@@ -29,8 +31,13 @@ pub fn misplaced(code: &Code, error: &Error) -> Vec<Repair> {
     };
     let mut repairs = Vec::new();
     repairs.extend(unat_of_a_computation(code, range.clone(), *is_mobile));
+    repairs.extend(computed_shift(code, range.start));
     if *is_mobile {
         repairs.push(shifted(code, range.clone()));
+    } else {
+        let advice = "it cannot move as a whole, but `put` can send a field that is mobile";
+        let fix = only_fields(code, range.start);
+        repairs.push(Repair::likely().advice(advice).fixes(fix));
     }
     if let Some(binder) = namesake.map(|span| span.first as usize)
         && let Token::World(name) = code.token(binder)
@@ -89,6 +96,8 @@ pub fn misplaced(code: &Code, error: &Error) -> Vec<Repair> {
     }
     repairs.extend(wrong_address(code, range.start, Some(home)));
     repairs.extend(overreaching_get(code, range.start));
+    let call = uses(code, range.clone()).into_iter().next();
+    repairs.extend(call.and_then(|call| call_before(code, call, home)));
     let advice = "only `from ... get` runs code at another world";
     repairs.push(Repair::likely().advice(advice).fixes(moves));
     repairs
@@ -160,8 +169,9 @@ fn shifted(code: &Code, range: Range<usize>) -> Repair {
         false => code.wrap(range.clone(), "shift $0"),
     };
     let declared = code.binder(range.start);
+    let fields = only_fields(code, range.start);
     let valid = match (declared, code.get_around(range.start)) {
-        _ if range.len() > 1 => None,
+        _ if range.len() > 1 || fields.is_some() => None,
         (Some(at), _) if code.before(at) == "val" => Some(respell(at - 1, "put")),
         (_, Some((from, get))) => {
             let whole = from..code.expression_end(get + 1);
@@ -177,6 +187,7 @@ fn shifted(code: &Code, range: Range<usize>) -> Repair {
         .advice("data leaves its world only where you say so: `shift` copies a mobile value");
     repair
         .fix(fix)
+        .fixes(fields.map(|fix| fix.when("to send only the field")))
         .fixes(valid.map(|fix| fix.when("to make it valid at every world")))
 }
 
@@ -328,9 +339,15 @@ pub fn immobile(code: &Code, error: &Error) -> Vec<Repair> {
         Sort::List => Some("map (fn item => hold item) $0"),
         _ => None,
     };
-    let part = part.map(|template| {
+    let mut parts = Vec::from_iter(part.map(|template| code.wrap(work.clone(), template)));
+    if matches!(sort, Sort::Tuple(_)) && inside(&code[work.clone()], "(").is_some() {
+        let starts = code.later(work.start + 1);
+        let starts = starts.filter(|it| matches!(code.before(*it), "(" | ","));
+        parts.extend(starts.map(|it| code.wrap(it..code.expression_end(it), "hold $0")));
+    }
+    let part = (!parts.is_empty()).then(|| {
         let advice = "`hold` only the part that cannot move, so that the rest can be looked at here; `unat` opens that part at its world";
-        Repair::likely().advice(advice).fix(code.wrap(work.clone(), template))
+        Repair::likely().advice(advice).fixes(parts)
     });
     let held = code.wrap(work, "hold $0");
     let named = keyword.map(|keyword| respell(keyword, "leta").and(held.clone()));
