@@ -29,6 +29,7 @@ mod released;
 mod resources;
 mod rust_data;
 mod scale;
+mod shared;
 mod side_by_side;
 
 use ml5::{Client, Error, Io, LocalNetwork, Node, Server};

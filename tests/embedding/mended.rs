@@ -1,10 +1,10 @@
-//! What the errors of `ui/calls.rs`, `ui/locals.rs` and `ui/unrun.rs` say to write, and correct programs that
+//! What the errors of `ui/{calls,knock_on,locals,nodes,unrun}.rs` say to write, and correct programs that
 //! resemble those mistakes.
 
 use std::sync::Arc;
 
 use futures_util::{StreamExt, TryStreamExt, stream};
-use ml5::{Callback, Client, Error, Io, LocalNetwork, Server, State, Stream, ml5, world};
+use ml5::{Callback, Client, Error, Io, LocalNetwork, Node, Server, State, Stream, ml5, world};
 
 use crate::{failure, nodes, ok};
 
@@ -156,12 +156,12 @@ async fn other_errors_become_failures() {
     #[world(client)]
     fn parses(text: &str) -> Result<i64, Error> {
         text.parse::<i64>()
-            .map_err(|error| ml5::Error::fail(error.to_string()))?;
+            .map_err(|error| ml5::Error::fail(format!("{error:?}")))?;
         Ok(refuse()?)
     }
 
     let said = async |text| failure(parses(text)).await.to_string();
-    assert!(said("x").await.contains("invalid digit"));
+    assert!(said("x").await.contains("InvalidDigit"));
     assert!(said("1").await.contains("own"));
 }
 
@@ -186,6 +186,29 @@ async fn state_is_given_and_taken_as_it_is() {
             .unwrap(),
         5
     );
+}
+
+#[cfg(feature = "tcp")]
+#[tokio::test]
+async fn nodes_name_their_worlds_and_serve_once_started() -> Result<(), Error> {
+    let builder = Node::<Server>::builder().admit::<Client>();
+    let server = builder.listen("127.0.0.1:0").start().await?;
+    let builder = Node::<Client>::builder().peer::<Server>(server.local_addr().unwrap());
+    let client = builder.start().await?;
+    client.connect::<Server>().await?;
+    assert_eq!(client.run(stock::get()).await?, 3);
+    Ok(())
+}
+
+#[tokio::test]
+async fn a_get_lists_what_it_does_not_bind() {
+    let (a, b) = (1_i64, 2_i64);
+    let sum = ml5::get!(|a: i64, b: i64| -> Io<Server, i64> {
+        let twice = |n: i64| n * 2;
+        let total = [a, b].into_iter().map(twice).map(i64::abs).sum::<i64>() as u8 + 1;
+        Io::pure(total as i64 + plain_stock())
+    });
+    assert_eq!(ok(sum).await, 10);
 }
 
 /// Each of these has the tokens of a mistake, and is correct.
@@ -245,6 +268,30 @@ mod lookalikes {
         Some(inner::next(|| Some(1))? + 1)
     }
 
+    // It is outside any `impl`.
+    #[world(server)]
+    fn new() -> Row {
+        Row(vec![0; 3])
+    }
+
+    mod inner {
+        #[ml5::world(server)]
+        pub fn new() -> i64 {
+            60
+        }
+    }
+
+    // A program may have its own of a method that a node only pretends to have.
+    trait Serve {
+        fn serve(&self) -> i64;
+    }
+
+    impl<W> Serve for Node<W> {
+        fn serve(&self) -> i64 {
+            50
+        }
+    }
+
     // A module may have the name of a function that is not open.
     mod one {
         pub fn get() -> i64 {
@@ -279,6 +326,10 @@ mod lookalikes {
         assert_eq!(ml5::local(has_a_module()).await?, Some(3));
         assert_eq!(ml5::local(Arc::new(Row(vec![0; 2])).len()).await?, 2);
         assert_eq!(one::get(), 30);
+        let made = ml5! { @server use {new, Row::len}; len (new ()) };
+        assert_eq!(ml5::local(made).await?, 3);
+        assert_eq!(ml5::local(inner::new()).await?, 60);
+        assert_eq!(nodes().await.server.serve(), 50);
         Ok(())
     }
 

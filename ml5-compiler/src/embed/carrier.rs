@@ -94,17 +94,24 @@ pub fn reach_links(module: &Ident, links: &[&Link]) -> (TokenStream, Vec<Ident>)
     )
 }
 
+/// The type that [`broken`] defines beside an item.
+pub fn error_type(key: Key) -> Ident {
+    key.name("error")
+}
+
 /// Reports `error` as the type of something that importers of the item can name. A value of that
 /// type silences rustc, so importers add no errors of their own.
 pub fn broken(facade: &Facade, key: Key, error: syn::Error) -> (TokenStream, Provided) {
     let (rt, allow) = (facade.private(), allow_generated());
     let mut errors = error.into_iter().map(syn::Error::into_compile_error);
-    let first = errors.next();
+    let (first, error) = (errors.next(), error_type(key));
     let tokens = quote! {
+        #allow
+        type #error = [(); #first];
         #allow
         const _: () = {
             pub struct __Marker;
-            impl #rt::glue::Broken<__Marker> for #rt::convert::Key<#key> { type Error = [(); #first]; }
+            impl #rt::glue::Broken<__Marker> for #rt::convert::Key<#key> { type Error = #error; }
             #(#errors)*
         };
     };

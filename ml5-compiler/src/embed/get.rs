@@ -15,6 +15,7 @@ use super::markers;
 use super::names::{Key, camel_case, located_at};
 use super::origin::Origin;
 use super::rust_types::applied;
+use super::unlisted;
 use crate::fnv::Hasher;
 use crate::interface::BuiltWorlds;
 use crate::types::Name;
@@ -180,10 +181,12 @@ impl Get {
             .chain([(&converter, result)]);
         let parts =
             parts.map(|(converter, ty)| signature_part("", converter, &ty.to_token_stream(), None));
+        let unlisted = unlisted::warnings(&names, &self.body);
         let sources = names.iter().map(|name| format!("`{name}`"));
         // Worlds are phantom, so one copy of the body, at a placeholder, serves them all.
         Ok(quote! {{
             #import
+            #unlisted
             fn __body<#(#world_parameters: #facade::World),*>(#(#names: #types),*) -> #io #body
             #allow
             static __CODE: __rt::code::Code = {

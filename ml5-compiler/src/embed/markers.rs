@@ -32,30 +32,34 @@ pub fn confirm_in_scope(facade: &Facade, world: &str, span: Span) -> TokenStream
 }
 
 /// An item that says how to declare a world if rustc cannot find `marker`. rustc takes a type that it cannot
-/// find for any type, so only then does the inherent method apply, whose bound has the message.
+/// find for any type, so only then does the inherent method apply, whose result lacks the trait with the message.
 fn explain_if_missing(marker: &TokenStream, world: &str, span: Span) -> TokenStream {
     let message = format!("unknown world `{world}`");
     let label = format!(
         "declare it with `ml5::worlds!({world});`, or import `{marker}` from where it is declared"
     );
     let call = located_at(
-        quote!(__Marker::<__World>(::core::option::Option::None).__check::<__World>()),
+        quote!(&Marker::<UnknownWorld>(::core::option::Option::None).__check()),
         span,
     );
     let allow = allow_generated();
     quote! {
         #allow
         const _: fn() = {
-            #[diagnostic::on_unimplemented(message = #message, label = #label, note = "only `client` and `server` are built in")]
-            trait __Declared {}
-            #[diagnostic::do_not_recommend]
-            impl __Declared for () {}
-            enum __World {}
-            struct __Marker<T>(::core::option::Option<fn(&T)>);
-            impl<> __Marker<#marker> { fn __check<T: __Declared>(self) {} }
-            trait __Found: ::core::marker::Sized { fn __check<T>(self) {} }
-            impl __Found for __Marker<__World> {}
-            || #call
+            // rustc prints the names inside, which must not hide the marker.
+            type __Written<> = #marker;
+            {
+                #[diagnostic::on_unimplemented(message = #message, label = #label, note = "only `client` and `server` are built in")]
+                trait DeclaredWorld {}
+                #[diagnostic::do_not_recommend]
+                impl DeclaredWorld for () {}
+                struct UnknownWorld;
+                struct Marker<T>(::core::option::Option<fn(&T)>);
+                impl Marker<__Written> { fn __check(self) -> UnknownWorld { UnknownWorld } }
+                trait Found: ::core::marker::Sized { fn __check(self) {} }
+                impl Found for Marker<UnknownWorld> {}
+                || { let _: &dyn DeclaredWorld = #call; }
+            }
         };
     }
 }

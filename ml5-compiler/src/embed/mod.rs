@@ -23,6 +23,7 @@ mod rust_types;
 mod search;
 mod signature;
 mod static_text;
+mod unlisted;
 mod warning;
 
 use proc_macro2::TokenStream;

@@ -135,7 +135,9 @@ impl Error {
         }
     }
 
-    pub(crate) fn new(raised: Raised) -> Error {
+    // rustc quotes this line to a program that calls it.
+    #[rustfmt::skip]
+    pub(crate) fn new(raised: Raised) -> Error { // In a program, write `ml5::Error::fail(text)`.
         Error(Box::new(raised))
     }
 

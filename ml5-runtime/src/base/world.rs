@@ -27,10 +27,13 @@ pub struct Client;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Server;
 
-impl World for Client {
+// Where it cannot infer a world, rustc quotes the first line of each of these, and so the comment on it.
+#[rustfmt::skip]
+impl World for Client { // Name the world, as in `Node::<Client>::builder()` or `.admit::<Client>()`.
     const NAME: &'static str = "client";
 }
 
-impl World for Server {
+#[rustfmt::skip]
+impl World for Server { // Name the world, as in `.peer::<Server>(address)` or `.connect::<Server>()`.
     const NAME: &'static str = "server";
 }

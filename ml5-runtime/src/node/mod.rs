@@ -20,6 +20,7 @@ mod host;
 mod intercept;
 mod link;
 mod local;
+mod misuse;
 mod observe;
 mod route;
 mod serve;
@@ -101,7 +102,9 @@ impl<W: World> Node<W> {
         NodeBuilder::new()
     }
 
-    fn new(owner: Arc<Owner>) -> Node<W> {
+    // rustc quotes this line to a program that calls it.
+    #[rustfmt::skip]
+    fn new(owner: Arc<Owner>) -> Node<W> { // In a program, write `Node::<Server>::builder()`.
         Node {
             owner,
             world: PhantomData,

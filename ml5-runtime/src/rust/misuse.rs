@@ -17,8 +17,7 @@ use crate::rust::Io;
     label = "nothing here says which node runs it",
     note = "write `node.run(io).await`, or `ml5::local(io).await` to run every world in this process",
     note = "a node runs only its own world's functions: call another's in a block, or as `f::get(..)` if it is `open(..)`",
-    note = "keep the `.await`, whatever rustc suggests below: without it the computation never runs",
-    note = "a block's `int` is an `i64`; for another Rust type, begin it as in `@client -> usize;`"
+    note = "keep the `.await`, whatever rustc suggests below: without it the computation never runs"
 )]
 pub trait IsAwaitedOnANode {}
 
@@ -202,7 +201,7 @@ where
 // Of an error about `?`, rustc shows only the label.
 #[diagnostic::on_unimplemented(
     message = "`{E}` does not convert to `ml5::Error`",
-    label = "make an `ml5::Error` with `Error::fail(text)`, as in `.map_err(|error| ml5::Error::fail(error.to_string()))?`"
+    label = "make an `ml5::Error` with `Error::fail(text)`, as in `.map_err(|error| ml5::Error::fail(format!(\"{{error:?}}\")))?`"
 )]
 pub trait IsMadeFrom<E> {}
 

@@ -32,7 +32,11 @@ pub mod sendable {
         }
     }
 
-    pub fn io<W, T: 'static, Body: Future<Output = Result<T, Error>> + Send + 'static>(
+    // rustc quotes the line with an unmet bound, and so the comment on it.
+    #[rustfmt::skip]
+    pub fn io<W, T: 'static, Body: Future<Output = Result<T, Error>> + 'static
+        + Send, // End the value's `{ .. }` before the `.await`. For a lock, `tokio::sync::Mutex` may be held.
+    >(
         function: &'static Function,
         begin: impl FnOnce(Context) -> Body + Send + 'static,
     ) -> Io<W, T> {

@@ -100,7 +100,10 @@ pub fn own_signature<'a>(
 }
 
 fn no_method(ty: &Ident, name: &Ident) -> String {
-    format!("`{ty}` has no method `{name}` in a `#[world(..)]` impl")
+    format!(
+        "`{ty}` has no method `{name}` in a `#[world(..)]` impl\n\
+         help: put `#[world(..)]` on the whole `impl {ty}` that has it, which cannot be that of a trait"
+    )
 }
 
 fn is_answered(link: &Link, signatures: &[Signature]) -> bool {
@@ -294,8 +297,9 @@ impl Imports {
             ),
             None => format!(
                 "there is no `#[world]` function or `pub` declaration called `{name}` here\n\
-                 help: if it is a plain Rust function, mark it `#[world(server)]`, `#[world(client)]` or \
-                 `#[world(any)]`, or give it a type with `extern val`\n\
+                 help: if it is a plain Rust function, mark it `#[world(any)]` to call it anywhere\n\
+                 help: if it needs what only one world has, mark it `#[world(server)]` or `#[world(client)]`; \
+                 if it is not yours, give it a type with `extern val`\n\
                  help: if it is a Rust local, leave it out of the `use`, as a block captures those by itself"
             ),
         };

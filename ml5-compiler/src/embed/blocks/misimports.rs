@@ -27,6 +27,11 @@ pub fn find(
     })
 }
 
+/// The error for an import with `*`. The names that it was meant to bring would each have another.
+pub fn glob(compiled: &Compiled) -> Option<syn::Error> {
+    (compiled.errors.iter().flatten()).find(|error| error.to_string().contains("import with `*`"))
+}
+
 /// Drops the imports' own errors, and the items that would take a constant for a foreign type.
 pub fn forget(imports: &mut Imports) {
     (imports.glue, imports.errors, imports.failures) = Default::default();

@@ -100,7 +100,7 @@ pub fn add(
         }
         Err(error) => {
             if !placement.open.is_empty() && !crate::embed::is_editor() {
-                (interpreter.glue).extend(open::broken_get(&header.name, &error));
+                (interpreter.glue).extend(open::broken_get(&header.name, key));
             }
             carrier::broken(interpreter.facade, key, error)
         }

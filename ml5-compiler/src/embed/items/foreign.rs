@@ -60,9 +60,13 @@ fn advice(ty: &syn::Type) -> TokenStream {
             "a channel stays in its process: send items as an `ml5::Stream<T>`, or keep the channel in a `State<..>`"
         }
         _ => {
+            let as_state = format!(
+                "if it is the state that a node was built with, take it as `State<{}>`, with no `&` or `Arc`; callers do not pass that",
+                text(ty).replace('{', "{{").replace('}', "}}")
+            );
             return quote! {
                 label = "a type of yours needs `#[derive(Mobile)]`, and a type alias `#[ml5::alias]`",
-                note = "if it is the state that a node was built with, take it as a parameter `name: State<..>`, which callers do not pass",
+                note = #as_state,
                 note = "to keep a type of yours at one world instead, put `#[world(..)]` on it",
                 note = "another crate's type needs serde's `Serialize` and `Deserialize`, and the `serde` feature of ml5",
             };

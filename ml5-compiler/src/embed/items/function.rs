@@ -9,7 +9,7 @@ use super::entry::Target;
 use super::header::{Header, Passing, aliased_result, is_associated};
 use super::interpret::Interpreter;
 use super::placement::Placement;
-use super::{attributes, awaits, entry, evolution, fakes, hints, known, open, unrun};
+use super::{attributes, awaits, changes, entry, evolution, fakes, hints, known, open, unrun};
 use crate::embed::carrier;
 use crate::embed::facade::Facade;
 use crate::embed::fragments::with_contents;
@@ -71,7 +71,7 @@ pub fn expand(facade: &Facade, placement: &Placement, function: &Function) -> To
                 return quote!(#error #body);
             }
             let namesake = (!placement.open.is_empty()).then(|| {
-                let (get, name) = (open::broken_get(name, &error), quiet_name(name));
+                let (get, name) = (open::broken_get(name, key), quiet_name(name));
                 quote!(#visibility enum #name {} #get)
             });
             let (error, broken) = carrier::broken(facade, key, error);
@@ -108,7 +108,7 @@ pub fn expand(facade: &Facade, placement: &Placement, function: &Function) -> To
     let carrier = carrier::beside(key, &visibility, name, &signature);
     let namesake = match placement.open.is_empty() {
         true if placement.is_any() => None,
-        true => hints::not_open(name),
+        true => hints::not_open(name, placement),
         false => Some(open::namesake(facade, placement, &header, &visibility)),
     };
     let unrun = placement
@@ -220,9 +220,11 @@ impl Function {
                     .retain(|attribute| !evolution::is_ours(attribute));
             }
         }
+        // The body of a function whose signature is wrong stands as it is.
+        let checks = (!is_public).then(|| changes::checks(facade, self));
         let body = with_contents(
             &self.body,
-            quote!(#inner use #rt::glue::Awaitable as _; type __Here = #marker; #statements),
+            quote!(#inner use #rt::glue::Awaitable as _; type __Here = #marker; #checks #statements),
         );
         quote!(#(#attributes)* #[allow(clippy::needless_pass_by_value)] #visibility #signature #body)
     }

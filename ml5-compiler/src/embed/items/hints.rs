@@ -6,7 +6,8 @@ use syn::ext::IdentExt;
 
 use super::attributes;
 use super::function::Function;
-use super::header::is_injected;
+use super::header::{is_associated, is_injected};
+use super::placement::Placement;
 use crate::embed::facade::Facade;
 use crate::embed::fragments::{contains, is, with_contents};
 use crate::embed::is_editor;
@@ -14,12 +15,30 @@ use crate::embed::lints::{allow_generated, quiet, quiet_name};
 
 /// For `f::get(..)` where `f` is not open. A type called `f` beside the function could clash with a module
 /// or hide a crate. So it is out of reach, and rustc prints its path when it finds no other.
-pub fn not_open(name: &Ident) -> Option<TokenStream> {
+pub fn not_open(name: &Ident, placement: &Placement) -> Option<TokenStream> {
+    let caller = match placement.world == "server" {
+        true => "client",
+        false => "server",
+    };
+    let advice = format_ident!("add_open_{caller}_to_its_world_attribute");
     let module = format_ident!("__{}_is_not_open", name.unraw().to_string());
     let (name, allow) = (quiet_name(name), allow_generated());
-    (!is_editor()).then(|| {
-        quote!(#allow mod #module { mod to_call_get_add_open_client_to_its_world_attribute { enum #name {} } })
-    })
+    (!is_editor()).then(|| quote!(#allow mod #module { mod #advice { enum #name {} } }))
+}
+
+/// For a constructor that has `#[world]` in an `impl` that lacks it, which its tokens do not show. rustc would
+/// reject each of the `items` there. It rejects only a macro that passes them on, and prints that macro's name.
+pub fn unless_in_impl(signature: &syn::Signature, items: TokenStream) -> TokenStream {
+    let name = signature.ident.to_string();
+    let is_usual = ["new", "create", "open", "connect", "start"].contains(&&*name);
+    if !is_usual || is_associated(signature) || is_editor() {
+        return items;
+    }
+    let advice = format_ident!("move_the_world_attribute_from_{name}_to_its_impl");
+    quote! {
+        macro_rules! #advice { ($($items:tt)*) => { $($items)* }; }
+        #advice! { #items }
+    }
 }
 
 /// For `self.other(..)` in a method that takes `&self`, where `other` is one of `methods` and needs an `Arc`.

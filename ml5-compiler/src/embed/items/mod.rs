@@ -9,6 +9,7 @@ mod answers;
 mod attributes;
 mod awaits;
 mod borrows;
+mod changes;
 mod configured;
 pub mod conversions;
 mod definition;
@@ -77,7 +78,8 @@ pub fn world(arguments: TokenStream, item: TokenStream) -> TokenStream {
         return quote!(#question #item);
     }
     let expansion = if let Ok(function) = syn::parse2(item.clone()) {
-        function::expand(&facade, &placement, &function)
+        let items = function::expand(&facade, &placement, &function);
+        hints::unless_in_impl(&function.signature, items)
     } else if let Some(message) = placement.only_for_functions() {
         let (error, world, local) = (
             syn::Error::new(Span::call_site(), message).into_compile_error(),

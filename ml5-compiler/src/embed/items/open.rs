@@ -16,7 +16,7 @@ use crate::embed::facade::Facade;
 use crate::embed::lints::{allow_generated, quiet, quiet_name};
 use crate::embed::markers::world_marker;
 use crate::embed::names::Key;
-use crate::embed::{is_editor, warning};
+use crate::embed::{carrier, is_editor, warning};
 
 /// The type that has `get`.
 pub fn namesake(
@@ -55,10 +55,10 @@ pub fn namesake(
     }
 }
 
-/// The `get` of a function that has `error`. Its type is that error, so rustc says nothing of its calls.
-pub fn broken_get(name: &Ident, error: &syn::Error) -> TokenStream {
-    let first = error.into_iter().next().map(syn::Error::into_compile_error);
-    quote!(impl #name { pub const get: [(); #first] = loop {}; })
+/// The `get` of a function that has an error. Its type is that error, so rustc says nothing of its calls.
+pub fn broken_get(name: &Ident, key: Key) -> TokenStream {
+    let error = carrier::error_type(key);
+    quote!(impl #name { pub const get: #error = loop {}; })
 }
 
 fn get(

@@ -69,8 +69,13 @@ impl<W: World> NodeBuilder<W> {
     /// A bare `host:port` is TLS if the node has any TLS settings, and otherwise TCP.
     ///
     /// With `nats://host:port` it is whichever replicas are on that bus.
+    // rustc quotes the line with an unmet bound, and so the comment on it.
+    #[rustfmt::skip]
     #[inline(always)]
-    pub fn peer<P: World>(mut self, address: impl ToString) -> Self {
+    pub fn peer<P: World>( // Name the peer's world, as in `.peer::<Server>(address)`.
+        mut self,
+        address: impl ToString, // As in `.peer::<Server>("host:4000")`, or with `server.local_addr().unwrap()`.
+    ) -> Self {
         self.add_way();
         self.plan
             .peers

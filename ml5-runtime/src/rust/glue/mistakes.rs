@@ -13,7 +13,8 @@ pub fn broken<Key: Broken<Marker>, Marker>() -> Key::Error {
 #[diagnostic::on_unimplemented(
     message = "this is not a `#[world]` function or a `pub` declaration of a block",
     label = "ML5 does not know its type or world",
-    note = "mark it `#[world(server)]`, `#[world(client)]` or `#[world(any)]`, or give it a type with `extern val`"
+    note = "mark it `#[world(any)]` to call it anywhere",
+    note = "if it needs what only one world has, mark it `#[world(server)]` or `#[world(client)]`; if it is not yours, give it a type with `extern val`"
 )]
 pub trait Importable {}
 

@@ -1,6 +1,7 @@
 //! What the code that the macros write calls, to get from Rust into ML5 and back.
 
 mod borrowed;
+mod changes;
 mod externs;
 mod fakes;
 mod gate;
@@ -15,6 +16,7 @@ use std::task::Poll;
 
 pub use crate::base::hash_name;
 pub use borrowed::{Crosses, Share};
+pub use changes::{OtherPart, Part, leaves_self, leaves_state};
 pub use externs::{Argument, Pass, Return, returned};
 pub use fakes::{Fake, Replaceable, fake, fake_of, new_fake};
 pub use gate::ask_first;
@@ -45,6 +47,7 @@ use crate::rust::{Addr, Io, Mobile};
 /// The world of code that runs at every world. Errors show its path, which is why it is here.
 pub struct AnyWorld;
 
+#[diagnostic::do_not_recommend]
 impl World for AnyWorld {
     const NAME: &'static str = "any";
 }

@@ -9,6 +9,7 @@ use crate::machine::value::Birth;
 /// A world inside the type of an `Opaque`, whose own marker may not be in scope.
 pub struct WorldMarked<const MARK: u64>;
 
+#[diagnostic::do_not_recommend]
 impl<const MARK: u64> World for WorldMarked<MARK> {
     const NAME: &'static str = AnyWorld::NAME;
     const MARK: u64 = MARK;
