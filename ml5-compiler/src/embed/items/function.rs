@@ -226,7 +226,9 @@ impl Function {
             &self.body,
             quote!(#inner use #rt::glue::Awaitable as _; type __Here = #marker; #checks #statements),
         );
-        quote!(#(#attributes)* #[allow(clippy::needless_pass_by_value)] #visibility #signature #body)
+        // Clippy takes the body of a free function for a constructor of the type that holds it.
+        let as_constructor = (name == "new").then(|| quote!(clippy::new_ret_no_self));
+        quote!(#(#attributes)* #[allow(clippy::needless_pass_by_value, #as_constructor)] #visibility #signature #body)
     }
 
     /// The function that Rust callers see, and the associated functions behind it.
