@@ -54,7 +54,9 @@ use crate::transport::Connection;
 /// A process's part in a program: it runs computations of world `W` and serves its peers' `get`s.
 ///
 /// Clones share one node, which stops when the last is dropped or [`shutdown`](Node::shutdown) is called.
-pub struct Node<W> {
+// rustc quotes the line with the name if `W` is missing.
+#[rustfmt::skip]
+pub struct Node<W> { // As in `Node<Client>`.
     owner: Arc<Owner>,
     world: PhantomData<fn() -> W>,
 }
@@ -157,7 +159,11 @@ impl<W: World> Node<W> {
     }
 
     /// Waits for a connection to world `P`, or for one attempt to fail. A `get` does this by itself.
-    pub async fn connect<P: World>(&self) -> Result<(), Error> {
+    // rustc quotes the line with the name if it is given an address.
+    #[rustfmt::skip]
+    pub async fn connect<P: World>( // An address goes to the builder: `Node::<Client>::builder().peer::<Server>(address)`.
+        &self,
+    ) -> Result<(), Error> {
         self.owner.core.choose(P::NAME, None).await.map(drop)
     }
 

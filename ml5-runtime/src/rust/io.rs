@@ -17,7 +17,9 @@ use crate::machine::value::Value;
 /// Nothing happens until a node of that world runs it, or a `#[world]` function of that world
 /// awaits it. It is not a `Future`, so that it cannot be awaited at the wrong world.
 #[must_use = "an `Io` does nothing until it is run: write `node.run(io).await`, or in a `#[world]` function `io.await`"]
-pub struct Io<W, T> {
+// rustc quotes the line with the name if `W` is missing.
+#[rustfmt::skip]
+pub struct Io<W, T> { // As in `Io<Client, String>`.
     plan: Plan<T>,
     world: PhantomData<fn() -> W>,
 }

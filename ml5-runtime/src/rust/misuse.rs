@@ -1,4 +1,4 @@
-//! Impls that never apply, so that rustc explains a misused [`Io`] or [`Error`] in ml5's words.
+//! Impls that never apply, so that rustc explains a misused [`Io`], [`State`] or [`Error`] in ml5's words.
 //!
 //! Each has a bound that nothing meets, and rustc shows the message of that bound.
 
@@ -10,7 +10,7 @@ use std::process::{ExitCode, Termination};
 use std::task::{Context, Poll};
 
 use crate::base::Error;
-use crate::rust::Io;
+use crate::rust::{Io, State};
 
 #[diagnostic::on_unimplemented(
     message = "an `Io` cannot be awaited outside a `#[world]` function: give it to a node",
@@ -196,6 +196,22 @@ where
     fn report(self) -> ExitCode {
         ExitCode::FAILURE
     }
+}
+
+#[diagnostic::on_unimplemented(
+    message = "a `State` has no lock of its own",
+    label = "this state is not a `Mutex`",
+    note = "to read a field, leave out the locking; to change one, take `State<std::sync::Mutex<..>>`, and give the node `.state(std::sync::Mutex::new(..))`"
+)]
+pub trait IsLocked {}
+
+// rustc passes over this if `T` has a `lock`.
+#[doc(hidden)]
+impl<T> State<T>
+where
+    Self: IsLocked,
+{
+    pub fn lock(&self) {}
 }
 
 // Of an error about `?`, rustc shows only the label.

@@ -21,4 +21,10 @@ fn serves(server: Node<Server>) {
     server.serve();
 }
 
+fn dials() {
+    let _ = Node::<Client>::connect::<Server>("localhost:4000");
+}
+
+fn leaves_out_the_world(_: &Node) {}
+
 fn main() {}

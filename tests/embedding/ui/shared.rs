@@ -35,6 +35,11 @@ fn calls_a_method(mut todos: State<Todos>) {
 }
 
 #[world(server)]
+fn locks(todos: State<Todos>) -> u32 {
+    todos.lock().unwrap().count
+}
+
+#[world(server)]
 struct Game {
     score: i64,
     hits: Vec<i64>,

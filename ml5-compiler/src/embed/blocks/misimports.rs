@@ -27,9 +27,14 @@ pub fn find(
     })
 }
 
-/// The error for an import with `*`. The names that it was meant to bring would each have another.
-pub fn glob(compiled: &Compiled) -> Option<syn::Error> {
-    (compiled.errors.iter().flatten()).find(|error| error.to_string().contains("import with `*`"))
+/// If the block tried to import with `*`, drops the error of each function that this was meant to bring.
+pub fn excuse_glob(compiled: &mut Compiled) {
+    let says = |error: &syn::Error, words: &str| error.to_string().contains(words);
+    let mut errors = Vec::from_iter(compiled.errors.iter().flatten());
+    if errors.iter().any(|error| says(error, "import with `*`")) {
+        errors.retain(|error| !says(error, "is not imported"));
+        compiled.errors = errors;
+    }
 }
 
 /// Drops the imports' own errors, and the items that would take a constant for a foreign type.

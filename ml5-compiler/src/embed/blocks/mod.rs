@@ -222,9 +222,7 @@ impl Block {
             // The block's other errors may only follow from these.
             compiled.errors = unknown.iter().map(unknown_world).collect();
         }
-        if let Some(error) = misimports::glob(&compiled) {
-            compiled.errors = vec![error];
-        }
+        misimports::excuse_glob(&mut compiled);
         if !self.options.errors.is_empty() {
             compiled.errors = self.options.errors.clone();
         } else if let (Some(result), CompiledKind::Declarations(_)) =
