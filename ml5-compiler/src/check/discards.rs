@@ -54,7 +54,11 @@ impl Checker<'_> {
         let (title, help) = match self.store.node(discard.ty) {
             Node::Named(id, _) if *id == self.builtin(builtin::RESULT) => (
                 format!("this `{}` is thrown away, and it may be an `Err`", ty()),
-                format!("take it apart with `case`, or write `{}`", ignored()),
+                format!(
+                    "pass that on with `{}?` if this code ends in an `Ok`, take it apart with `case`, or write `{}`",
+                    self.argument_text(discard.span),
+                    ignored()
+                ),
             ),
             Node::Function(..) => (
                 format!("this function, `{}`, is thrown away and never called", ty()),

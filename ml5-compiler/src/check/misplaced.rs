@@ -179,11 +179,13 @@ impl Checker<'_> {
         let variable = self.variable(misplaced.var);
         let (name, line) = (&variable.name, self.source.line(variable.span));
         Some(if let Some((function, call)) = misplaced.call {
-            let function = &self.variable(function).name;
-            format!(
-                "`{name}` belongs to `{function}`, which is called there on line {}",
-                self.source.line(call)
-            )
+            let (function, line) = (&self.variable(function).name, self.source.line(call));
+            match function == name {
+                true => format!("`{name}` is called there on line {line}"),
+                false => format!(
+                    "`{name}` belongs to `{function}`, which is called there on line {line}"
+                ),
+            }
         } else if let Some(pin) = self.pins.get(&misplaced.var) {
             let used = &self.variable(pin.var).name;
             format!(

@@ -3,7 +3,7 @@
 use super::{Rule, require};
 use crate::repair::code::Code;
 use crate::repair::fix::{Repair, insert, remove, respell, splice};
-use crate::repair::scan::{position, split, starts_declaration};
+use crate::repair::scan::{is_closing, is_declaration, position, split, starts_declaration};
 use crate::repair::template::{fill, join};
 use crate::syntax::Word;
 
@@ -90,7 +90,13 @@ fn separator(code: &Code, at: usize) -> Option<Repair> {
         at..at + 1,
         format!("arms are separated by `|`, not by `{written}`"),
     );
-    if written == "," && (at + 1 == code.end() || matches!(code.text(at + 1), "|" | "in" | "end")) {
+    let is_last = |comma: usize| {
+        code.scope_end(comma) == comma + 1
+            || code.text(comma + 1) == "in"
+            || is_declaration(&code[comma + 1..code.end()])
+    };
+    if written == "," && (is_last(at) && !is_closing(code.text(at + 1)) || code.text(at + 1) == "|")
+    {
         return Some(repair.fix(remove(at..at + 1)));
     }
     let repair = repair.reaching(at..code.arrow_after(at + 1)?);
@@ -100,9 +106,7 @@ fn separator(code: &Code, at: usize) -> Option<Repair> {
         next = code.expression_end(arrow + 1);
         match code.text(next) == written {
             true if code.arrow_after(next + 1).is_some() => fix = fix.and(respell(next, "|")),
-            true if written == "," && code.scope_end(next) == next + 1 => {
-                fix = fix.and(remove(next..next + 1))
-            }
+            true if written == "," && is_last(next) => fix = fix.and(remove(next..next + 1)),
             _ => break,
         }
     }

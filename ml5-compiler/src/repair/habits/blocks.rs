@@ -23,7 +23,15 @@ const LET: &str =
 
 fn rust_let(code: &Code, at: usize) -> Option<Repair> {
     require(code.text(at) == "let" && !matches!(code.before(at), "if" | "while"))?;
-    let rest = at..code.scope_end(at + 1);
+    // A declaration that is indented less than the `let` is not one of its own.
+    let is_outer = |it: &usize| {
+        let is_outdented = code.starts_line(*it) && code.words[*it].column < code.words[at].column;
+        is_declaration(&code[*it..code.end()]) && (is_outdented || code.text(*it) == "pub")
+    };
+    let outer = code.later(at + 1).find(is_outer);
+    let rest = at..outer
+        .filter(|_| !code.is_expression)
+        .unwrap_or(code.scope_end(at + 1));
     if is_declaration(&code[at + 1..code.end()]) {
         let has_in = code.find(at + 1, "in").is_some();
         if has_in && (code.follows_atom(at) || code.before(at) == ";") {

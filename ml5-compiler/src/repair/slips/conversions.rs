@@ -8,7 +8,7 @@ use crate::clue::{Clue, Sort};
 use crate::repair::code::Code;
 use crate::repair::draft::Error;
 use crate::repair::fix::{Fix, Repair, respell, splice};
-use crate::repair::habits::{UNWRAP_OPTION, UNWRAP_RESULT, debugged};
+use crate::repair::habits::{UNWRAP_OPTION, UNWRAP_RESULT, debugged, require};
 use crate::repair::template::{quote, string};
 use crate::syntax::ast::Constant;
 use crate::syntax::{Token, Word};
@@ -110,11 +110,24 @@ pub fn unused_result(code: &Code, error: &Error) -> Vec<Repair> {
         }
         _ => "no result is wanted here, and `ignore` throws this one away",
     };
-    vec![
-        Repair::guess()
-            .advice(advice)
-            .fix(code.wrap(range, template)),
-    ]
+    let ignored = Repair::guess()
+        .advice(advice)
+        .fix(code.wrap(range, template));
+    let stored = (0..code.end()).filter_map(|at| unstored_map(code, at));
+    stored.take(3).chain([ignored]).collect()
+}
+
+/// `Map.insert (!seen, key, value)` as a step.
+fn unstored_map(code: &Code, at: usize) -> Option<Repair> {
+    require(matches!(code.text(at), "Map.insert" | "Map.remove") && code.reads(at + 1, "( !"))?;
+    require(code.before(at) != ":=")?;
+    let title = format!(
+        "`{}` gives a new map, and does not change the old one",
+        code.text(at)
+    );
+    let (call, reference) = (at..code.skip(at + 1), at + 3..code.atom_end(at + 3));
+    let fix = code.rewrite(call.clone(), "$0 := %1", &[&code[reference], &code[call]]);
+    Some(Repair::guess().cause(at..at + 1, title).fix(fix))
 }
 
 pub fn conversion(code: &Code, error: &Error) -> Vec<Repair> {

@@ -17,6 +17,31 @@ pub fn passed_on(code: &Code, range: Range<usize>) -> Vec<Fix> {
     places.map(|it| code.wrap(it, "$0 ?")).collect()
 }
 
+/// `app (fn x => (f x)?) xs`, where the `?` at `at` was meant to end the loop and the code around it.
+fn out_of_a_loop(code: &Code, at: usize) -> Option<Repair> {
+    let mut brackets = std::iter::successors(code.enclosing(at), |it| code.enclosing(*it));
+    let open = brackets.find(|it| code.text(it + 1) == "fn")?;
+    let (arrow, name) = (code.find(open + 1, "=>")?, code.before(open));
+    let [function, step, items] = &code.application(open)[..] else {
+        return None;
+    };
+    let (so_far, earlier) = (code.unused_name("so_far"), code.unused_name("earlier"));
+    let template = match name.trim_start_matches("List.") {
+        "app" => format!("(foldl (fn (%0, {so_far}) => ({so_far} ? ; $1; Ok ())) (Ok ()) $2)?"),
+        "map" => format!(
+            "rev (foldl (fn (%0, {so_far}) => let val {earlier} = {so_far} ? in Ok ($1 :: {earlier}) end) (Ok []) $2)?"
+        ),
+        _ => return None,
+    };
+    let parts = [open + 2..arrow, arrow + 1..step.end - 1, items.clone()].map(|it| &code[it]);
+    let fixes = [template.clone(), template.replace("Ok", "SOME")];
+    let fixes = fixes.map(|it| code.rewrite(function.start..items.end, &it, &parts));
+    let title = format!("this `?` ends only the `fn` that is given to `{name}`");
+    let advice = "a fold can stop at the first failure, and a `?` after it passes that on";
+    let repair = Repair::guess().cause(at..at + 1, title).advice(advice);
+    Some(repair.fixes(fixes))
+}
+
 pub fn question_mark(code: &Code, error: &Error) -> Vec<Repair> {
     let at = error.range().end - 1;
     let Some(call) = code
@@ -48,6 +73,7 @@ pub fn question_mark(code: &Code, error: &Error) -> Vec<Repair> {
                 .fix(remove(at..at + 1)),
         );
     }
+    repairs.extend(out_of_a_loop(code, at));
     let converted = [
         "(Result.toOption $0)?",
         "(Result.fromOption \"no value\" $0)?",

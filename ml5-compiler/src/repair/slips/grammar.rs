@@ -68,7 +68,13 @@ pub fn missing_tuple(code: &Code, error: &Error) -> Vec<Repair> {
         .earlier(at)
         .next()
         .filter(|it| !is_pattern && code.follows_atom(*it));
-    let repairs = argument.into_iter().chain(whole).map(|start| {
+    let precedes_call =
+        |it: &usize| is_opener(it) || matches!(code.text(*it), "in" | "then" | "else" | "=>");
+    let after_function = code.earlier(at).find(precedes_call).map(|it| it + 2);
+    let after_function =
+        after_function.filter(|it| !is_pattern && code.follows_atom(*it) && code.starts_atom(*it));
+    let starts = argument.into_iter().chain(after_function).chain(whole);
+    let repairs = starts.map(|start| {
         let title = "what commas separate is a tuple, which needs parentheses";
         let repair = if is_pattern {
             Repair::likely()

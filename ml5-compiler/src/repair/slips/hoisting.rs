@@ -61,7 +61,9 @@ pub fn call_before(code: &Code, call: Range<usize>, home: &str) -> Option<Repair
     // Calls that come first must stay first.
     let is_finished = |it: usize| {
         let atoms = code.application(it);
-        atoms.len() > 1 && atoms.last().is_some_and(|last| last.end <= call.start)
+        // One that is given nothing has no callback with which to change a reference.
+        let is_harmless = code.text(call.start) == "!" && code.reads(it + 1, "( )");
+        atoms.len() > 1 && atoms.last().is_some_and(|last| last.end <= call.start) && !is_harmless
     };
     require(!(get + 1..call.start).any(|it| code.name(it).is_some() && is_finished(it)))?;
     require(code.with_parentheses(call.clone()) != (get + 1..code.expression_end(get + 1)))?;

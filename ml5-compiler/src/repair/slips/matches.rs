@@ -219,6 +219,11 @@ pub fn scrutinee(code: &Code, error: &Error) -> Vec<Repair> {
     let Some(case) = code.earlier(opener).find(|it| code.text(*it) == "case") else {
         return Vec::new();
     };
+    if found == Sort::Exception && code.before(at) == "|" {
+        let title = "an exception is not a result that `case` can see, and `handle` catches it";
+        let fix = respell(case, "( case").and(respell(at - 1, ") handle"));
+        return vec![Repair::guess().cause(error.range(), title).fix(fix)];
+    }
     let arms = code
         .later(opener)
         .take_while(|it| *it < code.expression_end(case));
@@ -252,6 +257,17 @@ pub fn scrutinee(code: &Code, error: &Error) -> Vec<Repair> {
             "it is a function, so call it",
             Some(code.wrap(case + 1..opener, "$0 ()")),
         ),
+        _ if found == Sort::Result && opener > case + 2 => {
+            let fixes = ["why", "(exnMessage why)"]
+                .map(|why| code.wrap(case + 1..opener, &format!("Ok $0 handle why => Err {why}")));
+            let title = "this gives no `result`: if it fails, it raises an exception";
+            let repair = Repair::guess().cause(case + 1..opener, title);
+            return vec![
+                repair
+                    .advice("`handle` can turn that into an `Err`")
+                    .fixes(fixes),
+            ];
+        }
         _ => return Vec::new(),
     };
     vec![Repair::likely().advice(advice).fixes(fix)]

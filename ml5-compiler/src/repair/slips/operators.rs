@@ -160,7 +160,7 @@ pub fn operator(code: &Code, error: &Error) -> Vec<Repair> {
                 .operands(at)
                 .map(|[left, right]| as_real(code, left).and(as_real(code, right)));
             let repair = Repair::evident()
-                .advice("`div` divides integers")
+                .advice("`div` divides integers, and `real` converts one for `/`")
                 .fix(respell(at, "div").when("to round down"));
             return vec![repair.fixes(reals.map(|fix| fix.when("for a `real`")))];
         }
@@ -201,6 +201,10 @@ pub fn operator(code: &Code, error: &Error) -> Vec<Repair> {
             }
             _ => continue,
         });
+    }
+    if code.before(at) == "@" && expected == Sort::List && found != Sort::List {
+        let repair = Repair::guess().advice("`@` joins two lists, so put the item in one");
+        repairs.push(repair.fix(splice(range.clone(), "[%0]", &[&code[range]])));
     }
     repairs
 }

@@ -66,8 +66,9 @@ pub fn misplaced(code: &Code, error: &Error) -> Vec<Repair> {
             .get_around(use_site.start)
             .filter(|(_, get)| is_whole(*get));
         let narrowed = get.map(|(from, get)| remove(from..get + 1));
+        let kept = kept_there(code, use_site.clone(), home);
         let moved = code.wrap(use_site, &format!("from {home} get $0"));
-        narrowed.into_iter().chain([moved])
+        narrowed.into_iter().chain([moved]).chain(kept)
     };
     let moves: Vec<Fix> = uses(code, range.clone())
         .into_iter()
@@ -101,6 +102,19 @@ pub fn misplaced(code: &Code, error: &Error) -> Vec<Repair> {
     let advice = "only `from ... get` runs code at another world";
     repairs.push(Repair::likely().advice(advice).fixes(moves));
     repairs
+}
+
+/// `val cart = open_cart ()`, where later `get`s use what the call makes.
+fn kept_there(code: &Code, call: Range<usize>, home: &str) -> Option<Fix> {
+    let keyword = call.start.checked_sub(3)?;
+    require(code.text(keyword) == "val" && code.before(call.start) == "=")?;
+    require(
+        code[call.end..code.end()]
+            .iter()
+            .any(|it| it.text() == "from"),
+    )?;
+    let held = code.wrap(call, &format!("from {home} get hold $0"));
+    Some(respell(keyword, "leta").and(held))
 }
 
 /// `unat` or `leta` is given something that no `hold` made.
@@ -322,7 +336,16 @@ pub fn immobile(code: &Code, error: &Error) -> Vec<Repair> {
             "`{}` has not been given all its arguments; they follow it, as in `f x` or `f (x, y)`",
             code.text(work.start)
         );
-        return vec![Repair::last_resort().advice(advice)];
+        let item = code.unused_name("item");
+        let called = format!("fn {item} => %0 (shift {item})");
+        let is_argument = code.before(at) == "(" && code.follows_atom(at - 1);
+        let fix = is_argument.then(|| code.wrap(at..work.end, &called));
+        let passing_advice =
+            "the function cannot come here, so pass one that goes there to call it";
+        return vec![
+            Repair::guess().advice(passing_advice).fixes(fix),
+            Repair::last_resort().advice(advice),
+        ];
     }
     if *sort == Sort::Reference && work.len() == 1 {
         let repair = Repair::guess().advice("bring back what is in it, or a handle to it");
