@@ -1,22 +1,22 @@
 //! Capitalized names in patterns that are not constructors in scope.
 
-use crate::verdicts::{errors, is_quiet, refuses, warns};
+use crate::verdicts::{errors, is_quiet, refuses, refuses_unmended, warns};
 
 #[test]
 fn a_constructor_that_was_not_imported_is_an_error() {
-    refuses(
+    refuses_unmended(
         "use role; case role () of SOME Owner => 1 | NONE => 0",
         "it is a constructor of `Role`: import that type with `use Role;`",
     );
-    refuses(
+    refuses_unmended(
         "use role; case role () of SOME OWNER => 1 | NONE => 0",
         "did you mean `Owner`? Import its type with `use Role;`",
     );
-    refuses(
+    refuses_unmended(
         "use role; let fun f (SOME Owner) = 1 | f NONE = 0 in f (role ()) end",
         "unknown constructor `Owner`",
     );
-    refuses(
+    refuses_unmended(
         "use role; map (fn Owner => 1) (List.mapPartial role [()])",
         "unknown constructor `Owner`",
     );
@@ -26,7 +26,7 @@ fn a_constructor_that_was_not_imported_is_an_error() {
 #[test]
 fn a_constructor_in_the_wrong_case_is_an_error() {
     refuses("case (1 = 2, 1) of (True, n) => n", "did you mean `true`?");
-    refuses("case [1] of Nil => 0", "did you mean `nil`?");
+    refuses_unmended("case [1] of Nil => 0", "did you mean `nil`?");
     refuses("use Role; fn (OWNER : Role) => 1", "did you mean `Owner`?");
     refuses("case SOME Div of SOME DIV => 1", "did you mean `Div`?");
     refuses(
@@ -58,7 +58,7 @@ fn a_whole_handler_is_an_error() {
 
 #[test]
 fn a_whole_arm_beside_constructors_is_an_error() {
-    refuses(
+    refuses_unmended(
         "case SOME 1 of SOME n => n | Nothing => 0",
         "unknown constructor `Nothing`",
     );
@@ -66,7 +66,7 @@ fn a_whole_arm_beside_constructors_is_an_error() {
         "case true of _b as true => 1 | Otherwise => 0",
         "unknown constructor `Otherwise`",
     );
-    refuses(
+    refuses_unmended(
         "let fun f (SOME n) _ = n | f Nothing _ = 0 in f NONE 1 end",
         "unknown constructor `Nothing`",
     );
@@ -110,7 +110,7 @@ fn a_mistake_in_an_inner_match_does_not_excuse_the_outer_one() {
 
 #[test]
 fn a_general_function_is_judged_by_the_types_that_it_is_used_at() {
-    refuses(
+    refuses_unmended(
         "use role; let fun f (SOME Owner) = 1 | f NONE = 0 fun g x = f x in g (SOME 1) + g (role ()) end",
         "`use Role;`",
     );
@@ -131,7 +131,7 @@ fn only_a_missing_import_is_suggested() {
             "{block}"
         );
     }
-    refuses(
+    refuses_unmended(
         "case SOME 1 of SOME n => n | Nothing => 0",
         "import its type with `use`",
     );

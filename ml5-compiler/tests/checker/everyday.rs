@@ -3,7 +3,9 @@
 use ml5_compiler::interface::{CompiledKind, Environment, Warning};
 use ml5_compiler::types::{Base, Type};
 
-use crate::verdicts::{accepts, exports, is_quiet, refuses, signature, type_of, warns};
+use crate::verdicts::{
+    accepts, exports, is_quiet, refuses, refuses_unmended, signature, type_of, warns,
+};
 
 const INT: Type = Type::Base(Base::Int);
 
@@ -93,7 +95,7 @@ fn a_question_mark_must_suit_what_it_ends() {
         "may end its block with `NONE`, but the block gives `int`",
     );
     refuses("SOME (from server get (SOME 1)?)", "may end its `get` body");
-    refuses(
+    refuses_unmended(
         "SOME (map (fn x => x? + 1) [SOME 1])",
         "wrap the function's result in `Ok (...)` or `SOME (...)`",
     );

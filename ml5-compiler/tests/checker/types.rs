@@ -3,7 +3,9 @@
 use ml5_compiler::interface::CompiledKind;
 use ml5_compiler::types::{Base, Type, TypeKind};
 
-use crate::verdicts::{accepts, compile, errors, refuses, signature, type_of};
+use crate::verdicts::{
+    accepts, compile, refuses, refuses_unmended, signature, type_of, unmended_errors,
+};
 
 #[test]
 fn every_form_checks_its_parts_and_its_result() {
@@ -158,7 +160,7 @@ fn operators_work_on_their_own_types() {
         signature("pub fun double x = x + x"),
         "val double ~ int -> int"
     );
-    assert_eq!(errors(r#"itos () + "a""#).len(), 2);
+    assert_eq!(unmended_errors(r#"itos () + "a""#).len(), 2);
 }
 
 #[test]
@@ -262,7 +264,7 @@ fn a_name_is_known_only_in_its_scope() {
     refuses("(let val N = 1 in N end, N)", "unknown constructor `N`");
     refuses("(fn N => N, N)", "unknown constructor `N`");
     refuses("(let type t = int in 1 end : t)", "unknown type `t`");
-    refuses("lenght [1]", "did you mean `length`?");
+    refuses_unmended("lenght [1]", "did you mean `length`?");
     refuses("pub fun f () = missing", "unknown name `missing`");
     accepts(r#"let val x = 1 in (let val x = "a" in size x end) + x end"#);
 }

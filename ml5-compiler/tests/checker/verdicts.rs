@@ -6,11 +6,15 @@ use proc_macro2::{Span, TokenStream};
 
 use crate::library::environment_of;
 
-pub fn compile_tokens(block: TokenStream) -> Compiled {
-    let environment = Environment {
+fn at_client(block: &TokenStream) -> Environment {
+    Environment {
         enclosing_world: Some("client".into()),
-        ..environment_of(&block)
-    };
+        ..environment_of(block)
+    }
+}
+
+pub fn compile_tokens(block: TokenStream) -> Compiled {
+    let environment = at_client(&block);
     ml5_compiler::compile(block, &environment)
 }
 
@@ -35,6 +39,25 @@ pub fn accepts(block: &str) -> Compiled {
 #[track_caller]
 pub fn refuses(block: &str, words: &str) {
     let errors = errors(block);
+    assert!(
+        matches!(&errors[..], [only] if only.contains(words)),
+        "{block}\nshould have one error with {words:?}, and has {errors:#?}"
+    );
+}
+
+/// The checker's own errors, before the search for fixes rewords them.
+pub fn unmended_errors(block: &str) -> Vec<String> {
+    let tokens: TokenStream = block.parse().unwrap();
+    let environment = at_client(&tokens);
+    let errors = ml5_compiler::elaborate(tokens, &environment).err();
+    errors.iter().flatten().map(ToString::to_string).collect()
+}
+
+/// Like [`refuses`], for a mistake whose fix has words of its own.
+#[track_caller]
+pub fn refuses_unmended(block: &str, words: &str) {
+    assert!(!errors(block).is_empty(), "{block}\nis accepted");
+    let errors = unmended_errors(block);
     assert!(
         matches!(&errors[..], [only] if only.contains(words)),
         "{block}\nshould have one error with {words:?}, and has {errors:#?}"

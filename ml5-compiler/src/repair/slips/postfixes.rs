@@ -153,6 +153,8 @@ pub fn after_argument(code: &Code, error: &Error) -> Vec<Repair> {
             .skip(1)
             .find(|it| matches!(code.text(code.skip(it.start)), "." | "?"))?;
         let (start, at) = (atoms[0].start, code.skip(argument.start));
+        // Nobody wraps a value only to open it again.
+        require(code.text(at) != "?" || !matches!(code.text(start), "Ok" | "SOME"))?;
         let (postfix, operand) = (
             quote(&code[at..argument.end]),
             quote(&code[argument.start..at]),
