@@ -56,7 +56,14 @@ pub fn unmended_errors(block: &str) -> Vec<String> {
 /// Like [`refuses`], for a mistake whose fix has words of its own.
 #[track_caller]
 pub fn refuses_unmended(block: &str, words: &str) {
-    assert!(!errors(block).is_empty(), "{block}\nis accepted");
+    let tokens: TokenStream = block.parse().unwrap();
+    let own = ml5_compiler::elaborate(tokens.clone(), &at_client(&tokens)).err();
+    let place = own.and_then(|errors| Some(errors.first()?.span().start()));
+    let shown = compile(block).errors;
+    assert!(
+        shown.iter().any(|it| Some(it.span().start()) == place),
+        "{block}\nshould show an error at {place:?}, and shows {shown:#?}"
+    );
     let errors = unmended_errors(block);
     assert!(
         matches!(&errors[..], [only] if only.contains(words)),
