@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::code::{are_neighbours, range_of};
 use super::draft::{Change, Draft, Error, Finding};
-use super::scan::{is_closing, is_opening};
+use super::scan::{is_closing, is_opening, starts_declaration};
 use super::template::{fill, print};
 use crate::clue::Clue;
 use crate::diagnostic::{Diagnostic, Span};
@@ -114,7 +114,12 @@ pub fn steps(original: &[Word], draft: &Draft, report: usize, underline: Span) -
 fn step(original: &[Word], draft: &Draft, change: &Change, underline: Span) -> (String, usize) {
     let code = |range: Range<usize>| original.get(range).unwrap_or_default();
     let (old, new) = (change.old.clone(), &draft.code[change.new.clone()]);
-    let quoted = recognizable(original, draft, old.clone(), range_of(underline));
+    let is_lead_of_line = old.is_empty()
+        && matches!(new, [word] if word.text() == "|" || starts_declaration(word.text()))
+        && matches!(code(old.start.saturating_sub(1)..old.start + 1), [a, b] if a.line != b.line)
+        && !draft.changes.iter().any(|it| it.old.contains(&old.start));
+    let least = old.start..old.end + usize::from(is_lead_of_line);
+    let quoted = recognizable(original, draft, least, range_of(underline));
     let step = if old == range_of(underline) && !new.is_empty() {
         format!("write `{}`", shortened(new))
     } else if new.is_empty() && quoted == old {
