@@ -12,7 +12,7 @@ use super::convert::{self, Convert, List, MobileList};
 /// A type whose values can pass between worlds. Implement it with `#[derive(Mobile)]`.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not mobile",
-    note = "put `#[derive(Mobile)]` on it, or on a struct that holds it; a resource travels as a `Handle`"
+    note = "put `#[derive(ml5::Mobile)]` on it, or on a struct that holds it; a resource travels as a `Handle`"
 )]
 pub trait Mobile: Sized + Send + 'static {
     #[doc(hidden)]

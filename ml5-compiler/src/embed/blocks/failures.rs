@@ -31,7 +31,7 @@ pub fn failures(facade: &Facade, imports: &Imports, compiled: &Compiled) -> Vec<
             let message = format!(
                 "{title}\n\
                  note: ML5 cannot see into `{name}`, which it takes for a type that only has serde's traits\n\
-                 help: if `{name}` is a struct or enum of yours, put `#[derive(Mobile)]` on it; if it is a type alias, `#[ml5::alias]`"
+                 help: if `{name}` is a struct or enum of yours, put `#[derive(ml5::Mobile)]` on it; if it is a type alias, `#[ml5::alias]`"
             );
             Some(unless_immobile(facade, &keys, error, &message))
         }

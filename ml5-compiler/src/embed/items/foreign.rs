@@ -65,14 +65,14 @@ fn advice(ty: &syn::Type) -> TokenStream {
                 text(ty).replace('{', "{{").replace('}', "}}")
             );
             return quote! {
-                label = "a type of yours needs `#[derive(Mobile)]`, and a type alias `#[ml5::alias]`",
+                label = "a type of yours needs `#[derive(ml5::Mobile)]`, and a type alias `#[ml5::alias]`",
                 note = #as_state,
                 note = "to keep a type of yours at one world instead, put `#[world(..)]` on it",
                 note = "another crate's type needs serde's `Serialize` and `Deserialize`, and the `serde` feature of ml5",
             };
         }
     };
-    quote!(label = #label, note = "if it is a type of yours, it needs `#[derive(Mobile)]`")
+    quote!(label = #label, note = "if it is a type of yours, it needs `#[derive(ml5::Mobile)]`")
 }
 
 /// The Rust type that crosses for this one, which is another only for the standard `Path`.

@@ -34,7 +34,7 @@ pub struct Serde<T> {
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not mobile",
     label = "ML5 has no type for this",
-    note = "put `#[derive(Mobile)]` on a type of yours to copy it between worlds, or `#[world(..)]` to keep it at one",
+    note = "put `#[derive(ml5::Mobile)]` on a type of yours to copy it between worlds, or `#[world(..)]` to keep it at one",
     note = "another crate's type needs serde's `Serialize` and `Deserialize`, and the `serde` feature of ml5",
     note = "ML5 sees through a type alias only if it is marked `#[ml5::alias]`"
 )]
