@@ -188,6 +188,12 @@ pub async fn seconds_per_call<S: System>(
             time(&span, work, |last, _| last == sent).await
         }};
     }
+    macro_rules! stream {
+        ($method:ident, $count:expr) => {{
+            let work = |end| async move { Ok(repeat!(end, $count, |count| client.$method(count))) };
+            Ok(time(&span, work, |read, _| read == $count).await? / $count as f64)
+        }};
+    }
     let orders = |count| {
         (0..count)
             .map(order)
@@ -242,10 +248,10 @@ pub async fn seconds_per_call<S: System>(
             echo!(floats, Samples { values })
         }
         "beside" => beside_uploads(client).await,
-        "numbers" => per_item(500_000, client.numbers(500_000)).await,
-        "quotes" => per_item(500_000, client.quotes(500_000)).await,
-        "events" => per_item(200_000, client.events(200_000)).await,
-        "chunks" => per_item(4000, client.chunks(4000)).await,
+        "numbers" => stream!(numbers, 500_000),
+        "quotes" => stream!(quotes, 500_000),
+        "events" => stream!(events, 200_000),
+        "chunks" => stream!(chunks, 4000),
         "far" => per_item(800, client.chunks(800)).await,
         "slow-reader" => {
             let count = 10_000_000_000 / CHUNK_BYTES as i64;
