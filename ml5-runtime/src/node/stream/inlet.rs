@@ -148,7 +148,8 @@ impl Inlet {
             && !inbox.is_over()
         {
             inbox.moved = now;
-            if inbox.reported.elapsed() >= REPORT_INTERVAL && !inbox.is_empty() {
+            if now.saturating_duration_since(inbox.reported) >= REPORT_INTERVAL && !inbox.is_empty()
+            {
                 inbox.reported = now;
                 drop(table);
                 self.grant(Credit::default(), None);

@@ -140,10 +140,15 @@ impl<H: Clone> Session<H> {
         let mark = begin_frame(&mut self.output, STREAM);
         note.write(&mut self.output);
         self.add_handles(mark, mark, payload, table)?;
-        let (_left, has_left) = oneshot::channel();
-        if !self.add_values(mark, payload, Owner::Stream { _left }) {
+        // Not `add_values`, whose owner would cost each short frame a channel.
+        if payload.bytes.len() >= LONG_BYTES {
+            let (_left, has_left) = oneshot::channel();
+            self.announce(mark, payload, Owner::Stream { _left });
             return Ok(Some(has_left));
-        } else if !note.kind.waits_for_room() {
+        }
+        end_frame(&mut self.output, mark, payload.bytes.len());
+        self.output.append(&mut payload.bytes);
+        if !note.kind.waits_for_room() {
             self.close_if_flooded(mark);
         }
         Ok(None)
