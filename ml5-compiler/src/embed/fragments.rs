@@ -169,3 +169,11 @@ fn is_loose_pattern_or_type(contents: &TokenStream, previous: Option<&TokenTree>
         ),
     }
 }
+
+pub fn is_word(token: Option<&TokenTree>, word: &str) -> bool {
+    matches!(token, Some(TokenTree::Ident(name)) if name == word)
+}
+
+pub fn is_group(token: Option<&TokenTree>, delimiter: Delimiter) -> bool {
+    matches!(token, Some(TokenTree::Group(group)) if group.delimiter() == delimiter)
+}

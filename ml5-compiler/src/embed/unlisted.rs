@@ -6,7 +6,7 @@
 use proc_macro2::{Delimiter, Group, Ident, TokenStream, TokenTree};
 use quote::ToTokens;
 
-use super::fragments::{called_macro, is};
+use super::fragments::{called_macro, is, is_word};
 use super::warning::warning;
 
 /// An item for each name whose first mention is as data. A name that the body binds is first in a pattern.
@@ -91,5 +91,5 @@ fn is_operand(before: &[TokenTree], after: &[TokenTree]) -> bool {
 }
 
 fn is_among(token: Option<&TokenTree>, words: &[&str]) -> bool {
-    matches!(token, Some(TokenTree::Ident(name)) if words.iter().any(|word| name == word))
+    words.iter().any(|word| is_word(token, word))
 }

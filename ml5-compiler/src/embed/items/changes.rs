@@ -11,7 +11,7 @@ use super::awaits::is_code_of_body;
 use super::function::Function;
 use super::known;
 use crate::embed::facade::Facade;
-use crate::embed::fragments::{contains, is};
+use crate::embed::fragments::{contains, is, is_group};
 use crate::embed::lints::allow_generated;
 use crate::embed::names::located_at;
 use crate::embed::rust_types::text;
@@ -159,7 +159,7 @@ impl Shared {
         let (path, rest) = after.split_at(place_length(after));
         let is_borrowed = matches!(before, [.., and, TokenTree::Ident(word)] if word == "mut" && is(Some(and), "&"))
             && !is(rest.first(), ".?")
-            && !matches!(rest.first(), Some(TokenTree::Group(group)) if group.delimiter() == Delimiter::Parenthesis);
+            && !is_group(rest.first(), Delimiter::Parenthesis);
         // With both a `*` and a field, the field may be a raw pointer.
         let is_assigned = is_assignment(rest) && path.is_empty() == is(before.last(), "*");
         if is_borrowed || is_assigned {
@@ -234,10 +234,8 @@ impl Shared {
 
 /// How many of the tokens are fields and indices.
 fn place_length(tokens: &[TokenTree]) -> usize {
-    let is_called = |next: Option<&TokenTree>| {
-        is(next, ":")
-            || matches!(next, Some(TokenTree::Group(group)) if group.delimiter() == Delimiter::Parenthesis)
-    };
+    let is_called =
+        |next: Option<&TokenTree>| is(next, ":") || is_group(next, Delimiter::Parenthesis);
     let mut length = 0;
     loop {
         length += match &tokens[length..] {

@@ -13,7 +13,7 @@ use super::function::Function;
 use super::header::Header;
 use super::known::{self, Known};
 use crate::embed::facade::Facade;
-use crate::embed::fragments::{called_macro, contains, is};
+use crate::embed::fragments::{called_macro, contains, is, is_group, is_word};
 use crate::embed::is_editor;
 use crate::embed::lints::allow_generated;
 use crate::embed::names::{Key, located_at};
@@ -260,12 +260,4 @@ fn may_be_shadowed(function: &Function, name: &Ident) -> bool {
     };
     count(quote!(#inputs #body), &|_, token| is_name(Some(token))) != calls
         || contains(body, &is_obscure)
-}
-
-fn is_word(token: Option<&TokenTree>, word: &str) -> bool {
-    matches!(token, Some(TokenTree::Ident(name)) if name == word)
-}
-
-fn is_group(token: Option<&TokenTree>, delimiter: Delimiter) -> bool {
-    matches!(token, Some(TokenTree::Group(group)) if group.delimiter() == delimiter)
 }
